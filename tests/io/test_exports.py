@@ -29,7 +29,14 @@ def reviewed(tmp_path):
     navigation.move_cursor(review, 3)
     picking.pick_phase(review, "P")
     picking.amend(
-        review, "all", polarity="negative", onset="emergent", earlier_s=0.02, later_s=0.05, weight=0.5, comment="=1+1"
+        review,
+        "all",
+        polarity="negative",
+        onset="emergent",
+        lower_uncertainty_s=0.02,
+        upper_uncertainty_s=0.05,
+        weight=0.5,
+        comment="=1+1",
     )
     review.store.close()
     return review

@@ -14,10 +14,10 @@ from phaselens.io.quakeml.amplitudes import with_ground_amplitudes
 from phaselens.io.quakeml.elements import BED, PREFERRED_TAGS, set_text
 from phaselens.io.quakeml.exported_depths import with_depths_below_sea_level
 from phaselens.io.quakeml.merging import merge_into
+from phaselens.io.quakeml.patching import input_element
 from phaselens.io.quakeml.pick_elements import following_arrivals
 from phaselens.io.quakeml.pick_matching import match_picks, rounding_ns
 from phaselens.io.quakeml.reading import with_element
-from phaselens.io.quakeml.writing import input_element
 from phaselens.io.read_result import EventSource
 from phaselens.io.reader_errors import problems_as_notes
 from phaselens.io.readers.events.summary_events import summary_event

@@ -23,7 +23,8 @@ _SAFE_OPTIONS = {
     "remove_pis": True,
 }
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
-VALID_ID = re.compile(r"(smi|quakeml):\w[\w\-.*()~']{2,}/[\w\-.*()~'][\w\-.*()+?~'=,;#/&]*")
+# Letters and digits repeat \w, as a range is matched several times as fast.
+VALID_ID = re.compile(r"(?:smi|quakeml):\w[\w\-.*()~']{2,}/[\w\-.*()~'][a-zA-Z0-9\w\-.*()+?~'=,;#/&]*")
 
 
 def xml_safe(text: str) -> str:
@@ -71,10 +72,12 @@ def stream_children(file: BinaryIO, parent_name: str, name: str) -> Iterator[Ele
     return _streamed(file, name, bytes, parent_name)
 
 
-def _streamed(file: BinaryIO, name: str, thinned: Callable[[bytes], bytes], parent_name: str = "") -> Iterator[Element]:
+def _streamed(
+    file: BinaryIO, name: str, filter_chunk: Callable[[bytes], bytes], parent_name: str = ""
+) -> Iterator[Element]:
     head = file.read(4096)
     file.seek(0 if b"\0" in head[:8] else len(head) - len(head.lstrip(b" \t\r\n")))
-    source = SimpleNamespace(read=lambda _: thinned(file.read(_CHUNK_BYTES)))
+    source = SimpleNamespace(read=lambda _: filter_chunk(file.read(_CHUNK_BYTES)))
     try:
         for _, element in etree.iterparse(
             source, tag=f"{{*}}{name}", remove_blank_text=not parent_name, **_SAFE_OPTIONS

@@ -1,4 +1,4 @@
-"""What an export lost of origins, magnitudes, amplitudes, mechanisms and comments."""
+"""The check of what an export lost of origins, magnitudes, amplitudes, mechanisms and comments."""
 
 import math
 import textwrap

@@ -58,7 +58,7 @@ class ExportEvent:
 
     @cached_property
     def origin(self) -> Origin | None:
-        """Return the preferred origin with the particulars that QuakeML gives it, but with its values unrounded."""
+        """Return the preferred origin with the metadata that QuakeML gives it, but with its values unrounded."""
         if (exact := self.event.origin) is None:
             return None
         stated = next((origin for origin in self.as_quakeml.origins if origin.id == exact.id), exact)

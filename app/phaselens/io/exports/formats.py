@@ -108,7 +108,7 @@ def format_for(path: Path, named: str | None) -> str:
         raise InputError(f"there is no format {named!r}; there are {', '.join(EXPORTS)}")
     if (name := named or format_of(path)) is None:
         known = ", ".join(f"{form.suffixes[0]} ({name})" for name, form in EXPORTS.items())
-        raise InputError(f"{path.name}: end the name in {known}, or name the format with --to")
+        raise InputError(f"{path.name}: end the name in {known}, or name the format")
     return name.lower()
 
 
@@ -140,12 +140,12 @@ def export(
     """Write the events in the format `name`, and return sentences on what the file lost. `write` has the details."""
     form, remarks = EXPORTS[name], Remarks()
     rejected = [exported for exported in events if exported.event.is_rejected]
-    about_rejected = [_about_rejected(rejected, form, is_left_out=not with_rejected)] if rejected else []
+    rejection_messages = [_describe_rejected(rejected, form, is_left_out=not with_rejected)] if rejected else []
     if rejected and name != "quakeml" and not with_rejected:
         events = [exported for exported in events if not exported.event.is_rejected]
         withdrawn = {exported.event.time_ns: "rejected" for exported in rejected} | dict(withdrawn)
         if not events:
-            raise InputError(f"Nothing is written. {about_rejected[0]}")
+            raise InputError(f"Nothing is written. {rejection_messages[0]}")
 
     write_folder = form.write_folder if path.is_dir() else None
     # A SEISAN database has its own list of stations, and a pipe has nothing beside it.
@@ -158,8 +158,8 @@ def export(
     with ignoring_warnings():  # ObsPy's writer of SAC warns of what reading back will show anyway
         contents = (write_folder or form.write)(events, remarks)
     files = {path: contents} if isinstance(contents, bytes) else {path / part: data for part, data in contents.items()}
-    is_whole = name == "quakeml" and _is_whole_quakeml(events, files[path])
-    lost, written = ([], set[str]()) if is_whole else _check(form, events, files, remarks)
+    is_lossless = name == "quakeml" and _is_lossless_quakeml(events, files[path])
+    lost, written = ([], set[str]()) if is_lossless else _find_losses(form, events, files, remarks)
     if needs_picks and lost and not written and any(exported.picks for exported in events):
         raise InputError(f"Nothing is written. {lost[0]}")
     if station_line and form.code_rules:
@@ -172,10 +172,10 @@ def export(
     if write_folder:
         remarks.sentences += nordic.outdated_file_warnings(path, files, withdrawn)
     stale = [f"{exported.event.title}: {sentence}" for exported in events for sentence in exported.out_of_date_warnings]
-    return [*about_rejected, *stale, *lost, *dict.fromkeys(remarks.sentences)]
+    return [*rejection_messages, *stale, *lost, *dict.fromkeys(remarks.sentences)]
 
 
-def _about_rejected(rejected: Sequence[ExportEvent], form: ExportFormat, *, is_left_out: bool) -> str:
+def _describe_rejected(rejected: Sequence[ExportEvent], form: ExportFormat, *, is_left_out: bool) -> str:
     times = join_names(format_date_time(exported.event.listed_time_ns) for exported in rejected)
     events = f"{count_noun(len(rejected), 'rejected event')} ({times})"
     if form is EXPORTS["quakeml"]:
@@ -185,7 +185,7 @@ def _about_rejected(rejected: Sequence[ExportEvent], form: ExportFormat, *, is_l
     return f"The file has {events}, which {form.title} cannot mark as false."
 
 
-def _check(
+def _find_losses(
     form: ExportFormat, events: Sequence[ExportEvent], files: Mapping[Path, bytes], remarks: Remarks
 ) -> tuple[list[str], set[str]]:
     """Read the files back, and return sentences on what they lost, and the station codes of the picks in them."""
@@ -199,7 +199,7 @@ def _check(
     return sentences, {pick.channel.station for pick in back.picks}
 
 
-def _is_whole_quakeml(events: Sequence[ExportEvent], document: bytes) -> bool:
+def _is_lossless_quakeml(events: Sequence[ExportEvent], document: bytes) -> bool:
     """Tell cheaply that a long document lost nothing: it has every element, and a sample of events comes back."""
     counts = {
         b"<pick ": sum(len(exported.event.picks) for exported in events),
@@ -211,7 +211,7 @@ def _is_whole_quakeml(events: Sequence[ExportEvent], document: bytes) -> bool:
     sample, form = representative_events(events), EXPORTS["quakeml"]
     if 2 * len(sample) > len(events) or any(document.count(tag) < count for tag, count in counts.items()):
         return False
-    return not _check(form, sample, {Path(): quakeml.quakeml_bytes(sample, Remarks())}, Remarks())[0]
+    return not _find_losses(form, sample, {Path(): quakeml.quakeml_bytes(sample, Remarks())}, Remarks())[0]
 
 
 def _write_files(files: Mapping[Path, bytes], path: Path, inputs: Collection[Path]) -> None:

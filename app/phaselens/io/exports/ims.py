@@ -70,7 +70,7 @@ def _phases_to_write(exported: ExportEvent, remarks: Remarks) -> list[PhaseLine]
 
 def _magnitude_line(magnitude: Magnitude, number: int) -> str:
     value = f"{float_field(magnitude.value, 4, 1)} {float_field(magnitude.uncertainty, 3, 1)}"
-    count, agency = int_field(magnitude.stated_station_count, 4), to_ascii(results.particulars_of(magnitude).agency)
+    count, agency = int_field(magnitude.stated_station_count, 4), to_ascii(results.metadata_of(magnitude).agency)
     return f"{to_ascii(magnitude.type):5.5} {value} {count} {agency:9.9} {number:8d}"
 
 
@@ -93,7 +93,7 @@ def _origin_line(exported: ExportEvent, phases: list[PhaseLine], number: int) ->
     line = f"{moment:%Y/%m/%d %H:%M:%S}.{moment.microsecond // 10_000:02d}"
     if origin:
         errors, quality = errors_at(NINETY_PER_CENT, origin), results.quality_of(origin)
-        particulars = results.particulars_of(origin)
+        metadata = results.metadata_of(origin)
         has_fixed_time, has_fixed_epicentre = "time" in quality.fixed, "epicentre" in quality.fixed
         used_deg = [p.distance_km / KM_PER_DEG for p in phases if p.used_weight and p.distance_km is not None]
         analyst = exported.author if exported.has_own_origin else ""
@@ -109,8 +109,8 @@ def _origin_line(exported: ExportEvent, phases: list[PhaseLine], number: int) ->
             (94, 96): int_field(quality.gap_deg, 3),
             (98, 103): float_field(min(used_deg, default=None), 6, 2),
             (105, 110): float_field(max(used_deg, default=None), 6, 2),
-            (112, 112): particulars.evaluation_mode[:1],
-            (119, 127): to_ascii(particulars.agency or origin.author or analyst),
+            (112, 112): metadata.evaluation_mode[:1],
+            (119, 127): to_ascii(metadata.agency or origin.author or analyst),
         }
         for columns, text in fields.items():
             line = put(line, columns, text)

@@ -1,4 +1,4 @@
-"""What an export lost, found by reading the file back with our own readers and comparing it with the events."""
+"""The check of what an export lost, by reading the file back and comparing it with the events."""
 
 import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
@@ -87,13 +87,13 @@ def representative_events(events: Sequence[ExportEvent]) -> list[ExportEvent]:
     seen, chosen = set[object](), []
     for exported in events:
         count = len(seen)
-        seen.update(_traits(exported.event))
+        seen.update(_distinctive_values(exported.event))
         if len(seen) > count:
             chosen.append(exported)
     return chosen
 
 
-def _traits(event: Event) -> Iterator[object]:
+def _distinctive_values(event: Event) -> Iterator[object]:
     yield event.type, event.status, event.origin is None
     for pick in event.picks:
         yield pick.channel

@@ -37,8 +37,8 @@ def csv_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
                 pick.weight,
                 pick.snr,
             )
-            making = pick.filter, pick.comment, pick.author, pick.created_ns and format_iso(pick.created_ns)
-            cells = (key, *codes, pick.phase, format_iso(pick.time_ns), *evaluation, *quality, *making, pick.id)
+            details = pick.filter, pick.comment, pick.author, pick.created_ns and format_iso(pick.created_ns)
+            cells = (key, *codes, pick.phase, format_iso(pick.time_ns), *evaluation, *quality, *details, pick.id)
             writer.writerow(escape_formula(cell) if isinstance(cell, str) else cell for cell in cells)
     return text.getvalue().encode()
 

@@ -1,11 +1,12 @@
-"""The writer of QuakeML that follows the schema, whatever the input lacked or overdid."""
+"""The writer of QuakeML files, which follow the schema even if the input did not."""
 
 from collections.abc import Sequence
 
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.remarks import Remarks
+from phaselens.io.quakeml.patching import unwritten_changes
 from phaselens.io.quakeml.schema import document_bytes, remove_incomplete_elements, remove_invalid_values
-from phaselens.io.quakeml.writing import event_element, unwritten_changes
+from phaselens.io.quakeml.writing import event_element
 from phaselens.io.xml import Element
 
 

@@ -14,7 +14,7 @@ def without_blank(channel: ChannelId) -> ChannelId:
 
 @dataclass(slots=True)
 class Remarks:
-    """What a writer has to tell the user about one export.
+    """The messages that a writer collects for the user during one export.
 
     Attributes:
         sentences: Messages to show as they are.

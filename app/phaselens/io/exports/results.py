@@ -1,5 +1,6 @@
 """The magnitudes, mechanisms, comments and flags that go into a phase file.
 
+A flag is a comment on the preferred origin or mechanism, such as a warning of the locator's.
 The events here have only imported results, as `ExportEvent.as_quakeml` and a file that is read back have.
 """
 
@@ -25,7 +26,7 @@ _CALIBRATION_METHOD = "phaselens/calibration"
 _SILENT_COMMENTS = ("", "Review: in progress.", "Review: new.")
 
 
-def particulars_of(result: Origin | Magnitude | Mechanism) -> Imported:
+def metadata_of(result: Origin | Magnitude | Mechanism) -> Imported:
     """Return the agency, method, status and comments of a result, each empty if it states none."""
     return result.imported or Imported()
 
@@ -52,15 +53,15 @@ def is_our_method(method_id: str) -> bool:
 
 def _superseded_mechanisms(event: Event) -> list[Mechanism]:
     """Return our mechanisms, except the preferred one, or else the last, of each method."""
-    ours = [mechanism for mechanism in event.mechanisms if is_our_method(particulars_of(mechanism).method_id)]
+    ours = [mechanism for mechanism in event.mechanisms if is_our_method(metadata_of(mechanism).method_id)]
     preferred_last = sorted(ours, key=lambda mechanism: mechanism is event.mechanism)
-    current_ids = {particulars_of(mechanism).method_id: mechanism.id for mechanism in preferred_last}.values()
+    current_ids = {metadata_of(mechanism).method_id: mechanism.id for mechanism in preferred_last}.values()
     return [mechanism for mechanism in ours if mechanism.id not in current_ids]
 
 
 def _superseded_magnitudes(event: Event) -> list[Magnitude]:
     """Return the magnitudes that we measured for earlier origins, or with a tensor that has been fitted again."""
-    measured = [m for m in event.magnitudes if _CALIBRATION_METHOD in particulars_of(m).method_id]
+    measured = [m for m in event.magnitudes if _CALIBRATION_METHOD in metadata_of(m).method_id]
     current = {m.type: m for m in measured if m.origin_id == event.provenance.origin_id}
     current |= {m.type: m for m in measured if m is event.magnitude}
     refitted_ids = {mechanism.magnitude_id for mechanism in _superseded_mechanisms(event)}
@@ -75,10 +76,10 @@ def magnitudes_of(event: Event, *, superseded: bool = True, ours_by: str = "", o
     left_out = set() if superseded else {magnitude.id for magnitude in _superseded_magnitudes(event)}
     ranked = []
     for magnitude in (m for m in event.magnitudes if m is event.magnitude or m.id not in left_out):
-        particulars = particulars_of(magnitude)
-        is_ours = is_our_method(particulars.method_id)
-        signed = replace(particulars, agency=particulars.agency or (ours_by if is_ours else others_by))
-        ranked.append(((magnitude is not event.magnitude, not is_ours), replace(magnitude, imported=signed)))
+        metadata = metadata_of(magnitude)
+        is_ours = is_our_method(metadata.method_id)
+        with_agency = replace(metadata, agency=metadata.agency or (ours_by if is_ours else others_by))
+        ranked.append(((magnitude is not event.magnitude, not is_ours), replace(magnitude, imported=with_agency)))
     return [magnitude for _, magnitude in sorted(ranked, key=lambda pair: pair[0])]
 
 
@@ -111,13 +112,13 @@ def flags_of(exported: ExportEvent) -> list[tuple[str, str]]:
     """Return what is said of the preferred origin and mechanism, each text with ORIGIN_NOTE or MECHANISM_NOTE."""
     event, origin, flags = exported.as_quakeml, exported.origin, []
     if origin:
-        texts = ["This origin is marked rejected."] if particulars_of(origin).is_rejected else []
+        texts = ["This origin is marked rejected."] if metadata_of(origin).is_rejected else []
         texts += _comments_on(origin)
         if origin.id == event.origins[0].id and not exported.has_own_origin:
             texts += _flags_in_comments(event, ORIGIN_NOTE)
         flags += [(ORIGIN_NOTE, text) for text in texts]
     if mechanism := event.mechanism:
-        if is_our_method(particulars_of(mechanism).method_id):
+        if is_our_method(metadata_of(mechanism).method_id):
             texts = [text for text in _comments_on(mechanism) if not text.startswith("Left out:")]
         else:
             texts = _flags_in_comments(event, MECHANISM_NOTE)
@@ -126,9 +127,7 @@ def flags_of(exported: ExportEvent) -> list[tuple[str, str]]:
 
 
 def _comments_on(result: Origin | Mechanism) -> list[str]:
-    return [
-        text for text in map(_on_one_line, particulars_of(result).comments) if text not in ("", FORMAL_ERRORS_REMARK)
-    ]
+    return [text for text in map(_on_one_line, metadata_of(result).comments) if text not in ("", FORMAL_ERRORS_REMARK)]
 
 
 def _flags_in_comments(event: Event, prefix: str) -> list[str]:

@@ -117,11 +117,13 @@ def _set_markers(sac: Any, picks: list[Pick]) -> None:
             setattr(sac, name, None)
             setattr(sac, f"k{name}", None)
     free = [
-        slot for slot in MARKER_FIELDS if getattr(sac, slot) is None and getattr(sac, f"user{slot[1:]}", None) is None
+        marker
+        for marker in MARKER_FIELDS
+        if getattr(sac, marker) is None and getattr(sac, f"user{marker[1:]}", None) is None
     ]
     for pick in sorted(picks, key=lambda pick: pick.time_ns):
-        slot = next((slot for slot in free if slot != "a" or pick.phase[0] == "P"), None)
-        if slot and len(pick.phase) <= 8 and pick.phase.isascii():
-            free = free[free.index(slot) + 1 :]
-            setattr(sac, slot, (pick.time_ns - sac.reftime.ns) / 1e9)
-            setattr(sac, f"k{slot}", pick.phase)
+        marker = next((marker for marker in free if marker != "a" or pick.phase[0] == "P"), None)
+        if marker and len(pick.phase) <= 8 and pick.phase.isascii():
+            free = free[free.index(marker) + 1 :]
+            setattr(sac, marker, (pick.time_ns - sac.reftime.ns) / 1e9)
+            setattr(sac, f"k{marker}", pick.phase)

@@ -68,12 +68,12 @@ def with_distinct_codes(
     sites = _sites_by_code(events, by_position=by_position)
     taken, changes = set(sites), []
     codes: list[dict[ChannelId, str]] = [{} for _ in events]
-    for code, namesakes in sites.items():
+    for code, same_code_sites in sites.items():
         # A code that is too long can be shortened only if a station file says what it stands for.
-        is_too_long = len(code) > rules.width and by_position and any(site.position for site in namesakes)
-        ambiguous = namesakes if is_too_long else _ambiguous_sites(namesakes, rules)
+        is_too_long = len(code) > rules.width and by_position and any(site.position for site in same_code_sites)
+        ambiguous = same_code_sites if is_too_long else _ambiguous_sites(same_code_sites, rules)
         needs_network = len({site.network for site in ambiguous}) > 1
-        if len(ambiguous) == len(namesakes):
+        if len(ambiguous) == len(same_code_sites):
             taken.discard(code)
         for site in ambiguous:
             network = site.network if needs_network else ""
@@ -93,16 +93,20 @@ def with_distinct_codes(
 
 def _sites_by_code(events: Sequence[ExportEvent], *, by_position: bool) -> dict[str, list[_Site]]:
     """Group the channels into sites. Those with coordinates come first, so that the others can join them."""
-    uses = [(number, channel) for number, exported in enumerate(events) for channel in _channels_of(exported)]
+    event_channels = [(number, channel) for number, exported in enumerate(events) for channel in _channels_of(exported)]
     sites: dict[str, list[_Site]] = {}
-    for number, channel in sorted(uses, key=lambda use: use[1] not in events[use[0]].coordinates):
-        position, namesakes = events[number].coordinates.get(channel), sites.setdefault(channel.station, [])
-        fitting = [site for site in namesakes if _is_at(site, number, channel, position, by_position=by_position)]
-        if position is None and len(fitting) > 1:  # nothing says which of them it is
-            fitting = [site for site in fitting if site.position is None]
-        if not fitting:
-            namesakes.append(_Site(position))
-        site = fitting[0] if fitting else namesakes[-1]
+    for number, channel in sorted(event_channels, key=lambda pair: pair[1] not in events[pair[0]].coordinates):
+        position, same_code_sites = events[number].coordinates.get(channel), sites.setdefault(channel.station, [])
+        matching = [
+            site
+            for site in same_code_sites
+            if _belongs_to_site(site, number, channel, position, by_position=by_position)
+        ]
+        if position is None and len(matching) > 1:  # nothing says which of them it is
+            matching = [site for site in matching if site.position is None]
+        if not matching:
+            same_code_sites.append(_Site(position))
+        site = matching[0] if matching else same_code_sites[-1]
         site.channels.setdefault(number, []).append(channel)
         site.networks |= {channel.network} - {""}
     return sites
@@ -113,7 +117,9 @@ def _channels_of(exported: ExportEvent) -> list[ChannelId]:
     return list(dict.fromkeys([*(pick.channel for pick in exported.picks), *of_amplitudes]))
 
 
-def _is_at(site: _Site, number: int, channel: ChannelId, position: Coordinates | None, *, by_position: bool) -> bool:
+def _belongs_to_site(
+    site: _Site, number: int, channel: ChannelId, position: Coordinates | None, *, by_position: bool
+) -> bool:
     """Tell whether a channel, as it stood at the event with this number, belongs to a site."""
     is_same_network = not (channel.network and site.networks) or channel.network in site.networks
     if position is None or site.position is None:
@@ -124,12 +130,16 @@ def _is_at(site: _Site, number: int, channel: ChannelId, position: Coordinates |
     return is_same_network and not by_position
 
 
-def _ambiguous_sites(namesakes: list[_Site], rules: StationCodeRules) -> list[_Site]:
+def _ambiguous_sites(same_code_sites: list[_Site], rules: StationCodeRules) -> list[_Site]:
     """Return those of the sites with one code that the format cannot tell from another of them."""
-    if len(namesakes) == 1:
+    if len(same_code_sites) == 1:
         return []
-    keys = {site: {rules.key(c) for channels in site.channels.values() for c in channels} for site in namesakes}
-    return [site for site in namesakes if any(keys[site] & keys[other] for other in namesakes if other is not site)]
+    keys = {site: {rules.key(c) for channels in site.channels.values() for c in channels} for site in same_code_sites}
+    return [
+        site
+        for site in same_code_sites
+        if any(keys[site] & keys[other] for other in same_code_sites if other is not site)
+    ]
 
 
 def _candidate_codes(network: str, code: str, rules: StationCodeRules) -> Iterator[str]:

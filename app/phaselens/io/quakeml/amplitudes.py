@@ -23,7 +23,7 @@ _GROUND_M, _TRACE_M, _TRACE_MM = (
     "the Wood-Anderson trace in m",
     "the Wood-Anderson trace in mm",
 )
-_MEANINGS = {
+_CONVENTIONS = {
     _GROUND_M: 1.0,
     _TRACE_M: 1 / WOOD_ANDERSON_GAIN,
     _TRACE_MM: 1e-3 / WOOD_ANDERSON_GAIN,
@@ -33,8 +33,8 @@ _MEANINGS = {
 _STANDARD_TYPES = ("AML", "IAML")
 _SEISCOMP_TYPES = ("ML", "MLh", "MLc", "MLv")
 """SeisComP's types, best first. They are in mm on the trace, and MLv is doubled to stand for the horizontals."""
-_AGREES_WITHIN, _STANDARD_WITHIN, _WORTH_A_NOTE = 1.3, 1.6, 0.7
-"""Near a source, calibrations differ by over a unit of magnitude. The meanings differ by 2.7 or more."""
+_MAX_ML_MISFIT, _MAX_USUAL_ML_MISFIT, _NOTABLE_ML_MISFIT = 1.3, 1.6, 0.7
+"""Near a source, calibrations differ by over a unit of magnitude. The conventions differ by 2.7 or more."""
 _LARGEST_ML = 7.5
 _ASSUMED_KM = 50
 """The distance that stands in for one that is not known."""
@@ -54,13 +54,13 @@ def with_ground_amplitudes(event: Event, coordinates_of: CoordinatesOf, notes: l
     """
     if not event.amplitudes:
         return event
-    metres = _metres_of_ground(event, coordinates_of, notes)
+    metres = _ground_amplitudes_m(event, coordinates_of, notes)
 
     def interpreted(amplitude: Amplitude) -> Amplitude:
         if amplitude.id in metres:
             return replace(amplitude, kind="ML", value=metres[amplitude.id])
         kind = _KINDS.get((amplitude.type, amplitude.unit), "") if amplitude.stated_value else ""
-        return replace(amplitude, kind=kind, value=_stated(amplitude) if kind else 0.0)
+        return replace(amplitude, kind=kind, value=_stated_value(amplitude) if kind else 0.0)
 
     return replace(event, amplitudes=tuple(interpreted(a) if a.imported else a for a in event.amplitudes))
 
@@ -69,32 +69,34 @@ def follows_from_stated_value(amplitude: Amplitude) -> bool:
     """Tell whether an imported amplitude's value is one that `with_ground_amplitudes` could have given it."""
     if not amplitude.value or amplitude.stated_value is None:
         return True
-    return any(math.isclose(amplitude.value, factor * amplitude.stated_value) for factor in _MEANINGS.values())
+    return any(math.isclose(amplitude.value, factor * amplitude.stated_value) for factor in _CONVENTIONS.values())
 
 
-def _stated(amplitude: Amplitude) -> float:
+def _stated_value(amplitude: Amplitude) -> float:
     return amplitude.stated_value or 0.0
 
 
-def _metres_of_ground(event: Event, coordinates_of: CoordinatesOf, notes: list[Note]) -> dict[str, float]:
+def _ground_amplitudes_m(event: Event, coordinates_of: CoordinatesOf, notes: list[Note]) -> dict[str, float]:
     """Return the usable amplitudes for ML in metres of ground motion, by their ids."""
-    positive = [amplitude for amplitude in event.amplitudes if amplitude.imported and _stated(amplitude) > 0]
+    positive = [amplitude for amplitude in event.amplitudes if amplitude.imported and _stated_value(amplitude) > 0]
     standard = [amplitude for amplitude in positive if amplitude.type in _STANDARD_TYPES]
-    metres = {amplitude.id: _stated(amplitude) for amplitude in standard if _is_measured_here(amplitude)}
-    theirs = [amplitude for amplitude in standard if not _is_measured_here(amplitude)]
-    by_meaning: dict[str | None, list[Amplitude]] = {}
-    for amplitude in (*theirs, *_from_seiscomp(event, positive, theirs)):
-        by_meaning.setdefault(_usual_meaning(amplitude), []).append(amplitude)
-    for meaning, group in by_meaning.items():
-        if meaning is None:
+    metres = {amplitude.id: _stated_value(amplitude) for amplitude in standard if _is_measured_here(amplitude)}
+    foreign = [amplitude for amplitude in standard if not _is_measured_here(amplitude)]
+    by_convention: dict[str | None, list[Amplitude]] = {}
+    for amplitude in (*foreign, *_from_seiscomp(event, positive, foreign)):
+        by_convention.setdefault(_usual_convention(amplitude), []).append(amplitude)
+    for convention, group in by_convention.items():
+        if convention is None:
             text = f"{count_noun(len(group), 'amplitude')} for ML, as {group[0].unit} is no unit of length"
             notes.append(Note("skipped", text))
-        elif factor := _factor(_ml_if_standard(group, event, coordinates_of), _stated_ml(event), meaning, notes):
-            metres |= {amplitude.id: factor * _stated(amplitude) for amplitude in group}
+        elif factor := _factor_to_ground_m(
+            _ml_if_standard(group, event, coordinates_of), _stated_ml(event), convention, notes
+        ):
+            metres |= {amplitude.id: factor * _stated_value(amplitude) for amplitude in group}
     return metres
 
 
-def _usual_meaning(amplitude: Amplitude) -> str | None:
+def _usual_convention(amplitude: Amplitude) -> str | None:
     """Return what an amplitude of this type and unit usually is, or None if its unit is not a length."""
     if amplitude.type in _STANDARD_TYPES:
         return _GROUND_M if amplitude.unit in ("m", "") else None
@@ -107,14 +109,14 @@ def _from_seiscomp(event: Event, amplitudes: Sequence[Amplitude], standard: Sequ
     candidates = [amplitude for amplitude in amplitudes if amplitude.type in _SEISCOMP_TYPES]
     in_magnitudes = {magnitude.amplitude_id for magnitude in event.station_magnitudes}
 
-    def merit(amplitude: Amplitude) -> tuple[bool, int, bool, bool]:
-        is_length = _usual_meaning(amplitude) is not None
+    def rank(amplitude: Amplitude) -> tuple[bool, int, bool, bool]:
+        is_length = _usual_convention(amplitude) is not None
         is_manual = amplitude.imported is not None and amplitude.imported.evaluation_mode == "manual"
         return is_length, -_SEISCOMP_TYPES.index(amplitude.type), is_manual, amplitude.id in in_magnitudes
 
-    best = {amplitude.channel.station_id: amplitude for amplitude in sorted(candidates, key=merit)}
-    served = {amplitude.channel.station_id for amplitude in standard}
-    return [amplitude for station, amplitude in best.items() if station not in served]
+    best = {amplitude.channel.station_id: amplitude for amplitude in sorted(candidates, key=rank)}
+    with_standard = {amplitude.channel.station_id for amplitude in standard}
+    return [amplitude for station, amplitude in best.items() if station not in with_standard]
 
 
 def _is_measured_here(amplitude: Amplitude) -> bool:
@@ -141,32 +143,34 @@ def _ml_if_standard(amplitudes: Sequence[Amplitude], event: Event, coordinates_o
         station = coordinates_of(amplitude.channel)
         km = spherical_distance_km(origin, station) if origin and station else stated_km.get(amplitude.channel.station)
         hypocentral_km = _ASSUMED_KM if km is None else math.hypot(km, (origin and origin.depth_km) or 0)
-        ml = math.log10(1e3 * WOOD_ANDERSON_GAIN * _stated(amplitude)) + formula.minus_lg_a0(hypocentral_km)
+        ml = math.log10(1e3 * WOOD_ANDERSON_GAIN * _stated_value(amplitude)) + formula.minus_lg_a0(hypocentral_km)
         (at_unknown if km is None else at_known).append(ml)
     return statistics.median(at_known or at_unknown), bool(at_known)
 
 
-def _factor(if_standard: tuple[float, bool], own: float | None, usual: str, notes: list[Note]) -> float | None:
-    """Return what turns the amplitudes into metres of ground motion, or None if no meaning gives the file's ML."""
+def _factor_to_ground_m(
+    if_standard: tuple[float, bool], stated_ml: float | None, usual: str, notes: list[Note]
+) -> float | None:
+    """Return what turns the amplitudes into metres of ground motion, or None if no convention gives the file's ML."""
     standard_ml, has_distances = if_standard
-    by_meaning = {meaning: standard_ml + math.log10(factor) for meaning, factor in _MEANINGS.items()}
-    ml = by_meaning[usual]
-    if own is None:
+    by_convention = {convention: standard_ml + math.log10(factor) for convention, factor in _CONVENTIONS.items()}
+    ml = by_convention[usual]
+    if stated_ml is None:
         if ml > _LARGEST_ML:
             notes.append(Note("skipped", f"the amplitudes for ML, which as {usual} would give {ml:.1f}"))
             return None
         notes.append(Note("assumed", f"the amplitudes for ML are {usual}; the file has no magnitude to check that"))
-        return _MEANINGS[usual]
-    meaning = min(by_meaning, key=lambda meaning: abs(by_meaning[meaning] - own))
-    is_usual, misfit = meaning == usual, abs(by_meaning[meaning] - own)
-    if misfit > (_STANDARD_WITHIN if is_usual else _AGREES_WITHIN) and (has_distances or not is_usual):
-        text = f"the amplitudes for ML, which give {ml:.1f}, and in no known unit the file's {own:.1f}"
+        return _CONVENTIONS[usual]
+    convention = min(by_convention, key=lambda convention: abs(by_convention[convention] - stated_ml))
+    is_usual, misfit = convention == usual, abs(by_convention[convention] - stated_ml)
+    if misfit > (_MAX_USUAL_ML_MISFIT if is_usual else _MAX_ML_MISFIT) and (has_distances or not is_usual):
+        text = f"the amplitudes for ML, which give {ml:.1f}, and in no known unit the file's {stated_ml:.1f}"
         notes.append(Note("skipped", text))
         return None
     if not is_usual:
-        otherwise = f"as {usual} they would give {ml:.1f}, not the file's {own:.1f}"
-        notes.append(Note("changed", f"the amplitudes for ML are of {meaning}: {otherwise}"))
-    elif has_distances and misfit > _WORTH_A_NOTE:
-        text = f"the file's magnitude of {own:.1f} is by another calibration: Hutton and Boore's gives {ml:.1f}"
+        otherwise = f"as {usual} they would give {ml:.1f}, not the file's {stated_ml:.1f}"
+        notes.append(Note("changed", f"the amplitudes for ML are of {convention}: {otherwise}"))
+    elif has_distances and misfit > _NOTABLE_ML_MISFIT:
+        text = f"the file's magnitude of {stated_ml:.1f} is by another calibration: Hutton and Boore's gives {ml:.1f}"
         notes.append(Note("assumed", text))
-    return _MEANINGS[meaning]
+    return _CONVENTIONS[convention]

@@ -2,8 +2,8 @@
 
 from phaselens.core.events import Event
 from phaselens.io.quakeml.elements import BED, MODEL_SUFFIX, children_by_id, set_text
+from phaselens.io.quakeml.patching import input_element
 from phaselens.io.quakeml.reading import with_element
-from phaselens.io.quakeml.writing import input_element
 from phaselens_engine.source import migrate_packed_model
 
 OUTDATED_REMARK = "The depth counts from"

@@ -16,7 +16,7 @@ from phaselens.io.quakeml.elements import (
     quantity,
     reference,
 )
-from phaselens.io.quakeml.result_elements import depth_m, magnitude_xml, particulars_xml, time_and_epicentre_xml
+from phaselens.io.quakeml.result_elements import depth_m, magnitude_xml, metadata_xml, time_and_epicentre_xml
 from phaselens_engine.amplitudes import moment_magnitude, moment_tensor, scalar_moment
 from phaselens_engine.source import auxiliary_plane, best_double_couple
 
@@ -26,43 +26,45 @@ _WAVEFORM_FIT_ID = f"{ID_PREFIX}/waveform-fit"
 def mechanism_xml(mechanism: Mechanism, origin_id: str) -> str:
     """Return the XML of a mechanism for the preferred origin. A fit to waveforms brings its centroid and its Mw."""
     if mechanism.fit:
-        return _waveform_fit(mechanism, mechanism.fit, origin_id)
+        return _waveform_fit_xml(mechanism, mechanism.fit, origin_id)
     imported, values = mechanism.imported or Imported(evaluation_mode="manual"), mechanism.values
     if len(values) == len(TENSOR_COMPONENTS):
-        parts = [_tensor(mechanism, origin_id or UNKNOWN_ORIGIN_ID, mechanism.moment_nm, mechanism.magnitude_id)]
+        parts = [_tensor_xml(mechanism, origin_id or UNKNOWN_ORIGIN_ID, mechanism.moment_nm, mechanism.magnitude_id)]
     elif mechanism.imported:
-        parts = [_planes(values)]
+        parts = [_planes_xml(values)]
     else:
         planes = [
             (strike % 360, dip, rake - 360 * round(rake / 360))
             for strike, dip, rake in (values, auxiliary_plane(values))
         ]
-        parts = [_planes(*planes)]
+        parts = [_planes_xml(*planes)]
         if mechanism.polarities:
             imported = replace(imported, method_id=f"{ID_PREFIX}/first-motions")
             parts += [reference("triggeringOriginID", origin_id), leaf("stationPolarityCount", mechanism.polarities)]
             parts += [leaf("misfit", mechanism.misfits / mechanism.polarities)]
-    return node("focalMechanism", *parts, particulars_xml(mechanism, imported), public_id=mechanism.id)
+    return node("focalMechanism", *parts, metadata_xml(mechanism, imported), public_id=mechanism.id)
 
 
-def _planes(*planes: Iterable[float]) -> str:
+def _planes_xml(*planes: Iterable[float]) -> str:
     parts = (node(f"nodalPlane{number}", *map(quantity, PLANE_ANGLES, plane)) for number, plane in enumerate(planes, 1))
     return node("nodalPlanes", *parts)
 
 
-def _tensor(mechanism: Mechanism, origin_id: str, moment_nm: float | None, magnitude_id: str, *more: str) -> str:
+def _tensor_xml(
+    mechanism: Mechanism, origin_id: str, moment_nm: float | None, magnitude_id: str, *inversion_xml: str
+) -> str:
     return node(
         "momentTensor",
         reference("derivedOriginID", origin_id),
         reference("momentMagnitudeID", magnitude_id),
         quantity("scalarMoment", moment_nm),
         node("tensor", *map(quantity, TENSOR_COMPONENTS, mechanism.values)),
-        *more,
+        *inversion_xml,
         public_id=f"{mechanism.id}/tensor",
     )
 
 
-def _waveform_fit(mechanism: Mechanism, fit: WaveformFit, origin_id: str) -> str:
+def _waveform_fit_xml(mechanism: Mechanism, fit: WaveformFit, origin_id: str) -> str:
     centroid_id, station_count = f"{mechanism.id}/centroid", len({station for station, _ in fit.used})
     moment_nm, magnitude_id, magnitude = None, "", ""
     remarks = [f"Doubted: {warning}." for warning in fit.warnings]
@@ -90,17 +92,17 @@ def _waveform_fit(mechanism: Mechanism, fit: WaveformFit, origin_id: str) -> str
         "focalMechanism",
         reference("triggeringOriginID", origin_id),
         leaf("azimuthalGap", fit.gap_deg),
-        _planes(plane, auxiliary_plane(plane)),
-        _tensor(mechanism, centroid_id, moment_nm, magnitude_id, *inversion),
-        particulars_xml(
+        _planes_xml(plane, auxiliary_plane(plane)),
+        _tensor_xml(mechanism, centroid_id, moment_nm, magnitude_id, *inversion),
+        metadata_xml(
             mechanism, Imported(method_id=_WAVEFORM_FIT_ID, evaluation_mode="manual", comments=tuple(remarks))
         ),
         public_id=mechanism.id,
     )
-    return _centroid(mechanism, fit, centroid_id) + magnitude + element
+    return _centroid_xml(mechanism, fit, centroid_id) + magnitude + element
 
 
-def _centroid(mechanism: Mechanism, fit: WaveformFit, centroid_id: str) -> str:
+def _centroid_xml(mechanism: Mechanism, fit: WaveformFit, centroid_id: str) -> str:
     above_m, below_m = (1000 * abs(depth_km - (fit.centroid.depth_km or 0)) for depth_km in fit.depth_range_km)
     depth = leaf("value", depth_m(fit.centroid)), leaf("lowerUncertainty", above_m), leaf("upperUncertainty", below_m)
     return node(

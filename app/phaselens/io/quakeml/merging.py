@@ -50,14 +50,14 @@ def _merge_results(
 ) -> None:
     """Move the results of one kind that the first lacks, and note in `renamed` those that it has under other ids."""
     ours, theirs = children_by_id(first, tag), children_by_id(second, tag)
-    values = {key: _Values.of(element) for key, element in ours.items()} if theirs.keys() - ours.keys() else {}
+    values = {key: _ResultValues.of(element) for key, element in ours.items()} if theirs.keys() - ours.keys() else {}
     for key, element in theirs.items():
         if key not in ours:
             if element.findtext(BED + "pickID") in left_out:
                 continue
             _update_references(element, renamed, left_out)
-            stated = _Values.of(element)
-            same = next((our_id for our_id, other in values.items() if _SAMENESS[tag](stated, other)), None)
+            stated = _ResultValues.of(element)
+            same = next((our_id for our_id, other in values.items() if _IS_SAME_BY_TAG[tag](stated, other)), None)
             if same is None or key.startswith(LOCATION_PREFIX):
                 first.append(element)
                 continue
@@ -82,7 +82,7 @@ def _update_references(result: Element, renamed: Mapping[str, str], left_out: Co
 
 
 @dataclass(frozen=True, slots=True)
-class _Values:
+class _ResultValues:
     """The values by which results are compared, complete or not. Each kind of result has only some of them."""
 
     time_ns: int | None
@@ -90,6 +90,7 @@ class _Values:
     longitude: float | None
     depth_m: float
     size: float | None
+    """The value of a magnitude or of an amplitude."""
     type: str
     channel: ChannelId
     pick_id: str
@@ -98,7 +99,7 @@ class _Values:
     mechanism: tuple[float | None, ...]
 
     @classmethod
-    def of(cls, result: Element) -> "_Values":
+    def of(cls, result: Element) -> "_ResultValues":
         """Return the values that the element of a result states."""
         fields = Fields(result)
         planes, tensor = fields.part("nodalPlanes"), fields.part("momentTensor").part("tensor")
@@ -122,27 +123,27 @@ def _is_close(a: float | None, b: float | None, within: float) -> bool:
     return a is b if a is None or b is None else abs(a - b) <= within
 
 
-def _is_same_origin(a: _Values, b: _Values) -> bool:
+def _is_same_origin(a: _ResultValues, b: _ResultValues) -> bool:
     is_same_epicentre = _is_close(a.latitude, b.latitude, 1e-3) and _is_close(a.longitude, b.longitude, 1e-3)
     return (
         is_same_epicentre and _is_close(a.time_ns, b.time_ns, 0.099 * NS_PER_S) and _is_close(a.depth_m, b.depth_m, 99)
     )
 
 
-def _is_same_amplitude(a: _Values, b: _Values) -> bool:
+def _is_same_amplitude(a: _ResultValues, b: _ResultValues) -> bool:
     if a.pick_id:
         return a.pick_id == b.pick_id and a.type.lstrip("I") == b.type.lstrip("I")
     return (a.size, a.type, a.channel) == (b.size, b.type, b.channel)
 
 
-def _is_same_magnitude(a: _Values, b: _Values) -> bool:
+def _is_same_magnitude(a: _ResultValues, b: _ResultValues) -> bool:
     is_of_one_type = not (a.type and b.type) or a.type.lower() == b.type.lower()
     is_of_one_origin = not (a.origin_id and b.origin_id) or a.origin_id == b.origin_id
     is_of_one_agency = bool(a.agency) and a.agency == b.agency
     return is_of_one_type and _is_close(a.size, b.size, 0.05) and (is_of_one_origin or is_of_one_agency)
 
 
-_SAMENESS: dict[str, Callable[[_Values, _Values], bool]] = {
+_IS_SAME_BY_TAG: dict[str, Callable[[_ResultValues, _ResultValues], bool]] = {
     "origin": _is_same_origin,
     "amplitude": _is_same_amplitude,
     "stationMagnitude": lambda a, b: (a.size, a.channel, a.origin_id) == (b.size, b.channel, b.origin_id),

@@ -1,4 +1,4 @@
-"""Events to and from ObsPy's objects, by way of QuakeML. ObsPy is imported only when one of these is called."""
+"""The conversion of events to and from ObsPy's objects, by way of QuakeML. It imports ObsPy only when called."""
 
 import io
 from collections.abc import Iterable
@@ -32,8 +32,3 @@ def from_obspy_catalog(obspy_events: Iterable[Any], notes: list[Note] | None = N
     Catalog(list(obspy_events)).write(written := io.BytesIO(), format="QUAKEML")
     root = xml.parse(written.getvalue(), long_texts=True)
     return [event_from_element(element, notes) for element in root.findall("{*}eventParameters/{*}event")]
-
-
-def from_obspy(obspy_event: Any, notes: list[Note] | None = None) -> Event:
-    """Return the Event of one of ObsPy's events, which is left as it is."""
-    return from_obspy_catalog([obspy_event], notes)[0]

@@ -1,4 +1,4 @@
-"""Which of an event's origins is the hypocentre to predict from, and which is the centroid of a moment tensor."""
+"""The choice, among an event's origins, of the hypocentre to predict from and of a moment tensor's centroid."""
 
 import re
 from collections.abc import Collection, Sequence

@@ -1,4 +1,4 @@
-"""Picks to and from QuakeML's elements. What QuakeML has no field for stands in comments with ids of ours."""
+"""The reading and writing of pick and arrival elements. What QuakeML has no field for is kept in comments."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace

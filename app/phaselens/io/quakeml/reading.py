@@ -1,4 +1,4 @@
-"""An Event from a QuakeML event element. A result that is incomplete stays in the event's text alone."""
+"""The reading of an Event from a QuakeML event element. A result that is incomplete stays in the event's text alone."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence

@@ -43,7 +43,7 @@ def _metres(km: float | None) -> float | None:
     return None if km is None else round(1000 * km, 9)
 
 
-def particulars_xml(result: Origin | Magnitude | Amplitude | Mechanism, imported: Imported) -> str:
+def metadata_xml(result: Origin | Magnitude | Amplitude | Mechanism, imported: Imported) -> str:
     """Return the XML that says how, when and by whom a result of any kind was made, with its comments."""
     return (
         reference("methodID", imported.method_id)
@@ -96,12 +96,12 @@ def origin_xml(origin: Origin, arrivals: Iterable[Arrival]) -> str:
         leaf("timeFixed", "true" if "time" in quality.fixed else ""),
         leaf("epicenterFixed", "true" if "epicentre" in quality.fixed else ""),
         reference("earthModelID", imported.earth_model_id),
-        _quality(quality, is_ours=imported.method_id == LOCATOR_ID),
+        _quality_xml(quality, is_ours=imported.method_id == LOCATOR_ID),
         leaf("type", origin.type or "hypocenter"),
-        particulars_xml(origin, imported),
+        metadata_xml(origin, imported),
         comment(packed_model, origin.id + MODEL_SUFFIX),
-        _horizontal_errors(errors),
-        *[_arrival(arrival, _arrival_id(origin, arrival, number)) for number, arrival in enumerate(arrivals)],
+        _horizontal_errors_xml(errors),
+        *[_arrival_xml(arrival, _arrival_id(origin, arrival, number)) for number, arrival in enumerate(arrivals)],
         public_id=origin.id,
     )
 
@@ -125,7 +125,7 @@ def time_and_epicentre_xml(origin: Origin, errors: OriginErrors) -> str:
     )
 
 
-def _quality(quality: OriginQuality, *, is_ours: bool) -> str:
+def _quality_xml(quality: OriginQuality, *, is_ours: bool) -> str:
     distances_deg = [arrival.distance_deg or 0.0 for arrival in quality.arrivals if arrival.weight] if is_ours else []
     return node(
         "quality",
@@ -139,7 +139,7 @@ def _quality(quality: OriginQuality, *, is_ours: bool) -> str:
     )
 
 
-def _horizontal_errors(errors: OriginErrors) -> str:
+def _horizontal_errors_xml(errors: OriginErrors) -> str:
     if errors.major_km is None and not errors.horizontal_km:
         return ""
     return node(
@@ -158,7 +158,7 @@ def _arrival_id(origin: Origin, arrival: Arrival, number: int) -> str:
     return stable_id("arrival", arrival.pick_id) if is_from_a_phase_file else f"{origin.id}/arrival/{number}"
 
 
-def _arrival(arrival: Arrival, arrival_id: str) -> str:
+def _arrival_xml(arrival: Arrival, arrival_id: str) -> str:
     return node(
         "arrival",
         reference("pickID", arrival.pick_id),
@@ -201,7 +201,7 @@ def amplitude_xml(amplitude: Amplitude, picks: Iterable[Pick]) -> str:
         reference("pickID", pick_id),
         "" if amplitude.channel == NO_CHANNEL else waveform_id(amplitude.channel),
         leaf("magnitudeHint", hint),
-        particulars_xml(amplitude, replace(imported, status="rejected") if amplitude.rejected else imported),
+        metadata_xml(amplitude, replace(imported, status="rejected") if amplitude.rejected else imported),
         public_id=amplitude.id,
     )
 
@@ -250,12 +250,12 @@ def magnitude_xml(magnitude: Magnitude, amplitude_ids: Collection[str] = ()) -> 
         leaf("type", magnitude.type[:32]),
         reference("originID", magnitude.origin_id),
         leaf("stationCount", station_count),
-        *[_contribution(station, magnitude) for station in stations if station.id],
-        particulars_xml(magnitude, imported),
+        *[_contribution_xml(station, magnitude) for station in stations if station.id],
+        metadata_xml(magnitude, imported),
         public_id=magnitude.id,
     ) + ("" if magnitude.imported else "".join(map(station_magnitude_xml, stations)))
 
 
-def _contribution(station: StationMagnitude, magnitude: Magnitude) -> str:
+def _contribution_xml(station: StationMagnitude, magnitude: Magnitude) -> str:
     parts = leaf("weight", 1.0), leaf("residual", round(station.value - magnitude.value, 3))
     return node("stationMagnitudeContribution", reference("stationMagnitudeID", station.id), *parts)

@@ -1,4 +1,4 @@
-"""QuakeML documents that follow the schema, whatever the input lacked or overdid."""
+"""QuakeML documents, and the repair of event elements that do not follow the schema."""
 
 import importlib.util
 import io
@@ -64,12 +64,12 @@ _PLACEHOLDERS = {
     **{BED + name: leaf(name, UNKNOWN_ORIGIN_ID) for name in ("originID", "derivedOriginID")},
 }
 """The XML of those required children for which "unknown" can be written."""
-_LONGEST = {"agencyID": 64, "author": 128, "version": 64, "region": 128}
-_LONGEST |= dict.fromkeys(("type", "magnitudeHint", "groundTruthLevel"), 32)
-_CODES = ("networkCode", "stationCode", "locationCode", "channelCode")
+_MAX_LENGTHS = {"agencyID": 64, "author": 128, "version": 64, "region": 128}
+_MAX_LENGTHS |= dict.fromkeys(("type", "magnitudeHint", "groundTruthLevel"), 32)
+_CODE_ATTRIBUTES = ("networkCode", "stationCode", "locationCode", "channelCode")
 _BLANKS = ("", "None", "nan")
 """What programs write for a value that they do not have."""
-_VALIDATING = threading.Lock()
+_SCHEMA_LOCK = threading.Lock()
 """A schema has one log of errors for all threads."""
 
 
@@ -104,7 +104,7 @@ def _event_schema() -> Any:
 
 def _invalid_elements(event: Element) -> list[tuple[Element, str]]:
     """Return each element that the schema refuses, with the message."""
-    with _VALIDATING:
+    with _SCHEMA_LOCK:
         schema = _event_schema()
         errors = [] if schema.validate(event) else [(error.path, error.message) for error in schema.error_log]
     tree = event.getroottree()
@@ -132,11 +132,11 @@ def remove_invalid_values(event: Element, remarks: list[str] | None = None) -> E
 def _repair_attributes(element: Element) -> None:
     """Drop the attributes that are unknown or blank, and give a channel its required codes at the allowed length."""
     for name, value in element.items():
-        if name in _CODES:
+        if name in _CODE_ATTRIBUTES:
             element.set(name, value[:8])
         elif not value.strip() or not (name.startswith("{") or name in ("publicID", "id", "preferredPlane")):
             del element.attrib[name]
-    for required in _CODES[:2] if element.tag == BED + "waveformID" else ():
+    for required in _CODE_ATTRIBUTES[:2] if element.tag == BED + "waveformID" else ():
         element.set(required, element.get(required, ""))
 
 
@@ -154,9 +154,9 @@ def _repair_value(element: Element, message: str, remarks: list[str]) -> None:
         element.text = None
         for child in element:
             child.tail = None
-    elif "maxLength" in message and name in _LONGEST:
-        element.text = text[: _LONGEST[name]]
-        remarks.append(f"QuakeML cuts {name} to {_LONGEST[name]} characters.")
+    elif "maxLength" in message and name in _MAX_LENGTHS:
+        element.text = text[: _MAX_LENGTHS[name]]
+        remarks.append(f"QuakeML cuts {name} to {_MAX_LENGTHS[name]} characters.")
     elif text in _BLANKS:
         parent.remove(element)
     elif (respelled := _respelled(text, message)) not in ("", element.text):

@@ -104,7 +104,7 @@ class NordicEvent:
 
     @property
     def _agency(self) -> str:
-        return to_ascii(results.particulars_of(self._origin).agency)[:3] if self._origin else ""
+        return to_ascii(results.metadata_of(self._origin).agency)[:3] if self._origin else ""
 
     def _has_another_origin(self) -> bool:
         new, old = self._origin, self._as_read.origins
@@ -229,10 +229,10 @@ class NordicEvent:
                 else:
                     lines.append(changed)
         for phase in unwritten.values():
-            code, signed = phase.pick.channel.station, phases.with_operator(phase, self._exported.author)
+            code, with_operator = phase.pick.channel.station, phases.with_operator(phase, self._exported.author)
             of_station = [at for at, line in enumerate(lines) if line[1:6].strip() == code and line[79:80] != "7"]
             at = of_station[-1] + 1 if of_station else len(lines)
-            lines[at:at] = phases.new_lines(signed, codes[phase.pick.id], midnight_ns, dialect)
+            lines[at:at] = phases.new_lines(with_operator, codes[phase.pick.id], midnight_ns, dialect)
         return lines
 
     def _old_coda_s(self, line_number: int) -> float:

@@ -7,7 +7,7 @@ import time
 from phaselens.core.events import Magnitude, Origin
 from phaselens.core.times import ns_to_datetime
 from phaselens.io.exports.fixed_columns import error_field, float_field, int_field, put, to_ascii, within_180
-from phaselens.io.exports.results import has_fixed_depth, particulars_of, quality_of
+from phaselens.io.exports.results import has_fixed_depth, metadata_of, quality_of
 from phaselens.io.exports.uncertainties import LocationErrors
 from phaselens.io.readers.events.nordic import layout
 
@@ -98,7 +98,7 @@ def magnitude_letter(kind: str) -> str:
 
 def magnitude_field(magnitude: Magnitude) -> str:
     """Return the eight columns that hold a magnitude, its type and its agency."""
-    agency = to_ascii(particulars_of(magnitude).agency)
+    agency = to_ascii(metadata_of(magnitude).agency)
     return f"{float_field(magnitude.value, 4, 1)}{magnitude_letter(magnitude.type):1}{agency:3.3}"
 
 
