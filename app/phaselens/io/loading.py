@@ -65,10 +65,7 @@ def read_segments(waveforms: Waveforms, notes: list[Note]) -> list[Channel]:
     """Read the records as channels that have only their samples, with overlaps resolved."""
     _check_size("the selection", waveforms.windows)
     unmerged, _ = _read_files(waveforms, no_progress, notes)
-    return [
-        Channel(channel_id, merge_segments(unmerged[channel_id], str(channel_id), notes)[0])
-        for channel_id in sorted(unmerged)
-    ]
+    return [Channel(key, merge_segments(unmerged[key], str(key), notes)[0]) for key in sorted(unmerged)]
 
 
 def _check_size(title: str, windows: Sequence[TraceWindow]) -> None:

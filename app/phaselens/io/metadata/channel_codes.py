@@ -20,9 +20,8 @@ def match_codes_to_records(result: ReadResult) -> None:
     """Copy each epoch whose station file spells a code otherwise than the records do, under the records' code."""
     if not result.traces:
         return
-    matcher = StationCodeMatcher(
-        (trace.metadata.id for trace in result.traces), (epoch.id for epoch in result.channels)
-    )
+    recorded = (trace.metadata.id for trace in result.traces)
+    matcher = StationCodeMatcher(recorded, (epoch.id for epoch in result.channels))
     for epoch in list(result.channels):
         if (channel := matcher.resolve(epoch.id, has_position=True)) != epoch.id:
             result.channels.append(replace(epoch, id=channel))

@@ -116,9 +116,8 @@ def _from_epoch(epoch: ChannelMetadata, record: RecordStatistics) -> UnitConvers
     if not (epoch.gain and motion):
         return UnitConversion(epoch.gain, epoch.unit, epoch.response)
     gain, order = epoch.gain * motion[1], DERIVATIVE_ORDERS[motion[0]]
-    conversion = _from_assessment(
-        ResponseAssessment((ResponseCandidate(flat_response(gain, order), gain, order),)), record
-    )
+    flat = ResponseCandidate(flat_response(gain, order), gain, order)
+    conversion = _from_assessment(ResponseAssessment((flat,)), record)
     return replace(conversion, response=None if conversion.problem else epoch.response)
 
 

@@ -86,9 +86,8 @@ def _implausibility_db(candidate: ResponseCandidate, record: RecordStatistics, *
     excesses_db = [0.0]
     if are_raw:
         lowest, highest = USUAL_GAINS[candidate.order]
-        excesses_db += [
-            20 * math.log10(ratio) for ratio in (lowest / abs(candidate.gain), abs(candidate.gain) / highest)
-        ]
+        gain = abs(candidate.gain)
+        excesses_db += [20 * math.log10(lowest / gain), 20 * math.log10(gain / highest)]
     if levels := record.levels:
         excesses_db.append(-levels.above_low_noise_db(candidate.analogue, loud=record.is_noise_free))
         if not levels.has_flat_part:

@@ -109,9 +109,8 @@ def _compare_with_sensitivity(
     by_sensitivity = checked.scaled(1 / ratio).repaired(f"its {mismatch}, and the sensitivity is used")
     is_preferred = band.order == order and (is_product or lacks_factor)
     by_sensitivity = replace(by_sensitivity, is_preferred=is_preferred, problem="")
-    return ResponseAssessment(
-        (by_constant, check_sensor_type(by_sensitivity, code_order)), f"the pole-zero file's {mismatch}"
-    )
+    candidates = by_constant, check_sensor_type(by_sensitivity, code_order)
+    return ResponseAssessment(candidates, f"the pole-zero file's {mismatch}")
 
 
 def leading_number(text: str) -> float | None:

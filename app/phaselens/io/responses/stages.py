@@ -78,9 +78,8 @@ def assess_stages(
         candidates, conflict = _compare_with_sensitivity(by_stages, as_listed * to_displacement, stages, stated)
     if per_si >= 1e6 and not conflict:
         candidates += _in_si_units(candidates[0], per_si, stages[0].input_unit)
-    return ResponseAssessment(
-        tuple(check_sensor_type(c, code_order, other_order) for c in candidates), conflict, filters
-    )
+    checked = tuple(check_sensor_type(candidate, code_order, other_order) for candidate in candidates)
+    return ResponseAssessment(checked, conflict, filters)
 
 
 def _product_of(

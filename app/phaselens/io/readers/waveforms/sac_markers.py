@@ -23,10 +23,8 @@ def picks_in_header(
     """Return the markers that are picks. `marker_times_s` gives those that are set, in s after `zero_ns`."""
     picks = []
     for marker, seconds in marker_times_s.items():
-        label, time_ns = (
-            str(header.get(f"k{marker}", "")).strip(),
-            round_to_microsecond(zero_ns + seconds_to_ns(seconds)),
-        )
+        label = str(header.get(f"k{marker}", "")).strip()
+        time_ns = round_to_microsecond(zero_ns + seconds_to_ns(seconds))
         if not record[0] <= time_ns <= record[1]:
             notes.append(Note("assumed", "header times outside the record are not picks"))
         elif not label and marker != "a":
