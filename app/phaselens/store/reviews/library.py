@@ -6,7 +6,7 @@ import os
 import threading
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import accumulate
 from operator import attrgetter
 from pathlib import Path
@@ -229,7 +229,7 @@ class ReviewLibrary:
             folder,
             rescue_folder(self.folder),
             tuple(dict.fromkeys(searched)),
-            partial(fingerprint, entry),
+            cache(partial(fingerprint, entry)),
             tuple(version for key in review_ids for version in self._held_elsewhere.get(key, [])),
             is_listed=not self._out_only,
             data_folder=None if self._out else self._data_folders.get(folder),

@@ -13,9 +13,9 @@ from phaselens.io.quakeml.amplitudes import with_ground_amplitudes
 from phaselens.io.quakeml.elements import BED, RESULT_TAGS, children_by_id, parse_event, set_text
 from phaselens.io.quakeml.merging import merge_into
 from phaselens.io.quakeml.normalising import stable_id
+from phaselens.io.quakeml.patching import input_element
 from phaselens.io.quakeml.pick_matching import is_same_pick, match_picks, rounding_ns
 from phaselens.io.quakeml.reading import with_element
-from phaselens.io.quakeml.writing import input_element
 from phaselens.store.reviews import version_1
 from phaselens.store.reviews.outside_edits import PREFERENCE_KINDS
 from phaselens.store.reviews.review_file import SavedReview

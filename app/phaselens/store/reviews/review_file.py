@@ -20,9 +20,10 @@ from phaselens.core.events.picks import ID_PREFIX
 from phaselens.io import xml
 from phaselens.io.quakeml.elements import BED, PREFERRED_TAGS, REVIEW_HEADER_ID, comment, new_elements, set_text
 from phaselens.io.quakeml.normalising import normalised
+from phaselens.io.quakeml.patching import input_element
 from phaselens.io.quakeml.reading import event_from_element
 from phaselens.io.quakeml.schema import document_bytes, remove_invalid_values
-from phaselens.io.quakeml.writing import input_element, mark_out_of_date, remove_items, with_review
+from phaselens.io.quakeml.writing import mark_out_of_date, remove_items, with_review
 from phaselens.store.reviews import version_1
 from phaselens.store.reviews.file_summary import CODEC, ReviewFileSummary, summary_from_file_name, time_in_name
 from phaselens.store.reviews.identity import EventIdentity
