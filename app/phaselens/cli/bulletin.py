@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _wanted_events(command: EventCommand) -> list[Event]:
-    """Leave out the rejected events, and say so. One that is asked for alone gets a page, which is marked."""
+    """Return the events but for the rejected ones, which are named. One that is asked for alone gets a marked page."""
     catalog, events = command.data.catalog, []
     for event in catalog:
         if event.is_rejected and len(catalog) > 1:

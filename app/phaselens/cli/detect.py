@@ -70,9 +70,8 @@ def run(arguments: argparse.Namespace) -> None:
         warn(f"skipped {text}")
     if output and unfinished:
         stations = project.dataset.stations
-        for loss in write(
-            result.catalog, output, format=arguments.to, stations=stations, settings=settings, inputs=inputs
-        ):
+        losses = write(result.catalog, output, format=arguments.to, stations=stations, settings=settings, inputs=inputs)
+        for loss in losses:
             warn(loss)
         shutil.rmtree(unfinished)
     print(f"{result.summary} Open the folder to review them." if result.detections and not output else result.summary)

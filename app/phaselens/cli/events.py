@@ -1,4 +1,4 @@
-"""The frame of the commands that work on events: read them, call an operation on each, and write the results."""
+"""The steps that the commands on events share: read them, call an operation on each, and write the results."""
 
 import argparse
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser, *, needs_output: bool) -> Non
     """Add the options of a command that reads events and writes them to a file."""
     options.add_inputs(parser)
     options.add_event(parser, "all")
-    suffixes = ", ".join(f"{form.suffixes[0]} {form.title}" for form in EXPORTS.values())
+    suffixes = ", ".join(f"{export.suffixes[0]} {export.title}" for export in EXPORTS.values())
     parser.add_argument(
         "-o", "--output", metavar="FILE", type=Path, required=needs_output, help=f"{suffixes} (a folder)"
     )
@@ -99,14 +99,16 @@ class EventCommand:
         keywords |= {"waveforms": data.waveforms} if waveforms else {}
         return partial(operation, stations=stations, model=self.model, settings=self.settings, **keywords)
 
-    def results(self, call: Callable[[Event], R], doing: str, events: Sequence[Event] | None = None) -> Iterator[R]:
+    def results(
+        self, call: Callable[[Event], R], description: str, events: Sequence[Event] | None = None
+    ) -> Iterator[R]:
         """Yield the result of a `call` for each event, in order, using all cores and showing progress.
 
         An event for which the work cannot be done is named and left out. If that is all of them, it is an error.
         """
         events, count = self.data.catalog if events is None else events, 0
         with ProgressBar() as progress:
-            for event, outcome in zip(events, jobs.parallel_map(call, events, progress, doing), strict=True):
+            for event, outcome in zip(events, jobs.parallel_map(call, events, progress, description), strict=True):
                 progress.clear()
                 if not isinstance(outcome, Exception):
                     self.print_notes(outcome.notes)

@@ -54,10 +54,10 @@ def run(arguments: argparse.Namespace) -> None:
         print("\n".join([*report_lines(serious), *report_lines(others, limit=6)]))
 
 
-def _print_stations(rows: list[dict[str, Any]], form: str) -> None:
+def _print_stations(rows: list[dict[str, Any]], format: str) -> None:
     def cell(value: Any) -> Any:
         value = " ".join(value) if isinstance(value, list) else value
-        return escape_formula(value) if isinstance(value, str) and form == "csv" else value
+        return escape_formula(value) if isinstance(value, str) and format == "csv" else value
 
     if rows:
-        print_columns({name: [cell(row[name]) for row in rows] for name in rows[0]}, form)
+        print_columns({name: [cell(row[name]) for row in rows] for name in rows[0]}, format)

@@ -75,9 +75,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser = _Parser(
             f"phaselens {name}", description=f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}.", allow_abbrev=False
         )
-    for meant in get_close_matches(words[0], COMMANDS, n=1, cutoff=0.8) if name == "window" and words else ():
+    for suggestion in get_close_matches(words[0], COMMANDS, n=1, cutoff=0.8) if name == "window" and words else ():
         if not Path(words[0]).exists():
-            parser.error(f"{words[0]}: no such file, folder or command; did you mean {meant}?")
+            parser.error(f"{words[0]}: no such file, folder or command; did you mean {suggestion}?")
     try:
         command = importlib.import_module(f"phaselens.cli.{name}")
         command.configure(parser)

@@ -41,9 +41,9 @@ class ProgressBar:
         if self._bar is not None:
             self._bar.close()
 
-    def __call__(self, done: int, total: int, doing: str) -> None:
+    def __call__(self, done: int, total: int, description: str) -> None:
         if self._bar is not None:
-            self._bar.total, self._bar.desc = total, doing
+            self._bar.total, self._bar.desc = total, description
             self._bar.update(done - self._bar.n)
 
     def clear(self) -> None:
@@ -107,13 +107,13 @@ def print_json(value: Any) -> None:
     print(json.dumps(value, indent=1, allow_nan=False))
 
 
-def print_columns(columns: Mapping[str, Sequence[Any]], form: str) -> None:
+def print_columns(columns: Mapping[str, Sequence[Any]], format: str) -> None:
     """Print columns as "table", "csv" or "json". JSON is a list of rows, with null for NaN and infinity."""
     rows = list(zip(*columns.values(), strict=True))
-    if form == "json":
+    if format == "json":
         finite = [[None if isinstance(v, float) and not math.isfinite(v) else v for v in row] for row in rows]
         print_json([dict(zip(columns, row, strict=True)) for row in finite])
-    elif form == "csv":
+    elif format == "csv":
         csv.writer(sys.stdout, lineterminator="\n").writerows([list(columns), *rows])
     else:
         texts = [[name, *(_cell(name, value) for value in values)] for name, values in columns.items()]

@@ -175,10 +175,8 @@ def pick_lines(context: EventContext) -> list[str]:
         path, distance, azimuth = context.distance_azimuth(context.station_id_of(reading)), "", ""
         if path:
             in_km = format_lengths(path.distance_km).replace(" ", "")
-            distance, azimuth = (
-                in_km if path.distance_km < 1000 else f"{path.distance_deg:.1f}°",
-                f"{path.azimuth_deg:.0f}",
-            )
+            distance = in_km if path.distance_km < 1000 else f"{path.distance_deg:.1f}°"
+            azimuth = f"{path.azimuth_deg:.0f}"
         line = f"{_printable(reading.channel.station_id.strip('.')):9.9} {distance:>7} {azimuth:>4} {columns}".rstrip()
         rows.append((path.distance_km if path else math.inf, reading.channel.station, reading.time_ns, line))
     return [row[-1] for row in sorted(rows)]
@@ -189,16 +187,9 @@ def _pick_columns(context: EventContext, pick: Pick) -> str:
     residual = "" if residual_s is None else f"{residual_s:+z.2f}"
     onset = _printable((pick.onset or "")[:1].replace("q", "?"))
     polarity = {"positive": "up", "negative": "down"}.get(pick.polarity or "", "")
-    use = (
-        "off"
-        if not pick.enabled
-        else "unused"
-        if pick.id in left_out(context)
-        else "auto"
-        if pick.is_unreviewed
-        else ""
-    )
-    notes = " ".join(filter(None, (onset, polarity, use)))
+    states = {"off": not pick.enabled, "unused": pick.id in left_out(context), "auto": pick.is_unreviewed}
+    state = next((name for name, applies in states.items() if applies), "")
+    notes = " ".join(filter(None, (onset, polarity, state)))
     return f"{_printable(pick.phase):8.8} {format_time_of_day(pick.time_ns, 2)} {residual:>5} {notes}"
 
 

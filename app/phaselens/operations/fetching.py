@@ -1,4 +1,4 @@
-"""Downloading an event with its waveforms and station metadata from FDSN web services."""
+"""The download of an event with its waveforms and station metadata from FDSN web services."""
 
 import os
 from dataclasses import dataclass

@@ -87,15 +87,8 @@ def focal_mechanisms(
     is_constrained = len(solutions) == 1 and solutions[0].spread_deg <= _MAX_SPREAD_DEG
     summary = f"{mechanism_text(solutions[0].plane)} misfits {len(solutions[0].misfits)} of {len(motions)} polarities."
     summary += "" if is_constrained else " The polarities do not settle the mechanism."
-    return FocalMechanismResult(
-        event.edited(put=mechanisms[:1]),
-        summary,
-        notes_on_result(context),
-        mechanisms,
-        tuple(solutions),
-        tuple(motions),
-        is_constrained,
-    )
+    event, notes = event.edited(put=mechanisms[:1]), notes_on_result(context)
+    return FocalMechanismResult(event, summary, notes, mechanisms, tuple(solutions), tuple(motions), is_constrained)
 
 
 def refitted_mechanism(context: EventContext) -> Mechanism:

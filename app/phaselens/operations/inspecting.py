@@ -1,4 +1,4 @@
-"""Describing what was read of one event."""
+"""The description of what was read of one event."""
 
 import math
 from dataclasses import dataclass
@@ -82,11 +82,9 @@ def inspect(
 
 
 def _station_details(context: EventContext, station_id: str) -> dict[str, Any]:
-    station, sensor, path = (
-        context.stations[station_id],
-        context.sensor(station_id),
-        context.distance_azimuth(station_id),
-    )
+    station = context.stations[station_id]
+    sensor = context.sensor(station_id)
+    path = context.distance_azimuth(station_id)
     channels = list(dict.fromkeys(channel.id for one in station.sensors for channel in one.channels))
     has_locations = len({channel.location for channel in channels}) > 1
     return {

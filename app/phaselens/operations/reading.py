@@ -1,4 +1,4 @@
-"""Reading files, folders and ObsPy objects as one data set."""
+"""The data set that is read from files, folders and ObsPy objects."""
 
 import os
 from collections.abc import Mapping
@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from phaselens.core.errors import InputError
-from phaselens.core.events import Catalog, Origin
+from phaselens.core.events import Catalog, Event, Origin
 from phaselens.core.events.items import STATUSES
 from phaselens.core.events.origins import parse_origin
 from phaselens.core.notes import Note
@@ -100,7 +100,7 @@ def read(
 
 def read_entries(project: Project, entries: list[EventEntry], model: EarthModel | None, progress: Progress) -> Dataset:
     """Read some of a project's events in full, and return them with its stations and records."""
-    events = []
+    events: list[Event] = []
     for event in project.read_events(entries):
         progress(len(events), len(entries), "Reading the events")
         events.append(event)

@@ -1,4 +1,4 @@
-"""What an operation on one event returns."""
+"""The base class of the results of operations on one event."""
 
 from dataclasses import dataclass
 

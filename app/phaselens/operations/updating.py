@@ -1,4 +1,4 @@
-"""Computing the results that are out of date again, each in the way that it was first computed."""
+"""The recomputation of the results that are out of date, each in the way that it was first computed."""
 
 from dataclasses import dataclass
 

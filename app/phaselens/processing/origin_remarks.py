@@ -11,17 +11,14 @@ def origin_remark(context: EventContext, origin: Origin) -> tuple[str, bool]:
     quality = origin.quality
     if origin.imported:
         is_preferred = origin.id == context.event.provenance.origin_id
-        kind = (
-            "A centroid" if origin.type == "centroid" else "The input's" if is_preferred else "Another of the input's"
-        )
-        remark, is_warning = f"{kind}.", origin.imported.is_rejected
+        source = "The input's." if is_preferred else "Another of the input's."
+        remark, is_warning = "A centroid." if origin.type == "centroid" else source, origin.imported.is_rejected
     elif quality is None or quality.ellipse is None:
         remark, is_warning = "Typed.", False
-    elif origin.rejection_reason or quality.warning:
-        remark, is_warning = (
-            f"Not supported: {origin.rejection_reason}." if origin.rejection_reason else quality.warning,
-            True,
-        )
+    elif origin.rejection_reason:
+        remark, is_warning = f"Not supported: {origin.rejection_reason}.", True
+    elif quality.warning:
+        remark, is_warning = quality.warning, True
     else:
         depth = ", depth fixed" if quality.ellipse.depth_km is None else ""
         remark, is_warning = f"Within {format_lengths(quality.ellipse.major_km)}{depth}.", False

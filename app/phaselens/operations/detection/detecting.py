@@ -1,5 +1,6 @@
 """The operation that detects the earthquakes in an archive, an hour at a time and on all cores."""
 
+import bisect
 import os
 import tempfile
 from collections.abc import Iterable, Sequence
@@ -15,14 +16,14 @@ from phaselens.core.events.event import NOT_EXISTING
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.notes import Note, count_noun, join_names
 from phaselens.core.stations import Stations
-from phaselens.core.times import format_date_time
+from phaselens.core.times import NS_PER_S, format_date_time
 from phaselens.core.waveforms import TimeSpan, Waveforms
 from phaselens.io.events.detections import Detection, event_of
+from phaselens.io.read_result import StationOnset
 from phaselens.jobs import Progress, no_progress, parallel_map
 from phaselens.operations.arguments import Time, as_events, as_time_limits_ns, checks_types
 from phaselens.operations.detection.detection_input import DetectionInput, index_input
 from phaselens.operations.detection.detector import OUTSIDE_NETWORK, SENSITIVITIES, Detector
-from phaselens.operations.detection.known_events import SAME_EVENT_WITHIN_NS, KnownEvents
 from phaselens.processing.models import DefaultModel, ModelChoiceError, ModelOrName, as_model, choice_of_models
 from phaselens.store.detections import DetectionChunk, chunk_path, read_chunk, write_chunk
 from phaselens.store.settings import Settings, load_settings
@@ -30,6 +31,9 @@ from phaselens_engine import EarthModel, load_model
 from phaselens_engine.caching import cached_property
 from phaselens_engine.detection import regional_crust_model
 from phaselens_engine.source import have_same_speeds, locator_options, parse_calibration, spliced_if_needed
+
+_SAME_EVENT_WITHIN_NS = 120 * NS_PER_S
+"""The greatest difference in time at which two events are compared."""
 
 
 @dataclass(frozen=True)
@@ -129,25 +133,25 @@ def detect(
         Detector(data, model, ml, sensitivity, settings.ml_terms),
         None if folder is None else _writable(Path(folder)),
         frozenset(event.id for event in reviewed if event.provenance.score is not None),
-        KnownEvents(event for event in reviewed if event.folder.start_ns is not None),
+        _KnownEvents(event for event in reviewed if event.folder.start_ns is not None),
     )
-    pieces, detections, reused_count = _search_all(search, data.hours, progress)
+    chunks, detections, reused_count = _search_all(search, data.hours, progress)
 
-    in_input = KnownEvents(event for event in catalog if for_queue and _is_from_input_file(event))
+    in_input = _KnownEvents(event for event in catalog if for_queue and _is_from_input_file(event))
     listed_count = sum(detection in in_input for detection in detections)
     outside_count = sum(OUTSIDE_NETWORK in detection.quality.remarks for detection in detections)
-    distant_count = sum(piece.distant for piece in pieces)
+    distant_count = sum(chunk.distant for chunk in chunks)
     sentences = {
         f"Found {count_noun(len(detections), 'earthquake')} with {count_noun(len(data.coordinates), 'station')}.": True,
         model_remark: model_remark and detections,
         f"The input lists {listed_count} of them, and the queue keeps its version.": listed_count,
         f"Outside the network, and so perhaps far off: {outside_count} of them.": outside_count,
         f"Left out {count_noun(distant_count, 'wave')} from beyond the network's reach.": distant_count,
-        f"{reused_count} of {count_noun(len(pieces), 'hour')} had been done before.": reused_count,
+        f"{reused_count} of {count_noun(len(chunks), 'hour')} had been done before.": reused_count,
     }
-    notes = [note for piece in pieces for note in piece.notes]
-    skipped = [Note("skipped", text) for piece in pieces for text in piece.skipped]
-    rejected = KnownEvents(event for event in catalog if event.status == "rejected")
+    notes = [note for chunk in chunks for note in chunk.notes]
+    skipped = [Note("skipped", text) for chunk in chunks for text in chunk.skipped]
+    rejected = _KnownEvents(event for event in catalog if event.status == "rejected")
     return DetectionResult(
         summary=" ".join([*(sentence for sentence, applies in sentences.items() if applies), *data.remarks]),
         notes=tuple(dict.fromkeys([*notes, *skipped])),
@@ -195,10 +199,24 @@ def _writable(folder: Path) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
-        raise InputError(
-            f"cannot write to {folder}: {error_reason(error)}; choose another place for the results"
-        ) from None
+        reason = error_reason(error)
+        raise InputError(f"cannot write to {folder}: {reason}; choose another place for the results") from None
     return folder
+
+
+class _KnownEvents:
+    """The origins and picks of some events, in order of time. `detection in known` tells whether it is one of them."""
+
+    def __init__(self, events: Iterable[Event]) -> None:
+        self._rows: list[tuple[int, Origin | None, list[StationOnset]]] = []
+        for event in sorted(events, key=lambda event: event.time_ns):
+            onsets = [(pick.channel.station, pick.phase, pick.time_ns) for pick in event.picks]
+            self._rows.append((event.time_ns, event.origin and event.origin.hypocentre, onsets))
+
+    def __contains__(self, detection: Detection) -> bool:
+        limits_ns = detection.origin.time_ns - _SAME_EVENT_WITHIN_NS, detection.origin.time_ns + _SAME_EVENT_WITHIN_NS
+        first, stop = (bisect.bisect(self._rows, time_ns, key=lambda row: row[0]) for time_ns in limits_ns)
+        return any(detection.is_same_event(origin, onsets) for _, origin, onsets in self._rows[first:stop])
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,6 +224,8 @@ class _HourlySearch:
     """The picklable function that searches one hour and stores it, unless it is stored already.
 
     Attributes:
+        detector: The detector.
+        folder: The folder of stored hours, if they are kept.
         reviewed_ids: The stored detections that have a review. They stay, whatever this search finds.
         started: The events that an analyst has started, which are not to be found again.
     """
@@ -213,7 +233,7 @@ class _HourlySearch:
     detector: Detector
     folder: Path | None
     reviewed_ids: frozenset[str]
-    started: KnownEvents
+    started: _KnownEvents
 
     def __call__(self, hour: TimeSpan) -> tuple[DetectionChunk, bool]:
         """Return the hour's result, and whether it was the stored one."""
@@ -222,31 +242,31 @@ class _HourlySearch:
         with threadpool_limits(1, "blas"):
             if stored and not stored.skipped and stored.basis == self.detector.basis(hour):
                 return stored, True
-            piece = self.detector.search(hour)
+            chunk = self.detector.search(hour)
         kept = [detection for detection in stored.detections if detection.id in self.reviewed_ids] if stored else []
-        new = [detection for detection in _not_among(kept, piece.detections) if detection not in self.started]
-        piece = replace(piece, detections=tuple(sorted([*kept, *new], key=lambda one: one.origin.time_ns)))
+        new = [detection for detection in _not_among(kept, chunk.detections) if detection not in self.started]
+        chunk = replace(chunk, detections=tuple(sorted([*kept, *new], key=lambda one: one.origin.time_ns)))
         if self.folder:
-            write_chunk(self.folder, piece)
-        return piece, False
+            write_chunk(self.folder, chunk)
+        return chunk, False
 
 
 def _search_all(
     search: _HourlySearch, hours: list[TimeSpan], progress: Progress
 ) -> tuple[list[DetectionChunk], list[Detection], int]:
     """Return each hour's result, the detections with none repeated at a boundary, and the number of hours reused."""
-    pieces, detections, reused_count = list[DetectionChunk](), list[Detection](), 0
+    chunks, detections, reused_count = list[DetectionChunk](), list[Detection](), 0
     outcomes = parallel_map(search, hours)
     for done, hour in enumerate(hours):
         progress(done, len(hours), f"Detecting at {format_date_time(hour[0])[:16]}: {len(detections)} found")
         if isinstance(outcome := next(outcomes), Exception):
             raise outcome
-        piece, is_reused = outcome
-        just_before = [one for one in detections[-20:] if piece.start_ns - one.origin.time_ns < SAME_EVENT_WITHIN_NS]
-        detections += _not_among(just_before, piece.detections)
-        pieces.append(piece)
+        chunk, is_reused = outcome
+        just_before = [one for one in detections[-20:] if chunk.start_ns - one.origin.time_ns < _SAME_EVENT_WITHIN_NS]
+        detections += _not_among(just_before, chunk.detections)
+        chunks.append(chunk)
         reused_count += is_reused
-    return pieces, detections, reused_count
+    return chunks, detections, reused_count
 
 
 def _not_among(others: list[Detection], detections: Sequence[Detection]) -> list[Detection]:

@@ -124,9 +124,8 @@ def index_input(
     spans = [*((trace.start_ns, trace.end_ns) for trace in traces), *((p.time_ns, p.time_ns) for _, p in picks)]
     remarks = [f"Left out, with no coordinates: {join_names(unlocated, 8)}."] if unlocated else []
     if picks and traces:
-        remarks.append(
-            f"The onsets in the records are joined by {count_noun(len(picks), 'pick')} that came with no event."
-        )
+        pick_count = count_noun(len(picks), "pick")
+        remarks.append(f"The onsets in the records are joined by {pick_count} that came with no event.")
     limits_ns = -math.inf if start_ns is None else start_ns, math.inf if end_ns is None else end_ns
     channels = {key: last_seen[key][0] for key in coordinates}
     hours = _hours(spans, *limits_ns)
@@ -136,7 +135,7 @@ def index_input(
 
 
 def _is_seismic(channel: ChannelId) -> bool:
-    """SEED's instrument codes tell a seismometer from a barometer or a mass position."""
+    """Tell by SEED's instrument code whether a channel is a seismometer's, and not a barometer or a mass position."""
     return len(channel.channel) != 3 or not channel.channel.isupper() or channel.channel[1] in "HLNPG0X "
 
 
@@ -147,9 +146,8 @@ def _is_associable(pick: Pick) -> bool:
 
 def _any_coordinates(stations: Stations, channel: ChannelId, time_ns: int) -> Coordinates | None:
     epochs = (epoch for epoch in stations.epochs.get(channel.station, ()) if is_same_station(epoch.id, channel))
-    return stations.coordinates(channel, time_ns) or next(
-        (epoch.coordinates for epoch in epochs if epoch.coordinates), None
-    )
+    at_any_time = (epoch.coordinates for epoch in epochs if epoch.coordinates)
+    return stations.coordinates(channel, time_ns) or next(at_any_time, None)
 
 
 def _require_stations(coordinates: dict[str, Coordinates], unlocated: list[str], *, is_rate_too_low: bool) -> None:
@@ -161,11 +159,8 @@ def _require_stations(coordinates: dict[str, Coordinates], unlocated: list[str],
             f"Detection needs the coordinates of at least {_MIN_STATIONS} stations, and there are none for "
             f"{join_names(unlocated, 6)}; add a StationXML file or a table of stations. Automatic picks work without."
         )
-    cause = (
-        f"no channel has {MIN_DETECTION_RATE_HZ:g} samples a second"
-        if is_rate_too_low
-        else f"these are at {len(sites)}"
-    )
+    too_slow = f"no channel has {MIN_DETECTION_RATE_HZ:g} samples a second"
+    cause = too_slow if is_rate_too_low else f"these are at {len(sites)}"
     raise PreconditionError(f"Detection needs records or picks from at least {_MIN_STATIONS} places, and {cause}.")
 
 

@@ -121,7 +121,7 @@ class Detector:
         return last
 
     def _with_margins(self, hour: TimeSpan) -> TimeSpan:
-        """An earthquake just before the hour must claim its own onsets, and one just inside it needs all of its."""
+        """Widen an hour, so that an earthquake just before it claims its own onsets, and one inside has all of its."""
         travel_time_s = self._epoch(self.data.epochs_in(hour)[0]).associator.grid.longest_time_s
         return hour[0] - seconds_to_ns(_LEAD_S + travel_time_s / 2), hour[1] + seconds_to_ns(travel_time_s + 20)
 
@@ -134,9 +134,8 @@ class Detector:
             for station_id, position in epoch.coordinates.items()
             if not look_up_station(is_excluded, station_id, False)
         }
-        terms = merge_station_terms(
-            {code: correction.ml for code, correction in epoch.corrections.items()}, self._ml_terms
-        )
+        listed_terms = {code: correction.ml for code, correction in epoch.corrections.items()}
+        terms = merge_station_terms(listed_terms, self._ml_terms)
         amplitudes = {station_id: station.amplitudes for station_id, station in features.items()}
         km_per_deg = self._model.km_per_deg
         return with_local_magnitudes(detections, amplitudes, self._calibration, km_per_deg, terms, heights_km)
@@ -162,21 +161,14 @@ class Detector:
                 coverage_s.append((index, start_s, (block.end_ns - zero_ns) / NS_PER_S))
         for station_id, pick in imported:
             probability, index = probability_of(pick) or _DEFAULT_PROBABILITY, self._station_indices[station_id]
-            p_and_s = {"P": (probability, 0.0), "S": (0.0, probability), "": (probability / 2, probability / 2)}
-            row = [
-                index,
-                (pick.time_ns - zero_ns) / NS_PER_S,
-                _IMPORTED_ERROR_S,
-                *p_and_s[direct_wave(pick.phase)],
-                0,
-                0,
-            ]
+            by_wave = {"P": (probability, 0.0), "S": (0.0, probability), "": (probability / 2, probability / 2)}
+            pick_s = (pick.time_ns - zero_ns) / NS_PER_S
+            row = [index, pick_s, _IMPORTED_ERROR_S, *by_wave[direct_wave(pick.phase)], 0, 0]
             columns.append(np.array([row]).T)
             factories.append(partial(_as_wave, pick))
+        first_s, last_s = ((time_ns - zero_ns) / NS_PER_S for time_ns in span)
         for station_id in sorted({station_id for station_id, _ in imported if not blocks.get(station_id)}):
-            coverage_s.append(
-                (self._station_indices[station_id], (span[0] - zero_ns) / NS_PER_S, (span[1] - zero_ns) / NS_PER_S)
-            )
+            coverage_s.append((self._station_indices[station_id], first_s, last_s))
         unsorted = np.hstack(columns)
         order = np.lexsort((unsorted[1], unsorted[0]))
         station, time_s, error_s, p_probability, s_probability, level, low_frequency = unsorted[:, order]
@@ -202,13 +194,10 @@ class Detector:
         residuals_s = np.array(list(map(predictions.residual_s, station_ids, picks)), float)
         residuals_s = np.where(np.isnan(residuals_s), associated.residual_s, residuals_s)
         columns = [residuals_s, associated.weight, associated.distance_km / model.km_per_deg, associated.azimuth_deg]
+        rounded = np.round(columns, 5).T.tolist()
         arrivals = tuple(
-            Arrival(
-                pick.id, pick.phase, residual_s, weight, distance, azimuth, None, pick.channel.station, pick.time_ns
-            )
-            for pick, (residual_s, weight, distance, azimuth) in zip(
-                picks, np.round(columns, 5).T.tolist(), strict=True
-            )
+            Arrival(pick.id, pick.phase, residual, weight, distance, azimuth, None, pick.channel.station, pick.time_ns)
+            for pick, (residual, weight, distance, azimuth) in zip(picks, rounded, strict=True)
         )
         quality = OriginQuality(
             model=model.name,

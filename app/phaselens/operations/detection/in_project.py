@@ -35,15 +35,15 @@ def queue_new_detections(project: Project) -> int:
     An hour that has been searched again shows only when the project is next opened.
     """
     paths = sorted(path for path in (project.library.folder / FOLDER).glob("*.json") if path not in project.pieces)
-    pieces = {path: piece for path in paths if (piece := read_chunk(path, []))}
-    if not pieces:
+    chunks = {path: chunk for path in paths if (chunk := read_chunk(path, []))}
+    if not chunks:
         return 0
-    project.pieces = project.pieces | pieces
+    project.pieces = project.pieces | chunks
     entries, removed = project.dataset.entries, project.queue.removed
     count_before, hidden = len(entries), {entry for entry in removed if entry not in entries}
     # A discarded or merged event must not come back as a detection.
     entries += hidden
-    add_to_queue(project.dataset, pieces)
+    add_to_queue(project.dataset, chunks)
     entries[:] = sorted((entry for entry in entries if entry not in hidden), key=lambda entry: entry.time_ns)
     project.queue.revision += 1
     return len(entries) - count_before

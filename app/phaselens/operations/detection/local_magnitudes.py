@@ -48,9 +48,8 @@ def station_peak_amplitudes(sensors: Sequence[Sensor], calibration: Calibration)
     """Return the amplitudes of the first sensor that can give ML, and of the next ones while any time is missing."""
     by_sensor, is_vertical = [], calibration.component == "vertical"
     for sensor in map(calibrated_part, sensors):
-        components = [
-            one for one in rotated_components(sensor, "ZNE", None, None).components if (one.label == "Z") == is_vertical
-        ]
+        rotated = rotated_components(sensor, "ZNE", None, None).components
+        components = [component for component in rotated if (component.label == "Z") == is_vertical]
         is_calibrated = components and has_responses(sensor)
         if is_calibrated and not (rate_problem(sensor, "ML") or passband_problem(sensor, components[0], "ML")):
             by_sensor.append(_peak_amplitudes(sensor, components))
@@ -65,10 +64,8 @@ def _peak_amplitudes(sensor: Sensor, components: Sequence[Component]) -> PeakAmp
     for row, component in zip(metres, components, strict=True):
         last_end_ns = None
         for segment in process_trace(sensor, component, None, "Wood-Anderson").segments:
-            first_s, cycles = (
-                (segment.start_ns - start_ns) / NS_PER_S,
-                peak_trough_pairs(segment.samples, segment.rate_hz),
-            )
+            first_s = (segment.start_ns - start_ns) / NS_PER_S
+            cycles = peak_trough_pairs(segment.samples, segment.rate_hz)
             row[int(first_s) : (segment.end_ns - start_ns) // NS_PER_S + 1] = 0
             np.maximum.at(row, (first_s + cycles.crossing_s).astype(np.intp), cycles.amplitude)
             if last_end_ns is not None:  # a gap counts however short it is

@@ -80,7 +80,7 @@ def detect_sensor_onsets(sensor: Sensor) -> list[BlockOnsets]:
 
 
 def _onsets_in(block: ContinuousBlock) -> BlockOnsets:
-    """A long block goes an hour at a time, as its octave bands take ten times the memory of its samples."""
+    """Detect a block's onsets an hour at a time, as its octave bands take ten times the memory of its samples."""
     rate_hz, chunks = block.rate_hz, []
     step, overlap = round(_CHUNK_S * rate_hz), round(_OVERLAP_S * rate_hz)
     firsts = range(0, max(block.samples.shape[1] - step // 4, 1), step)
@@ -89,9 +89,8 @@ def _onsets_in(block: ContinuousBlock) -> BlockOnsets:
         onsets = detect_onsets(block.samples[:, start:stop], rate_hz, block.is_vertical)
         onsets = replace(onsets, time_s=onsets.time_s + start / rate_hz)
         is_in_chunk = (onsets.time_s >= first / rate_hz) & (stop is None or onsets.time_s < (first + step) / rate_hz)
-        chunks.append(
-            onsets.select(is_in_chunk & (np.maximum(onsets.p_probability, onsets.s_probability) > _MIN_PROBABILITY))
-        )
+        is_likely = np.maximum(onsets.p_probability, onsets.s_probability) > _MIN_PROBABILITY
+        chunks.append(onsets.select(is_in_chunk & is_likely))
     vertical = [channel.id for channel, is_z in zip(block.channels, block.is_vertical, strict=True) if is_z]
     horizontal = [channel.id for channel in block.channels if channel.id not in vertical]
     channels = {"P": (vertical or horizontal)[0], "S": (horizontal or vertical)[0]}
@@ -104,11 +103,8 @@ def detect_station_onsets(sensors: Sequence[Sensor]) -> list[BlockOnsets]:
     A first sensor that records nothing but noise gives way to one that has recorded an earthquake.
     """
     blocks = detect_sensor_onsets(sensors[0]) if sensors else []
-    if (
-        len(sensors) > 1
-        and not _has_clear_onset(blocks)
-        and _has_clear_onset(others := detect_station_onsets(sensors[1:]))
-    ):
+    tries_others = len(sensors) > 1 and not _has_clear_onset(blocks)
+    if tries_others and _has_clear_onset(others := detect_station_onsets(sensors[1:])):
         return others
     for sensor in sensors[1:]:
         start_ns, end_ns = sensor.span_ns

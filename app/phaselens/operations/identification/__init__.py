@@ -1,1 +1,1 @@
-"""Ranking the phases that an arrival could be."""
+"""The ranking of the phases that an arrival could be."""

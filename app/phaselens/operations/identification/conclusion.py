@@ -8,12 +8,14 @@ import numpy as np
 from phaselens.operations.identification.observation import ObservedMotion
 from phaselens_engine.arrays import FloatArray
 
-NOISE_BELOW_SNR = 2.0
-MOST_LISTED = 8
-_WRONG_SIZE = 10.0
+MIN_SIGNAL_SNR = 2.0
+MAX_CANDIDATES = 8
+_MAX_SIZE_RATIO = 10.0
 """The ratio of predicted to observed size above which no verdict is clear."""
-_SOMETHING_ELSE = math.log(0.004)
+_NONE_OF_THESE_SCORE = math.log(0.004)
+"""The least log-likelihood that the arrival is none of the candidates."""
 _CLEAR_ODDS = 3.0
+"""The odds by which the best phase must beat every alternative for a clear outcome."""
 _UNEXPLAINED_ODDS = 8.0
 """The rate at which "none of these" gains with the share of the motion that the best phase cannot make."""
 
@@ -64,7 +66,7 @@ class Identification:
     none_of_these: float
 
 
-def shares(covariance: FloatArray) -> tuple[float, ...]:
+def energy_fractions(covariance: FloatArray) -> tuple[float, ...]:
     """Return each component's share of the energy in a covariance matrix."""
     power: FloatArray = covariance.diagonal()
     return tuple((power / power.sum()).tolist())
@@ -83,21 +85,20 @@ def conclude(
 
     `unscattered` is the share of a wave that keeps its polarisation at this time and in this band.
     """
-    something_else = _SOMETHING_ELSE
+    other_score = _NONE_OF_THESE_SCORE
     if scored and (explained := scored[0][1].explained_share) is not None:
         # Even odds with the best phase, if that explains only half of what it should.
-        something_else = float(
-            np.logaddexp(something_else, scored[0][0] + _UNEXPLAINED_ODDS * (0.5 * unscattered - explained))
-        )
-    scores = np.array([*(score for score, _ in scored), something_else])
+        unexplained_score = scored[0][0] + _UNEXPLAINED_ODDS * (0.5 * unscattered - explained)
+        other_score = float(np.logaddexp(other_score, unexplained_score))
+    scores = np.array([*(score for score, _ in scored), other_score])
     odds = np.exp(scores - scores.max())
     *probabilities, other = (odds / odds.sum()).tolist()
     ranked = tuple(
         replace(c, probability=probability)
-        for probability, (_, c) in zip(probabilities[:MOST_LISTED], scored, strict=False)
+        for probability, (_, c) in zip(probabilities[:MAX_CANDIDATES], scored, strict=False)
     )
     rivals = [c.phase for c in ranked if c.probability * _CLEAR_ODDS > ranked[0].probability]
-    if motion.snr < NOISE_BELOW_SNR:
+    if motion.snr < MIN_SIGNAL_SNR:
         outcome, verdict = "noise", "Only noise here; any name would be a guess."
     elif not ranked:
         outcome, verdict = "unexplained", "No main phase is due near this time."
@@ -108,7 +109,7 @@ def conclude(
         verdict = f"{ranked[0].phase} fits the motion better, and {hidden[0]} the time; a higher band may part them."
     elif len(rivals) > 1:
         outcome, verdict = "ambiguous", f"The evidence cannot separate {', '.join(rivals[:-1])} and {rivals[-1]}."
-    elif (ranked[0].size_ratio or 0) > _WRONG_SIZE:
+    elif (ranked[0].size_ratio or 0) > _MAX_SIZE_RATIO:
         outcome = "ambiguous"
         verdict = f"{ranked[0].phase} fits best, but it should be far larger than this."
     elif other * _CLEAR_ODDS > ranked[0].probability:
@@ -121,11 +122,6 @@ def conclude(
         verdict += " Polarisation is not used: that needs three components of known orientation."
     elif outcome != "noise" and np.trace(motion.after[-1]) < np.trace(motion.before):
         verdict += " It is no larger than what comes before it."
-    return Identification(
-        ranked,
-        outcome,
-        verdict,
-        motion.snr,
-        shares(motion.after[-1]) if motion.is_oriented else None,
-        1 - sum(c.probability for c in ranked),
-    )
+    observed_shares = energy_fractions(motion.after[-1]) if motion.is_oriented else None
+    none_of_these = 1 - sum(candidate.probability for candidate in ranked)
+    return Identification(ranked, outcome, verdict, motion.snr, observed_shares, none_of_these)

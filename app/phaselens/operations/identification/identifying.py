@@ -1,4 +1,4 @@
-"""Identifying the phase that arrives at one station at a given time."""
+"""The operation that identifies the phase which arrives at one station at a given time."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -12,7 +12,7 @@ from phaselens.core.stations import Stations
 from phaselens.core.times import format_iso
 from phaselens.core.waveforms import Waveforms
 from phaselens.operations.arguments import Time, as_time_ns, checks_types, with_mechanism
-from phaselens.operations.identification.conclusion import NOISE_BELOW_SNR, Identification
+from phaselens.operations.identification.conclusion import MIN_SIGNAL_SNR, Identification
 from phaselens.operations.identification.ranking import rank_phases
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
@@ -130,13 +130,11 @@ def station_called(name: str, waveforms: Waveforms) -> str:
 def _clearest_filter(context: EventContext, station_id: str, ranking: Callable[[Filter], Identification]) -> Filter:
     """Return the default filter, or a preset if the default shows next to nothing, as an analyst would find it."""
     default = context.default_filter_at(station_id)
-    if not ranking(default).candidates or ranking(default).snr >= 2 * NOISE_BELOW_SNR:
+    if not ranking(default).candidates or ranking(default).snr >= 2 * MIN_SIGNAL_SNR:
         return default
-    highest_hz, rate_hz = (
-        2.5 * (context.distance_range(station_id).filter.high_hz or math.inf),
-        context.sensor(station_id).rate_hz,
-    )
+    highest_hz = 2.5 * (context.distance_range(station_id).filter.high_hz or math.inf)
+    rate_hz = context.sensor(station_id).rate_hz
     presets = [f for f in context.settings.filters if (f.high_hz or math.inf) <= highest_hz and f.at_rate(rate_hz)]
     clearest = max([default, *presets], key=lambda band_pass: ranking(band_pass).snr)
     # Trying many bands gives noise many chances, so another has to be clearly better.
-    return clearest if ranking(clearest).snr > 1.5 * max(NOISE_BELOW_SNR, ranking(default).snr) else default
+    return clearest if ranking(clearest).snr > 1.5 * max(MIN_SIGNAL_SNR, ranking(default).snr) else default

@@ -1,4 +1,4 @@
-"""Scoring the phases that an arrival could be, by its time, its size, its polarisation and its shape."""
+"""The scores of the phases that an arrival could be, by its time, size, polarisation and shape."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,13 @@ import numpy as np
 from phaselens.core.errors import PreconditionError
 from phaselens.core.filters import Filter
 from phaselens.core.times import NS_PER_S, seconds_to_ns
-from phaselens.operations.identification.conclusion import MOST_LISTED, Identification, PhaseCandidate, conclude, shares
+from phaselens.operations.identification.conclusion import (
+    MAX_CANDIDATES,
+    Identification,
+    PhaseCandidate,
+    conclude,
+    energy_fractions,
+)
 from phaselens.operations.identification.observation import ObservedMotion, observe
 from phaselens.processing.context import EventContext
 from phaselens.processing.prediction.overlay import Overlay, compute_overlay
@@ -27,12 +33,13 @@ _TOO_LARGE_SIGMA, _TOO_SMALL_SIGMA = 0.7, 1.0
 """The errors of the natural logarithm of predicted over observed size. Other waves can only add to what is observed."""
 _LONG_PERIOD_HZ = 0.5
 """The frequency above which a record shows no LQ or LR."""
-_SCATTERED_SHARE = 0.035
+_SCATTERED_FRACTION = 0.035
 """The share of an arrival's energy, on each component, that no ray accounts for."""
 _POLARISATION_WEIGHT = 1.5
 _SURFACE_WAVE_ERROR = 0.02
 """The share of its travel time by which a surface wave strays from its marker."""
-_DRAWN_SHARE = 0.02
+_MIN_ENVELOPE_FRACTION = 0.02
+"""The fraction of the power below which a ray's envelope is taken to have ended."""
 _SHAPE_WEIGHT = 2.5
 _CHANCE_CORRELATION = 0.5
 
@@ -41,46 +48,44 @@ def rank_phases(
     context: EventContext,
     station_id: str,
     time_ns: int,
-    band_pass: Filter | None,
+    filter: Filter | None,
     phases: Sequence[str],
     instrument: str | None,
 ) -> Identification:
-    """Rank these phases and the main ones as names for the arrival at a time, as it after through a filter."""
+    """Rank these phases and the main ones as names for the arrival at a time, as it looks through a filter."""
     predictions, path, sensor = context.predictions, context.distance_azimuth(station_id), context.sensor(station_id)
     if predictions is None or path is None:
         raise PreconditionError("Identifying a phase needs an origin and the station's coordinates.")
-    band = passband_of(band_pass, context.default_filter_at(station_id), sensor.rate_hz, context.magnitude)
-    traces = [
-        process_trace(sensor, lane, band_pass, instrument) for lane in context.components(station_id, "ZRT").components
-    ]
+    band = passband_of(filter, context.default_filter_at(station_id), sensor.rate_hz, context.magnitude)
+    components = context.components(station_id, "ZRT").components
+    traces = [process_trace(sensor, component, filter, instrument) for component in components]
     motion = observe(context, station_id, time_ns, traces, band)
     # Where the rays are summed to a waveform, the smaller ones in that sum are candidates too.
     is_summed = context.synthesis is not None and path.distance_deg >= 20 and band.frequency_hz < 0.3
     names = dict.fromkeys((*phases, *MAIN_PHASES, *(WAVEFORM_PHASES if is_summed else ())))
-    expected = predictions.rays_at_station(station_id, tuple(names))
-    envelopes = compute_overlay(expected, context.reference_ns, traces, path.back_azimuth_deg, band)
-    residuals_s = (time_ns - context.reference_ns) / NS_PER_S - expected.time_s
-    sigmas_s = np.hypot(
-        prediction_uncertainty_s(expected.time_s, expected.rays.slowness_s_per_deg), 0.1 / band.frequency_hz
-    )
-    sigmas_s = np.where(np.isnan(expected.rays.takeoff_deg), _SURFACE_WAVE_ERROR * expected.time_s + sigmas_s, sigmas_s)
-    scored = _scored_candidates(envelopes, traces, motion, time_ns, band, residuals_s, sigmas_s)
+    predicted = predictions.rays_at_station(station_id, tuple(names))
+    overlay = compute_overlay(predicted, context.reference_ns, traces, path.back_azimuth_deg, band)
+    residuals_s = (time_ns - context.reference_ns) / NS_PER_S - predicted.time_s
+    model_errors_s = prediction_uncertainty_s(predicted.time_s, predicted.rays.slowness_s_per_deg)
+    sigmas_s = np.hypot(model_errors_s, 0.1 / band.frequency_hz)
+    is_surface_wave = np.isnan(predicted.rays.takeoff_deg)
+    sigmas_s = np.where(is_surface_wave, _SURFACE_WAVE_ERROR * predicted.time_s + sigmas_s, sigmas_s)
+    scored = _scored_candidates(overlay, traces, motion, time_ns, band, residuals_s, sigmas_s)
 
     station = SyntheticsRequest(station_id, sensor, tuple(traces), path.back_azimuth_deg)
-    showing = TraceSettings(band_pass, instrument, band, with_responses=True)
-    for at, (score, candidate) in enumerate(scored[:MOST_LISTED]):
-        correlation = (
-            None if candidate.is_under_way else _correlation(context, station, showing, candidate.phase, time_ns)
-        )
-        if correlation is not None:
-            scored[at] = score + _shape_score(correlation), replace(candidate, shape_correlation=correlation)
+    trace_settings = TraceSettings(filter, instrument, band, with_responses=True)
+    for index, (score, candidate) in enumerate(scored[:MAX_CANDIDATES]):
+        if candidate.is_under_way:
+            continue
+        if (correlation := _correlation(context, station, trace_settings, candidate.phase, time_ns)) is not None:
+            scored[index] = score + _shape_score(correlation), replace(candidate, shape_correlation=correlation)
     is_due = np.abs(residuals_s) < _WITHIN_SIGMAS * sigmas_s
-    unscattered = float(expected.wave_trains(band.frequency_hz, band.pulse).direct_fraction[is_due].max(initial=0))
+    unscattered = float(predicted.wave_trains(band.frequency_hz, band.pulse).direct_fraction[is_due].max(initial=0))
     return conclude(sorted(scored, key=lambda pair: -pair[0]), motion, 1 / band.frequency_hz, unscattered)
 
 
 def _scored_candidates(
-    envelopes: Overlay,
+    overlay: Overlay,
     traces: list[Trace],
     motion: ObservedMotion,
     time_ns: int,
@@ -89,42 +94,40 @@ def _scored_candidates(
     sigmas_s: FloatArray,
 ) -> list[tuple[float, PhaseCandidate]]:
     """Return each phase that is due or under way, with the log-likelihood of its best ray, the best first."""
-    expected, level = envelopes.predicted, _level_at(envelopes, residuals_s, band)
-    under_way = level**2 / ((level**2).sum() + 1e-300)
+    predicted, level = overlay.predicted, _level_at(overlay, residuals_s, band)
+    envelope_fraction = level**2 / ((level**2).sum() + 1e-300)
     peak_now = _peak(traces, time_ns, band.pulse.main_lobe_s[0], _peak_within_s(band))
-    is_near = (np.abs(residuals_s) < _WITHIN_SIGMAS * sigmas_s) | (under_way > _DRAWN_SHARE)
-    is_in_band = ~np.isin(expected.rays.phase, ("LQ", "LR")) | (band.frequency_hz < _LONG_PERIOD_HZ)
+    is_near = (np.abs(residuals_s) < _WITHIN_SIGMAS * sigmas_s) | (envelope_fraction > _MIN_ENVELOPE_FRACTION)
+    is_in_band = ~np.isin(predicted.rays.phase, ("LQ", "LR")) | (band.frequency_hz < _LONG_PERIOD_HZ)
     best: dict[str, tuple[float, PhaseCandidate]] = {}
-    for row in np.flatnonzero(is_near & expected.is_possible & is_in_band).tolist():
-        size, peak = _predicted_size(envelopes, row, band), _observed_size(envelopes, row, traces, time_ns, band)
+    for row in np.flatnonzero(is_near & predicted.is_possible & is_in_band).tolist():
+        size, peak = _predicted_size(overlay, row, band), _observed_size(overlay, row, traces, time_ns, band)
         ratio = size / peak if size is not None and peak else None
         ratio_now = level[row] / peak_now if level[row] and peak_now else None
         as_onset = _time_score(residuals_s[row], sigmas_s[row], sigmas_s.min()) + _size_score(ratio)
-        as_later_part = math.log(_later_part_odds(motion) * under_way[row] + 1e-300) + _size_score(ratio_now) / 2
+        later_part_odds = _later_part_odds(motion) * envelope_fraction[row]
+        as_later_part = math.log(later_part_odds + 1e-300) + _size_score(ratio_now) / 2
         score, predicted_shares, explained = float(np.logaddexp(as_onset, as_later_part)), None, None
-        if motion.is_oriented and (polarisation := _predicted_covariance(expected, row)) is not None:
+        if motion.is_oriented and (polarisation := _predicted_covariance(predicted, row)) is not None:
             score += _POLARISATION_WEIGHT * _polarisation_score(motion, polarisation)
-            predicted_shares, explained = shares(polarisation), _explained_share(motion.after[-1], polarisation)
-        name = expected.name(row)
+            predicted_shares = energy_fractions(polarisation)
+            explained = _explained_share(motion.after[-1], polarisation)
+        name = predicted.name(row)
         if score > best.get(name, (-math.inf,))[0]:
             is_later = bool(as_later_part > as_onset and residuals_s[row] > 2 * sigmas_s[row])
             ratio, residual_s = ratio_now if is_later else ratio, float(residuals_s[row])
-            best[name] = (
-                score,
-                PhaseCandidate(name, 0.0, residual_s, ratio, predicted_shares, explained, None, is_later),
-            )
+            candidate = PhaseCandidate(name, 0.0, residual_s, ratio, predicted_shares, explained, is_under_way=is_later)
+            best[name] = score, candidate
     return sorted(best.values(), key=lambda pair: -pair[0])
 
 
-def _level_at(envelopes: Overlay, lags_s: FloatArray, band: Passband) -> FloatArray:
+def _level_at(overlay: Overlay, lags_s: FloatArray, band: Passband) -> FloatArray:
     """Return the height of each ray's envelope, over all components, at these times after the ray arrives."""
-    trains, energy = (
-        envelopes.predicted.wave_trains(band.frequency_hz, band.pulse),
-        (envelopes.peaks**2).sum(axis=(0, 1)),
-    )
+    trains = overlay.predicted.wave_trains(band.frequency_hz, band.pulse)
+    energy = (overlay.peaks**2).sum(axis=(0, 1))
     at_peak = np.maximum(trains.direct_fraction, trains.scattered_power(trains.rise_s[:, None])[:, 0])
     power = trains.direct_fraction * band.pulse.at(lags_s) ** 2 + trains.scattered_power(lags_s[:, None])[:, 0]
-    power = np.where(power > _DRAWN_SHARE * at_peak, energy * power / at_peak, 0) * (lags_s > 0)
+    power = np.where(power > _MIN_ENVELOPE_FRACTION * at_peak, energy * power / at_peak, 0) * (lags_s > 0)
     return np.asarray(np.sqrt(power))
 
 
@@ -138,16 +141,14 @@ def _peak(traces: list[Trace], time_ns: int, start_s: float, end_s: float) -> fl
     return math.hypot(*(trace.peak(*span_ns) or 0 for trace in traces))
 
 
-def _observed_size(envelopes: Overlay, row: int, traces: list[Trace], time_ns: int, band: Passband) -> float:
+def _observed_size(overlay: Overlay, row: int, traces: list[Trace], time_ns: int, band: Passband) -> float:
     """Return the peak that a ray has in the record if it begins at this time.
 
     A scattered wave takes some cycles to peak. The search ends before a larger wave would follow it.
     """
-    start_s, ends_s = envelopes.predicted.wave_trains(band.frequency_hz, band.pulse).peak_window_s()
-    heights, later_s = (
-        np.linalg.norm(envelopes.peaks, axis=(0, 1)),
-        envelopes.predicted.time_s - envelopes.predicted.time_s[row],
-    )
+    start_s, ends_s = overlay.predicted.wave_trains(band.frequency_hz, band.pulse).peak_window_s()
+    heights = np.linalg.norm(overlay.peaks, axis=(0, 1))
+    later_s = overlay.predicted.time_s - overlay.predicted.time_s[row]
     next_s = later_s[(later_s > 0) & (heights > heights[row])].min(initial=np.inf)
     return _peak(traces, time_ns, start_s, max(min(ends_s[row], 0.7 * next_s), _peak_within_s(band)))
 
@@ -158,12 +159,12 @@ def _later_part_odds(motion: ObservedMotion) -> float:
 
 
 def _correlation(
-    context: EventContext, station: SyntheticsRequest, showing: TraceSettings, phase: str, time_ns: int
+    context: EventContext, station: SyntheticsRequest, trace_settings: TraceSettings, phase: str, time_ns: int
 ) -> float | None:
     """Return how a phase that begins at this time fits the components where it is large, if rays give it a shape."""
-    shape = (
-        compute_synthetics(context.synthesis, [station], showing, only_phase=phase)[0] if context.synthesis else None
-    )
+    if context.synthesis is None:
+        return None
+    [shape] = compute_synthetics(context.synthesis, [station], trace_settings, only_phase=phase)
     if shape is None or phase not in shape.wave_times_s or shape.wave_times_s[phase][0] > shape.validity.until_s:
         return None
     peaks = np.abs(shape.unscaled).max(axis=1)
@@ -178,9 +179,9 @@ def _shape_score(correlation: float) -> float:
     return _SHAPE_WEIGHT * math.log((1 - _CHANCE_CORRELATION**2) / (1 - 0.95 * max(correlation, 0) ** 2))
 
 
-def _time_score(residual_s: float, sigma_s: float, least_sigma_s: float) -> float:
+def _time_score(residual_s: float, sigma_s: float, min_sigma_s: float) -> float:
     """Return the log-likelihood of a residual by Student's t with four degrees of freedom, to allow for outliers."""
-    return -2.5 * math.log1p((residual_s / sigma_s) ** 2 / 4) - math.log(sigma_s / least_sigma_s) / 2
+    return -2.5 * math.log1p((residual_s / sigma_s) ** 2 / 4) - math.log(sigma_s / min_sigma_s) / 2
 
 
 def _size_score(predicted_over_observed: float | None) -> float:
@@ -190,30 +191,30 @@ def _size_score(predicted_over_observed: float | None) -> float:
     return -2.5 * math.log1p((excess / (_TOO_LARGE_SIGMA if excess > 0 else _TOO_SMALL_SIGMA)) ** 2 / 4)
 
 
-def _predicted_size(envelopes: Overlay, row: int, band: Passband) -> float | None:
+def _predicted_size(overlay: Overlay, row: int, band: Passband) -> float | None:
     """Return the height of a ray's own envelope, which scattering makes lower than the ray alone would be.
 
     Near a node of the mechanism, a real arrival is still a fifth of what it would be without one.
     """
-    sizes = envelopes.amplitudes[:, :, row] * np.array([scale or 0.0 for scale in envelopes.scales])
+    sizes = overlay.amplitudes[:, :, row] * np.array([scale or 0.0 for scale in overlay.scales])
     if not sizes.any():
         return None
-    radiated = np.abs(envelopes.predicted.radiation[:, row]).max()
-    direct_share = envelopes.predicted.wave_trains(band.frequency_hz, band.pulse).direct_fraction[row]
+    radiated = np.abs(overlay.predicted.radiation[:, row]).max()
+    direct_share = overlay.predicted.wave_trains(band.frequency_hz, band.pulse).direct_fraction[row]
     direct = np.linalg.norm(sizes) * math.sqrt(direct_share) * max(1, 0.2 / max(radiated, 1e-6))
-    return float(max(direct, np.linalg.norm(envelopes.peaks[:, :, row])))
+    return float(max(direct, np.linalg.norm(overlay.peaks[:, :, row])))
 
 
-def _predicted_covariance(expected: PredictedRays, row: int) -> FloatArray | None:
+def _predicted_covariance(predicted: PredictedRays, row: int) -> FloatArray | None:
     """Return a ray's covariance, of trace 1. SV and SH each keep a fair share, as the source may be unknown."""
-    up, radial, transverse = expected.motion(0)[:, row]
+    up, radial, transverse = predicted.motion(0)[:, row]
     if not (up or radial or transverse):
-        up, radial, transverse = expected.surface_motion(row)
+        up, radial, transverse = predicted.surface_motion(row)
     in_plane = np.array([up, radial, 0])
     power = float(np.linalg.norm(in_plane) ** 2)
     if not power + abs(transverse) > 0:
         return None
-    share = float(np.clip(abs(transverse) ** 2 / (power + abs(transverse) ** 2), 0.2, 0.8)) * expected.has_sh(row)
+    share = float(np.clip(abs(transverse) ** 2 / (power + abs(transverse) ** 2), 0.2, 0.8)) * predicted.has_sh(row)
     shape = np.outer(in_plane, in_plane.conj()) * ((1 - share) / power if power else 0)
     return np.asarray(shape.real + np.diag([0, 0, share]))
 
@@ -224,7 +225,7 @@ def _polarisation_score(motion: ObservedMotion, shape: FloatArray) -> float:
     for window in (window for window in motion.after if window.any()):
         carried = float(np.trace(motion.before) / np.trace(window))
         before = motion.before / np.trace(window) * min(1, 0.5 / max(carried, 1e-12))
-        scatter = (_SCATTERED_SHARE + np.trace(before) / 6) * np.eye(3)
+        scatter = (_SCATTERED_FRACTION + np.trace(before) / 6) * np.eye(3)
         scores.append(polarisation_log_likelihood(window, shape * (1 - np.trace(before)) + before + scatter))
         weights.append(max(0.0, 1 - 2 * carried))
     return float(np.average(scores, weights=[*weights[:-1], max(weights[-1], 0.3)]))

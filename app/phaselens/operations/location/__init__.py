@@ -1,1 +1,1 @@
-"""Locating events from their picks, and estimating station corrections."""
+"""The location of events from their picks, and the estimation of station corrections."""

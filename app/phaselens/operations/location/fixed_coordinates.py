@@ -1,4 +1,4 @@
-"""What a new location takes over from the event's origins: the coordinates that are fixed, and the known depth."""
+"""The fixed coordinates and the starting depth that a new location takes over from the event's origins."""
 
 from phaselens.core.events import Event, Origin
 from phaselens.core.events.origins import is_held_depth_remark

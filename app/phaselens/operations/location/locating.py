@@ -1,4 +1,4 @@
-"""Locating one event from its picks."""
+"""The operation that locates one event from its picks."""
 
 import math
 from collections.abc import Collection, Sequence

@@ -83,9 +83,8 @@ class LocationProblem:
 
     def in_model(self, model: EarthModel) -> "LocationProblem":
         """Return the same problem in another model, with that model's station corrections."""
-        return replace(
-            self, model=model, readings=replace(self.readings, delays_s=delays_at_stations(model, self.station_ids))
-        )
+        readings = replace(self.readings, delays_s=delays_at_stations(model, self.station_ids))
+        return replace(self, model=model, readings=readings)
 
 
 def location_problem(
@@ -124,7 +123,7 @@ def location_problem(
         model=context.model,
         picks=tuple(picks),
         station_ids=tuple(station_ids),
-        readings=_readings(context, picks, station_ids),
+        readings=_pick_arrays(context, picks, station_ids),
         zero_ns=context.reference_ns,
         start=start,
         fixed_depth_km=fixed_depth_km,
@@ -139,19 +138,18 @@ def location_problem(
 
 def _choose_picks(context: EventContext) -> tuple[list[Pick], list[tuple[Pick, str]]]:
     """Return the picks to use, and the other enabled ones, each with the reason."""
-    judged = [
-        (pick, _obstacle(context, pick)) for pick in context.event.picks if pick.enabled and not pick.is_amplitude
-    ]
-    picks, repeats = split_duplicate_picks(pick for pick, reason in judged if not reason)
+    enabled = (pick for pick in context.event.picks if pick.enabled and not pick.is_amplitude)
+    with_reasons = [(pick, _why_unusable(context, pick)) for pick in enabled]
+    picks, repeats = split_duplicate_picks(pick for pick, reason in with_reasons if not reason)
     # At a station whose clock is wrong only differences of times count, and those take two picks.
     relative = Counter(context.station_id_of(pick) for pick in picks if not pick.weight)
     alone = [pick for pick in picks if not pick.weight and relative[context.station_id_of(pick)] < 2]
-    left_out = [(pick, reason) for pick, reason in judged if reason]
+    left_out = [(pick, reason) for pick, reason in with_reasons if reason]
     left_out += [(pick, "its clock is wrong") for pick in alone] + [(pick, "picked twice") for pick in repeats]
     return [pick for pick in picks if pick not in alone], left_out
 
 
-def _obstacle(context: EventContext, pick: Pick) -> str:
+def _why_unusable(context: EventContext, pick: Pick) -> str:
     if not (pick.weight or (pick.relative and pick.relative_weight)):
         return "weight 0"
     if not _station_weight(context, pick):
@@ -171,10 +169,10 @@ def _check_enough_picks(
 ) -> None:
     if set(hold) <= {"depth"} and len(set(station_ids)) < 3 and (distances := _s_minus_p_distances(context)):
         raise PreconditionError(f"Too few picks to locate: it takes 3 stations with coordinates. {distances}")
-    usable, unplaced = len(station_ids), sum(reason == _NO_COORDINATES for _, reason in left_out)
-    if unplaced and usable < 4 and "epicentre" not in hold:
+    usable, unlocated = len(station_ids), sum(reason == _NO_COORDINATES for _, reason in left_out)
+    if unlocated and usable < 4 and "epicentre" not in hold:
         raise PreconditionError(
-            f"Too few picks to locate: only {usable} of {usable + unplaced} are at stations with coordinates."
+            f"Too few picks to locate: only {usable} of {usable + unlocated} are at stations with coordinates."
         )
 
 
@@ -186,7 +184,7 @@ def _s_minus_p_distances(context: EventContext) -> str:
     return " ".join([f"At {code}, {text}." for code, text in texts.items() if text][:3])
 
 
-def _readings(context: EventContext, picks: Sequence[Pick], station_ids: Sequence[str]) -> PickArrays:
+def _pick_arrays(context: EventContext, picks: Sequence[Pick], station_ids: Sequence[str]) -> PickArrays:
     sensors = [context.network.coordinates[context.network.sensor_key(pick.channel)] for pick in picks]
     uncertainties_s = [
         [side for side in (pick.lower_uncertainty_s, pick.upper_uncertainty_s) if side] for pick in picks
@@ -237,13 +235,8 @@ def origin_from(context: EventContext, problem: LocationProblem, location: Locat
         warning=location.warning,
         fixed=tuple(sorted(problem.fixed)),
     )
-    return replace(
-        origin,
-        id=new_id("solution"),
-        quality=quality,
-        rejection_reason=location.rejection_reason,
-        **context.signature(),
-    )
+    origin = replace(origin, quality=quality, rejection_reason=location.rejection_reason)
+    return replace(origin, id=new_id("solution"), **context.signature())
 
 
 def _arrival(pick: Pick, location: Location, row: int) -> Arrival:

@@ -35,7 +35,8 @@ from phaselens_engine.source import (
 )
 
 LEAST_PICKS = 3
-_ROUNDS = 4
+"""The number of picks of one wave that a station needs for a correction."""
+_ITERATIONS = 4
 _COLUMNS = ("station", "p_correction_s", "s_correction_s", "p_picks", "s_picks", "network", "start", "end")
 
 
@@ -123,10 +124,10 @@ def corrections(
         raise ModelChoiceError(question)
     used = {n for n in contexts if events[n].status == "reviewed" or not reviewed_only}
     problems = {n: problem for n in contexts if (relocate or n in used) and (problem := _problem(contexts[n]))}
-    delays_s, counts, located, rms_s = _estimate([problems[n] for n in problems if n in used], progress)
+    delays_s, counts, located_count, rms_s = _estimate([problems[n] for n in problems if n in used], progress)
     summary = (
         f"Corrections for {count_noun(len({site.station_id for site in delays_s}), 'station')}, "
-        f"from {count_noun(located, 'event')}, whose mean RMS goes from {rms_s[0]:.3f} to {rms_s[1]:.3f} s."
+        f"from {count_noun(located_count, 'event')}, whose mean RMS goes from {rms_s[0]:.3f} to {rms_s[1]:.3f} s."
     )
     if relocate:
         corrected_problems = [_with_delays(problem, delays_s) for problem in problems.values()]
@@ -158,11 +159,8 @@ def _corrected_model(model: EarthModel, delays_s: _Delays, sites: Collection[Sit
     """Return the model with the delays of these sites, and of the stations that have only ever had one."""
     counts = Counter(site.station_id for site in delays_s)
     known = (site for site in delays_s if site in sites or counts[site.station_id] == 1)
-    return with_station_delays(
-        model,
-        to_station_delays({site.station_id.removeprefix("."): delays_s[site] for site in known}),
-        FITTED_CORRECTIONS_SUFFIX,
-    )
+    by_station = {site.station_id.removeprefix("."): delays_s[site] for site in known}
+    return with_station_delays(model, to_station_delays(by_station), FITTED_CORRECTIONS_SUFFIX)
 
 
 def _with_delays(problem: LocationProblem, delays_s: _Delays) -> LocationProblem:
@@ -195,9 +193,9 @@ def _estimate(
         models = " and ".join(names[:3])
         raise ModelChoiceError(f"Corrections are for one model, and these events are in {models}; choose one for all.")
     delays_s, means_s = defaultdict[Site, list[float]](lambda: [0.0, 0.0]), list[float]()
-    for number in range(_ROUNDS):
+    for number in range(_ITERATIONS):
         applied = {site: (p_s, s_s) for site, (p_s, s_s) in delays_s.items()}
-        label = f"Estimating the corrections, round {number + 1} of {_ROUNDS}…"
+        label = f"Estimating the corrections, round {number + 1} of {_ITERATIONS}…"
         locations = _solve_all([_with_delays(problem, applied) for problem in problems], progress, label)
         solved = [(problem, location) for problem, location in zip(problems, locations, strict=True) if location]
         residuals_s = _residuals_by_site(solved)
@@ -206,13 +204,13 @@ def _estimate(
                 f"A correction needs a station's picks in {LEAST_PICKS} events that can be located, and none has that."
             )
         means_s.append(statistics.fmean(location.rms_s for _, location in solved))
-        for (site, wave), own in residuals_s.items():
+        for (site, wave), at_site in residuals_s.items():
             # The residual of 0 keeps a few picks from making a large correction.
-            delays_s[site][wave == "S"] += statistics.median([*own, 0.0])
+            delays_s[site][wave == "S"] += statistics.median([*at_site, 0.0])
         shared_s = statistics.fmean([delays_s[site][0] for site, wave in residuals_s if wave == "P"] or [0])
         for site, wave in residuals_s:
             delays_s[site][wave == "S"] -= shared_s
-    return applied, {key: len(own) for key, own in residuals_s.items()}, len(solved), (means_s[0], means_s[-1])
+    return applied, {key: len(at_site) for key, at_site in residuals_s.items()}, len(solved), (means_s[0], means_s[-1])
 
 
 def _residuals_by_site(solved: Iterable[tuple[LocationProblem, Location]]) -> dict[tuple[Site, str], list[float]]:
@@ -222,7 +220,7 @@ def _residuals_by_site(solved: Iterable[tuple[LocationProblem, Location]]) -> di
         for pick, site, residual_s in zip(problem.picks, _sites(problem), location.residual_s.tolist(), strict=True):
             if pick.weight and (wave := direct_wave(pick.phase)) and np.isfinite(residual_s):
                 residuals_s[site, wave].append(residual_s)
-    return {key: own for key, own in residuals_s.items() if len(own) >= LEAST_PICKS}
+    return {key: at_site for key, at_site in residuals_s.items() if len(at_site) >= LEAST_PICKS}
 
 
 def _relocated(context: EventContext, problem: LocationProblem, location: Location) -> Event:
@@ -246,13 +244,10 @@ def _table(delays_s: _Delays, counts: Mapping[tuple[Site, str], int], stations: 
 def _epoch_at(site: Site, stations: Stations) -> tuple[str, str]:
     """Return when a station that has moved came to a site and left it, as far as the station files say."""
     channels = stations.epochs.get(site.station_id.partition(".")[2], ())
-    there = [
-        c
-        for c in channels
-        if c.coordinates and site == Site.at(site.station_id, c.coordinates.latitude, c.coordinates.longitude)
-    ]
-    starts_ns, ends_ns = [channel.start_ns for channel in there], [channel.end_ns for channel in there]
+    positions = ((channel, position) for channel in channels if (position := channel.coordinates))
+    at_position = [channel for channel, at in positions if site == Site.at(site.station_id, at.latitude, at.longitude)]
+    starts_ns, ends_ns = [channel.start_ns for channel in at_position], [channel.end_ns for channel in at_position]
     return (
-        format_iso(min(filter(None, starts_ns))) if there and all(starts_ns) else "",
-        format_iso(max(filter(None, ends_ns))) if there and all(ends_ns) else "",
+        format_iso(min(filter(None, starts_ns))) if at_position and all(starts_ns) else "",
+        format_iso(max(filter(None, ends_ns))) if at_position and all(ends_ns) else "",
     )

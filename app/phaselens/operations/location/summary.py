@@ -28,9 +28,8 @@ def describe(origin: Origin) -> list[str]:
     sentences = [f"{epicentre}, {depth}.", f"RMS {quality.rms_s:.{digits}f} s, gap {quality.gap_deg:.0f}°."]
     if quality.shift_km:
         across_km, down_km = quality.shift_km
-        vertically = (
-            f", and {format_lengths(abs(down_km))} {'down' if down_km > 0 else 'up'}" if round(down_km, 4) else ""
-        )
+        direction = "down" if down_km > 0 else "up"
+        vertically = f", and {format_lengths(abs(down_km))} {direction}" if round(down_km, 4) else ""
         sentences.append(f"Moved {format_lengths(across_km)}{vertically}.")
     has_ellipse = "epicentre" not in quality.fixed
     if has_ellipse:
@@ -70,9 +69,9 @@ def left_out_text(origin: Origin) -> str:
 def s_minus_p_text(model: EarthModel, picks: Sequence[Pick]) -> str:
     """Return the distance that one station's S−P time gives, or nothing unless it has both waves."""
     p_ns, s_ns = ([p.time_ns for p in picks if p.enabled and direct_wave(p.phase) == wave] for wave in "PS")
-    apart_s = (min(s_ns) - min(p_ns)) / NS_PER_S if p_ns and s_ns else 0
-    km = distance_from_s_minus_p_km(model, apart_s) if apart_s > 0 else None
+    s_minus_p_s = (min(s_ns) - min(p_ns)) / NS_PER_S if p_ns and s_ns else 0
+    km = distance_from_s_minus_p_km(model, s_minus_p_s) if s_minus_p_s > 0 else None
     if km is None:
         return ""
     distance = format_lengths(km, km_decimals=int(km < 10)) if km < 1000 else f"{km / model.km_per_deg:.0f}°"
-    return f"S−P {apart_s:.2f} s: {distance} if shallow"
+    return f"S−P {s_minus_p_s:.2f} s: {distance} if shallow"

@@ -57,7 +57,7 @@ def measure_amplitudes(
 
 
 def _needs_measuring(context: EventContext, origin: Origin, scale: MagnitudeScale, station: StationValue) -> bool:
-    """Imported amplitudes are kept if they are for ML or Mc, are automatic, or were rejected by their analyst."""
+    """Tell whether to measure a station. Imported amplitudes stay if they are for ML or Mc, automatic or rejected."""
     imported = [amplitude for amplitude in station.amplitudes if amplitude.imported]
     keeps_imported = imported and (scale.kind in ("ML", "Mc") or all(a.automatic or a.rejected for a in imported))
     coordinates = context.network.coordinates.get(station.station_id)
@@ -148,10 +148,8 @@ def largest_amplitude(
     if len(candidates) < rank:
         return None
     size, start_ns, cycles, index = sorted(candidates, key=lambda candidate: -candidate[0])[rank - 1]
-    (first_s, last_s), (first, last) = (
-        cycles.extreme_times_s[:, index].tolist(),
-        cycles.extreme_values[:, index].tolist(),
-    )
+    first_s, last_s = cycles.extreme_times_s[:, index].tolist()
+    first, last = cycles.extreme_values[:, index].tolist()
     period_s, instrument = 2 * (last_s - first_s), AMPLITUDE_TYPES[kind][2]
     gain = WOOD_ANDERSON_GAIN if kind == "ML" else 1.0
     if instrument.startswith("WWSSN"):
@@ -170,7 +168,7 @@ def largest_amplitude(
 
 
 def _measure_coda(sensor: Sensor, component: Component, window: AmplitudeWindow) -> tuple[Amplitude | None, str]:
-    """The coda ends where the RMS of two seconds, from 1 to 10 Hz, is first back within twice that before P."""
+    """Measure the coda until the RMS of two seconds, from 1 to 10 Hz, is first back within twice that before P."""
     p_ns, segment = window.p_ns, process_trace(sensor, component, Filter(1.0, 10.0)).segment_near(window.p_ns)
     noise = segment.between(p_ns - (1 + _NOISE_WINDOW_S["Mc"]) * NS_PER_S, p_ns - NS_PER_S).samples if segment else None
     if segment is None or noise is None or len(noise) < 2 * segment.rate_hz:

@@ -69,11 +69,9 @@ def magnitudes_for_origin(context: EventContext, origin: Origin) -> list[Magnitu
 
 
 def _with_amplitudes(context: EventContext, measured: Sequence[Amplitude]) -> EventContext:
-    """New amplitudes replace those of their type on the same channels, and automatic ones from another sensor."""
+    """Add amplitudes in place of those of their type on the same channels, and automatic ones from another sensor."""
     channels = {(amplitude.kind, amplitude.channel) for amplitude in measured}
-    sensors = {
-        (kind, channel.station_id): channel.sensor_codes for kind, channel in ((a.kind, a.channel) for a in measured)
-    }
+    sensors = {(new.kind, new.channel.station_id): new.channel.sensor_codes for new in measured}
     signature, replaced, kept = context.signature(), list[Amplitude](), list[Amplitude]()
     for old in context.all_of(Amplitude):
         new_sensor = sensors.get((old.kind, old.channel.station_id), old.channel.sensor_codes)

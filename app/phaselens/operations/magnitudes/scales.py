@@ -88,12 +88,9 @@ class MagnitudeScale:
     def why_invalid(self, origin: Origin, path: DistanceAzimuth, depth_km: float) -> str:
         """Return why the scale is not valid for a path and a source depth, or nothing if it is."""
         if self.kind == "ML":
-            ml, (low_km, high_km) = self.ml_calibration, self.ml_calibration.range_km
-            return (
-                ""
-                if ml.covers(path.distance_km, depth_km)
-                else f"outside {low_km:g}-{high_km:g} km {ml.range_distance}"
-            )
+            low_km, high_km = self.ml_calibration.range_km
+            is_covered = self.ml_calibration.covers(path.distance_km, depth_km)
+            return "" if is_covered else f"outside {low_km:g}-{high_km:g} km {self.ml_calibration.range_distance}"
         if depth_km > _MAX_DEPTH_KM.get(self.kind, math.inf):
             return f"the source is below {_MAX_DEPTH_KM[self.kind]} km"
         low_deg, high_deg = _RANGES_DEG[self.kind]

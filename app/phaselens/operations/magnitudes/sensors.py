@@ -23,11 +23,8 @@ _MIN_RELATIVE_GAIN = 0.01
 
 def components_to_measure(sensor: Sensor, scale: MagnitudeScale) -> list[Component]:
     """Return the vertical or the horizontals of a sensor, whichever the scale is read on."""
-    return [
-        component
-        for component in rotated_components(sensor, "ZNE", None, None).components
-        if scale.uses(component.channel)
-    ]
+    components = rotated_components(sensor, "ZNE", None, None).components
+    return [component for component in components if scale.uses(component.channel)]
 
 
 def measurable_sensors(context: EventContext, station_id: str, scale: MagnitudeScale) -> list[Sensor]:

@@ -74,16 +74,11 @@ def _standard_window(context: EventContext, origin: Origin, station_id: str, kin
     km = separation_of(origin, context.network.coordinates[station_id]).distance_km
     hypocentral_km, p_ns = math.hypot(km, origin.depth_km or 0), p_arrival_ns(context, station_id)
     if kind in ("mb", "mB_BB"):
-        next_phase_ns = (
-            context.first_arrival_ns(station_id, "PP")
-            or context.first_arrival_ns(station_id, "S")
-            or p_ns + 120 * NS_PER_S
-        )
+        pp_or_s_ns = context.first_arrival_ns(station_id, "PP") or context.first_arrival_ns(station_id, "S")
+        next_phase_ns = pp_or_s_ns or p_ns + 120 * NS_PER_S
         span_ns = p_ns - 3 * NS_PER_S, max(next_phase_ns - 3 * NS_PER_S, p_ns + 15 * NS_PER_S)
-        required_ns = (
-            p_ns,
-            min(span_ns[1], max(context.first_arrival_ns(station_id, "sP") or 0, p_ns + 20 * NS_PER_S) + 5 * NS_PER_S),
-        )
+        depth_phases_ns = max(context.first_arrival_ns(station_id, "sP") or 0, p_ns + 20 * NS_PER_S)
+        required_ns = p_ns, min(span_ns[1], depth_phases_ns + 5 * NS_PER_S)
     elif kind == "mb_Lg":
         span_ns = required_ns = after_origin(km / 3.6), after_origin(max(km / 3.2, km / 3.6 + 5))
     elif kind.startswith("Ms"):
@@ -92,10 +87,8 @@ def _standard_window(context: EventContext, origin: Origin, station_id: str, kin
     else:
         s_ns = max(context.first_arrival_ns(station_id, "S") or p_ns, p_ns)
         end_ns = p_ns + _MAX_CODA_S * NS_PER_S if kind == "Mc" else after_origin(10 + hypocentral_km / ML_SLOWEST_KM_S)
-        span_ns, required_ns = (
-            (p_ns - NS_PER_S, end_ns),
-            (s_ns, max(s_ns + NS_PER_S, after_origin(hypocentral_km / 3.0))),
-        )
+        span_ns = (p_ns - NS_PER_S, end_ns)
+        required_ns = (s_ns, max(s_ns + NS_PER_S, after_origin(hypocentral_km / 3.0)))
     latest_s_ns = max(after_origin(hypocentral_km / _SLOWEST_S_KM_S), _picked_ns(context, station_id, "S") or 0)
     return AmplitudeWindow(span_ns, required_ns, p_ns, latest_s_ns + 2 * NS_PER_S)
 

@@ -1,1 +1,1 @@
-"""Picking onsets automatically."""
+"""The automatic picking of onsets."""

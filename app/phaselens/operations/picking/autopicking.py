@@ -101,7 +101,7 @@ def autopick(
         raise PreconditionError("Automatic picks need waveforms.")
     targets = station_targets(context)
     # With an origin, the onsets of a local earthquake say nothing of a distant one.
-    is_distant = any(target.range not in ("local", "regional") for target in targets)
+    is_distant = not all(target.is_near for target in targets)
     unguided = [] if is_distant else sorted(context.stations.keys() - {target.station_id for target in targets})
     by_station = pick_near_predictions(targets, progress)
     by_station |= pick_without_predictions(context, unguided, start_ns, end_ns, progress)
@@ -111,7 +111,7 @@ def autopick(
         for key, picks in _with_wrong_clocks_marked(context, by_station).items()
     }
     added, replaced = _merge(context, by_station, () if is_about_one_earthquake(context, unguided) else unguided)
-    picks = tuple(pick for own in by_station.values() for pick in own)
+    picks = tuple(pick for at_station in by_station.values() for pick in at_station)
     summary = _summary(added, has_onsets=bool(picks), has_predictions=bool(targets))
     return AutopickResult(
         event=event.edited(added, replaced),
@@ -133,17 +133,16 @@ def _bare_event(context: EventContext) -> Event:
     if hypocentre:
         origins.append(replace(hypocentre, id=origin_id, type="hypocenter", imported=marks.get("origin", Imported())))
     if value is not None:
-        magnitudes.append(
-            Magnitude(magnitude_id, value, None, "", "", (), type="", imported=marks.get("magnitude", Imported()))
-        )
-    times = event.provenance.time_ns, event.provenance.span_ns
+        imported = marks.get("magnitude", Imported())
+        magnitudes.append(Magnitude(magnitude_id, value, None, "", "", (), type="", imported=imported))
+    time_ns, span_ns = event.provenance.time_ns, event.provenance.span_ns
     return Event(
         stable_id("event", hypocentre, event.region),
         origins=tuple(origins),
         magnitudes=tuple(magnitudes),
         region=event.region,
         type=NOT_EXISTING if event.is_rejected else "",
-        provenance=Provenance(origin_id=origin_id, magnitude_id=magnitude_id, time_ns=times[0], span_ns=times[1]),
+        provenance=Provenance(origin_id=origin_id, magnitude_id=magnitude_id, time_ns=time_ns, span_ns=span_ns),
         folder=event.folder,
     )
 
@@ -190,7 +189,6 @@ def _summary(added: Sequence[Pick], *, has_onsets: bool, has_predictions: bool) 
         return "Found no onset near any prediction." if has_predictions else "Found no onset."
     summary = f"Proposed {len(added)} picks."
     if mistimed := [pick.channel.station for pick in added if pick.relative]:
-        summary += (
-            f" Only S−P counts at {join_names(mistimed, 6)}, where the records are flagged with a questionable time."
-        )
+        names = join_names(mistimed, 6)
+        summary += f" Only S−P counts at {names}, where the records are flagged with a questionable time."
     return summary

@@ -35,21 +35,22 @@ from phaselens_engine.signal import Onset, OnsetSearch, first_motion_polarities,
 
 AUTHOR = "Phaselens autopick"
 
-_SURE_EVIDENCE = 14.0
-_UNMISTAKABLE_EVIDENCE = 2 * _SURE_EVIDENCE
+_STRONG_EVIDENCE = 14.0
+"""The evidence that an onset needs on its own."""
+_DECISIVE_EVIDENCE = 2 * _STRONG_EVIDENCE
 _ORIGIN_SIGMA_S = 1.0
 """The error that a catalogue's origin may add to the model's at a near station."""
 _CONFIRMING_STATIONS = (2, 6)
 """The limits on the number of P onsets, usually half the stations, which confirm that there is an earthquake."""
-_BRANCHES_APART_S = 1.5
-_CLEAR_OF_SPIKES_NS = 300_000_000
-_LEAST_S_ODDS = 0.004
+_MIN_BRANCH_SEPARATION_S = 1.5
+_SPIKE_MARGIN_NS = 300_000_000
+_MIN_S_ODDS = 0.004
 _LOGISTIC_WEIGHTS = {"P": (-0.37, -0.31, -0.47, 1.5), "S": (-2.5, -0.04, -1.09, 0.7)}
 """The intercept, and the weights of the logarithms of the evidence, the uncertainty and the signal-to-noise ratio."""
 _POLARITY_WITHIN_S = 240.0
 """The travel time, some 18°, beyond which P rises too slowly: real automatic polarities were no better than chance."""
-_LIKELY_EVIDENCE = {"P": 9.0, "S": 6.5}
-"""The evidence needed once sure onsets at other stations have shown that there is an earthquake and how late it is."""
+_MODERATE_EVIDENCE = {"P": 9.0, "S": 6.5}
+"""The evidence needed once strong onsets at other stations have confirmed the earthquake and shown its delay."""
 
 
 def station_targets(context: EventContext) -> list[StationTarget]:
@@ -57,40 +58,27 @@ def station_targets(context: EventContext) -> list[StationTarget]:
     predictions = context.predictions
     if predictions is None or not predictions.separations:
         return []
-    found, places = [], predictions.coordinates
-    neighbours = [Predictions(context.model, origin, places) for origin in context.neighbour_origins]
+    targets, origin_ns = [], context.reference_ns
+    neighbours = [Predictions(context.model, origin, predictions.coordinates) for origin in context.neighbour_origins]
     for key, path in ((key, path) for key, path in predictions.separations.items() if key in context.stations):
         is_through_core = path.distance_deg > 115
         names = {"P": "PKPdf" if is_through_core else "P"} | ({"S": "S"} if path.distance_deg < 100 else {})
         times_ns = {wave: context.first_arrival_ns(key, name) for wave, name in names.items()}
-        predicted_s = {
-            wave: (time_ns - context.reference_ns) / NS_PER_S for wave, time_ns in times_ns.items() if time_ns
-        }
+        predicted_s = {wave: (time_ns - origin_ns) / NS_PER_S for wave, time_ns in times_ns.items() if time_ns}
         next_s = np.inf
         if next_ns := context.first_arrival_ns(key, "S", "PKPbc", "PKPab"):
-            next_s = max(
-                (next_ns - context.reference_ns) / NS_PER_S, predicted_s.get("P", 0) + (3 if is_through_core else 0)
-            )
+            next_s = max((next_ns - origin_ns) / NS_PER_S, predicted_s.get("P", 0) + (3 if is_through_core else 0))
         rotation, chosen = "ZRT" if path.distance_deg > 15 else "ZNE", context.sensor(key)
         sensors = [chosen, *(sensor for sensor in context.stations[key].sensors if sensor is not chosen)]
-        lanes = {
+        components = {
             sensor: rotated_components(sensor, rotation, path.back_azimuth_deg, None).components for sensor in sensors
         }
         crustal_s, others_ns = _crustal_times_s(predictions, key), _other_arrivals_ns(context, neighbours, key)
-        found.append(
-            StationTarget(
-                key,
-                lanes,
-                context.distance_range(key).name,
-                context.reference_ns,
-                names,
-                predicted_s,
-                next_s,
-                crustal_s,
-                others_ns,
-            )
+        distance_range = context.distance_range(key).name
+        targets.append(
+            StationTarget(key, components, distance_range, origin_ns, names, predicted_s, next_s, crustal_s, others_ns)
         )
-    return found
+    return targets
 
 
 def _crustal_times_s(predictions: Predictions, station_id: str) -> dict[str, float]:
@@ -100,7 +88,7 @@ def _crustal_times_s(predictions: Predictions, station_id: str) -> dict[str, flo
         first_s = predictions.times_s(station_id, (wave,))
         # From the lower crust, the wave that analysts call Pg or Sg is the one that the model sends upwards.
         crustal_s = predictions.times_s(station_id, (f"{wave}g",)) or predictions.times_s(station_id, (wave.lower(),))
-        if first_s and crustal_s and min(crustal_s) - min(first_s) >= _BRANCHES_APART_S:
+        if first_s and crustal_s and min(crustal_s) - min(first_s) >= _MIN_BRANCH_SEPARATION_S:
             predicted_s[wave] = min(crustal_s)
     return predicted_s
 
@@ -117,37 +105,34 @@ def pick_near_predictions(targets: Sequence[StationTarget], progress: Progress =
     """Return picks by station. A first search measures the delay against the model, and guides a second."""
 
     def search_all(delays: dict[str, float] | None) -> list[dict[str, TimedOnset]]:
-        found = []
+        onsets = []
         for done, target in enumerate(targets):
-            progress(done + len(targets) * bool(delays), 2 * len(targets), f"Picking {target.station_id}")
-            found.append(_pick_station(target, delays))
-        return found
+            progress(done + (len(targets) if delays else 0), 2 * len(targets), f"Picking {target.station_id}")
+            onsets.append(_pick_station(target, delays))
+        return onsets
 
-    found, delays = search_all(None), {"P": 0.0, "S": 0.0}
+    by_station, delays = search_all(None), {"P": 0.0, "S": 0.0}
     sigmas: dict[str, list[float]] = {"P": [], "S": []}
-    for target, waves in zip(targets, found, strict=True):
+    for target, waves in zip(targets, by_station, strict=True):
         for wave, timed in waves.items():
-            sigmas[wave].append(
-                (timed.time_s - target.predicted_s[wave]) / time_error_s(target.predicted_s[wave], wave)
-            )
+            predicted_s = target.predicted_s[wave]
+            sigmas[wave].append((timed.time_s - predicted_s) / time_error_s(predicted_s, wave))
     if len(both := sigmas["P"] + sigmas["S"]) >= 3:
-        delays = {wave: float(np.median(own if len(own) >= 2 else both)) for wave, own in sigmas.items()}
-        found = search_all(delays)
-    if sum("P" in waves for waves in found) >= np.clip(len(targets) / 2, *_CONFIRMING_STATIONS):
-        found = [_with_displaced_p(target, waves) for target, waves in zip(targets, found, strict=True)]
+        delays = {wave: float(np.median(of_wave if len(of_wave) >= 2 else both)) for wave, of_wave in sigmas.items()}
+        by_station = search_all(delays)
+    if sum("P" in waves for waves in by_station) >= np.clip(len(targets) / 2, *_CONFIRMING_STATIONS):
+        by_station = [_with_displaced_p(target, waves) for target, waves in zip(targets, by_station, strict=True)]
     return {
-        t.station_id: [
-            _as_pick(t, wave, timed, _phase_name(t, wave, timed, delays["P"])) for wave, timed in waves.items()
-        ]
-        for t, waves in zip(targets, found, strict=True)
+        target.station_id: [_as_pick(target, wave, timed, delays["P"]) for wave, timed in waves.items()]
+        for target, waves in zip(targets, by_station, strict=True)
     }
 
 
 def _pick_station(target: StationTarget, delays: dict[str, float] | None) -> dict[str, TimedOnset]:
     """Pick on the best of the sensors that are as fast as the chosen one, or on any other where that one is faulty."""
-    least_rate_hz = next(iter(target.sensors)).rate_hz
+    min_rate_hz = next(iter(target.sensors)).rate_hz
     picked = cache(lambda sensor: _pick_sensor(target, sensor, delays))
-    fast = [sensor for sensor in target.sensors if sensor.rate_hz >= least_rate_hz]
+    fast = [sensor for sensor in target.sensors if sensor.rate_hz >= min_rate_hz]
     best = max(fast, key=lambda sensor: sum(timed.onset.evidence for timed in picked(sensor).values()))
     waves = {}
     for wave in target.predicted_s:
@@ -162,10 +147,8 @@ def _pick_station(target: StationTarget, delays: dict[str, float] | None) -> dic
 def _is_usable(target: StationTarget, sensor: Sensor, wave: str) -> bool:
     """Tell whether all the sensor's channels have usable samples around the predicted onset of a wave."""
     predicted_s, reach_s = target.predicted_s[wave], 2 * time_error_s(target.predicted_s[wave], wave)
-    span_ns = (
-        target.origin_ns + seconds_to_ns(predicted_s - reach_s),
-        target.origin_ns + seconds_to_ns(predicted_s + reach_s),
-    )
+    start_ns = target.origin_ns + seconds_to_ns(predicted_s - reach_s)
+    span_ns = start_ns, target.origin_ns + seconds_to_ns(predicted_s + reach_s)
     is_whole = all(is_unbroken(checked_channel(channel).segments, span_ns) for channel in sensor.channels)
     # Clipping begins after the onset of P, but may well hide that of S.
     return is_whole and not defect_in(sensor, span_ns, SPOILS_AMPLITUDES if wave == "S" else SPOILS_ONSETS)
@@ -175,11 +158,11 @@ def _unmasked_onset(
     target: StationTarget, sensor: Sensor, traces: Sequence[Trace], search: OnsetSearch
 ) -> TimedOnset | None:
     """Return the onset that a search finds, unless the samples there are flagged as no ground motion."""
-    found = search_traces(traces, target.origin_ns, search)
-    if found is None:
+    timed = search_traces(traces, target.origin_ns, search)
+    if timed is None:
         return None
-    time_ns = target.origin_ns + seconds_to_ns(found.time_s)
-    return None if defect_in(sensor, (time_ns, time_ns + NS_PER_S // 2), SPOILS_ONSETS) else found
+    time_ns = target.origin_ns + seconds_to_ns(timed.time_s)
+    return None if defect_in(sensor, (time_ns, time_ns + NS_PER_S // 2), SPOILS_ONSETS) else timed
 
 
 def _with_displaced_p(target: StationTarget, waves: dict[str, TimedOnset]) -> dict[str, TimedOnset]:
@@ -190,24 +173,24 @@ def _with_displaced_p(target: StationTarget, waves: dict[str, TimedOnset]) -> di
     """
     if "P" in waves or target.predicted_s.keys() != {"P", "S"}:
         return waves
-    p_due_s, apart_s = target.predicted_s["P"], target.predicted_s["S"] - target.predicted_s["P"]
-    for sensor, lanes in target.sensors.items():
-        traces = [process_trace(sensor, lane, None) for lane in lanes]
-        sigma_s = time_error_s(p_due_s, "P") + _ORIGIN_SIGMA_S
-        search = search_for_p(target, lanes, p_due_s, sigma_s, apart_s)
-        search = avoiding_other_events(target, replace(search, latest_s=p_due_s + WITHIN_SIGMAS * sigma_s))
+    p_predicted_s, separation_s = target.predicted_s["P"], target.predicted_s["S"] - target.predicted_s["P"]
+    for sensor, components in target.sensors.items():
+        traces = [process_trace(sensor, component, None) for component in components]
+        sigma_s = time_error_s(p_predicted_s, "P") + _ORIGIN_SIGMA_S
+        search = search_for_p(target, components, p_predicted_s, sigma_s, separation_s)
+        search = avoiding_other_events(target, replace(search, latest_s=p_predicted_s + WITHIN_SIGMAS * sigma_s))
         p = _unmasked_onset(target, sensor, traces, search)
-        if p is None or p.onset.evidence < _UNMISTAKABLE_EVIDENCE:
+        if p is None or p.onset.evidence < _DECISIVE_EVIDENCE:
             continue
         s_sigma_s = time_error_s(target.predicted_s["S"], "S")
-        search = search_for_s(target, lanes, p.time_s + apart_s, s_sigma_s, apart_s, p.time_s)
+        search = search_for_s(target, components, p.time_s + separation_s, s_sigma_s, separation_s, p.time_s)
         s = _unmasked_onset(target, sensor, traces, avoiding_other_events(target, search))
-        if s and s.onset.evidence >= _LIKELY_EVIDENCE["S"]:
+        if s and s.onset.evidence >= _MODERATE_EVIDENCE["S"]:
             return {"P": _with_first_motion(sensor, traces, target.origin_ns, p), "S": s}
     return waves
 
 
-def _phase_name(target: StationTarget, wave: str, found: TimedOnset, p_delay: float) -> str:
+def _phase_name(target: StationTarget, wave: str, timed: TimedOnset, p_delay: float) -> str:
     """Return Pg or Sg for an onset that is nearer to that wave than to the head wave before it, which is often weak.
 
     Only the P waves of the network say how late the origin is, as several of its S onsets may be Sg.
@@ -216,53 +199,53 @@ def _phase_name(target: StationTarget, wave: str, found: TimedOnset, p_delay: fl
         return target.names[wave]
     delay_s = p_delay * time_error_s(target.predicted_s[wave], "P")
     halfway_s = (target.predicted_s[wave] + target.crustal_s[wave]) / 2
-    return f"{wave}g" if found.time_s - delay_s > halfway_s else target.names[wave]
+    return f"{wave}g" if timed.time_s - delay_s > halfway_s else target.names[wave]
 
 
 def _pick_sensor(target: StationTarget, sensor: Sensor, delays: dict[str, float] | None) -> dict[str, TimedOnset]:
     """Return one sensor's onsets by wave. `delays` are those of the network, in units of `time_error_s`."""
-    lanes = target.sensors[sensor]
-    traces = [process_trace(sensor, lane, None) for lane in lanes]
+    components = target.sensors[sensor]
+    traces = [process_trace(sensor, component, None) for component in components]
     predicted_s = {
         wave: t + (delays[wave] * time_error_s(t, wave) if delays else 0) for wave, t in target.predicted_s.items()
     }
-    apart_s = (
-        predicted_s["S"] - predicted_s.get("P", 0)
-        if "S" in predicted_s
-        else target.next_s - target.predicted_s.get("P", 0)
-    )
-    found: dict[str, TimedOnset] = {}
+    if "S" in predicted_s:
+        separation_s = predicted_s["S"] - predicted_s.get("P", 0)
+    else:
+        separation_s = target.next_s - target.predicted_s.get("P", 0)
+    waves: dict[str, TimedOnset] = {}
     has_only_verticals = all(is_vertical(trace.component) for trace in traces if trace.segments)
     for wave in predicted_s:
         sigma_s = time_error_s(target.predicted_s[wave], wave) / (2 if delays else 1)
         if wave == "P":
-            search = search_for_p(target, lanes, predicted_s["P"], sigma_s, apart_s)
+            search = search_for_p(target, components, predicted_s["P"], sigma_s, separation_s)
         else:
-            p_s = found["P"].time_s if "P" in found else predicted_s.get("P", 0)
+            p_s = waves["P"].time_s if "P" in waves else predicted_s.get("P", 0)
             delay_s = float(np.clip(p_s - predicted_s.get("P", 0), -sigma_s, sigma_s))  # what delays P delays S too
-            search = search_for_s(target, lanes, predicted_s["S"] + delay_s, sigma_s, apart_s, p_s)
+            search = search_for_s(target, components, predicted_s["S"] + delay_s, sigma_s, separation_s, p_s)
         search = avoiding_other_events(target, search)
         timed = _unmasked_onset(target, sensor, traces, search)
-        if timed and timed.onset.evidence >= (_LIKELY_EVIDENCE[wave] if delays else _SURE_EVIDENCE):
-            found[wave] = _with_first_motion(sensor, traces, target.origin_ns, timed) if wave == "P" else timed
-        if wave == "S" and "P" in found and target.range in ("local", "regional") and has_only_verticals:
-            found |= {"S": timed} if (timed := _s_on_a_vertical(sensor, target.origin_ns, search)) else {}
-    return found
+        if timed and timed.onset.evidence >= (_MODERATE_EVIDENCE[wave] if delays else _STRONG_EVIDENCE):
+            waves[wave] = _with_first_motion(sensor, traces, target.origin_ns, timed) if wave == "P" else timed
+        needs_vertical = wave == "S" and "P" in waves and target.is_near and has_only_verticals
+        if needs_vertical and (timed := _s_on_a_vertical(sensor, target.origin_ns, search)):
+            waves["S"] = timed
+    return waves
 
 
-def _with_first_motion(sensor: Sensor, traces: Sequence[Trace], zero_ns: int, found: TimedOnset) -> TimedOnset:
+def _with_first_motion(sensor: Sensor, traces: Sequence[Trace], zero_ns: int, timed: TimedOnset) -> TimedOnset:
     """Return a P onset with its polarity, and moved past any ringing that the digitiser's filter has put before it."""
-    time_ns = zero_ns + seconds_to_ns(found.time_s)
-    near_ns = time_ns - _CLEAR_OF_SPIKES_NS, time_ns + _CLEAR_OF_SPIKES_NS
-    if found.time_s > _POLARITY_WITHIN_S or defect_in(sensor, near_ns, [Defect.SPIKE]):
-        return found
+    time_ns = zero_ns + seconds_to_ns(timed.time_s)
+    near_ns = time_ns - _SPIKE_MARGIN_NS, time_ns + _SPIKE_MARGIN_NS
+    if timed.time_s > _POLARITY_WITHIN_S or defect_in(sensor, near_ns, [Defect.SPIKE]):
+        return timed
     for trace in (trace for trace in traces if trace.component.label == "Z"):
         if (segment := trace.segment_near(time_ns)) and segment.start_ns < time_ns < segment.end_ns:
             at_s = np.array([(time_ns - segment.start_ns) / NS_PER_S])
             onset_s = times_after_precursors(segment.samples, segment.rate_hz, at_s)
             polarity = POLARITIES.get(int(first_motion_polarities(segment.samples, segment.rate_hz, onset_s)[0]))
-            return found._replace(time_s=found.time_s + float(onset_s[0] - at_s[0]), polarity=polarity)
-    return found
+            return timed._replace(time_s=timed.time_s + float(onset_s[0] - at_s[0]), polarity=polarity)
+    return timed
 
 
 def pick_probability(wave: str, onset: Onset) -> float:
@@ -274,35 +257,33 @@ def pick_probability(wave: str, onset: Onset) -> float:
 def _s_on_a_vertical(sensor: Sensor, zero_ns: int, search: OnsetSearch) -> TimedOnset | None:
     """Return S on a vertical, where it is told from the coda of P by its frequency and its place among the onsets."""
     span_ns = zero_ns + seconds_to_ns(search.noise_start_s - 25), zero_ns + seconds_to_ns(search.latest_s + 20)
-    best: tuple[float, TimedOnset | None] = (_LEAST_S_ODDS, None)
-    for stretch in detect_sensor_onsets(cut_to(sensor, span_ns)):
-        onsets = stretch.onsets
-        time_s = (stretch.start_ns - zero_ns) / NS_PER_S + onsets.time_s
-        odds = (onsets.s_probability + 0.3 * onsets.p_probability) * (
-            1 + ((time_s - search.expected_s) / search.sigma_s) ** 2
-        ) ** -2.5
+    best: tuple[float, TimedOnset | None] = (_MIN_S_ODDS, None)
+    for block in detect_sensor_onsets(cut_to(sensor, span_ns)):
+        onsets = block.onsets
+        time_s = (block.start_ns - zero_ns) / NS_PER_S + onsets.time_s
+        time_weight = (1 + ((time_s - search.expected_s) / search.sigma_s) ** 2) ** -2.5
+        odds = (onsets.s_probability + 0.3 * onsets.p_probability) * time_weight
         odds *= (search.earliest_s <= time_s) & (time_s <= search.latest_s)
         if len(odds) and odds[row := int(odds.argmax())] > best[0]:
             error_s, snr, evidence = (float(values[row]) for values in (onsets.error_s, onsets.snr, onsets.evidence))
             onset = Onset(0.0, error_s, error_s, snr, (1.5, min(12.0, 0.45 * sensor.rate_hz)), 0, evidence)
-            best = odds[row], TimedOnset(float(time_s[row]), onset, stretch.channels["S"])
+            best = odds[row], TimedOnset(float(time_s[row]), onset, block.channels["S"])
     return best[1]
 
 
-def _as_pick(target: StationTarget, wave: str, found: TimedOnset, name: str) -> Pick:
-    time_s, onset, channel, polarity = found
+def _as_pick(target: StationTarget, wave: str, timed: TimedOnset, p_delay: float) -> Pick:
+    time_s, onset, channel, polarity = timed
     low_hz, high_hz = (float(f"{hz:.2g}") for hz in onset.band_hz)
-    # The probability was fitted to analysts' picks of near earthquakes, and means nothing for a distant one.
-    is_near = target.range in ("local", "regional")
     return Pick(
         new_id("pick"),
         channel,
-        name,
+        _phase_name(target, wave, timed, p_delay),
         round_to_microsecond(target.origin_ns + seconds_to_ns(time_s)),
         automatic=True,
         status="preliminary",
         polarity=polarity,
-        comment=f"probability {min(pick_probability(wave, onset), 0.99):.2f}" if is_near else "",
+        # The probability was fitted to analysts' picks of near earthquakes, and means nothing for a distant one.
+        comment=f"probability {min(pick_probability(wave, onset), 0.99):.2f}" if target.is_near else "",
         lower_uncertainty_s=round(onset.lower_uncertainty_s, 3),
         upper_uncertainty_s=round(onset.upper_uncertainty_s, 3),
         filter=str(Filter(low_hz, high_hz, poles=2)),

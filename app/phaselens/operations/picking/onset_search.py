@@ -1,4 +1,4 @@
-"""The search for one onset in a sensor's traces, which the automatic picker and the cursor share."""
+"""The search for one onset in a sensor's traces, which the automatic picker and snapping to an onset share."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,9 +14,10 @@ from phaselens_engine.signal import Onset, OnsetSearch, find_onset
 
 BANDS_HZ = {"local": (2.0, 64.0), "regional": (0.5, 16.0), "teleseismic": (0.06, 4.0), "core": (0.06, 4.0)}
 """The band in which an onset is sought, by range of distance."""
-_LEAST_BACKGROUND = 2.0
-"""How much record shows the level beside a gap, in units of the time over which an onset is judged."""
+_MIN_BACKGROUND_WINDOWS = 2.0
+"""The length of record that shows the noise level beside a gap, in signal windows."""
 _RISE_ACROSS_A_GAP = 2.5
+"""The ratio of the levels after and before a gap above which a wave is taken to have begun in the gap."""
 
 
 class TimedOnset(NamedTuple):
@@ -39,14 +40,14 @@ def search_traces(traces: Sequence[Trace], zero_ns: int, search: OnsetSearch) ->
     searched = [main]
     if not is_unbroken(main.segments, limits_ns):
         searched += [trace for trace in others if is_unbroken(trace.segments, limits_ns)][:1]
-    found = []
+    onsets = []
     for trace in searched:
         for before, segment in zip((None, *trace.segments), trace.segments, strict=False):
             if segment.start_ns < limits_ns[1] and limits_ns[0] < segment.end_ns:
                 onset = _search_segment(traces, segment, zero_ns, search)
                 if onset and not (before and _is_due_to_a_gap(before, segment, zero_ns, onset.time_s, search)):
-                    found.append(onset)
-    return max(found, key=lambda onset: onset.onset.evidence, default=None)
+                    onsets.append(onset)
+    return max(onsets, key=lambda onset: onset.onset.evidence, default=None)
 
 
 def is_unbroken(segments: Sequence[Segment], span_ns: tuple[int, int]) -> bool:
@@ -56,11 +57,9 @@ def is_unbroken(segments: Sequence[Segment], span_ns: tuple[int, int]) -> bool:
 
 def _is_due_to_a_gap(before: Segment, after: Segment, zero_ns: int, time_s: float, search: OnsetSearch) -> bool:
     """Tell whether an onset is only the end of a gap, or a later part of a wave that began in the gap."""
-    resumed_s, length_ns = (
-        (after.start_ns - zero_ns) / NS_PER_S,
-        seconds_to_ns(_LEAST_BACKGROUND * search.signal_window_s),
-    )
-    if time_s - resumed_s < _LEAST_BACKGROUND * search.signal_window_s / 2:
+    resumed_s = (after.start_ns - zero_ns) / NS_PER_S
+    length_ns = seconds_to_ns(_MIN_BACKGROUND_WINDOWS * search.signal_window_s)
+    if time_s - resumed_s < _MIN_BACKGROUND_WINDOWS * search.signal_window_s / 2:
         return True
     if resumed_s < search.earliest_s:
         return False

@@ -1,4 +1,4 @@
-"""Where, in which band and on which components the automatic picker looks for a predicted onset."""
+"""The time window, band and components in which the automatic picker looks for a predicted onset."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +11,7 @@ from phaselens_engine.signal import OnsetSearch
 
 _DISTANT_S_BAND_HZ = (0.03, 0.5)
 WITHIN_SIGMAS = 3.0
+"""The half-width of a search, in standard errors of the predicted time."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,15 +40,20 @@ class StationTarget:
     crustal_s: dict[str, float]
     others_ns: tuple[int, ...]
 
+    @property
+    def is_near(self) -> bool:
+        """Tell whether the station is at a local or regional distance."""
+        return self.range in ("local", "regional")
+
 
 def time_error_s(travel_s: float, wave: str) -> float:
     """Return the standard error of a travel time in a model that is not calibrated for the region."""
     return min(0.25 + 0.08 * travel_s, (2.0 if wave == "P" else 3.5) + 0.002 * travel_s)
 
 
-def is_vertical(lane: Component) -> bool:
+def is_vertical(component: Component) -> bool:
     """Tell whether a component is within 45° of the vertical."""
-    return lane.direction is not None and abs(lane.direction[0]) > 0.7
+    return component.direction is not None and abs(component.direction[0]) > 0.7
 
 
 def _rise_time_factor(travel_s: float) -> float:
@@ -56,32 +62,37 @@ def _rise_time_factor(travel_s: float) -> float:
 
 
 def search_for_p(
-    target: StationTarget, lanes: Sequence[Component], expected_s: float, sigma_s: float, apart_s: float
+    target: StationTarget, components: Sequence[Component], expected_s: float, sigma_s: float, separation_s: float
 ) -> OnsetSearch:
-    """Return the search for P, mostly on the vertical. `apart_s` is how soon the next large wave follows."""
-    weights = tuple(1.0 if is_vertical(lane) or not any(map(is_vertical, lanes)) else 0.3 for lane in lanes)
-    reach_s, onset_length_s = (
-        WITHIN_SIGMAS * sigma_s,
-        min(0.4 * _rise_time_factor(target.predicted_s["P"]), apart_s / 2),
+    """Return the search for P, mostly on the vertical. `separation_s` is how soon the next large wave follows."""
+    weights = tuple(
+        1.0 if is_vertical(component) or not any(map(is_vertical, components)) else 0.3 for component in components
     )
-    limits_s = expected_s - reach_s, expected_s + min(reach_s, apart_s / 2)
+    reach_s = WITHIN_SIGMAS * sigma_s
+    onset_length_s = min(0.4 * _rise_time_factor(target.predicted_s["P"]), separation_s / 2)
+    limits_s = expected_s - reach_s, expected_s + min(reach_s, separation_s / 2)
     return OnsetSearch(
         expected_s, sigma_s, *limits_s, weights, BANDS_HZ[target.range], onset_length_s, prefer_first=True
     )
 
 
 def search_for_s(
-    target: StationTarget, lanes: Sequence[Component], expected_s: float, sigma_s: float, apart_s: float, p_s: float
+    target: StationTarget,
+    components: Sequence[Component],
+    expected_s: float,
+    sigma_s: float,
+    separation_s: float,
+    p_s: float,
 ) -> OnsetSearch:
     """Return the search for S, mostly on the horizontals, after a P at `p_s`."""
     # SKS and the coda of P are on R, and S alone is on T.
-    weights = tuple(0.15 if is_vertical(lane) else 0.3 if lane.label == "R" else 1.0 for lane in lanes)
-    reach_s, onset_length_s, band_hz = (
-        WITHIN_SIGMAS * sigma_s,
-        0.3 * _rise_time_factor(target.predicted_s["S"]),
-        BANDS_HZ[target.range],
+    weights = tuple(
+        0.15 if is_vertical(component) else 0.3 if component.label == "R" else 1.0 for component in components
     )
-    limits_s = max(expected_s - reach_s, p_s + 0.45 * apart_s), expected_s + reach_s
+    reach_s = WITHIN_SIGMAS * sigma_s
+    onset_length_s = 0.3 * _rise_time_factor(target.predicted_s["S"])
+    band_hz = BANDS_HZ[target.range]
+    limits_s = max(expected_s - reach_s, p_s + 0.45 * separation_s), expected_s + reach_s
     if target.range == "teleseismic":
         band_hz, onset_length_s = _DISTANT_S_BAND_HZ, 2 * onset_length_s
     return OnsetSearch(expected_s, sigma_s, *limits_s, weights, band_hz, onset_length_s, noise_start_s=p_s)

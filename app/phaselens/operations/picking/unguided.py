@@ -13,7 +13,7 @@ from phaselens.processing.context import EventContext
 from phaselens.processing.traces.continuous_blocks import cut_to
 from phaselens_engine.detection import choose_picks
 
-_LEAST_PROBABILITY = 0.25
+_MIN_PROBABILITY = 0.25
 _ONE_EARTHQUAKE_NS = 200 * NS_PER_S
 """The length up to which a record is taken to be about one earthquake."""
 _P_SPREAD_S = 8.0
@@ -40,7 +40,7 @@ def pick_without_predictions(
         sequences[key] = _pick_sequences(sensors, start_ns, end_ns)
     if is_about_one_earthquake(context, station_ids):
         return _main_earthquake(sequences, _beginning_ns(context))
-    return {key: [pick for picks in own for pick in picks] for key, own in sequences.items()}
+    return {key: [pick for picks in at_station for pick in picks] for key, at_station in sequences.items()}
 
 
 def _beginning_ns(context: EventContext) -> int | None:
@@ -54,28 +54,38 @@ def _pick_sequences(sensors: Sequence[Sensor], start_ns: int | None, end_ns: int
     if (start_ns, end_ns) != (None, None):
         parts = (cut_to(sensor, (first_ns - _MARGIN_NS, last_ns + _MARGIN_NS)) for sensor in sensors)
         sensors = [part for part in parts if part.channels]
-    for stretch in detect_station_onsets(sensors):
-        onsets = stretch.onsets
-        for row, wave in choose_picks(onsets.time_s, onsets.p_probability, onsets.s_probability, _LEAST_PROBABILITY):
+    for block in detect_station_onsets(sensors):
+        onsets = block.onsets
+        for row, wave in choose_picks(onsets.time_s, onsets.p_probability, onsets.s_probability, _MIN_PROBABILITY):
             if wave == "P":
                 sequences.append([])
-            sequences[-1].append(stretch.pick(row, wave, AUTHOR))
+            sequences[-1].append(block.pick(row, wave, AUTHOR))
     return [picks for picks in sequences if first_ns <= picks[0].time_ns <= last_ns]
 
 
 def _main_earthquake(sequences: _Sequences, from_ns: int | None) -> dict[str, list[Pick]]:
     """Return the earthquake that stands out most over all stations, or the first clear one after a known beginning."""
 
-    def weight(picks: list[Pick], about_ns: int) -> float:
+    def weight(picks: list[Pick], centre_ns: int) -> float:
         size = sum((probability_of(pick) or 0) * math.log(2 + (pick.snr or 0)) for pick in picks)
-        return size / (1 + ((picks[0].time_ns - about_ns) / NS_PER_S / _P_SPREAD_S) ** 2)
+        return size / (1 + ((picks[0].time_ns - centre_ns) / NS_PER_S / _P_SPREAD_S) ** 2)
 
     if from_ns is not None:
-        sequences = {key: [p for p in own if p[0].time_ns > from_ns - 10 * NS_PER_S] for key, own in sequences.items()}
+        sequences = {
+            key: [p for p in at_station if p[0].time_ns > from_ns - 10 * NS_PER_S]
+            for key, at_station in sequences.items()
+        }
 
-    def support(about_ns: int) -> float:
-        total = sum(max(weight(picks, about_ns) for picks in own) for own in sequences.values() if own)
-        return total if from_ns is None else total / (1 + abs(about_ns - from_ns) / NS_PER_S / _P_SPREAD_S)
+    def support(centre_ns: int) -> float:
+        total = sum(
+            max(weight(picks, centre_ns) for picks in at_station) for at_station in sequences.values() if at_station
+        )
+        return total if from_ns is None else total / (1 + abs(centre_ns - from_ns) / NS_PER_S / _P_SPREAD_S)
 
-    best_ns = max((picks[0].time_ns for own in sequences.values() for picks in own), key=support, default=0)
-    return {key: max(own, key=lambda picks: weight(picks, best_ns), default=[]) for key, own in sequences.items()}
+    best_ns = max(
+        (picks[0].time_ns for at_station in sequences.values() for picks in at_station), key=support, default=0
+    )
+    return {
+        key: max(at_station, key=lambda picks: weight(picks, best_ns), default=[])
+        for key, at_station in sequences.items()
+    }

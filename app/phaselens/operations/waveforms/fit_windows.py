@@ -97,9 +97,8 @@ def at_depth_keeping_p(initial: Predictions, depth_km: float) -> Predictions:
     moved = at_depth(initial, depth_km)
     shifts_s = [_travel_time_s(initial, key, "P") - _travel_time_s(moved, key, "P") for key in initial.coordinates]
     shift_ns = seconds_to_ns(float(np.nan_to_num(np.nanmedian(shifts_s))))
-    return Predictions(
-        initial.model, replace(moved.origin, time_ns=initial.origin.time_ns + shift_ns), initial.coordinates
-    )
+    origin = replace(moved.origin, time_ns=initial.origin.time_ns + shift_ns)
+    return Predictions(initial.model, origin, initial.coordinates)
 
 
 def elementary_seismograms(
@@ -132,8 +131,7 @@ def with_source_duration(seismograms: Sequence[FloatArray], duration_s: float) -
     convolved = []
     for samples in seismograms:
         count = samples.shape[1] + int(duration_s) + 8
-        spectra = np.fft.rfft(samples, count) * triangle_spectrum(
-            np.arange(count // 2 + 1, dtype=float) / count, duration_s
-        )
+        frequency_hz = np.arange(count // 2 + 1, dtype=float) / count
+        spectra = np.fft.rfft(samples, count) * triangle_spectrum(frequency_hz, duration_s)
         convolved.append(np.fft.irfft(spectra, count)[:, : samples.shape[1]])
     return convolved

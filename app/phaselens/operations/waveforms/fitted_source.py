@@ -1,5 +1,7 @@
 """The choice of the best source among the trials of a search, with its size, errors and warnings."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,18 +9,26 @@ import numpy as np
 from phaselens.core.events import WaveformFit
 from phaselens.core.filters import Filter
 from phaselens.core.times import round_to_microsecond, seconds_to_ns
-from phaselens.operations.waveforms.depth_range import depth_range_km
 from phaselens.operations.waveforms.fit_report import fit_warnings
-from phaselens.operations.waveforms.fit_windows import LeftOutWindow, WindowKey
+from phaselens.operations.waveforms.fit_windows import LeftOutWindow, WindowKey, at_depth
 from phaselens.operations.waveforms.results import TraceFit
 from phaselens.operations.waveforms.source_search import SHALLOWEST_KM, DepthTrial, SourceSearch
+from phaselens.processing.prediction.synthesizer import wavefield
 from phaselens.processing.prediction.travel_times import Predictions
 from phaselens_engine.amplitudes import tensor_components
 from phaselens_engine.arrays import FloatArray
+from phaselens_engine.motion import depth_off_boundaries
 from phaselens_engine.source import DISTINCT_TENSOR_CORRELATION, tensor_correlation
 
 _ACCEPTABLE_MISFIT_RATIO = 1.1
 """A source fits about as well as the best if its misfit is within this factor of the least."""
+_SIGMAS_FOR_90_PERCENT = 1.645
+_SPEED_ERROR = 0.02
+"""The relative standard error of the mean speed above the source."""
+_MIN_ERROR_KM = 3.5
+"""The error at any depth, from the layering of the crust and from the trade-off with the source's pulse."""
+_CORRECTION_ERROR = 0.45
+"""The share by which the correction for the mapped crust may be wrong, as a cell of the map is 2° wide."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -70,18 +80,13 @@ def best_source(
         gap_deg=round(float(np.diff(azimuths_deg, append=azimuths_deg[0] + 360).max())),
         depths_km=tuple(trial.depth_km for trial in trials),
         misfits=tuple(round(trial.fit.misfit, 4) for trial in trials),
-        depth_range_km=depth_range_km(initial, best.depth_km, acceptable_km),
+        depth_range_km=_depth_range_km(initial, best.depth_km, acceptable_km),
     )
-    rival_misfits = [
-        t.fit.misfit
-        for t in trials
-        if tensor_correlation(t.fit.weights, best.fit.weights) < DISTINCT_TENSOR_CORRELATION
-    ]
+    rival_misfits = [trial.fit.misfit for trial in trials if _similarity(trial, best) < DISTINCT_TENSOR_CORRELATION]
     has_rival = min([best.fit.alternative_misfit, *rival_misfits]) <= _ACCEPTABLE_MISFIT_RATIO * min(fit.misfits)
     similarity = search.jackknife_similarity(best)
-    fit = replace(
-        fit, warnings=fit_warnings(fit, acceptable_km, similarity, best.fit.inverse_condition, has_rival=has_rival)
-    )
+    warnings = fit_warnings(fit, acceptable_km, similarity, best.fit.inverse_condition, has_rival=has_rival)
+    fit = replace(fit, warnings=warnings)
     tensor = best.fit.tensor * (moment_factor if ratios else 1 / np.linalg.norm(best.fit.weights))
     return FittedSource(tuple(float(f"{component:.5g}") for component in tensor_components(tensor)), fit, traces)
 
@@ -91,14 +96,38 @@ def _best_trial(trials: list[DepthTrial]) -> tuple[DepthTrial, list[float]]:
     best = min(trials, key=lambda trial: trial.fit.misfit)
     acceptable = [trial for trial in trials if trial.fit.misfit <= _ACCEPTABLE_MISFIT_RATIO * best.fit.misfit]
     if best.depth_km == SHALLOWEST_KM:
-        similar = [
-            trial
-            for trial in acceptable
-            if tensor_correlation(trial.fit.weights, best.fit.weights) > DISTINCT_TENSOR_CORRELATION
-        ]
+        similar = [trial for trial in acceptable if _similarity(trial, best) > DISTINCT_TENSOR_CORRELATION]
         best = min(similar, key=lambda trial: abs(trial.depth_km - similar[-1].depth_km / 2))
     return best, [trial.depth_km for trial in acceptable]
 
 
+def _similarity(trial: DepthTrial, other: DepthTrial) -> float:
+    return float(tensor_correlation(trial.fit.weights, other.fit.weights))
+
+
 def _correlation(observed: FloatArray, predicted: FloatArray) -> float:
     return float(observed @ predicted / (np.linalg.norm(observed) * np.linalg.norm(predicted) + 1e-300))
+
+
+def _depth_range_km(initial: Predictions, depth_km: float, acceptable_km: Sequence[float]) -> tuple[float, float]:
+    """Return the depth's 90% confidence interval in whole km, given the depths that fit about as well as the best.
+
+    A fit measures the delays of pP, sP and sS well. The depth that they mean rests on the speeds and the crust above
+    the source, whose errors all stations share, so that no misfit shows them.
+    """
+    crust_km = math.hypot(_MIN_ERROR_KM, _CORRECTION_ERROR * _crust_correction_km(initial, depth_km))
+    model_km = _SIGMAS_FOR_90_PERCENT * math.hypot(_SPEED_ERROR * depth_km, crust_km)
+    least_km = depth_km - math.hypot(depth_km - min(acceptable_km), model_km)
+    greatest_km = depth_km + math.hypot(max(acceptable_km) - depth_km, model_km)
+    is_open_above = min(acceptable_km) <= SHALLOWEST_KM
+    return 0.0 if is_open_above else float(max(math.floor(least_km), 0)), float(math.ceil(greatest_km))
+
+
+def _crust_correction_km(initial: Predictions, depth_km: float) -> float:
+    """Return the change of depth that delays pP by as much as the mapped crust does, against the model's crust."""
+    source, station_ids = at_depth(initial, depth_off_boundaries(initial.model, depth_km)), list(initial.coordinates)
+    in_model = source.rays_at(source.sites(station_ids), ("pP",), with_mechanism=False)
+    if not len(in_model.rays):
+        return 0.0
+    delay_s = wavefield(source, station_ids, ("pP",)).time_s - in_model.time_s
+    return float(np.median(delay_s / (2 * in_model.rays.dt_dh_s_per_km)))

@@ -24,10 +24,8 @@ class PhaseAlignment(NamedTuple):
 
 def align_phase(synthetic: SyntheticWaveform, phase: str, component: int) -> PhaseAlignment:
     """Return where the synthetic of one phase best fits a component, or raise PreconditionError if it fits nowhere."""
-    labels, peaks = (
-        [trace.component.label for trace in synthetic.request.traces],
-        np.abs(synthetic.unscaled).max(axis=1),
-    )
+    labels = [trace.component.label for trace in synthetic.request.traces]
+    peaks = np.abs(synthetic.unscaled).max(axis=1)
     if peaks[component] < _MIN_COMPONENT_FRACTION * peaks.max():
         raise PreconditionError(
             f"Next to nothing of {phase} is due on {labels[component]}; it is largest on {labels[peaks.argmax()]}."

@@ -11,7 +11,6 @@ from phaselens.core.stations import Sensor, Stations
 from phaselens.core.waveforms import Waveforms
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.arguments import checks_types, with_mechanism
-from phaselens.operations.waveforms.body_waves import compare_stations
 from phaselens.operations.waveforms.diagnosis import NetworkBaseline, diagnose, network_baseline
 from phaselens.operations.waveforms.fit_report import POOR_VARIANCE_REDUCTION
 from phaselens.operations.waveforms.long_period import (
@@ -22,7 +21,7 @@ from phaselens.operations.waveforms.long_period import (
 )
 from phaselens.operations.waveforms.results import CheckResult, StationFault
 from phaselens.operations.waveforms.source_fit import SourceInversion
-from phaselens.operations.waveforms.station_comparison import StationComparison
+from phaselens.operations.waveforms.station_comparison import StationComparison, compare_stations
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
@@ -113,8 +112,8 @@ def check(
         progress(0, 0, "Finding what the stations have in common")
         baseline = network_baseline(comparisons, central_period_s(band), has_moment=has_moment)
         faults = _diagnose_all(comparisons, baseline, remarks, progress)
-    except PreconditionError as refusal:
-        remarks.append(str(refusal))
+    except PreconditionError as error:
+        remarks.append(str(error))
     compared = {comparison.record.station_id for comparison in comparisons}
     uncompared = [key for key in best if key not in compared]
     faults += filter(None, (_flat_channels(key, best[key]) for key in uncompared))
@@ -129,9 +128,8 @@ def _require_comparable(model: EarthModel, has_distant: bool, has_comparable: bo
     if model.is_flat:
         raise PreconditionError(f"Waveforms need a global model, and {model.name} is a regional one.")
     if not has_distant:
-        raise PreconditionError(
-            f"Rays do not predict waveforms within {_MIN_DISTANCE_DEG:g}°, and no station is farther."
-        )
+        limit = f"{_MIN_DISTANCE_DEG:g}°"
+        raise PreconditionError(f"Rays do not predict waveforms within {limit}, and no station is farther.")
     if not has_comparable:
         raise PreconditionError("Short-period sensors can only be compared with the prediction if they have responses.")
 
@@ -143,17 +141,16 @@ def _synthesizer(
     if source is None:
         try:
             inversion = SourceInversion(context, None, progress)
-        except PreconditionError as refusal:
-            raise PreconditionError(f"The event has no mechanism to compare with. {refusal}") from None
+        except PreconditionError as error:
+            raise PreconditionError(f"The event has no mechanism to compare with. {error}") from None
         fitted = inversion.solve()
         if fitted.fit.variance_reduction < POOR_VARIANCE_REDUCTION:
             raise PreconditionError("The event has no mechanism, and none fits the waveforms well enough to judge by.")
         remarks.append("The event has no mechanism, so one was fitted for this.")
         moment_nm = scalar_moment(fitted.tensor) if fitted.fit.has_moment else None
         source = PointSource(fitted.tensor, moment_nm, fitted.fit.centroid, fitted.fit.duration_s)
-    return Synthesizer(
-        context.model, source, context.origin or predictions.origin, predictions.coordinates, context.magnitude
-    )
+    origin = context.origin or predictions.origin
+    return Synthesizer(context.model, source, origin, predictions.coordinates, context.magnitude)
 
 
 def _diagnose_all(
