@@ -140,7 +140,9 @@ def test_a_location_of_format_1_finds_its_model_by_name_or_says_that_it_cannot(e
     if beside:
         (event / "crust.txt").write_text(CRUST)
     review = open_review(event)
-    assert (review.model.name, "--model" in changes(review)) == (("crust.txt", False) if beside else ("iasp91", True))
+    assert (review.model.name, "chosen again" in changes(review)) == (
+        ("crust.txt", False) if beside else ("iasp91", True)
+    )
 
 
 def test_depth_phases_at_one_distant_network_do_not_displace_the_origin(tmp_path, cli):
