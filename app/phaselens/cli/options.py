@@ -5,12 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from phaselens.cli.printing import add_model, warn
-from phaselens.core.errors import InputError
-from phaselens.core.events import Event
 from phaselens.core.events.mechanisms import parse_mechanism
-from phaselens.core.events.origins import parse_origin
-from phaselens.operations import arguments as conversions
-from phaselens.session.queue.session import OpenOptions
 from phaselens.store.settings import Settings, load_settings
 
 
@@ -53,20 +48,3 @@ def mechanism_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     if arguments.mechanism == "none":
         return {"use_mechanism": False}
     return {} if arguments.mechanism is None else {"mechanism": parse_mechanism(arguments.mechanism)}
-
-
-def with_mechanism(event: Event, arguments: argparse.Namespace) -> Event:
-    """Return the event with the mechanism of `--mechanism` as its preferred one, if that gives any."""
-    return (
-        event
-        if arguments.mechanism in (None, "none")
-        else conversions.with_mechanism(event, parse_mechanism(arguments.mechanism))
-    )
-
-
-def options_from(arguments: argparse.Namespace) -> OpenOptions:
-    """Return the options with which the window opens files."""
-    origin = parse_origin(arguments.origin) if getattr(arguments, "origin", None) else None
-    if arguments.out and arguments.out.exists() and not arguments.out.is_dir():
-        raise InputError(f"--out {arguments.out}: this is not a folder")
-    return OpenOptions(arguments.model, origin, arguments.out, load_settings(arguments.settings))

@@ -46,7 +46,6 @@ def identify(
     time: Time,
     filter: Filter | str | None = "auto",
     phases: Sequence[str] | None = None,
-    sensor: str = "",
     sensors: Mapping[str, str] | None = None,
     instrument: str | None = None,
     mechanism: Sequence[float] | None = None,
@@ -67,7 +66,6 @@ def identify(
         filter: The filter, such as "0.02-0.08" in Hz; None for none. "auto" takes the one that suits the distance, or
             a preset if that shows the arrival much better.
         phases: The phases to consider besides the main ones; by default the list for the station's distance.
-        sensor: Its name.
         sensors: By NET.STA, the name of the sensor to use where that is not the station's first.
         instrument: The instrument to simulate, such as "displacement"; None for the record as it is.
         mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m; None for the event's.
@@ -100,7 +98,7 @@ def identify(
         settings,
         trial_depth_km=trial_depth_km,
         use_mechanism=use_mechanism,
-        sensors=sensors or {key: sensor},
+        sensors=sensors,
     )
     if key not in context.stations:
         raise InputError(f"the record of {key} cannot be read")

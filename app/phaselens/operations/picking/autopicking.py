@@ -53,7 +53,6 @@ def autopick(
     *,
     start: Time | None = None,
     end: Time | None = None,
-    span_ns: tuple[int, int] | None = None,
     sensors: Mapping[str, str] | None = None,
     trial_depth_km: float | None = None,
     settings: Settings | None = None,
@@ -73,7 +72,6 @@ def autopick(
         start: The earliest P onset to pick where there is no prediction, as in a continuous record: ISO 8601 text in
             UTC, a datetime, a datetime64, a UTCDateTime or nanoseconds since 1970. None sets no limit.
         end: The latest such onset, likewise.
-        span_ns: Both.
         sensors: By NET.STA, the name of the sensor to pick on where that is not the station's first.
         trial_depth_km: The depth to predict from, in place of the origin's.
         settings: The settings; None for the user's.
@@ -93,7 +91,7 @@ def autopick(
         >>> sorted({pick.phase for pick in result.event.picks})
         ['P', 'S']
     """
-    start_ns, end_ns = span_ns or as_time_limits_ns(start, end)
+    start_ns, end_ns = as_time_limits_ns(start, end)
     context = EventContext(
         event, stations, waveforms, model, settings, trial_depth_km=trial_depth_km, sensors=sensors, progress=progress
     )
