@@ -64,17 +64,13 @@ def stream_elements(path: Path, name: str, filter_chunk: Callable[[bytes], bytes
     Each chunk of the file passes through `filter_chunk` before it is parsed.
     """
     with path.open("rb") as file:
-        yield from _streamed(file, name, filter_chunk)
+        yield from stream_children(file, "", name, filter_chunk)
 
 
-def stream_children(file: BinaryIO, parent_name: str, name: str) -> Iterator[Element]:
-    """Yield each element of one name beneath a given parent, as `stream_elements` does, but with its white space."""
-    return _streamed(file, name, bytes, parent_name)
-
-
-def _streamed(
-    file: BinaryIO, name: str, filter_chunk: Callable[[bytes], bytes], parent_name: str = ""
+def stream_children(
+    file: BinaryIO, parent_name: str, name: str, filter_chunk: Callable[[bytes], bytes] = bytes
 ) -> Iterator[Element]:
+    """Yield the elements of an open file as `stream_elements` does; or, with their white space, those of one parent."""
     head = file.read(4096)
     file.seek(0 if b"\0" in head[:8] else len(head) - len(head.lstrip(b" \t\r\n")))
     source = SimpleNamespace(read=lambda _: filter_chunk(file.read(_CHUNK_BYTES)))
