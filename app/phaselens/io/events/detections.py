@@ -14,9 +14,9 @@ from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import TraceSource, event_window_ns
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.quakeml.elements import BED, SCORE_SUFFIX, add_children, comment
+from phaselens.io.quakeml.patching import input_element
 from phaselens.io.quakeml.reading import with_element
 from phaselens.io.quakeml.result_elements import as_imported
-from phaselens.io.quakeml.writing import input_element
 from phaselens.io.read_result import EventSource, StationOnset, onsets_of
 
 DETECTION_PREFIX = f"{ID_PREFIX}/detection/"

@@ -29,6 +29,8 @@ def summary_event(
     id_suffix: str = "",
 ) -> Event:
     """Return an event with ids that follow from its contents. A magnitude of no known type may be a plain number."""
+    if origin is None and magnitudes is None:
+        return Event(event_id(None, region, code) + id_suffix, region=xml_safe(region), type=event_type)
     if not isinstance(magnitudes, Sequence):
         magnitudes = [] if magnitudes is None else [imported_magnitude(magnitudes)]
     origins = (with_quakeml_coordinates(imported_origin(origin), stable_id("origin", origin)),) if origin else ()

@@ -26,6 +26,8 @@ _SPREADSHEET_ERROR = re.compile(r"#[A-ZÀ-Ü¡¿/0 ]{3,12}[!?]|#(N/?[AVD]|NV)|Er
 _NUMBER_WITH_UNIT = re.compile(r"(.*?[0-9]\.?) ?([A-Za-z][A-Za-z. ]*)")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,15}(\.[0-9]*)?")
 _UNAMBIGUOUS_DECIMAL = re.compile(r"[+-]?[0-9]*(?P<mark>[.,])([0-9]{1,2}|[0-9]{4,})")
+_PADDING_MARKS = ' \t\v\f\x1c\x1d\x1e\x1f"'
+"""ASCII's blanks, and the quote, inside which a cell may end in a line break. Without these no cell needs stripping."""
 _MAX_NOTES = 20
 _MAX_CACHED_VALUES = 20_000
 _UNPARSED: Any = object()
@@ -64,6 +66,7 @@ class TextTable:
         self._heading_line, self._lines = lines[header.line].replace(" ", ""), lines[header.line + 1 :]
         self._split = partial(csv.reader, delimiter=header.separator, skipinitialspace=True)
         self._has_multiline_cells = '"' in text and header.separator != " " and self._has_closed_quotes()
+        self._may_be_padded = not text.isascii() or any(mark in text for mark in _PADDING_MARKS)
         self._assumptions: dict[str, None] = {}
         self._memos: dict[Hashable, Any] = {}
         self.parser_caches: dict[object, tuple[Callable[[list[str]], object], dict[object, Any]]] = {}
@@ -100,7 +103,7 @@ class TextTable:
         # A row that begins with any other character is data, which spares most rows the slower test.
         special_starts = {"", "-", ":", "#", "`", "S", self._heading_line[:1]}
         for number, unstripped in self._numbered_rows():
-            cells = list(map(str.strip, unstripped))
+            cells = list(map(str.strip, unstripped)) if self._may_be_padded else unstripped
             if cells and (cells[0][:1] not in special_starts or self._is_data(cells)):
                 is_short = len(cells) < width
                 if is_short:
