@@ -11,8 +11,8 @@ class Memo:
 
     def __init__(self, parent: "Memo | None" = None) -> None:
         """Start empty, or as a branch for another thread with the entries of a `parent`."""
-        self._inherited: dict[str, tuple[Hashable, Any]] = dict(parent._entries) if parent else {}  # noqa: SLF001
-        self._entries = dict(self._inherited)
+        self._entries: dict[str, tuple[Hashable, Any]] = dict(parent._entries) if parent else {}  # noqa: SLF001
+        self._inherited = dict(self._entries)
 
     def __call__(self, name: str, inputs: Hashable, compute: Callable[[], T]) -> T:
         """Return the last result under this name, or compute a new one if the inputs have changed."""
