@@ -12,6 +12,7 @@ from phaselens.core.waveforms import Waveforms
 from phaselens.jobs import Progress, no_progress
 from phaselens.processing.context import EventContext
 from phaselens.processing.distance_ranges import phases_on_keys
+from phaselens.processing.models import ModelOrName
 from phaselens.processing.prediction.extrapolation import ExtrapolatedPredictions
 from phaselens.processing.prediction.overlay import Overlay, compute_overlay
 from phaselens.processing.prediction.passband import Passband, passband_of
@@ -21,7 +22,6 @@ from phaselens.processing.traces.trace import Trace
 from phaselens.session.predicted_waveforms import Comparisons, PredictedWaveforms
 from phaselens.session.view import View
 from phaselens.store.settings import Settings
-from phaselens_engine import EarthModel
 
 _CURSOR_REACH = 1 / 150
 """The fraction of the window's width within which a pick counts as under the cursor."""
@@ -42,7 +42,7 @@ class DisplayedEvent(EventContext):
         event: Event,
         stations: Stations,
         waveforms: Waveforms | None = None,
-        model: EarthModel | str | None = None,
+        model: ModelOrName = None,
         settings: Settings | None = None,
         progress: Progress = no_progress,
     ) -> None:
