@@ -138,12 +138,16 @@ def test_buttons_menus_and_clicks_wait_their_turn_like_keys(picked, held_jobs):
     assert (("NEAR", "P") in picked.picks(), picked.view.station, picked.view.rotation) == (False, "XX.MID", "ZRT")
 
 
-def test_a_key_that_is_held_down_does_not_pile_up_behind_a_job(picked, held_jobs):
+@pytest.mark.parametrize(("times_ms", "waiting"), [((0, 500, 530, 560, 590), 1), ((0, 5, 10, 15, 20), 5)])
+def test_a_key_that_is_held_down_does_not_pile_up_behind_a_job_but_one_typed_fast_does(
+    picked, held_jobs, times_ms, waiting
+):
     picked.hurry("Ctrl+PgDown")
-    for _ in range(5):
-        key = QKeyEvent(QKeyEvent.Type.KeyPress, Qt.Key.Key_Down, Qt.KeyboardModifier.NoModifier, "", True)
+    for time_ms in times_ms:
+        key = QKeyEvent(QKeyEvent.Type.KeyPress, Qt.Key.Key_Down, Qt.KeyboardModifier.NoModifier, "", time_ms > 0)
+        key.setTimestamp(time_ms)
         QApplication.sendEvent(picked.window, key)
-    assert len(picked.window.controller.queue.waiting) <= 1
+    assert len(picked.window.controller.queue.waiting) == waiting
 
 
 def test_closing_the_window_waits_for_the_edits_that_were_typed(picked, held_jobs, day):

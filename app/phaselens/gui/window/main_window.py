@@ -33,6 +33,8 @@ from phaselens.session.queue.session import OpenOptions
 from phaselens.store.window_layout import write_layout
 
 _MODIFIER_KEYS = (Qt.Key.Key_Shift, Qt.Key.Key_Control, Qt.Key.Key_Alt, Qt.Key.Key_Meta, Qt.Key.Key_AltGr)
+_MIN_REPEAT_DELAY_MS = 100
+"""No keyboard begins to repeat a key as soon as this after it was pressed."""
 
 
 class MainWindow(QMainWindow):
@@ -69,6 +71,8 @@ class MainWindow(QMainWindow):
         self.help_sheet.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
         self._event_alert = ""
+        self._last_press = (0, 0)
+        """The code and the timestamp in ms of the last key that was not held down."""
         self._connect()
         icon = QPixmap()
         icon.loadFromData(resources.files("phaselens_resources").joinpath("icon.svg").read_bytes())
@@ -213,7 +217,7 @@ class MainWindow(QMainWindow):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         queue, action_id = self.controller.queue, self.keymap.action_for(event)
         # A key that is held down must not pile up behind a job.
-        if event.key() in _MODIFIER_KEYS or (event.isAutoRepeat() and queue.waiting):
+        if event.key() in _MODIFIER_KEYS or (self._is_held_down(event) and queue.waiting):
             return
         is_covered = (self.prompt.isVisible() or self.help_sheet.isVisible()) and not queue.waiting
         if event.key() == Qt.Key.Key_Escape and not action_id and queue.running and not is_covered:
@@ -222,6 +226,15 @@ class MainWindow(QMainWindow):
             # Qt deletes the event once this returns.
             key = QKeyEvent(event.type(), event.key(), event.modifiers(), event.text())
             queue.submit(partial(self._handle_key, key, action_id), is_navigation=True)
+
+    def _is_held_down(self, event: QKeyEvent) -> bool:
+        """Tell whether a key repeats by itself. On X11, Qt says so too of one that is typed twice within 10 ms."""
+        last_key, last_ms = self._last_press
+        is_typed_again = event.key() == last_key and event.timestamp() - last_ms < _MIN_REPEAT_DELAY_MS
+        if event.isAutoRepeat() and not is_typed_again:
+            return True
+        self._last_press = event.key(), event.timestamp()
+        return False
 
     def _handle_key(self, key: QKeyEvent, action_id: str | None) -> None:
         """Act on a key in its turn. By then a question may be open, and the key is part of the answer."""
