@@ -142,7 +142,7 @@ def test_buttons_menus_and_clicks_wait_their_turn_like_keys(picked, held_jobs):
 def test_a_key_that_is_held_down_does_not_pile_up_behind_a_job_but_one_typed_fast_does(
     picked, held_jobs, times_ms, waiting
 ):
-    picked.hurry("Ctrl+PgDown")
+    picked.hurry("Ctrl+A")
     for time_ms in times_ms:
         key = QKeyEvent(QKeyEvent.Type.KeyPress, Qt.Key.Key_Down, Qt.KeyboardModifier.NoModifier, "", time_ms > 0)
         key.setTimestamp(time_ms)

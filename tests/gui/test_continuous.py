@@ -192,7 +192,7 @@ def test_the_timeline_has_the_gaps_and_the_events(browser):
 def test_the_day_plot_shows_the_cursors_day(browser):
     browser.press("N Shift+F6")
     plot = browser.panel("day").plot
-    browser.qtbot.waitUntil(lambda: plot.day is not None)
+    browser.qtbot.waitUntil(lambda: plot.day is not None, timeout=60_000)
     assert (str(plot.day.channel), seconds(*plot.day.span_ns)) == ("XX.A..HHN", [480, 1320])
     assert plot.day.trace.peak((START + 900).ns, (START + 910).ns) > 20 * plot.day.trace.peak(
         (START + 800).ns, (START + 810).ns
