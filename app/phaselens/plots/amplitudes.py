@@ -92,15 +92,15 @@ def measure_peaks(
 ) -> list[MeasuredPeaks]:
     """Measure the peaks after the picks of these phases, on each station's traces. Only the commonest unit is kept."""
     picks = [
-        (key, pick, phase, separation.distance_deg)
-        for key, picks in context.picks_by_station.items()
-        if (separation := context.distance_azimuth(key))
+        (station_id, pick, phase, separation.distance_deg)
+        for station_id, picks in context.picks_by_station.items()
+        if (separation := context.distance_azimuth(station_id))
         for pick in picks
         if pick.enabled and (phase := re.sub("[gbn]", "", pick.phase)) in phases
     ]
     by_unit: dict[str, list[MeasuredPeaks]] = {}
-    for key, pick, phase, distance_deg in picks[:: 1 + len(picks) // _MAX_MEASURED_PICKS]:
-        traces = zrt_traces(key)
+    for station_id, pick, phase, distance_deg in picks[:: 1 + len(picks) // _MAX_MEASURED_PICKS]:
+        traces = zrt_traces(station_id)
         if peaks := {t.component.label: peak for t in traces if (peak := observed_peak(t, pick.time_ns, band))}:
             by_unit.setdefault(traces[0].unit, []).append(MeasuredPeaks(pick, phase, distance_deg, peaks))
     return max(by_unit.values(), key=len, default=[])

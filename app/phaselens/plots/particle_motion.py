@@ -93,9 +93,8 @@ def _oriented_charts(
             chart.elements.insert(0, ChartLine(radial, up, colour, phase, width=3))
         map_view.elements.insert(0, ChartLine(radial * ahead_east, radial * ahead_north, colour, width=3))
         if has_sh:
-            map_view.elements.insert(
-                0, ChartLine([-ahead_north, ahead_north], [ahead_east, -ahead_east], "SH", "SH", width=3)
-            )
+            transverse = ChartLine([-ahead_north, ahead_north], [ahead_east, -ahead_east], "SH", "SH", width=3)
+            map_view.elements.insert(0, transverse)
     return [*side_views, map_view]
 
 
@@ -125,6 +124,5 @@ def predicted_motion(rays: PredictedRays, marker: ArrivalMarker) -> PredictedMot
     if not motion[:2].any():
         return None
     up, radial = (motion[:2, None] * np.exp(1j * np.linspace(0, 2 * np.pi, 61))).real / np.linalg.norm(motion[:2])
-    return PredictedMotion(
-        marker.phase, "P" if rays.source_wave[marker.row] == 0 else "SV", up, radial, bool(motion[2])
-    )
+    colour = "P" if rays.source_wave[marker.row] == 0 else "SV"
+    return PredictedMotion(marker.phase, colour, up, radial, has_sh=bool(motion[2]))

@@ -30,9 +30,8 @@ def path_chart(model: EarthModel, rays: Arrivals, row: int, *, as_sh: bool) -> t
     for depth_km in (0.0, *model.discontinuities_km):
         if depth_km == 0 or depth_km > 300 or not curved:
             colour = "quiet" if depth_km in _main_depths_km(model) else "rule"
-            chart.elements.append(
-                ChartLine(*point(span_deg, np.full(len(span_deg), depth_km)), colour, width=1, is_guide=True)
-            )
+            x, y = point(span_deg, np.full(len(span_deg), depth_km))
+            chart.elements.append(ChartLine(x, y, colour, width=1, is_guide=True))
     for leg in legs:
         colour = "P" if leg.wave == "P" else "SH" if as_sh else "SV"
         chart.elements.append(ChartLine(*point(leg.distance_deg, leg.depth_km), colour, width=2))

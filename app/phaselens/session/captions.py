@@ -12,7 +12,7 @@ from phaselens_engine.source import delays_at_stations, locator_options
 
 
 def what_predictions_need(review: DisplayedEvent) -> str:
-    """Return the sentence that says what the event lacks for predictions; nothing if it has all that it takes."""
+    """Return the sentence that says what the event lacks for predictions; nothing if it has all that they need."""
     needs = []
     if review.origin is None and review.event.provenance.epicentre:
         needs += [] if review.predictions else ["an origin time, which the first pick gives"]

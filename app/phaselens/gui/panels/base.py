@@ -73,7 +73,7 @@ class Panel(QWidget):
         return None
 
     def inputs(self, review: Review) -> Hashable:
-        """Return whatever `fill` depends on."""
+        """Return whatever `fill` depends on. This is called on every change, so it must be quick."""
         raise NotImplementedError
 
     def fill(self, review: Review) -> None:
@@ -104,9 +104,9 @@ class Panel(QWidget):
         self.bar.addWidget(self.caption, 1)
         self.bar.addWidget(button("Close (Esc)", close))
 
-    def next_choice(self, which: int) -> bool:
+    def next_choice(self, index: int) -> bool:
         """Step one of the drop-down lists to its next option. Return False once it is back at the first."""
-        for combo in self.choices[which : which + 1]:
+        for combo in self.choices[index : index + 1]:
             combo.setCurrentIndex((combo.currentIndex() + 1) % combo.count())
             return combo.currentIndex() > 0
         return False

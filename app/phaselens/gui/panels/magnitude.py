@@ -117,8 +117,8 @@ class MagnitudePanel(Panel):
         return shown_values
 
     def fill(self, review: Review) -> None:
-        stations: list[StationValue]
-        (kind, stations, summary), rows = self.prepared, {}
+        kind, stations, summary = self.prepared
+        rows = {}
         km_per_unit = 1 if kind in ("ML", "Mc", "mb_Lg") else KM_PER_DEG
         unit, factor = ("mm", 1e3 * WOOD_ANDERSON_GAIN) if kind == "ML" else _DISPLAY_UNITS[AMPLITUDE_TYPES[kind][1]]
         for station in stations:

@@ -84,9 +84,10 @@ def _quality_cells(review: Review, origin: Origin) -> tuple[str, str, str, str]:
     """Format an origin's depth, RMS residual, azimuthal gap, and shift from the preferred origin."""
     preferred, quality, shift = review.origin, origin.quality, ""
     if preferred and origin.id != review.origin_id:
-        path = distance_azimuth_between((preferred.latitude, preferred.longitude), (origin.latitude, origin.longitude))
+        epicentres = (preferred.latitude, preferred.longitude), (origin.latitude, origin.longitude)
+        shift_km = distance_azimuth_between(*epicentres).distance_km
         shift_s = (origin.time_ns - preferred.time_ns) / NS_PER_S
-        shift = f"{format_lengths(path.distance_km)}, {shift_s:+z.2f} s".replace("-", "−")
+        shift = f"{format_lengths(shift_km)}, {shift_s:+z.2f} s".replace("-", "−")
     return (
         "" if origin.depth_km is None else format_lengths(origin.depth_km),
         f"{quality.rms_s:.2f}" if quality and quality.rms_s is not None else "",

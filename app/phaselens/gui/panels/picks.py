@@ -78,7 +78,7 @@ class PickPanel(Panel):
         by_station = review.picks_by_station
         # Hidden stations follow those of the record section, and then come the picks that have no waveform.
         order = dict.fromkeys([*section.station_order(review), *review.stations, ""])
-        picks = [pick for key in order for pick in by_station.get(key, ())]
+        picks = [pick for station_id in order for pick in by_station.get(station_id, ())]
         counts = {
             "to check": sum(pick.is_unreviewed for key in order if key for pick in by_station.get(key, ())),
             "left out": len(residuals.left_out(review)),
@@ -146,6 +146,7 @@ def _sort_key(review: Review, column: int) -> Callable[[Pick], Any]:
 
 
 def _details(review: Review, pick: Pick) -> str:
+    """Return the text of a pick's last column: its component, state, uncertainty, weight and comment."""
     state = "auto" if pick.is_unreviewed else "accepted" if pick.automatic else ""
     if not pick.enabled:
         state = "rejected" if pick.automatic else "disabled"

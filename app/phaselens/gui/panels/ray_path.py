@@ -23,9 +23,10 @@ class RayPathPanel(ChartPanel):
         chart_and_depth = path_chart(review.model, rays, marker.row, as_sh=marker.labels[0][1] == 2)
         if chart_and_depth is None:
             return Figure([], f"{marker.phase} runs along the surface.")
-        deepest = format_lengths(chart_and_depth[1], km_decimals=int(chart_and_depth[1] < 10))
+        chart, deepest_km = chart_and_depth
+        deepest = format_lengths(deepest_km, km_decimals=int(deepest_km < 10))
         return Figure(
-            chart_and_depth[:1],
+            [chart],
             f"{marker.phase}: leaves at {rays.takeoff_deg[marker.row]:.0f}°, reaches {deepest}, "
             f"arrives at {rays.incidence_deg[marker.row]:.0f}° from the vertical.",
         )

@@ -50,9 +50,9 @@ class TraceGrid(QWidget):
             painter.fillRect(self.rect(), colour(self.controller.theme.paper))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for index, trace in enumerate(self.traces):
-                self._paint_one(painter, trace, self.box_of(index).adjusted(3, 1, -5, -1))
+                self._paint_window(painter, trace, self.box_of(index).adjusted(3, 1, -5, -1))
 
-    def _paint_one(self, painter: QPainter, trace: TraceFit, box: QRectF) -> None:
+    def _paint_window(self, painter: QPainter, trace: TraceFit, box: QRectF) -> None:
         theme, opacity = self.controller.theme, 0.35 if trace.reason else 1.0
         if (trace.station_id, trace.wave) == self.selected:
             painter.fillRect(box.adjusted(-2, 0, 2, 0), colour(theme.selection, 0.14))
@@ -79,6 +79,7 @@ class TraceGrid(QWidget):
 
 
 def _go_to(review: Review, trace: TraceFit) -> str:
+    """Show a fitted window in the station view, and return the message on how it fits."""
     navigation.select_station(review, trace.station_id)
     review.update_view(rotation="ZRT", component=0 if trace.wave == "P" else 2, armed=trace.wave[0])
     time_window.place_cursor(review, review.first_arrival_ns(trace.station_id, trace.wave[0]) or review.view.cursor_ns)
@@ -96,10 +97,11 @@ class FitPanel(ChartPanel):
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
-        self.grid, self._scroll, row = TraceGrid(controller), QScrollArea(widgetResizable=True), QHBoxLayout()
+        self.grid, self._scroll = TraceGrid(controller), QScrollArea(widgetResizable=True)
         self._scroll.setWidget(self.grid)
         self._scroll.setFrameShape(QFrame.Shape.NoFrame)
         self.column.removeWidget(self.view)
+        row = QHBoxLayout()
         row.addWidget(self.view, 2)
         row.addWidget(self._scroll, 3)
         self.column.insertLayout(1, row, 1)
@@ -109,14 +111,14 @@ class FitPanel(ChartPanel):
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
         fit, values, predictions = _fit_of(review), review.mechanism, review.predictions
-        traces = review.synthetics.fits.get(fit, ()) if fit else ()
         if not (fit and values and predictions):
             return Figure([], "Ctrl+Shift+G fits depth, moment tensor and Mw to the P and SH waves at 30-90°.")
+        traces = review.synthetics.fits.get(fit, ())
         used, rays = {station for station, _ in fit.used}, {}
         tried = used | {station for station, _, _ in fit.left_out}
-        for key in tried & predictions.separations.keys() & review.stations.keys():
-            for takeoff_deg in predictions.rays_at_station(key, ("P",)).rays.takeoff_deg[:1].tolist():
-                rays[key] = (takeoff_deg, predictions.separations[key].azimuth_deg, key in used)
+        for station_id in tried & predictions.separations.keys() & review.stations.keys():
+            for takeoff_deg in predictions.rays_at_station(station_id, ("P",)).rays.takeoff_deg[:1].tolist():
+                rays[station_id] = (takeoff_deg, predictions.separations[station_id].azimuth_deg, station_id in used)
         sentences = [str(result) for result in review.out_of_date if result.kind == "mechanism"]
         sentences.append(fit_report.summary(values, fit))
         not_shown = [out for out in fit.left_out if not any((t.station_id, t.wave) == out[:2] for t in traces)]

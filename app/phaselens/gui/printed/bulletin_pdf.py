@@ -92,7 +92,9 @@ def _write_pages(path: Path, pages: Iterable[DisplayedEvent], layers: Sequence[M
             painter.save()
             _paint_first_page(painter, review, picks, layers, writer.width(), writer.height())
             painter.restore()
-            for first in range(0, len(picks), 2 * _ROWS_PER_PAGE) if len(picks) > 2 * _ROWS_ON_FIRST_PAGE else ():
+            if len(picks) <= 2 * _ROWS_ON_FIRST_PAGE:
+                continue
+            for first in range(0, len(picks), 2 * _ROWS_PER_PAGE):
                 writer.newPage()
                 _paint_title(painter, review, writer.width())
                 _paint_picks(painter, picks[first : first + 2 * _ROWS_PER_PAGE], 40, writer.width())

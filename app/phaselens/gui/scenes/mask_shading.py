@@ -19,9 +19,8 @@ _MIN_WIDTH = 3.0
 def masked_spans(sensor: Sensor, component: Component) -> list[MaskedSpan]:
     """Return the masked spans of all the channels that make up a component."""
     mask = mask_of(sensor)
-    return sorted(
-        {span for channel, _ in component.channel_weights for span in mask[channel.id]}, key=lambda span: span.start_ns
-    )
+    spans = {span for channel, _ in component.channel_weights for span in mask[channel.id]}
+    return sorted(spans, key=lambda span: span.start_ns)
 
 
 def shade_mask(

@@ -45,7 +45,7 @@ class SectionScene(Scene):
         self.rows, top = rows, HEADER_HEIGHT + _LABEL_HEIGHT
         self.plot = QRectF(GUTTER, top, max(width - GUTTER - MARGIN, 1), max(height - top - AXIS_HEIGHT, 1))
         order = section.station_order(review)
-        self.total, self.stations = len(order), order[rows.start : rows.stop]
+        self._station_count, self.stations = len(order), order[rows.start : rows.stop]
         self.half_row = self.plot.height() / len(self.stations) / 2
         self._half_height = min(self.half_row, _MAX_HALF_HEIGHT)
         self.positions = section.positions(review, self.stations)
@@ -60,7 +60,7 @@ class SectionScene(Scene):
         self.scale = TimeScale(*section.time_range_s(review, self.stations), plot.left(), plot.width(), clock_ns)
 
     @cached_property
-    def _traces_drawn(self) -> list[Trace | None]:
+    def _traces(self) -> list[Trace | None]:
         rows = zip(self.stations, section.traces(self.review, self.stations), strict=True)
         return [trace and self.review.trace_to_draw(station_id, trace) for station_id, trace in rows]
 
@@ -69,13 +69,13 @@ class SectionScene(Scene):
         """Return the defects of each row that has any."""
         return {
             row: spans
-            for row, (station_id, trace) in enumerate(zip(self.stations, self._traces_drawn, strict=True))
+            for row, (station_id, trace) in enumerate(zip(self.stations, self._traces, strict=True))
             if trace and (spans := masked_spans(self.review.sensor(station_id), trace.component))
         }
 
     @cached_property
     def _trace_rows(self) -> TraceRows:
-        return TraceRows(self._traces_drawn, self.zeros_ns)
+        return TraceRows(self._traces, self.zeros_ns)
 
     @cached_property
     def _curves(self) -> list[section.TravelTimeCurve]:
@@ -83,7 +83,7 @@ class SectionScene(Scene):
         return section.curves(self.review, self.stations, self.positions) if view.arrivals or view.envelopes else []
 
     def prepare(self) -> None:
-        for trace in filter(None, self._traces_drawn):
+        for trace in filter(None, self._traces):
             trace.build_pyramids()
         _ = self._masked, self._curves
 
@@ -152,8 +152,8 @@ class SectionScene(Scene):
         if view.align:
             caption = f"s after {view.align}{' pick' if view.align_on_picks else ''}"
         canvas.draw_time_axis(painter, theme, self.scale, self.plot.bottom(), caption)
-        if len(self.stations) < self.total:
-            height_per_row = self.plot.height() / self.total
+        if len(self.stations) < self._station_count:
+            height_per_row = self.plot.height() / self._station_count
             top = self.plot.top() + self.rows.start * height_per_row
             thumb = QRectF(self.box.right() - 7, top, 4, max(len(self.stations) * height_per_row, 8))
             painter.fillRect(thumb, colour(theme.quiet, 0.5))
@@ -200,7 +200,7 @@ class SectionScene(Scene):
                 free_from = max(x + 2, plot_left)
 
     def _paint_traces(self, painter: QPainter) -> None:
-        view, traces, half_height = self.review.view, self._traces_drawn, self._half_height
+        view, traces, half_height = self.review.view, self._traces, self._half_height
         decimated = DecimatedTraces(self._trace_rows, self.scale, canvas.pixel_ratio_of(painter))
         peaks = [peak or 0.0 for peak in decimated.peaks]
         if view.common_scale:

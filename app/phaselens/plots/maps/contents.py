@@ -26,6 +26,7 @@ class MapStation:
     """A station on the map, with the pick that colours it: its first P, or else its first pick."""
 
     key: str
+    """The station's NET.STA."""
     position: Position
     has_waveforms: bool
     is_picked: bool
@@ -120,14 +121,14 @@ def contents_of(context: EventContext, events: Sequence[MapEvent] = (), layers: 
 
 def _stations(context: EventContext) -> list[MapStation]:
     """Return the stations that have coordinates, and either picks or records."""
-    picks_by_key: dict[str, list[Pick]] = {}
+    picks_by_station: dict[str, list[Pick]] = {}
     for pick in (pick for picks in context.picks_by_station.values() for pick in picks):
         if pick.enabled and not pick.is_amplitude:
-            picks_by_key.setdefault(context.station_id_of(pick), []).append(pick)
+            picks_by_station.setdefault(context.station_id_of(pick), []).append(pick)
     stations, left_out = [], residuals.left_out(context)
     for key, point in list(context.network.coordinates.items()):
         position, has_waveforms = (point.latitude, point.longitude), key in context.stations
-        if picks := picks_by_key.get(key):
+        if picks := picks_by_station.get(key):
             p_picks = [pick for pick in picks if direct_wave(pick.phase) == "P" or pick.phase.startswith(_FIRST_P)]
             first, polarity = (p_picks or picks)[0], p_picks[0].polarity if p_picks else None
             residual_s, is_used = context.residual_s(first), first.weight > 0 and first.id not in left_out

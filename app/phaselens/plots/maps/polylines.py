@@ -67,9 +67,8 @@ class GeoPolylines:
             return np.s_[:]
         level = max(int(np.searchsorted(TOLERANCES_KM, 0.7 * viewport.km_per_pixel)) - 1, 0)
         middle = viewport.projection.unproject(viewport.middle).astype(self.vectors.dtype)
-        is_near = self.vectors @ middle > math.cos(
-            min((viewport.half_diagonal_km + _MARGIN_KM) / EARTH_RADIUS_KM, math.pi)
-        )
+        radius_rad = min((viewport.half_diagonal_km + _MARGIN_KM) / EARTH_RADIUS_KM, math.pi)
+        is_near = self.vectors @ middle > math.cos(radius_rad)
         return np.flatnonzero(is_near & (self.levels >= level) | (self.levels == len(TOLERANCES_KM) - 1))
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from phaselens.core.times import NS_PER_S
-from phaselens.processing.prediction.markers import ArrivalMarker
 from phaselens.processing.prediction.overlay import Envelope, Overlay
 from phaselens.processing.prediction.travel_times import PredictedRays, Predictions
 from phaselens_engine.motion import DepthChange
@@ -18,7 +17,7 @@ _MIN_STRENGTH = 0.05
 
 def max_depth_change_km(exact: Predictions) -> float:
     """Return the largest change of depth over which these predictions can be extrapolated."""
-    nearest_km = min((exact.separations[key].distance_km for key in exact.batches[0][:1]), default=0.0)
+    nearest_km = min((separation.distance_km for separation in exact.separations.values()), default=0.0)
     return _MAX_RELATIVE_CHANGE * math.hypot(nearest_km, exact.depth_km)
 
 
@@ -27,7 +26,8 @@ class ExtrapolatedPredictions(Predictions):
 
     def __init__(self, exact: Predictions, depth_km: float) -> None:
         super().__init__(exact.model, replace(exact.origin, depth_km=depth_km), exact.coordinates, exact.mechanism)
-        self._exact, self.separations, self.batches = exact, exact.separations, exact.batches
+        # Stations may have been added since, and the batches must be those of the exact rays.
+        self._exact, self.separations, self._geometry = exact, exact.separations, exact._geometry  # noqa: SLF001
         self.depth_change = DepthChange(exact.model, exact.depth_km, self.depth_km)
 
     def apparent_incidence_deg(self, station_id: str) -> float | None:
@@ -43,9 +43,7 @@ class ExtrapolatedPredictions(Predictions):
         """Return an overlay of the original depth with each arrival, and the envelope after it, shifted in time."""
         shift_s, time_s = self.depth_change.time_shifts_s(overlay.predicted.rays), overlay.predicted.time_s
         shift_ns = (shift_s * NS_PER_S).astype(np.int64).tolist()
-        markers = [
-            ArrivalMarker(m.phase, m.time_ns + shift_ns[m.row], m.row, m.strength, m.labels) for m in overlay.markers
-        ]
+        markers = [replace(marker, time_ns=marker.time_ns + shift_ns[marker.row]) for marker in overlay.markers]
         rows, envelopes = [marker.row for marker in markers if marker.strength > _MIN_STRENGTH], overlay.envelopes
         if rows and envelopes:
             grid_s = envelopes[0].time_s

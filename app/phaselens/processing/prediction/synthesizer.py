@@ -102,9 +102,8 @@ class Synthesizer:
 
 def _is_same_earthquake(centroid: Origin, origin: Origin) -> bool:
     max_km, max_s = _MAX_CENTROID_OFFSET
-    return (
-        spherical_distance_km(centroid, origin) < max_km and abs(centroid.time_ns - origin.time_ns) / NS_PER_S < max_s
-    )
+    offset_s = abs(centroid.time_ns - origin.time_ns) / NS_PER_S
+    return spherical_distance_km(centroid, origin) < max_km and offset_s < max_s
 
 
 def wavefield(

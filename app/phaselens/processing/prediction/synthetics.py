@@ -117,9 +117,8 @@ class SyntheticWaveform:
     @cached_property
     def is_transverse(self) -> list[bool]:
         """Tell, for each component, whether it is mostly transverse."""
-        return [
-            abs(trace.component.direction_zrt(self.request.back_azimuth_deg)[2]) > 0.7 for trace in self.request.traces
-        ]
+        directions = (trace.component.direction_zrt(self.request.back_azimuth_deg) for trace in self.request.traces)
+        return [abs(transverse) > 0.7 for _, _, transverse in directions]
 
     def wave_on(self, component: int) -> str:
         """Return the wave by which the fit of a component is judged: P on a vertical, and otherwise S."""
@@ -250,9 +249,8 @@ def _on_components(
     directions = np.zeros((len(requests), max(len(request.traces) for request in requests), 3))
     for site, request in enumerate(requests):
         for component, trace in enumerate(request.traces):
-            directions[site, component] = (
-                trace.component.direction_zrt(request.back_azimuth_deg) if trace.component.direction else 0
-            )
+            if trace.component.direction:
+                directions[site, component] = trace.component.direction_zrt(request.back_azimuth_deg)
     up, radial, transverse = directions[field.station].transpose(2, 1, 0) * motion[:, None]
     if not by_wave_type:
         return np.asarray(up + radial + transverse)[:, None]

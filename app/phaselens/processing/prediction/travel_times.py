@@ -65,12 +65,10 @@ def _separations(epicentre: tuple[float, float], coordinates: _CoordinatesKey) -
 
 
 @lru_cache(maxsize=8)
-def _batches(
-    epicentre: tuple[float, float], coordinates: _CoordinatesKey
-) -> tuple[list[str], dict[str, tuple[int, int]]]:
+def _ranks_by_distance(epicentre: tuple[float, float], coordinates: _CoordinatesKey) -> dict[str, int]:
+    """Return each station's rank from 0, in order of distance."""
     by_key = _separations(epicentre, coordinates)
-    order = sorted(by_key, key=lambda key: by_key[key].distance_deg)
-    return order, {key: divmod(rank, _BATCH_SIZE) for rank, key in enumerate(order)}
+    return {key: rank for rank, key in enumerate(sorted(by_key, key=lambda key: by_key[key].distance_deg))}
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -137,16 +135,14 @@ class Predictions:
 
     def sites(self, station_ids: Sequence[str]) -> Sites:
         """Return the sites of these stations."""
-        paths = [self.separations[key] for key in station_ids]
+        model, separations = self.model, [self.separations[key] for key in station_ids]
         # A flat model stands for the true distance along the ground.
-        distances = [p.distance_km / self.model.km_per_deg if self.model.is_flat else p.distance_deg for p in paths]
+        distances = [s.distance_km / model.km_per_deg if model.is_flat else s.distance_deg for s in separations]
         return Sites(
             np.minimum(distances, 180.0),
-            np.array([path.azimuth_deg for path in paths]),
+            np.array([separation.azimuth_deg for separation in separations]),
             np.array([self.coordinates[key].elevation_km for key in station_ids]),
-            delays_at_stations(self.model, list(map(_station_id, station_ids)))
-            if locator_options(self.model).delays_s
-            else None,
+            delays_at_stations(model, list(map(_station_id, station_ids))) if locator_options(model).delays_s else None,
         )
 
     def rays_at(self, sites: Sites, phases: Sequence[str], *, with_mechanism: bool = True) -> PredictedRays:
@@ -180,8 +176,8 @@ class Predictions:
 
     def apparent_incidence_deg(self, station_id: str) -> float | None:
         """Return the angle from the vertical at which the first P wave moves the ground at a station."""
-        slot = self.batches[1].get(station_id)
-        return None if slot is None else self._angles_in_batch(slot[0]).get(station_id)
+        rank = self._ranks.get(station_id)
+        return None if rank is None else self._angles_in_batch(rank // _BATCH_SIZE).get(station_id)
 
     @cached_method(1024)
     def _angles_in_batch(self, batch: int) -> dict[str, float]:
@@ -196,18 +192,18 @@ class Predictions:
 
     def times_s(self, station_id: str, phases: tuple[str, ...]) -> list[float]:
         """Return the travel times of all the rays of some phases at a station."""
-        if (slot := self.batches[1].get(station_id)) is None:
+        if station_id not in self._ranks:
             return []
-        starts, times_s = self._times_in_batch(phases, slot[0])
-        return times_s[starts[slot[1]] : starts[slot[1] + 1]]
+        batch, index = divmod(self._ranks[station_id], _BATCH_SIZE)
+        starts, times_s = self._times_in_batch(phases, batch)
+        return times_s[starts[index] : starts[index + 1]]
 
     @cached_property
-    def batches(self) -> tuple[list[str], dict[str, tuple[int, int]]]:
-        """Return the stations in order of distance, and for each its batch and its index in that batch."""
-        return _batches(*self._geometry)
+    def _ranks(self) -> dict[str, int]:
+        return _ranks_by_distance(*self._geometry)
 
     def _stations_in(self, batch: int) -> list[str]:
-        return self.batches[0][batch * _BATCH_SIZE : (batch + 1) * _BATCH_SIZE]
+        return list(self._ranks)[batch * _BATCH_SIZE : (batch + 1) * _BATCH_SIZE]
 
     @cached_method(64)
     def rays_in_batch(self, phases: tuple[str, ...], batch: int) -> PredictedRays:

@@ -70,9 +70,8 @@ def rotated_components(
     if np.prod(np.linalg.svd(basis, compute_uv=False)) < _MIN_DETERMINANT:
         return ComponentSet(recorded, "not rotated: the stated orientations are far from right angles")
     weights = np.array(list(axes.values())) @ np.linalg.pinv(basis)
-    return ComponentSet(
-        tuple(_rotated(sensor, *axis, row) for axis, row in zip(axes.items(), weights, strict=True)), warning
-    )
+    rotated = (_rotated(sensor, label, axes[label], row) for label, row in zip(axes, weights, strict=True))
+    return ComponentSet(tuple(rotated), warning)
 
 
 def recorded_components(sensor: Sensor, back_azimuth_deg: float | None) -> tuple[Component, ...]:

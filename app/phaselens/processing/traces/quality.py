@@ -52,9 +52,8 @@ def _check(channel: Channel) -> Channel:
         for flag in channel.mask
         if flag.defect != Defect.GLITCH or not any(span.overlaps(flag.start_ns, flag.end_ns) for span in spans)
     ]
-    return replace(
-        channel, segments=tuple(usable), mask=merge_masked_spans([*spans, *flags], NS_PER_S // 100), is_checked=True
-    )
+    mask = merge_masked_spans([*spans, *flags], NS_PER_S // 100)
+    return replace(channel, segments=tuple(usable), mask=mask, is_checked=True)
 
 
 def _spans(segment: Segment, ranges: IntArray, defect: Defect) -> list[MaskedSpan]:
@@ -88,9 +87,8 @@ def _clipped_spans(channels: list[Channel]) -> Mask:
 
 def defect_in(sensor: Sensor, span_ns: tuple[int, int], defects: Collection[Defect]) -> Defect | None:
     """Return the first of these defects that any channel of the sensor has in this time."""
-    masks = (
-        mask_of(sensor).values() if Defect.CLIPPED in defects else (checked_channel(c).mask for c in sensor.channels)
-    )
+    needs_clipping = Defect.CLIPPED in defects
+    masks = mask_of(sensor).values() if needs_clipping else (checked_channel(c).mask for c in sensor.channels)
     present = (span.defect for mask in masks for span in mask if span.defect in defects and span.overlaps(*span_ns))
     return next(present, None)
 

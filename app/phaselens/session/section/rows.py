@@ -56,7 +56,7 @@ def traces(review: DisplayedEvent, station_ids: Sequence[str]) -> list[Trace | N
     view = review.view
     processing = (view.component, view.rotation, review.filter, view.instrument, view.sensors)
     key = (*station_ids, review.predictions, processing)
-    return review.memo("rows' traces", key, lambda: [review.trace(key, view.component) for key in station_ids])
+    return review.memo("rows' traces", key, lambda: [review.trace(station, view.component) for station in station_ids])
 
 
 def time_range_s(review: DisplayedEvent, station_ids: Sequence[str]) -> tuple[float, float]:

@@ -82,6 +82,7 @@ def _curves(review: DisplayedEvent, station_ids: Sequence[str], positions: Seque
     aligned_phase = view.align if not view.align_on_picks else None
 
     def rays() -> tuple[PredictedRays, FloatArray, FloatArray, IntArray, IntArray]:
+        """Return the rays, and for each site its position, its zero time, its nearest row and its stretch."""
         keys, row_position = [key for key, _ in rows], np.array([position for _, position in rows])
         position, sites, nearest, stretch = _sites(predictions.sites(keys), row_position, is_joined)
         zero_s = (np.array(zeros_ns) - predictions.origin.time_ns) / NS_PER_S
@@ -118,7 +119,10 @@ def _shown_direction(review: DisplayedEvent, station_id: str) -> tuple[float, fl
 
 
 def _sites(stations: Sites, row_position: FloatArray, is_joined: bool) -> tuple[FloatArray, Sites, IntArray, IntArray]:
-    """Return the positions at which to predict, their sites, the nearest row of each, and the number of its stretch."""
+    """Return the positions at which to predict, their sites, the nearest row of each, and the number of its stretch.
+
+    Rows in order of distance are joined by one stretch of curve. In any other order each row has a short one.
+    """
     rows, last = np.arange(len(row_position)), len(row_position) - 1
     if is_joined:
         sites_per_row = max(1, _TARGET_SITE_COUNT // len(rows))

@@ -34,23 +34,23 @@ def fill_columns(
     """Draw decimated traces about their baselines, each in its colours, with lines of this half width."""
     axis, pixel_ratio = decimated.scale, decimated.pixel_ratio
     # These are in pixels of the device, from the top down.
-    downward, centres = np.array([pixels_per_unit, baselines]) * [[-pixel_ratio], [pixel_ratio]]
+    gains, centres = np.array([pixels_per_unit, baselines]) * [[-pixel_ratio], [pixel_ratio]]
     limit, half_line = max_height * pixel_ratio, half_width * pixel_ratio
-    highest, lowest = bounds = decimated.bounds[::-1] * downward
-    if is_cut := (np.abs(bounds) > limit).any():
+    highest, lowest = bounds = decimated.bounds[::-1] * gains
+    if is_clipped := (np.abs(bounds) > limit).any():
         bounds.clip(-limit, limit, out=bounds)
-    firsts = np.floor(centres + highest - half_line)
-    heights = np.fmax(np.ceil(centres + lowest + half_line) - firsts, 0).astype(int)
+    tops = np.floor(centres + highest - half_line)
+    heights = np.fmax(np.ceil(centres + lowest + half_line) - tops, 0).astype(int)
     if not (tallest := int(heights.max())):
         return
     # A position in a band of lines must fit a byte. Low rows are one band each, at the price of a few shades.
     band, shades = (tallest, min(255 // tallest, _SHADES)) if tallest * _MIN_SHADES <= 255 else (_BAND_HEIGHT, _SHADES)
 
-    ends = np.multiply(decimated.min_max[::-1], (downward * shades).astype(np.float32)[:, None], order="C")
-    if is_cut:
+    ends = np.multiply(decimated.min_max[::-1], (gains * shades).astype(np.float32)[:, None], order="C")
+    if is_clipped:
         ends.clip(-limit * shades, limit * shades, out=ends)
     _join_neighbours(ends)
-    ends += ((centres - firsts + [[-half_line], [half_line]]) * shades + 0.5).astype(np.float32)[..., None]
+    ends += ((centres - tops + [[-half_line], [half_line]]) * shades + 0.5).astype(np.float32)[..., None]
     np.fmax(ends, np.zeros(ends.shape[2], np.float32), out=ends)  # twice as fast as against a number
     banded, starts = (ends.astype(np.uint8), range(len(heights))) if band == tallest else _in_bands(ends, heights)
     covered = _coverage(banded, band, shades)
@@ -63,12 +63,12 @@ def fill_columns(
     per_second = axis.width * pixel_ratio / (axis.end_s - axis.start_s)
     painter.save()
     painter.scale(1 / pixel_ratio, 1 / pixel_ratio)
-    for height, first, start, row_colours in zip(heights.tolist(), firsts.tolist(), starts, colours, strict=True):
+    for height, top, start, row_colours in zip(heights.tolist(), tops.tolist(), starts, colours, strict=True):
         if height:
             count = -(-height // band)
             lines[:count, :height] = covered[start : start + count, :height]
             _colourise(pixels[:height], row_colours, shades, axis.start_s, per_second)
-            painter.drawImage(left, int(first), image, 0, 0, width, height)
+            painter.drawImage(left, int(top), image, 0, 0, width, height)
     painter.restore()
 
 

@@ -203,14 +203,15 @@ class MapScene:
         """Paint the legend of the stations' symbols, beneath the map."""
         theme, top, full = self.theme, self.viewport.height, f"{self._full_scale_s:g} s"
         painter.fillRect(QRectF(0, top, self.viewport.width, LEGEND_HEIGHT), colour(theme.paper))
-        kinds = [("up", 0.0, "positive"), ("down", 0.0, "negative"), ("no polarity", 0.0, None)]
+        entries = [("up", 0.0, "positive"), ("down", 0.0, "negative"), ("no polarity", 0.0, None)]
         if not self.by_polarity:
-            kinds = [(f"{full} early", -math.inf, None), (f"{full} late", math.inf, None), ("unused", 0.0, None)]
-            kinds += [("no pick", 0.0, None)]
+            entries = [(f"{full} early", -math.inf, None), (f"{full} late", math.inf, None), ("unused", 0.0, None)]
+            entries += [("no pick", 0.0, None)]
         painter.setFont(font(10))
         x = 12.0
-        for text, residual_s, polarity in kinds:
-            sample = MapStation("", (0, 0), True, text != "no pick", residual_s, bool(residual_s), polarity)
+        for text, residual_s, polarity in entries:
+            is_picked, is_used = text != "no pick", bool(residual_s)
+            sample = MapStation("", (0, 0), True, is_picked, residual_s, is_used, polarity)
             self._paint_station(painter, sample, complex(x, top + LEGEND_HEIGHT / 2 + 1), 6)
             text_box = QRectF(x + 9, top, self.viewport.width - x - 9, LEGEND_HEIGHT)
             x += 24 + draw_text(painter, text_box, text, theme.quiet)

@@ -155,6 +155,6 @@ def _pixel(position: QPointF) -> complex:
 def _tooltip(item: MapStation | MapEvent | None) -> str:
     if isinstance(item, MapStation):
         residual = "" if item.residual_s is None else f"{item.residual_s:+.2f} s"
-        parts = (item.key.strip("."), residual, _POLARITIES.get(item.polarity or ""))
-        return "  ".join(filter(None, (*parts, "" if item.has_waveforms else "no waveforms")))
+        polarity, remark = _POLARITIES.get(item.polarity or ""), "" if item.has_waveforms else "no waveforms"
+        return "  ".join(filter(None, (item.key.strip("."), residual, polarity, remark)))
     return f"{item.title}\nA double click opens it." if item else ""
