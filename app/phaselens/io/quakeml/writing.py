@@ -31,7 +31,7 @@ from phaselens.io.quakeml.elements import (
 )
 from phaselens.io.quakeml.mechanism_elements import mechanism_xml
 from phaselens.io.quakeml.normalising import stable_id
-from phaselens.io.quakeml.patching import input_element as input_element  # noqa: PLC0414
+from phaselens.io.quakeml.patching import input_element
 from phaselens.io.xml import Element, valid_id
 
 _MAIN_RESULT_TAGS = ("origin", "magnitude", "focalMechanism")
