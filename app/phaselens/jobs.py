@@ -89,6 +89,7 @@ class ThreadRunner:
             finish = partial(job.set_exception, error)
         if job.set_running_or_notify_cancel():
             finish()
+        del finish  # it may hold an error, whose traceback holds this frame and so the call's arguments
 
     def _call(self, job: Job[T], call: Callable[..., T]) -> T:
         return _call_with_progress(call, job.report)

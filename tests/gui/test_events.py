@@ -168,10 +168,10 @@ def test_escape_drops_the_keys_behind_a_split_but_lets_it_be_written(doublet, sl
     assert [len(picks) for picks in on_disk(folder)] == [6, 2]
 
 
-def test_closing_the_window_during_a_split_ends_it_first(doublet, slow_split):
+def test_closing_the_window_twice_during_a_split_still_ends_it_first(doublet, slow_split):
     analyst, folder = doublet
     threading.Timer(0.05, slow_split.set).start()
-    assert analyst.window.close()
+    assert [analyst.window.close(), analyst.window.close()] == [False, True]
     assert [len(picks) for picks in on_disk(folder)] == [6, 2]
 
 

@@ -63,7 +63,7 @@ def slide_by(analyst, pixels):
 
 def times_in(station, section):
     """In seconds: the marks, the ends of both axes, the rows' zeros and each curve's first point."""
-    zero_ns = station.reference_ns
+    zero_ns = station.zero_ns
     found = {("mark", mark.phase): (mark.time_ns - zero_ns) / 1e9 for mark in station.overlay.markers[::-1]}
     found |= {("zero", key): (ns - zero_ns) / 1e9 for key, ns in zip(section.stations, section.zeros_ns, strict=True)}
     found |= {("curve", curve.phase, curve.position[-1]): curve.time_s[-1] for curve in section._curves}

@@ -35,9 +35,7 @@ def test_numbers_of_picks_stand_for_size_only_where_no_event_has_a_magnitude(tmp
     session = Session.open([write_local(tmp_path, picks="manual")], OpenOptions())
     picks = tuple(session.load(session.dataset.entries[0]).all_of(Pick))
     found = [
-        entry_of(
-            Detection(Origin(T0.ns + hour * 3600 * 10**9, 10, 20, 5), picks[:count], None, 20, size), tmp_path, None
-        )
+        entry_of(Detection(Origin(T0.ns + hour * 3600 * 10**9, 10, 20, 5), picks[:count], None, 20, size), tmp_path)
         for hour, (count, size) in enumerate([(5, None), (4, magnitude), (6, None)])
     ]
     session.dataset.entries[:] = found

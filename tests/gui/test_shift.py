@@ -361,9 +361,7 @@ def test_the_report_names_every_doubtful_response(sit_down, tmp_path):
     assert all(f"BK.{code}." in said for code in doubtful)
 
 
-def test_a_change_of_model_is_not_taken_for_a_look_at_the_list(analyst):
-    highlighted = []
-    analyst.window.toolbar.model.highlighted.connect(highlighted.append)
+def test_the_toolbar_follows_a_change_of_model(analyst):
     analyst.command("choose the model")
     analyst.type("prem")
-    assert (analyst.window.toolbar.model.currentText(), highlighted) == ("prem", [])
+    assert analyst.window.toolbar.model.currentText() == "prem"

@@ -103,7 +103,10 @@ async def correct_stations(context: ActionContext) -> str:
 async def measure_magnitude(context: ActionContext) -> str:
     """Measure the magnitudes that suit the event, and the one that the analyst has turned the panel to."""
     review = context.controller.require_review()
-    result = await context.controller.compute("Measuring…", magnitudes.magnitude_call(review))
+    call = magnitudes.magnitude_call(review)
+    # The panel and the report name the doubtful responses, which a worker's reading of them does not tell this process.
+    await waveforms.read_responses(context, review)
+    result = await context.controller.compute("Measuring…", call)
     context.docks.show("magnitude")
     return magnitudes.apply_magnitude(review, result)
 

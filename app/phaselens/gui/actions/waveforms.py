@@ -19,7 +19,7 @@ def _sensors_with_responses(review: Review) -> list[Sensor]:
     return [sensor for sensor in map(review.sensor, review.stations) if trace.has_responses(sensor)]
 
 
-async def _read_responses(context: ActionContext, review: Review, *, allows_navigation: bool = True) -> None:
+async def read_responses(context: ActionContext, review: Review, *, allows_navigation: bool = True) -> None:
     """Have the responses read before the views need them, which is slow the first time."""
     job = jobs.threads.submit(trace.prepare_responses, _sensors_with_responses(review))
     await context.controller.wait(job, "Reading the responses…", allows_navigation=allows_navigation)
@@ -30,7 +30,7 @@ async def next_instrument(context: ActionContext) -> str:
     review = context.controller.require_review()
     if not _sensors_with_responses(review):
         raise PreconditionError("No station has a response; add StationXML, RESP or pole-zero files to the folder.")
-    await _read_responses(context, review)
+    await read_responses(context, review)
     names = [None, *INSTRUMENTS]
     review.update_view(instrument=names[(names.index(review.view.instrument) + 1) % len(names)])
     return f"Showing {review.view.instrument or 'the records as recorded'}."
@@ -43,7 +43,7 @@ async def toggle_synthetics(context: ActionContext) -> str:
         review.update_view(waveforms=False, slides=())
         return ""
     tools.require_source(review)
-    await _read_responses(context, review)
+    await read_responses(context, review)
     review.update_view(waveforms=True, use_mechanism=True)
     return captions.source_text(review)
 
@@ -53,7 +53,7 @@ async def slide(context: ActionContext) -> str:
     review = context.controller.require_review(needs_station=True)
     tools.require_source(review)
     if not review.synthetics.are_shown:
-        await _read_responses(context, review, allows_navigation=False)
+        await read_responses(context, review, allows_navigation=False)
     sliding_job = SnapshotJob(review, tools.slide, jobs.threads)
     await context.controller.wait(sliding_job.job, "Sliding…")
     review.view = sliding_job.snapshot.view
