@@ -2,6 +2,7 @@
 
 import sys
 import threading
+from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -115,7 +116,7 @@ def test_a_neighbours_picks_show_and_no_key_reaches_them(doublet):
     analyst.press("3 Del Shift+D Shift+Up")
     assert on_disk(folder)[1] == LATER
     analyst.press("1")
-    analyst.review.neighbours = {}
+    analyst.review.record_index = replace(analyst.review.record_index, other_picks=())
     assert analyst.window.station_view.grab().toImage() != with_them
 
 

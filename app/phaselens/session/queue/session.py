@@ -226,7 +226,9 @@ class Session(Project):
 
     def update_neighbours(self, review: Review) -> None:
         """Give a review the present origins and picks of the other events in its records."""
-        review.record_index = self.waveforms_of(review.entry, review.page).for_event(review.event)
+        waveforms = self.waveforms_of(review.entry, review.page)
+        # `for_event` leaves out the event's input picks, although a split may have given some to a neighbour.
+        review.record_index = replace(waveforms.for_event(review.event), other_picks=waveforms.other_picks)
 
     def first_entry(self) -> EventEntry:
         """Return the event to open on: that of a given origin, the analyst's last, or the first that has records."""
