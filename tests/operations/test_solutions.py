@@ -9,10 +9,10 @@ from obspy.geodetics import gps2dist_azimuth
 import phaselens
 from locations import miss_km
 from phaselens.operations.magnitudes.values import network_value, station_values
+from phaselens.processing.residuals import wadati
 from phaselens.processing.traces import trace as traces
 from phaselens.session.report import notes_of
 from phaselens.session.tools.magnitudes import magnitude_call
-from phaselens.session.tools.residuals import wadati
 from reviewing import measure
 from samples import (
     alpine_reviews,
