@@ -155,7 +155,7 @@ def test_an_event_with_too_many_samples_does_not_lose_the_others(cli, tmp_path, 
 def test_identify_reads_only_the_event_at_its_time(cli, tmp_path, monkeypatch):
     for hour in range(3):
         write_local(tmp_path / str(hour), T0 + 3600 * hour)
-    read_event, times_ns = Project.read_event, []
-    monkeypatch.setattr(Project, "read_event", lambda self, e: times_ns.append(e.time_ns) or read_event(self, e))
+    read, entries = Project.read_events, []
+    monkeypatch.setattr(Project, "read_events", lambda self, some: entries.extend(some) or read(self, some))
     assert cli("identify", tmp_path, "--station", "NEAR", "--time", T0 + 3604.15)[0] == 0
-    assert times_ns == [(T0 + 3600).ns]
+    assert [entry.time_ns for entry in entries] == [(T0 + 3600).ns]
