@@ -11,6 +11,7 @@ from phaselens.core.events.event import format_title
 from phaselens.core.events.out_of_date import OutOfDate, out_of_date, preferred_out_of_date
 from phaselens.core.filters import Filter
 from phaselens.core.memo import Memo
+from phaselens.core.notes import Note
 from phaselens.core.stations import Sensor, StationCorrection, Stations
 from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
 from phaselens.core.waveforms import Waveforms
@@ -94,6 +95,7 @@ class EventContext:
         record_index: The index of this event's records, which also has the other events in them.
         records: The samples that were read, with notes on them.
         stations: By NET.STA, the stations that have records.
+        measurement_notes: The notes of a measurement that evaluated the responses elsewhere, as in a worker process.
         memo: The cache of whatever is derived from this context.
     """
 
@@ -117,6 +119,7 @@ class EventContext:
         self.records = read_records(index, stations, event, progress) if index else Records((), ())
         self._network = EventStations(stations, self.records, event.listed_time_ns)
         self.stations = self._network.stations
+        self.measurement_notes: tuple[Note, ...] = ()
         self.memo, self._traces = Memo(), TraceCache()
 
     @property

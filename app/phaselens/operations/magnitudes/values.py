@@ -132,7 +132,11 @@ def _sensors_of(context: EventContext, amplitude: Amplitude) -> list[Sensor]:
 
 def _note_on_used(context: EventContext, scale: MagnitudeScale, used: Sequence[Amplitude]) -> str:
     is_manual, correction = not all(amplitude.automatic for amplitude in used), scale.correction(used[0].channel)
-    warnings = (note.text for a in used for sensor in _sensors_of(context, a) for note in response_notes(sensor))
+    sensors = [sensor for amplitude in used for sensor in _sensors_of(context, amplitude)]
+    channels = {str(channel.id) for sensor in sensors for channel in sensor.channels}
+    notes = [note for sensor in sensors for note in response_notes(sensor)]
+    notes += [note for note in context.measurement_notes if note.subject in channels]
+    warnings = (note.text for note in notes if note.text.startswith("response: "))
     source = "imported" if used[0].imported else "by hand" if is_manual else ""
     return ", ".join(filter(None, [source, next(warnings, ""), f"term {correction:+.2f}" if correction else ""]))
 
