@@ -12,9 +12,9 @@ from obspy.io.quakeml.core import _validate
 
 import phaselens
 import reviewing
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.errors import InputError
 from phaselens.core.events import Origin, Pick
-from phaselens.core.stations import Coordinates
 from phaselens.io.dataset import scan
 from phaselens.io.readers.formats import scan_file
 from samples import T0, local_event, open_review, recording, report_of, saved, write_local

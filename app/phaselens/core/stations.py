@@ -8,10 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phaselens.core.channels import Channel, ChannelId
-from phaselens.core.coordinates import Coordinates as Coordinates
-from phaselens.core.coordinates import check_coordinates as check_coordinates
-from phaselens.core.epochs import ChannelMetadata as ChannelMetadata
-from phaselens.core.epochs import PositionHistory, network_epochs, time_outside_ns
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.epochs import ChannelMetadata, PositionHistory, network_epochs, time_outside_ns
 from phaselens_engine.caching import cached_property
 
 

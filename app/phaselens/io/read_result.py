@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.events import Event, Origin, Pick
 from phaselens.core.notes import Note
-from phaselens.core.stations import ChannelMetadata, StationCorrection
+from phaselens.core.stations import StationCorrection
 from phaselens.core.waveforms import TimeSpan, TraceSource
 from phaselens_engine.arrays import FloatArray
 

@@ -18,10 +18,11 @@ from typing import Any, get_origin, get_type_hints
 
 from phaselens import io
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.errors import InputError
 from phaselens.core.events import Event, Origin, Pick
 from phaselens.core.notes import Note
-from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import ChannelSegment, TimeSpan, TraceSource
 from phaselens.io.read_result import EventSource, ReadResult, StationOnset

@@ -8,10 +8,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Event, Pick
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.phases import direct_wave
-from phaselens.core.stations import Coordinates
 from phaselens.core.times import NS_PER_S
 from phaselens.io.files.folders import display_name
 from phaselens_engine import EarthModel, EngineError, load_model

@@ -4,9 +4,9 @@ import math
 import re
 from dataclasses import dataclass, field
 
+from phaselens.core.coordinates import Coordinates, check_coordinates
 from phaselens.core.errors import InputError
 from phaselens.core.events.imported import Imported, OriginErrors
-from phaselens.core.stations import Coordinates, check_coordinates
 from phaselens.core.times import NS_PER_S, format_iso, parse_iso
 from phaselens_engine.earth import EARTH_RADIUS_KM
 from phaselens_engine.source import Ellipse

@@ -34,7 +34,9 @@ class OriginPanel(Panel):
 
     def fill(self, review: Review) -> None:
         numbers = {origin.id: number for number, origin in enumerate(review.event.origins, start=1)}
-        self.table.show_rows(review.event.origins, lambda origin: self._row(review, numbers[origin.id], origin))
+        # Built now, as a function that builds them later would keep the review's samples in memory.
+        rows = {origin.id: self._row(review, numbers[origin.id], origin) for origin in review.event.origins}
+        self.table.show_rows(review.event.origins, lambda origin: rows[origin.id])
         hint = "● is preferred, and shifts are from it. A double click or Source ▸ Prefer an origin chooses another."
         self.set_caption(hint if numbers else NO_ORIGIN)
 

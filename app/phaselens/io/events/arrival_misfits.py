@@ -8,9 +8,9 @@ from itertools import islice
 import numpy as np
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Pick
 from phaselens.core.phases import direct_wave
-from phaselens.core.stations import Coordinates
 from phaselens.core.times import NS_PER_S
 from phaselens.io.events.entry import EventEntry
 from phaselens_engine import load_model

@@ -3,9 +3,10 @@
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.events import Origin
 from phaselens.core.notes import Note
-from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.events.grouping import apply_given_origin, group_by_earthquake, is_distinctive_id
 from phaselens.io.events.pick_assignment import PickAssigner

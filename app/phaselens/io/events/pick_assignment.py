@@ -8,9 +8,9 @@ from functools import cache
 from itertools import chain, islice
 from pathlib import Path
 
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Pick
 from phaselens.core.notes import Note
-from phaselens.core.stations import Coordinates
 from phaselens.core.times import NS_PER_S
 from phaselens.io.events.arrival_misfits import ArrivalMisfits
 from phaselens.io.events.entry import EventEntry

@@ -8,9 +8,9 @@ from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Origin
 from phaselens.core.notes import Note
-from phaselens.core.stations import Coordinates
 from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import LONGEST_RECORD_NS, TimeSpan, TraceSource, event_window_ns
 from phaselens.io.events.entry import EventEntry

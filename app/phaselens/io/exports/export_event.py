@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Event, Origin, Pick
 from phaselens.core.events.event import NOT_EXISTING
 from phaselens.core.events.out_of_date import OutOfDate
 from phaselens.core.events.picks import ID_PREFIX, digest, split_duplicate_picks
 from phaselens.core.phases import direct_wave
-from phaselens.core.stations import Coordinates, Stations
+from phaselens.core.stations import Stations
 from phaselens.core.times import format_file_stamp
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.quakeml.reading import read_normalised

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from phaselens.core.channels import Channel, Segment
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Pick
 from phaselens.core.events.picks import is_same_station
-from phaselens.core.stations import Coordinates
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.remarks import Remarks
 from phaselens.io.loading import read_records

@@ -8,10 +8,10 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Origin
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.notes import join_names
-from phaselens.core.stations import Coordinates
 from phaselens.core.times import format_iso
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.remarks import Remarks

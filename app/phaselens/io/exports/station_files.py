@@ -3,8 +3,8 @@
 from collections.abc import Callable, Hashable, Sequence
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.notes import join_names
-from phaselens.core.stations import Coordinates
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.fixed_columns import degrees_and_minutes, int_field, lines_to_bytes, put, within_180
 from phaselens.io.exports.locators import CARD_WIDTH, archive_codes

@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Amplitude, Event
 from phaselens.core.events.magnitudes import AMPLITUDE_TYPES
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.events.picks import ID_PREFIX
 from phaselens.core.notes import Note, count_noun
-from phaselens.core.stations import Coordinates
 from phaselens_engine.earth import KM_PER_DEG
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 from phaselens_engine.source import parse_calibration

@@ -8,12 +8,14 @@ from itertools import pairwise
 from pathlib import Path
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Pick
 from phaselens.core.events.picks import digest, is_same_station
 from phaselens.core.notes import count_noun, join_names
 from phaselens.core.phases import direct_wave
-from phaselens.core.stations import ChannelMetadata, Coordinates, StationCorrection, Stations
+from phaselens.core.stations import StationCorrection, Stations
 from phaselens.core.times import NS_PER_DAY, NS_PER_S, format_date_time
 from phaselens.core.waveforms import TimeSpan, TraceSource, Waveforms
 from phaselens.io.events.detections import AUTHOR

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Arrival, Origin, OriginQuality, Pick
 from phaselens.core.events.picks import digest
 from phaselens.core.phases import direct_wave
-from phaselens.core.stations import Coordinates, StationCorrection, merge_station_terms
+from phaselens.core.stations import StationCorrection, merge_station_terms
 from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
 from phaselens.core.waveforms import TimeSpan
 from phaselens.io.events.detections import AUTHOR, Detection

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Amplitude, Magnitude, Origin
 from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
-from phaselens.core.stations import Coordinates, merge_station_terms
+from phaselens.core.stations import merge_station_terms
 from phaselens.processing.context import EventContext
 from phaselens.processing.prediction.travel_times import separations_from
 from phaselens_engine.earth import DistanceAzimuth

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Origin, PointSource
 from phaselens.core.events.origins import spherical_distance_km
-from phaselens.core.stations import Coordinates
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.processing.prediction.travel_times import Predictions
 from phaselens_engine import EarthModel

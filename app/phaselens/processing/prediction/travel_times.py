@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Origin, Pick
 from phaselens.core.phases import standard_phase_name
-from phaselens.core.stations import Coordinates
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens_engine import EarthModel, EngineError
 from phaselens_engine.arrays import BoolArray, FloatArray

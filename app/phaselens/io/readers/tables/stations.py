@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.errors import InputError
-from phaselens.core.stations import ChannelMetadata, Coordinates, StationCorrection
+from phaselens.core.stations import StationCorrection
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.tables import dates, quantities
 from phaselens.io.readers.tables.columns import TERMS
