@@ -53,7 +53,7 @@ class WindowDriver(QObject):
 
     def settle(self) -> None:
         """Wait until the predicted waveforms and the panels have followed."""
-        while self.window.controller.waiting_views or self.window.docks.is_behind:
+        while self.window.controller.waiting_views or self.window.docks.is_refreshing:
             time.sleep(0.0005)
             self.app.processEvents()
 

@@ -44,7 +44,7 @@ class Screenshots:
         while quiet < 10:
             time.sleep(0.005)
             application().processEvents()
-            quiet = 0 if controller.busy or controller.waiting_views or self.window.docks.is_behind else quiet + 1
+            quiet = 0 if controller.busy or controller.waiting_views or self.window.docks.is_refreshing else quiet + 1
 
     def press(self, keys):
         """Press some keys, waiting after each."""

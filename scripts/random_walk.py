@@ -95,10 +95,10 @@ class Walk:
         controller, docks = self.window.controller, self.window.docks
         QApplication.processEvents()
         deadline = time.monotonic() + self.patience_s
-        while controller.busy or controller.waiting_views or docks.is_behind:
+        while controller.busy or controller.waiting_views or docks.is_refreshing:
             if time.monotonic() > deadline and self.last_action in _LONG_WORK:
                 controller.cancel()
-            docks.catch_up()
+            docks.start_refresh()
             time.sleep(0.001)
             QApplication.processEvents()
         QApplication.processEvents()

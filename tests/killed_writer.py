@@ -8,7 +8,7 @@ def write_until_killed(folder, first, pipe):
     review = open_review(folder)
     for number in range(first, first + 10**6):
         pick(review, "NEAR", f"x{number % 20}", number)
-        assert review.store.safe
+        assert review.store.is_on_disk
         pipe.send(number)
         if number % 7 == 0:
             review.store.save()

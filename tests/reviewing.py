@@ -5,7 +5,7 @@ import numpy as np
 from phaselens.core.events import Pick
 from phaselens.session.queue import joint_edits
 from phaselens.session.queue.session import OpenOptions, Session
-from phaselens.session.report import notes_of
+from phaselens.session.report import review_notes
 from phaselens.session.tools import calls, navigation, picking
 from phaselens.session.tools.magnitudes import apply_magnitude, magnitude_call
 from samples import T0, local_inventory, local_stream
@@ -17,7 +17,7 @@ def ms_of(pick):
 
 def held(review):
     """Sorted, so that a pick which is there twice shows."""
-    return sorted((pick.channel.station, pick.phase, ms_of(pick)) for pick in review.all_of(Pick))
+    return sorted((pick.channel.station, pick.phase, ms_of(pick)) for pick in review.items_of_type(Pick))
 
 
 def pick(review, station, phase, ms):
@@ -28,7 +28,7 @@ def pick(review, station, phase, ms):
 
 def go_to(review, station, phase):
     navigation.go_to_pick(
-        review, next(p for p in review.all_of(Pick) if (p.channel.station, p.phase) == (station, phase))
+        review, next(p for p in review.items_of_type(Pick) if (p.channel.station, p.phase) == (station, phase))
     )
 
 
@@ -68,7 +68,7 @@ def every_review(*paths, **options):
 
 
 def changes(review):
-    return " ".join(note.text for note in notes_of(review) if note.kind == "changed")
+    return " ".join(note.text for note in review_notes(review) if note.kind == "changed")
 
 
 def write_catalogue(path, *after_s):

@@ -9,7 +9,7 @@ from obspy.io.quakeml.core import _validate
 
 from phaselens.core.notes import report_lines
 from phaselens.session.queue.session import OpenOptions, Session
-from phaselens.session.report import notes_of
+from phaselens.session.report import review_notes
 from recordings import RECORDINGS, reviews_in
 
 T0 = obspy.UTCDateTime("2020-03-04T05:06:07.25")
@@ -127,7 +127,7 @@ def alpine_reviews():
 def report_of(*paths, **options):
     """All that the Report panel would say of the first event."""
     session = Session.open(paths, OpenOptions(**options))
-    return "\n".join(report_lines([*session.dataset.notes, *notes_of(session.load(session.dataset.entries[0]))]))
+    return "\n".join(report_lines([*session.dataset.notes, *review_notes(session.load(session.dataset.entries[0]))]))
 
 
 def saved(path, text):

@@ -94,12 +94,12 @@ class Analyst:
         return self.panel(key).findChild(ChartView)
 
     def table(self, key):
-        return [row.cells for row in self.panel(key).table.rows.rows]
+        return [row.cells for row in self.panel(key).table.row_model.rows]
 
     def click_row(self, key, row):
         table = self.panel(key).table
         QTest.mouseClick(
-            table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualRect(table.rows.index(row, 0)).center()
+            table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualRect(table.row_model.index(row, 0)).center()
         )
         self.wait()
 

@@ -51,7 +51,7 @@ def test_anchoring_makes_the_envelope_meet_the_trace_at_the_pick(analyst):
     ).peak_window_s()
     observed = review.traces[0].peak(pick.time_ns + int(start_s * 1e9), pick.time_ns + int(end_s * 1e9))
     assert peaks(review)[0, 0] == pytest.approx(observed, rel=0.02)
-    assert "anchored P on P" in captions.legend(review)[0][1]
+    assert "anchored P on P" in captions.envelope_legend(review)[0][1]
     analyst.press("Shift+A")
     assert peaks(review)[0, 0] > 2 * observed
 
@@ -75,18 +75,18 @@ def test_a_typed_mechanism_gives_one_scale_is_saved_and_can_be_switched_off(anal
 def test_the_events_own_mechanism_is_used(sit_down, tmp_path):
     review = sit_down(recording("A_tele_deep_2013_okhotsk"), out=tmp_path).review
     assert review.predictions.mechanism[0] == -1.75e21
-    assert "one scale" in captions.legend(review)[0][1]
+    assert "one scale" in captions.envelope_legend(review)[0][1]
 
 
 def test_unknown_gains_and_clipping_are_said(sit_down, folder):
-    assert captions.warnings(sit_down(folder).review) == []
+    assert captions.station_warnings(sit_down(folder).review) == []
     stream, listed = obspy.read(folder / "records.mseed"), obspy.read_inventory(folder / "stations.xml")
     for trace in stream:
         trace.data = trace.data.clip(-400, 400)
     listed[0][0][1].response = None
     stream.write(folder / "records.mseed", "MSEED")
     listed.write(folder / "stations.xml", "STATIONXML")
-    assert captions.warnings(sit_down(folder).review) == ["clipped", "gains unknown, taken as equal"]
+    assert captions.station_warnings(sit_down(folder).review) == ["clipped", "gains unknown, taken as equal"]
 
 
 def test_identify_picks_with_one_key_and_renames_with_one_key(analyst):

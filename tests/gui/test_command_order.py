@@ -50,7 +50,7 @@ def statuses(reviews):
 
 
 def moved_picks(review):
-    return [one for one in review.all_of(Pick) if one.created_ns]
+    return [one for one in review.items_of_type(Pick) if one.created_ns]
 
 
 def test_a_pick_typed_after_two_reviews_goes_into_the_third_event(picked, day):
@@ -85,7 +85,7 @@ def test_undo_typed_during_a_location_undoes_the_location(picked, day):
 def test_an_event_is_located_and_measured_before_it_is_marked_reviewed(picked, day):
     picked.hurry("Shift+Right P L M Ctrl+Return")
     review = stored(picked, day)[0]
-    [magnitude] = review.all_of(Magnitude)
+    [magnitude] = review.items_of_type(Magnitude)
     assert (review.review_status.status, magnitude.origin_id, review.out_of_date) == (
         "reviewed",
         review.own_origin.id,

@@ -172,7 +172,7 @@ def test_an_event_that_was_missed_is_started_by_hand_and_not_found_again(browser
     assert [cells[2] for cells in browser.table("events")] == ["automatic", "automatic", "in progress"]
     browser.press("Shift+B Return")
     assert browser.review.entry.is_continuous
-    assert len(browser.review.neighbours["XX.A"]) == 6
+    assert len(browser.review.neighbour_picks["XX.A"]) == 6
     browser.press("Ctrl+PgDown")
     assert len(browser.table("events")) == 3
 

@@ -112,7 +112,7 @@ def test_a_neighbours_picks_show_and_no_key_reaches_them(doublet):
     analyst.press("Ctrl+Shift+X Ctrl+PgUp")
     put_cursor(analyst, 34.16)
     with_them = analyst.window.station_view.grab().toImage()
-    assert [ms_of(p) for p in analyst.review.neighbours["XX.NEAR"]] == [34160]
+    assert [ms_of(p) for p in analyst.review.neighbour_picks["XX.NEAR"]] == [34160]
     analyst.press("3 Del Shift+D Shift+Up")
     assert on_disk(folder)[1] == LATER
     analyst.press("1")
@@ -184,7 +184,7 @@ def test_merging_two_events_of_the_input_keeps_every_pick_and_uses_one_for_each_
     analyst.press("Ctrl+Shift+J Return")
     assert "6 repeat an arrival" in analyst.remark
     [merged] = every_review(tmp_path / "data")
-    assert ([p.enabled for p in merged.all_of(Pick)], merged.origin) == ([True] * 6 + [False] * 6, origin)
+    assert ([p.enabled for p in merged.items_of_type(Pick)], merged.origin) == ([True] * 6 + [False] * 6, origin)
     assert len(analyst.table("origins")) == 2
 
 

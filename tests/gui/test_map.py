@@ -141,7 +141,7 @@ def test_stations_show_their_residual_or_their_polarity(sit_down, tmp_path):
     red, _, blue, _ = view.grab().toImage().pixelColor(spot(view, STATIONS["NEAR"])).getRgb()
     assert red > blue + 80
     analyst.press("F11")
-    assert analyst.panel("map").view.grab().toImage().pixelColor(spot(view, STATIONS["NEAR"])).name() == LIGHT.groups[0]
+    assert analyst.panel("map").view.grab().toImage().pixelColor(spot(view, STATIONS["NEAR"])).name() == LIGHT.waves[0]
     analyst.press("L")
     contents = analyst.panel("map").view.scene.contents
     assert contents.ellipse == analyst.review.own_origin.quality.ellipse
@@ -172,21 +172,21 @@ def test_a_layer_is_drawn_remembered_and_taken_off(sit_down, folder, tmp_path, m
     (path := tmp_path / "faults.geojson").write_text(json.dumps(FAULT))
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path)], ""))
     analyst = sit_down(folder)
-    assert count(analyst.panel("map").view, LIGHT.groups[2]) == 0
+    assert count(analyst.panel("map").view, LIGHT.waves[2]) == 0
     analyst.command("lay geojson")
-    assert count(analyst.panel("map").view, LIGHT.groups[2]) > 80
+    assert count(analyst.panel("map").view, LIGHT.waves[2]) > 80
     again = sit_down(folder)
     qtbot.waitUntil(lambda: bool(again.window.controller.layers))
     path.unlink()
     third = sit_down(folder)
     qtbot.waitUntil(lambda: "Cannot lay" in third.window.alert.label.text())
     again.command("take the layers off")
-    assert count(again.panel("map").view, LIGHT.groups[2]) == 0
+    assert count(again.panel("map").view, LIGHT.waves[2]) == 0
 
 
 def test_a_layer_in_the_opened_folder_is_drawn(sit_down, folder):
     (folder / "faults.json").write_text(json.dumps({"type": "FeatureCollection", "features": [FAULT]}))
-    assert count(sit_down(folder).panel("map").view, LIGHT.groups[2]) > 80
+    assert count(sit_down(folder).panel("map").view, LIGHT.waves[2]) > 80
 
 
 @pytest.mark.parametrize(

@@ -131,7 +131,7 @@ def test_keys_act_during_an_estimate_and_a_residual_is_never_estimated(distant, 
     QTest.keyClick(distant.window, Qt.Key.Key_Plus)
     assert all(a != b for a, b in zip(before, pictures(distant), strict=True))
     QTest.keyClick(distant.window, Qt.Key.Key_P)
-    (pick,) = (pick for pick in distant.review.all_of(Pick) if pick.time_ns == distant.view.cursor_ns)
+    (pick,) = (pick for pick in distant.review.items_of_type(Pick) if pick.time_ns == distant.view.cursor_ns)
     residual_s = distant.review.residual_s(pick)
     gate.open()
     distant.wait()
@@ -159,7 +159,7 @@ def test_what_a_depth_needed_is_freed_without_the_collector_of_cycles(distant):
     distant.type("30/50/80")
     distant.press("Shift+Y Alt+Down")
     review = distant.review
-    kept = (review.predictions, review.synthetics.synthesis, review.overlay.predicted.rays._rays.tables)
+    kept = (review.predictions, review.synthesizer, review.overlay.predicted.rays._rays.tables)
     alive = [weakref.ref(one) for one in kept]
     del kept
     gc.disable()

@@ -5,7 +5,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from phaselens.core.events import Origin, Pick
-from phaselens.io.events.detections import Detection, entry_of
+from phaselens.io.events.detections import Detection, detection_entry
 from phaselens.session.queue.session import OpenOptions, Session
 from samples import T0, write_local
 
@@ -33,9 +33,11 @@ def test_events_with_no_magnitude_are_last_in_either_direction(sit_down, tmp_pat
 @pytest.mark.parametrize(("magnitude", "expected"), [(None, [2, 0, 1]), (1.0, [1, 0, 2])])
 def test_numbers_of_picks_stand_for_size_only_where_no_event_has_a_magnitude(tmp_path, magnitude, expected):
     session = Session.open([write_local(tmp_path, picks="manual")], OpenOptions())
-    picks = tuple(session.load(session.dataset.entries[0]).all_of(Pick))
+    picks = tuple(session.load(session.dataset.entries[0]).items_of_type(Pick))
     found = [
-        entry_of(Detection(Origin(T0.ns + hour * 3600 * 10**9, 10, 20, 5), picks[:count], None, 20, size), tmp_path)
+        detection_entry(
+            Detection(Origin(T0.ns + hour * 3600 * 10**9, 10, 20, 5), picks[:count], None, 20, size), tmp_path
+        )
         for hour, (count, size) in enumerate([(5, None), (4, magnitude), (6, None)])
     ]
     session.dataset.entries[:] = found

@@ -69,10 +69,10 @@ def test_focal_mechanisms(sit_down, tmp_path):
     in_python = phaselens.focal_mechanisms(*inputs(folder, out=tmp_path)[:2]).event.mechanism
     (analyst := sit_down(folder, out=tmp_path)).press("Ctrl+G 1")
     in_window = analyst.review.event.mechanism
-    assert (in_python.values, in_python.misfits, in_python.basis) == (
+    assert (in_python.values, in_python.misfit_count, in_python.input_digest) == (
         in_window.values,
-        in_window.misfits,
-        in_window.basis,
+        in_window.misfit_count,
+        in_window.input_digest,
     )
 
 

@@ -82,7 +82,7 @@ def test_no_column_is_cut_short(picked, key):
     picked.type("a long note on this event, which needs more than one line")
     table = picked.panel(key).table
     QApplication.processEvents()
-    for at, row in enumerate(table.rows.rows):
+    for at, row in enumerate(table.row_model.rows):
         for column, cell in enumerate(row.cells):
             lines = table.rowHeight(at) // table.fontMetrics().height()
             assert table.isColumnHidden(column) or text_width_in(font(12), cell.strip()) <= lines * table.columnWidth(
@@ -125,7 +125,7 @@ def test_the_queue_has_the_reviews_magnitude_next_time_too(picked, sit_down, tmp
     assert shown == f"{picked.review.magnitude:.1f}" != "2.5"
     picked.window.close()
     session = Session.open([tmp_path / "event"], OpenOptions())
-    assert f"{session.queue.listing(session.dataset.entries[0]).magnitude:.1f}" == shown
+    assert f"{session.queue.row(session.dataset.entries[0]).magnitude:.1f}" == shown
 
 
 def test_a_wide_panel_leaves_room_to_pick_on_a_laptop(picked):
@@ -193,7 +193,7 @@ def test_the_window_answers_keys_while_a_picture_is_worked_out(analyst, monkeypa
     QTest.keyClick(analyst.window, Qt.Key.Key_G)
     qtbot.waitUntil(lambda: analyst.window.station_view.is_waiting)
     QTest.keyClick(analyst.window, Qt.Key.Key_P)
-    assert len(analyst.review.all_of(Pick)) == 1
+    assert len(analyst.review.items_of_type(Pick)) == 1
     gate.set()
     analyst.wait()
     analyst.press("Ctrl+Z")
@@ -300,7 +300,7 @@ def test_the_s_file_of_an_event_that_has_been_rejected_since_is_named(cli, tmp_p
 
 def test_a_right_click_on_a_pick_in_the_table_offers_its_menu(picked):
     table, menu = picked.panel("picks").table, picked.window.menus.menus["Pick"]
-    at, doomed = QPoint(20, table.rowViewportPosition(3) + 4), table.rows.rows.items[3]
+    at, doomed = QPoint(20, table.rowViewportPosition(3) + 4), table.row_model.rows.items[3]
     QApplication.sendEvent(table.viewport(), QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, at))
     assert menu.isVisible()
     entry = next(action for action in menu.actions() if action.text().startswith("Delete the pick"))

@@ -135,13 +135,13 @@ def test_the_coda_is_ended_moved_and_rejected_by_key(picked, tmp_path):
     assert (coda.pick_id.get_referred_object().phase_hint, event.preferred_magnitude().magnitude_type) == ("P", "ML")
     picked.press("Ctrl+Shift+M Shift+N")
     assert picked.remark.startswith("ML ")
-    assert [magnitude.type for magnitude in picked.review.all_of(Magnitude)] == ["ML"]
+    assert [magnitude.type for magnitude in picked.review.items_of_type(Magnitude)] == ["ML"]
     assert len(picked.panel("magnitude").plot.points()) == 6
 
 
 def test_a_swing_is_read_on_any_instrument(picked):
     picked.press("B Ctrl+M Ctrl+M")
-    [reading] = picked.review.all_of(Amplitude)
+    [reading] = picked.review.items_of_type(Amplitude)
     assert (reading.kind, picked.remark[:2]) == ("displacement", "A ")
     assert reading.value == pytest.approx(abs(reading.extremes[1] - reading.extremes[3]) / 2)
     assert not picked.window.station_view.grab().isNull()
@@ -150,7 +150,7 @@ def test_a_swing_is_read_on_any_instrument(picked):
 def test_the_panel_gives_the_period_of_a_reading_for_mb(sit_down, tmp_path):
     analyst = sit_down(recording("A_tele_shallow_2015_illapel_BH"), out=tmp_path)
     analyst.press("M")
-    periods_s = {a.channel.station: a.period_s for a in analyst.review.all_of(Amplitude) if a.kind == "mb"}
+    periods_s = {a.channel.station: a.period_s for a in analyst.review.items_of_type(Amplitude) if a.kind == "mb"}
     notes = {cells[0]: cells[4] for cells in analyst.table("magnitude") if cells[3]}
     assert len(notes) > 3
     assert all(note.endswith(f"at {periods_s[code]:.2f} s") for code, note in notes.items())

@@ -83,7 +83,7 @@ def test_the_fit_its_panel_and_excluding_a_trace(sit_down, teleseism):
     review, panel = analyst.review, analyst.panel("fit")
     assert (moment_tensor(review.mechanism) * moment_tensor(MECHANISM)).sum() / 2 > 0.95
     # The demo is made in iasp91, and the fit allows for the Andes' crust, which is twice as thick.
-    assert ORIGIN.depth_km - 15 < review.synthetics.synthesis.predictions.depth_km <= ORIGIN.depth_km
+    assert ORIGIN.depth_km - 15 < review.synthesizer.predictions.depth_km <= ORIGIN.depth_km
     assert panel.charts[0].x_label == "depth, km"
     assert "No Mw without responses" in panel.caption.text()
     trace, at = panel.grid.traces[2], panel.grid.box_of(2).center().toPoint()
@@ -123,12 +123,12 @@ def test_a_check_marks_a_reversed_station_and_changes_nothing(sit_down, teleseis
     before, samples = pictures(analyst), analyst.review.traces[0].segments[0].samples.copy()
     analyst.press("Ctrl+Shift+C")
     assert list(analyst.review.synthetics.faults) == ["XX.SYN09"]
-    assert captions.warnings(analyst.review) == ["suspect: BHZ reversed"]
+    assert captions.station_warnings(analyst.review) == ["suspect: BHZ reversed"]
     assert "XX.SYN09: the polarity of BHZ is reversed" in analyst.panel("report").text.toPlainText()
     assert np.array_equal(analyst.review.traces[0].segments[0].samples, samples)
     assert all(a != b for a, b in zip(before, pictures(analyst), strict=True))
     analyst.press("Ctrl+Z")
-    assert captions.warnings(analyst.review) == []
+    assert captions.station_warnings(analyst.review) == []
 
 
 def test_none_of_these_picks_nothing(sit_down, teleseism):

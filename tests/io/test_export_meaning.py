@@ -51,7 +51,7 @@ def s_file(folder, flags="  ", weights="  "):
 
 
 def typed_origin(review, depth_km):
-    review.edit("type", put=[Origin(T0.ns, 10.01, 20, depth_km, new_id("solution"), **review.signature())])
+    review.edit("type", put=[Origin(T0.ns, 10.01, 20, depth_km, new_id("solution"), **review.creation_info())])
 
 
 def test_every_hypo71_card_has_80_columns(tmp_path):
@@ -104,7 +104,7 @@ def test_a_wrong_clock_is_9_on_p_and_the_weight_of_the_difference_on_s(tmp_path)
     card = line_starting(exported(review, tmp_path / "a", "hypo71")[0], "NEAR")
     assert (card[7], card[39]) == ("9", "2")
     # Without its P, the S must not become an absolute time.
-    p_pick = min(review.all_of(Pick), key=lambda pick: pick.time_ns)
+    p_pick = min(review.items_of_type(Pick), key=lambda pick: pick.time_ns)
     review.edit("disable", put=[replace(p_pick, status="rejected")])
     assert weights("nordic1", 15) == ["4", "9"]
 
@@ -224,7 +224,7 @@ def test_a_tensor_with_no_size_gets_no_moment_and_keeps_its_doubts(tmp_path):
     fit = WaveformFit(
         review.origin, 1, False, (0.02, 0.08), 0.9, (), (), (), 90, (10,), (0.1,), (5, 15), ("few waves",)
     )
-    review.edit("fit", put=[Mechanism(new_id("mechanism"), (1, -1, 0, 0, 0, 0), fit=fit, **review.signature())])
+    review.edit("fit", put=[Mechanism(new_id("mechanism"), (1, -1, 0, 0, 0, 0), fit=fit, **review.creation_info())])
     lines, _ = exported(review, tmp_path / "a", "nordic")
     assert [line[52:79].strip() for line in lines if line.endswith("M")] == ["", ""]
     assert "few waves" in line_starting(lines, " Mechanism note")
@@ -247,7 +247,7 @@ def sized(tmp_path):
 @pytest.mark.filterwarnings("ignore")
 def test_ims_has_a_measured_magnitude_and_its_stations_beside_the_mw_of_a_centroid(sized, tmp_path):
     apply_magnitude(sized, updated_magnitudes(sized, [], ["ML"]))
-    sized.edit("prefer", put=[Preference("preferred magnitude", "", **sized.signature())])
+    sized.edit("prefer", put=[Preference("preferred magnitude", "", **sized.creation_info())])
     lines, said = exported(sized, tmp_path / "a", "ims")
     [theirs] = obspy.read_events(tmp_path / "a")
     assert [(m.magnitude_type, m.mag, m.station_count) for m in theirs.magnitudes] == [("Mw", 2.5, None), ("ML", 3, 3)]

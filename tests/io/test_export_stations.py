@@ -31,7 +31,7 @@ def latitudes_by_second(folder):
     """Return where each pick was made, as the files in the folder alone have it."""
     found = {}
     for review in every_review(folder):
-        for pick in review.all_of(Pick):
+        for pick in review.items_of_type(Pick):
             found[round((pick.time_ns - T0.ns) / 1e9)] = round(
                 review.metadata.coordinates(pick.channel, pick.time_ns).latitude, 3
             )

@@ -43,7 +43,7 @@ def reviewed(tmp_path):
 
 
 def expected(review):
-    return {(pick.channel.station, pick.phase): pick.time_ns for pick in review.all_of(Pick)}
+    return {(pick.channel.station, pick.phase): pick.time_ns for pick in review.items_of_type(Pick)}
 
 
 def exported(cli, review, path, *words):
@@ -97,7 +97,7 @@ def test_deleting_an_imported_pick_lasts_and_takes_its_arrival_with_it(tmp_path,
     picking.delete(review)
     review.store.save()
     assert (
-        len(open_review(tmp_path / "data").all_of(Pick))
+        len(open_review(tmp_path / "data").items_of_type(Pick))
         == len(obspy.read_events(review.store.path)[0].origins[0].arrivals)
         == 5
     )
@@ -154,7 +154,7 @@ def test_we_read_our_own_exports(cli, reviewed, tmp_path, name):
     again = open_review(exported(cli, reviewed, tmp_path / name, "--event", "1"), out=tmp_path)
     assert expected(again) == pytest.approx(expected(reviewed), abs=1e6, rel=0)
     if name == "a.csv":
-        assert set(again.all_of(Pick)) == set(reviewed.all_of(Pick))
+        assert set(again.items_of_type(Pick)) == set(reviewed.items_of_type(Pick))
 
 
 def test_no_csv_cell_is_a_formula_and_no_station_code_is_a_path(cli, reviewed, tmp_path):
@@ -204,7 +204,7 @@ def test_nordic_has_amplitudes_in_nanometres_on_lines_of_their_own(tmp_path):
     apply_magnitude(review, magnitude_call(review)())
     theirs, losses = read_back(review, tmp_path, "nordic")
     assert pick_times(event).items() <= pick_times(theirs).items()
-    sizes = [1e-6, *(amplitude.value for amplitude in review.all_of(Amplitude))]
+    sizes = [1e-6, *(amplitude.value for amplitude in review.items_of_type(Amplitude))]
     assert len(sizes) == 5
     assert sorted(a.generic_amplitude for a in theirs.amplitudes) == pytest.approx(sorted(sizes), rel=1e-4)
     assert "2 amplitudes" in losses

@@ -215,7 +215,10 @@ def test_a_printout_gives_its_stations_and_its_model(tmp_path):
 
 def test_cards_fix_the_depth_and_weigh_the_s_minus_p_time_and_the_coda(tmp_path):
     review = open_review(saved(tmp_path / "a.phs", CARDS))
-    assert [(pick.relative, pick.relative_weight) for pick in review.all_of(Pick)[-2:]] == [(True, 1), (True, 0.75)]
+    assert [(pick.relative, pick.relative_weight) for pick in review.items_of_type(Pick)[-2:]] == [
+        (True, 1),
+        (True, 0.75),
+    ]
     assert review.entry.sources[0].held_depth_km == 4.5
     assert review.event.amplitudes[0].rejected
 
@@ -230,7 +233,7 @@ def test_the_weights_on_the_cards_survive_a_quakeml_that_has_the_same_picks_with
     obspy.Catalog([event]).write(str(tmp_path / "event.xml"), "QUAKEML")
     stream = obspy.Stream([obspy.Trace(obspy.read()[0].data, {"station": "AA", "starttime": ORIGIN})])
     stream.write(str(tmp_path / "records.mseed"), "MSEED")
-    picks = open_review(tmp_path).all_of(Pick)
+    picks = open_review(tmp_path).items_of_type(Pick)
     assert [(p.channel.network, p.weight, p.polarity) for p in picks[:3]] == [
         ("XX", 1, "positive"),
         ("XX", 0.5, None),

@@ -80,7 +80,11 @@ def test_seiscomp_keeps_picks_with_no_arrival_and_says_which_were_not_used(tmp_p
         f'{picks}<origin publicID="o"><time><value>{T0}</value></time>{place}{arrivals}</origin>'
         "</EventParameters></seiscomp>",
     )
-    assert {p.channel.station: p.weight for p in open_review(tmp_path).all_of(Pick)} == {"S1": 1, "S2": 0, "S3": 1}
+    assert {p.channel.station: p.weight for p in open_review(tmp_path).items_of_type(Pick)} == {
+        "S1": 1,
+        "S2": 0,
+        "S3": 1,
+    }
 
 
 def write_sac(folder, station="NEAR", scale=1.0, azimuths=(0, 0, 90), **header):
@@ -134,7 +138,7 @@ def test_a_code_with_a_dot_keeps_its_picks_through_snuffler(tmp_path, cli):
     saved(folder / "picks.csv", f"station,phase,time\nN.IWEH,S,{T0 + 7}\n")
     assert list(open_review(folder).picks_by_station) == ["XX.N.IWEH"]
     cli("export", folder, "-o", tmp_path / "a.markers")
-    assert open_review(tmp_path / "a.markers").all_of(Pick)[0].channel.station == "N.IWEH"
+    assert open_review(tmp_path / "a.markers").items_of_type(Pick)[0].channel.station == "N.IWEH"
 
 
 @pytest.mark.parametrize("channel_elevation_m", [0, -2000])
@@ -149,7 +153,7 @@ def test_each_pick_is_located_at_its_own_sensors_level(tmp_path, channel_elevati
     inventory.write(str(with_event(tmp_path, event) / "stations.xml"), "STATIONXML")
     review = open_review(tmp_path)
     assert abs(review.residual_s(review.items[str(event.picks[0].resource_id)])) < 0.03
-    assert location_problem(review).readings.elevation_km[:2].tolist() == [
+    assert location_problem(review).pick_arrays.elevation_km[:2].tolist() == [
         -2,
         review.stations["XX.NEAR"].coordinates.elevation_km,
     ]

@@ -23,7 +23,7 @@ def fit(review, moment_nm):
     about = WaveformFit(review.origin, 1.0, True, (0.02, 0.08), 0.9, used, (), (), 90, (10,), (0.1,), (5, 15))
     values = (moment_nm, -moment_nm, 0.0, 0.0, 0.0, 0.0)
     review.edit(
-        "fit", put=[Mechanism(new_id("mechanism"), values, origin=review.origin, fit=about, **review.signature())]
+        "fit", put=[Mechanism(new_id("mechanism"), values, origin=review.origin, fit=about, **review.creation_info())]
     )
 
 
@@ -56,7 +56,7 @@ def test_only_our_magnitudes_get_our_name(review, tmp_path):
 
 def test_a_station_with_an_amplitude_and_no_pick_has_its_place(review, tmp_path, cli):
     apply_magnitude(review, magnitude_call(review)())
-    review.edit("delete", remove=[pick for pick in review.all_of(Pick) if pick.channel.station == "FAR"])
+    review.edit("delete", remove=[pick for pick in review.items_of_type(Pick) if pick.channel.station == "FAR"])
     review.store.save()
     assert "for want of" not in cli("export", tmp_path / "data", "-o", tmp_path / "a.nordic")[2]
     assert "FAR" in (tmp_path / "a.nordic.sta").read_text()

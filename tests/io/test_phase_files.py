@@ -21,7 +21,7 @@ SAMPLES = Path(obspy.__file__).parent / "io"
 def picks_of(path):
     return [
         (p.channel.station, p.phase, (p.time_ns - T0.ns) / 1e9, p.weight, p.polarity)
-        for p in open_review(path).all_of(Pick)
+        for p in open_review(path).items_of_type(Pick)
     ]
 
 
@@ -164,7 +164,7 @@ def test_a_hypo71_deck_has_stations_a_model_and_phases(tmp_path):
         ("FAR", "S", 23, 0.75, None),
     ]
     first, second = every_review(path)
-    assert (first.network.coordinates[".NEAR"].longitude, [pick.relative for pick in second.all_of(Pick)]) == (
+    assert (first.network.coordinates[".NEAR"].longitude, [pick.relative for pick in second.items_of_type(Pick)]) == (
         20.2,
         [True, True],
     )
@@ -177,7 +177,7 @@ def test_the_corinth_cards_are_the_picks_that_were_transcribed_from_them(tmp_pat
         open_review(path, out=tmp_path) for path in (*folder.glob("hypo71/*.phs"), folder / "derived_event.xml")
     )
     ours, theirs = (
-        {(p.phase, p.time_ns, p.polarity or "undecidable") for p in r.all_of(Pick)} for r in (cards, transcribed)
+        {(p.phase, p.time_ns, p.polarity or "undecidable") for p in r.items_of_type(Pick)} for r in (cards, transcribed)
     )
     assert ours == theirs
 
@@ -228,7 +228,7 @@ def test_with_the_datum_of_station0_our_residuals_and_magnitudes_are_seisans():
     misses_s, magnitude_misses = [], []
     for review in alpine_reviews():
         arrivals = {a.pick_id: a.residual_s for a in review.event.origins[0].arrivals}
-        placed = [(p, review.residual_s(p)) for p in review.all_of(Pick) if arrivals.get(p.id) is not None]
+        placed = [(p, review.residual_s(p)) for p in review.items_of_type(Pick) if arrivals.get(p.id) is not None]
         misses_s += [abs(ours - arrivals[pick.id]) for pick, ours in placed if ours is not None]
         magnitude_misses.append(abs(network_value(station_values(review))[0] - review.magnitude))
     assert sorted(misses_s)[len(misses_s) // 2] < 0.04  # the origin's time is rounded to 0.1 s

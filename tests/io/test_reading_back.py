@@ -64,7 +64,7 @@ def test_only_the_lines_concerned_differ_and_they_are_complete(tmp_path, event):
         new = [line for line in (tmp_path / "back").read_text().splitlines() if not line.startswith(" Origin note: ")]
         return [(a, b) for a, b in zip(old, new, strict=True) if a != b]
 
-    first = min((pick for pick in review.all_of(Pick) if pick.phase == "P"), key=lambda pick: pick.time_ns)
+    first = min((pick for pick in review.items_of_type(Pick) if pick.phase == "P"), key=lambda pick: pick.time_ns)
     review.edit("polarity", put=[replace(first, polarity="negative")])
     (id_line, _), (before, after) = changed()
     assert (id_line[79], [b for a, b in zip(before, after, strict=True) if a != b]) == ("I", ["D"])
@@ -145,7 +145,7 @@ def test_obspy_reads_our_ims_bulletin(located, tmp_path):
     written(located, tmp_path / "a.ims", "ims")
     [theirs] = obspy.read_events(tmp_path / "a.ims")
     assert sorted(round(p.time.ns, -6) for p in theirs.picks) == sorted(
-        round(p.time_ns, -6) for p in located.all_of(Pick)
+        round(p.time_ns, -6) for p in located.items_of_type(Pick)
     )
     assert (theirs.origins[0].depth_type, theirs.origins[0].quality.used_phase_count, theirs.magnitudes[0].mag) == (
         "operator assigned",
@@ -240,17 +240,17 @@ def random_picks(rng):
 def test_each_difference_in_a_random_review_is_one_that_was_reported(tmp_path, form):
     rng, review = random.Random(form), open_review(write_local(tmp_path / "data"))
     for number in range(12):
-        review.edit("random", put=list(random_picks(rng)), remove=review.all_of(Pick))
+        review.edit("random", put=list(random_picks(rng)), remove=review.items_of_type(Pick))
         path = tmp_path / f"{number}"
         sentences = export_reviews([review], path, form)
         readable = path.is_dir() or path.stat().st_size
         again = every_review(path, out=tmp_path / "out") if readable else []
-        back = [pick for other in again for pick in other.all_of(Pick)]
+        back = [pick for other in again for pick in other.items_of_type(Pick)]
 
         def is_said(*words, sentences=sentences):
             return any(all(word in sentence for word in words) for sentence in sentences)
 
-        for pick in review.all_of(Pick):
+        for pick in review.items_of_type(Pick):
             twins = [other for other in back if abs(other.time_ns - pick.time_ns) < 10**8]
             station = pick.channel.station
             assert twins or is_said(f"{pick.phase or 'the pick'} at {station}")
@@ -296,7 +296,7 @@ def test_phases_in_capitals_reach_hypodd_and_one_with_no_ray_is_named(tmp_path):
     names = iter(["PG", "SG", "PN", "SN", "P*", "pwP"])
     review.edit(
         "rename",
-        put=[replace(pick, phase=next(names)) for pick in sorted(review.all_of(Pick), key=lambda p: p.time_ns)],
+        put=[replace(pick, phase=next(names)) for pick in sorted(review.items_of_type(Pick), key=lambda p: p.time_ns)],
     )
     said = written(review, tmp_path / "a.pha", "hypodd")
     assert ([line[-1] for line in (tmp_path / "a.pha").read_text().splitlines()[1:]], "pwP at FAR" in said) == (
@@ -308,7 +308,7 @@ def test_phases_in_capitals_reach_hypodd_and_one_with_no_ray_is_named(tmp_path):
 
 def test_an_accepted_automatic_pick_loses_its_flag(tmp_path):
     review = open_review(write_local(tmp_path / "data", picks="manual"))
-    first, second, *_ = sorted(review.all_of(Pick), key=lambda pick: pick.time_ns)
+    first, second, *_ = sorted(review.items_of_type(Pick), key=lambda pick: pick.time_ns)
     first, second = (replace(pick, automatic=True, author="Phaselens autopick") for pick in (first, second))
     review.edit("", [replace(first, status="confirmed"), replace(second, status=None)])
     review.settings.author = "ana"

@@ -121,8 +121,8 @@ def test_picks_with_no_phase_no_waveform_or_a_bad_id_are_kept_and_not_doubled(tm
     (folder / "event.xml").write_text((folder / "event.xml").read_text().replace("smi:test/", "no good "))
     review = open_review(folder)
     assert review.store.save()
-    assert open_review(folder).all_of(Pick) == review.all_of(Pick)
-    assert len(review.all_of(Pick)) == 6
+    assert open_review(folder).items_of_type(Pick) == review.items_of_type(Pick)
+    assert len(review.items_of_type(Pick)) == 6
 
 
 def test_a_nordic_weight_counts_before_the_event_is_located(tmp_path):
@@ -130,7 +130,7 @@ def test_a_nordic_weight_counts_before_the_event_is_located(tmp_path):
     for pick, code in zip(event.picks, "012349", strict=True):
         pick.extra = {"nordic_pick_weight": {"value": code, "namespace": "smi:test"}}
     event.write(str(tmp_path / "sfile"), "NORDIC")
-    assert [pick.weight for pick in open_review(tmp_path).all_of(Pick)] == [1, 0.75, 0.5, 0.25, 0, 0]
+    assert [pick.weight for pick in open_review(tmp_path).items_of_type(Pick)] == [1, 0.75, 0.5, 0.25, 0, 0]
 
 
 OBSPY_SAMPLES = Path(obspy.__file__).parent / "io/quakeml/tests/data"

@@ -108,7 +108,7 @@ def test_the_alpine_fault_picks_all_find_their_stations(tmp_path):
     for folder in sorted(recording("C_local_2013_alpine_fault").iterdir()):
         review = open_review(folder, out=tmp_path)
         stations |= review.stations.keys()
-        picks += [(pick, review.recorded_station_of(pick)) for pick in review.all_of(Pick)]
+        picks += [(pick, review.recorded_station_of(pick)) for pick in review.items_of_type(Pick)]
     assert len(stations) == 19
     assert [sum(p.phase == phase and bool(key) for p, key in picks) for phase in "PS"] == [144, 122]
     assert sum(pick.is_amplitude for pick, _ in picks) == 168

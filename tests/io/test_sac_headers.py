@@ -92,7 +92,7 @@ def test_station_names_that_end_in_the_component_are_one_station(tmp_path, angle
     review = open_review(tmp_path)
     assert channels_in(review) == {".ABC": [["Z", "N", "E"]]}
     assert [(c.azimuth_deg, c.dip_deg) for c in review.sensor(".ABC").channels] == [(0, -90), (0, 0), (90, 0)]
-    [pick] = review.all_of(Pick)
+    [pick] = review.items_of_type(Pick)
     assert (pick.channel.station, pick.id) == ("ABC", scan_file(tmp_path / "abcZ.sac").picks[0].id)
 
 

@@ -119,7 +119,7 @@ def test_weight_9_on_p_alone_makes_the_station_count_by_its_s_minus_p_time(tmp_p
 @pytest.mark.parametrize(("code", "expected"), [("2", (True, 0.5)), ("4", (False, 1)), ("9", (True, 1))])
 def test_the_s_minus_p_time_has_the_weight_of_the_s(tmp_path, code, expected):
     path = saved(tmp_path / NAME, s_file([phase_line("AA", "P", 12, "9"), phase_line("AA", "Sg", 14, code)]))
-    s = open_review(path).all_of(Pick)[1]
+    s = open_review(path).items_of_type(Pick)[1]
     assert (s.weight, (s.relative, s.relative_weight)) == (0, expected)
 
 

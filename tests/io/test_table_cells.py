@@ -102,7 +102,10 @@ def test_our_table_of_picks_joins_long_records_that_have_no_origin(tmp_path):
         records.write(str(tmp_path / f"{origin.day}.mseed"), "MSEED")
         rows += f"{origin.strftime('%Y%m%dT%H%M%S')}.250,XX,NEAR,P,{origin + 4}\n"
     saved(tmp_path / "picks.csv", f"event,network,station,phase,time\n{rows}")
-    assert [(len(review.stations), len(review.all_of(Pick))) for review in every_review(tmp_path)] == [(3, 1), (3, 1)]
+    assert [(len(review.stations), len(review.items_of_type(Pick))) for review in every_review(tmp_path)] == [
+        (3, 1),
+        (3, 1),
+    ]
 
 
 def test_units_may_have_a_row_of_their_own(tmp_path):
@@ -134,7 +137,7 @@ def test_a_damaged_model_among_the_data_is_named_with_its_line(tmp_path):
 def test_code_9_on_p_in_a_table_makes_its_s_relative_too(tmp_path):
     rows = "AA,P,2022-06-07T08:09:12,9\nAA,S,2022-06-07T08:09:14,2\nBB,S,2022-06-07T08:09:16,2\n"
     [review] = every_review(saved(tmp_path / "picks.csv", f"station,phase,time,weight_code\n{rows}"))
-    scanned = [(pick.weight, pick.relative, pick.relative_weight) for pick in review.all_of(Pick)]
+    scanned = [(pick.weight, pick.relative, pick.relative_weight) for pick in review.items_of_type(Pick)]
     assert scanned == [(0, True, 1), (0, True, 0.5), (0.5, False, 1)]
 
 

@@ -151,7 +151,7 @@ def test_two_events_whose_picks_interleave(tmp_path, program):
     for name, text in PROGRAMS[program].items():
         saved(tmp_path / name, text)
     reviews = every_review(tmp_path)
-    assert [[(p.phase, (p.time_ns - T0.ns) / 1e9) for p in r.all_of(Pick)] for r in reviews] == [
+    assert [[(p.phase, (p.time_ns - T0.ns) / 1e9) for p in r.items_of_type(Pick)] for r in reviews] == [
         [("P", 2), ("S", 11)],
         [("P", 10)],
     ]
@@ -176,7 +176,10 @@ def test_each_sheet_of_a_workbook_is_a_table(tmp_path):
             sheet.append(row)
     book.save(tmp_path / "book.xlsx")
     [review] = every_review(tmp_path)
-    assert (review.origin.time_ns, [pick.time_ns - T0.ns for pick in review.all_of(Pick)]) == (T0.ns, [2_250_000_000])
+    assert (review.origin.time_ns, [pick.time_ns - T0.ns for pick in review.items_of_type(Pick)]) == (
+        T0.ns,
+        [2_250_000_000],
+    )
     assert "on the sheet remarks" in said(scan_file(tmp_path / "book.xlsx"))
 
 

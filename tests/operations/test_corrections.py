@@ -23,7 +23,7 @@ from samples import open_review, recording, report_of
 
 
 def residuals_s(review):
-    return [review.residual_s(pick) for pick in review.all_of(Pick)]
+    return [review.residual_s(pick) for pick in review.items_of_type(Pick)]
 
 
 @pytest.mark.parametrize(
@@ -103,16 +103,17 @@ def test_a_station_that_has_moved_gets_a_dated_correction_for_each_site(cli, tmp
 def test_a_wrong_clock_leaves_its_s_minus_p(tmp_path):
     review = open_review(write_events(tmp_path, QUAKES[:1], {"A": (7, 7), "B": (-3, -3)}))
     review.edit(
-        "mark", [replace(p, weight=0.0, relative=True) for p in review.all_of(Pick) if p.channel.station in "AB"]
+        "mark", [replace(p, weight=0.0, relative=True) for p in review.items_of_type(Pick) if p.channel.station in "AB"]
     )
     review.edit(
-        "thin", remove=[p for p in review.all_of(Pick) if p.channel.station in "EF" or (p.weight and p.phase == "S")]
+        "thin",
+        remove=[p for p in review.items_of_type(Pick) if p.channel.station in "EF" or (p.weight and p.phase == "S")],
     )
     solution = locate(review)
     assert (solution.hypocentre.latitude, solution.hypocentre.longitude) == pytest.approx(QUAKES[0][1:3], abs=0.005)
     assert solution.hypocentre.depth_km == pytest.approx(5, abs=0.5)
     assert solution.hypocentre.time_ns == pytest.approx(START.ns, abs=5e7)
-    review.edit("move", [replace(p, time_ns=p.time_ns + 10**8) for p in review.all_of(Pick) if p.relative][:1])
+    review.edit("move", [replace(p, time_ns=p.time_ns + 10**8) for p in review.items_of_type(Pick) if p.relative][:1])
     assert review.out_of_date
 
 

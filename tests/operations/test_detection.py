@@ -142,7 +142,7 @@ def test_a_second_run_repeats_nothing_and_leaves_the_analysts_work(cli, archive)
     review = session.load(entries[0])
     picking.delete(review)
     picking.set_status(review, status="reviewed")
-    left = review.all_of(Pick)
+    left = review.items_of_type(Pick)
     session.leave(review) if review.store.save() else pytest.fail("not saved")
     carry_out(joint_edit_plans.discard, session, other := session.load(entries[1]))
     other.store.save()
@@ -155,7 +155,7 @@ def test_a_second_run_repeats_nothing_and_leaves_the_analysts_work(cli, archive)
     session, entries = queue(shutil.move(archive, archive.with_name("moved")))
     assert [(entry.time_ns - START.ns) / 1e9 for entry in entries] == pytest.approx([100, 900], abs=0.3)
     review = session.load(entries[0])
-    assert (review.review_status.status, review.all_of(Pick)) == ("reviewed", left)
+    assert (review.review_status.status, review.items_of_type(Pick)) == ("reviewed", left)
     assert cli("export", session.dataset.root, "--status", "reviewed", "-o", archive.with_name("out.xml"))[0] == 0
     assert [len(event.picks) for event in obspy.read_events(str(archive.with_name("out.xml")))] == [11]
 

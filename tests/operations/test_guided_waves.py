@@ -54,7 +54,7 @@ def test_nothing_that_rests_on_lg_is_offered_across_an_ocean(tmp_path, source, h
         "envelope": bool(overlay.peaks[..., overlay.predicted.rays.phase == "Lg"].any()),
         "curve": any(curve.phase == "Lg" for curve in travel_time_curves.curves(review, ["XX.A", "XX.B"], [0, 1])),
         "candidate": any(candidate.phase == "Lg" for candidate in identify(review).candidates),
-        "magnitude": not scales.scale_of(review, "mb_Lg").why_invalid(review.origin, way, 10),
+        "magnitude": not scales.magnitude_scale(review, "mb_Lg").why_invalid(review.origin, way, 10),
     }
     assert offered == dict.fromkeys(offered, has_lg)
 

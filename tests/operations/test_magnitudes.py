@@ -139,8 +139,8 @@ def test_a_new_origin_gets_the_same_magnitude_with_and_without_records(tmp_path)
     assert (located.magnitude.origin_id, located.magnitude.station_count) == (located.origin.id, 3)
     manual = located.edited(replace(amplitude, automatic=False) for amplitude in located.amplitudes)
     assert (
-        phaselens.magnitude(manual, data.stations, data.waveforms).event.magnitude.stations
-        == located.magnitude.stations
+        phaselens.magnitude(manual, data.stations, data.waveforms).event.magnitude.station_magnitudes
+        == located.magnitude.station_magnitudes
     )
 
 
@@ -153,7 +153,7 @@ def test_amplitudes_whose_response_proves_wrong_stay_out_of_a_later_location(tmp
     data = phaselens.read(tmp_path)
     event = phaselens.magnitude(event, data.stations, data.waveforms).event
     located = phaselens.locate(event, data.stations).event
-    assert {one.channel.station for one in located.magnitude.stations} == {"MID", "FAR"}
+    assert {one.channel.station for one in located.magnitude.station_magnitudes} == {"MID", "FAR"}
 
 
 @pytest.mark.parametrize("from_an_s_file", [False, True])

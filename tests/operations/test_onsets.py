@@ -62,7 +62,7 @@ def write_punctual_stations(folder):
 
 def proposed_at(review, code):
     autopick(review)
-    return sorted((p.phase, (p.time_ns - T0.ns) / 1e9) for p in review.all_of(Pick) if p.channel.station == code)
+    return sorted((p.phase, (p.time_ns - T0.ns) / 1e9) for p in review.items_of_type(Pick) if p.channel.station == code)
 
 
 def near(seconds):

@@ -109,14 +109,14 @@ def test_the_model_that_located_an_event_comes_back_without_its_file(event, tmp_
     monkeypatch.chdir(tmp_path)
     Path("crust.txt").write_text(CRUST)
     locate(review := open_review(event, model=model))
-    residuals_s = [review.residual_s(p) for p in finish(review).all_of(Pick)]
+    residuals_s = [review.residual_s(p) for p in finish(review).items_of_type(Pick)]
     assert cli("export", event, "-o", "located.xml")[0] == 0
     Path("crust.txt").unlink()
     reopened, other = open_review(event), open_review(event, model="iasp91")
     shutil.rmtree(event / "phaselens-review")
     for again in (reopened, open_review(tmp_path / "located.xml", event / "stations.xml")):
         assert (again.model.name, stale(again)) == (model, {})
-        assert [again.residual_s(p) for p in again.all_of(Pick)] == pytest.approx(residuals_s, abs=1e-3)
+        assert [again.residual_s(p) for p in again.items_of_type(Pick)] == pytest.approx(residuals_s, abs=1e-3)
     assert (other.model.name, stale(other)) == (
         "iasp91",
         {"origin": f"it was located in {model}, and the model is now iasp91"},
@@ -174,10 +174,10 @@ def test_six_p_picks_and_no_origin_give_a_start_with_its_ellipse(tmp_path):
     review = open_review(recording("C_local_2010_corinth"), out=tmp_path)
     firsts = {
         review.station_id_of(p): p
-        for p in review.all_of(Pick)
+        for p in review.items_of_type(Pick)
         if p.phase == "P" and p.weight and review.distance_azimuth(review.station_id_of(p))
     }
-    truth, everything = review.origin, review.all_of(Pick)
+    truth, everything = review.origin, review.items_of_type(Pick)
     for six in (list(firsts.values())[at : at + 6] for at in range(len(firsts) - 5)):
         review.edit("six", put=six, remove=[p for p in everything if p not in six and p.id in review.items])
         found = location_problem(review, from_picks=True).solve()

@@ -24,7 +24,7 @@ def proposals(folder, stream):
 def proposals_in(folder):
     review = open_review(folder)
     said = autopick(review)
-    return {pick.phase: pick for pick in review.all_of(Pick) if pick.channel.station == "MID"}, said
+    return {pick.phase: pick for pick in review.items_of_type(Pick) if pick.channel.station == "MID"}, said
 
 
 def times_s(picks):

@@ -9,9 +9,9 @@ from obspy.geodetics import gps2dist_azimuth
 import phaselens
 from locations import miss_km
 from phaselens.operations.magnitudes.values import network_value, station_values
-from phaselens.processing.residuals import wadati
+from phaselens.processing.residuals import wadati_fit
 from phaselens.processing.traces import trace as traces
-from phaselens.session.report import notes_of
+from phaselens.session.report import review_notes
 from phaselens.session.tools.magnitudes import magnitude_call
 from reviewing import measure
 from samples import (
@@ -140,8 +140,7 @@ def test_a_depth_from_distant_stations_alone_is_held(cli, tmp_path, name, held):
 def test_fir_stages_with_notches_in_their_passband_are_left_out_and_named(tmp_path):
     folder = recording("B_regional_2019_california")
     review = open_review(folder, out=tmp_path)
-    measure(review)
-    values = {value.station_id: value for value in station_values(review)}
+    values = {value.station_id: value for value in magnitude_call(review)().station_values["ML"]}
     named = {key for key, value in values.items() if "FIR" in value.note}
     assert named == {"BK.QRDG", "BK.RUSS", "BK.OAKV", "BK.WELL", "BK.BUCR"}
     # The sensors are flat in velocity over the Wood-Anderson's band, so their sensitivity alone gives the answer.
@@ -164,7 +163,7 @@ def test_stages_that_miss_the_stated_sensitivity_give_no_magnitude(tmp_path):
     stations.write(str(path), "STATIONXML")
     review = open_review(folder)
     measure(review)
-    notes = [note for note in notes_of(review) if "response" in note.text]
+    notes = [note for note in review_notes(review) if "response" in note.text]
     assert {note.subject for note in notes} == {f"XX.MID..HH{letter}" for letter in "ZNE"}
     assert [value.value for value in station_values(review) if value.station_id == "XX.MID"] == [None]
     assert "0.5 times the stated sensitivity" in notes[0].text
@@ -172,9 +171,9 @@ def test_stages_that_miss_the_stated_sensitivity_give_no_magnitude(tmp_path):
 
 def test_the_wadati_line_leaves_out_a_pick_that_the_location_did():
     review = alpine_reviews()[0]
-    s_pick = max(wadati(review)[0], key=lambda pair: pair[1])[0]
+    s_pick = max(wadati_fit(review)[0], key=lambda pair: pair[1])[0]
     lines = []
     for changed in (replace(s_pick, time_ns=s_pick.time_ns + 9 * 10**9), replace(s_pick, status="rejected")):
         located = phaselens.locate(review.event.edited([changed]), review.metadata, review.model).event
-        lines.append(wadati(review.with_event(located))[1])
+        lines.append(wadati_fit(review.with_event(located))[1])
     assert lines[0][0] == pytest.approx(lines[1][0], abs=1e-6)

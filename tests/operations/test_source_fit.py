@@ -82,7 +82,7 @@ def test_a_fit_is_an_edit_that_is_kept_undone_and_outdated(tmp_path):
     apply_fit(review, fit_call(review)())
     ours = review.event.point_source
     assert ours != theirs
-    assert review.synthetics.synthesis.predictions.depth_km == ours.centroid.depth_km
+    assert review.synthesizer.predictions.depth_km == ours.centroid.depth_km
     assert review.store.save()
     assert len(saved_events(folder / "phaselens-review")[0].focal_mechanisms) == 2
     assert open_review(folder.rename(tmp_path / "moved")).event.point_source == ours

@@ -147,10 +147,10 @@ def test_a_slid_p_wave_begins_where_the_short_periods_do(tmp_path):
 
 def test_waveforms_are_at_the_centroid_unless_an_origin_is_typed(tmp_path):
     review = open_review(recording("A_tele_deep_2013_okhotsk"), out=tmp_path)
-    assert review.synthetics.synthesis.centroid_ns == parse_iso("2013-05-24T05:45:07.9")
-    assert review.synthetics.synthesis.predictions.depth_km == pytest.approx(607.4)
+    assert review.synthesizer.centroid_ns == parse_iso("2013-05-24T05:45:07.9")
+    assert review.synthesizer.predictions.depth_km == pytest.approx(607.4)
     origins.set_origin(review, review.origin)
-    assert review.synthetics.synthesis.centroid_ns == parse_iso("2013-05-24T05:45:25.8")
+    assert review.synthesizer.centroid_ns == parse_iso("2013-05-24T05:45:25.8")
 
 
 def test_synthetics_says_what_it_lacks_or_assumes(cli, tmp_path):

@@ -14,7 +14,7 @@ from phaselens.core.events import Pick
 from phaselens.gui.actions.table import ACTIONS
 from phaselens.gui.window.keymap import Keymap
 from phaselens.session.queue.session import OpenOptions, Session
-from phaselens.session.report import notes_of
+from phaselens.session.report import review_notes
 from phaselens.session.tools import picking
 from phaselens.store.reviews.file_summary import CODEC
 from phaselens.store.settings import load_settings
@@ -53,7 +53,7 @@ def assert_whole(review, expected):
         "status": review.review_status.status,
     }
     assert as_released(found, expected) == expected
-    assert not [note for note in notes_of(review) if note.kind == "skipped"]
+    assert not [note for note in review_notes(review) if note.kind == "skipped"]
 
 
 def digest(*paths):
@@ -115,7 +115,7 @@ def test_detections_are_in_the_queue_with_their_picks(tmp_path):
     session = Session.open([tmp_path], OpenOptions())
     reviews = [session.load(entry, waveforms=False) for entry in session.dataset.entries]
     assert [(r.origin.time_ns - START.ns) / 1e9 for r in reviews] == pytest.approx([q[0] for q in QUAKES], abs=0.25)
-    assert [len(review.all_of(Pick)) for review in reviews] == [12, 12, 12]
+    assert [len(review.items_of_type(Pick)) for review in reviews] == [12, 12, 12]
 
 
 def test_the_settings_apply_with_every_key():
@@ -190,7 +190,7 @@ def test_a_depth_that_counted_from_a_datum_is_migrated_once(tmp_path, name):
         review = open_review(folder)
         assert review.own_origin.hypocentre.depth_km == pytest.approx(3.974)
         assert (review.magnitude, review.out_of_date) == (pytest.approx(1.54, abs=0.005), [])
-        assert [review.residual_s(pick) for pick in review.all_of(Pick)] == pytest.approx([0] * 12, abs=0.01)
+        assert [review.residual_s(pick) for pick in review.items_of_type(Pick)] == pytest.approx([0] * 12, abs=0.01)
         picking.set_status(review, notes=f"{review.review_status.notes} Seen.")
         finish(review)
     assert saved_events(tmp_path)[0].preferred_origin().depth == pytest.approx(3974)

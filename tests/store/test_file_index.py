@@ -28,7 +28,10 @@ def all_of(folder, out=None):
     return (
         [(e.key, e.title, e.span_ns, e.onsets, [s.nordic_text for s in e.sources]) for e in session.dataset.entries],
         session.dataset.notes,
-        [(r.origin, [(p.channel, p.phase, p.time_ns) for p in r.all_of(Pick)], r.network.coordinates) for r in reviews],
+        [
+            (r.origin, [(p.channel, p.phase, p.time_ns) for p in r.items_of_type(Pick)], r.network.coordinates)
+            for r in reviews
+        ],
         [trace.segments[0].samples.tobytes() for r in reviews if r.stations for trace in r.traces],
     )
 

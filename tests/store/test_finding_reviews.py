@@ -221,9 +221,9 @@ def test_a_pick_changed_in_two_windows_is_used_once_and_either_version_can_be_de
         pick(review, "NEAR", "P", ms)
         finish(review)
     both = open_review(folder)
-    assert sorted((ms_of(p), p.enabled) for p in both.all_of(Pick)) == [(4100, False), (4200, True)]
+    assert sorted((ms_of(p), p.enabled) for p in both.items_of_type(Pick)) == [(4100, False), (4200, True)]
     assert "changed in two places" in changes(both)
-    both.edit("delete", remove=[p for p in both.all_of(Pick) if p.enabled])
+    both.edit("delete", remove=[p for p in both.items_of_type(Pick) if p.enabled])
     assert held(open_review(folder)) == held(both) == [("NEAR", "P", 4100)]
 
 

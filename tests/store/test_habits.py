@@ -80,7 +80,7 @@ class Habits(RuleBasedStateMachine):
         else:
             pick(review, station, phase, ms := 1000 * STARTS_S[event] + ms)
             self.expected[event][station, phase] = ms
-        assert review.store.safe
+        assert review.store.is_on_disk
 
     @rule(window=WINDOW)
     def save(self, window):

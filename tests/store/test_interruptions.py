@@ -50,7 +50,7 @@ def merge_second(session, review):
 
 
 def pick_counts(folder):
-    return [len(review.all_of(Pick)) for review in every_review(folder)]
+    return [len(review.items_of_type(Pick)) for review in every_review(folder)]
 
 
 @pytest.mark.parametrize("names_the_event", [True, False])

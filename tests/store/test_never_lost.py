@@ -17,7 +17,7 @@ from killed_writer import write_until_killed
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Pick, ReviewStatus
 from phaselens.session.queue.session import OpenOptions, Session
-from phaselens.session.report import notes_of
+from phaselens.session.report import review_notes
 from phaselens.session.tools import navigation, picking
 from phaselens.store.reviews.file_summary import NewerFormatError
 from reviewing import pick
@@ -27,7 +27,7 @@ STATION, PHASE = st.sampled_from(list(STATIONS)), st.sampled_from(["P", "S"])
 
 
 def held(review):
-    return {(p.channel.station, p.phase): (p.time_ns - T0.ns) // 10**6 for p in review.all_of(Pick)}
+    return {(p.channel.station, p.phase): (p.time_ns - T0.ns) // 10**6 for p in review.items_of_type(Pick)}
 
 
 def test_edits_undo_save_and_reopening_agree_with_a_plain_model(folder, tmp_path, monkeypatch):
@@ -48,7 +48,7 @@ def test_edits_undo_save_and_reopening_agree_with_a_plain_model(folder, tmp_path
         def select(self, data):
             key = data.draw(st.sampled_from(sorted(self.history[self.at])))
             navigation.go_to_pick(
-                self.review, next(p for p in self.review.all_of(Pick) if (p.channel.station, p.phase) == key)
+                self.review, next(p for p in self.review.items_of_type(Pick) if (p.channel.station, p.phase) == key)
             )
             return key
 
@@ -93,7 +93,7 @@ def test_edits_undo_save_and_reopening_agree_with_a_plain_model(folder, tmp_path
 
         @invariant()
         def agrees(self):
-            times, picks = held(self.review), self.review.all_of(Pick)
+            times, picks = held(self.review), self.review.items_of_type(Pick)
             found = {(key := (p.channel.station, p.phase)): (times[key], p.polarity, p.comment) for p in picks}
             assert (found, len(picks)) == (self.history[self.at], len(found))
 
@@ -122,7 +122,7 @@ def test_no_acknowledged_edit_is_lost_to_sigkill(cli, folder, tmp_path):
         number = numbers[-1]
         acknowledged |= {("NEAR", f"x{n % 20}"): n for n in numbers}
         found = held(review := open_review(folder))
-        assert len(review.all_of(Pick)) == len(found)
+        assert len(review.items_of_type(Pick)) == len(found)
         # The one edit that was on its way may be there too.
         if found.get(in_flight := ("NEAR", f"x{(number + 1) % 20}")) == number + 1:
             acknowledged[in_flight] = number + 1
@@ -160,7 +160,7 @@ def test_two_windows_keep_each_others_picks(folder):
         pick(review, "NEAR", "P", ms)
     assert first.store.save()
     assert second.store.save()
-    assert sorted((p.time_ns - T0.ns) // 10**6 for p in open_review(folder).all_of(Pick)) == [1100, 1200, 2000]
+    assert sorted((p.time_ns - T0.ns) // 10**6 for p in open_review(folder).items_of_type(Pick)) == [1100, 1200, 2000]
 
 
 def test_a_folder_that_cannot_be_written_sends_the_review_to_the_rescue_folder(folder, home):
@@ -181,7 +181,7 @@ def test_on_a_full_disk_the_picks_stay_in_memory(folder, tmp_path, monkeypatch):
         patch.setattr(os, "fsync", full)
         pick(review, "NEAR", "P", 1000)
         assert not review.store.save()
-        assert not review.store.safe
+        assert not review.store.is_on_disk
         assert "o space left" in review.store.problem
     assert review.store.move_to(tmp_path / "elsewhere")
     assert held(open_review(folder, out=tmp_path / "elsewhere")) == {("NEAR", "P"): 1000}
@@ -196,7 +196,7 @@ def test_a_damaged_review_is_kept_and_a_newer_one_untouched(folder):
 
     path.write_text(text[: len(text) // 2])
     again = open_review(folder)
-    assert any("cannot be read" in note.text for note in notes_of(again))
+    assert any("cannot be read" in note.text for note in review_notes(again))
     again.store.save()
     assert [kept.read_text() for kept in path.parent.glob("*.damaged-*")] == [text[: len(text) // 2]]
 
@@ -217,7 +217,7 @@ def test_journals_that_outlive_their_save_bring_back_no_old_pick(folder):
     assert open_review(folder).store.save()
     for path, data in journals.items():
         path.write_bytes(data)
-    assert [p.time_ns - T0.ns for p in open_review(folder).all_of(Pick)] == [2 * 10**9]
+    assert [p.time_ns - T0.ns for p in open_review(folder).items_of_type(Pick)] == [2 * 10**9]
 
 
 def test_a_journal_that_outlives_its_save_brings_back_no_old_status(folder):

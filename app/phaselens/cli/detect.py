@@ -9,7 +9,7 @@ from phaselens.cli.printing import ProgressBar, print_notes, warn
 from phaselens.core.errors import InputError
 from phaselens.core.times import parse_iso
 from phaselens.io.dataset import DatasetIndex
-from phaselens.io.events.detections import DETECTION_PREFIX
+from phaselens.io.events.detections import DETECTION_ID_PREFIX
 from phaselens.io.exports.formats import EXPORTS, check_not_input, format_for
 from phaselens.operations.detection.detector import SENSITIVITIES
 from phaselens.operations.detection.in_project import detection_call
@@ -89,4 +89,6 @@ def _protected_files(dataset: DatasetIndex, output: Path | None) -> frozenset[Pa
     """Return the input files, but for an earlier run's output among them, which may be replaced."""
     target = output and output.resolve()
     ids = [source.id for entry in dataset.entries for source in entry.sources if source.path == target]
-    return dataset.files - {target} if ids and all(key.startswith(DETECTION_PREFIX) for key in ids) else dataset.files
+    return (
+        dataset.files - {target} if ids and all(key.startswith(DETECTION_ID_PREFIX) for key in ids) else dataset.files
+    )

@@ -36,7 +36,7 @@ def pick(stream: Any, inventory: Any = None, event: Any = None) -> Any:
     dataset = one_event_dataset(stream, inventory, event, folder)
     check_display()
     folder.mkdir(parents=True)
-    session = Session(dataset, OpenOptions(out=folder), alone=True)
+    session = Session(dataset, OpenOptions(out=folder), out_only=True)
     review = session.load(session.dataset.entries[0])
     run_window(OpenOptions(), review=(session, review))
     picked = review.event.to_obspy()

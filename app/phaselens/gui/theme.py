@@ -30,7 +30,7 @@ class Theme:
     warning: str
     warning_paper: str
     """The background of a banner."""
-    groups: tuple[str, str, str]
+    waves: tuple[str, str, str]
     """The colours of P, SV and SH."""
     sea: str
     land: str
@@ -50,7 +50,7 @@ THEMES = {
         automatic="#6f5bb5",
         warning="#8a5200",
         warning_paper="#fff3d6",
-        groups=("#0072b2", "#d55e00", "#009e73"),
+        waves=("#0072b2", "#d55e00", "#009e73"),
         sea="#e6eff6",
         land="#faf8f2",
         coast="#9aa7b3",
@@ -67,7 +67,7 @@ THEMES = {
         automatic="#b4a4f5",
         warning="#f2c063",
         warning_paper="#3a2f14",
-        groups=("#56b4e9", "#f08c3c", "#2fc79b"),
+        waves=("#56b4e9", "#f08c3c", "#2fc79b"),
         sea="#111922",
         land="#232a30",
         coast="#5d6b78",
@@ -108,7 +108,7 @@ def palette(theme: Theme) -> QPalette:
         theme.ink: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
         theme.quiet: (role.PlaceholderText,),
         theme.selection: (role.Highlight, role.Accent),
-        theme.groups[0]: (role.Link,),
+        theme.waves[0]: (role.Link,),
     }
     for name, colour_roles in roles.items():
         for one in colour_roles:

@@ -36,7 +36,7 @@ def read_event(dataset: DatasetIndex, entry: EventEntry, notes: list[Note]) -> E
     """
     descriptions = [(s, _with_known_codes(event, dataset, notes)) for s, event in _descriptions(dataset, entry, notes)]
     by_file = _PicksByFile()
-    event = _merged(descriptions, by_file, entry.relocation)
+    event = _merged(descriptions, by_file, entry.relocating_export)
     picks = {pick.id: pick for pick in event.picks}
     for in_file in entry.standalone_picks.values():
         distinct = _without_repeats([_at_known_station(pick, dataset, notes) for pick in reversed(in_file)])

@@ -12,7 +12,7 @@ import numpy as np
 from phaselens.core.events import Amplitude, Event, Pick
 from phaselens.core.events.event import format_title
 from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES
-from phaselens.core.events.mechanisms import mechanism_text
+from phaselens.core.events.mechanisms import format_mechanism
 from phaselens.core.filters import Filter
 from phaselens.core.notes import count_noun, degree_decimals, format_lengths
 from phaselens.core.stations import Stations
@@ -31,7 +31,7 @@ from phaselens.operations.waveforms import fit_report
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
-from phaselens.processing.residuals import left_out
+from phaselens.processing.residuals import left_out_reasons
 from phaselens.processing.traces.trace import process_trace
 from phaselens.store.settings import Settings
 
@@ -162,7 +162,7 @@ def _mechanism_lines(event: Event) -> list[str]:
     names = "strike/dip/rake" if len(values) == 3 else "Mrr, Mtt, Mpp, Mrt, Mrp, Mtp"
     unit = " in N m" if fit and fit.has_moment else ""
     description = f"{fit_report.summary(values, fit)} {fit_report.warnings_text(fit)}" if fit else ""
-    return [f"{mechanism_text(values)} ({names}{unit})", *textwrap.wrap(description, _PAGE_COLUMNS - _LABEL_COLUMNS)]
+    return [f"{format_mechanism(values)} ({names}{unit})", *textwrap.wrap(description, _PAGE_COLUMNS - _LABEL_COLUMNS)]
 
 
 def pick_lines(context: EventContext) -> list[str]:
@@ -187,7 +187,7 @@ def _pick_columns(context: EventContext, pick: Pick) -> str:
     residual = "" if residual_s is None else f"{residual_s:+z.2f}"
     onset = _printable((pick.onset or "")[:1].replace("q", "?"))
     polarity = {"positive": "up", "negative": "down"}.get(pick.polarity or "", "")
-    states = {"off": not pick.enabled, "unused": pick.id in left_out(context), "auto": pick.is_unreviewed}
+    states = {"off": not pick.enabled, "unused": pick.id in left_out_reasons(context), "auto": pick.is_unreviewed}
     state = next((name for name, applies in states.items() if applies), "")
     notes = " ".join(filter(None, (onset, polarity, state)))
     return f"{_printable(pick.phase):8.8} {format_time_of_day(pick.time_ns, 2)} {residual:>5} {notes}"
@@ -208,7 +208,7 @@ def _station_magnitudes(context: EventContext) -> list[tuple[Amplitude, float | 
     magnitudes = {amplitude.id: value for station in stations for amplitude, value in station.readings}
     stated = results.station_magnitudes_of(ExportEvent(context.event).as_quakeml)
     magnitudes |= {station.amplitude_id: station.value for station in reversed(stated)}
-    amplitudes = {a.id: a for a in (*context.all_of(Amplitude), *(a for s in stations for a in s.amplitudes))}
+    amplitudes = {a.id: a for a in (*context.items_of_type(Amplitude), *(a for s in stations for a in s.amplitudes))}
     return [(a, magnitudes.get(a.id)) for a in amplitudes.values() if not a.rejected and a.kind in MAGNITUDE_TYPES]
 
 

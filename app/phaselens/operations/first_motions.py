@@ -6,8 +6,8 @@ import numpy as np
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Event, Mechanism, Pick
-from phaselens.core.events.mechanisms import FirstMotion, mechanism_text
-from phaselens.core.events.out_of_date import basis_of_mechanism
+from phaselens.core.events.mechanisms import FirstMotion, format_mechanism
+from phaselens.core.events.out_of_date import mechanism_input_digest
 from phaselens.core.events.picks import new_id
 from phaselens.core.phases import standard_phase_name
 from phaselens.core.stations import Stations
@@ -78,14 +78,16 @@ def focal_mechanisms(
         ...     for pick in event.picks
         ... )
         >>> result = phaselens.focal_mechanisms(event, data.stations)
-        >>> len(result.first_motions), result.event.mechanism.misfits
+        >>> len(result.first_motions), result.event.mechanism.misfit_count
         (6, 0)
     """
     context = EventContext(event, stations, None, model, settings, trial_depth_km=trial_depth_km)
     solutions, motions = search_double_couples(context), first_motions_at_source(context)
     mechanisms = tuple(_mechanism_of(context, solution, len(motions)) for solution in solutions)
     is_constrained = len(solutions) == 1 and solutions[0].spread_deg <= _MAX_SPREAD_DEG
-    summary = f"{mechanism_text(solutions[0].plane)} misfits {len(solutions[0].misfits)} of {len(motions)} polarities."
+    summary = (
+        f"{format_mechanism(solutions[0].plane)} misfits {len(solutions[0].misfits)} of {len(motions)} polarities."
+    )
     summary += "" if is_constrained else " The polarities do not settle the mechanism."
     event, notes = event.edited(put=mechanisms[:1]), notes_on_result(context)
     return FocalMechanismResult(event, summary, notes, mechanisms, tuple(solutions), tuple(motions), is_constrained)
@@ -141,11 +143,11 @@ def _mechanism_of(context: EventContext, solution: PolaritySolution, polarity_co
     return Mechanism(
         new_id("mechanism"),
         solution.plane,
-        polarities=polarity_count,
-        misfits=len(solution.misfits),
+        polarity_count=polarity_count,
+        misfit_count=len(solution.misfits),
         spread_deg=round(solution.spread_deg, 1),
         origin=context.origin,
         model=context.model.name,
-        basis=basis_of_mechanism(context.event.picks),
-        **context.signature(),
+        input_digest=mechanism_input_digest(context.event.picks),
+        **context.creation_info(),
     )

@@ -115,7 +115,7 @@ def read_entries(project: Project, entries: list[EventEntry], model: EarthModel 
         catalog=Catalog(events),
         stations=dataset.stations,
         waveforms=waveforms,
-        model=model or (None if among_the_data.rivals else DefaultModel(among_the_data.model or load_model())),
+        model=model or (None if among_the_data.candidate_files else DefaultModel(among_the_data.model or load_model())),
         notes=tuple(dict.fromkeys([*dataset.notes, *(note for one in events for note in one.notes)])),
         files=dataset.files,
         layers=tuple(dataset.layers),
@@ -139,7 +139,7 @@ def open_project(
         raise InputError(f"{folder} is not a folder, so reviews cannot be kept there")
     given_origin = parse_origin(origin) if isinstance(origin, str) else origin and origin.hypocentre
     dataset = scan(flat, given_origin, folder, progress, FileIndex(paths) if paths else None)
-    return Project(dataset, folder, alone=not paths)
+    return Project(dataset, folder, out_only=not paths)
 
 
 def chosen_entries(project: Project, event: Time | None, status: str | None) -> list[EventEntry]:

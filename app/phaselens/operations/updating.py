@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from phaselens.core.events import Event
-from phaselens.core.events.mechanisms import mechanism_text
+from phaselens.core.events.mechanisms import format_mechanism
 from phaselens.core.events.out_of_date import OutOfDate
 from phaselens.core.stations import Stations
 from phaselens.operations.first_motions import refitted_mechanism
@@ -48,15 +48,15 @@ def update(
     if "mechanism" in _own_kinds(context) and not is_fitted_to_waveforms:
         mechanism = refitted_mechanism(context)
         context = context.with_event(context.event.edited([mechanism]))
-        sentences.append(f"Mechanism {mechanism_text(mechanism.values)}.")
+        sentences.append(f"Mechanism {format_mechanism(mechanism.values)}.")
     needs_fit = is_fitted_to_waveforms and "mechanism" in _own_kinds(context)
-    remaining = [str(result) for result in own_out_of_date(context) if not (needs_fit and result.kind == "mechanism")]
+    remaining = [str(result) for result in updatable_results(context) if not (needs_fit and result.kind == "mechanism")]
     problem = " ".join([*sentences, *remaining]) if remaining else ""
     text = " ".join(sentences) or "Everything is up to date."
     return UpdateResult(context.event, text, notes_on_result(context), problem, needs_fit)
 
 
-def own_out_of_date(context: EventContext) -> list[OutOfDate]:
+def updatable_results(context: EventContext) -> list[OutOfDate]:
     """Return the preferred results that are out of date and were made in Phaselens, and so can be made again."""
     return [
         result for key, result in context.results_out_of_date.items() if result.is_preferred and key in context.items
@@ -64,4 +64,4 @@ def own_out_of_date(context: EventContext) -> list[OutOfDate]:
 
 
 def _own_kinds(context: EventContext) -> set[str]:
-    return {result.kind for result in own_out_of_date(context)}
+    return {result.kind for result in updatable_results(context)}

@@ -7,7 +7,7 @@ import numpy as np
 from phaselens.core.events import Pick
 from phaselens.plots.chart import Chart, ChartLine, ChartPoints
 from phaselens.processing.context import EventContext
-from phaselens.processing.residuals import Residual, residuals, wadati
+from phaselens.processing.residuals import Residual, residuals, wadati_fit
 from phaselens_engine.earth import DistanceAzimuth
 from phaselens_engine.source import Ellipse
 
@@ -52,7 +52,7 @@ def _separations(context: EventContext) -> dict[str, DistanceAzimuth]:
 
 
 def _wadati_chart(context: EventContext) -> Chart:
-    rows, line = wadati(context)
+    rows, line = wadati_fit(context)
     picks, p_s, s_minus_p = [row[0] for row in rows], np.array([row[1] for row in rows]), [row[2] for row in rows]
     chart = Chart("P time, s", "S − P, s")
     if line:

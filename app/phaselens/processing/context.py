@@ -11,7 +11,6 @@ from phaselens.core.events.event import format_title
 from phaselens.core.events.out_of_date import OutOfDate, out_of_date, preferred_out_of_date
 from phaselens.core.filters import Filter
 from phaselens.core.memo import Memo
-from phaselens.core.notes import Note
 from phaselens.core.stations import Sensor, StationCorrection, Stations
 from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
 from phaselens.core.waveforms import Waveforms
@@ -22,9 +21,9 @@ from phaselens.processing.distance_ranges import DistanceRange, default_filter, 
 from phaselens.processing.event_stations import EventStations
 from phaselens.processing.models import (
     ModelOrName,
-    choice_of_models,
     chosen_model,
     located_model,
+    model_choice_message,
     model_for,
 )
 from phaselens.processing.prediction.synthesizer import Synthesizer
@@ -95,7 +94,6 @@ class EventContext:
         record_index: The index of this event's records, which also has the other events in them.
         records: The samples that were read, with notes on them.
         stations: By NET.STA, the stations that have records.
-        measurement_notes: The notes of a measurement that evaluated the responses elsewhere, as in a worker process.
         memo: The cache of whatever is derived from this context.
     """
 
@@ -119,7 +117,6 @@ class EventContext:
         self.records = read_records(index, stations, event, progress) if index else Records((), ())
         self._network = EventStations(stations, self.records, event.listed_time_ns)
         self.stations = self._network.stations
-        self.measurement_notes: tuple[Note, ...] = ()
         self.memo, self._traces = Memo(), TraceCache()
 
     @property
@@ -151,7 +148,7 @@ class EventContext:
         """Return, by id, the parts of the event that an edit can change."""
         return self.memo("items", self.revision, lambda: self.event.items)
 
-    def all_of(self, kind: type[T]) -> list[T]:
+    def items_of_type(self, kind: type[T]) -> list[T]:
         """Return the items of one type: all picks, or those results that were made in Phaselens."""
         matching = (item for item in self.items.values() if isinstance(item, kind))
         return self.memo(f"all {kind.__name__}", self.revision, lambda: list(matching))
@@ -202,7 +199,7 @@ class EventContext:
         """Return those of the preferred origin, magnitude and mechanism that are out of date."""
         return preferred_out_of_date(self.results_out_of_date)
 
-    def signature(self) -> dict[str, Any]:
+    def creation_info(self) -> dict[str, Any]:
         """Return the author and the creation time for a new item, which is later than any result's before it."""
         results = (item for item in self.items.values() if not isinstance(item, Pick))
         latest_ns = max((getattr(result, "created_ns", 0) for result in results), default=0)
@@ -220,8 +217,8 @@ class EventContext:
     @property
     def model_question(self) -> str:
         """Return what the user must decide before the model can be relied on, or nothing."""
-        rivals = self.event.folder.rival_models
-        return choice_of_models(rivals) if rivals and not (self.chosen_model or located_model(self.event)) else ""
+        rivals = self.event.folder.candidate_model_files
+        return model_choice_message(rivals) if rivals and not (self.chosen_model or located_model(self.event)) else ""
 
     @cached_property
     def corrections(self) -> dict[str, StationCorrection]:
@@ -251,7 +248,7 @@ class EventContext:
         return self.memo("predictions", inputs, lambda: Predictions(model, trial, network.coordinates, mechanism))
 
     @property
-    def synthesis(self) -> Synthesizer | None:
+    def synthesizer(self) -> Synthesizer | None:
         """Return the source's predicted wavefield; None without a mechanism, or while that is switched off."""
         predictions, source, magnitude = self.predictions, self.event.point_source, self.magnitude
         if predictions is None or source is None or predictions.mechanism is None:
@@ -282,7 +279,7 @@ class EventContext:
         return self.memo("grouped picks", self.event.picks, lambda: self._network.grouped(self.event.picks))
 
     @property
-    def neighbours(self) -> dict[str, list[Pick]]:
+    def neighbour_picks(self) -> dict[str, list[Pick]]:
         """Return, by NET.STA, the picks of other events in the same records."""
         return self.memo("neighbours", self.record_index, lambda: self._network.grouped(self.record_index.other_picks))
 
@@ -350,7 +347,7 @@ class EventContext:
         return sorted(paths, key=lambda key: path.distance_deg if (path := paths[key]) else math.inf)
 
     @cached_property
-    def typical_station(self) -> str:
+    def median_station(self) -> str:
         """Return the station at the median distance, as the event was when first asked; nothing with no records."""
         keys = self.stations_by_distance
         keys = [key for key in keys if self.distance_azimuth(key)] or keys
@@ -359,10 +356,10 @@ class EventContext:
     @property
     def default_filter(self) -> Filter | None:
         """Return the filter that suits the typical station."""
-        return self.default_filter_at(self.typical_station) if self.stations else None
+        return self.default_filter_at(self.median_station) if self.stations else None
 
     @cached_property
-    def focus_ns(self) -> tuple[int, int] | None:
+    def event_span_ns(self) -> tuple[int, int] | None:
         """Return the span around the event's picks or its start; None if its records are hardly longer than that."""
         own_start_ns, origin = self.event.folder.start_ns, self.origin
         times_ns = [pick.time_ns for pick in self.event.picks]
@@ -370,9 +367,9 @@ class EventContext:
             times_ns.append(beginning_ns)
         if not (times_ns and self.stations):
             return None
-        is_local = self.distance_range(self.typical_station).name == "local"
+        is_local = self.distance_range(self.median_station).name == "local"
         unit_ns = NS_PER_S * (10 if is_local else 60)
-        first_ns, last_ns = self.sensor(self.typical_station).span_ns
+        first_ns, last_ns = self.sensor(self.median_station).span_ns
         start_ns, end_ns = min(times_ns) - unit_ns, max(max(times_ns) + 2 * unit_ns, min(times_ns) + 5 * unit_ns)
         # Far from an origin alone, the waves may come at any time after it.
         is_useful = last_ns - first_ns > 5 * (end_ns - start_ns) and (len(times_ns) > 1 or not origin or is_local)
@@ -389,6 +386,10 @@ class EventContext:
             high = min(end_ns, first_ns + seconds_to_ns((1 + distance_range.margin_after) * span_s))
             if high - low > min(0.1 * span_s * NS_PER_S, (end_ns - start_ns) / 2):
                 return low, high
-        if self.focus_ns and self.focus_ns[0] < end_ns - NS_PER_S and start_ns + NS_PER_S < self.focus_ns[1]:
-            return max(start_ns, self.focus_ns[0]), min(end_ns, self.focus_ns[1])
+        if (
+            self.event_span_ns
+            and self.event_span_ns[0] < end_ns - NS_PER_S
+            and start_ns + NS_PER_S < self.event_span_ns[1]
+        ):
+            return max(start_ns, self.event_span_ns[0]), min(end_ns, self.event_span_ns[1])
         return start_ns, max(end_ns, start_ns + NS_PER_S)

@@ -68,7 +68,7 @@ def _notes_on_picks_without_records(context: EventContext) -> list[Note]:
 
 def _notes_on_distant_origins(context: EventContext) -> list[Note]:
     event = context.event
-    count = sum(not (origin.imported or event.fits_the_records(origin)) for origin in event.origins)
+    count = sum(not (origin.imported or event.is_near_records(origin)) for origin in event.origins)
     return [Note("changed", f"{count} typed origins are days from the records, and are not used")] if count else []
 
 

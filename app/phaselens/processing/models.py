@@ -101,7 +101,7 @@ def _recorded_model(event: Event) -> tuple[str, str]:
     return (origin.quality.model, origin.quality.model_text) if origin and origin.quality else ("", "")
 
 
-def choice_of_models(rivals: Sequence[str]) -> str:
+def model_choice_message(rivals: Sequence[str]) -> str:
     """Return the message that asks the user to choose one of several model files."""
     return f"There are several velocity models among the data: {join_names(rivals, 6)}. Choose one as the model."
 
@@ -126,10 +126,10 @@ def _stored_model(name: str, text: str) -> EarthModel | str:
 
 def _notes_on_the_folder(event: Event, in_use: EarthModel) -> list[Note]:
     folder = event.folder
-    if folder.rival_models and not located_model(event):
+    if folder.candidate_model_files and not located_model(event):
         name = uncorrected_name(in_use)
         text = f"there are several velocity models among the data, so {name} serves until you choose one"
-        return [Note("assumed", text, file) for file in folder.rival_models]
+        return [Note("assumed", text, file) for file in folder.candidate_model_files]
     if folder.model is None:
         return []
     among_the_data, used = folder.model.name, uncorrected_name(in_use)

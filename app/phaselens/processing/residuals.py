@@ -47,7 +47,7 @@ def residuals(context: EventContext) -> list[Residual]:
     return [Residual(*row, is_outlier(*row)) for row in rows]
 
 
-def wadati(context: EventContext) -> tuple[list[tuple[Pick, float, float]], tuple[float, float] | None]:
+def wadati_fit(context: EventContext) -> tuple[list[tuple[Pick, float, float]], tuple[float, float] | None]:
     """Return each S pick with its P time and its S−P time, and the slope and intercept of their line if there is one.
 
     The line is Theil and Sen's, without the stations at which the location found an outlier.
@@ -61,7 +61,7 @@ def wadati(context: EventContext) -> tuple[list[tuple[Pick, float, float]], tupl
         for (key, wave), s in firsts.items()
         if wave == "S" and (p := firsts.get((key, "P")))
     ]
-    outliers = {pick_id for pick_id, reason in left_out(context).items() if reason.startswith("outlier")}
+    outliers = {pick_id for pick_id, reason in left_out_reasons(context).items() if reason.startswith("outlier")}
     with_outliers = {key for (key, _), pick in firsts.items() if pick.id in outliers}
     fitted = [pair[1:] for pair in pairs if pair[2] > 0 and context.station_id_of(pair[0]) not in with_outliers]
     x, y = np.array(fitted).reshape(-1, 2).T
@@ -73,7 +73,7 @@ def wadati(context: EventContext) -> tuple[list[tuple[Pick, float, float]], tupl
     return pairs, (slope, float(np.median(y - slope * x)))
 
 
-def left_out(context: EventContext) -> dict[str, str]:
+def left_out_reasons(context: EventContext) -> dict[str, str]:
     """Return, by id, why the preferred location did not use a pick that is enabled and has not been moved since."""
     return context.memo("left out", context.revision, lambda: _reasons_left_out(context))
 
@@ -88,12 +88,12 @@ def _reasons_left_out(context: EventContext) -> dict[str, str]:
     return {pick.id: reasons[pick.id] for pick in picks if pick.enabled and (pick.created_ns or 0) <= origin.created_ns}
 
 
-def weight_of(context: EventContext, pick: Pick) -> float:
+def pick_weight(context: EventContext, pick: Pick) -> float:
     """Return a pick's weight in the preferred origin, or its own weight if that origin did not have it as it is."""
     return _weights(context).get(pick.id, pick.weight) if pick.enabled else 0.0
 
 
-def use_of(context: EventContext, pick: Pick) -> str:
+def pick_usage(context: EventContext, pick: Pick) -> str:
     """Return whether the preferred origin rests on a pick: "yes", "no", "off" if it is disabled, or "–" if unknown."""
     if not pick.enabled:
         return "off"

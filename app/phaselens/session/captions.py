@@ -25,7 +25,7 @@ def what_predictions_need(review: DisplayedEvent) -> str:
     return f"Picking works, but predictions need {' and '.join(needs)}." if needs else ""
 
 
-def warnings(review: DisplayedEvent) -> list[str]:
+def station_warnings(review: DisplayedEvent) -> list[str]:
     """Return short warnings on the selected station, such as that it has no coordinates or is clipped."""
     station_id = review.view.station
     sensor, fault = review.sensor(station_id), fault_text(review, station_id)
@@ -64,13 +64,13 @@ def fault_text(review: DisplayedEvent, station_id: str) -> str:
 
 def source_text(review: DisplayedEvent) -> str:
     """Return the sentence that describes the source of the predicted waveforms."""
-    synthesis = review.synthetics.synthesis
-    if synthesis is None:
+    synthesizer = review.synthesizer
+    if synthesizer is None:
         return ""
-    where = "the centroid" if synthesis.is_at_centroid else "the origin, as no centroid is known"
-    moment_nm = synthesis.source.moment_nm
+    where = "the centroid" if synthesizer.is_at_centroid else "the origin, as no centroid is known"
+    moment_nm = synthesizer.source.moment_nm
     size = f"Mw {moment_magnitude(moment_nm):.1f}" if moment_nm else "of unknown moment"
-    depth_km, duration_s = synthesis.predictions.depth_km, synthesis.duration_s
+    depth_km, duration_s = synthesizer.predictions.depth_km, synthesizer.duration_s
     return f"Waveforms from {where}: {size}, {depth_km:.0f} km deep, lasting {duration_s:.2g} s. Shift+V slides one."
 
 
@@ -95,7 +95,7 @@ def match_text(waveform: SyntheticWaveform, component: int) -> str:
     return f"{wave} fits {match.correlation:.2f} at {match.lag_s:+z.1f} s{size}".replace("-", "−")
 
 
-def legend(review: DisplayedEvent) -> list[tuple[str, str]]:
+def envelope_legend(review: DisplayedEvent) -> list[tuple[str, str]]:
     """Return the words before and after the envelopes' three colours, in wordings from the fullest to the shortest."""
     anchored = review.overlay.anchor_picks if review.overlay else {}
     if review.predictions and review.predictions.mechanism:

@@ -19,7 +19,7 @@ from phaselens.processing.prediction.passband import Passband, passband_of
 from phaselens.processing.prediction.travel_times import Predictions
 from phaselens.processing.traces.components import Component, ComponentSet
 from phaselens.processing.traces.trace import Trace
-from phaselens.session.predicted_waveforms import Comparisons, PredictedWaveforms
+from phaselens.session.predicted_waveforms import FitAndCheckResults, PredictedWaveforms
 from phaselens.session.view import View
 from phaselens.store.settings import Settings
 
@@ -32,8 +32,8 @@ class DisplayedEvent(EventContext):
 
     Attributes:
         view: What the analyst is looking at.
-        numbered_set: The range of distance of the event's typical station, whose phases order the number keys.
-        basis: If this is a quick estimate for another trial depth, the snapshot from which it was made.
+        typical_range: The range of distance of the event's typical station, whose phases order the number keys.
+        exact_snapshot: If this is a quick estimate for another trial depth, the snapshot from which it was made.
         check: A function that is called before each trace is processed, and raises if its job has been cancelled.
     """
 
@@ -48,10 +48,10 @@ class DisplayedEvent(EventContext):
     ) -> None:
         super().__init__(event, stations, waveforms, model, settings, progress=progress)
         self.view = View()
-        self.numbered_set = "local"
-        self.basis: DisplayedEvent | None = None
+        self.typical_range = "local"
+        self.exact_snapshot: DisplayedEvent | None = None
         self.check: Callable[[], None] = lambda: None
-        self._comparisons = Comparisons()
+        self._comparisons = FitAndCheckResults()
 
     @property
     def options(self) -> View:
@@ -73,7 +73,7 @@ class DisplayedEvent(EventContext):
         return PredictedWaveforms(self, self._comparisons)
 
     def _predict(self) -> Predictions | None:
-        if self.basis and (exact := self.basis.predictions) and self.view.depth_km is not None:
+        if self.exact_snapshot and (exact := self.exact_snapshot.predictions) and self.view.depth_km is not None:
             return ExtrapolatedPredictions(exact, self.view.depth_km)
         return super()._predict()
 
@@ -147,8 +147,8 @@ class DisplayedEvent(EventContext):
     def numbered_phases(self) -> tuple[str, ...]:
         """Return the phases on the number keys at the selected station."""
         if self.view.phase_set or not (self.stations and self.distance_azimuth(self.view.station)):
-            return self._phases_in(self.view.phase_set or self.numbered_set)
-        return phases_on_keys(self.settings.phases, self.numbered_set, self.phase_set)
+            return self._phases_in(self.view.phase_set or self.typical_range)
+        return phases_on_keys(self.settings.phases, self.typical_range, self.phase_set)
 
     def _phases_in(self, name: str) -> tuple[str, ...]:
         return (self.view.own_phases if name == "own" else ()) or self.settings.phases[name]
@@ -172,8 +172,8 @@ class DisplayedEvent(EventContext):
         predictions, station_id = self.predictions, self.view.station
         if predictions is None or station_id not in predictions.separations:
             return None
-        if self.basis and self.basis.overlay and isinstance(predictions, ExtrapolatedPredictions):
-            return predictions.shift_overlay(self.basis.overlay)
+        if self.exact_snapshot and self.exact_snapshot.overlay and isinstance(predictions, ExtrapolatedPredictions):
+            return predictions.shift_overlay(self.exact_snapshot.overlay)
         anchors = tuple(pick for pick in self.picks if pick.id in self.view.anchors)
         waveform = self.synthetics.for_envelopes(station_id)
         rays, traces = predictions.rays_at_station(station_id, self.phases), self.traces

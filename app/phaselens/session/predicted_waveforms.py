@@ -39,7 +39,7 @@ class _Display(Protocol):
     @property
     def predictions(self) -> Predictions | None: ...
     @property
-    def synthesis(self) -> Synthesizer | None: ...
+    def synthesizer(self) -> Synthesizer | None: ...
     @property
     def filter(self) -> Filter | None: ...
     @property
@@ -50,7 +50,7 @@ class _Display(Protocol):
 
 
 @dataclass(slots=True)
-class Comparisons:
+class FitAndCheckResults:
     """The details of the waveform fits and the station check since the event was opened. They are not stored.
 
     Attributes:
@@ -67,18 +67,13 @@ class Comparisons:
 class PredictedWaveforms:
     """The waveforms that an event's mechanism predicts, processed as its records are shown."""
 
-    def __init__(self, review: _Display, comparisons: Comparisons) -> None:
+    def __init__(self, review: _Display, comparisons: FitAndCheckResults) -> None:
         self._review, self._comparisons, self.fits = review, comparisons, comparisons.fits
-
-    @property
-    def synthesis(self) -> Synthesizer | None:
-        """Return the predicted wavefield; None without a mechanism, or while that is switched off."""
-        return self._review.synthesis
 
     @property
     def are_shown(self) -> bool:
         """Tell whether predicted waveforms are drawn over the records."""
-        return self._review.view.waveforms and self.synthesis is not None
+        return self._review.view.waveforms and self._review.synthesizer is not None
 
     @property
     def check_inputs(self) -> Hashable:
@@ -113,8 +108,8 @@ class PredictedWaveforms:
 
     def for_envelopes(self, station_id: str) -> SyntheticWaveform | None:
         """Return the waveforms from which to take envelopes, if the rays are coherent and all directions known."""
-        synthesis = self.synthesis
-        if synthesis is None or synthesis.predictions.separations[station_id].distance_deg < _COHERENT_BEYOND_DEG:
+        synthesizer = self._review.synthesizer
+        if synthesizer is None or synthesizer.predictions.separations[station_id].distance_deg < _COHERENT_BEYOND_DEG:
             return None
         waveform = self.at_station(station_id) if self._review.band.frequency_hz < _COHERENT_BELOW_HZ else None
         return waveform if waveform and all(trace.component.direction for trace in waveform.request.traces) else None
@@ -122,8 +117,8 @@ class PredictedWaveforms:
     def _predicted(
         self, name: str, traces: dict[str, tuple[Trace, ...]], only: str = ""
     ) -> dict[str, SyntheticWaveform]:
-        review, synthesis = self._review, self.synthesis
-        if synthesis is None or review.predictions is None:
+        review, synthesizer = self._review, self._review.synthesizer
+        if synthesizer is None or review.predictions is None:
             return {}
         view, separations = review.view, review.predictions.separations
         settings = TraceSettings(review.filter, view.instrument, review.band, with_responses=view.waveforms)
@@ -135,9 +130,9 @@ class PredictedWaveforms:
 
         def compute() -> dict[str, SyntheticWaveform]:
             waveforms = compute_synthetics(
-                synthesis, requests, settings, by_wave_type=name == "station", only_phase=only, check=review.check
+                synthesizer, requests, settings, by_wave_type=name == "station", only_phase=only, check=review.check
             )
             return {waveform.request.station_id: waveform for waveform in waveforms if waveform}
 
         requests = tuple(request(station_id) for station_id in traces if station_id in separations)
-        return review.memo(f"{name} waveforms", (synthesis, requests, settings, only), compute) if requests else {}
+        return review.memo(f"{name} waveforms", (synthesizer, requests, settings, only), compute) if requests else {}

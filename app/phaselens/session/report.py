@@ -5,7 +5,7 @@ from phaselens.processing.event_notes import all_notes
 from phaselens.session.review import Review
 
 
-def notes_of(review: Review) -> list[Note]:
+def review_notes(review: Review) -> list[Note]:
     """Return every note on the event, with those on its review files and the faults of the last station check."""
     faults = (fault for at_station in review.synthetics.faults.values() for fault in at_station)
     suspects = [Note("suspect", f"{fault.station_id.strip('.')}: {fault.text}") for fault in faults]

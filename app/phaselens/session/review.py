@@ -78,7 +78,7 @@ class Review(DisplayedEvent):
         return self.event.review or ReviewStatus("in progress" if self.store.exists else "new")
 
     @property
-    def listing(self) -> QueueRow:
+    def queue_row(self) -> QueueRow:
         """Return the event's row in the queue, as the event is now."""
         return queue_row(
             self.entry, self.origin, self.magnitude, self.review_status, is_out_of_date=bool(self.out_of_date)
@@ -116,5 +116,5 @@ class Review(DisplayedEvent):
     def estimate(self, view: View) -> "Review":
         """Return a copy of a snapshot whose predictions are extrapolated to the trial depth of this view."""
         estimate = self.snapshot()
-        estimate.view, estimate.basis = view, self
+        estimate.view, estimate.exact_snapshot = view, self
         return estimate

@@ -12,13 +12,13 @@ from phaselens.core.times import NS_PER_S, format_file_stamp
 from phaselens.core.waveforms import TimeSpan
 from phaselens.io.atomic import write_output
 from phaselens.io.dataset import DatasetIndex
-from phaselens.io.events.detections import Detection, assign_traces, entry_of
+from phaselens.io.events.detections import Detection, assign_detection_windows, detection_entry
 from phaselens.io.events.entry import EventEntry
 from phaselens.store.codec import Codec, from_json
 from phaselens.store.datum_migration import migrated_location
 
 DETECTIONS_VERSION = 1
-FOLDER = "detections"
+DETECTIONS_FOLDER = "detections"
 _NEAR_NS = 120 * NS_PER_S
 _TIME = attrgetter("time_ns")
 
@@ -30,20 +30,20 @@ class DetectionChunk:
     Attributes:
         start_ns: The start of the interval.
         end_ns: The end of the interval.
-        basis: A digest of the files, the model and the settings. A run with the same has nothing to add.
+        input_digest: A digest of the files, the model and the settings. A run with the same has nothing to add.
         detections: The earthquakes that were found.
-        covered: The station, the start and the end of each run of samples.
-        distant: The number of waves that came from beyond the network's reach.
+        coverage: The station, the start and the end of each run of samples.
+        distant_count: The number of waves that came from beyond the network's reach.
         skipped: A description of each thing that could not be read.
         notes: What was assumed of the records, or is suspect in them.
     """
 
     start_ns: int
     end_ns: int
-    basis: str
+    input_digest: str
     detections: tuple[Detection, ...]
-    covered: tuple[tuple[str, int, int], ...]
-    distant: int = 0
+    coverage: tuple[tuple[str, int, int], ...]
+    distant_count: int = 0
     skipped: tuple[str, ...] = ()
     notes: tuple[Note, ...] = ()
 
@@ -109,12 +109,12 @@ def add_to_queue(dataset: DatasetIndex, chunks: Mapping[Path, DetectionChunk]) -
             first = bisect.bisect(earlier, time_ns - _NEAR_NS, key=_TIME)
             stop = bisect.bisect(earlier, time_ns + _NEAR_NS, key=_TIME)
             if not any(detection.is_same_event(entry.origin, entry.onsets) for entry in earlier[first:stop]):
-                added.append(entry_of(detection, path))
+                added.append(detection_entry(detection, path))
                 bisect.insort(known, added[-1], key=_TIME)
     if not added:
         return
     added.sort(key=_TIME)
-    assign_traces(added, dataset.traces, dataset.stations)
+    assign_detection_windows(added, dataset.traces, dataset.stations)
     for entry in added:
         is_in_opened_folder = entry.sources[0].path.parent.parent in dataset.review_folders
         if entry.traces or (is_in_opened_folder and not dataset.traces):

@@ -26,7 +26,7 @@ class FolderModel:
     """The velocity model among some data, or else the files between which the user must choose."""
 
     model: EarthModel | None = None
-    rivals: tuple[str, ...] = ()
+    candidate_files: tuple[str, ...] = ()
 
 
 class FolderModels:
@@ -50,7 +50,7 @@ class FolderModels:
         for folder in (folder for path in paths for folder in path.parents):
             if beside := [path for path in self._models if path.parent == folder]:
                 has_options = any(_options_count(self._models[path]) for path in beside)
-                return self._choose_among(beside) if self._overall.rivals or has_options else self._overall
+                return self._choose_among(beside) if self._overall.candidate_files or has_options else self._overall
         return self._overall
 
     def _choose_among(self, paths: list[Path]) -> FolderModel:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from operator import attrgetter
 from pathlib import Path
 
-from phaselens.core.events import Event, FolderContext, Imported, Origin, Pick
+from phaselens.core.events import Event, FolderContext, ImportedMetadata, Origin, Pick
 from phaselens.core.notes import Note
 from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import TimeSpan, Waveforms
@@ -17,7 +17,7 @@ from phaselens.io.events.entry import EventEntry
 from phaselens.io.files.folders import REVIEW_FOLDER
 from phaselens.io.quakeml.normalising import stable_id
 from phaselens.io.reader_errors import problems_as_notes
-from phaselens.store.detections import FOLDER, add_to_queue, read_chunks
+from phaselens.store.detections import DETECTIONS_FOLDER, add_to_queue, read_chunks
 from phaselens.store.folder_models import FolderModels, spliced_for_event
 from phaselens.store.queue.event_queue import EventQueue
 from phaselens.store.reviews.library import ReviewLibrary
@@ -36,23 +36,23 @@ class Project:
     Args:
         dataset: The result of scanning the files.
         out: The folder in which reviews are kept, if not the usual one among the data.
-        alone: Whether to look for reviews in `out` alone.
+        out_only: Whether to look for reviews in `out` alone.
 
     Attributes:
         review_folder: The folder in which reviews and detections are kept.
-        pieces: The detector's results, by file.
+        detection_chunks: The detector's results, by file.
         library: The saved reviews.
         queue: The queue of events.
         folder_models: The velocity models among the data.
     """
 
-    def __init__(self, dataset: DatasetIndex, out: Path | None = None, *, alone: bool = False) -> None:
+    def __init__(self, dataset: DatasetIndex, out: Path | None = None, *, out_only: bool = False) -> None:
         self.dataset, self.review_folder = dataset, out or dataset.root / REVIEW_FOLDER
-        usual_folders = [] if alone else [self.review_folder, *dataset.review_folders]
+        usual_folders = [] if out_only else [self.review_folder, *dataset.review_folders]
         folders = [out] if out else usual_folders
-        self.pieces = read_chunks((folder / FOLDER for folder in folders), dataset.notes)
-        add_to_queue(dataset, self.pieces)
-        self.library = ReviewLibrary(dataset, out, out_only=alone)
+        self.detection_chunks = read_chunks((folder / DETECTIONS_FOLDER for folder in folders), dataset.notes)
+        add_to_queue(dataset, self.detection_chunks)
+        self.library = ReviewLibrary(dataset, out, out_only=out_only)
         self.queue = EventQueue(dataset, self.library)
         self.folder_models = FolderModels(dataset.models, dataset.root)
         self._picks: dict[EventEntry, tuple[Pick, ...]] = {}
@@ -86,7 +86,10 @@ class Project:
         if entry.given_origin is None:
             return event
         given = replace(
-            entry.given_origin, id=stable_id("origin", entry.given_origin), imported=Imported(), type="hypocenter"
+            entry.given_origin,
+            id=stable_id("origin", entry.given_origin),
+            imported=ImportedMetadata(),
+            type="hypocenter",
         )
         origins = event.origins if any(origin.id == given.id for origin in event.origins) else (*event.origins, given)
         return replace(event, origins=origins, provenance=replace(event.provenance, origin_id=given.id))
@@ -99,7 +102,7 @@ class Project:
         created_ns += [preference.created_ns for preference in event.preferences]
         folder = FolderContext(
             unspliced_model=folder_model.model,
-            rival_models=folder_model.rivals,
+            candidate_model_files=folder_model.candidate_files,
             located_model=self._model_named_by(event, entry, notes),
             calibration=self.dataset.calibration_of(entry),
             coda=self.dataset.coda,
@@ -145,7 +148,7 @@ class Project:
 
     def origins_of(self, entries: Iterable[EventEntry]) -> tuple[tuple[Origin, float | None], ...]:
         """Return the origin and the magnitude of each of these events that has an origin and is not rejected."""
-        rows = (self.queue.listing(entry) for entry in entries)
+        rows = (self.queue.row(entry) for entry in entries)
         return tuple((row.origin, row.magnitude) for row in rows if row.origin and row.status != "rejected")
 
     def picks_of(self, entries: Collection[EventEntry]) -> tuple[Pick, ...]:

@@ -6,7 +6,7 @@ The types are imported from this package, and the functions on them from its mod
 from phaselens.core.events.catalog import Catalog
 from phaselens.core.events.edits import Change, Edit
 from phaselens.core.events.event import Event, FolderContext, Provenance
-from phaselens.core.events.imported import Imported
+from phaselens.core.events.imported import ImportedMetadata
 from phaselens.core.events.items import EventRemoval, EventStart, Item, Items, Preference, ReviewStatus
 from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
 from phaselens.core.events.mechanisms import Mechanism, PointSource, WaveformFit
@@ -23,7 +23,7 @@ __all__ = [
     "EventRemoval",
     "EventStart",
     "FolderContext",
-    "Imported",
+    "ImportedMetadata",
     "Item",
     "Items",
     "Magnitude",

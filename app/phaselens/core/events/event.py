@@ -76,7 +76,7 @@ class FolderContext:
     Attributes:
         model: The velocity model among its data, spliced onto a global one if the event is beyond its reach.
         unspliced_model: That model as its file has it.
-        rival_models: The model files among its data, if there are several and the user must choose.
+        candidate_model_files: The model files among its data, if there are several and the user must choose.
         located_model: The model that located it, if a review of format 1 kept only the name and its file was found.
         calibration: The calibration of ML in a locator's file beside it.
         coda: The coefficients of the coda magnitude in a locator's file.
@@ -89,7 +89,7 @@ class FolderContext:
 
     model: EarthModel | None = None
     unspliced_model: EarthModel | None = None
-    rival_models: tuple[str, ...] = ()
+    candidate_model_files: tuple[str, ...] = ()
     located_model: EarthModel | None = None
     calibration: str = ""
     coda: str = ""
@@ -171,10 +171,10 @@ class Event:
     # The preferred results
 
     @cached_property
-    def preferred(self) -> PreferredIds:
+    def preferred_ids(self) -> PreferredIds:
         """Return the ids of the preferred results, as far as a review has overruled the input."""
         overruled_ns = self.folder.given_origin_ns
-        made = [o for o in self.origins if not (o.imported or o.rejection_reason) and self.fits_the_records(o)]
+        made = [o for o in self.origins if not (o.imported or o.rejection_reason) and self.is_near_records(o)]
         origin_id = self._newest_id(made, ORIGIN, self.origins, after_ns=-1 if overruled_ns is None else overruled_ns)
         # The scales for large earthquakes saturate, so they do not push aside an agency's Mw.
         imported = _by_id(self.magnitudes, self.provenance.magnitude_id)
@@ -200,7 +200,7 @@ class Event:
     @cached_property
     def origin(self) -> Origin | None:
         """Return the preferred origin. It is a hypocentre, and not a centroid, if the event has one."""
-        return _by_id(self.origins, self.preferred.origin_id) or self.imported_origin
+        return _by_id(self.origins, self.preferred_ids.origin_id) or self.imported_origin
 
     @property
     def imported_origin(self) -> Origin | None:
@@ -210,12 +210,12 @@ class Event:
     @property
     def magnitude(self) -> Magnitude | None:
         """Return the preferred magnitude."""
-        return _by_id(self.magnitudes, self.preferred.magnitude_id or self.provenance.magnitude_id)
+        return _by_id(self.magnitudes, self.preferred_ids.magnitude_id or self.provenance.magnitude_id)
 
     @property
     def mechanism(self) -> Mechanism | None:
         """Return the preferred focal mechanism or moment tensor."""
-        return _by_id(self.mechanisms, self.preferred.mechanism_id or self.provenance.mechanism_id)
+        return _by_id(self.mechanisms, self.preferred_ids.mechanism_id or self.provenance.mechanism_id)
 
     @cached_property
     def point_source(self) -> PointSource | None:
@@ -233,7 +233,7 @@ class Event:
         is_typed = self.folder.given_origin_ns is not None or bool(origin and not (origin.imported or origin.quality))
         return PointSource(mechanism.values, moment_nm, None if is_typed else mechanism.centroid, mechanism.duration_s)
 
-    def fits_the_records(self, origin: Origin) -> bool:
+    def is_near_records(self, origin: Origin) -> bool:
         """Tell whether an origin is within a day of the event's records, or else of its time in the input."""
         time_ns = origin.time_ns if self.provenance.time_ns is None else self.provenance.time_ns
         start_ns, end_ns = self.provenance.span_ns or (time_ns, time_ns)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True, slots=True)
-class Imported:
+class ImportedMetadata:
     """The particulars of an origin, magnitude, mechanism or amplitude that was read from an input file.
 
     A result that has them is never edited, and is exported as it came. Each is empty if the file does not state it.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.imported import Imported
+from phaselens.core.events.imported import ImportedMetadata
 from phaselens.core.events.origins import Origin
 
 AMPLITUDE_TYPES = {
@@ -62,7 +62,7 @@ class Amplitude:
     kind: str = "ML"
     extremes: tuple[int, float, int, float] | None = None
     rejection_reason: str = ""
-    imported: Imported | None = None
+    imported: ImportedMetadata | None = None
     pick_id: str = ""
     type: str = ""
     stated_value: float | None = None
@@ -102,11 +102,11 @@ class Magnitude:
         uncertainty: Its standard error. Reviews of earlier releases hold the scatter of the readings.
         calibration: The name or the constants of the calibration.
         origin_id: The id of the origin for which it was measured.
-        stations: The station magnitudes.
+        station_magnitudes: The station magnitudes.
         author: Who made it.
         created_ns: When it was made.
         origin: The hypocentre for which it was measured.
-        basis: A digest of the amplitudes. With `origin`, it shows when the magnitude is out of date.
+        input_digest: A digest of the amplitudes. With `origin`, it shows when the magnitude is out of date.
         type: The magnitude type, such as "ML" or "Mw"; empty if an input file does not say.
         imported: The particulars of a magnitude from an input file.
         stated_station_count: The number of stations that an input file states.
@@ -117,16 +117,16 @@ class Magnitude:
     uncertainty: float | None
     calibration: str
     origin_id: str
-    stations: tuple[StationMagnitude, ...]
+    station_magnitudes: tuple[StationMagnitude, ...]
     author: str = ""
     created_ns: int = 0
     origin: Origin | None = None
-    basis: str = ""
+    input_digest: str = ""
     type: str = "ML"
-    imported: Imported | None = None
+    imported: ImportedMetadata | None = None
     stated_station_count: int | None = None
 
     @property
     def station_count(self) -> int:
         """Return the number of stations that contribute."""
-        return self.stated_station_count or len({station.channel.station_id for station in self.stations})
+        return self.stated_station_count or len({station.channel.station_id for station in self.station_magnitudes})

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.imported import Imported
+from phaselens.core.events.imported import ImportedMetadata
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens_engine.amplitudes import moment_magnitude, moment_tensor, radiation_pattern, scalar_moment
@@ -25,7 +25,7 @@ def parse_mechanism(text: str) -> tuple[float, ...]:
     return values
 
 
-def mechanism_text(values: tuple[float, ...]) -> str:
+def format_mechanism(values: tuple[float, ...]) -> str:
     """Return a mechanism as a text that `parse_mechanism` reads: strike/dip/rake, or the six components."""
     return "/".join(f"{value:.0f}" for value in values) if len(values) == 3 else " ".join(f"{v:.4g}" for v in values)
 
@@ -91,12 +91,12 @@ class Mechanism:
         values: Strike, dip and rake in degrees; or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp, with r up, t south and p east.
         author: Who made it.
         created_ns: When it was made.
-        polarities: The number of first motions to which it was fitted; 0 if it was not.
-        misfits: The number of those that it does not explain.
+        polarity_count: The number of first motions to which it was fitted; 0 if it was not.
+        misfit_count: The number of those that it does not explain.
         spread_deg: The scatter of the mechanisms that fit about as well.
         origin: The hypocentre for which it was fitted.
         model: The name of the model in which it was fitted.
-        basis: A digest of the first motions. With `origin` and `model`, it shows when this is out of date.
+        input_digest: A digest of the first motions. With `origin` and `model`, it shows when this is out of date.
         fit: The particulars of a fit to waveforms.
         imported: The particulars of a mechanism from an input file.
         moment_nm: The scalar moment in N m that an input file states.
@@ -109,14 +109,14 @@ class Mechanism:
     values: tuple[float, ...]
     author: str = ""
     created_ns: int = 0
-    polarities: int = 0
-    misfits: int = 0
+    polarity_count: int = 0
+    misfit_count: int = 0
     spread_deg: float | None = None
     origin: Origin | None = None
     model: str = ""
-    basis: str = ""
+    input_digest: str = ""
     fit: WaveformFit | None = None
-    imported: Imported | None = None
+    imported: ImportedMetadata | None = None
     moment_nm: float | None = None
     centroid: Origin | None = None
     duration_s: float | None = None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from phaselens.core.coordinates import Coordinates, check_coordinates
 from phaselens.core.errors import InputError
-from phaselens.core.events.imported import Imported, OriginErrors
+from phaselens.core.events.imported import ImportedMetadata, OriginErrors
 from phaselens.core.times import NS_PER_S, format_iso, parse_iso
 from phaselens_engine.earth import EARTH_RADIUS_KM
 from phaselens_engine.source import Ellipse
@@ -54,33 +54,33 @@ class OriginQuality:
         model: The name of the velocity model.
         rms_s: The root mean square of the residuals.
         gap_deg: The largest azimuthal gap between stations.
-        stations: The number of stations that were used.
+        used_station_count: The number of stations that were used.
         ellipse: The 90% errors of epicentre, time and depth; for an imported origin, at whatever level its file has.
         shift_km: The horizontal and the downward distance from the previous origin.
         arrivals: The residual and the weight of each pick.
         remarks: Sentences from the locator, such as why it held the depth.
-        basis: A digest of the picks that were located. It shows when the origin is out of date.
+        input_digest: A digest of the picks that were located. It shows when the origin is out of date.
         model_text: The whole model, packed, unless it is a built-in one.
         left_out: The id, the name and the reason, for each enabled pick that was not used.
         warning: Why the origin is poorly constrained, if it is.
         fixed: Those of "epicentre" and "time" that were not solved for.
-        used_picks: The number of picks that were used, where a file states it.
+        used_phase_count: The number of picks that were used, where a file states it.
     """
 
     model: str = ""
     rms_s: float | None = None
     gap_deg: float | None = None
-    stations: int | None = None
+    used_station_count: int | None = None
     ellipse: Ellipse | None = None
     shift_km: tuple[float, float] | None = None
     arrivals: tuple[Arrival, ...] = ()
     remarks: tuple[str, ...] = ()
-    basis: str = ""
+    input_digest: str = ""
     model_text: str = ""
     left_out: tuple[tuple[str, str, str], ...] = ()
     warning: str = ""
     fixed: tuple[str, ...] = ()
-    used_picks: int | None = None
+    used_phase_count: int | None = None
 
     @property
     def depth_is_assigned(self) -> bool:
@@ -128,7 +128,7 @@ class Origin:
     created_ns: int = field(default=0, repr=False)
     quality: OriginQuality | None = field(default=None, repr=False, hash=False)
     rejection_reason: str = field(default="", repr=False)
-    imported: Imported | None = field(default=None, repr=False)
+    imported: ImportedMetadata | None = field(default=None, repr=False)
     type: str = field(default="", repr=False)
     depth_type: str = field(default="", repr=False)
     automatic: bool = field(default=False, repr=False)
@@ -162,7 +162,7 @@ def parse_origin(text: str) -> Origin:
     return Origin(parse_iso(parts[0]), latitude, longitude, depth_km)
 
 
-def origin_text(origin: Origin) -> str:
+def format_origin(origin: Origin) -> str:
     """Return an origin as a text that `parse_origin` reads."""
     return f"{format_iso(origin.time_ns)[:23]}, {origin.latitude:.4f}, {origin.longitude:.4f}, {origin.depth_km or 0:g}"
 

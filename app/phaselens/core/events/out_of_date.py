@@ -38,21 +38,21 @@ class OutOfDate:
         return f"The {self.kind} is out of date: {self.reason}."
 
 
-def basis_of_origin(picks: Iterable[Pick]) -> str:
+def origin_input_digest(picks: Iterable[Pick]) -> str:
     """Return a digest of all that a location depends on in the picks, which excludes their ids and their acceptance."""
     used = (pick for pick in picks if pick.is_usable or (pick.relative and pick.enabled and not pick.is_amplitude))
     rows = [(*_locator_fields(p), float(p.lower_uncertainty_s or 0), float(p.upper_uncertainty_s or 0)) for p in used]
     return digest(sorted(rows))
 
 
-def basis_of_mechanism(picks: Iterable[Pick]) -> str:
+def mechanism_input_digest(picks: Iterable[Pick]) -> str:
     """Return a digest of the first motions."""
     used = (p for p in picks if p.is_usable and p.polarity in ("positive", "negative"))
     motions = [(p.channel.station, standard_phase_name(p.phase), str(p.polarity), float(p.weight)) for p in used]
     return digest(sorted(motions))
 
 
-def basis_of_magnitude(picks: Iterable[Pick], amplitudes: Iterable[Amplitude], kind: str = "ML") -> str:
+def magnitude_input_digest(picks: Iterable[Pick], amplitudes: Iterable[Amplitude], kind: str = "ML") -> str:
     """Return a digest of the amplitudes of one type. An imported one counts for as long as its pick is enabled."""
     imported = sorted(
         (p.channel.station, p.channel.component, p.phase) for p in picks if p.is_amplitude and p.enabled and p.weight
@@ -68,7 +68,7 @@ def out_of_date(event: Event, model: EarthModel | None = None) -> dict[str, OutO
     """
     preferred_id = event.origin.id if event.origin else ""
     is_located = any(origin.quality and not origin.imported for origin in event.origins)
-    basis = basis_of_origin(event.picks) if is_located else ""
+    basis = origin_input_digest(event.picks) if is_located else ""
     changed_ids = _changed_input_picks(event)
     outdated = {}
     for origin in event.origins:
@@ -122,11 +122,11 @@ def _reason_for_location(origin: Origin, picks: Sequence[Pick], basis: str, mode
     quality = origin.quality
     if quality is None:
         return ""
-    has_changed = quality.basis != basis
+    has_changed = quality.input_digest != basis
     # Earlier releases left out the picks of a wrong clock.
     if has_changed and any(pick.relative for pick in picks):
-        has_changed = quality.basis != basis_of_origin(p for p in picks if p.is_usable)
-    if has_changed and (quality.basis or _is_picked_since(origin, quality, picks)):
+        has_changed = quality.input_digest != origin_input_digest(p for p in picks if p.is_usable)
+    if has_changed and (quality.input_digest or _is_picked_since(origin, quality, picks)):
         return _PICKS_CHANGED
     if model and (pack_model(model) != quality.model_text if quality.model_text else model.name != quality.model):
         now = "that model has changed" if model.name == quality.model else f"the model is now {model.name}"
@@ -161,20 +161,20 @@ def _reason_for_magnitude(magnitude: Magnitude, event: Event) -> str:
         magnitude.origin != origin.hypocentre if magnitude.origin else magnitude.origin_id != origin.id
     ):
         return _ORIGIN_CHANGED
-    is_current = magnitude.basis in ("", basis_of_magnitude(event.picks, event.amplitudes, magnitude.type))
+    is_current = magnitude.input_digest in ("", magnitude_input_digest(event.picks, event.amplitudes, magnitude.type))
     return "" if is_current else "its amplitudes have changed"
 
 
 def _reason_for_mechanism(mechanism: Mechanism, event: Event, model: EarthModel | None) -> str:
     if mechanism.imported:
         return mechanism.imported.out_of_date
-    if not (mechanism.polarities or mechanism.fit):
+    if not (mechanism.polarity_count or mechanism.fit):
         return ""
     origin = event.origin
-    if not (mechanism.basis or mechanism.fit):  # It is of review format 1.
+    if not (mechanism.input_digest or mechanism.fit):  # It is of review format 1.
         is_newer = origin is not None and not origin.imported and origin.created_ns > mechanism.created_ns
         return _ORIGIN_CHANGED if is_newer else ""
-    if mechanism.polarities and mechanism.basis != basis_of_mechanism(event.picks):
+    if mechanism.polarity_count and mechanism.input_digest != mechanism_input_digest(event.picks):
         return "its polarities have changed"
     if mechanism.origin != (origin and origin.hypocentre):
         return _ORIGIN_CHANGED

@@ -128,7 +128,7 @@ def _reopen(session: Session, review: Review, progress: Progress) -> Session:
     if session.library.folder != session.review_folder:
         options = replace(options, out=session.library.folder)
     reopened = Session.open(session.dataset.paths, options, progress)
-    reopened.own_models, reopened.default_banner = session.own_models, session.default_banner
+    reopened.file_models, reopened.default_banner = session.file_models, session.default_banner
     reopened.chosen_model = session.chosen_model
     entries = {entry.key: entry for entry in (*(entry for entry, _ in reopened.stretches), *reopened.dataset.entries)}
     current = SavedEventState(review.view, review.history.done, review.history.undone)

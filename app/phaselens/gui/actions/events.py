@@ -11,7 +11,7 @@ from phaselens.gui.actions.joint_edits import apply_joint_edit
 from phaselens.gui.actions.source import update_results
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.io.events.entry import EventEntry
-from phaselens.operations.updating import own_out_of_date
+from phaselens.operations.updating import updatable_results
 from phaselens.session.queue import joint_edit_plans
 from phaselens.session.queue.joint_edits import JointEdit, JointEditPlan
 from phaselens.session.queue.session import Session
@@ -40,7 +40,7 @@ async def redo(context: ActionContext) -> str:
 
 async def mark_reviewed(context: ActionContext) -> str | None:
     """Mark the event reviewed and go to the next, first offering to update any result that is out of date."""
-    out_of_date = own_out_of_date(context.controller.require_review())
+    out_of_date = updatable_results(context.controller.require_review())
     if not out_of_date:
         return await mark(context, "reviewed")
 

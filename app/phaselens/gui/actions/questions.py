@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Pick, mechanisms
-from phaselens.core.events.origins import ORIGIN_FORMAT, origin_text, parse_origin
+from phaselens.core.events.origins import ORIGIN_FORMAT, format_origin, parse_origin
 from phaselens.core.events.picks import pick_name
 from phaselens.core.filters import Filter
 from phaselens.gui.actions.context import ActionContext, start_folder
@@ -33,7 +33,7 @@ def edit_notes(context: ActionContext) -> None:
 def type_origin(context: ActionContext) -> None:
     """Ask for an origin, and make it the preferred one."""
     review = context.controller.require_review()
-    current = origin_text(review.origin) if review.origin else ""
+    current = format_origin(review.origin) if review.origin else ""
     title = f"The origin, as {ORIGIN_FORMAT}"
     context.prompt.ask(Question(title, lambda text: origins.set_origin(review, parse_origin(text)), current))
 
@@ -41,7 +41,7 @@ def type_origin(context: ActionContext) -> None:
 def type_mechanism(context: ActionContext) -> None:
     """Ask for a focal mechanism, and make it the preferred one."""
     review = context.controller.require_review()
-    current = mechanisms.mechanism_text(review.mechanism) if review.mechanism else ""
+    current = mechanisms.format_mechanism(review.mechanism) if review.mechanism else ""
 
     def answer(text: str) -> str | None:
         return origins.set_mechanism(review, mechanisms.parse_mechanism(text))
@@ -147,7 +147,7 @@ def choose_model(context: ActionContext) -> None:
     """Ask which velocity model to use."""
     review = context.controller.require_review()
     folder = review.event.folder
-    in_folder = folder.rival_models or ((folder.model.name,) if folder.model else ())
+    in_folder = folder.candidate_model_files or ((folder.model.name,) if folder.model else ())
     choices = [(name, name, "among the data") for name in in_folder] + [(name, name, "") for name in BUILT_IN_MODELS]
     title = "Choose a model, or type the path of a file. Add +iasp91 to splice a crust onto a global model."
     if review.model_question:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.mechanisms import mechanism_text
+from phaselens.core.events.mechanisms import format_mechanism
 from phaselens.gui.actions import waveforms
 from phaselens.gui.actions.context import ActionContext, offer
 from phaselens.gui.actions.joint_edits import apply_joint_edit
@@ -140,8 +140,8 @@ async def search_mechanisms(context: ActionContext) -> None:
         (
             str(index),
             str(index + 1),
-            mechanism_text(fit.plane),
-            mechanism_text(auxiliary_plane(fit.plane)),
+            format_mechanism(fit.plane),
+            format_mechanism(auxiliary_plane(fit.plane)),
             f"{fit.probability:.0%}",
             f"{fit.spread_deg:.0f}°",
             " ".join(motions[n].pick.channel.station for n in fit.misfits)[:40] or "none",

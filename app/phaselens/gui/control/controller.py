@@ -21,7 +21,7 @@ from phaselens.jobs import Job, Progress
 from phaselens.session import captions
 from phaselens.session.queue.browsing import BrowsePosition
 from phaselens.session.queue.session import OpenOptions, Session
-from phaselens.session.report import notes_of
+from phaselens.session.report import review_notes
 from phaselens.session.review import Review
 from phaselens.store.reviews.store import ReviewStore
 from phaselens.store.window_layout import read_layout
@@ -73,8 +73,8 @@ class SessionController(CommandRunner):
 
     def require_saved(self) -> None:
         """Raise PreconditionError unless every edit of the open review is on disk, if only in its journal."""
-        if self.review and not (store := self.review.store).safe:
-            if not store.save() and not store.safe:
+        if self.review and not (store := self.review.store).is_on_disk:
+            if not store.save() and not store.is_on_disk:
                 raise PreconditionError("Save this event's picks in another folder first.")
             self._after_save(store)
 
@@ -195,7 +195,7 @@ class SessionController(CommandRunner):
         self.saver.schedule(review.store)
         self.prefetcher.start_after(session, review.entry)
         self.opened.emit()
-        notes = [*(session.dataset.notes if session.is_fresh else []), *notes_of(review)]
+        notes = [*(session.dataset.notes if session.is_fresh else []), *review_notes(review)]
         if changes := captions.changes_summary(notes):
             self.input_changed.emit(changes)
         return captions.skipped_summary(notes) or ("" if previous else "Press ? for the keys.")
@@ -234,7 +234,7 @@ class SessionController(CommandRunner):
         if not discard and self.review and (store := self.review.store).needs_saving:
             store.save()
             self._after_save(store)
-            if not store.safe:
+            if not store.is_on_disk:
                 return False
         self.prefetcher.cancel()
         self.watcher.cancel_all()

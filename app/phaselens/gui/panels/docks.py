@@ -32,7 +32,7 @@ class Docks(QObject):
         self._last_shown: dict[str, str] = {}
         """By area, the key of the panel that was last in front there."""
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
-        self._timer.timeout.connect(self.catch_up)
+        self._timer.timeout.connect(self.start_refresh)
         controller.changed.connect(self._refresh_soon)
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         window.setCorner(Qt.Corner.BottomRightCorner, Qt.DockWidgetArea.RightDockWidgetArea)
@@ -151,11 +151,11 @@ class Docks(QObject):
             self.panel(key).refresh(block=True)
 
     @property
-    def is_behind(self) -> bool:
+    def is_refreshing(self) -> bool:
         """Tell whether any panel has yet to follow the last change."""
         return self._timer.isActive() or any(panel.job for panel in self._panels.values())
 
-    def catch_up(self) -> None:
+    def start_refresh(self) -> None:
         """Start bringing the panels in front up to date, once the views have their records."""
         self._timer.stop()
         if any(self._controller.waiting_views.values()):

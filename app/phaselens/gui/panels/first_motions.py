@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 
-from phaselens.core.events.mechanisms import mechanism_text, misfitting_motions
+from phaselens.core.events.mechanisms import format_mechanism, misfitting_motions
 from phaselens.gui.panels.chart_panel import ChartPanel, Figure
 from phaselens.operations import first_motions
 from phaselens.plots import focal_sphere
@@ -22,7 +22,7 @@ class FirstMotionPanel(ChartPanel):
         sentences = [f"{len(motions)} {'polarity' if len(motions) == 1 else 'polarities'}."]
         if mechanism:
             misfit_stations = sorted({motion.pick.channel.station for motion in misfitting_motions(motions, mechanism)})
-            name = mechanism_text(mechanism) if len(mechanism) == 3 else "the moment tensor"
+            name = format_mechanism(mechanism) if len(mechanism) == 3 else "the moment tensor"
             codes = ", ".join(misfit_stations[:8]) + (" …" if len(misfit_stations) > 8 else "")
             sentences.append(f"Shaded: {name}, which misfits {codes}." if misfit_stations else f"Shaded: {name}.")
         sentences += [str(result) for result in review.out_of_date if result.kind == "mechanism"]

@@ -64,15 +64,15 @@ class MapPanel(Panel):
     def _other_events(self, review: Review) -> list[QueueRow]:
         session = self.controller.session
         if session and (key := (session, session.queue.revision, review.entry)) != self._events[0]:
-            rows = (session.queue.listing(entry) for entry in session.queue.in_order() if entry is not review.entry)
+            rows = (session.queue.row(entry) for entry in session.queue.in_order() if entry is not review.entry)
             self._events = key, [row for row in rows if row.origin and row.status != "rejected"]
         return self._events[1]
 
     def _choose(self, item: MapStation | MapEvent) -> None:
         def select(review: Review, station: MapStation) -> None:
             if not station.has_waveforms:
-                raise PreconditionError(f"{station.key.strip('.')} has no waveforms here.")
-            navigation.go_to_station(review, station.key)
+                raise PreconditionError(f"{station.station_id.strip('.')} has no waveforms here.")
+            navigation.go_to_station(review, station.station_id)
 
         if isinstance(item, MapStation):
             self.controller.navigate(partial(select, station=item), needs_station=False)

@@ -25,7 +25,7 @@ class OriginPanel(Panel):
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
         self.table = Table(_HEADINGS, lambda _: controller.changed.emit())
-        self.table.doubleClicked.connect(lambda index: self._prefer(self.table.rows.rows.items[index.row()].id))
+        self.table.doubleClicked.connect(lambda index: self._prefer(self.table.row_model.rows.items[index.row()].id))
         self.column.addWidget(self.table)
         self.column.addWidget(self.caption)
 
@@ -47,7 +47,7 @@ class OriginPanel(Panel):
         depth, rms, gap, shift = _quality_cells(review, origin)
         author, model = _author_and_model(origin)
         remark, is_warning = origin_remark(review, origin)
-        picks = (origin.quality and origin.quality.used_picks) or sum(a.weight > 0 for a in origin.arrivals)
+        picks = (origin.quality and origin.quality.used_phase_count) or sum(a.weight > 0 for a in origin.arrivals)
         label = f"{number} ●" if origin.id == review.origin_id else f"{number} "
         hypocentre = (format_time_of_day(origin.time_ns, 2), *epicentre_texts(review, origin), depth)
         cells = (label, *hypocentre, f" {author}", model, rms, gap, str(picks or ""), shift, f" {remark}")

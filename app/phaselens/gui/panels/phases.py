@@ -21,7 +21,9 @@ class PhasePanel(Panel):
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
         headings = ("Phase", ">Time s", ">s/deg", ">Take-off", ">Size %", "")
-        self.table = Table(headings, lambda marker: controller.navigate(partial(navigation.go_to_mark, mark=marker)))
+        self.table = Table(
+            headings, lambda marker: controller.navigate(partial(navigation.go_to_marker, marker=marker))
+        )
         self.column.addWidget(self.table)
         self.column.addWidget(self.caption)
 
@@ -39,7 +41,7 @@ class PhasePanel(Panel):
         self.set_caption("   ".join(f"{key}\u00a0{phase}" for key, phase in keys if arming.is_predicted(review, phase)))
 
     def mark_selection(self, review: Review) -> None:
-        current = navigation.current_mark(review) if review.stations else None
+        current = navigation.current_marker(review) if review.stations else None
         self.table.highlight(lambda marker: marker == current)
 
     def _row(self, overlay: Overlay, zero_ns: int, marker: ArrivalMarker) -> TableRow:
@@ -54,4 +56,4 @@ class PhasePanel(Panel):
             percent if has_amplitude else "–",
             "",
         )
-        return TableRow(cells, self.controller.theme.groups[marker.labels[0][1]])
+        return TableRow(cells, self.controller.theme.waves[marker.labels[0][1]])

@@ -48,7 +48,7 @@ class PickPanel(Panel):
 
     def _show_menu(self, position: QPoint) -> None:
         if (row := self.table.rowAt(position.y())) >= 0:
-            pick = self.table.rows.rows.items[row]
+            pick = self.table.row_model.rows.items[row]
             self._go_to(pick)
             if self.controller.review and self.controller.review.current_pick == pick:
                 self.controller.menu_requested.emit("Pick", self.table.viewport().mapToGlobal(position))
@@ -68,7 +68,12 @@ class PickPanel(Panel):
             self.table.show_rows([], TableRow)
 
     def inputs(self, review: Review) -> Hashable:
-        return review.revision, review.predictions if review.all_of(Pick) else None, review.view.sort, self._sorting
+        return (
+            review.revision,
+            review.predictions if review.items_of_type(Pick) else None,
+            review.view.sort,
+            self._sorting,
+        )
 
     def preparation(self, review: Review) -> Callable[[Review], object]:
         """Return the function that computes the residuals, which the predictions then cache."""
@@ -81,7 +86,7 @@ class PickPanel(Panel):
         picks = [pick for station_id in order for pick in by_station.get(station_id, ())]
         counts = {
             "to check": sum(pick.is_unreviewed for key in order if key for pick in by_station.get(key, ())),
-            "left out": len(residuals.left_out(review)),
+            "left out": len(residuals.left_out_reasons(review)),
             "with no waveform": len(by_station.get("", ())),
         }
         summary = ", ".join([count_noun(len(picks), "pick"), *(f"{n} {what}" for what, n in counts.items() if n)])
@@ -112,8 +117,8 @@ class PickPanel(Panel):
             "" if residual_s is None else f"{residual_s:+z.{decimals}f}".replace("-", "−"),
             distance_text(separation.distance_deg, separation.distance_km).replace(" ", "\u200a") if separation else "",
             f"{round(separation.azimuth_deg) % 360}°" if separation else "",
-            f"{residuals.weight_of(review, pick):.2f}".rstrip("0").rstrip("."),
-            residuals.use_of(review, pick),
+            f"{residuals.pick_weight(review, pick):.2f}".rstrip("0").rstrip("."),
+            residuals.pick_usage(review, pick),
             _details(review, pick),
         )
         return TableRow(cells, self._row_colour(review, pick))
@@ -122,7 +127,7 @@ class PickPanel(Panel):
         theme = self.controller.theme
         if not (pick.enabled and review.recorded_station_of(pick)):
             return theme.quiet
-        if pick.id in residuals.left_out(review):
+        if pick.id in residuals.left_out_reasons(review):
             return theme.warning
         return theme.automatic if pick.is_unreviewed else None
 
@@ -138,8 +143,8 @@ def _sort_key(review: Review, column: int) -> Callable[[Pick], Any]:
         lambda pick: math.inf if (residual_s := review.residual_s(pick)) is None else residual_s,
         by_geometry("distance_km"),
         by_geometry("azimuth_deg"),
-        partial(residuals.weight_of, review),
-        partial(residuals.use_of, review),
+        partial(residuals.pick_weight, review),
+        partial(residuals.pick_usage, review),
         partial(_details, review),
     )
     return keys[column]
@@ -151,7 +156,7 @@ def _details(review: Review, pick: Pick) -> str:
     if not pick.enabled:
         state = "rejected" if pick.automatic else "disabled"
     weight = f"weight {pick.weight:g}" if pick.weight != 1 else ""
-    reason = residuals.left_out(review).get(pick.id)
+    reason = residuals.left_out_reasons(review).get(pick.id)
     left_out = f"left out ({reason})" if reason else ""
     parts = (left_out, pick.channel.component, state, uncertainty_text(pick), weight, pick.comment)
     return " ".join(filter(None, parts))

@@ -13,10 +13,10 @@ class RayPathPanel(ChartPanel):
     """A cross-section of the Earth, with the ray of the current phase to the selected station."""
 
     def inputs(self, review: Review) -> Hashable:
-        return (review.overlay, navigation.current_mark(review)) if review.stations else None
+        return (review.overlay, navigation.current_marker(review)) if review.stations else None
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
-        marker = navigation.current_mark(review) if review.stations else None
+        marker = navigation.current_marker(review) if review.stations else None
         if marker is None or review.overlay is None:
             return Figure([], "A ray path needs an origin and the station's coordinates.")
         rays = review.overlay.predicted.rays

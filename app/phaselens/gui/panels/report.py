@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QPlainTextEdit
 from phaselens.core.notes import Note, report_lines
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
-from phaselens.session.report import notes_of
+from phaselens.session.report import review_notes
 from phaselens.session.review import Review
 
 
@@ -34,7 +34,7 @@ class ReportPanel(Panel):
 
     def fill(self, review: Review) -> None:
         """Show the notes, the serious ones first and in full."""
-        notes = [*(self.controller.session.dataset.notes if self.controller.session else []), *notes_of(review)]
+        notes = [*(self.controller.session.dataset.notes if self.controller.session else []), *review_notes(review)]
         lines = report_lines([note for note in notes if _is_listed_in_full(note)], limit=200)
         lines += report_lines([note for note in notes if not _is_listed_in_full(note)], limit=6)
         self.text.setPlainText("\n\n".join(lines) or "Everything was read, and nothing had to be assumed.")

@@ -58,7 +58,7 @@ class TraceGrid(QWidget):
             painter.fillRect(box.adjusted(-2, 0, 2, 0), colour(theme.selection, 0.14))
         x, half_height = np.linspace(box.left(), box.right(), len(trace.observed)), (box.height() - 12) / 2
         pixels_per_unit = half_height / max(np.abs(trace.observed).max(), np.abs(trace.predicted).max())
-        wave_colour = theme.groups[0 if trace.wave == "P" else 2]
+        wave_colour = theme.waves[0 if trace.wave == "P" else 2]
         for values, colour_name in ((trace.observed, theme.trace), (trace.predicted, wave_colour)):
             painter.setPen(pen(colour_name, opacity))
             painter.drawPolyline(polygon(x, box.bottom() - half_height - values * pixels_per_unit))

@@ -121,7 +121,7 @@ def _paint_first_page(
     y += _paint_maps(painter, contents_of(review, layers=layers), QRectF(MARGIN, y, width - 2 * MARGIN, _MAP_HEIGHT))
     if count := len(section.station_order(review)):
         # The phases that suit the network, and not only the selected station.
-        review.update_view(phase_set=review.view.phase_set or review.numbered_set)
+        review.update_view(phase_set=review.view.phase_set or review.typical_range)
         painter.translate(0, y)
         SectionScene(review, theme, width, min(height - y, 80 + 70 * count), range(count)).paint_static(painter)
 

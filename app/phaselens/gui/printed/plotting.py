@@ -21,7 +21,7 @@ from phaselens.gui.scenes.section_scene import SectionScene
 from phaselens.gui.scenes.station_scene import StationScene
 from phaselens.gui.theme import THEMES, Theme, colour, font
 from phaselens.operations.arguments import checks_types, with_mechanism
-from phaselens.operations.identification.identifying import station_called
+from phaselens.operations.identification.identifying import find_station_id
 from phaselens.operations.result import Result
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
@@ -110,7 +110,7 @@ def plot(
         raise PreconditionError("Predicted waveforms need a mechanism, an origin and station coordinates.")
 
     if station:
-        if (station_id := station_called(station, displayed.record_index)) not in displayed.stations:
+        if (station_id := find_station_id(station, displayed.record_index)) not in displayed.stations:
             raise InputError(f"the record of {station_id} cannot be read")
         navigation.select_station(displayed, station_id)
     displayed.update_view(

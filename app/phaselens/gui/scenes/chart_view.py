@@ -99,7 +99,7 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
 
 def _theme_colour(theme: Theme, name: str) -> str:
-    return theme.groups[WAVE_TYPES.index(name)] if name in WAVE_TYPES else str(getattr(theme, name))
+    return theme.waves[WAVE_TYPES.index(name)] if name in WAVE_TYPES else str(getattr(theme, name))
 
 
 def _heading(chart: Chart, theme: Theme, with_title: bool) -> str:
@@ -139,7 +139,7 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
 
     if chart.image:
         values, bounds = chart.image
-        shades = pg.ColorMap([0, 1], [theme.paper, theme.groups[0]])
+        shades = pg.ColorMap([0, 1], [theme.paper, theme.waves[0]])
         lookup_table = (pg.colormap.get("viridis") if chart.use_colour_map else shades).getLookupTable(nPts=256)
         plot.addItem(pg.ImageItem(np.asarray(values), lut=lookup_table, levels=(0, 1), rect=QRectF(*bounds)))
     if chart.horizontal_line_y is not None:

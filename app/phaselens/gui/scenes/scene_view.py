@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QWidget
 from phaselens import jobs
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.control.snapshot_job import SnapshotJob
-from phaselens.gui.scenes.background_cache import Scene
 from phaselens.gui.scenes.canvas import CENTRE, blank_image
+from phaselens.gui.scenes.scene import Scene
 from phaselens.gui.theme import colour, font
 from phaselens.session.review import Review
 

@@ -7,12 +7,12 @@ from PySide6.QtGui import QImage, QPainter
 from phaselens.core.channels import MaskedSpan
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.gui.scenes import canvas, pick_markers
-from phaselens.gui.scenes.background_cache import Scene
 from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, HEADER_HEIGHT, MARGIN, TimeScale, draw_text, pen
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
 from phaselens.gui.scenes.lines.synthetic_lines import SyntheticLines
 from phaselens.gui.scenes.lines.waveform import draw_traces
 from phaselens.gui.scenes.mask_shading import masked_spans, shade_mask
+from phaselens.gui.scenes.scene import Scene
 from phaselens.gui.scenes.section_labels import SectionLabels
 from phaselens.gui.scenes.station_overlay import CLUSTER_PIXELS
 from phaselens.gui.theme import Theme, colour, font
@@ -50,7 +50,7 @@ class SectionScene(Scene):
         self._half_height = min(self.half_row, _MAX_HALF_HEIGHT)
         self.positions = section.positions(review, self.stations)
         self.y = [self._y(position) for position in self.positions]
-        self.labels = SectionLabels(review.basis or review, theme, order, rows, self.y, 2 * self.half_row)
+        self.labels = SectionLabels(review.exact_snapshot or review, theme, order, rows, self.y, 2 * self.half_row)
         self.zeros_ns = section.row_zeros_ns(review, self.stations)
         self.update_scale()
 
@@ -181,12 +181,12 @@ class SectionScene(Scene):
             canvas.draw_vertical_line(painter, cursor, top, top + height, pen(theme.ink, 0.85))
 
     def _paint_picks(self, painter: QPainter) -> None:
-        review, theme, left_out = self.review, self.theme, residuals.left_out(self.review)
+        review, theme, left_out = self.review, self.theme, residuals.left_out_reasons(self.review)
         painter.setFont(label_font := font(10, bold=True))
         by_station, half_height = review.picks_by_station, self._half_height
         for station_id, y, zero_ns in zip(self.stations, self.y, self.zeros_ns, strict=True):
             top, bottom = y - half_height + 1, y + half_height - 1
-            for pick in review.neighbours.get(station_id, ()):
+            for pick in review.neighbour_picks.get(station_id, ()):
                 if self.scale.contains(x := self.scale.x((pick.time_ns - zero_ns) / NS_PER_S)):
                     pick_markers.draw_other_event_pick(painter, theme, x, top, bottom)
             free_from = plot_left = self.plot.left()
@@ -223,7 +223,7 @@ class SectionScene(Scene):
                 draw_text(painter, QRectF(GUTTER + 4, y - 8, self.plot.width(), 16), message, self.theme.quiet)
 
     def _paint_curve(self, painter: QPainter, curve: section.TravelTimeCurve, x: np.ndarray, y: np.ndarray) -> None:
-        view, colours = self.review.view, self.theme.groups
+        view, colours = self.review.view, self.theme.waves
         if view.envelopes and not self._shows_synthetics:
             painter.setPen(Qt.PenStyle.NoPen)
             for colour_name, amplitude, peak in zip(colours, curve.amplitude, curve.peak_amplitudes, strict=True):
@@ -265,4 +265,4 @@ class SectionScene(Scene):
             if label_box:
                 labelled.add(curve.phase)
                 painter.fillRect(label_box, colour(self.theme.paper, 0.8))
-                draw_text(painter, label_box, curve.phase, self.theme.groups[curve.dominant_wave_type], canvas.CENTRE)
+                draw_text(painter, label_box, curve.phase, self.theme.waves[curve.dominant_wave_type], canvas.CENTRE)

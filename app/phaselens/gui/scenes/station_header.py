@@ -29,7 +29,7 @@ def draw_header(painter: QPainter, review: DisplayedEvent, theme: Theme, width: 
     details += captions.station_details(review)
     free_area = QRectF(GUTTER, 0, width, HEADER_HEIGHT)
     free_area.setLeft(free_area.left() + draw_text(painter, free_area, "   ".join(details), theme.ink) + 18)
-    if warnings := captions.warnings(review):
+    if warnings := captions.station_warnings(review):
         free_area.setLeft(free_area.left() + draw_text(painter, free_area, "; ".join(warnings), theme.warning) + 18)
     if review.synthetics.are_shown and review.overlay:
         painter.setFont(font(11))
@@ -43,12 +43,12 @@ def _draw_legend(painter: QPainter, review: DisplayedEvent, theme: Theme, free_a
     """Draw the legend of the envelopes, in the fullest wording that fits."""
     painter.setFont(font(11))
     swatches = sum(canvas.text_width(painter, wave_type) + 26 for wave_type in WAVE_TYPES)
-    for before, after in captions.legend(review):
+    for before, after in captions.envelope_legend(review):
         needed = canvas.text_width(painter, before + after) + swatches + 8
         if needed <= free_area.width():
             x = free_area.right() - needed
             x += draw_text(painter, QRectF(x, 0, needed, HEADER_HEIGHT), before, theme.quiet) + 8
-            for wave_type, colour_name in zip(WAVE_TYPES, theme.groups, strict=True):
+            for wave_type, colour_name in zip(WAVE_TYPES, theme.waves, strict=True):
                 painter.fillRect(QRectF(x, HEADER_HEIGHT / 2 - 4, 14, 8), colour(colour_name, 0.5))
                 x += draw_text(painter, QRectF(x + 18, 0, needed, HEADER_HEIGHT), wave_type, colour_name) + 26
             draw_text(painter, QRectF(x, 0, needed, HEADER_HEIGHT), after, theme.quiet)

@@ -58,7 +58,7 @@ def draw_envelopes(
     for row in np.flatnonzero(is_thick.any(axis=1)).tolist():
         envelope, x, height = overlay.envelopes[row], all_x[is_drawn[row]], heights[row][is_drawn[row]]
         baseline = baselines[envelope.component]
-        painter.setBrush(colour(theme.groups[envelope.wave_type], 0.12 if faint else 0.3))
+        painter.setBrush(colour(theme.waves[envelope.wave_type], 0.12 if faint else 0.3))
         painter.drawPolygon(canvas.polygon_between((x, baseline - height), (x, baseline + height)))
     painter.restore()
 
@@ -83,12 +83,12 @@ def draw_arrivals(
     for index in label_order([x for x, _ in shown], [marker.strength for _, marker in shown], CLUSTER_PIXELS):
         x, marker = shown[index]
         if len(shown) <= _MAX_MARKERS_ON_ALL_COMPONENTS:
-            faint = pen(theme.groups[marker.labels[0][1]], 0.3, dashes=(4, 3))
+            faint = pen(theme.waves[marker.labels[0][1]], 0.3, dashes=(4, 3))
             for component in set(range(len(layouts))) - {component for component, _ in marker.labels}:
                 canvas.draw_dashed_vertical_line(painter, x, edges[component][0] + 1, edges[component][1], faint)
         width = canvas.text_width_in(label_font, marker.phase) + 6
         for component, wave_type in marker.labels:
-            (top, bottom), colour_name = edges[component], theme.groups[wave_type]
+            (top, bottom), colour_name = edges[component], theme.waves[wave_type]
             # A label to the left must not reach over an earlier arrival's line, or the two would read swapped.
             is_left_blocked = any(x - width < other < x - 1 for other in labelled_x[component])
             lefts = [x + 1] if is_left_blocked else [x - width, x + 1]

@@ -14,12 +14,12 @@ from phaselens.core.events.magnitudes import AMPLITUDE_TYPES
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.core.units import format_amplitude
 from phaselens.gui.scenes import canvas, pick_markers
-from phaselens.gui.scenes.background_cache import Scene
 from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, HEADER_HEIGHT, MARGIN, LabelLayout, draw_text, pen
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
 from phaselens.gui.scenes.lines.synthetic_lines import SyntheticLines
 from phaselens.gui.scenes.lines.waveform import draw_traces
 from phaselens.gui.scenes.mask_shading import label_defects, masked_spans, shade_mask
+from phaselens.gui.scenes.scene import Scene
 from phaselens.gui.scenes.station_header import draw_header
 from phaselens.gui.scenes.station_overlay import LABEL_HEIGHT, draw_arrivals, draw_envelopes, draw_fit_labels
 from phaselens.gui.theme import Theme, colour, font
@@ -66,7 +66,7 @@ class StationScene(Scene):
     def prepare(self) -> None:
         for trace in self.traces:
             trace.build_pyramids()
-        captions.warnings(self.review)  # this computes the overlay and the mask
+        captions.station_warnings(self.review)  # this computes the overlay and the mask
         captions.station_details(self.review)
 
     def prepare_synthetics(self) -> None:
@@ -164,7 +164,7 @@ class StationScene(Scene):
     def _paint_other_events(self, painter: QPainter) -> None:
         painter.setFont(font(11))
         labels = LabelLayout(self.plot)
-        for pick in self.review.neighbours.get(self.review.view.station, ()):
+        for pick in self.review.neighbour_picks.get(self.review.view.station, ()):
             if self.scale.contains(x := self.x_of(pick.time_ns)):
                 trace_box, text = self._box_of(pick), f"{pick.phase or '?'}, other event"
                 pick_markers.draw_other_event_pick(painter, self.theme, x, trace_box.top(), trace_box.bottom())
@@ -173,7 +173,7 @@ class StationScene(Scene):
                     draw_text(painter, box, text, self.theme.quiet)
 
     def _paint_pick_lines(self, painter: QPainter, picks: Sequence[Pick]) -> None:
-        theme, plot, left_out_ids = self.theme, self.plot, residuals.left_out(self.review)
+        theme, plot, left_out_ids = self.theme, self.plot, residuals.left_out_reasons(self.review)
         for pick in picks:
             box, x, left_out = self._box_of(pick), self.x_of(pick.time_ns), pick.id in left_out_ids
             if self.scale.contains(x):
@@ -186,7 +186,7 @@ class StationScene(Scene):
         """Draw the amplitude readings, from peak to peak on their own instrument. Return them as picks, for flags."""
         review, view, as_picks = self.review, self.review.view, []
         is_as_measured = view.instrument and review.filter is None and view.rotation == "ZNE"
-        for amplitude in review.all_of(Amplitude):
+        for amplitude in review.items_of_type(Amplitude):
             if not amplitude.value or review.recorded_station_of(amplitude) != view.station:
                 continue
             (name, _, instrument), x = AMPLITUDE_TYPES[amplitude.kind], self.x_of(amplitude.time_ns)
@@ -248,7 +248,7 @@ class StationScene(Scene):
         labels = LabelLayout(QRectF(2, HEADER_HEIGHT, self.box.width() - 4, _FLAG_STRIP_HEIGHT))
         picks = [pick for pick in picks if self.scale.contains(self.x_of(pick.time_ns))]
         draw = partial(pick_markers.draw_flag, painter, self.theme, may_move_aside=len(picks) <= _MAX_MOVABLE_FLAGS)
-        boxes, top, left_out_ids = [], self.plot.top(), residuals.left_out(self.review)
+        boxes, top, left_out_ids = [], self.plot.top(), residuals.left_out_reasons(self.review)
         for pick in sorted(picks, key=lambda pick: pick is not current)[:_MAX_FLAGS]:
             x, left_out = self.x_of(pick.time_ns), pick.id in left_out_ids
             boxes.append((pick, draw(pick, x, top, labels, current=pick is current, left_out=left_out)))

@@ -85,7 +85,7 @@ class StationView(SceneView[StationScene]):
                 inside = min(max(x - self._grab_offset, scene.plot.left() + 1), scene.plot.right() - 1)
                 self.controller.navigate(partial(time_window.place_cursor, time_ns=scene.time_at(inside)))
             else:
-                self.controller.navigate(partial(time_window.pan, share=(self._last_x - x) / scene.scale.width))
+                self.controller.navigate(partial(time_window.pan, fraction=(self._last_x - x) / scene.scale.width))
             self._last_x, self._dragged = x, True
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -110,7 +110,7 @@ class StationView(SceneView[StationScene]):
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             self.controller.navigate(partial(display_options.scale_gain, factor=1.25**up))
         elif abs(across) > abs(up) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            self.controller.navigate(partial(time_window.pan, share=-0.1 * (across or up)))
+            self.controller.navigate(partial(time_window.pan, fraction=-0.1 * (across or up)))
         else:
             about_ns = self.scene(self.review).time_at(event.position().x())
             self.controller.navigate(partial(time_window.zoom, factor=0.75**up, about_ns=about_ns))

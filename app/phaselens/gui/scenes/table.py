@@ -102,12 +102,12 @@ class Table(QTableView):
         self, headings: Sequence[str], on_click: Callable[[Any], object], *, last_if_it_fits: bool = False
     ) -> None:
         super().__init__(showGrid=False, wordWrap=False)
-        self.rows = RowModel(self, headings)
+        self.row_model = RowModel(self, headings)
         self.highlighted: int | None = None
         self._last_if_it_fits = last_if_it_fits
         self._widths = [0] * len(headings)
         self._line_height = self.fontMetrics().height()
-        self.setModel(self.rows)
+        self.setModel(self.row_model)
         self.setFrameShape(QTableView.Shape.NoFrame)
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -119,15 +119,15 @@ class Table(QTableView):
         header.setStretchLastSection(not last_if_it_fits)
         header.setHighlightSections(False)
         header.setMinimumSectionSize(8)
-        self.clicked.connect(lambda index: on_click(self.rows.rows.items[index.row()]))
+        self.clicked.connect(lambda index: on_click(self.row_model.rows.items[index.row()]))
         self.verticalScrollBar().valueChanged.connect(self._fit)
 
     def show_rows(self, items: Sequence[Any], build: Callable[[Any], TableRow], headings: Sequence[str] = ()) -> None:
         """Show a row for each item, which `build` makes when it is needed. Any headings replace the present ones."""
-        if headings and headings != self.rows.headings:
-            self.rows.headings, self._widths = headings, [0] * len(headings)
-            self.rows.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(headings) - 1)
-        self.rows.set_rows(LazyRows(items, build))
+        if headings and headings != self.row_model.headings:
+            self.row_model.headings, self._widths = headings, [0] * len(headings)
+            self.row_model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(headings) - 1)
+        self.row_model.set_rows(LazyRows(items, build))
         self.highlighted, self._widths[-1] = None, 0
         self._fit()
         self.viewport().update()
@@ -138,12 +138,12 @@ class Table(QTableView):
 
     def highlight(self, is_selected: Callable[[Any], bool]) -> None:
         """Highlight the first row whose object passes a test, and scroll to it."""
-        items = self.rows.rows.items
+        items = self.row_model.rows.items
         if self.highlighted is not None and is_selected(items[self.highlighted]):
             return
         highlighted = next((number for number, item in enumerate(items) if is_selected(item)), None)
         if highlighted is not None:
-            self.scrollTo(self.rows.index(highlighted, 0))
+            self.scrollTo(self.row_model.index(highlighted, 0))
         if highlighted != self.highlighted:
             self.highlighted = highlighted
             self.viewport().update()
@@ -153,13 +153,13 @@ class Table(QTableView):
         super().resizeEvent(event)
         self._fit()
         if self.highlighted is not None:
-            self.scrollTo(self.rows.index(self.highlighted, 0))
+            self.scrollTo(self.row_model.index(self.highlighted, 0))
 
     def _fit(self) -> None:
         """Fit the columns to the rows in and near the view, and the heights of those rows to their text."""
-        rows, last, first = self.rows.rows, len(self._widths) - 1, self.verticalScrollBar().value()
+        rows, last, first = self.row_model.rows, len(self._widths) - 1, self.verticalScrollBar().value()
         near = range(first, min(first + max(_MEASURED_AHEAD, self.height() // self._line_height), len(rows)))
-        lines = [[heading.lstrip(">") for heading in self.rows.headings], *(rows[number].cells for number in near)]
+        lines = [[heading.lstrip(">") for heading in self.row_model.headings], *(rows[number].cells for number in near)]
         fixed = self.verticalScrollBar().sizeHint().width()
         for column, texts in enumerate(zip(*lines, strict=True)):
             needed = self._widths[column] = max(self._widths[column], *map(_width_for, set(texts)))
@@ -167,7 +167,7 @@ class Table(QTableView):
                 fixed += needed
                 if width != needed:
                     self.setColumnWidth(column, needed)
-        wraps = bool(self.rows.headings[-1]) and not self._last_if_it_fits
+        wraps = bool(self.row_model.headings[-1]) and not self._last_if_it_fits
         self.setMinimumWidth(fixed + (min(self._widths[last], 90) if wraps else 0))
         free_width = self.width() - fixed
         if self._last_if_it_fits:
@@ -180,9 +180,14 @@ class Table(QTableView):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Paint the visible rows directly, as Qt's own painting would call into Python seven times for each cell."""
-        rows, palette, area = self.rows.rows, self.palette(), event.rect()
+        rows, palette, area = self.row_model.rows, self.palette(), event.rect()
         columns = [
-            (column, self.columnViewportPosition(column) + _PADDING, width - 2 * _PADDING, self.rows.alignment(column))
+            (
+                column,
+                self.columnViewportPosition(column) + _PADDING,
+                width - 2 * _PADDING,
+                self.row_model.alignment(column),
+            )
             for column in range(len(self._widths))
             if (width := self.columnWidth(column))
         ]

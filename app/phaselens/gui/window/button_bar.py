@@ -42,7 +42,7 @@ class KeyButton(QPushButton):
             painter.setFont(font(12))
             draw_text(painter, box, self.name, self._controller.theme.ink)
             painter.setFont(font(11))
-            draw_text(painter, box, self.key, self._controller.theme.groups[0], RIGHT)
+            draw_text(painter, box, self.key, self._controller.theme.waves[0], RIGHT)
 
 
 class ButtonBar(QToolBar):

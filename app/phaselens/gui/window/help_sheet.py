@@ -100,7 +100,7 @@ class HelpSheet(QTextBrowser):
             groups.append(("Mouse", _MOUSE))
         hint = "" if show_all else f"{help_key} again shows all the keys. "
         hint += f"{_first_key(keymap, 'help.palette')} finds any action by its name. Any other key closes this sheet."
-        style = f"color: {theme.groups[0]}; white-space: pre; padding-right: 10px"
+        style = f"color: {theme.waves[0]}; white-space: pre; padding-right: 10px"
         columns, lines = [""] * column_count, [0] * column_count
         for menu, rows in groups:
             shortest = lines.index(min(lines))

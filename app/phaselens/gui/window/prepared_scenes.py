@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from phaselens import jobs
 from phaselens.gui.control.snapshot_job import SnapshotJob
-from phaselens.gui.scenes.background_cache import Scene
+from phaselens.gui.scenes.scene import Scene
 from phaselens.gui.scenes.scene_view import SceneView
 from phaselens.session.review import Review
 

@@ -77,7 +77,7 @@ class StatusLine(QStatusBar):
         review, texts = self._controller.review, {}
         if review:
             store = review.store
-            saved = "NOT SAVED" if not store.safe else "saved" if store.path or store.needs_saving else "no edits"
+            saved = "NOT SAVED" if not store.is_on_disk else "saved" if store.path or store.needs_saving else "no edits"
             texts = {"saved": saved} | review.memo("status line", review.state, partial(_view_texts, review))
         if review and review.stations:
             view = review.view

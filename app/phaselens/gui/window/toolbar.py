@@ -121,7 +121,7 @@ class Toolbar(QToolBar):
         if review is None:
             return
         status = review.review_status.status
-        magnitude = review.items.get(review.event.preferred.magnitude_id)
+        magnitude = review.items.get(review.event.preferred_ids.magnitude_id)
         measured = f"  (now {magnitude.type} {magnitude.value:.1f})" if isinstance(magnitude, Magnitude) else ""
         # The region comes last, as it is what a narrow window can best do without.
         origin_text, _, region = review.title.rpartition("  ")
@@ -139,8 +139,8 @@ class Toolbar(QToolBar):
         sets = [(f"auto: {range_name}", None), *((name, name) for name in review.settings.phases)]
         self._set_options(self.phases, sets, view.phase_set)
         session, folder = self._controller.session, review.event.folder
-        in_folder = folder.rival_models or [path.name for path in (session.dataset.models if session else ())]
-        others = [*(session.own_models if session else ()), *in_folder]
+        in_folder = folder.candidate_model_files or [path.name for path in (session.dataset.models if session else ())]
+        others = [*(session.file_models if session else ()), *in_folder]
         others += [folder.model.name] if folder.model else []
         in_use = [uncorrected_name(model) for model in (located_model(review.event), review.model) if model]
         self._set_options(

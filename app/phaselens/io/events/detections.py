@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from phaselens.core.events import Event, Imported, Magnitude, Origin, OriginQuality, Pick, Provenance
+from phaselens.core.events import Event, ImportedMetadata, Magnitude, Origin, OriginQuality, Pick, Provenance
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.events.picks import ID_PREFIX, digest
 from phaselens.core.stations import Stations
@@ -19,7 +19,7 @@ from phaselens.io.quakeml.reading import with_element
 from phaselens.io.quakeml.result_elements import as_imported
 from phaselens.io.read_result import EventSource, StationOnset, onsets_of
 
-DETECTION_PREFIX = f"{ID_PREFIX}/detection/"
+DETECTION_ID_PREFIX = f"{ID_PREFIX}/detection/"
 AUTHOR = "Phaselens detect"
 _CODA_NS = 240 * NS_PER_S
 """The least time for which a window goes on after the origin, also where the direct waves are over long before."""
@@ -48,7 +48,7 @@ class Detection:
     @property
     def id(self) -> str:
         """Return an id that follows from the picks, so that another run which finds it again gives it the same."""
-        return DETECTION_PREFIX + digest(sorted(pick.id for pick in self.picks))
+        return DETECTION_ID_PREFIX + digest(sorted(pick.id for pick in self.picks))
 
     @property
     def onsets(self) -> list[StationOnset]:
@@ -67,14 +67,14 @@ class Detection:
         return bool(onsets) and 2 * shared >= min(len(onsets), len(self.picks))
 
 
-def event_of(detection: Detection) -> Event:
+def detection_event(detection: Detection) -> Event:
     """Return a detection as an event whose automatic origin and magnitude count as imported."""
     key, magnitudes = detection.id, []
     located = replace(detection.origin, id=f"{key}/origin", author=AUTHOR, quality=detection.quality, automatic=True)
     origin = as_imported(located, status="preliminary")
     if detection.magnitude is not None:
         magnitude = Magnitude(f"{key}/magnitude", detection.magnitude, None, "", origin.id, (), AUTHOR)
-        imported = Imported(evaluation_mode="automatic")
+        imported = ImportedMetadata(evaluation_mode="automatic")
         magnitudes.append(replace(magnitude, imported=imported, stated_station_count=detection.magnitude_stations))
     magnitude_id = magnitudes[0].id if magnitudes else ""
     provenance = Provenance(origin_id=origin.id, magnitude_id=magnitude_id, score=detection.score)
@@ -84,14 +84,14 @@ def event_of(detection: Detection) -> Event:
     return with_element(event, element)
 
 
-def entry_of(detection: Detection, path: Path) -> EventEntry:
+def detection_entry(detection: Detection, path: Path) -> EventEntry:
     """Return the queue's entry for a detection that is stored at `path`, with no traces yet."""
     source = EventSource(
         path,
         detection.origin,
         detection.magnitude,
         "",
-        partial(event_of, detection),
+        partial(detection_event, detection),
         id=detection.id,
         onsets=partial(onsets_of, detection.picks),
         score=detection.score,
@@ -99,7 +99,7 @@ def entry_of(detection: Detection, path: Path) -> EventEntry:
     return EventEntry([source])
 
 
-def assign_traces(entries: list[EventEntry], traces: Sequence[TraceSource], stations: Stations) -> None:
+def assign_detection_windows(entries: list[EventEntry], traces: Sequence[TraceSource], stations: Stations) -> None:
     """Give each entry its own window of the records, however long those are. `entries` are in order of time."""
     times_ns = [entry.time_ns for entry in entries]
     for trace in traces if entries else ():

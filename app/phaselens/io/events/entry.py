@@ -51,7 +51,7 @@ class EventEntry:
         return [onset for source in self.sources for onset in source.onsets()] + onsets_of(self.picks)
 
     @property
-    def relocation(self) -> EventSource | None:
+    def relocating_export(self) -> EventSource | None:
         """Return any export of ours that relocated the origin in the other files, and so overrules it."""
         if len(self.sources) < 2 or not (first := next((s.origin for s in self.sources if s.origin), None)):
             return None
@@ -62,7 +62,7 @@ class EventEntry:
     @property
     def input_origin(self) -> Origin | None:
         """Return the origin that the input files give."""
-        if relocation := self.relocation:
+        if relocation := self.relocating_export:
             return relocation.origin
         return next((source.origin for source in self.sources if source.origin), None)
 

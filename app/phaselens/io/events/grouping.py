@@ -47,7 +47,7 @@ def group_by_earthquake(sources: list[EventSource], notes: list[Note]) -> list[E
         entry.sources.sort(key=lambda source: (source.is_our_export, source.from_headers, source.rank, not source.id))
         files = [source.path.name for source in entry.sources if not source.from_headers]
         if len(files) > 1:
-            origin_file = entry.relocation.path.name if entry.relocation else "the first"
+            origin_file = entry.relocating_export.path.name if entry.relocating_export else "the first"
             notes.append(Note("assumed", f"{', '.join(files)} describe one earthquake; {origin_file} gives the origin"))
     return entries
 

@@ -105,7 +105,7 @@ def _origin_line(exported: ExportEvent, phases: list[PhaseLine], number: int) ->
             (55, 55): "f" if has_fixed_epicentre else "",
             (56, 70): "" if has_fixed_epicentre else _ellipse_fields(errors),
             (72, 82): _depth_fields(origin, errors),
-            (84, 92): f"{int_field(quality.used_picks, 4)} {int_field(quality.stations, 4)}",
+            (84, 92): f"{int_field(quality.used_phase_count, 4)} {int_field(quality.used_station_count, 4)}",
             (94, 96): int_field(quality.gap_deg, 3),
             (98, 103): float_field(min(used_deg, default=None), 6, 2),
             (105, 110): float_field(max(used_deg, default=None), 6, 2),

@@ -24,7 +24,7 @@ from phaselens.io.exports.remarks import Remarks, without_blank
 from phaselens.io.exports.uncertainties import STANDARD_ERRORS, errors_at, standard_error, stated_errors
 from phaselens.io.readers import pick_codes
 from phaselens.io.readers.events.hypo71 import ARCHIVE_WAVES, CARD_WAVES, WaveColumns
-from phaselens.io.readers.events.hypodd import ALWAYS_KEPT
+from phaselens.io.readers.events.hypodd import ALWAYS_KEPT_COMMENT
 
 _DEFAULT_UNCERTAINTY_S = 0.1
 _DEFAULT_DEPTH_KM = 10.0
@@ -92,7 +92,7 @@ def hypodd_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
         )
         # Fortran's free format ends a line at a slash or a semicolon, and repeats a value at a star.
         for (_, wave), pick in _first_arrivals(exported, remarks, width=7, barred="/;*'").items():
-            weight = -pick.weight if pick.comment == ALWAYS_KEPT else pick.weight
+            weight = -pick.weight if pick.comment == ALWAYS_KEPT_COMMENT else pick.weight
             lines.append(f"{pick.channel.station:7} {(pick.time_ns - origin_ns) / NS_PER_S:9.4f} {weight:.3f} {wave}")
     if without_depth:
         remarks.sentences.append(
@@ -202,7 +202,7 @@ def _summary_line(exported: ExportEvent) -> str:
             degrees, minutes = degrees_and_minutes(angle, 2)
             line += f"{degrees:0{width}d}{letter}{int_field(minutes, 4, 100)}"
         line += int_field(None if origin.depth_km is None else origin.depth_km + top_km, 5, 100)
-        line = put(line, (40, 45), int_field(quality.used_picks, 3) + int_field(quality.gap_deg, 3))
+        line = put(line, (40, 45), int_field(quality.used_phase_count, 3) + int_field(quality.gap_deg, 3))
         line = put(line, (169, 174), f"M {int_field(top_km, 4, 1000)}") if top_km else line
         line = put(line, (49, 52), int_field(quality.rms_s, 4, 100))
         line = put(line, 82, "-" if results.has_fixed_depth(origin) else "")

@@ -10,7 +10,7 @@ from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.fixed_columns import lines_to_bytes
 from phaselens.io.exports.remarks import Remarks, without_blank
 from phaselens.io.exports.results import flags_of
-from phaselens.io.readers.events.snuffler import HEADER
+from phaselens.io.readers.events.snuffler import MARKER_FILE_HEADER
 from phaselens.io.readers.tables.text_table import escape_formula
 
 _CSV_HEADINGS = (
@@ -45,7 +45,7 @@ def csv_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
 
 def snuffler_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
     """Return a Snuffler marker file with each event's origin and enabled picks."""
-    lines = [f"{HEADER} 0.2"]
+    lines = [f"{MARKER_FILE_HEADER} 0.2"]
     for exported in events:
         origin, key, event_fields = exported.origin, exported.key, "None None None"
         lines += [f"# {sentence}" for sentence in exported.out_of_date_warnings]

@@ -9,7 +9,7 @@ from dataclasses import replace
 from phaselens.core.events import (
     Amplitude,
     Event,
-    Imported,
+    ImportedMetadata,
     Magnitude,
     Mechanism,
     Origin,
@@ -26,9 +26,9 @@ _CALIBRATION_METHOD = "phaselens/calibration"
 _SILENT_COMMENTS = ("", "Review: in progress.", "Review: new.")
 
 
-def metadata_of(result: Origin | Magnitude | Mechanism) -> Imported:
+def metadata_of(result: Origin | Magnitude | Mechanism) -> ImportedMetadata:
     """Return the agency, method, status and comments of a result, each empty if it states none."""
-    return result.imported or Imported()
+    return result.imported or ImportedMetadata()
 
 
 def quality_of(origin: Origin) -> OriginQuality:
@@ -85,7 +85,7 @@ def magnitudes_of(event: Event, *, superseded: bool = True, ours_by: str = "", o
 
 def station_magnitudes_of(event: Event) -> list[StationMagnitude]:
     """Return the station magnitudes that have not been superseded, ours first."""
-    superseded = {station.id for old in _superseded_magnitudes(event) for station in old.stations}
+    superseded = {station.id for old in _superseded_magnitudes(event) for station in old.station_magnitudes}
     current = [station for station in event.station_magnitudes if station.id not in superseded]
     return sorted(current, key=lambda station: not is_our_method(station.method_id))
 

@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 from phaselens.core.events import Origin
 from phaselens.core.events.imported import OriginErrors
-from phaselens.io.readers.events.results import ONE_SIGMA, ONE_SIGMA_ELLIPSE
+from phaselens.io.readers.events.results import ONE_SIGMA_ELLIPSE_PERCENT, ONE_SIGMA_PERCENT
 from phaselens_engine.earth import KM_PER_DEG
 
 
@@ -24,7 +24,7 @@ class ConfidenceLevels:
 
 
 NINETY_PER_CENT = ConfidenceLevels(90.0, 90.0)
-STANDARD_ERRORS = ConfidenceLevels(ONE_SIGMA, ONE_SIGMA_ELLIPSE)
+STANDARD_ERRORS = ConfidenceLevels(ONE_SIGMA_PERCENT, ONE_SIGMA_ELLIPSE_PERCENT)
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from phaselens.core.events import Imported, Magnitude, Mechanism, WaveformFit
+from phaselens.core.events import ImportedMetadata, Magnitude, Mechanism, WaveformFit
 from phaselens.core.events.imported import OriginErrors
 from phaselens.core.events.picks import ID_PREFIX
 from phaselens.io.quakeml.elements import (
@@ -27,7 +27,7 @@ def mechanism_xml(mechanism: Mechanism, origin_id: str) -> str:
     """Return the XML of a mechanism for the preferred origin. A fit to waveforms brings its centroid and its Mw."""
     if mechanism.fit:
         return _waveform_fit_xml(mechanism, mechanism.fit, origin_id)
-    imported, values = mechanism.imported or Imported(evaluation_mode="manual"), mechanism.values
+    imported, values = mechanism.imported or ImportedMetadata(evaluation_mode="manual"), mechanism.values
     if len(values) == len(TENSOR_COMPONENTS):
         parts = [_tensor_xml(mechanism, origin_id or UNKNOWN_ORIGIN_ID, mechanism.moment_nm, mechanism.magnitude_id)]
     elif mechanism.imported:
@@ -38,10 +38,13 @@ def mechanism_xml(mechanism: Mechanism, origin_id: str) -> str:
             for strike, dip, rake in (values, auxiliary_plane(values))
         ]
         parts = [_planes_xml(*planes)]
-        if mechanism.polarities:
+        if mechanism.polarity_count:
             imported = replace(imported, method_id=f"{ID_PREFIX}/first-motions")
-            parts += [reference("triggeringOriginID", origin_id), leaf("stationPolarityCount", mechanism.polarities)]
-            parts += [leaf("misfit", mechanism.misfits / mechanism.polarities)]
+            parts += [
+                reference("triggeringOriginID", origin_id),
+                leaf("stationPolarityCount", mechanism.polarity_count),
+            ]
+            parts += [leaf("misfit", mechanism.misfit_count / mechanism.polarity_count)]
     return node("focalMechanism", *parts, metadata_xml(mechanism, imported), public_id=mechanism.id)
 
 
@@ -73,7 +76,7 @@ def _waveform_fit_xml(mechanism: Mechanism, fit: WaveformFit, origin_id: str) ->
         moment_nm, magnitude_id = scalar_moment(mechanism.values), f"{mechanism.id}/magnitude"
         mw = Magnitude(magnitude_id, round(moment_magnitude(moment_nm), 2), None, "", centroid_id, (), type="Mw")
         mw = replace(mw, author=mechanism.author, created_ns=mechanism.created_ns, stated_station_count=station_count)
-        magnitude = magnitude_xml(replace(mw, imported=Imported(method_id=_WAVEFORM_FIT_ID)))
+        magnitude = magnitude_xml(replace(mw, imported=ImportedMetadata(method_id=_WAVEFORM_FIT_ID)))
     else:
         remarks.append("Fitted to shapes alone, with no responses: the tensor is scaled to 1.")
     plane, double_couple = best_double_couple(moment_tensor(mechanism.values))
@@ -95,7 +98,7 @@ def _waveform_fit_xml(mechanism: Mechanism, fit: WaveformFit, origin_id: str) ->
         _planes_xml(plane, auxiliary_plane(plane)),
         _tensor_xml(mechanism, centroid_id, moment_nm, magnitude_id, *inversion),
         metadata_xml(
-            mechanism, Imported(method_id=_WAVEFORM_FIT_ID, evaluation_mode="manual", comments=tuple(remarks))
+            mechanism, ImportedMetadata(method_id=_WAVEFORM_FIT_ID, evaluation_mode="manual", comments=tuple(remarks))
         ),
         public_id=mechanism.id,
     )

@@ -10,7 +10,7 @@ from phaselens.core.events import (
     Amplitude,
     Arrival,
     Event,
-    Imported,
+    ImportedMetadata,
     Magnitude,
     Mechanism,
     Origin,
@@ -48,7 +48,7 @@ REGION_TYPES = ("region name", "flinn-engdahl region", "earthquake name", "")
 _LONGEST_SOURCE_S = 1000
 _METADATA_TAGS = {"creationInfo", "comment", "methodID", "evaluationStatus", "evaluationMode", "earthModelID"}
 _NO_ERRORS = OriginErrors()
-_NO_METADATA = Imported(), "", 0
+_NO_METADATA = ImportedMetadata(), "", 0
 
 
 def event_from_element(element: Element, notes: list[Note] | None = None) -> Event:
@@ -152,13 +152,13 @@ def _preferred_or_first(results: Sequence[Magnitude | Mechanism], preferred_id: 
     return preferred_id if preferred_id in ids else next(iter(ids), "")
 
 
-def _metadata(element: Element, fields: Fields) -> tuple[Imported, str, int]:
+def _metadata(element: Element, fields: Fields) -> tuple[ImportedMetadata, str, int]:
     """Return the agency, method, status and comments of any kind of result, its author, and its time of creation."""
     if _METADATA_TAGS.isdisjoint(fields):
         return _NO_METADATA
     created, comments = fields.part("creationInfo"), comments_of(element) if "comment" in fields else []
     mark = next((text for key, text in comments if key.endswith(COMMENT_SUFFIX)), "")
-    imported = Imported(
+    imported = ImportedMetadata(
         agency=created.text("agencyID"),
         method_id=fields.text("methodID"),
         status=fields.choice("evaluationStatus", EVALUATION_STATUSES),
@@ -230,12 +230,12 @@ def _quality(origin: Element, fields: Fields, ellipse: Ellipse | None, arrivals:
         model=model,
         rms_s=stated.number("standardError"),
         gap_deg=stated.number("azimuthalGap"),
-        stations=stated.count("usedStationCount"),
+        used_station_count=stated.count("usedStationCount"),
         ellipse=ellipse,
         arrivals=arrivals,
         model_text=model_text,
         fixed=tuple(name for name, tag in (("epicentre", "epicenterFixed"), ("time", "timeFixed")) if fields.flag(tag)),
-        used_picks=stated.count("usedPhaseCount"),
+        used_phase_count=stated.count("usedPhaseCount"),
     )
 
 
@@ -267,7 +267,7 @@ def _magnitudes(event: Element, station_magnitudes: Mapping[str, StationMagnitud
                 stated.number("uncertainty"),
                 calibration="",
                 origin_id=fields.text("originID"),
-                stations=tuple(station_magnitudes[key] for key in contributing if key in station_magnitudes),
+                station_magnitudes=tuple(station_magnitudes[key] for key in contributing if key in station_magnitudes),
                 author=author,
                 created_ns=created_ns,
                 type=fields.text("type"),

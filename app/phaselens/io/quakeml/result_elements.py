@@ -6,7 +6,7 @@ from dataclasses import replace
 from phaselens.core.events import (
     Amplitude,
     Arrival,
-    Imported,
+    ImportedMetadata,
     Magnitude,
     Mechanism,
     Origin,
@@ -43,7 +43,7 @@ def _metres(km: float | None) -> float | None:
     return None if km is None else round(1000 * km, 9)
 
 
-def metadata_xml(result: Origin | Magnitude | Amplitude | Mechanism, imported: Imported) -> str:
+def metadata_xml(result: Origin | Magnitude | Amplitude | Mechanism, imported: ImportedMetadata) -> str:
     """Return the XML that says how, when and by whom a result of any kind was made, with its comments."""
     return (
         reference("methodID", imported.method_id)
@@ -57,7 +57,7 @@ def metadata_xml(result: Origin | Magnitude | Amplitude | Mechanism, imported: I
 def as_imported(origin: Origin, status: str = "") -> Origin:
     """Return an origin that was made in Phaselens in the terms in which QuakeML states it."""
     mode, quality = "automatic" if origin.automatic else "manual", origin.quality
-    imported = Imported(status=status, evaluation_mode=mode)
+    imported = ImportedMetadata(status=status, evaluation_mode=mode)
     if quality and (ellipse := quality.ellipse):
         level, comments = 100 * CONFIDENCE_LEVEL, list(dict.fromkeys(filter(None, (quality.warning, *quality.remarks))))
         errors = OriginErrors(ellipse.time_s, level, depth_km=ellipse.depth_km, depth_confidence=level)
@@ -70,7 +70,7 @@ def as_imported(origin: Origin, status: str = "") -> Origin:
             depth_type = "constrained by depth phases"
         model_id = f"phaselens/model/{quality.model}"
         imported = replace(imported, method_id=LOCATOR_ID, earth_model_id=model_id, comments=tuple(comments))
-        quality = replace(quality, used_picks=sum(bool(arrival.weight) for arrival in quality.arrivals))
+        quality = replace(quality, used_phase_count=sum(bool(arrival.weight) for arrival in quality.arrivals))
         origin = replace(origin, quality=quality, errors=errors, depth_type=depth_type)
     if origin.rejection_reason:
         comments = [*imported.comments, f"Doubted: {origin.rejection_reason}."]
@@ -81,7 +81,7 @@ def as_imported(origin: Origin, status: str = "") -> Origin:
 def origin_xml(origin: Origin, arrivals: Iterable[Arrival]) -> str:
     """Return the XML of an imported origin, with these arrivals in place of its own."""
     imported, errors, quality = (
-        origin.imported or Imported(),
+        origin.imported or ImportedMetadata(),
         origin.errors or _NO_ERRORS,
         origin.quality or _NO_QUALITY,
     )
@@ -130,8 +130,8 @@ def _quality_xml(quality: OriginQuality, *, is_ours: bool) -> str:
     return node(
         "quality",
         leaf("associatedPhaseCount", len(quality.arrivals) if is_ours else None),
-        leaf("usedPhaseCount", quality.used_picks and int(quality.used_picks)),
-        leaf("usedStationCount", quality.stations and int(quality.stations)),
+        leaf("usedPhaseCount", quality.used_phase_count and int(quality.used_phase_count)),
+        leaf("usedStationCount", quality.used_station_count and int(quality.used_station_count)),
         leaf("standardError", quality.rms_s),
         leaf("azimuthalGap", quality.gap_deg),
         leaf("minimumDistance", min(distances_deg, default=None)),
@@ -179,7 +179,7 @@ def amplitude_xml(amplitude: Amplitude, picks: Iterable[Pick]) -> str:
         name, unit, pick_id = amplitude.type, amplitude.unit, amplitude.pick_id
         hint = {"AML": "ML", "END": "Mc"}.get(name, "")
     elif value := amplitude.value:
-        imported = Imported(evaluation_mode="automatic" if amplitude.automatic else "manual")
+        imported = ImportedMetadata(evaluation_mode="automatic" if amplitude.automatic else "manual")
         name, unit, _ = AMPLITUDE_TYPES[amplitude.kind]
         name = "AML" if amplitude.kind == "ML" else name
         hint = amplitude.kind if amplitude.kind in MAGNITUDE_TYPES else ""
@@ -228,10 +228,10 @@ def station_magnitude_xml(magnitude: StationMagnitude) -> str:
 
 def magnitude_xml(magnitude: Magnitude, amplitude_ids: Collection[str] = ()) -> str:
     """Return the XML of a magnitude. One of ours brings its station magnitudes, which may name `amplitude_ids`."""
-    imported, stations = magnitude.imported, magnitude.stations
+    imported, stations = magnitude.imported, magnitude.station_magnitudes
     error, station_count = magnitude.uncertainty, magnitude.stated_station_count
     if imported is None:
-        imported = Imported(method_id=f"phaselens/calibration/{magnitude.calibration}")
+        imported = ImportedMetadata(method_id=f"phaselens/calibration/{magnitude.calibration}")
         error, station_count = error if len(stations) > 1 else None, magnitude.station_count
         stations = tuple(
             replace(

@@ -57,7 +57,7 @@ def with_review(element: Element, event: Event, stale: Mapping[str, OutOfDate], 
     own = [item for item in event.items.values() if not isinstance(item, Pick)]
     if own:
         remove_items(element, own)
-        for tag, chosen_id in zip(PREFERRED_TAGS, astuple(event.preferred), strict=True):
+        for tag, chosen_id in zip(PREFERRED_TAGS, astuple(event.preferred_ids), strict=True):
             if chosen_id:
                 set_text(element, tag, valid_id(chosen_id))
         add_children(element, _own_results(event, element.findtext(BED + "preferredOriginID", "")))
@@ -121,7 +121,7 @@ def _name_agency(element: Element, event: Event, agency: str) -> None:
     computed = (
         *(origin.id for origin in event.origins if origin.quality and not origin.imported),
         *(magnitude.id for magnitude in event.magnitudes if not magnitude.imported),
-        *(m.id for m in event.mechanisms if (m.polarities or m.fit) and not m.imported),
+        *(m.id for m in event.mechanisms if (m.polarity_count or m.fit) and not m.imported),
     )
     for result_id, result in children_by_id(element, *_MAIN_RESULT_TAGS).items():
         if event.provenance.score is not None or result_id.startswith(computed):

@@ -18,13 +18,13 @@ from phaselens.core.notes import Note, count_noun, join_names
 from phaselens.core.stations import Stations
 from phaselens.core.times import NS_PER_S, format_date_time
 from phaselens.core.waveforms import TimeSpan, Waveforms
-from phaselens.io.events.detections import Detection, event_of
+from phaselens.io.events.detections import Detection, detection_event
 from phaselens.io.read_result import StationOnset
 from phaselens.jobs import Progress, no_progress, parallel_map
 from phaselens.operations.arguments import Time, as_events, as_time_limits_ns, checks_types
 from phaselens.operations.detection.detection_input import DetectionInput, index_input
 from phaselens.operations.detection.detector import OUTSIDE_NETWORK, SENSITIVITIES, Detector
-from phaselens.processing.models import DefaultModel, ModelChoiceError, ModelOrName, as_model, choice_of_models
+from phaselens.processing.models import DefaultModel, ModelChoiceError, ModelOrName, as_model, model_choice_message
 from phaselens.store.detections import DetectionChunk, chunk_path, read_chunk, write_chunk
 from phaselens.store.settings import Settings, load_settings
 from phaselens_engine import EarthModel, load_model
@@ -67,7 +67,7 @@ class DetectionResult:
     @cached_property
     def catalog(self) -> Catalog:
         """Return the earthquakes in order of time, each with its picks, an automatic origin, and ML if it has one."""
-        events = map(event_of, self.detections)
+        events = map(detection_event, self.detections)
         return Catalog(replace(e, type=NOT_EXISTING) if e.id in self.rejected_ids else e for e in events)
 
 
@@ -140,7 +140,7 @@ def detect(
     in_input = _KnownEvents(event for event in catalog if for_queue and _is_from_input_file(event))
     listed_count = sum(detection in in_input for detection in detections)
     outside_count = sum(OUTSIDE_NETWORK in detection.quality.remarks for detection in detections)
-    distant_count = sum(chunk.distant for chunk in chunks)
+    distant_count = sum(chunk.distant_count for chunk in chunks)
     sentences = {
         f"Found {count_noun(len(detections), 'earthquake')} with {count_noun(len(data.coordinates), 'station')}.": True,
         model_remark: model_remark and detections,
@@ -178,9 +178,9 @@ def _detection_model(given: EarthModel | None, catalog: list[Event], data: Detec
     models = list(dict.fromkeys(filter(None, (event.folder.unspliced_model for event in catalog))))
     if isinstance(given, DefaultModel) and not models and given != load_model():
         models = [given.model]
-    rivals = sorted({name for event in catalog for name in event.folder.rival_models})
+    rivals = sorted({name for event in catalog for name in event.folder.candidate_model_files})
     if rivals or not all(have_same_speeds(models[0], other) for other in models[1:]):
-        raise ModelChoiceError(choice_of_models(rivals or [model.name for model in models]))
+        raise ModelChoiceError(model_choice_message(rivals or [model.name for model in models]))
     positions = list(data.coordinates.values())
     if models:
         first = Origin(0, positions[0].latitude, positions[0].longitude, 0)
@@ -240,7 +240,7 @@ class _HourlySearch:
         stored = read_chunk(chunk_path(self.folder, hour), []) if self.folder else None
         # Stations or hours have a core each, so the linear algebra must not spread over the cores too.
         with threadpool_limits(1, "blas"):
-            if stored and not stored.skipped and stored.basis == self.detector.basis(hour):
+            if stored and not stored.skipped and stored.input_digest == self.detector.basis(hour):
                 return stored, True
             chunk = self.detector.search(hour)
         kept = [detection for detection in stored.detections if detection.id in self.reviewed_ids] if stored else []

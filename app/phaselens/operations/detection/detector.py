@@ -99,10 +99,10 @@ class Detector:
             distant_count += sum(part[0] <= hour[0] + seconds_to_ns(time_s) < part[1] for time_s in distant_s)
         return DetectionChunk(
             *hour,
-            basis=basis,
+            input_digest=basis,
             detections=tuple(detections),
-            covered=tuple((key, *run) for key, station in features.items() for run in _coverage(station.onsets, hour)),
-            distant=distant_count,
+            coverage=tuple((key, *run) for key, station in features.items() for run in _coverage(station.onsets, hour)),
+            distant_count=distant_count,
             skipped=tuple(dict.fromkeys(f"{note.subject}: {note.text}" for note in notes if note.kind == "skipped")),
             notes=tuple(dict.fromkeys(note for note in notes if note.kind in ("assumed", "suspect"))),
         )
@@ -204,7 +204,7 @@ class Detector:
             model=model.name,
             rms_s=round(float(np.sqrt(np.average(residuals_s**2, weights=associated.weight**2))), 3),
             gap_deg=round(associated.gap_deg, 1),
-            stations=len({pick.channel.station_id for pick in picks}),
+            used_station_count=len({pick.channel.station_id for pick in picks}),
             ellipse=associated.ellipse,
             arrivals=arrivals,
             remarks=(*associated.remarks, OUTSIDE_NETWORK) if associated.gap_deg > 270 else tuple(associated.remarks),

@@ -8,7 +8,7 @@ from typing import Any
 from phaselens.core.events import ReviewStatus
 from phaselens.core.waveforms import Waveforms
 from phaselens.operations.detection.detecting import DetectionResult, detect
-from phaselens.store.detections import FOLDER, add_to_queue, read_chunk
+from phaselens.store.detections import DETECTIONS_FOLDER, add_to_queue, read_chunk
 from phaselens.store.project import Project
 
 
@@ -25,7 +25,7 @@ def detection_call(project: Project, folder: Path | None = None, **options: Any)
         is_discarded = entry in queue.removed and not queue.removed[entry].merged_into
         catalog.append(replace(event, review=ReviewStatus("rejected")) if is_discarded else event)
     waveforms = Waveforms([(trace, None) for trace in dataset.traces], dataset.root)
-    options |= {"folder": folder or project.library.folder / FOLDER, "for_queue": folder is None}
+    options |= {"folder": folder or project.library.folder / DETECTIONS_FOLDER, "for_queue": folder is None}
     return partial(detect, catalog, dataset.stations, waveforms, **options)
 
 
@@ -34,11 +34,15 @@ def queue_new_detections(project: Project) -> int:
 
     An hour that has been searched again shows only when the project is next opened.
     """
-    paths = sorted(path for path in (project.library.folder / FOLDER).glob("*.json") if path not in project.pieces)
+    paths = sorted(
+        path
+        for path in (project.library.folder / DETECTIONS_FOLDER).glob("*.json")
+        if path not in project.detection_chunks
+    )
     chunks = {path: chunk for path in paths if (chunk := read_chunk(path, []))}
     if not chunks:
         return 0
-    project.pieces = project.pieces | chunks
+    project.detection_chunks = project.detection_chunks | chunks
     entries, removed = project.dataset.entries, project.queue.removed
     count_before, hidden = len(entries), {entry for entry in removed if entry not in entries}
     # A discarded or merged event must not come back as a detection.

@@ -89,7 +89,7 @@ def identify(
         'Pg'
     """
     time_ns, records = as_time_ns(time, "time"), waveforms.for_event(event)
-    key = station_called(station, records)
+    key = find_station_id(station, records)
     context = EventContext(
         with_mechanism(event, mechanism),
         stations,
@@ -115,7 +115,7 @@ def identify(
     return IdentificationResult(event, ranking(filter).verdict, notes_on_result(context), ranking(filter), filter)
 
 
-def station_called(name: str, waveforms: Waveforms) -> str:
+def find_station_id(name: str, waveforms: Waveforms) -> str:
     """Return the NET.STA of the one station in the records that has this NET.STA or station code."""
     known = sorted({trace.metadata.id.station_id for trace in waveforms.traces})
     matches = [key for key in known if name in (key, key.partition(".")[2])]

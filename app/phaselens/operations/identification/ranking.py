@@ -61,7 +61,7 @@ def rank_phases(
     traces = [process_trace(sensor, component, filter, instrument) for component in components]
     motion = observe(context, station_id, time_ns, traces, band)
     # Where the rays are summed to a waveform, the smaller ones in that sum are candidates too.
-    is_summed = context.synthesis is not None and path.distance_deg >= 20 and band.frequency_hz < 0.3
+    is_summed = context.synthesizer is not None and path.distance_deg >= 20 and band.frequency_hz < 0.3
     names = dict.fromkeys((*phases, *MAIN_PHASES, *(WAVEFORM_PHASES if is_summed else ())))
     predicted = predictions.rays_at_station(station_id, tuple(names))
     overlay = compute_overlay(predicted, context.reference_ns, traces, path.back_azimuth_deg, band)
@@ -162,9 +162,9 @@ def _correlation(
     context: EventContext, station: SyntheticsRequest, trace_settings: TraceSettings, phase: str, time_ns: int
 ) -> float | None:
     """Return how a phase that begins at this time fits the components where it is large, if rays give it a shape."""
-    if context.synthesis is None:
+    if context.synthesizer is None:
         return None
-    [shape] = compute_synthetics(context.synthesis, [station], trace_settings, only_phase=phase)
+    [shape] = compute_synthetics(context.synthesizer, [station], trace_settings, only_phase=phase)
     if shape is None or phase not in shape.wave_times_s or shape.wave_times_s[phase][0] > shape.validity.until_s:
         return None
     peaks = np.abs(shape.unscaled).max(axis=1)

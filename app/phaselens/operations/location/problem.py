@@ -9,7 +9,7 @@ import numpy as np
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Arrival, Origin, OriginQuality, Pick
-from phaselens.core.events.out_of_date import basis_of_origin
+from phaselens.core.events.out_of_date import origin_input_digest
 from phaselens.core.events.picks import new_id, pick_name, split_duplicate_picks
 from phaselens.core.notes import join_names
 from phaselens.core.phases import standard_phase_name
@@ -43,7 +43,7 @@ class LocationProblem:
         model: The velocity model, with its station corrections.
         picks: The picks to use, one for each arrival.
         station_ids: The NET.STA of each pick.
-        readings: The same picks as arrays, with times that count from `zero_ns`.
+        pick_arrays: The same picks as arrays, with times that count from `zero_ns`.
         zero_ns: The reference time.
         start: The hypocentre to start from; None to start from the picks alone.
         fixed_depth_km: The depth at which to fix the source, if any.
@@ -57,7 +57,7 @@ class LocationProblem:
     model: EarthModel
     picks: tuple[Pick, ...]
     station_ids: tuple[str, ...]
-    readings: PickArrays
+    pick_arrays: PickArrays
     zero_ns: int
     start: Hypocentre | None
     fixed_depth_km: float | None
@@ -71,7 +71,7 @@ class LocationProblem:
         """Run the locator."""
         return locate(
             self.model,
-            self.readings,
+            self.pick_arrays,
             self.start,
             self.fixed_depth_km,
             fix_time="time" in self.fixed,
@@ -83,8 +83,8 @@ class LocationProblem:
 
     def in_model(self, model: EarthModel) -> "LocationProblem":
         """Return the same problem in another model, with that model's station corrections."""
-        readings = replace(self.readings, delays_s=delays_at_stations(model, self.station_ids))
-        return replace(self, model=model, readings=readings)
+        readings = replace(self.pick_arrays, delays_s=delays_at_stations(model, self.station_ids))
+        return replace(self, model=model, pick_arrays=readings)
 
 
 def location_problem(
@@ -123,7 +123,7 @@ def location_problem(
         model=context.model,
         picks=tuple(picks),
         station_ids=tuple(station_ids),
-        readings=_pick_arrays(context, picks, station_ids),
+        pick_arrays=_pick_arrays(context, picks, station_ids),
         zero_ns=context.reference_ns,
         start=start,
         fixed_depth_km=fixed_depth_km,
@@ -224,19 +224,21 @@ def origin_from(context: EventContext, problem: LocationProblem, location: Locat
         model=problem.model.name,
         rms_s=location.rms_s,
         gap_deg=location.gap_deg,
-        stations=len({key for key, arrival in zip(problem.station_ids, arrivals, strict=True) if arrival.weight}),
+        used_station_count=len(
+            {key for key, arrival in zip(problem.station_ids, arrivals, strict=True) if arrival.weight}
+        ),
         ellipse=location.ellipse,
         shift_km=shift_km,
         arrivals=arrivals,
         remarks=tuple(remarks),
-        basis=basis_of_origin(context.event.picks),
+        input_digest=origin_input_digest(context.event.picks),
         model_text=pack_model(problem.model),
         left_out=tuple((pick.id, pick_name(pick), reason) for pick, reason in (*unused, *problem.left_out)),
         warning=location.warning,
         fixed=tuple(sorted(problem.fixed)),
     )
     origin = replace(origin, quality=quality, rejection_reason=location.rejection_reason)
-    return replace(origin, id=new_id("solution"), **context.signature())
+    return replace(origin, id=new_id("solution"), **context.creation_info())
 
 
 def _arrival(pick: Pick, location: Location, row: int) -> Arrival:

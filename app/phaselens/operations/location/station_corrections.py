@@ -34,7 +34,7 @@ from phaselens_engine.source import (
     with_station_delays,
 )
 
-LEAST_PICKS = 3
+MIN_PICKS = 3
 """The number of picks of one wave that a station needs for a correction."""
 _ITERATIONS = 4
 _COLUMNS = ("station", "p_correction_s", "s_correction_s", "p_picks", "s_picks", "network", "start", "end")
@@ -151,7 +151,7 @@ def _problem(context: EventContext) -> LocationProblem | None:
 
 
 def _sites(problem: LocationProblem) -> list[Site]:
-    readings = problem.readings
+    readings = problem.pick_arrays
     return list(map(Site.at, problem.station_ids, readings.latitude.tolist(), readings.longitude.tolist()))
 
 
@@ -201,7 +201,7 @@ def _estimate(
         residuals_s = _residuals_by_site(solved)
         if not residuals_s:
             raise PreconditionError(
-                f"A correction needs a station's picks in {LEAST_PICKS} events that can be located, and none has that."
+                f"A correction needs a station's picks in {MIN_PICKS} events that can be located, and none has that."
             )
         means_s.append(statistics.fmean(location.rms_s for _, location in solved))
         for (site, wave), at_site in residuals_s.items():
@@ -220,7 +220,7 @@ def _residuals_by_site(solved: Iterable[tuple[LocationProblem, Location]]) -> di
         for pick, site, residual_s in zip(problem.picks, _sites(problem), location.residual_s.tolist(), strict=True):
             if pick.weight and (wave := direct_wave(pick.phase)) and np.isfinite(residual_s):
                 residuals_s[site, wave].append(residual_s)
-    return {key: at_site for key, at_site in residuals_s.items() if len(at_site) >= LEAST_PICKS}
+    return {key: at_site for key, at_site in residuals_s.items() if len(at_site) >= MIN_PICKS}
 
 
 def _relocated(context: EventContext, problem: LocationProblem, location: Location) -> Event:

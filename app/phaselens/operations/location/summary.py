@@ -39,7 +39,7 @@ def describe(origin: Origin) -> list[str]:
         sentences.append(f"Held: the {' and the '.join(quality.fixed)}.")
     used = sum(arrival.weight > 0 for arrival in quality.arrivals)
     offered = max(used + len(quality.left_out), len(quality.arrivals))
-    sentences.append(f"{used} of {offered} picks, at {quality.stations} stations, in {quality.model}.")
+    sentences.append(f"{used} of {offered} picks, at {quality.used_station_count} stations, in {quality.model}.")
     sentences += [left_out_text(origin), *quality.remarks, FORMAL_ERRORS_REMARK if has_ellipse else ""]
     return list(filter(None, sentences))
 

@@ -15,7 +15,7 @@ from phaselens.core.stations import Sensor
 from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
 from phaselens.core.waveforms import TimeSpan
 from phaselens.jobs import Progress
-from phaselens.operations.magnitudes.scales import PERIODS_S, MagnitudeScale, scale_of
+from phaselens.operations.magnitudes.scales import PERIODS_S, MagnitudeScale, magnitude_scale
 from phaselens.operations.magnitudes.sensors import components_to_measure, measurable_sensors, passband_problem
 from phaselens.operations.magnitudes.values import StationValue, station_values
 from phaselens.operations.magnitudes.windows import AmplitudeWindow, amplitude_window, span_before_unknown_earthquake
@@ -39,10 +39,10 @@ def measure_amplitudes(
     """
     reviewed = {
         (amplitude.kind, amplitude.channel)
-        for amplitude in context.all_of(Amplitude)
+        for amplitude in context.items_of_type(Amplitude)
         if not amplitude.automatic or (amplitude.rejected and not amplitude.rejection_reason)
     }
-    scales = [scale_of(context, kind, calibration) for kind in kinds]
+    scales = [magnitude_scale(context, kind, calibration) for kind in kinds]
     wanted = [
         (scale, station.station_id)
         for scale in scales

@@ -79,7 +79,7 @@ def magnitude(
     result = updated_magnitudes(context, measured, kinds, calibration)
     event = result.event
     if named == kinds and len(kinds) == len(result.magnitudes) == 1 and event.magnitude != result.magnitudes[0]:
-        signature = context.with_event(event).signature()
+        signature = context.with_event(event).creation_info()
         event = event.edited(put=[Preference(MAGNITUDE, result.magnitudes[0].id, **signature)])
     other_types = tuple(kind for kind in suitable if kind not in kinds)
     return replace(result, event=event, notes=notes_on_result(context), other_types=other_types)

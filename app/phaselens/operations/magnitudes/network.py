@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from phaselens.core.events import Amplitude, Magnitude, Origin, StationMagnitude
 from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
-from phaselens.core.events.out_of_date import basis_of_magnitude
+from phaselens.core.events.out_of_date import magnitude_input_digest
 from phaselens.core.events.picks import new_id
-from phaselens.operations.magnitudes.scales import latest_magnitudes, scale_of
+from phaselens.operations.magnitudes.scales import latest_magnitudes, magnitude_scale
 from phaselens.operations.magnitudes.values import StationValue, network_value, station_values, summary, unit_problem
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
@@ -48,7 +48,9 @@ def updated_magnitudes(
     edited = _with_amplitudes(context, measured)
     origin = context.event.origin
     made = _network_magnitudes(edited, origin, [*reported, *existing], calibration) if origin else []
-    superseded = [magnitude for magnitude in context.all_of(Magnitude) if magnitude.origin_id == context.origin_id]
+    superseded = [
+        magnitude for magnitude in context.items_of_type(Magnitude) if magnitude.origin_id == context.origin_id
+    ]
     values = {kind: station_values(edited, kind, calibration) for kind in reported}
     summaries = {kind: summary(edited, values[kind], kind, calibration) for kind in reported}
     magnitudes = tuple(magnitude for magnitude in reversed(made) if magnitude.type in reported)
@@ -72,8 +74,8 @@ def _with_amplitudes(context: EventContext, measured: Sequence[Amplitude]) -> Ev
     """Add amplitudes in place of those of their type on the same channels, and automatic ones from another sensor."""
     channels = {(amplitude.kind, amplitude.channel) for amplitude in measured}
     sensors = {(new.kind, new.channel.station_id): new.channel.sensor_codes for new in measured}
-    signature, replaced, kept = context.signature(), list[Amplitude](), list[Amplitude]()
-    for old in context.all_of(Amplitude):
+    signature, replaced, kept = context.creation_info(), list[Amplitude](), list[Amplitude]()
+    for old in context.items_of_type(Amplitude):
         new_sensor = sensors.get((old.kind, old.channel.station_id), old.channel.sensor_codes)
         is_replaced = (old.kind, old.channel) in channels or (old.automatic and new_sensor != old.channel.sensor_codes)
         (replaced if is_replaced else kept).append(old)
@@ -98,11 +100,11 @@ def _network_magnitudes(
                 new_id("magnitude"),
                 value=round(network[0], 3),
                 uncertainty=round(network[1], 3),
-                calibration=scale_of(context, kind, calibration).constants,
+                calibration=magnitude_scale(context, kind, calibration).constants,
                 origin_id=origin.id,
-                stations=tuple(StationMagnitude(a.channel, round(value, 3), a.id) for a, value in readings),
+                station_magnitudes=tuple(StationMagnitude(a.channel, round(value, 3), a.id) for a, value in readings),
                 origin=origin.hypocentre,
-                basis=basis_of_magnitude(context.event.picks, context.event.amplitudes, kind),
+                input_digest=magnitude_input_digest(context.event.picks, context.event.amplitudes, kind),
                 type=kind,
             )
             magnitudes.append(magnitude)
@@ -114,7 +116,7 @@ def _network_magnitudes(
         is_beyond_mb = magnitude.type == "Ms_20" and magnitude.value >= _MB_SATURATION
         return is_well_sampled, is_beyond_mb, -_PREFERENCE.index(magnitude.type)
 
-    signature = context.signature()
+    signature = context.creation_info()
     return [
         replace(magnitude, author=signature["author"], created_ns=signature["created_ns"] + 1000 * rank)
         for rank, magnitude in enumerate(sorted(magnitudes, key=preference))

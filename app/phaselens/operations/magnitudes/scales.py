@@ -124,7 +124,7 @@ class MagnitudeScale:
         return None if value is None else value + self.correction(amplitude.channel)
 
 
-def scale_of(context: EventContext, kind: str, chosen_calibration: str | None = None) -> MagnitudeScale:
+def magnitude_scale(context: EventContext, kind: str, chosen_calibration: str | None = None) -> MagnitudeScale:
     """Return one type of magnitude as it applies to an event.
 
     The calibration of ML is the chosen one, or else that of the event's last ML, the user's own, that of a locator's
@@ -154,7 +154,7 @@ def scale_of(context: EventContext, kind: str, chosen_calibration: str | None = 
 
 def latest_magnitudes(context: EventContext) -> dict[str, Magnitude]:
     """Return the newest magnitude of each type that was made in Phaselens, for the preferred origin if there is one."""
-    made = sorted(context.all_of(Magnitude), key=lambda m: (m.origin_id == context.origin_id, m.created_ns))
+    made = sorted(context.items_of_type(Magnitude), key=lambda m: (m.origin_id == context.origin_id, m.created_ns))
     return {magnitude.type: magnitude for magnitude in made}
 
 
@@ -165,5 +165,7 @@ def suitable_types(context: EventContext, chosen_calibration: str | None = None)
         return ["ML"]
     paths, depth_km = separations_from(origin, context.network.coordinates).values(), origin.depth_km or 0
     has_constants = {"Mc": settings.coda or context.event.folder.coda, "mb_Lg": settings.lg_gamma_per_km is not None}
-    scales = [scale_of(context, kind, chosen_calibration) for kind in MAGNITUDE_TYPES if has_constants.get(kind, True)]
+    scales = [
+        magnitude_scale(context, kind, chosen_calibration) for kind in MAGNITUDE_TYPES if has_constants.get(kind, True)
+    ]
     return [s.kind for s in scales if not all(s.why_invalid(origin, path, depth_km) for path in paths)] or ["ML"]

@@ -10,7 +10,7 @@ import numpy as np
 from phaselens.core.events import Amplitude, Origin, Pick
 from phaselens.core.notes import count_noun
 from phaselens.core.stations import Sensor
-from phaselens.operations.magnitudes.scales import PERIODS_S, MagnitudeScale, scale_of
+from phaselens.operations.magnitudes.scales import PERIODS_S, MagnitudeScale, magnitude_scale
 from phaselens.operations.magnitudes.sensors import why_unmeasurable
 from phaselens.processing.context import EventContext
 from phaselens.processing.prediction.travel_times import separation_of
@@ -72,8 +72,10 @@ def station_values(
 
     At each station, the amplitudes that were measured in Phaselens count before imported ones.
     """
-    origin, scale = origin or context.origin, scale_of(context, kind, calibration)
-    measured = _by_station(context, [a for a in context.all_of(Amplitude) if a.kind == kind and scale.uses(a.channel)])
+    origin, scale = origin or context.origin, magnitude_scale(context, kind, calibration)
+    measured = _by_station(
+        context, [a for a in context.items_of_type(Amplitude) if a.kind == kind and scale.uses(a.channel)]
+    )
     # An imported amplitude counts on whichever component its analyst chose.
     imported = _by_station(context, _imported_amplitudes(context, scale))
     values = [
@@ -133,9 +135,7 @@ def _sensors_of(context: EventContext, amplitude: Amplitude) -> list[Sensor]:
 def _note_on_used(context: EventContext, scale: MagnitudeScale, used: Sequence[Amplitude]) -> str:
     is_manual, correction = not all(amplitude.automatic for amplitude in used), scale.correction(used[0].channel)
     sensors = [sensor for amplitude in used for sensor in _sensors_of(context, amplitude)]
-    channels = {str(channel.id) for sensor in sensors for channel in sensor.channels}
     notes = [note for sensor in sensors for note in response_notes(sensor)]
-    notes += [note for note in context.measurement_notes if note.subject in channels]
     warnings = (note.text for note in notes if note.text.startswith("response: "))
     source = "imported" if used[0].imported else "by hand" if is_manual else ""
     return ", ".join(filter(None, [source, next(warnings, ""), f"term {correction:+.2f}" if correction else ""]))
@@ -171,5 +171,5 @@ def summary(
         reasons = [f"{reason} at {count_noun(count, 'station')}" for reason, count in counts.items()]
         return f"No {kind}: {', '.join(reasons) or 'no stations'}."
     error = f" ± {network[1]:.2f}" if used > 1 else ""
-    constants = scale_of(context, kind, calibration).constants
+    constants = magnitude_scale(context, kind, calibration).constants
     return f"{kind} {network[0]:.2f}{error} from {used} of {len(values)} stations ({constants})."

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from phaselens.core.channels import Defect
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events import Event, Imported, Magnitude, Pick, Provenance
+from phaselens.core.events import Event, ImportedMetadata, Magnitude, Pick, Provenance
 from phaselens.core.events.event import NOT_EXISTING
 from phaselens.core.events.picks import new_id
 from phaselens.core.notes import join_names
@@ -103,7 +103,7 @@ def autopick(
     unguided = [] if is_distant else sorted(context.stations.keys() - {target.station_id for target in targets})
     by_station = pick_near_predictions(targets, progress)
     by_station |= pick_without_predictions(context, unguided, start_ns, end_ns, progress)
-    created_ns = context.signature()["created_ns"]
+    created_ns = context.creation_info()["created_ns"]
     by_station = {
         key: [replace(pick, id=new_id("pick"), created_ns=created_ns) for pick in picks]
         for key, picks in _with_wrong_clocks_marked(context, by_station).items()
@@ -125,13 +125,15 @@ def autopick(
 def _bare_event(context: EventContext) -> Event:
     """Return a new event that has only the preferred hypocentre and magnitude, marked if they are out of date."""
     event, hypocentre, value = context.event, context.origin, context.magnitude
-    marks = {result.kind: Imported(out_of_date=result.reason) for result in context.out_of_date}
+    marks = {result.kind: ImportedMetadata(out_of_date=result.reason) for result in context.out_of_date}
     origin_id, magnitude_id = stable_id("origin", hypocentre), stable_id("magnitude", hypocentre, value)
     origins, magnitudes = [], []
     if hypocentre:
-        origins.append(replace(hypocentre, id=origin_id, type="hypocenter", imported=marks.get("origin", Imported())))
+        origins.append(
+            replace(hypocentre, id=origin_id, type="hypocenter", imported=marks.get("origin", ImportedMetadata()))
+        )
     if value is not None:
-        imported = marks.get("magnitude", Imported())
+        imported = marks.get("magnitude", ImportedMetadata())
         magnitudes.append(Magnitude(magnitude_id, value, None, "", "", (), type="", imported=imported))
     time_ns, span_ns = event.provenance.time_ns, event.provenance.span_ns
     return Event(

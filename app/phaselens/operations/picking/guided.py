@@ -95,7 +95,7 @@ def _crustal_times_s(predictions: Predictions, station_id: str) -> dict[str, flo
 
 def _other_arrivals_ns(context: EventContext, neighbours: Sequence[Predictions], station_id: str) -> tuple[int, ...]:
     """Return when P and S of the other events in these records arrive: as picked, or else as predicted."""
-    picks, times_ns = context.neighbours.get(station_id, []), list[int]()
+    picks, times_ns = context.neighbour_picks.get(station_id, []), list[int]()
     times_ns += (pick.time_ns for pick in picks if direct_wave(pick.phase) and not pick.is_unreviewed)
     times_ns += filter(None, (other.first_ns(station_id, wave) for other in neighbours for wave in "PS"))
     return tuple(times_ns)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from phaselens.core.events import WaveformFit
-from phaselens.core.events.mechanisms import mechanism_text
+from phaselens.core.events.mechanisms import format_mechanism
 from phaselens.core.notes import count_noun
 from phaselens.operations.waveforms.fit_windows import WAVES, LeftOutWindow
 from phaselens.operations.waveforms.source_search import is_at_search_edge
@@ -55,7 +55,7 @@ def summary(tensor: tuple[float, ...], fit: WaveformFit) -> str:
     waves = " and ".join(f"{sum(wave == kind for _, wave in fit.used)} {kind}" for kind in WAVES)
     return (
         f"{size}; centroid at {fit.centroid.depth_km:g} km ({fit.depth_range_km[0]:g}-{fit.depth_range_km[1]:g}); "
-        f"{mechanism_text(plane)} or {mechanism_text(auxiliary_plane(plane))}, "
+        f"{format_mechanism(plane)} or {format_mechanism(auxiliary_plane(plane))}, "
         f"{double_couple_share:.0%} double couple. "
         f"It explains {fit.variance_reduction:.0%} of {waves} waves at {fit.band_hz[0]:g}-{fit.band_hz[1]:g} Hz."
     )

@@ -14,7 +14,7 @@ from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.core.waveforms import Waveforms
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.arguments import checks_types
-from phaselens.operations.identification.identifying import station_called
+from phaselens.operations.identification.identifying import find_station_id
 from phaselens.operations.waveforms import fit_report
 from phaselens.operations.waveforms.fit_report import POOR_VARIANCE_REDUCTION
 from phaselens.operations.waveforms.fit_windows import (
@@ -111,7 +111,7 @@ def fit(
         origin=context.origin,
         model=context.model.name,
         fit=source.fit,
-        **context.signature(),
+        **context.creation_info(),
     )
     summary = fit_report.summary(source.tensor, source.fit)
     return FitResult(event.edited(put=[mechanism]), summary, notes_on_result(context), source.fit, source.traces)
@@ -123,7 +123,7 @@ def _windows_named(context: EventContext, name: str | WindowKey) -> list[WindowK
     code, _, wave = name.partition(":")
     if wave.upper() not in ("", *WAVES):
         raise InputError(f"cannot exclude {name}: a window is P or SH")
-    station_id = station_called(code, context.record_index)
+    station_id = find_station_id(code, context.record_index)
     return [(station_id, one) for one in ([wave.upper()] if wave else WAVES)]
 
 

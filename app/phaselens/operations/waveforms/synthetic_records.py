@@ -94,7 +94,7 @@ def synthetics(
     context = EventContext(with_mechanism(event, mechanism), stations, waveforms, model, settings, progress=progress)
     if context.predictions is None:
         raise PreconditionError("Predicted waveforms need an origin and station coordinates.")
-    if (synthesizer := context.synthesis) is None:
+    if (synthesizer := context.synthesizer) is None:
         raise PreconditionError("Predicted waveforms need a mechanism: give one, or fit the waveforms to find one.")
     notes = _notes_on_the_source(synthesizer, context.magnitude)
     located = [key for key in context.stations if key in synthesizer.predictions.separations]

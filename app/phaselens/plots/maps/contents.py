@@ -25,7 +25,7 @@ _FIRST_P = ("PKP", "PKiKP", "PKIKP", "Pdif")
 class MapStation:
     """A station on the map, with the pick that colours it: its first P, or else its first pick."""
 
-    key: str
+    station_id: str
     """The station's NET.STA."""
     position: Position
     has_waveforms: bool
@@ -37,7 +37,7 @@ class MapStation:
     @property
     def code(self) -> str:
         """Return the station code without its network."""
-        return self.key.rpartition(".")[2]
+        return self.station_id.rpartition(".")[2]
 
 
 class MapEvent(Protocol):
@@ -125,7 +125,7 @@ def _stations(context: EventContext) -> list[MapStation]:
     for pick in (pick for picks in context.picks_by_station.values() for pick in picks):
         if pick.enabled and not pick.is_amplitude:
             picks_by_station.setdefault(context.station_id_of(pick), []).append(pick)
-    stations, left_out = [], residuals.left_out(context)
+    stations, left_out = [], residuals.left_out_reasons(context)
     for key, point in list(context.network.coordinates.items()):
         position, has_waveforms = (point.latitude, point.longitude), key in context.stations
         if picks := picks_by_station.get(key):

@@ -27,9 +27,9 @@ def coverage(session: Session, review: Review) -> dict[str, list[TimeSpan]]:
     in_files, searched, gaps = (defaultdict[str, list[TimeSpan]](list) for _ in range(3))
     for trace in session.dataset.traces:
         in_files[trace.metadata.id.station_id].append((trace.start_ns, trace.end_ns))
-    for station_id, start_ns, end_ns in (run for chunk in session.pieces.values() for run in chunk.covered):
+    for station_id, start_ns, end_ns in (run for chunk in session.detection_chunks.values() for run in chunk.coverage):
         searched[station_id].append((start_ns, end_ns))
-    searched_hours = _union((chunk.start_ns, chunk.end_ns) for chunk in session.pieces.values())
+    searched_hours = _union((chunk.start_ns, chunk.end_ns) for chunk in session.detection_chunks.values())
     for station_id, spans in searched.items():
         gaps[station_id] += _difference(searched_hours, _union(spans))
     for station_id, station in review.stations.items():

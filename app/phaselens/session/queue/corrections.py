@@ -5,7 +5,7 @@ from phaselens.core.events import Change
 from phaselens.core.events.edits import changes_to
 from phaselens.io.events.entry import EventEntry
 from phaselens.jobs import Progress, no_progress
-from phaselens.operations.location.station_corrections import LEAST_PICKS, corrections
+from phaselens.operations.location.station_corrections import MIN_PICKS, corrections
 from phaselens.session.queue.session import Session
 
 
@@ -13,9 +13,9 @@ def relocate_queue(
     session: Session, progress: Progress = no_progress
 ) -> tuple[list[tuple[EventEntry, tuple[Change, ...]]], str]:
     """Return the changes that relocate each event with the corrections, and a summary. Run it on a thread."""
-    if len(session.queue.with_status("reviewed")) < LEAST_PICKS:
+    if len(session.queue.with_status("reviewed")) < MIN_PICKS:
         raise PreconditionError(
-            f"Corrections come from the reviewed events, and take at least {LEAST_PICKS}; Ctrl+Enter marks one."
+            f"Corrections come from the reviewed events, and take at least {MIN_PICKS}; Ctrl+Enter marks one."
         )
     entries = list(session.dataset.entries)
     events = session.list_events(entries, progress)

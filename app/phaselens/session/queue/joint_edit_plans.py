@@ -34,43 +34,48 @@ def split(session: Session, review: Review) -> JointEditPlan:
         station_p_ns = review.first_arrival_ns(review.station_id_of(reading))
         return reading.time_ns + 1000 > cut_ns + (station_p_ns - selected_p_ns if station_p_ns and selected_p_ns else 0)
 
-    picks = [pick for pick in review.all_of(Pick) if is_later(pick)]
-    if not 0 < len(picks) < len(review.all_of(Pick)):
+    picks = [pick for pick in review.items_of_type(Pick) if is_later(pick)]
+    if not 0 < len(picks) < len(review.items_of_type(Pick)):
         raise PreconditionError(
             "To split an event, put the cursor between its picks, before those of the later earthquake."
         )
-    moved: list[Item] = [*picks, *filter(is_later, review.all_of(Amplitude))]
+    moved: list[Item] = [*picks, *filter(is_later, review.items_of_type(Amplitude))]
     entry = _new_entry(session, review, min(pick.time_ns for pick in picks))
     parts = (
         (entry, changes_to({}, [EventStart(entry.time_ns), *moved])),
         (review.entry, changes_to(review.items, remove=moved)),
     )
     edit = JointEdit("split the event", (), parts, review.entry, entry)
-    return JointEditPlan(edit, f"Split off {len(picks)} of {len(review.all_of(Pick))} picks as this event.")
+    return JointEditPlan(edit, f"Split off {len(picks)} of {len(review.items_of_type(Pick))} picks as this event.")
 
 
 def merge(session: Session, review: Review, entry: EventEntry) -> JointEditPlan:
     """Plan merging another event into this one. Where both have a pick of one arrival, the other's is disabled."""
-    other = session.to_edit(entry)
-    picks, disabled = _incoming_picks(review, other.all_of(Pick))
+    other = session.review_for_editing(entry)
+    picks, disabled = _incoming_picks(review, other.items_of_type(Pick))
     # Its origins are listed, and one becomes preferred only if this event has none.
     rejection_reason = "it is that of an event which was merged into this one" if review.origin else ""
     origins = [
-        replace(origin, rejection_reason=origin.rejection_reason or rejection_reason) for origin in other.all_of(Origin)
+        replace(origin, rejection_reason=origin.rejection_reason or rejection_reason)
+        for origin in other.items_of_type(Origin)
     ]
     if imported := other.event.imported_origin:
         copy = replace(imported.hypocentre, id=new_id("solution"), author="input", rejection_reason=rejection_reason)
         origins.insert(0, copy)
-    channels = {(amplitude.kind, amplitude.channel) for amplitude in review.all_of(Amplitude)}
-    amplitudes = [reading for reading in other.all_of(Amplitude) if (reading.kind, reading.channel) not in channels]
-    mechanisms = [] if review.mechanism else other.all_of(Mechanism)
+    channels = {(amplitude.kind, amplitude.channel) for amplitude in review.items_of_type(Amplitude)}
+    amplitudes = [
+        reading for reading in other.items_of_type(Amplitude) if (reading.kind, reading.channel) not in channels
+    ]
+    mechanisms = [] if review.mechanism else other.items_of_type(Mechanism)
     incoming: list[Item] = [*picks, *origins, *amplitudes, *mechanisms]
     if other.review_status.notes:
         notes = f"{review.review_status.notes}\n{other.review_status.notes}".strip()
         status = review.review_status.status.replace("new", "in progress")
         incoming.append(replace(review.review_status, status=status, notes=notes))
     current = review.entry
-    removal = changes_to(other.items, [EventRemoval(current.title)], [*other.all_of(Pick), *other.all_of(Amplitude)])
+    removal = changes_to(
+        other.items, [EventRemoval(current.title)], [*other.items_of_type(Pick), *other.items_of_type(Amplitude)]
+    )
     parts = ((current, changes_to(review.items, incoming)), (entry, removal))
     edit = JointEdit("merge two events", (), parts, current, current)
     repeats = f" {disabled} repeat an arrival that was picked here, and are disabled." if disabled else ""
@@ -79,7 +84,7 @@ def merge(session: Session, review: Review, entry: EventEntry) -> JointEditPlan:
 
 def _incoming_picks(review: Review, other_picks: list[Pick]) -> tuple[list[Pick], int]:
     """Return the picks that a merge adds to the review, and how many of them had to be disabled."""
-    own_picks, picks, disabled = review.all_of(Pick), [], 0
+    own_picks, picks, disabled = review.items_of_type(Pick), [], 0
     same, by_code = match_picks(other_picks, own_picks), dict[str, list[Pick]]()
     for pick in own_picks:
         by_code.setdefault(pick.channel.station, []).append(pick)

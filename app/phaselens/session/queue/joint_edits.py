@@ -67,7 +67,7 @@ def write(session: Session, review: Review, plan: JointEditPlan) -> WrittenJoint
     `review` may be a snapshot of the open one. Its store is written to, and its items are left as they are.
     """
     parts, current = plan.parts, review.entry
-    reviews = [review if entry is current else session.to_edit(entry) for entry, _ in parts]
+    reviews = [review if entry is current else session.review_for_editing(entry) for entry, _ in parts]
     session.preloaded = {}
     writes = [
         (target, changes, target.store.versions_for(changes))
@@ -81,9 +81,9 @@ def write(session: Session, review: Review, plan: JointEditPlan) -> WrittenJoint
         if target is review:
             continue
         target.history.apply_stored(changes)
-        if not (session.save_later and target.store.safe):
+        if not (session.save_later and target.store.is_on_disk):
             target.store.save()
-        if target is reviews[0] and not target.store.safe:
+        if target is reviews[0] and not target.store.is_on_disk:
             problem = target.store.problem.removesuffix("The picks are still in memory.")
             raise PreconditionError(f"Nothing was changed. {problem}")
         _ = target.out_of_date  # cached on this thread, for the queue
@@ -95,7 +95,7 @@ def _addressed_to(review: Review, versions: Sequence[ItemVersion]) -> list[ItemV
     """Return a review's versions as another review's journal holds them. The first says which event they are for."""
     paths = review.store.paths
     return [
-        replace(version, review=paths.review_ids[0], event=None if number else paths.identity)
+        replace(version, other_review_id=paths.review_ids[0], other_event=None if number else paths.identity)
         for number, version in enumerate(versions)
     ]
 

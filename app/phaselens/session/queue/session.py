@@ -66,7 +66,7 @@ class Session(Project):
     Attributes:
         options: The options with which it was opened.
         chosen_model: The model that the user has chosen for all events, on opening or since.
-        own_models: By name, the models from files that the user has chosen.
+        file_models: By name, the models from files that the user has chosen.
         banners: The text to show above an event.
         default_banner: The text to show above every event that has none of its own.
         saved_states: How the analyst left each event.
@@ -77,11 +77,11 @@ class Session(Project):
         save_later: A function that saves the other events of such an edit in the background; None saves at once.
     """
 
-    def __init__(self, dataset: DatasetIndex, options: OpenOptions, *, alone: bool = False) -> None:
+    def __init__(self, dataset: DatasetIndex, options: OpenOptions, *, out_only: bool = False) -> None:
         self.options, self.chosen_model = options, load_model(options.model) if options.model else None
-        super().__init__(dataset, options.out, alone=alone)
+        super().__init__(dataset, options.out, out_only=out_only)
         model = self.chosen_model
-        self.own_models = {model.name: model} if model and model.name not in BUILT_IN_MODELS else {}
+        self.file_models = {model.name: model} if model and model.name not in BUILT_IN_MODELS else {}
         self.banners: dict[EventEntry, str] = dict.fromkeys(self.library.unmatched, _UNMATCHED)
         self.default_banner = ""
         self.saved_states: dict[EventEntry, SavedEventState] = {}
@@ -106,13 +106,13 @@ class Session(Project):
         located = located_model(review.event)
         if located and uncorrected_name(located) == name and name not in BUILT_IN_MODELS:
             return located
-        return self.own_models.get(name) or load_model(self._model_file(name, review))
+        return self.file_models.get(name) or load_model(self._model_file(name, review))
 
     def use_model(self, review: Review, model: EarthModel) -> None:
         """Work in this model from now on, on this event and on every other."""
         self.chosen_model = review.chosen_model = model = with_station_delays(model, (), "")
         if model.name not in BUILT_IN_MODELS:
-            self.own_models[model.name] = model
+            self.file_models[model.name] = model
 
     def _model_file(self, name: str, review: Review) -> str:
         """Return the path for the name of a model among the data. Of several with one name, that beside the event."""
@@ -148,7 +148,7 @@ class Session(Project):
             loaded[entry] = self.load(entry, waveforms=False)
         self.preloaded = loaded
 
-    def to_edit(self, entry: EventEntry) -> Review:
+    def review_for_editing(self, entry: EventEntry) -> Review:
         """Return the review of an event that is not on screen, without its records."""
         review = self.preloaded.get(entry)
         return review if review and not review.store.has_changed_on_disk() else self.load(entry, waveforms=False)
@@ -160,7 +160,7 @@ class Session(Project):
             with suppress(InputError, OSError):  # Opening the event says what is wrong with it.
                 review = self.load(entry, waveforms=False)
                 if entry in self.queue.unverified:
-                    self.queue.update_results(review.listing)
+                    self.queue.update_results(review.queue_row)
 
     # Continuous records
 
@@ -188,7 +188,7 @@ class Session(Project):
     def keep_reviewed_detections(self) -> None:
         """Store again each detection that has a review, if a search that began before the review has replaced it."""
         reviewed = {source.id for entry in self.queue.with_reviews for source in entry.sources}
-        for path, old in self.pieces.items() if self.has_detected else ():
+        for path, old in self.detection_chunks.items() if self.has_detected else ():
             kept = [detection for detection in old.detections if detection.id in reviewed]
             if kept and (new := read_chunk(path, [])) and not all(one in new.detections for one in kept):
                 others = [one for one in new.detections if not any(one.is_same_event(k.origin, k.onsets) for k in kept)]
@@ -222,7 +222,7 @@ class Session(Project):
     def update_queue(self, review: Review) -> None:
         """Bring the queue, and the picks that neighbouring events show, up to date with a review."""
         self._picks[review.entry] = review.event.picks
-        self.queue.update(review.listing, review.review_status, review.store)
+        self.queue.update(review.queue_row, review.review_status, review.store)
 
     def update_neighbours(self, review: Review) -> None:
         """Give a review the present origins and picks of the other events in its records."""
@@ -235,7 +235,9 @@ class Session(Project):
         entries = [entry for entry in self.dataset.entries if entry.given_origin] or self.dataset.entries
         if last := self._position.read():
             key, view = last
-            browsed = [entry for entry, _ in self.stretches] if self.pieces and not self.options.origin else []
+            browsed = (
+                [entry for entry, _ in self.stretches] if self.detection_chunks and not self.options.origin else []
+            )
             if entry := next((entry for entry in (*entries, *browsed) if entry.key == key), None):
                 self.saved_states[entry] = SavedEventState(view)
                 self.turn_to(entry, view.cursor_ns)

@@ -52,7 +52,7 @@ def row_zeros_ns(review: DisplayedEvent, station_ids: Sequence[str]) -> list[int
 
 def traces(review: DisplayedEvent, station_ids: Sequence[str]) -> list[Trace | None]:
     """Return each station's trace of the selected component, or None where it lacks that component."""
-    review = review.basis or review
+    review = review.exact_snapshot or review
     view = review.view
     processing = (view.component, view.rotation, review.filter, view.instrument, view.sensors)
     key = (*station_ids, review.predictions, processing)

@@ -71,7 +71,7 @@ def _curves(review: DisplayedEvent, station_ids: Sequence[str], positions: Seque
     if predictions is None or not rows:
         return []
     zeros = dict(zip(station_ids, row_zeros_ns(review, station_ids), strict=True))
-    if (exact_review := review.basis) and isinstance(predictions, ExtrapolatedPredictions):
+    if (exact_review := review.exact_snapshot) and isinstance(predictions, ExtrapolatedPredictions):
         exact_zeros = dict(zip(station_ids, row_zeros_ns(exact_review, station_ids), strict=True))
         zero_shifts = [(row_position, (zeros[key] - exact_zeros[key]) / NS_PER_S) for key, row_position in rows]
         exact_curves = curves(exact_review, station_ids, positions)

@@ -15,7 +15,7 @@ def arm_for(review: DisplayedEvent, pick: Pick) -> None:
         review.update_view(armed=pick.phase)
 
 
-def listed_phase(review: DisplayedEvent, number: int) -> str:
+def numbered_phase(review: DisplayedEvent, number: int) -> str:
     """Return the phase on a number key."""
     phases = review.numbered_phases
     if number > len(phases):
@@ -25,7 +25,7 @@ def listed_phase(review: DisplayedEvent, number: int) -> str:
 
 def arm(review: DisplayedEvent, number: int) -> str | None:
     """Arm the phase on a number key. The model may be wrong, so one that it lacks here is armed too, with a remark."""
-    phase = listed_phase(review, number)
+    phase = numbered_phase(review, number)
     review.update_view(armed=phase)
     return None if is_predicted(review, phase) else f"{phase} is armed, but is not expected at this station."
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from phaselens.core.errors import PreconditionError
 from phaselens.session.displayed_event import DisplayedEvent
-from phaselens.session.tools.arming import listed_phase
+from phaselens.session.tools.arming import numbered_phase
 from phaselens.session.view import ROTATIONS, SORT_ORDERS
 
 
@@ -45,7 +45,7 @@ def align(review: DisplayedEvent, number: int) -> None:
     """Align the record section on the phase of a number key, or for 0 on the origin time."""
     if number and review.predictions is None:
         raise PreconditionError("Aligning on a predicted phase needs an origin.")
-    review.update_view(align=listed_phase(review, number) if number else None, align_on_picks=False)
+    review.update_view(align=numbered_phase(review, number) if number else None, align_on_picks=False)
 
 
 def align_on_picks(review: DisplayedEvent) -> None:

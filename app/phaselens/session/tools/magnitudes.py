@@ -13,7 +13,7 @@ from phaselens.operations.magnitudes import values
 from phaselens.operations.magnitudes.amplitudes import coda_duration, largest_amplitude
 from phaselens.operations.magnitudes.measurement import magnitude
 from phaselens.operations.magnitudes.network import MagnitudeResult, updated_magnitudes
-from phaselens.operations.magnitudes.scales import latest_magnitudes, scale_of, suitable_types
+from phaselens.operations.magnitudes.scales import latest_magnitudes, magnitude_scale, suitable_types
 from phaselens.operations.magnitudes.sensors import passband_problem, rate_problem
 from phaselens.operations.magnitudes.values import StationValue
 from phaselens.operations.magnitudes.windows import p_arrival_ns
@@ -57,7 +57,7 @@ def shown_values(review: Review) -> tuple[str, list[StationValue], str]:
 
 def calibration_name(review: Review) -> str:
     """Return the name or the constants of the calibration of ML that is in use."""
-    return scale_of(review, "ML", review.view.calibration).constants
+    return magnitude_scale(review, "ML", review.view.calibration).constants
 
 
 def show_next_type(review: Review) -> str:
@@ -86,7 +86,9 @@ def measure_at_cursor(review: Review) -> str:
     component = review.components(view.station, "ZNE").components[review.component]
     if problem := rate_problem(sensor, kind) or passband_problem(sensor, component, kind):
         raise PreconditionError(f"Cannot measure {kind} here: {problem}.")
-    if kind in MAGNITUDE_TYPES and not (scale := scale_of(review, kind, view.calibration)).uses(component.channel):
+    if kind in MAGNITUDE_TYPES and not (scale := magnitude_scale(review, kind, view.calibration)).uses(
+        component.channel
+    ):
         name = f"The calibration {scale.constants}" if kind == "ML" else kind
         raise PreconditionError(f"{name} is for the {scale.component}; choose that component.")
     if (view.instrument, view.rotation, review.filter) != (instrument, "ZNE", None):

@@ -29,8 +29,8 @@ def reset_to_first_arrival(review: DisplayedEvent, previous: View | None = None)
     if not review.stations:
         return
     review.update_view(station=review.stations_by_distance[0], filter=review.default_filter)
-    review.numbered_set = review.distance_range(review.typical_station).name
-    _ = review.focus_ns  # cached now, so that later picks do not move it
+    review.typical_range = review.distance_range(review.median_station).name
+    _ = review.event_span_ns  # cached now, so that later picks do not move it
     start_ns, end_ns = review.sensor(review.view.station).span_ns
     # Unrotated, as when the event was read, so that no trace is processed again here.
     rotation = review.view.rotation
@@ -79,7 +79,7 @@ def move_by_sample(review: DisplayedEvent, direction: int) -> None:
     place_cursor(review, min(ahead, key=lambda time_ns: time_ns * direction, default=cursor_ns))
 
 
-def jump(review: DisplayedEvent, direction: int) -> None:
+def jump_to_arrival(review: DisplayedEvent, direction: int) -> None:
     """Move the cursor to the next (1) or the previous (-1) predicted arrival or pick, and arm its phase."""
     view, (start_ns, end_ns) = review.view, review.sensor(review.view.station).span_ns
     stops: dict[tuple[int, str], Pick | None] = {}
@@ -188,20 +188,20 @@ def hide_station(review: DisplayedEvent) -> str:
     return f"{review.stations[station_id].label} is hidden; its picks still count."
 
 
-def go_to_mark(review: DisplayedEvent, mark: ArrivalMarker) -> str | None:
+def go_to_marker(review: DisplayedEvent, marker: ArrivalMarker) -> str | None:
     """Arm a predicted arrival's phase, and put the cursor on it."""
-    review.update_view(armed=mark.phase)
-    place_cursor(review, mark.time_ns)
-    return None if abs(review.view.cursor_ns - mark.time_ns) < 1000 else f"{mark.phase} is outside this record."
+    review.update_view(armed=marker.phase)
+    place_cursor(review, marker.time_ns)
+    return None if abs(review.view.cursor_ns - marker.time_ns) < 1000 else f"{marker.phase} is outside this record."
 
 
-def current_mark(review: DisplayedEvent) -> ArrivalMarker | None:
+def current_marker(review: DisplayedEvent) -> ArrivalMarker | None:
     """Return the armed phase's predicted arrival nearest to the cursor, or else whichever is nearest."""
     view, marks = review.view, review.overlay.markers if review.overlay else ()
     return min(marks, key=lambda m: (m.phase != view.armed, abs(m.time_ns - view.cursor_ns)), default=None)
 
 
-def go_to_worst(review: DisplayedEvent) -> str:
+def go_to_worst_residual(review: DisplayedEvent) -> str:
     """Go to the pick with the largest residual, or to the next largest if nothing has been done since the last call."""
     ranked = sorted((r for r in residuals(review) if review.recorded_station_of(r.pick)), key=lambda r: -abs(r.seconds))
     if not ranked:

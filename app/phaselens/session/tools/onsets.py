@@ -105,7 +105,7 @@ def _known_arrivals(review: Review) -> list[tuple[float, float]]:
         sigmas_s = prediction_uncertainty_s(
             overlay.predicted.time_s, np.asarray(overlay.predicted.rays.slowness_s_per_deg)
         )
-        current = navigation.current_mark(review)
+        current = navigation.current_marker(review)
         markers = [m for m in overlay.markers if m.strength >= _NOTABLE_STRENGTH or m is current]
         arrivals += [((m.time_ns - cursor_ns) / NS_PER_S, 2 * float(sigmas_s[m.row]) + resolution_s) for m in markers]
     return arrivals

@@ -21,7 +21,7 @@ def prefer(review: Review, origin_id: str) -> str:
         return f"Origin {number} is the preferred one already."
     _check_near_the_records(review, event.origins[number - 1])
     chosen_id = "" if origin_id == event.provenance.origin_id else origin_id
-    review.edit("prefer another origin", put=[Preference(ORIGIN, chosen_id, **review.signature())])
+    review.edit("prefer another origin", put=[Preference(ORIGIN, chosen_id, **review.creation_info())])
     if located_model(review.event):
         review.chosen_model = None
     review.update_view(depth_km=None)
@@ -31,14 +31,14 @@ def prefer(review: Review, origin_id: str) -> str:
 def set_origin(review: Review, origin: Origin) -> str:
     """Add an origin that the analyst has typed, which becomes the preferred one."""
     _check_near_the_records(review, origin)
-    review.edit("type an origin", put=[replace(origin, id=new_id("solution"), **review.signature())])
+    review.edit("type an origin", put=[replace(origin, id=new_id("solution"), **review.creation_info())])
     review.update_view(depth_km=None)
     return "Predictions now start from this origin."
 
 
 def set_mechanism(review: Review, values: tuple[float, ...]) -> str:
     """Add a mechanism that the analyst has typed, which becomes the preferred one."""
-    review.edit("type a mechanism", put=[Mechanism(new_id("mechanism"), values, **review.signature())])
+    review.edit("type a mechanism", put=[Mechanism(new_id("mechanism"), values, **review.creation_info())])
     review.update_view(use_mechanism=True)
     return "The predicted amplitudes now follow this mechanism."
 
@@ -52,6 +52,6 @@ def toggle_mechanism(review: Review) -> str:
 
 
 def _check_near_the_records(review: Review, origin: Origin) -> None:
-    if not review.event.fits_the_records(origin):
+    if not review.event.is_near_records(origin):
         day, typed_day = (format_date_time(time_ns)[:10] for time_ns in (review.entry.time_ns, origin.time_ns))
         raise PreconditionError(f"An origin on {typed_day} cannot be that of this event, of {day}.")

@@ -27,7 +27,7 @@ class FarPickError(PreconditionError):
         self.pick, self.proceed, self.proceed_label = pick, proceed, proceed_label
 
 
-def pick_of_the_arrival(review: Review, phase: str) -> Pick | None:
+def pick_to_replace(review: Review, phase: str) -> Pick | None:
     """Return the selected station's pick that a new pick of this phase at the cursor would replace."""
     cursor_ns, name = review.view.cursor_ns, standard_phase_name(phase)
     named = find_pick(review.picks, phase, cursor_ns)
@@ -54,7 +54,7 @@ def _is_predicted_first(review: Review, phase: str) -> bool | None:
     return None if first_ns is None else own_ns is None or own_ns - first_ns < _FIRST_ARRIVAL_TOLERANCE_NS
 
 
-def name_for(phase: str, earlier: Pick) -> str:
+def repicked_phase_name(phase: str, earlier: Pick) -> str:
     """Return the name of a pick that is made again. A plain P or S does not replace the name of a branch, like Pn."""
     return earlier.phase if standard_phase_name(phase) in ("P", "S", standard_phase_name(earlier.phase)) else phase
 
@@ -63,7 +63,7 @@ def phase_clicked(review: Review) -> str:
     """Return the phase that a double click means: the armed one, unless it is nearer to where the other wave is."""
     view = review.view
     wave = direct_wave(view.armed)
-    own = pick_of_the_arrival(review, view.armed)
+    own = pick_to_replace(review, view.armed)
     if not wave:
         return view.armed
     other, towards = ("S", 1) if wave == "P" else ("P", -1)
@@ -107,7 +107,7 @@ def check_not_far(review: Review, earlier: Pick | None, pick: Pick, proceed: Cal
             raise FarPickError(message, pick, proceed, "Move that pick here")
         return
     # With no origin, only the other picks say where the event is.
-    times_ns = [review.origin.time_ns] if review.origin else [other.time_ns for other in review.all_of(Pick)]
+    times_ns = [review.origin.time_ns] if review.origin else [other.time_ns for other in review.items_of_type(Pick)]
     apart_s = min((abs(pick.time_ns - time_ns) for time_ns in times_ns), default=0) / NS_PER_S
     if separation := review.distance_azimuth(review.view.station):
         limit_s = 120 + separation.distance_km

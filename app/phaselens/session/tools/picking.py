@@ -22,23 +22,31 @@ _WEIGHTS = (1.0, 0.75, 0.5, 0.25, 0.0)
 _MAX_NAME_LENGTH = 32
 
 
-def pick_phase(review: Review, phase: str | None = None, *, careful: bool = False) -> str:
+def pick_phase(review: Review, phase: str | None = None, *, ask_if_far: bool = False) -> str:
     """Pick at the cursor. An arrival has one pick, so this may move, rename or just confirm an earlier one.
 
     Raises:
-        FarPickError: If `careful` is set, and the pick looks like one of another earthquake.
+        FarPickError: If `ask_if_far` is set, and the pick looks like one of another earthquake.
     """
     phase = phase or review.view.armed
     if is_amplitude_name(phase):
         raise PreconditionError(f"{phase} is an amplitude reading, not a phase; Ctrl+M measures one.")
     review.update_view(armed=phase)
-    earlier = pick_targets.pick_of_the_arrival(review, phase)
-    if earlier and _is_at_the_cursor(review, earlier) and pick_targets.name_for(phase, earlier) == earlier.phase:
+    earlier = pick_targets.pick_to_replace(review, phase)
+    if (
+        earlier
+        and _is_at_the_cursor(review, earlier)
+        and pick_targets.repicked_phase_name(phase, earlier) == earlier.phase
+    ):
         return _confirm(review, earlier)
     first_channel = review.components(review.view.station).components[0].channel
     new_pick = _at_cursor(review, Pick(new_id("pick"), first_channel, phase, 0))
-    pick = replace(_at_cursor(review, earlier), phase=pick_targets.name_for(phase, earlier)) if earlier else new_pick
-    if careful:
+    pick = (
+        replace(_at_cursor(review, earlier), phase=pick_targets.repicked_phase_name(phase, earlier))
+        if earlier
+        else new_pick
+    )
+    if ask_if_far:
         pick_targets.check_not_far(review, earlier, new_pick, partial(pick_phase, phase=phase))
     review.edit(f"{'move' if earlier else 'pick'} {pick_name(pick)}", put=[pick])
     message = f"Picked {pick_name(pick)}, {format_time_of_day(pick.time_ns)}"
@@ -53,7 +61,7 @@ def pick_by_mouse(review: Review) -> str:
     """Pick the armed phase; but a click well after a P pick is its S, and one well before an S pick is its P."""
     armed = review.view.armed
     try:
-        return pick_phase(review, pick_targets.phase_clicked(review), careful=True)
+        return pick_phase(review, pick_targets.phase_clicked(review), ask_if_far=True)
     finally:
         review.update_view(armed=armed)
 
@@ -71,8 +79,8 @@ def _confirm(review: Review, pick: Pick) -> str:
 
 def pick_and_go_on(review: Review) -> str:
     """Pick, and go on to the next automatic pick if this corrects one, and otherwise to the next station."""
-    corrected = pick_targets.pick_of_the_arrival(review, review.view.armed)
-    message = pick_phase(review, careful=True)
+    corrected = pick_targets.pick_to_replace(review, review.view.armed)
+    message = pick_phase(review, ask_if_far=True)
     if corrected and corrected.is_unreviewed:
         return f"{message} {go_to_next_unchecked(review, corrected)}"
     try:
@@ -97,7 +105,7 @@ def _at_cursor(review: Review, pick: Pick) -> Pick:
         status=None,
         polarity=pick.polarity if channel.component == pick.channel.component else None,
         filter=str(review.filter or ""),
-        **review.signature(),
+        **review.creation_info(),
     )
 
 

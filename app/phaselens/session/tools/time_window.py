@@ -36,16 +36,16 @@ def zoom(review: DisplayedEvent, factor: float, about_ns: int | None = None) -> 
     set_window(review, pivot_ns - round(fraction * width_ns), width_ns)
 
 
-def pan(review: DisplayedEvent, share: float) -> None:
+def pan(review: DisplayedEvent, fraction: float) -> None:
     """Move the window by a fraction of its width."""
     start_ns, end_ns = review.window_ns
-    set_window(review, start_ns + round(share * (end_ns - start_ns)), end_ns - start_ns)
+    set_window(review, start_ns + round(fraction * (end_ns - start_ns)), end_ns - start_ns)
 
 
-def pan_with_cursor(review: DisplayedEvent, share: float) -> None:
+def pan_with_cursor(review: DisplayedEvent, fraction: float) -> None:
     """Move the window and the cursor by a fraction of the window's width."""
     start_ns = review.window_ns[0]
-    pan(review, share)
+    pan(review, fraction)
     place_cursor(review, review.view.cursor_ns + review.window_ns[0] - start_ns)
 
 

@@ -77,7 +77,7 @@ class EventQueue:
         if others or newest.is_journal or (has_results and newest.header.get("input") != fingerprint(entry)):
             self.unverified.add(entry)
 
-    def listing(self, entry: EventEntry) -> QueueRow:
+    def row(self, entry: EventEntry) -> QueueRow:
         """Return an event's row, as the event was when it was last left."""
         if entry not in self._rows:
             origin, magnitude = self._reviewed_results.get(entry, (None, None))
@@ -98,7 +98,7 @@ class EventQueue:
         """Return, by origin time, "rejected", "merged" or "discarded" for each event that was."""
         reasons = dict.fromkeys(self.with_status("rejected"), "rejected")
         reasons |= {entry: "merged" if removal.merged_into else "discarded" for entry, removal in self.removed.items()}
-        return {self.listing(entry).time_ns: reason for entry, reason in reasons.items()}
+        return {self.row(entry).time_ns: reason for entry, reason in reasons.items()}
 
     # Order and filter
 
@@ -106,7 +106,7 @@ class EventQueue:
         """Return the events that pass the filter, in the order in which they are shown and stepped through."""
         entries = self._entries
         if self.filter.text:
-            entries = [entry for entry in entries if self.filter.passes(self.listing(entry))]
+            entries = [entry for entry in entries if self.filter.passes(self.row(entry))]
         return entries if self.order == "time" and not self.is_reversed else sorted(entries, key=self._sort_key)
 
     def next_to(self, entry: EventEntry, direction: int) -> EventEntry | None:
@@ -131,7 +131,7 @@ class EventQueue:
         if self.order != "size" or entry.score is None:
             return 0
         if self._has_magnitudes_at[0] != self.revision:
-            self._has_magnitudes_at = self.revision, any(self.listing(e).magnitude is not None for e in self._entries)
+            self._has_magnitudes_at = self.revision, any(self.row(e).magnitude is not None for e in self._entries)
         return 0 if self._has_magnitudes_at[1] else len(entry.onsets)
 
     def _sort_key(self, entry: EventEntry) -> tuple[float, int]:
@@ -139,7 +139,7 @@ class EventQueue:
         sign = -1 if self.is_reversed else 1
         if self.order == "time":
             return 0.0, sign * entry.time_ns
-        value = entry.score if self.order == "quality" else self.picks_for_size(entry) or self.listing(entry).magnitude
+        value = entry.score if self.order == "quality" else self.picks_for_size(entry) or self.row(entry).magnitude
         return math.inf if value is None else -sign * value, entry.time_ns
 
     # Following edits

@@ -43,7 +43,7 @@ class QueueRow:
         return format_title(self.time_ns, self.magnitude, self.region)
 
     @property
-    def about(self) -> str:
+    def description(self) -> str:
         """Return the remarks on the event, followed by its region."""
         return "; ".join(filter(None, (self.remarks, self.region)))
 
@@ -102,4 +102,6 @@ def _parse_condition(word: str) -> Callable[[QueueRow], bool]:
         return lambda row: (value := _VALUES[name](row)) is not None and _OPERATORS[sign](value, limit)
     is_wanted = not word.startswith("-") or len(word) == 1
     sought = (word if is_wanted else word[1:]).casefold()
-    return lambda row: (sought in f"{format_date_time(row.time_ns)} {row.status} {row.about}".casefold()) == is_wanted
+    return lambda row: (
+        (sought in f"{format_date_time(row.time_ns)} {row.status} {row.description}".casefold()) == is_wanted
+    )

@@ -86,8 +86,10 @@ def find_reviews(
     summaries += _unwritten_journals(summaries, event_with_review_id)
     reviews = [StoredReview(group, any(s.path.parent in inside for s in group)) for group in _by_review(summaries)]
     held_elsewhere: dict[str, list[ItemVersion]] = {}
-    for version in (version for summary in summaries for version in summary.versions if version.review):
-        held_elsewhere.setdefault(version.review, []).append(replace(version, review="", event=None))
+    for version in (version for summary in summaries for version in summary.versions if version.other_review_id):
+        held_elsewhere.setdefault(version.other_review_id, []).append(
+            replace(version, other_review_id="", other_event=None)
+        )
     for review in reviews:
         own = (version for summary in review.summaries for version in summary.versions)
         others = (version for key in review.review_ids for version in held_elsewhere.get(key, []))
@@ -107,9 +109,13 @@ def _unwritten_journals(
     holders: dict[str, ReviewFileSummary] = {}
     events: dict[str, EventIdentity] = {}
     for summary in summaries:
-        for version in (version for version in summary.versions if version.review and version.review not in written):
-            holders.setdefault(version.review, summary)
-            events |= {version.review: version.event} if version.event else {}
+        for version in (
+            version
+            for version in summary.versions
+            if version.other_review_id and version.other_review_id not in written
+        ):
+            holders.setdefault(version.other_review_id, summary)
+            events |= {version.other_review_id: version.other_event} if version.other_event else {}
     return [
         ReviewFileSummary(holder.path.with_name(format_file_stamp(event.time_ns) + journal.SUFFIX), (review_id,), event)
         for review_id, holder in holders.items()

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events import Event, Imported, Item, Magnitude, Origin, Pick, Preference
+from phaselens.core.events import Event, ImportedMetadata, Item, Magnitude, Origin, Pick, Preference
 from phaselens.core.events.origins import is_same_origin, spherical_distance_km
 from phaselens.core.events.picks import digest, is_review_pick_id, pick_name
 from phaselens.core.notes import Note, format_lengths, join_names
@@ -46,8 +46,8 @@ def reconcile(
     versions = list(
         live_versions([*versions, *(v for file in files for v in _implied_versions(file, present))]).values()
     )
-    own = [version for version in versions if not version.review]
-    for_other_reviews = [version for version in versions if version.review]
+    own = [version for version in versions if not version.other_review_id]
+    for_other_reviews = [version for version in versions if version.other_review_id]
     own = [v if v.original or is_review_pick_id(v.id) else replace(v, original=present.get(v.id)) for v in own]
     former = _former_input_picks(files, own)
     groups = _ids_by_file(files, former)
@@ -88,7 +88,7 @@ def _with_an_origin(event: Event, last_known: Origin | None) -> Event:
     """Return the event with the origin that its input last had, if it has none now."""
     if event.origins or last_known is None:
         return event
-    origin = replace(last_known, id=stable_id("origin", last_known), imported=Imported())
+    origin = replace(last_known, id=stable_id("origin", last_known), imported=ImportedMetadata())
     return replace(event, origins=(origin,), provenance=replace(event.provenance, origin_id=origin.id))
 
 
@@ -222,8 +222,8 @@ def _renamed(item: Item | None, key: str, renamed: dict[str, str]) -> Item | Non
         left_out = tuple((present_id(pick_id), name, reason) for pick_id, name, reason in item.quality.left_out)
         return replace(item, quality=replace(item.quality, arrivals=arrivals, left_out=left_out))
     if isinstance(item, Magnitude):
-        stations = tuple(replace(s, amplitude_id=present_id(s.amplitude_id)) for s in item.stations)
-        return replace(item, origin_id=present_id(item.origin_id), stations=stations)
+        stations = tuple(replace(s, amplitude_id=present_id(s.amplitude_id)) for s in item.station_magnitudes)
+        return replace(item, origin_id=present_id(item.origin_id), station_magnitudes=stations)
     return replace(item, chosen_id=present_id(item.chosen_id)) if isinstance(item, Preference) else item
 
 

@@ -60,13 +60,13 @@ class ReviewStore:
         notes: What was found when the review was read.
         path: The QuakeML file that was last read or written.
         problem: Why the review is not where it should be, if it is not.
-        safe: Whether every edit is on disk somewhere.
+        is_on_disk: Whether every edit is on disk somewhere.
     """
 
     def __init__(self, paths: ReviewPaths, input_event: Event) -> None:
         self.paths = paths = paths.after_renaming()
         self.problem = ""
-        self.safe = True
+        self.is_on_disk = True
         self._input = input_event
         self._writer_id, self._last_stamp_ns = uuid.uuid4().hex[:6], 0
         self._mutex, self._saving = threading.Lock(), threading.Lock()
@@ -120,7 +120,7 @@ class ReviewStore:
         return versions
 
     def record(self, versions: Sequence[ItemVersion]) -> None:
-        """Put an edit on disk before returning, or else set `safe` and `problem`."""
+        """Put an edit on disk before returning, or else set `is_on_disk` and `problem`."""
         with self._mutex:
             self._follow_renaming()
             self._pending += versions
@@ -128,19 +128,19 @@ class ReviewStore:
                 for stamp in version.replaces:
                     self.contents.versions.pop(stamp, None)
                 self.contents.versions[version.stamp] = version
-                if not version.review:
+                if not version.other_review_id:
                     self._resolved.heads[version.id] = [version]
                     self._resolved.conflict_copies.pop(version.id, None)
             if self._resolved.conflict_copies:
                 self._resolved = resolve(self.contents.input_picks, self.contents.versions.values())
-            if self._journal and self.safe:
+            if self._journal and self.is_on_disk:
                 try:
                     self._journal.append(versions)
                     return
                 except OSError:
                     self._drop_journal()  # the attempts below report the cause
-            self.safe = self._write_or_rescue(self._start_journal)
-            self.problem += "" if self.safe else " The picks are still in memory."
+            self.is_on_disk = self._write_or_rescue(self._start_journal)
+            self.problem += "" if self.is_on_disk else " The picks are still in memory."
 
     def save(self) -> bool:
         """Write the QuakeML file, to the rescue folder if need be. Return False if there is nowhere to write it."""
@@ -148,7 +148,7 @@ class ReviewStore:
             with self._mutex:
                 self._follow_renaming()
             saved = self._write_or_rescue(self._save_in)
-            self.problem += "" if saved or self.safe else " The picks are still in memory."
+            self.problem += "" if saved or self.is_on_disk else " The picks are still in memory."
             return saved
 
     def move_to(self, folder: Path) -> bool:
@@ -257,7 +257,7 @@ class ReviewStore:
                 finished = []
                 if not self._pending:
                     self._drop_journal()
-                    finished, self._own_journals, self.safe = self._own_journals, [], True
+                    finished, self._own_journals, self.is_on_disk = self._own_journals, [], True
             self._remove_saved_journals(path, on_disk, finished)
 
     def _header_fields(self, on_disk: _ReviewFiles) -> dict[str, Any]:

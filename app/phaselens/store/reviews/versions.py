@@ -26,8 +26,8 @@ class ItemVersion:
         replaces: The stamps of all the versions that it replaces.
         original: The input's pick that this stands in for.
         former_onsets: Each station, channel, phase and time that the pick has had, which identify it in old exports.
-        review: The id of another review that it is for. A move between two events is thus one write.
-        event: The event of that other review, by which it is found if a crash left it with no file of its own.
+        other_review_id: The id of another review that it is for. A move between two events is thus one write.
+        other_event: The event of that other review, by which it is found if a crash left it with no file of its own.
     """
 
     stamp: str
@@ -36,8 +36,8 @@ class ItemVersion:
     replaces: tuple[str, ...] = ()
     original: Pick | None = None
     former_onsets: tuple[tuple[str, str, str, int], ...] = ()
-    review: str = ""
-    event: EventIdentity | None = None
+    other_review_id: str = ""
+    other_event: EventIdentity | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,7 +126,7 @@ def resolve(input_picks: Mapping[str, Pick], versions: Iterable[ItemVersion]) ->
     """Lay live versions over the input's picks. In a conflict an edit beats a deletion, and the newer the older."""
     resolved = ResolvedItems(dict(input_picks), {}, {})
     for version in sorted(versions, key=lambda version: version.stamp):
-        if not version.review:
+        if not version.other_review_id:
             resolved.heads.setdefault(version.id, []).append(version)
     for key, heads in list(resolved.heads.items()):
         # A pick that has been put back as it came follows the input again.
@@ -162,5 +162,7 @@ def _merged_status(statuses: list[ReviewStatus]) -> ReviewStatus:
 
 def removal_among(versions: Iterable[ItemVersion]) -> EventRemoval | None:
     """Return the mark of the event's removal, unless an edit came later, as from a window that did not know of it."""
-    newest = max((v for v in versions if v.item and not v.review), key=lambda version: version.stamp, default=None)
+    newest = max(
+        (v for v in versions if v.item and not v.other_review_id), key=lambda version: version.stamp, default=None
+    )
     return newest.item if newest and isinstance(newest.item, EventRemoval) else None

@@ -46,9 +46,9 @@ class EventPanel(Panel):
     def fill(self, review: Review) -> None:
         if self.controller.session is None:
             return
-        queue, current = self.controller.session.queue, review.listing
+        queue, current = self.controller.session.queue, review.queue_row
         entries = list(queue.in_order())
-        rows = [current if entry is current.entry else queue.listing(entry) for entry in entries]
+        rows = [current if entry is current.entry else queue.row(entry) for entry in entries]
         self.table.setColumnHidden(1, all(row.magnitude is None for row in rows))
         self.table.setColumnHidden(3, all(entry.score is None for entry in entries))
         self.table.show_rows(rows, partial(self._row, queue))
@@ -66,7 +66,7 @@ class EventPanel(Panel):
         colour_name = theme.warning if row.is_out_of_date else theme.quiet if is_done else None
         picks = queue.picks_for_size(entry) if row.magnitude is None else 0
         # The picks take the region's place, as both would put each row on two lines.
-        notes = "; ".join(filter(None, (f"{picks} picks", row.remarks))) if picks else row.about
+        notes = "; ".join(filter(None, (f"{picks} picks", row.remarks))) if picks else row.description
         return TableRow((format_date_time(row.time_ns), magnitude, row.status, score, notes), colour_name)
 
 

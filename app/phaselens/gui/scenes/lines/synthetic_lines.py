@@ -47,9 +47,9 @@ class SyntheticLines:
 def _colour_spans(theme: Theme, waveform: SyntheticWaveform, component: int, zero_ns: int) -> list[ColourSpan]:
     s_start_s, until_s = waveform.s_start_s, waveform.validity.until_s
     offset_s = (waveform.centroid_ns - zero_ns) / NS_PER_S
-    s_colour = theme.groups[2 if waveform.is_transverse[component] else 1]
+    s_colour = theme.waves[2 if waveform.is_transverse[component] else 1]
     spans = []
     for from_s in sorted({-math.inf, s_start_s, until_s} - {math.inf}):
-        colour_name = s_colour if from_s >= s_start_s else theme.groups[0]
+        colour_name = s_colour if from_s >= s_start_s else theme.waves[0]
         spans.append((from_s + offset_s, colour_name, _FAINT_OPACITY if from_s >= until_s else 1.0))
     return spans

@@ -37,8 +37,8 @@ def paint_basemap(
     _paint_land_and_sea(painter, viewport, theme, grid, (centre, rim) if has_rim else None)
     painter.setBrush(Qt.BrushStyle.NoBrush)
     for layer in layers:
-        _stroke(painter, map(polygon_of, polylines_of(layer).pixels_in(viewport).values()), theme.groups[2], 1.0)
-        painter.setPen(pen(theme.groups[2], width=4, rounded=True))
+        _stroke(painter, map(polygon_of, polylines_of(layer).pixels_in(viewport).values()), theme.waves[2], 1.0)
+        painter.setPen(pen(theme.waves[2], width=4, rounded=True))
         longitude, latitude = layer.points.T
         pixels = viewport.vectors_to_pixels(unit_vectors(latitude, longitude))
         painter.drawPoints(polygon_of(pixels[viewport.contains(pixels)]))

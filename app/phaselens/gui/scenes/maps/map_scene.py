@@ -38,7 +38,7 @@ class MapScene:
         self._label_boxes: dict[int, QRectF] = {}
         self._full_scale_s = contents.full_residual_s
         self._shown: list[int] = np.flatnonzero(viewport.contains(self.station_pixels)).tolist()
-        self._rows = {station.key: row for row, station in enumerate(contents.stations)}
+        self._rows = {station.station_id: row for row, station in enumerate(contents.stations)}
 
     def item_at(self, pixel: complex) -> MapStation | MapEvent | None:
         """Return the station at a pixel, or else the event there, or None."""
@@ -134,10 +134,10 @@ class MapScene:
     def _fill_colour(self, station: MapStation) -> str | None:
         theme = self.theme
         if self.by_polarity:
-            return {"positive": theme.groups[1], "negative": theme.groups[0]}.get(station.polarity or "")
+            return {"positive": theme.waves[1], "negative": theme.waves[0]}.get(station.polarity or "")
         if station.is_used and station.residual_s is not None:
             fraction = round(min(max(station.residual_s / self._full_scale_s, -1), 1), 1)
-            return _residual_colour(theme.groups[fraction > 0], abs(fraction))
+            return _residual_colour(theme.waves[fraction > 0], abs(fraction))
         return theme.quiet if station.is_used else None
 
     def _paint_dots(self, painter: QPainter, rows: list[int]) -> None:

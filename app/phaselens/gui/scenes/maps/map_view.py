@@ -156,5 +156,5 @@ def _tooltip(item: MapStation | MapEvent | None) -> str:
     if isinstance(item, MapStation):
         residual = "" if item.residual_s is None else f"{item.residual_s:+.2f} s"
         polarity, remark = _POLARITIES.get(item.polarity or ""), "" if item.has_waveforms else "no waveforms"
-        return "  ".join(filter(None, (item.key.strip("."), residual, polarity, remark)))
+        return "  ".join(filter(None, (item.station_id.strip("."), residual, polarity, remark)))
     return f"{item.title}\nA double click opens it." if item else ""

@@ -56,7 +56,7 @@ def with_origin(line: str, origin: Origin) -> str:
         if flag != "*" and (is_fixed or flag.upper() == "F"):
             line = put(line, column, "F" if is_fixed else "")
     rms = float_field(quality.rms_s, 4, 2 if (quality.rms_s or 0) < 0.995 else 1)
-    return put(line, (49, 55), int_field(quality.stations, 3) + rms)
+    return put(line, (49, 55), int_field(quality.used_station_count, 3) + rms)
 
 
 def high_accuracy_line(origin: Origin) -> str:

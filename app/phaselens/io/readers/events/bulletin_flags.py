@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from phaselens.io.readers.events import ims
-from phaselens.io.readers.events.results import ONE_SIGMA
+from phaselens.io.readers.events.results import ONE_SIGMA_PERCENT
 
 ObsPyEvent = Any
 """An event of ObsPy, which has no type annotations."""
@@ -45,5 +45,5 @@ def _complete_gse2(event: ObsPyEvent) -> None:
 
 def _complete_mchedr(event: ObsPyEvent, depth_flag: bytes) -> None:
     for origin in event.origins[:1]:
-        _set_confidence(origin, ONE_SIGMA)
+        _set_confidence(origin, ONE_SIGMA_PERCENT)
         origin.depth_type = _DEPTH_TYPES.get(depth_flag, origin.depth_type)

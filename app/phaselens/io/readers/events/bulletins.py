@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 from phaselens.core.errors import InputError
-from phaselens.core.events import Event, Imported, Origin
+from phaselens.core.events import Event, ImportedMetadata, Origin
 from phaselens.core.events.picks import digest
 from phaselens.core.notes import Note
 from phaselens.io import xml
@@ -169,7 +169,7 @@ def _origins_of(event: ObsPyEvent, notes: list[Note]) -> list[Origin]:
             except InputError as error:
                 notes.append(Note("skipped", f"an origin, because its {error}"))
             else:
-                imported = Imported(status=stated.evaluation_status or "")
+                imported = ImportedMetadata(status=stated.evaluation_status or "")
                 origins.append(replace(origin, imported=imported, type=stated.origin_type or ""))
     return origins
 

@@ -12,7 +12,7 @@ from phaselens.core.events import (
     Amplitude,
     Arrival,
     Event,
-    Imported,
+    ImportedMetadata,
     Magnitude,
     Mechanism,
     Origin,
@@ -140,7 +140,7 @@ class EventDraft:
         hypocentre = choose_hypocentre(origins, first_id, (), [])
         magnitudes = self._magnitudes(id_seed, origins)
         mechanisms = [
-            Mechanism(stable_id("mechanism", event_id, number), values, imported=Imported())
+            Mechanism(stable_id("mechanism", event_id, number), values, imported=ImportedMetadata())
             for number, values in enumerate(self.mechanisms)
         ]
         usable = tuple(filter(_is_usable, mechanisms))

@@ -12,7 +12,7 @@ from phaselens.io.readers.events.drafts import EventDraft, PhaseReading
 from phaselens.io.readers.events.results import imported_magnitude, imported_origin, with_errors
 from phaselens.io.readers.lines import TextLine, decode_lines, skip_on_error
 
-ALWAYS_KEPT = "always kept by ph2dt"
+ALWAYS_KEPT_COMMENT = "always kept by ph2dt"
 """The comment of a pick whose weight is negative, which is what that sign means."""
 EVENT_ID_PREFIX = "smi:local/event/"
 """What makes a QuakeML id of an event's number in a file of hypoDD or Hypoinverse."""
@@ -66,5 +66,5 @@ def _read_pick(line: TextLine, origin_ns: int) -> PhaseReading:
         raise InputError("a pick needs a station, a travel time, a weight and a phase")
     time_ns = round_to_microsecond(origin_ns + seconds_to_ns(travel_s))
     channel = ChannelId("", words[0], "", {"P": "Z", "S": "N"}.get(words[3], ""))
-    comment = ALWAYS_KEPT if weight < 0 else ""
+    comment = ALWAYS_KEPT_COMMENT if weight < 0 else ""
     return PhaseReading(Pick("", channel, words[3], time_ns, weight=min(abs(weight), 1.0), comment=comment))

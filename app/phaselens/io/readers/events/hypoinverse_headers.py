@@ -10,8 +10,8 @@ from phaselens.core.times import calendar_to_ns, seconds_to_ns
 from phaselens.io.readers.events.drafts import EventDraft
 from phaselens.io.readers.events.hypodd import EVENT_ID_PREFIX
 from phaselens.io.readers.events.results import (
-    ONE_SIGMA,
-    ONE_SIGMA_ELLIPSE,
+    ONE_SIGMA_ELLIPSE_PERCENT,
+    ONE_SIGMA_PERCENT,
     imported_magnitude,
     imported_origin,
     with_errors,
@@ -62,10 +62,10 @@ def read_summary(line: TextLine, draft: EventDraft) -> None:
     origin = with_errors(
         origin,
         depth_km=_error_km(line, 90),
-        confidence=ONE_SIGMA,
+        confidence=ONE_SIGMA_PERCENT,
         horizontal_km=_error_km(line, 86),
         ellipse=_ellipse(line),
-        horizontal_confidence=ONE_SIGMA_ELLIPSE,
+        horizontal_confidence=ONE_SIGMA_ELLIPSE_PERCENT,
     )
     draft.origins.append(_with_fix_flag(origin, line.text(82)))
     # From version 1.40 on, M marks a depth below the model's top, whose height above sea level follows.

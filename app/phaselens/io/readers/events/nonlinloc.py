@@ -5,14 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from phaselens.core.errors import InputError
-from phaselens.core.events import Imported, Origin, Pick
+from phaselens.core.events import ImportedMetadata, Origin, Pick
 from phaselens.core.notes import Note
 from phaselens.core.times import calendar_to_ns
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers import pick_codes
 from phaselens.io.readers.events.drafts import EventDraft, PhaseReading
 from phaselens.io.readers.events.results import (
-    ONE_SIGMA,
+    ONE_SIGMA_PERCENT,
     coda_duration,
     imported_amplitude,
     imported_magnitude,
@@ -117,9 +117,9 @@ def _add_location(draft: EventDraft, by_keyword: dict[str, TextLine], status: st
         stated("QML_OriginUncertainty", name) for name in ("maxHorUnc", "minHorUnc", "azMaxHorUnc")
     )
     origin = with_errors(
-        origin if status == "LOCATED" else replace(origin, imported=Imported(status="rejected")),
+        origin if status == "LOCATED" else replace(origin, imported=ImportedMetadata(status="rejected")),
         depth_km=variance and variance**0.5,
-        confidence=ONE_SIGMA,
+        confidence=ONE_SIGMA_PERCENT,
         ellipse=(major_km, minor_km, azimuth_deg or 0.0) if major_km and minor_km else None,
         horizontal_confidence=_ELLIPSE_CONFIDENCE,
     )

@@ -3,16 +3,16 @@
 import math
 from dataclasses import replace
 
-from phaselens.core.events import Amplitude, Imported, Magnitude, Origin, OriginQuality
+from phaselens.core.events import Amplitude, ImportedMetadata, Magnitude, Origin, OriginQuality
 from phaselens.core.events.imported import OriginErrors
 from phaselens.io.quakeml.elements import NO_CHANNEL
 from phaselens.io.quakeml.reading import ellipse_from
 from phaselens.io.quakeml.result_elements import depth_m, longitude_deg
 from phaselens_engine.earth import KM_PER_DEG
 
-ONE_SIGMA = 68.27
+ONE_SIGMA_PERCENT = 68.27
 """The confidence level of a standard error, in per cent."""
-ONE_SIGMA_ELLIPSE = 39.35
+ONE_SIGMA_ELLIPSE_PERCENT = 39.35
 """The confidence level of an ellipse whose half-axes are standard errors."""
 FIXED_DEPTH = "operator assigned"
 """QuakeML's type for a depth that was not solved for."""
@@ -31,8 +31,8 @@ def imported_origin(
 ) -> Origin:
     """Return the hypocentre as an imported origin of this agency and quality, with no id yet."""
     station_count, pick_count = (None if count is None else int(count) for count in (stations, used_picks))
-    quality = OriginQuality(rms_s=rms_s, gap_deg=gap_deg, stations=station_count, used_picks=pick_count)
-    return replace(hypocentre, imported=Imported(agency), quality=quality, errors=_NO_ERRORS, type="hypocenter")
+    quality = OriginQuality(rms_s=rms_s, gap_deg=gap_deg, used_station_count=station_count, used_phase_count=pick_count)
+    return replace(hypocentre, imported=ImportedMetadata(agency), quality=quality, errors=_NO_ERRORS, type="hypocenter")
 
 
 def with_errors(
@@ -101,7 +101,7 @@ def with_quakeml_coordinates(origin: Origin, origin_id: str) -> Origin:
 
 def imported_magnitude(value: float, scale: str = "", agency: str = "") -> Magnitude:
     """Return an imported magnitude of a type such as "ML", with no id yet."""
-    return Magnitude("", value, None, "", "", (), type=scale, imported=Imported(agency))
+    return Magnitude("", value, None, "", "", (), type=scale, imported=ImportedMetadata(agency))
 
 
 def imported_amplitude(
@@ -117,7 +117,7 @@ def imported_amplitude(
         automatic=False,
         rejected=rejected,
         kind="",
-        imported=Imported(status="rejected" if rejected else ""),
+        imported=ImportedMetadata(status="rejected" if rejected else ""),
         type=stated_type,
         stated_value=value,
         unit=unit,

@@ -14,12 +14,12 @@ from phaselens.io.readers.events.summary_events import summary_source
 from phaselens.io.readers.lines import decode_lines, skip_on_error
 from phaselens_engine.earth import decode
 
-HEADER = "# Snuffler Markers File Version"
+MARKER_FILE_HEADER = "# Snuffler Markers File Version"
 
 
 def recognises(path: Path, head: bytes) -> bool:
     """Tell whether the file holds Snuffler's markers."""
-    return decode(head).lstrip().startswith(HEADER)
+    return decode(head).lstrip().startswith(MARKER_FILE_HEADER)
 
 
 def scan(path: Path) -> ReadResult:
