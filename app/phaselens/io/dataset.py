@@ -181,7 +181,7 @@ def _check_not_empty(result: ReadResult, description: str) -> None:
 def _scan_files(
     files: Sequence[Path], root: Path, progress: Progress, index: ScanCache | None, notes: list[Note]
 ) -> Iterator[tuple[Path, Path, ReadResult]]:
-    """Yield each readable file with the path that was scanned, which for an archive is a member, and its contents."""
+    """Yield each readable file, the path scanned in it (the file itself, or an archive's member), and its contents."""
     unpacker = Unpacker()
     for done, path in enumerate(files):
         progress(done, len(files), f"Looking at {path.name}".encode(errors="replace").decode())

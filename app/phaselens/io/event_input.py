@@ -24,7 +24,7 @@ from phaselens.io.readers.events.summary_events import summary_event
 from phaselens.io.readers.pick_codes import with_relative_s_picks
 
 _Description = tuple[EventSource | None, Event]
-"""The event as one file describes it, with that file's source; None for an event that stands in for a file."""
+"""One file's source and the event that it describes. The source is None for a placeholder event."""
 _display_name = lru_cache(maxsize=64)(display_name)
 """The name of a file in messages. It is cached, as all the events of a catalogue have one path."""
 
@@ -57,7 +57,10 @@ def read_event(dataset: DatasetIndex, entry: EventEntry, notes: list[Note]) -> E
 
 
 def _descriptions(dataset: DatasetIndex, entry: EventEntry, notes: list[Note]) -> list[_Description]:
-    """Return at least one description. The headers of waveforms count only if nothing before them has an origin."""
+    """Return the event as each source describes it, with a placeholder if needed, so that there is at least one.
+
+    The headers of waveforms count only if nothing before them has an origin.
+    """
     descriptions: list[_Description] = []
     has_origin = False
     for source in entry.sources:
@@ -117,7 +120,7 @@ def _with_entry(
 
 
 def _with_picks(event: Event, picks: Mapping[str, Pick]) -> Event:
-    """Return the input with other picks, which its arrivals follow."""
+    """Return the event with its input picks replaced by these, and its arrivals updated to match."""
     if tuple(picks.values()) == event.picks:
         return event
     before = {pick.id: pick for pick in event.picks}
@@ -132,20 +135,20 @@ def _with_picks(event: Event, picks: Mapping[str, Pick]) -> Event:
 
 
 def _with_newer_picks(event: Event, other: Event) -> Event:
-    """Return the event with the other's version of each pick that was made later there, under the same id."""
+    """Return the event with each pick replaced by the one with the same id in `other`, if that is newer."""
     ours = {pick.id: pick for pick in event.picks}
     newer = [p for p in other.picks if p.id in ours and (p.created_ns or 0) > (ours[p.id].created_ns or 0)]
     return _with_picks(event, ours | {pick.id: pick for pick in newer})
 
 
 def _without_repeats(last_first: Iterable[Pick]) -> list[Pick]:
-    """Return the first of each reading, in the file's order, as a table may repeat a pick for each component."""
+    """Return the picks in file order with only the first of any duplicates, as a table may have one per component."""
     readings = {(p.channel.network, p.channel.station, p.phase, round(p.time_ns, -6)): p for p in last_first}
     return list(readings.values())[::-1]
 
 
 def _has_weights(source: EventSource | None, event: Event) -> bool:
-    """Tell whether a full weight in this file is a statement, as it is in a locator's, and not the lack of one."""
+    """Tell whether a file states weights, as a locator's does, so that a full weight is not just the default."""
     is_a_locators = source is not None and source.rank > 0
     return is_a_locators or any(arrival.has_weight for origin in event.origins for arrival in origin.arrivals)
 
@@ -198,7 +201,7 @@ class _PicksByFile:
         return known
 
     def completed(self, pick: Pick) -> Pick:
-        """Return the pick with the weight, the onset and the first motion that only its repeats have."""
+        """Return the pick with the weight, onset and first motion that only its duplicates in other files have."""
         for repeat in self._repeats_of.get(pick.id, ()):
             # Of two versions under one id, the newer has been taken whole.
             if repeat.id != pick.id:

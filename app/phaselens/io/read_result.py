@@ -36,7 +36,7 @@ class EventSource:
         from_headers: Whether it is from a waveform's header, which holds less, and less exactly, than an event file.
         pick_span_ns: The times of the first and the last pick, if it has no origin.
         id: The event's id, if that is known without reading the whole event.
-        label: What picks in other rows or files call the event.
+        label: The name by which picks in other rows or files refer to the event.
         other_origins: Its other hypocentres.
         onsets: The function that lists its picks, more cheaply than `read`.
         is_our_export: Whether Phaselens exported the file.

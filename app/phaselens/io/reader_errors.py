@@ -18,7 +18,7 @@ _log = logging.getLogger(__name__)
 
 
 class ReadWarning(UserWarning):
-    """A warning of our own, in words for the analyst."""
+    """A warning from one of Phaselens's own readers, worded for the analyst."""
 
 
 @contextmanager

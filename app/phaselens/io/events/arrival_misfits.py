@@ -1,4 +1,4 @@
-"""The misfit of picks to the first arrivals that events predict, by which a pick that names no event finds its own."""
+"""The misfit of picks to predicted first arrivals, used to associate picks that name no event with an event."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -41,7 +41,7 @@ class ArrivalMisfits:
             yield from (list(islice(misfits, len(entries))) for entries in candidates[batch])
 
     def _misfits(self, picks: Sequence[Pick], candidates: Sequence[Sequence[EventEntry]]) -> FloatArray:
-        """Return each residual over a global model's likely error. With no prediction, later events fit better."""
+        """Return residuals divided by a global model's likely error. With no prediction, later events fit better."""
         counts = [len(entries) for entries in candidates]
         rows = [self._rows[entry] for entries in candidates for entry in entries]
         origin_ns, event_latitude, event_longitude, depth_km = self._events[rows].T

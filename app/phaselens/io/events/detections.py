@@ -47,7 +47,7 @@ class Detection:
 
     @property
     def id(self) -> str:
-        """Return an id that follows from the picks, so that another run which finds it again gives it the same."""
+        """Return an id derived from the picks, so that the same detection gets the same id in another run."""
         return DETECTION_ID_PREFIX + digest(sorted(pick.id for pick in self.picks))
 
     @property

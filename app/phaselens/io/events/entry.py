@@ -27,7 +27,7 @@ class EventEntry:
         review_origin: The origin of an event that only its review describes.
         review_magnitude: The magnitude of such an event.
         review_region: The region of such an event.
-        epicentre: Where the files say that it was, if they do not say when. Its time is 0.
+        epicentre: The epicentre from files that give no origin time. Its time is 0.
     """
 
     sources: list[EventSource] = field(default_factory=list)
@@ -52,7 +52,7 @@ class EventEntry:
 
     @property
     def relocating_export(self) -> EventSource | None:
-        """Return any export of ours that relocated the origin in the other files, and so overrules it."""
+        """Return the Phaselens export, if any, that relocated the other files' origin and so overrules it."""
         if len(self.sources) < 2 or not (first := next((s.origin for s in self.sources if s.origin), None)):
             return None
         exports = (source for source in self.sources if source.is_our_export)
@@ -103,7 +103,7 @@ class EventEntry:
 
     @property
     def time_ns(self) -> int:
-        """Return its time by the files alone, so that its key does not depend on any option."""
+        """Return the event's time according to the files alone, so that `key` does not depend on any option."""
         if self.explicit_time_ns is not None:
             return self.explicit_time_ns
         if origin := self.input_origin:
@@ -115,7 +115,7 @@ class EventEntry:
 
     @property
     def key(self) -> str:
-        """Return its time as text that is fit for a file name."""
+        """Return the key that names the event: its time, as text that is fit for a file name."""
         return format_file_stamp(self.time_ns)
 
     @property

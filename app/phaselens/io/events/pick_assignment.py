@@ -159,7 +159,7 @@ class PickAssigner:
         return by_time[first : bisect.bisect(by_time, time_ns + tolerance_ns, first, key=self._start_ns.__getitem__)]
 
     def _candidates(self, time_ns: int, path: Path) -> list[EventEntry]:
-        """Return the events that a pick may be of, latest first: if possible those recorded then, and in its folder."""
+        """Return a pick's candidate events, latest first, preferring those recorded at its time and in its folder."""
         stop = bisect.bisect(self._sorted_starts_ns, time_ns + _BEFORE_ORIGIN_NS)
         first = max(0, stop - _MAX_CANDIDATES)
         first_recent = bisect.bisect(self._sorted_starts_ns, time_ns - _AFTER_ORIGIN_NS, first, stop)

@@ -50,7 +50,7 @@ def _letter_of(path: Path) -> str:
 
 
 def _folder_distance(control_folder: Path, event_folder: Path) -> tuple[int, int]:
-    """Order folders by how much of the event's path they share, and then those above it before those beside it."""
+    """Return a sort key: folders that share more of the event's path first, then those above it before those beside."""
     shared = sum(event_folder.is_relative_to(folder) for folder in (control_folder, *control_folder.parents))
     return -shared, len(control_folder.parts) - shared
 

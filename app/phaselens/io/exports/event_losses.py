@@ -89,7 +89,7 @@ def lost_results(events: Sequence[ExportEvent], read_back: Sequence[Event]) -> l
 
 
 def _lost_values(exported: ExportEvent, in_file: _ResultsInFile) -> dict[str, int]:
-    """Count what the file lacks. What has been superseded is told apart, lest its loss be taken for the result's."""
+    """Count the results that the file lacks, by kind. Superseded ones count apart, not to be taken for current ones."""
     event = exported.as_quakeml
 
     def lost_magnitudes(*, superseded: bool) -> int:

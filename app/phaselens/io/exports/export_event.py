@@ -25,7 +25,7 @@ class ExportEvent:
 
     Attributes:
         event: The event.
-        out_of_date: By id, those of its results that are out of date.
+        out_of_date: The event's results that are out of date, by id.
         stations: The stations, which give the coordinates of its channels.
         waveforms: The records of the data set.
         author: The analyst's name.
@@ -77,7 +77,7 @@ class ExportEvent:
 
     @property
     def key(self) -> str:
-        """Return the listed time as a text without spaces, which names the event in a file."""
+        """Return the key that names the event in a file: its `listed_time_ns`, as text without spaces."""
         return format_file_stamp(self.event.listed_time_ns)
 
     @property

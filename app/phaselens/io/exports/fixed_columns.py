@@ -6,14 +6,14 @@ _SIGNS = str.maketrans({"°": " deg", "±": "+/-", "×": "x", "−": "-", "–":
 
 
 def put(line: str, columns: tuple[int, int] | int, text: str) -> str:
-    """Return a line with a text in these columns, set to the left and cut to fit."""
+    """Return the line with a text written into these columns, left-aligned and truncated to fit."""
     first, last = (columns, columns) if isinstance(columns, int) else columns
     width = last - first + 1
     return line.ljust(last)[: first - 1] + text[:width].ljust(width) + line[last:]
 
 
 def float_field(value: float | None, width: int, decimals: int) -> str:
-    """Format a number with as many of the decimals as fit, and a point, lest Fortran supply one; or else as blanks."""
+    """Format a number with as many decimals as fit, or else as blanks. It has a point, or Fortran would imply one."""
     if value is None:
         return " " * width
     for places in range(decimals, -1, -1):

@@ -35,7 +35,7 @@ class ExportFormat:
         title: Its name in messages.
         suffixes: The ends of the file names that choose it, the usual one first.
         write: Its writer.
-        holds: Those of "origin", "magnitude", "mechanism" and "comment" that it has a place for, besides picks.
+        holds: What it can store besides picks: any of "origin", "magnitude", "mechanism" and "comment".
         code_rules: How it names stations, if it cannot tell every two apart.
         station_line: The writer of a station's line, if it is for a locator that needs a list of stations.
         write_folder: The writer for an output that is an existing folder. Only Nordic has one.
@@ -137,7 +137,10 @@ def export(
     with_rejected: bool,
     needs_picks: bool,
 ) -> list[str]:
-    """Write the events in the format `name`, and return sentences on what the file lost. `write` has the details."""
+    """Write the events in the format `name`, and return sentences on what the file lost.
+
+    `phaselens.operations.writing.write` has the details.
+    """
     form, remarks = EXPORTS[name], Remarks()
     rejected = [exported for exported in events if exported.event.is_rejected]
     rejection_messages = [_describe_rejected(rejected, form, is_left_out=not with_rejected)] if rejected else []

@@ -128,7 +128,7 @@ def hypo71_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
 
 
 def _phase_card(picks: dict[str, Pick], hour_ns: int) -> str:
-    """Return the card for one station's picks, which are by wave; nothing if they are 100 minutes after the hour."""
+    """Return one station's card from its picks by wave; nothing if they are 100 minutes or more after the hour."""
     minute_ns = min(round(pick.time_ns, -7) for pick in picks.values()) // _MINUTE_NS * _MINUTE_NS
     if (minute := (minute_ns - hour_ns) // _MINUTE_NS) > 99:
         return ""

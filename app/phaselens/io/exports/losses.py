@@ -80,7 +80,7 @@ def _with_code(pick: Pick, code: str | None) -> Pick:
 
 
 def representative_events(events: Sequence[ExportEvent]) -> list[ExportEvent]:
-    """Return as few events as show every code, name and kind of result that any of them has.
+    """Return a small sample of the events that has every code, name and kind of result found in any of them.
 
     QuakeML has a place for every field, so it loses only a value that its schema forbids, and then in every event.
     """

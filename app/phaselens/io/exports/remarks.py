@@ -18,7 +18,7 @@ class Remarks:
 
     Attributes:
         sentences: Messages to show as they are.
-        reasons: By id, why a pick would be missing from the file. Whether it is, is found by reading the file back.
+        reasons: Why a pick may be missing from the file, by its id. Reading the file back shows whether it is.
     """
 
     sentences: list[str] = field(default_factory=list)

@@ -21,7 +21,7 @@ from phaselens.core.events.picks import ID_PREFIX
 from phaselens.io.exports.export_event import ExportEvent
 
 ORIGIN_NOTE, MECHANISM_NOTE = "Origin note: ", "Mechanism note: "
-"""These begin a comment line that is about one result, so that it can be dropped when that result is replaced."""
+"""The prefixes of a comment line about one result, so that it can be dropped when that result is replaced."""
 _CALIBRATION_METHOD = "phaselens/calibration"
 _SILENT_COMMENTS = ("", "Review: in progress.", "Review: new.")
 
@@ -52,7 +52,7 @@ def is_our_method(method_id: str) -> bool:
 
 
 def _superseded_mechanisms(event: Event) -> list[Mechanism]:
-    """Return our mechanisms, except the preferred one, or else the last, of each method."""
+    """Return the mechanisms computed in Phaselens, but for each method's current one: the preferred or the last."""
     ours = [mechanism for mechanism in event.mechanisms if is_our_method(metadata_of(mechanism).method_id)]
     preferred_last = sorted(ours, key=lambda mechanism: mechanism is event.mechanism)
     current_ids = {metadata_of(mechanism).method_id: mechanism.id for mechanism in preferred_last}.values()
@@ -72,7 +72,10 @@ def _superseded_magnitudes(event: Event) -> list[Magnitude]:
 
 
 def magnitudes_of(event: Event, *, superseded: bool = True, ours_by: str = "", others_by: str = "") -> list[Magnitude]:
-    """Return the preferred magnitude, then ours, then the rest. One with no agency gets `ours_by` or `others_by`."""
+    """Return an event's magnitudes: the preferred one, then those computed in Phaselens, then the rest.
+
+    One with no agency gets `ours_by` if it was computed in Phaselens, and otherwise `others_by`.
+    """
     left_out = set() if superseded else {magnitude.id for magnitude in _superseded_magnitudes(event)}
     ranked = []
     for magnitude in (m for m in event.magnitudes if m is event.magnitude or m.id not in left_out):
@@ -84,7 +87,7 @@ def magnitudes_of(event: Event, *, superseded: bool = True, ours_by: str = "", o
 
 
 def station_magnitudes_of(event: Event) -> list[StationMagnitude]:
-    """Return the station magnitudes that have not been superseded, ours first."""
+    """Return the station magnitudes that have not been superseded, those computed in Phaselens first."""
     superseded = {station.id for old in _superseded_magnitudes(event) for station in old.station_magnitudes}
     current = [station for station in event.station_magnitudes if station.id not in superseded]
     return sorted(current, key=lambda station: not is_our_method(station.method_id))
@@ -103,13 +106,13 @@ def centroid_with(event: Event, values: tuple[float, ...]) -> Origin | None:
 
 
 def comments_of(event: Event) -> list[str]:
-    """Return the event's comments, without the flags of its results or the news that a review is under way."""
+    """Return the event's comments, without the flags of its results or the status of an unfinished review."""
     texts = (text for text in map(_on_one_line, event.comments) if not text.startswith((ORIGIN_NOTE, MECHANISM_NOTE)))
     return [text for text in texts if text not in _SILENT_COMMENTS]
 
 
 def flags_of(exported: ExportEvent) -> list[tuple[str, str]]:
-    """Return what is said of the preferred origin and mechanism, each text with ORIGIN_NOTE or MECHANISM_NOTE."""
+    """Return the flags on the preferred origin and mechanism, as pairs of ORIGIN_NOTE or MECHANISM_NOTE and a text."""
     event, origin, flags = exported.as_quakeml, exported.origin, []
     if origin:
         texts = ["This origin is marked rejected."] if metadata_of(origin).is_rejected else []

@@ -21,7 +21,7 @@ _MAGNITUDE_TYPES = {"mb": "imb", "ms": "ims", "ml": "iml", "mw": "imw", "md": "i
 
 
 def sac_files(events: Sequence[ExportEvent], remarks: Remarks) -> dict[Path, bytes]:
-    """Return a file for each run of samples, by its path in the folder. Each has all of its station's picks."""
+    """Return a SAC file for each segment, by its path in the folder. Each has all of its station's picks."""
     files, taken = {}, set[str]()
     for exported in events:
         folder, windows = (

@@ -138,7 +138,7 @@ def _has_waveforms(folder: Path) -> bool:
 
 
 def _prepare_folder(request: Request, folder: Path) -> None:
-    """Store the request in its folder. It may replace another only if that, perhaps mistyped, brought no waveforms."""
+    """Store the request in its folder, replacing an earlier, perhaps mistyped one only if that fetched no waveforms."""
     origin = request.origin and {name: getattr(request.origin, name) for name in _ORIGIN_FIELDS}
     parameters = json.loads(json.dumps(asdict(replace(request, origin=None)) | {"origin": origin}))
     request_file = folder / _REQUEST_FILE

@@ -1,4 +1,4 @@
-"""The folder that archives are unpacked into. It mirrors each archive's own path, and goes when the process ends."""
+"""The scratch folder for unpacked archives. It mirrors each archive's path, and is removed when the process ends."""
 
 import re
 import shutil

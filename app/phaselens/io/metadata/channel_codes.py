@@ -17,7 +17,7 @@ from phaselens.io.readers.waveforms.sac import channel_in_name
 
 
 def match_codes_to_records(result: ReadResult) -> None:
-    """Copy each epoch whose station file spells a code otherwise than the records do, under the records' code."""
+    """Add a copy of each epoch under the records' station code, where its station file spells the code differently."""
     if not result.traces:
         return
     recorded = (trace.metadata.id for trace in result.traces)
@@ -71,7 +71,7 @@ def _rename(result: ReadResult, renamed: dict[ChannelId, ChannelId], reason: str
 
 
 def _with_id(header: ChannelMetadata, channel: ChannelId) -> ChannelMetadata:
-    """Return a header under another id. A horizontal that it gives as pointing up has an orientation left unset."""
+    """Return a header with another id. If it says that a horizontal points up, its orientation is taken as unset."""
     if header.dip_deg == -90 and channel.component in set("NERT"):
         return replace(header, id=channel, azimuth_deg=None, dip_deg=None)
     return replace(header, id=channel)

@@ -1,1 +1,1 @@
-"""Events to and from QuakeML, by lxml. The text of an event travels with it, and is patched on writing."""
+"""Reading and writing QuakeML with lxml. An event keeps its original XML text, which is patched on writing."""

@@ -29,7 +29,7 @@ _CONVENTIONS = {
     _TRACE_MM: 1e-3 / WOOD_ANDERSON_GAIN,
     "the ground's motion in nm": 1e-9,
 }
-"""What an amplitude for ML may be of, each with the factor to the first, which is the IASPEI standard."""
+"""The conventions for ML amplitudes, each with its factor to metres of ground motion, the IASPEI standard."""
 _STANDARD_TYPES = ("AML", "IAML")
 _SEISCOMP_TYPES = ("ML", "MLh", "MLc", "MLv")
 """SeisComP's types, best first. They are in mm on the trace, and MLv is doubled to stand for the horizontals."""

@@ -21,7 +21,7 @@ from phaselens.io.xml import Element, valid_id, xml_safe
 
 NAMESPACE = "http://quakeml.org/xmlns/bed/1.2"
 BED = f"{{{NAMESPACE}}}"
-"""What lxml puts before the name of each element of QuakeML's Basic Event Description."""
+"""The namespace prefix that lxml gives the tags of QuakeML's Basic Event Description."""
 NO_CHANNEL = ChannelId("", "", "", "")
 EXPORT_ID = f"{ID_PREFIX}/export"
 REVIEW_STATUS_ID = f"{ID_PREFIX}/verdict"
@@ -29,11 +29,11 @@ REVIEW_HEADER_ID = f"{ID_PREFIX}/review/header"
 """The id of the comment in which a review file keeps what QuakeML has no place for."""
 LOCATOR_ID = f"{ID_PREFIX}/locator"
 UNKNOWN_ORIGIN_ID = f"{ID_PREFIX}/origin/unknown"
-"""What stands where the schema demands an origin and there is none."""
+"""The placeholder id for where the schema demands an origin and there is none."""
 LOCATION_PREFIX = f"{ID_PREFIX}/solution/"
-"""How the id begins of an origin that was made in a review."""
+"""The prefix of the id of an origin that was made in a review."""
 MODEL_SUFFIX, SCORE_SUFFIX = "/model", "/score"
-"""How the ids end of the comments that hold an origin's velocity model and a detection's score."""
+"""The suffixes of the ids of the comments that hold an origin's velocity model and a detection's score."""
 PREFERRED_TAGS = ("preferredOriginID", "preferredMagnitudeID", "preferredFocalMechanismID")
 RESULT_TAGS = ("origin", "amplitude", "stationMagnitude", "magnitude", "focalMechanism")
 """The kinds of result, in an order in which each refers only to those before it."""

@@ -7,11 +7,11 @@ from phaselens.io.quakeml.reading import with_element
 from phaselens_engine.source import migrate_packed_model
 
 OUTDATED_REMARK = "The depth counts from"
-"""How the remark begins that such an origin has."""
+"""The start of the remark on an origin that was exported with its depth below its model's datum."""
 
 
 def with_depths_below_sea_level(event: Event) -> Event:
-    """Return an exported event, which has come back as input, with the origins that we located below sea level."""
+    """Return a re-imported export with the depths of the origins that Phaselens located counted from sea level."""
     element = None
     for origin in event.origins:
         if origin.quality and origin.quality.model_text and origin.depth_km is not None:

@@ -100,7 +100,7 @@ def _region_xml(name: str) -> str:
 
 
 def _patch_event(element: Element, stated: Event, event: Event) -> None:
-    """Change or remove those parts of the element, which reads as `stated`, that the event has otherwise."""
+    """Change or remove the parts of the element in which `event` differs from `stated`, the event that it reads as."""
     for tag, before, after in (
         ("preferredOriginID", stated.provenance.origin_id, event.provenance.origin_id),
         ("preferredMagnitudeID", stated.provenance.magnitude_id, event.provenance.magnitude_id),
@@ -123,7 +123,7 @@ def _patch_event(element: Element, stated: Event, event: Event) -> None:
 
 
 def _patch_region(element: Element, name: str) -> None:
-    """Add the region's name unless a description gives it, if only at greater length. An empty name removes all."""
+    """Add the region's name unless a description has it, even in a longer form. An empty name removes all regions."""
 
     def letters(text: str) -> str:
         return re.sub(r"\W", "", " ".join(text.split())[:_LONGEST_REGION_NAME])

@@ -175,7 +175,7 @@ def patch_pick(element: Element, before: Pick, after: Pick) -> None:
 def following_arrivals(
     arrivals: Iterable[Arrival], before: Mapping[str, Pick], after: Mapping[str, Pick]
 ) -> tuple[Arrival, ...]:
-    """Return arrivals as they are once their picks have changed, without those whose picks have been deleted."""
+    """Return the arrivals updated for changes to their picks, without those whose picks have been deleted."""
     followed = []
     for arrival in arrivals:
         if arrival.pick_id not in before:
@@ -186,7 +186,7 @@ def following_arrivals(
 
 
 def _following(arrival: Arrival, before: Pick, after: Pick) -> Arrival:
-    """Return the arrival of a pick that has been moved or renamed."""
+    """Return an arrival updated for a change to its pick's time or phase."""
     if after.phase != before.phase:
         return replace(arrival, phase=after.phase, residual_s=None)
     if arrival.residual_s is None or after.time_ns == before.time_ns:
@@ -211,7 +211,7 @@ def read_arrival(element: Element) -> Arrival:
 
 
 def patch_arrivals(event: Element, changes: Mapping[str, tuple[Pick, Pick | None]]) -> None:
-    """Make the arrivals follow their picks. `changes` has each changed pick before and after; None if it is deleted."""
+    """Update arrival elements for changed picks. `changes` has each pick before and after; None if it is deleted."""
     for element in event.findall(f"{BED}origin/{BED}arrival") if changes else ():
         if change := changes.get(element.findtext(BED + "pickID")):
             before, after = change

@@ -31,7 +31,10 @@ def is_same_pick(a: Pick, b: Pick, within_ns: int) -> bool:
 
 
 def match_picks(ours: Collection[Pick], theirs: Collection[Pick], within_ns: int | None = None) -> dict[str, str]:
-    """Return their id for each of our picks that they have: by id, or else within the coarser of the two roundings."""
+    """Map the id of each pick in `ours` to that of the same pick in `theirs`, if there is one.
+
+    Picks match by id, or else within `within_ns`, which is by default the coarser of the two files' roundings.
+    """
     if within_ns is None:
         within_ns = max(rounding_ns([pick.time_ns for pick in picks]) for picks in (ours, theirs))
     their_ids = {pick.id for pick in theirs}
@@ -52,7 +55,7 @@ def match_picks(ours: Collection[Pick], theirs: Collection[Pick], within_ns: int
 
 
 def share_onsets(ours: Collection[StationOnset], theirs: Collection[StationOnset]) -> bool:
-    """Tell whether at least three onsets, and half of the fewer, are the same. Two earthquakes share none."""
+    """Tell whether two lists share at least three onsets, and half of the shorter list. Two earthquakes share none."""
     times_ns: dict[str, list[int]] = {}
     for station, _, time_ns in theirs:
         times_ns.setdefault(station, []).append(time_ns)

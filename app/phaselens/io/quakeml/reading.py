@@ -115,7 +115,7 @@ def read_normalised(element: Element, text: bytes = b"", notes: list[Note] | Non
 
 
 def with_element(event: Event, element: Element) -> Event:
-    """Return the input that an edited element states, with what `event` has from elsewhere than QuakeML."""
+    """Return the event read from an edited element, keeping what `event` has from sources other than QuakeML."""
     read = read_normalised(element, event_text(element))
     names = ("quakeml", "quakeml_event", "picks", "pick_details", "origin_id", "magnitude_id", "mechanism_id")
     provenance = replace(event.provenance, **{name: getattr(read.provenance, name) for name in names})

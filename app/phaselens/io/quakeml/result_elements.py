@@ -55,7 +55,7 @@ def metadata_xml(result: Origin | Magnitude | Amplitude | Mechanism, imported: I
 
 
 def as_imported(origin: Origin, status: str = "") -> Origin:
-    """Return an origin that was made in Phaselens in the terms in which QuakeML states it."""
+    """Return an origin made in Phaselens with the metadata and errors that it would have if read from QuakeML."""
     mode, quality = "automatic" if origin.automatic else "manual", origin.quality
     imported = ImportedMetadata(status=status, evaluation_mode=mode)
     if quality and (ellipse := quality.ellipse):

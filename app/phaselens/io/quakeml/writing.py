@@ -53,7 +53,7 @@ def event_element(event: Event, stale: Mapping[str, OutOfDate] | None = None, ag
 
 
 def with_review(element: Element, event: Event, stale: Mapping[str, OutOfDate], agency: str = "") -> Element:
-    """Add to an event's `input_element` the rest of what `event_element` writes, and return it."""
+    """Add the review's results and status to an event's `input_element`, as `event_element` does, and return it."""
     own = [item for item in event.items.values() if not isinstance(item, Pick)]
     if own:
         remove_items(element, own)

@@ -42,7 +42,7 @@ def is_plain_model(path: Path) -> bool:
 
 
 def line_error(path: Path) -> str:
-    """Return what is wrong on a line of the file's model, or an empty string."""
+    """Return the number and the error of the line at which a velocity model fails to load, or an empty string."""
     try:
         load_model(path)
     except EngineError as error:

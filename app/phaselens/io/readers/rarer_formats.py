@@ -29,7 +29,7 @@ _MODEL_HEADER = re.compile(r"(?im)^.{0,60}(?<![a-z])vp(?![a-z]).{0,80}\n\W*[0-9]
 
 
 def failure_hint(path: Path, head: bytes) -> str:
-    """Return the end of a sentence on why a text file that is nearly a table or a model cannot be read."""
+    """Return a clause for an error message, on why a text file that is nearly a table or a model cannot be read."""
     text = decode_table(head, [])
     is_meant_as_a_model = path.suffix.lower() in _MODEL_SUFFIXES or _MODEL_HEADER.search(text[:1000])
     model_error = models.line_error(path) if is_meant_as_a_model else ""

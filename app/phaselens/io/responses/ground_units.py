@@ -23,7 +23,10 @@ _MIN_PEAK_NM = 0.01
 
 @dataclass(frozen=True, slots=True)
 class UnitConversion:
-    """The conversion of a channel's samples to ground motion. The first four fields are those of `Channel`."""
+    """The conversion of a channel's samples to ground motion.
+
+    The first four fields become the `gain`, `unit`, `response` and `unit_problem` of `Channel`.
+    """
 
     gain: float | None = None
     unit: str = ""

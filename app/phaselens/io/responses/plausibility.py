@@ -68,8 +68,9 @@ class RecordStatistics:
 def most_plausible(
     candidates: Sequence[ResponseCandidate], record: RecordStatistics, *, are_raw: bool
 ) -> ResponseCandidate | None:
-    """Return the only candidate, the preferred one unless the samples overrule it, or the one that they single out.
+    """Return the candidate response that best suits a record, or None if that cannot be decided.
 
+    That is the only candidate, the preferred one unless the samples overrule it, or the one that they single out.
     `are_raw` says that the samples should be a digitiser's counts, so that an unusual gain counts against a candidate.
     """
     if len(candidates) < 2:

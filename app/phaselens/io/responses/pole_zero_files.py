@@ -79,7 +79,7 @@ def _has_gain(response: PolesZeros, gain: float, order: int) -> bool:
 
 
 def _in_nanometres(candidate: ResponseCandidate, comments: dict[str, str]) -> list[ResponseCandidate]:
-    """Return the candidate per nm, SAC's own unit, for a file that names no unit and has a usual gain only so."""
+    """Return the candidate read per nm, SAC's own unit, if the file names no unit and only then has a usual gain."""
     per_nanometre = candidate.scaled(1e9).repaired("its constant is too small for metres, and is read per nanometre")
     is_placeholder = gains_agree(candidate.gain, 1, 1.1)
     if "INPUT UNIT" in comments or is_placeholder or abs(candidate.gain) > 15 or not per_nanometre.has_usual_gain:

@@ -34,7 +34,7 @@ class SensorPassband:
 
     @property
     def width(self) -> float:
-        """Return the ratio of the band's ends, of the part that lies within the seismic band."""
+        """Return the ratio of the upper to the lower frequency of the part that lies within the seismic band."""
         return min(self.high_hz, _SEISMIC_BAND_HZ[1]) / max(self.low_hz, _SEISMIC_BAND_HZ[0])
 
     @property

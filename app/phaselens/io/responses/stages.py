@@ -203,6 +203,6 @@ def _likely_wrong_part(stages: Sequence[ResponseStage], ratios: tuple[float, ...
 
 
 def _in_si_units(candidate: ResponseCandidate, per_si: float, unit: str) -> list[ResponseCandidate]:
-    """Return the candidate in which a gain that is labelled per nm or µm is per m, if only that is a usual gain."""
+    """Return the candidate with a gain labelled per nm or µm read as per m, if only then is it a usual gain."""
     in_si = candidate.scaled(1 / per_si).repaired(f"its gain is impossible in {unit.lower()}, and is read in SI units")
     return [replace(in_si, is_preferred=False)] if in_si.has_usual_gain and not candidate.has_usual_gain else []

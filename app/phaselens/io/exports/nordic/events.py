@@ -1,4 +1,4 @@
-"""One event's lines in the Nordic format. One from another format starts as a bare header, and is updated alike."""
+"""The writer of one event's Nordic lines. An event from another format starts as a bare header, and is then updated."""
 
 import re
 from dataclasses import replace
@@ -115,7 +115,7 @@ class NordicEvent:
         return next((at for at, line in enumerate(self._header) if at and line[79:80] == line_type), None)
 
     def _put_origin(self) -> None:
-        """Replace the old location by the new, as SEISAN does. Lines of more magnitudes go on repeating its time."""
+        """Replace the old location by the new, as SEISAN does, and update the time on lines of further magnitudes."""
         if not (self._is_relocated and self._origin):
             return
         header, before, origin, agency = self._header, self._header[0], self._origin, self._agency
@@ -141,7 +141,7 @@ class NordicEvent:
         header[at_e or 1 : (at_e or 0) + 1] = [error_line] if error_line else []
 
     def _put_magnitudes(self) -> None:
-        """Add the new magnitudes, a preferred one first. Each takes the place of the same agency's of its type."""
+        """Add the new magnitudes, a preferred one first. Each replaces any of the same type and agency."""
         first = self._header[0].ljust(80)
         agency = first[45:48]
         # Our agency in the first line must not lay claim to a magnitude that came with the event.
@@ -176,7 +176,7 @@ class NordicEvent:
             header[at:at] = headers.mechanism_lines(values, header[0], centroid)
 
     def _put_flags(self) -> None:
-        """Mark a false event, and write the flags of the origin and the mechanism in place of any earlier ones."""
+        """Mark a rejected event, and write the flags of the origin and the mechanism in place of any earlier ones."""
         if self._exported.event.is_rejected:
             self._header[0] = put(self._header[0], 23, headers.event_type_letter(self._exported.as_quakeml.type))
         flags = results.flags_of(self._exported)

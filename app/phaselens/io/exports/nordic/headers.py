@@ -1,4 +1,4 @@
-"""The lines above the phases: hypocentre, errors, magnitudes, mechanisms, comments and the ID line."""
+"""The header lines of a Nordic event: hypocentre, errors, magnitudes, mechanisms, comments and the ID line."""
 
 import math
 import textwrap
@@ -48,7 +48,7 @@ def _hypocentre_fields(origin: Origin) -> str:
 
 
 def with_origin(line: str, origin: Origin) -> str:
-    """Return the first line with another origin. An F fixes a coordinate; S and * are SEISAN's to keep."""
+    """Return an event's first line with another origin. F marks a fixed coordinate; SEISAN's flags S and * are kept."""
     line, quality = put(with_time(line, origin.time_ns), (24, 43), _hypocentre_fields(origin)), quality_of(origin)
     fixed = {11: "time" in quality.fixed, 44: has_fixed_depth(origin), 45: "epicentre" in quality.fixed}
     for column, is_fixed in fixed.items():
@@ -103,7 +103,7 @@ def magnitude_field(magnitude: Magnitude) -> str:
 
 
 def with_magnitudes(first: str, fields: list[str]) -> list[str]:
-    """Return the first line with three magnitudes, and for any more, lines that repeat its time and agency."""
+    """Return the first line with up to three magnitudes, and lines that repeat its time and agency for any more."""
     lines = [put(first, (56, 80), "".join(fields[:3]).ljust(24) + "1")]
     more = put(put(put(first, (24, 45), ""), (49, 55), ""), 80, "1")
     return lines + [put(more, (56, 79), "".join(fields[at : at + 3])) for at in range(3, len(fields), 3)]

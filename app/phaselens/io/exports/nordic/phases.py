@@ -45,12 +45,15 @@ def weight_codes(picks: Sequence[Pick]) -> dict[str, str]:
 
 
 def _has_automatic_flag(pick: Pick) -> bool:
-    """Tell whether a pick gets the flag A, which SEISAN takes away once an analyst has seen to an automatic pick."""
+    """Tell whether a pick gets the flag A, which SEISAN removes once an analyst has reviewed an automatic pick."""
     return pick.automatic and pick.status not in ("confirmed", "reviewed", "final")
 
 
 def with_operator(phase: PhaseLine, analyst: str) -> PhaseLine:
-    """Return a line with the analyst as the operator of an accepted pick of ours, which reads as a manual one."""
+    """Return the line with the analyst as operator if its pick is an accepted automatic pick made by Phaselens.
+
+    Such a pick reads as a manual one.
+    """
     is_accepted = phase.pick.automatic and not _has_automatic_flag(phase.pick)
     is_ours = phase.pick.author.startswith("Phaselens ")
     return replace(phase, pick=replace(phase.pick, author=analyst)) if is_accepted and is_ours else phase

@@ -13,9 +13,9 @@ from phaselens.io.readers.events.results import imported_magnitude, imported_ori
 from phaselens.io.readers.lines import TextLine, decode_lines, skip_on_error
 
 ALWAYS_KEPT_COMMENT = "always kept by ph2dt"
-"""The comment of a pick whose weight is negative, which is what that sign means."""
+"""The comment on a pick with a negative weight, which tells ph2dt always to keep the pick."""
 EVENT_ID_PREFIX = "smi:local/event/"
-"""What makes a QuakeML id of an event's number in a file of hypoDD or Hypoinverse."""
+"""The prefix that makes a QuakeML id of an event's number in a file of hypoDD or Hypoinverse."""
 
 _HEADER = re.compile(r"\s*#\s*[0-9]{4}(\s+[0-9]{1,2}){4}(\s+([-+0-9.eE]+|NaN|nan)){9}\s*$")
 _NAN = re.compile(r"(?i)(?<= )nan(?=( +\S+){1,4} *$)")

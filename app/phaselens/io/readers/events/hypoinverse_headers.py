@@ -25,7 +25,7 @@ EVENT_TYPES = {"Q": "quarry blast", "B": "quarry blast", "R": "explosion", "N": 
 
 _MAGNITUDE_TYPES = {"L": "ML", "W": "Mw", "D": "Md", "B": "mb", "S": "Ms", "X": "Mx", "Z": "Mz"}
 _LARGEST_ERROR_KM = 99.0
-"""What Hypoinverse writes for an error that it could not bound."""
+"""The value that Hypoinverse writes for an error that it could not bound."""
 _NO_TRIAL_DEPTH = Note("unused", "a card that fixes the depth at the program's trial depth, which it does not give")
 
 

@@ -82,7 +82,7 @@ def _check_values(element: xml.Element, summary: Event) -> None:
 def source_of_event(
     path: Path, event: Event, read: Callable[[], Event] | None = None, *, is_our_export: bool = False
 ) -> EventSource:
-    """Return the source of an event that has been read in full, or of the summary of the one that `read` returns."""
+    """Return an event's EventSource. If `read` is given, it reads the whole event, and `event` may be a summary."""
     read = read or partial(_itself, event)
     origin, magnitude_id = event.imported_origin, event.provenance.magnitude_id
     picks_ns = [] if origin else [pick.time_ns for pick in event.picks]

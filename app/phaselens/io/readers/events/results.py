@@ -49,8 +49,9 @@ def with_errors(
 ) -> Origin:
     """Return the origin with these errors.
 
-    `confidence` is the level, in per cent, of the errors before it. `ellipse` gives the major and the minor half-axis
-    in km, and the azimuth of the major. `horizontal_confidence` is the level of that and of `horizontal_km`.
+    `confidence` is the level, in per cent, of the errors in time, north, east and depth. `ellipse` gives the major and
+    the minor half-axis in km, and the azimuth of the major. `horizontal_confidence` is the level of `ellipse` and of
+    `horizontal_km`.
     """
     east_km_per_deg = KM_PER_DEG * max(math.cos(math.radians(origin.latitude)), 1e-3)
     major_km, minor_km, azimuth_deg = ellipse or (None, None, None)

@@ -12,14 +12,14 @@ _UNSAFE_TO_CUT = (b"!", b"?", b"]", b"-->", b"<Instrument", b"<Response>", b"<Re
 
 
 class LaterStages:
-    """The text of each response's stages after the first. Whatever looks unusual is left to the parser."""
+    """A store of each response's XML text after its first stage. Whatever looks unusual is left to the parser."""
 
     def __init__(self) -> None:
         self._numbers: dict[bytes, int] = {}
         self._texts: list[bytes] = []
 
     def cut_from(self, chunk: bytes) -> bytes:
-        """Return any part of the file with a placeholder for the later stages. The lines keep their numbers."""
+        """Return a chunk of the file with placeholders for the later stages. The lines keep their numbers."""
         kept, copied_to, end = [], 0, 0
         while (first := _FIRST_STAGE.search(chunk, end)) and (end := chunk.find(_END, first.end())) >= 0:
             text = chunk[first.end() : end]

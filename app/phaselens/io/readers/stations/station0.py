@@ -25,9 +25,9 @@ from phaselens_engine.earth import (
 
 _NAME = re.compile(r"STATION.\.HYP", re.IGNORECASE)
 _SEISAN_ONLY = re.compile(r"-|.[A-Za-z]|.{8}[ 0-9]{5}|.{35}\.|.{40}\.")
-"""What only SEISAN has: a signed elevation, a five-letter code, minutes in thousandths, an S delay or an ML term."""
+"""Signs of SEISAN: a signed elevation, a five-letter code, minutes in thousandths, an S delay or an ML term."""
 _HYPO71_ONLY = re.compile(r".\*|.{39}\.|.{46}\.")
-"""What only HYPO71 has: a station of no weight, or a correction of the duration or the amplitude magnitude."""
+"""Signs of HYPO71: a station of no weight, or a correction of the duration or the amplitude magnitude."""
 _LAST_HYPO71_TEST = 13
 _EXCLUDED = 99.0
 """The value that, in place of a correction, leaves the station out of that magnitude."""

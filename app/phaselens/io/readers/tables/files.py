@@ -105,7 +105,7 @@ def _scan_text(path: Path, text: str) -> ReadResult:
 
 
 def missing_column_hint(text: str) -> str:
-    """Return the end of a sentence on the column that a nearly readable table lacks, or an empty string."""
+    """Return a clause for an error message, on the column that a nearly readable table lacks, or an empty string."""
     if find_header(text, {"x": "x", "y": "y", "time": "time"}, lambda present: len(present) == 3):
         return "; its x and y are on a grid of their own, so it would need columns for latitude and longitude"
     near = [

@@ -103,7 +103,7 @@ def _other_fields(row: DataRow) -> dict[str, Any]:
 
 @cached_by_cells(*_FLAG_FIELDS)
 def _weight_and_flags(row: DataRow) -> dict[str, Any]:
-    """Return those fields of a pick that take few values, by name."""
+    """Return a pick's weight, status, polarity, onset and uncertainties by name. They take few distinct values."""
     weight, relative = quantities.weight(row)
     mode, status = row.text("mode").lower(), row.text("status").lower()
     onset = pick_codes.parse_onset(row.text("onset"))

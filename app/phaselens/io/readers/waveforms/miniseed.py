@@ -112,7 +112,10 @@ def _read_version_2(path: Path, span: TimeSpan | None) -> list[ChannelSegment]:
 
 
 def _may_have_flags(path: Path) -> bool:
-    """Look at the flag bytes wherever a version 2 header could start, which is far quicker than parsing each record."""
+    """Tell whether any record may have a flag set, far more quickly than by parsing each record.
+
+    It looks at the flag bytes wherever a version 2 header could start.
+    """
     blocks = np.memmap(path, np.uint8, "r", shape=(path.stat().st_size // _MIN_RECORD_BYTES, _MIN_RECORD_BYTES))
     is_header = np.isin(blocks[:, 6], list(b"DRQM")) & np.isin(blocks[:, 7], list(b" \0")) & (blocks[:, 24] < 24)
     activity, quality = blocks[is_header][:, [36, 38]].T
@@ -120,7 +123,7 @@ def _may_have_flags(path: Path) -> bool:
 
 
 def _read_flags(path: Path, span: TimeSpan | None) -> dict[tuple[ChannelId, int], list[MaskedSpan]]:
-    """Return the records that their headers flag, by channel and publication version."""
+    """Return the time spans that record headers flag as faulty, by channel and publication version."""
     import pymseed
 
     flags, limits = defaultdict(list), _pymseed_limits(span)

@@ -64,7 +64,7 @@ def scan(name: str, path: Path) -> ReadResult:
 
 
 def scan_header(path: Path, trace: ObsPyTrace, read: SampleReader) -> ReadResult:
-    """Return a trace with the metadata and the event in its SAC header."""
+    """Return a ReadResult with one trace, and the metadata and the event in its SAC header."""
     header, result = trace.stats.sac, ReadResult()
     metadata = _channel_metadata(path, trace, result.notes)
     channel, start_ns, end_ns, rate_hz = extent_of(trace)
