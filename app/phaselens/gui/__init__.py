@@ -1,4 +1,4 @@
-"""Everything that needs Qt. It may use every package but `cli`.
+"""The graphical interface, which is everything that needs Qt. It may import every package but `cli`.
 
 Its own imports point down this list: `window`, `actions`, `dialogs` and `panels` and `printed`, `scenes`, `control`.
 """

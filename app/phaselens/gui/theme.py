@@ -18,15 +18,16 @@ class Theme:
     """The background of the traces and of tables."""
     panel: str
     ink: str
-    """Ordinary text."""
+    """The colour of ordinary text."""
     quiet: str
-    """Secondary text."""
+    """The colour of secondary text."""
     rule: str
-    """Borders and grid lines."""
+    """The colour of borders and grid lines."""
     trace: str
     selection: str
     pick: str
     automatic: str
+    """The colour of automatic picks that have not been reviewed."""
     warning: str
     warning_paper: str
     """The background of a banner."""

@@ -49,7 +49,7 @@ class MeasuredPeaks:
 
 
 def distance_axis(model: EarthModel, farthest_deg: float) -> tuple[DistanceAxis, FloatArray]:
-    """Return the distance axis for a network that reaches so far, and the distances at which to compute curves."""
+    """Return the distance axis for stations out to `farthest_deg`, and the distances at which to compute curves."""
     if farthest_deg > 9 and not model.is_flat:
         return DistanceAxis(limit_deg=180), np.linspace(0.5, 180, 360)
     limit_deg = min(max(1.3 * farthest_deg, 0.3), 180)

@@ -1,1 +1,1 @@
-"""What is under review, with no Qt: one event's view and edits, and in `queue` all the events that are open."""
+"""The state of a review session, without Qt: one event's view and edits, and in `queue` all the open events."""

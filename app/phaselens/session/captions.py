@@ -1,4 +1,4 @@
-"""The words that go with the records on screen: warnings, legends and captions."""
+"""The warnings, legends and captions that are shown with the records."""
 
 from phaselens.core.notes import Note, report_lines
 from phaselens.core.times import format_time_of_day
@@ -121,7 +121,7 @@ def skipped_summary(notes: list[Note]) -> str:
 
 
 def changes_summary(notes: list[Note]) -> str:
-    """Return the first few lines of the report that are about something that was changed."""
+    """Return the first few lines of the load report for the notes of kind "changed"."""
     lines = report_lines([note for note in notes if note.kind == "changed"], limit=2)
     return "\n".join([*lines[:3], "The Report panel has more."] if len(lines) > 3 else lines)
 

@@ -31,8 +31,8 @@ class DisplayedEvent(EventContext):
     """An event with a view of it, which is all that the window's scenes and a figure draw. It cannot be edited.
 
     Attributes:
-        view: What the analyst is looking at.
-        typical_range: The range of distance of the event's typical station, whose phases order the number keys.
+        view: The selection, the cursor and the display options.
+        typical_range: The median station's distance range, such as "local", whose phases order the number keys.
         exact_snapshot: If this is a quick estimate for another trial depth, the snapshot from which it was made.
         check: A function that is called before each trace is processed, and raises if its job has been cancelled.
     """
@@ -64,7 +64,7 @@ class DisplayedEvent(EventContext):
 
     @property
     def state(self) -> Hashable:
-        """Return all that the pictures are computed from. The cursor and the scale only change how they are drawn."""
+        """Return a key of all that scenes are computed from. The cursor and the scale affect only their drawing."""
         return self.revision, self.model, self.view.content_key
 
     @property

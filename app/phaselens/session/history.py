@@ -1,4 +1,4 @@
-"""An event's items, and the edits that led to them. Each edit is on disk as soon as it is made."""
+"""The undo history of an event's editable items. Each edit is on disk as soon as it is made."""
 
 import copy
 from collections.abc import Iterable, Sequence
@@ -42,7 +42,7 @@ class History:
             self.latest = edit
 
     def undo(self) -> Edit:
-        """Take back the last edit, and return the edit that did so."""
+        """Undo the last edit, and return its inverse."""
         if not self.done:
             raise PreconditionError("Nothing to undo.")
         self.undone.append(self.done.pop())
@@ -50,7 +50,7 @@ class History:
         return edit
 
     def redo(self) -> Edit:
-        """Make the last undone edit again, and return it."""
+        """Redo the last undone edit, and return it."""
         if not self.undone:
             raise PreconditionError("Nothing to redo.")
         self.done.append(self.undone.pop())

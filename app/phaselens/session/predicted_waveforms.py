@@ -1,4 +1,4 @@
-"""The predicted waveforms of one event, for the view that the analyst has."""
+"""The synthetic waveforms of one event, processed to match the current view."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
@@ -96,7 +96,7 @@ class PredictedWaveforms:
         self._comparisons.check_inputs, self._comparisons.faults = check_inputs, by_station
 
     def at_station(self, station_id: str, rotation: str | None = None, only: str = "") -> SyntheticWaveform | None:
-        """Return one station's predicted waveforms; with `only`, that phase's alone, where the model puts it."""
+        """Return one station's predicted waveforms; with `only`, just that phase, at its predicted time."""
         traces = self._review.traces_in(rotation or self._review.view.rotation, station_id)
         name = "other" if rotation or only else "station"
         return self._predicted(name, {station_id: tuple(traces)}, only).get(station_id)

@@ -1,4 +1,4 @@
-"""One event under review."""
+"""The `Review` class: an event that is open for editing."""
 
 import copy
 from collections.abc import Callable, Iterable
@@ -114,7 +114,7 @@ class Review(DisplayedEvent):
         return snapshot
 
     def estimate(self, view: View) -> "Review":
-        """Return a copy of a snapshot whose predictions are extrapolated to the trial depth of this view."""
+        """Return a copy of this snapshot, with its predictions extrapolated to the trial depth of `view`."""
         estimate = self.snapshot()
         estimate.view, estimate.exact_snapshot = view, self
         return estimate

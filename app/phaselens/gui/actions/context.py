@@ -1,4 +1,4 @@
-"""What an action may ask of the window."""
+"""The interface through which actions use the main window."""
 
 from collections.abc import Mapping
 from pathlib import Path

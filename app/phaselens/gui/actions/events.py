@@ -74,7 +74,7 @@ async def mark(context: ActionContext, status: str) -> str:
 
 
 def ask_about_far_pick(context: ActionContext, error: FarPickError) -> None:
-    """Ask what to do with a pick that looks like one of another earthquake."""
+    """Ask what to do with a pick that seems to belong to another earthquake."""
     controller = context.controller
     start_event = partial(joint_edit_plans.start_event, first_pick=error.pick)
     # The first choice changes nothing, since Enter is also a key that picks.
@@ -87,13 +87,13 @@ def ask_about_far_pick(context: ActionContext, error: FarPickError) -> None:
 
 
 async def start(context: ActionContext) -> str:
-    """Start an event at the cursor."""
+    """Create a new event at the cursor."""
     context.controller.require_review(needs_station=True)
     return await apply_joint_edit(context.controller, joint_edit_plans.start_event)
 
 
 async def split(context: ActionContext) -> str:
-    """Move the picks from the cursor on to a new event."""
+    """Split the event: move the picks at or after the cursor to a new event."""
     context.controller.require_review(needs_station=True)
     return await apply_joint_edit(context.controller, joint_edit_plans.split)
 

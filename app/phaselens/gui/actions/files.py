@@ -73,7 +73,7 @@ def ask_for_review_folder(context: ActionContext) -> Path | None:
 
 
 async def _save(context: ActionContext, write: Callable[[], bool]) -> str:
-    """Return where the review was saved, or an empty text if it was not. Its banner then says why."""
+    """Save the review, and return a message with its path; empty on failure, when the banner says why."""
     controller = context.controller
     is_saved = await controller.wait(jobs.disk.submit(write), "Saving…", allows_navigation=True, is_cancellable=False)
     controller.merge_outside_edits()

@@ -1,4 +1,4 @@
-"""Carrying out an edit of several events. It is written on the disk's thread, and shown once it is there."""
+"""Applying a joint edit (one edit of several events), which is written on the disk thread and then shown."""
 
 from collections.abc import Callable, Sequence
 from functools import partial

@@ -36,7 +36,7 @@ def _show_origin_warning(context: ActionContext, review: Review) -> None:
 
 
 async def locate(context: ActionContext, depth_km: float | None = None, hold: Sequence[str] | None = None) -> str:
-    """Locate the event. With no `hold`, whatever the input fixes stays fixed."""
+    """Locate the event. `hold` names the coordinates to fix; by default, those that the input fixes."""
     controller = context.controller
     review = controller.require_review()
     result = await controller.compute("Locating…", calls.locate_call(review, depth_km, hold))
@@ -52,7 +52,7 @@ async def locate(context: ActionContext, depth_km: float | None = None, hold: Se
 
 
 def locate_holding(context: ActionContext) -> None:
-    """Ask which coordinates of the origin to hold, and locate the event."""
+    """Ask which coordinates of the origin to fix, and locate the event."""
     context.controller.require_review()
     commands = {text: partial(locate, context, None, hold) for text, hold in _HELD_COORDINATES.items()}
     offer(context, "Locate, holding which part of the origin?", commands)
@@ -101,7 +101,7 @@ async def correct_stations(context: ActionContext) -> str:
 
 
 async def measure_magnitude(context: ActionContext) -> str:
-    """Measure the magnitudes that suit the event, and the one that the analyst has turned the panel to."""
+    """Measure the magnitude types that suit the event, and the type selected in the Magnitude panel."""
     review = context.controller.require_review()
     call = magnitudes.magnitude_call(review)
     # The panel and the report name the doubtful responses, which a worker's reading of them does not tell this process.
@@ -112,7 +112,7 @@ async def measure_magnitude(context: ActionContext) -> str:
 
 
 def next_magnitude(context: ActionContext) -> str:
-    """Turn the magnitude panel to the next type of magnitude."""
+    """Show the next magnitude type in the Magnitude panel."""
     message = magnitudes.show_next_type(context.controller.require_review())
     context.docks.show("magnitude")
     return message
@@ -161,7 +161,7 @@ async def search_mechanisms(context: ActionContext) -> None:
 
 
 async def update_results(context: ActionContext, *, allows_navigation: bool = True) -> str:
-    """Compute again the origin, magnitude and mechanism that are out of date."""
+    """Recompute whichever of the origin, magnitude and mechanism are out of date."""
     controller = context.controller
     review = controller.require_review()
     origin_id = review.origin_id

@@ -36,13 +36,13 @@ class Navigation:
 
 @dataclass(frozen=True, slots=True)
 class Action:
-    """Something that the analyst can do by key, menu, button or palette."""
+    """An entry in the table of actions, which the analyst runs by key, menu, button or command palette."""
 
     id: str
-    """Its name in the settings file: never change one."""
+    """The action's name in users' settings files, so it must never change."""
     title: str
     menu: str
-    """The title of its menu. A slash leads to a submenu."""
+    """The title of the action's menu. A slash separates a submenu from its parent."""
     handler: Handler | Navigation
     is_checked: Callable[[Review], bool] | None = None
 

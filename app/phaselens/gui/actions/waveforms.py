@@ -20,7 +20,7 @@ def _sensors_with_responses(review: Review) -> list[Sensor]:
 
 
 async def read_responses(context: ActionContext, review: Review, *, allows_navigation: bool = True) -> None:
-    """Have the responses read before the views need them, which is slow the first time."""
+    """Load the instrument responses before the views need them, which is slow the first time."""
     job = jobs.threads.submit(trace.prepare_responses, _sensors_with_responses(review))
     await context.controller.wait(job, "Reading the responses…", allows_navigation=allows_navigation)
 
@@ -74,7 +74,7 @@ async def fit(
 
 
 async def toggle_window(context: ActionContext) -> str:
-    """Fit again with or without the selected station's P if its vertical is selected, and else its SH."""
+    """Exclude or restore the selected station's window (P on the vertical, otherwise SH), and fit again."""
     return await fit(context, tools.toggled_exclusions(context.controller.require_review(needs_station=True)))
 
 

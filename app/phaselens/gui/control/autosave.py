@@ -12,7 +12,7 @@ _DELAY_MS = 1500
 
 
 class AutoSaver(QObject):
-    """A scheduler of saves, which run one after another on the disk's thread."""
+    """A scheduler of saves, which run one after another on the disk thread."""
 
     ended = Signal(object)
     """Emitted with the store when a save has ended, whether or not it succeeded."""

@@ -1,4 +1,4 @@
-"""Running commands on the open review, and telling the window what came of them."""
+"""Running commands on the open review, and signalling their results and errors to the window."""
 
 import logging
 from collections.abc import Callable, Coroutine
@@ -47,7 +47,7 @@ class CommandRunner(QObject):
     edit_warning = Signal(str)
     """Emitted with a warning about the last edit; empty for an ordinary one."""
     mouse_edit_started = Signal()
-    """Emitted before `perform` acts, which it must not do behind an open question."""
+    """Emitted before `perform` runs its action, so that any open prompt is closed first."""
     far_pick_found = Signal(object)
     """Emitted with a FarPickError, about which the analyst must be asked."""
 
@@ -66,7 +66,10 @@ class CommandRunner(QObject):
         self._early_navigation: list[Callable[[Review], object]] = []
 
     def require_review(self, *, needs_station: bool = False) -> Review:
-        """Return the open review, or raise PreconditionError if there is none that will do."""
+        """Return the open review.
+
+        Raises PreconditionError if there is none, or if `needs_station` is set and it has no waveforms.
+        """
         if self.review is None:
             raise PreconditionError("Open an event first.")
         if needs_station and not self.review.stations:
@@ -78,7 +81,7 @@ class CommandRunner(QObject):
         self.queue.submit(partial(self._execute, command))
 
     def perform(self, action: Callable[[Review], object], *, needs_station: bool = True) -> None:
-        """Queue an action on the review that is on screen. It is refused if another is open by its turn."""
+        """Queue an action on the open review. It is refused if another review is open by the time it runs."""
         review = self.review
 
         def command() -> object:

@@ -1,4 +1,4 @@
-"""What a window has open, and how it goes from one event to another."""
+"""The controller that holds a window's session and open review, and switches between events."""
 
 from collections.abc import Callable
 from concurrent.futures import wait
@@ -86,7 +86,10 @@ class SessionController(CommandRunner):
             self._warm_up = jobs.processes.submit(warm_up, self.review.model)
 
     async def compute(self, text: str, operation: Callable[[], T], *, allows_navigation: bool = True) -> T:
-        """Return the result of a picklable call in a worker process, unless its event has changed meanwhile."""
+        """Run a picklable call in a worker process, and return its result.
+
+        Raises PreconditionError if the event has been edited meanwhile.
+        """
         review = self.require_review()
         items = dict(review.items)
         if self._warm_up and not self._warm_up.done():  # the job would otherwise start a second worker, from cold
@@ -178,7 +181,7 @@ class SessionController(CommandRunner):
         return target.apply_to(review)
 
     def enter(self, session: Session, review: Review) -> str:
-        """Leave the open review for one that has been loaded, and return the message to show."""
+        """Make a loaded review the open one, and return the message to show."""
         self.require_saved()
         previous = self.review
         if self.session and previous:
@@ -215,7 +218,7 @@ class SessionController(CommandRunner):
         self.prefetcher.start_after(session, self.require_review().entry)
 
     def merge_outside_edits(self) -> None:
-        """Bring into the open review what its last save found that other windows had written."""
+        """Merge into the open review the edits from other windows that its last save found."""
         if self.review and self.review.history.merge_other_windows():
             self.alert.emit("This event has also been edited elsewhere. Those edits have been merged with yours.")
 

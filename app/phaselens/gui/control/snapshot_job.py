@@ -23,7 +23,7 @@ class SnapshotJob(Generic[T]):
         return bool(wait([self.job], timeout_s).done)
 
     def merge_cache(self) -> None:
-        """Give the review what the job has cached in the snapshot."""
+        """Copy the results that the job cached in the snapshot into the review's cache."""
         self.snapshot.memo.merge_into(self.review.memo)
 
     def result(self) -> T:
@@ -32,7 +32,7 @@ class SnapshotJob(Generic[T]):
         return self.job.result()
 
     def peek(self) -> T | None:
-        """Return the result if the job has succeeded, and else None. The review is given nothing."""
+        """Return the result if the job has succeeded, and else None, without calling `merge_cache`."""
         has_succeeded = self.job.done() and not (self.job.cancelled() or self.job.exception())
         return self.job.result() if has_succeeded else None
 

@@ -51,7 +51,7 @@ class AmplitudePanel(ChartPanel):
         return Figure(charts, f"{caption} Points are picks, scaled to fit." if measured else caption)
 
     def choose(self, target: Any) -> None:
-        """Go to the pick that was clicked, or else to the station nearest to that distance."""
+        """Go to the clicked pick, or else to the station nearest to the clicked distance."""
         review = self.controller.review
         if isinstance(target, float) and review and review.predictions:
             is_in_degrees = self.charts[0].x_label == DistanceAxis().label

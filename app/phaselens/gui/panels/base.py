@@ -38,7 +38,7 @@ class Panel(QWidget):
         controller.opened.connect(self.release_event)
 
     def release_event(self) -> None:
-        """Drop all that is held of the event before, whose samples a hidden panel would otherwise keep in memory."""
+        """Release the previous event's data, whose samples a hidden panel would otherwise keep in memory."""
         self._cancel_job()
         self._inputs = None
 
@@ -47,7 +47,7 @@ class Panel(QWidget):
         self.job = None
 
     def refresh(self, *, block: bool = False) -> None:
-        """Bring the panel up to date with the open review: now, or unless told to block, once it is prepared."""
+        """Update the panel from the open review. Any `preparation` ends in the background, unless `block` is set."""
         if (review := self.controller.review) is None:
             return
         choices = (combo.currentIndex() for combo in self.choices)
@@ -73,7 +73,7 @@ class Panel(QWidget):
         return None
 
     def inputs(self, review: Review) -> Hashable:
-        """Return whatever `fill` depends on. This is called on every change, so it must be quick."""
+        """Return a key of all that `fill` depends on. This is called on every change, so it must be quick."""
         raise NotImplementedError
 
     def fill(self, review: Review) -> None:

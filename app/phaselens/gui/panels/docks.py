@@ -84,7 +84,10 @@ class Docks(QObject):
         return bool(key)
 
     def toggle(self, key: str) -> None:
-        """Bring a panel to the front, or else step through its first choice. After the last, a wide one closes."""
+        """Bring a panel to the front or, if it is there already, step through its first drop-down list.
+
+        A wide panel closes after the last option.
+        """
         if key not in self._in_front:
             self.show(key)
         elif not self.panel(key).next_choice(0) and PANELS[key].dock == "wide":
@@ -95,7 +98,7 @@ class Docks(QObject):
         return key in self._in_front
 
     def next_option(self) -> None:
-        """Step through the second choice of the panels in front."""
+        """Step the second drop-down list of each visible panel to its next option."""
         for key in sorted(self._in_front):
             self.panel(key).next_choice(1)
 
@@ -152,7 +155,7 @@ class Docks(QObject):
 
     @property
     def is_refreshing(self) -> bool:
-        """Tell whether any panel has yet to follow the last change."""
+        """Tell whether any panel has yet to be updated after the last change."""
         return self._timer.isActive() or any(panel.job for panel in self._panels.values())
 
     def start_refresh(self) -> None:

@@ -37,7 +37,7 @@ def _spectrogram(review: Review) -> Chart:
 
 
 def _motion_charts(review: Review) -> list[Chart]:
-    """Return a cycle and a half of the motion, with the prediction for the armed phase or else the nearest."""
+    """Chart 1.5 cycles of particle motion, with the prediction for the armed phase or else the nearest arrival."""
     station_id, marker, overlay = review.view.station, navigation.current_marker(review), review.overlay
     separation = review.distance_azimuth(station_id)
     return particle_motion.motion_charts(

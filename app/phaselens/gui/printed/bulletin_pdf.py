@@ -39,7 +39,7 @@ _CREDIT = "Coasts and borders: Natural Earth"
 
 
 def write_bulletin(path: Path, reviews: Iterable[Review], layers: Sequence[MapLayer] = ()) -> None:
-    """Write the bulletin of snapshots in their own views, as text or as a PDF by the suffix of the file's name."""
+    """Write the bulletin of review snapshots, each with its own view settings, as text or PDF by the file's suffix."""
     snapshots = list(reviews)
     if path.suffix.lower() == ".txt":
         pages = (bulletin.text_page(review, review.filter, review.view.hidden) for review in snapshots)

@@ -26,7 +26,7 @@ _HOUR_NS = 3600 * NS_PER_S
 
 
 def check_suffix(path: Path) -> None:
-    """Raise `InputError` unless a file's name ends as that of a figure must."""
+    """Raise `InputError` unless the file's suffix is one of `FIGURE_SUFFIXES`."""
     if path.suffix.lower() not in FIGURE_SUFFIXES:
         raise InputError(f"{path.name}: a figure's name must end in {', '.join(FIGURE_SUFFIXES)}")
 

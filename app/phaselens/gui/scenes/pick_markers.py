@@ -1,4 +1,4 @@
-"""Drawing of picks, as solid lines with flags so that they look unlike predictions. Unchecked flags are hollow."""
+"""Drawing of picks, as solid lines with flags so that they look unlike predictions. Unreviewed flags are hollow."""
 
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
@@ -20,7 +20,7 @@ def pick_label(pick: Pick) -> str:
 
 
 def pick_colour(pick: Pick, theme: Theme, *, left_out: bool = False) -> str:
-    """Return a pick's colour, which shows whether it is left out, disabled or unchecked."""
+    """Return a pick's colour, which shows whether it is left out, disabled or unreviewed."""
     if left_out:
         return theme.warning
     if not pick.enabled or pick.is_amplitude:

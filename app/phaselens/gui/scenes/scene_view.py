@@ -61,12 +61,12 @@ class SceneView(QWidget, Generic[S]):
     """A widget that paints a scene. While the next is being prepared the last one stays, and fades if that is slow."""
 
     empty_text = ""
-    """What it shows for an event with no waveforms."""
+    """The text that is shown for an event with no waveforms."""
     scene_painted = Signal()
-    """Emitted when it has first painted a new scene."""
+    """Emitted when the view has painted a new scene for the first time."""
 
     def __init__(self, controller: SessionController, after: "SceneView[Any] | None" = None) -> None:
-        """Create a view whose scene is prepared `after` that of another view, whose results it may need."""
+        """Create a view. Its scene is prepared only after that of the view `after`, whose results it may need."""
         super().__init__()
         self.controller, self._after = controller, after
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -139,11 +139,11 @@ class SceneView(QWidget, Generic[S]):
         raise NotImplementedError
 
     def scene_inputs(self, review: Review) -> Hashable:
-        """Return whatever a scene keeps of the review."""
+        """Return a key of the review's data that a scene holds. The scene is rebuilt when it changes."""
         raise NotImplementedError
 
     def inputs(self, review: Review) -> Hashable:
-        """Return whatever the slow part of the scene depends on. This must be quick itself."""
+        """Return a key of all that the scene's slow preparation depends on. This must itself be quick."""
         raise NotImplementedError
 
     @property
@@ -154,7 +154,7 @@ class SceneView(QWidget, Generic[S]):
 
     @property
     def is_waiting(self) -> bool:
-        """Tell whether it still shows an earlier picture."""
+        """Tell whether the view still shows an earlier scene while the next is prepared."""
         return bool(self._waiting_since)
 
     def has_prepared(self, review: Review) -> bool:

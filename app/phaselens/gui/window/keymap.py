@@ -1,4 +1,4 @@
-"""Which action a key press means, on any keyboard layout."""
+"""The mapping from key presses to actions, on any keyboard layout."""
 
 import re
 import sys
@@ -119,7 +119,10 @@ def parse_key(text: str) -> _Keystroke | None:
 
 
 class Keymap:
-    """The keys of every action: the defaults, overruled by the user's settings where those have no `problems`."""
+    """The key bindings of every action: the defaults, overridden by the user's settings.
+
+    A binding that is invalid or clashes with another is ignored, and described in `problems`.
+    """
 
     def __init__(self, settings: Settings, action_ids: Iterable[str]) -> None:
         self.keys: dict[str, list[str]] = {key: list(settings.default_keys.get(key, [])) for key in action_ids}

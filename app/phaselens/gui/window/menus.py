@@ -13,7 +13,7 @@ from phaselens.session.review import Review
 
 
 def action_title(action: Action, review: Review | None) -> str:
-    """Return an action's title, with "phase 3" spelled out if an event is open."""
+    """Return an action's title. If an event is open, "phase 3" is replaced by the name of the phase on that key."""
     phases = review.numbered_phases if review else ()
     return re.sub(
         r"phase ([1-9])$", lambda n: phases[int(n[1]) - 1] if int(n[1]) <= len(phases) else n[0], action.title

@@ -1,4 +1,4 @@
-"""Keeping the views up with a trial depth that moves faster than its rays can be traced."""
+"""Extrapolated previews for the views, while the trial depth changes faster than its rays can be traced."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -93,7 +93,10 @@ class DepthPreview(QObject):
         return is_unchanged and view_settings(self._views, review) == exact.settings
 
     def _show_estimate(self, review: Review, exact: _ExactScenes, *, is_new: bool) -> bool:
-        """Return False if the depth is too far to extrapolate. The views then keep their picture, unless `is_new`."""
+        """Show scenes extrapolated to the trial depth, or return False if it is too far for that.
+
+        The views then keep their picture, unless the exact scenes are new (`is_new`).
+        """
         known, wanted = exact.snapshot.predictions, review.predictions
         is_near = bool(known and wanted and abs(wanted.depth_km - known.depth_km) <= max_depth_change_km(known))
         view = review.view if is_near else replace(review.view, depth_km=exact.snapshot.view.depth_km)

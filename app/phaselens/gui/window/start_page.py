@@ -1,4 +1,4 @@
-"""What the window shows until something is open."""
+"""The start page, which the window shows until data is opened."""
 
 from collections.abc import Callable
 from functools import partial

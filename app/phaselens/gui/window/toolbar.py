@@ -1,4 +1,4 @@
-"""The choices that the mouse reaches most often: filter, rotation, phases, model and depth."""
+"""The toolbar with the most used display options: filter, rotation, phases, model and trial depth."""
 
 import math
 import weakref

@@ -98,7 +98,7 @@ class MapContents:
 
     @property
     def full_residual_s(self) -> float:
-        """Return the residual that gets the full colour: a round number above nine in ten of the residuals."""
+        """Return the residual at which the colour scale saturates: a round number above the 90th percentile."""
         sizes_s = [abs(s.residual_s) for s in self.stations if s.is_used and s.residual_s is not None]
         decile_s = quantiles(sizes_s, n=10, method="inclusive")[-1] if len(sizes_s) > 1 else sum(sizes_s)
         return next((full_s for full_s in _FULL_RESIDUALS_S if full_s >= decile_s), 10.0)

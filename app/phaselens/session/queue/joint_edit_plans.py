@@ -27,7 +27,10 @@ def start_event(session: Session, review: Review, first_pick: Pick | None = None
 
 
 def split(session: Session, review: Review) -> JointEditPlan:
-    """Plan moving the picks from the cursor on to a new event. At other stations, the cut follows the predicted P."""
+    """Plan moving the picks at or after the cursor to a new event.
+
+    At other stations, the cut follows the moveout of the predicted P.
+    """
     cut_ns, selected_p_ns = review.view.cursor_ns, review.first_arrival_ns(review.view.station)
 
     def is_later(reading: Pick | Amplitude) -> bool:

@@ -1,4 +1,4 @@
-"""One edit of several reviews, in two steps: `write` puts it on disk, and `apply_written` applies it to the session.
+"""Joint edits, which change several reviews: `write` puts one on disk, and `apply_written` applies it to the session.
 
 It may move thousands of picks, so `write` is for another thread. Nothing may edit the open review between the two.
 """
@@ -92,7 +92,7 @@ def write(session: Session, review: Review, plan: JointEditPlan) -> WrittenJoint
 
 
 def _addressed_to(review: Review, versions: Sequence[ItemVersion]) -> list[ItemVersion]:
-    """Return a review's versions as another review's journal holds them. The first says which event they are for."""
+    """Tag a review's item versions for storing in another review's journal. The first also identifies the event."""
     paths = review.store.paths
     return [
         replace(version, other_review_id=paths.review_ids[0], other_event=None if number else paths.identity)

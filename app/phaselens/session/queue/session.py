@@ -69,8 +69,8 @@ class Session(Project):
         file_models: By name, the models from files that the user has chosen.
         banners: The text to show above an event.
         default_banner: The text to show above every event that has none of its own.
-        saved_states: How the analyst left each event.
-        is_fresh: Whether no event has been left yet.
+        saved_states: The view and the undo history of each event that the analyst has left.
+        is_fresh: Whether the session is still on the first event that it opened.
         has_detected: Whether a detection has been started, which may replace the detections in the queue.
         pages: The part that is shown, of each stretch of records that is too long to hold at once.
         preloaded: The reviews that were loaded without records, for the next edit of several events.
@@ -115,7 +115,7 @@ class Session(Project):
             self.file_models[model.name] = model
 
     def _model_file(self, name: str, review: Review) -> str:
-        """Return the path for the name of a model among the data. Of several with one name, that beside the event."""
+        """Return the path of the named model file among the data. Of several, prefer the one in the event's folder."""
         models, beside = self.dataset.models, {source.path.parent for source in review.entry.sources}
         is_spliced = not name.endswith(tuple(path.name for path in models))
         crust, plus, base = name.rpartition("+") if is_spliced else (name, "", "")
@@ -154,7 +154,7 @@ class Session(Project):
         return review if review and not review.store.has_changed_on_disk() else self.load(entry, waveforms=False)
 
     def verify_queue(self, progress: Progress = no_progress) -> None:
-        """Find out whether results are out of date, for the events whose review files could not say."""
+        """Check which events have out-of-date results, by loading those whose review files do not record it."""
         for done, entry in enumerate(unverified := list(self.queue.unverified)):
             progress(done, len(unverified), entry.title)
             with suppress(InputError, OSError):  # Opening the event says what is wrong with it.
@@ -166,7 +166,10 @@ class Session(Project):
 
     @cached_property
     def stretches(self) -> list[tuple[EventEntry, TimeSpan]]:
-        """Return all the records, in runs with no long gap. One that is not in the queue joins it once picked on."""
+        """Return the stretches of records, which are runs with no long gap, each with its entry and time span.
+
+        A stretch that is not in the queue joins it once it has a pick.
+        """
         known = (*self.queue.removed, *self.dataset.entries)
         listed = {entry.key: entry for entry in known if not (entry.sources or entry.origin)}
         entries = [listed.get(entry.key, entry) for entry in group_by_overlap(list(self.dataset.traces))]
@@ -179,14 +182,14 @@ class Session(Project):
         return self.pages.get(entry)
 
     def turn_to(self, entry: EventEntry, time_ns: int) -> None:
-        """Make the page that is loaded next hold this time, with a margin on both sides."""
+        """Choose the page of a long stretch to load next, so that it holds this time with a margin on both sides."""
         span = self.span_of(entry)
         if span and entry.is_continuous and span[1] - span[0] > _LONGEST_UNPAGED_NS:
             start_ns = min(max(time_ns - _PAGE_NS // 2, span[0]), span[1] - _PAGE_NS)
             self.pages[entry] = start_ns, start_ns + _PAGE_NS
 
     def keep_reviewed_detections(self) -> None:
-        """Store again each detection that has a review, if a search that began before the review has replaced it."""
+        """Restore each reviewed detection that was overwritten by a detection run which began before its review."""
         reviewed = {source.id for entry in self.queue.with_reviews for source in entry.sources}
         for path, old in self.detection_chunks.items() if self.has_detected else ():
             kept = [detection for detection in old.detections if detection.id in reviewed]
@@ -198,7 +201,7 @@ class Session(Project):
     # Going from one event to another
 
     def enter(self, review: Review, previous: View | None) -> None:
-        """Show an event as the analyst left it, or else with the choices that carry over from the last view."""
+        """Restore an event's saved view and undo history, or else carry over the display options of `previous`."""
         if review.store.has_changed_on_disk():  # It was prefetched, or is open in another window.
             review.history.reread()
         saved = self.saved_states.pop(review.entry, SavedEventState())
@@ -231,7 +234,7 @@ class Session(Project):
         review.record_index = replace(waveforms.for_event(review.event), other_picks=waveforms.other_picks)
 
     def first_entry(self) -> EventEntry:
-        """Return the event to open on: that of a given origin, the analyst's last, or the first that has records."""
+        """Return the event to open first: that of a given origin, the last one visited, or the first with records."""
         entries = [entry for entry in self.dataset.entries if entry.given_origin] or self.dataset.entries
         if last := self._position.read():
             key, view = last

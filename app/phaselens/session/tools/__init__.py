@@ -1,1 +1,1 @@
-"""The analyst's tools: what acts at the cursor, and the calls of operations with what the view contributes."""
+"""The analyst's tools: actions at the cursor, and calls of operations with arguments taken from the view."""

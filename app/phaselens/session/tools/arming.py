@@ -1,4 +1,4 @@
-"""Arming the phase that the next pick gets."""
+"""Choosing the armed phase, which is the phase that the next pick gets."""
 
 import numpy as np
 
@@ -24,7 +24,10 @@ def numbered_phase(review: DisplayedEvent, number: int) -> str:
 
 
 def arm(review: DisplayedEvent, number: int) -> str | None:
-    """Arm the phase on a number key. The model may be wrong, so one that it lacks here is armed too, with a remark."""
+    """Arm the phase on a number key, and return a warning if it is not predicted at this station.
+
+    Such a phase is armed all the same, as the model may be wrong.
+    """
     phase = numbered_phase(review, number)
     review.update_view(armed=phase)
     return None if is_predicted(review, phase) else f"{phase} is armed, but is not expected at this station."

@@ -1,4 +1,4 @@
-"""Calls of the public operations on the event under review, with the choices that its view contributes.
+"""Calls of the public operations on the event under review, with arguments taken from its view.
 
 Each is ready to be sent to a worker process, and `Review.apply` makes its result an edit.
 """
@@ -25,7 +25,7 @@ def locate_call(
 
 
 def apply_location(review: Review, result: LocationResult) -> None:
-    """Add a new origin as one edit. If it is the preferred one, the predictions leave any trial depth for it."""
+    """Add a new origin as one edit. If it becomes the preferred one, any trial depth is cleared."""
     had_no_origin = review.origin is None
     review.apply("locate", result.event)
     if result.is_preferred:
@@ -58,7 +58,7 @@ def identify_call(review: Review) -> partial[IdentificationResult]:
 
 
 def update_call(review: Review) -> partial[UpdateResult]:
-    """Return the call that computes again the results that are out of date."""
+    """Return the call that recomputes the results that are out of date."""
     return review.bind(update, waveforms=False)
 
 
@@ -74,7 +74,7 @@ def apply_update(review: Review, result: UpdateResult) -> str:
 
 
 def apply_phase(review: Review, phase: str) -> str:
-    """Give an identified phase's name to the pick under the cursor, or else pick it there."""
+    """Rename the pick under the cursor to an identified phase, or else pick that phase at the cursor."""
     pick = review.current_pick
     if pick is not None and review.is_under_cursor(pick) and pick.phase != phase:
         return picking.rename(review, phase)

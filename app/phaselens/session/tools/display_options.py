@@ -54,7 +54,7 @@ def align_on_picks(review: DisplayedEvent) -> None:
 
 
 def step_depth(review: DisplayedEvent, direction: int) -> None:
-    """Make the trial depth a step deeper (1) or shallower (-1): 1 km above 40 km, 5 km above 100, and else 10."""
+    """Step the trial depth down (1) or up (-1): by 1 km to a depth of 40 km, by 5 km to 100 km, and then by 10 km."""
     if review.predictions is None:
         raise PreconditionError("A trial depth needs an origin.")
     depth_km = review.predictions.depth_km

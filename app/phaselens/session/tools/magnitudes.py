@@ -24,7 +24,7 @@ from phaselens_engine.source import parse_calibration
 
 
 def magnitude_call(review: Review) -> partial[MagnitudeResult]:
-    """Return the call that measures the types that suit the event, and the one that the panel has been turned to."""
+    """Return the call that measures the magnitude types that suit the event, and the type selected in the panel."""
     if review.origin is None:
         raise PreconditionError("A magnitude needs an origin; L locates one from the picks.")
     view = review.view
@@ -49,7 +49,7 @@ def shown_type(review: Review) -> str:
 
 
 def shown_values(review: Review) -> tuple[str, list[StationValue], str]:
-    """Return the shown type, each station's part in it by the view's calibration, and a sentence that sums them up."""
+    """Return the shown magnitude type, its station magnitudes with the view's calibration, and a summary sentence."""
     kind, chosen = shown_type(review), review.view.calibration
     stations = values.station_values(review, kind, chosen)
     return kind, stations, values.summary(review, stations, kind, chosen)
@@ -61,7 +61,7 @@ def calibration_name(review: Review) -> str:
 
 
 def show_next_type(review: Review) -> str:
-    """Turn the panel to the next magnitude type, and return its summary."""
+    """Show the next magnitude type in the panel, and return its summary."""
     following = (MAGNITUDE_TYPES.index(shown_type(review)) + 1) % len(MAGNITUDE_TYPES)
     review.update_view(scale=MAGNITUDE_TYPES[following])
     return shown_values(review)[2]
@@ -140,7 +140,7 @@ def end_coda_at_cursor(review: Review) -> str:
 
 
 def toggle_station(review: Review) -> str:
-    """Leave the selected station out of the magnitude that is shown, or take it back."""
+    """Exclude the selected station from the magnitude that is shown, or include it again."""
     [station] = [value for value in shown_values(review)[1] if value.station_id == review.view.station]
     if not (amplitudes := [amplitude for amplitude in station.amplitudes if amplitude.value]):
         raise PreconditionError("This station has no amplitude.")

@@ -23,7 +23,7 @@ _NOTABLE_STRENGTH = 0.05
 
 
 def go_to_onset(review: Review) -> str:
-    """Move the cursor to the nearest onset, mostly of the chosen component, but never to another phase.
+    """Move the cursor to the nearest onset, favouring the selected component, but never to another phase.
 
     Raises:
         PreconditionError: If there is no onset within a twelfth of the view, and short of the next arrivals.

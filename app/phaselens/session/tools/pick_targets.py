@@ -60,7 +60,7 @@ def repicked_phase_name(phase: str, earlier: Pick) -> str:
 
 
 def phase_clicked(review: Review) -> str:
-    """Return the phase that a double click means: the armed one, unless it is nearer to where the other wave is."""
+    """Return the phase for a double click: the armed one, or the other of P and S if the click is nearer to that."""
     view = review.view
     wave = direct_wave(view.armed)
     own = pick_to_replace(review, view.armed)
@@ -127,7 +127,7 @@ def _has_s_before_p(review: Review, pick: Pick) -> bool:
 
 
 def warning_on_edit(review: Review, edit: Edit) -> str:
-    """Return a warning on an edit that has just been made and must not go unseen; nothing for an ordinary one."""
+    """Return a warning if an edit moved a pick far, put P after S, or changed a reviewed or rejected event; else ""."""
     warnings = []
     for change in edit.changes[:1]:
         if isinstance(change.before, Pick) and isinstance(change.after, Pick):

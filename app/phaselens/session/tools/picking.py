@@ -78,7 +78,7 @@ def _confirm(review: Review, pick: Pick) -> str:
 
 
 def pick_and_go_on(review: Review) -> str:
-    """Pick, and go on to the next automatic pick if this corrects one, and otherwise to the next station."""
+    """Pick at the cursor, then go to the next automatic pick if this corrected one, or else to the next station."""
     corrected = pick_targets.pick_to_replace(review, review.view.armed)
     message = pick_phase(review, ask_if_far=True)
     if corrected and corrected.is_unreviewed:
@@ -182,7 +182,7 @@ def toggle_enabled(review: Review) -> str:
 
 
 def toggle_anchor(review: Review) -> str:
-    """Scale the envelopes of the pick's group so that they match the trace there."""
+    """Scale the current pick's group of predicted envelopes to match the trace at that pick, or stop doing so."""
     pick, before = require_current_pick(review), review.view.anchors
     if pick.id in before:
         review.update_view(anchors=tuple(pick_id for pick_id in before if pick_id != pick.id))
@@ -219,7 +219,7 @@ def step_uncertainty(review: Review, direction: int) -> str:
 
 
 def uncertainty_to_cursor(review: Review) -> str:
-    """Extend the pick's uncertainty to the cursor, on the side where that stands."""
+    """Set the pick's lower or upper uncertainty to reach the cursor, according to the side that the cursor is on."""
     pick = find_pick(review.picks, review.view.armed, review.view.cursor_ns) or require_current_pick(review)
     offset_s = round((review.view.cursor_ns - pick.time_ns) / NS_PER_S, 6)
     if not offset_s:
@@ -265,12 +265,12 @@ def go_to_next_unchecked(review: Review, after: Pick | None = None, *, from_the_
 
 
 def undo(review: Review) -> str:
-    """Take back the last edit."""
+    """Undo the last edit."""
     return f"Undid: {_show_edit(review, review.history.undo())}."
 
 
 def redo(review: Review) -> str:
-    """Make the last undone edit again."""
+    """Redo the last undone edit."""
     return f"Redid: {_show_edit(review, review.history.redo())}."
 
 

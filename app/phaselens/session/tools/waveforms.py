@@ -1,4 +1,4 @@
-"""The window's tools for mechanisms and synthetics: fitting a source, checking the stations and sliding a wave."""
+"""Tools for mechanisms and synthetics: fitting a source, checking the stations and aligning a synthetic phase."""
 
 from collections.abc import Sequence
 from functools import partial

@@ -19,7 +19,7 @@ _DenseSegment = tuple[int, int, Samples]
 
 
 class TraceRows:
-    """Traces on one time axis, each with its own time at 0. It does not depend on the scale."""
+    """Traces placed on a shared time axis, each with its own reference time, independently of pan and zoom."""
 
     def __init__(self, traces: Sequence[Trace | None], zeros_ns: Sequence[int]) -> None:
         self.count = len(traces)
