@@ -1,4 +1,4 @@
-"""The command `phaselens autopick`."""
+"""The command `phaselens autopick`, which picks P and S automatically."""
 
 import argparse
 

@@ -1,4 +1,4 @@
-"""The command `phaselens bulletin`."""
+"""The command `phaselens bulletin`, which writes a one-page report on each event."""
 
 import argparse
 from pathlib import Path
@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _wanted_events(command: EventCommand) -> list[Event]:
-    """Return the events but for the rejected ones, which are named. One that is asked for alone gets a marked page."""
+    """Return the events to write, skipping rejected ones with a warning, unless there is only one event."""
     catalog, events = command.data.catalog, []
     for event in catalog:
         if event.is_rejected and len(catalog) > 1:

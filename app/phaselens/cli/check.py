@@ -1,4 +1,4 @@
-"""The command `phaselens check`."""
+"""The command `phaselens check`, which finds faulty stations by comparing records with synthetics."""
 
 import argparse
 

@@ -1,4 +1,4 @@
-"""The command `phaselens corrections`."""
+"""The command `phaselens corrections`, which estimates station corrections from travel-time residuals."""
 
 import argparse
 from pathlib import Path

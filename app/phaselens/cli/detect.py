@@ -1,4 +1,4 @@
-"""The command `phaselens detect`."""
+"""The command `phaselens detect`, which finds earthquakes in continuous records."""
 
 import argparse
 import shutil
@@ -86,7 +86,7 @@ def _time_limits(arguments: argparse.Namespace, project: Project) -> tuple[int |
 
 
 def _protected_files(dataset: DatasetIndex, output: Path | None) -> frozenset[Path]:
-    """Return the input files, but for an earlier run's output among them, which may be replaced."""
+    """Return the files that must not be overwritten: all inputs except an earlier run's output."""
     target = output and output.resolve()
     ids = [source.id for entry in dataset.entries for source in entry.sources if source.path == target]
     return (

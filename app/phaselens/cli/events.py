@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser, *, needs_output: bool) -> Non
 
 
 class EventCommand:
-    """One run of a command on the events that its arguments name. Making it reads them, and prints the notes.
+    """One run of a command on the selected events. The constructor reads them and prints the notes.
 
     Args:
         arguments: The parsed arguments.
@@ -122,12 +122,12 @@ class EventCommand:
             raise InputError("that could not be done for any of the events")
 
     def keep(self, event: Event) -> None:
-        """Hold an event for `write`, unless that will have no use for it."""
+        """Keep an event for `write`, if there is an output file or the event is rejected."""
         if self._format or event.is_rejected:
             self._kept.append(event)
 
     def write(self) -> None:
-        """Write the kept events to `-o`, if that was given, and print what the file has lost."""
+        """Write the kept events to `-o`, if that was given, and print what the format could not hold."""
         arguments, data, events = self._arguments, self.data, self._kept
         if self._format:
             sentences = write(
@@ -150,6 +150,6 @@ class EventCommand:
 
 
 def _sharing_input(result: Event, original: Event) -> Event:
-    """Return a worker's event without its own copy of the input, which would double the memory of a long run."""
+    """Return a worker's event sharing the original's input, as a copy would double the memory of a long run."""
     picks = original.picks if result.picks == original.picks else result.picks
     return replace(result, picks=picks, provenance=original.provenance)

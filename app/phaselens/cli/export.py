@@ -1,4 +1,4 @@
-"""The command `phaselens export`."""
+"""The command `phaselens export`, which writes events in another format."""
 
 import argparse
 
@@ -11,7 +11,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    """Write the events as their saved reviews have them."""
+    """Write the events, with their saved reviews applied."""
     command = events.EventCommand(arguments, writes="events")
     for event in command.data.catalog:
         command.keep(event)

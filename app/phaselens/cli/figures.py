@@ -24,7 +24,7 @@ def figure_size(text: str) -> tuple[int, int]:
 
 
 def write_charts(arguments: argparse.Namespace, charts: Sequence[Chart], columns: int) -> None:
-    """Write charts, in so many columns, to the figure that the options describe."""
+    """Write charts, in a grid of `columns` columns, to the figure file that the options describe."""
     from phaselens.gui.printed import figure  # Qt is slow to import, and these commands can do without a figure
 
     figure.write_charts(arguments.output, figure_size(arguments.size), charts, columns, arguments.theme)

@@ -1,4 +1,4 @@
-"""The command `phaselens fit`."""
+"""The command `phaselens fit`, which inverts teleseismic waveforms for depth and moment tensor."""
 
 import argparse
 

@@ -1,4 +1,4 @@
-"""The command `phaselens identify`."""
+"""The command `phaselens identify`, which ranks the phases that an arrival could be."""
 
 import argparse
 from typing import Any

@@ -1,4 +1,4 @@
-"""The command `phaselens inspect`."""
+"""The command `phaselens inspect`, which describes the events and stations that were read."""
 
 import argparse
 from typing import Any

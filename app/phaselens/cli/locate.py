@@ -1,4 +1,4 @@
-"""The command `phaselens locate`."""
+"""The command `phaselens locate`, which locates events from their picks."""
 
 import argparse
 

@@ -1,4 +1,4 @@
-"""The command `phaselens magnitude`."""
+"""The command `phaselens magnitude`, which measures amplitudes and computes magnitudes."""
 
 import argparse
 from collections.abc import Callable

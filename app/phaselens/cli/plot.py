@@ -1,4 +1,4 @@
-"""The command `phaselens plot`."""
+"""The command `phaselens plot`, which draws an event's records to a file."""
 
 import argparse
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The output of commands: columns, warnings and progress; and the options that need no data."""
+"""Printing of tables, warnings and progress, and the `--model` and `--format` options."""
 
 import argparse
 import csv
@@ -58,13 +58,13 @@ def warn(text: str) -> None:
 
 
 def print_notes(notes: Iterable[Note]) -> None:
-    """Print notes on standard error, a line for each group of like ones."""
+    """Print notes on standard error, one line for each group of similar notes."""
     for line in report_lines(list(notes), limit=5):
         warn(line[0].lower() + line[1:])
 
 
 def error_text(error: Exception) -> str:
-    """Return an operation's error message, with the flag that mends it if the error is for want of a model."""
+    """Return an operation's error message, with a hint to use `--model` if a model must be chosen."""
     from phaselens.processing.models import ModelChoiceError  # slow to import, for a command that only prints a table
 
     return f"{error} Give it with --model." if isinstance(error, ModelChoiceError) else str(error)

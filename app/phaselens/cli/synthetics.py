@@ -1,4 +1,4 @@
-"""The command `phaselens synthetics`."""
+"""The command `phaselens synthetics`, which writes synthetic seismograms as miniSEED."""
 
 import argparse
 import io

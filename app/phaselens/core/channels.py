@@ -91,7 +91,7 @@ class Defect(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class MaskedSpan:
-    """The times of the first and the last sample that have a defect."""
+    """A run of samples that have one defect, given by the times of its first and last sample."""
 
     start_ns: int
     end_ns: int
@@ -103,7 +103,7 @@ class MaskedSpan:
 
 
 def merge_masked_spans(spans: Iterable[MaskedSpan], within_ns: int) -> tuple[MaskedSpan, ...]:
-    """Return the spans in order of time, with those of one defect joined where they are at most so far apart."""
+    """Return the spans in order of time, joining those of one defect that are at most `within_ns` apart."""
     joined: list[MaskedSpan] = []
     for span in sorted(spans, key=lambda span: (span.defect, span.start_ns)):
         if joined and joined[-1].defect == span.defect and span.start_ns - joined[-1].end_ns <= within_ns:
@@ -176,5 +176,5 @@ class Channel:
 
     @property
     def is_constant(self) -> bool:
-        """Tell whether its samples never change. The first few nearly always show that they do."""
+        """Tell whether all samples are equal. The first few nearly always suffice to show that they are not."""
         return not any(np.ptp(s.samples[:length]) for length in (64, None) for s in self.segments)

@@ -1,4 +1,4 @@
-"""The epochs of channels, and the rules by which they say where a sensor stood at a time."""
+"""Channel epochs from station metadata, and the lookup of a sensor's position at a given time."""
 
 import bisect
 from collections import Counter

@@ -1,4 +1,4 @@
-"""The errors that the user can put right."""
+"""The exceptions for errors that the user can correct, and the formatting of error messages."""
 
 import re
 
@@ -18,6 +18,6 @@ def error_reason(error: BaseException) -> str:
 
 
 def error_sentence(error: BaseException) -> str:
-    """Return an error's message with a capital, unless it begins with the name of a file."""
+    """Return an error's message capitalised, unless it begins with the name of a file."""
     text = str(error)
     return text if re.match(r"\S*(\.\w|/)", text) else text[:1].upper() + text[1:]

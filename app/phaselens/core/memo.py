@@ -10,7 +10,7 @@ class Memo:
     """A cache of one result for each name, with the inputs that it was computed from."""
 
     def __init__(self, parent: "Memo | None" = None) -> None:
-        """Start empty, or as a branch for another thread with the entries of a `parent`."""
+        """Start empty, or with a copy of the entries of `parent`, for use on another thread."""
         self._entries: dict[str, tuple[Hashable, Any]] = dict(parent._entries) if parent else {}  # noqa: SLF001
         self._inherited = dict(self._entries)
 
@@ -22,7 +22,7 @@ class Memo:
         return result
 
     def merge_into(self, parent: "Memo") -> None:
-        """Give the parent what this branch has computed."""
+        """Copy to `parent` the entries that were computed since this cache was made from it."""
         for name, entry in self._entries.items():
             if entry is not self._inherited.get(name):
                 parent._entries[name] = entry  # noqa: SLF001

@@ -31,7 +31,7 @@ def direct_wave(phase: str) -> str:
 
 
 def phase_family(phase: str) -> str:
-    """Return what all names that could stand for one onset have in common: "P", "S" or the name itself."""
+    """Return "P" or "S" for a branch that can be the first of its wave, and any other phase name itself."""
     return direct_wave(phase) or phase
 
 

@@ -80,7 +80,7 @@ class StationCorrection:
 
     @property
     def terms(self) -> tuple[float, ...]:
-        """Return all that it changes, as numbers that are 0 where it changes nothing."""
+        """Return the corrections as a tuple of numbers, each 0 where it has no effect."""
         return self.p_s, self.s_s, self.ml, self.mb, self.ms, self.mc, 1 - self.time_weight, len(self.excluded)
 
     def covers(self, time_ns: int) -> bool:
@@ -177,7 +177,7 @@ class Stations:
         return by_key
 
     def select(self, codes: Iterable[str]) -> "Stations":
-        """Return only the stations with these codes, each STA or NET.STA. A code is kept in every network."""
+        """Return only the stations with these codes, each STA or NET.STA. A code matches in every network."""
         wanted = station_codes(codes)
         renamed = {old: new for old, new in self.renamed.items() if wanted & station_codes((old, new))}
         wanted |= station_codes(renamed.values())

@@ -48,7 +48,7 @@ def format_date_time(time_ns: int) -> str:
 
 
 def format_time_of_day(time_ns: int, decimals: int = 3) -> str:
-    """Format the time of day like 05:27:55.980, rounded to so many decimals."""
+    """Format the time of day like 05:27:55.980, with the seconds rounded to `decimals` places."""
     return format_iso(time_ns + 5 * 10 ** (8 - decimals))[11 : 20 + decimals].rstrip(".")
 
 
@@ -64,7 +64,7 @@ def parse_iso(text: str) -> int:
 def calendar_to_ns(
     year: float, month: float, day: float, hour: float = 0, minute: float = 0, seconds: float = 0
 ) -> int:
-    """Return the time of a date and a time of day, whose parts may run over as in phase files; or raise InputError."""
+    """Convert a date and time to nanoseconds, or raise InputError. Parts may overflow, as in phase files."""
     try:
         midnight_ns = datetime_to_ns(datetime(int(year), int(month), int(day)))
     except (ValueError, OverflowError):

@@ -115,7 +115,7 @@ def with_mechanism(event: Event, values: Sequence[float] | None) -> Event:
 
 
 def _describe(value: object) -> str:
-    """Return the type of a wrong argument, with the way to the right one if the mistake is a common one."""
+    """Return the type of a wrong argument, with a hint on the fix if the mistake is a common one."""
     name = type(value).__name__
     if type(value).__module__.startswith("obspy.core") and name != "UTCDateTime":
         return f"ObsPy's {name}; phaselens.read converts ObsPy's events, inventories and streams"

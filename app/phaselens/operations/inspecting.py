@@ -1,4 +1,4 @@
-"""The description of what was read of one event."""
+"""The operation `inspect`, which describes an event and its stations as they were read."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The data set that is read from files, folders and ObsPy objects."""
+"""The function `read`, which loads a data set from files, folders and ObsPy objects."""
 
 import os
 from collections.abc import Mapping
@@ -29,7 +29,7 @@ _SAME_EVENT_WITHIN_NS = 90 * NS_PER_S
 
 @dataclass(frozen=True)
 class Dataset:
-    """What `read` has found. It is frozen, and can be pickled.
+    """The events, stations, waveforms and model that `read` returns. It is frozen, and can be pickled.
 
     Attributes:
         catalog: The events in order of time, each as its saved review has it. A stretch of records that belongs to no

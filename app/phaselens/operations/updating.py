@@ -57,7 +57,7 @@ def update(
 
 
 def updatable_results(context: EventContext) -> list[OutOfDate]:
-    """Return the preferred results that are out of date and were made in Phaselens, and so can be made again."""
+    """Return the preferred results that are out of date and can be recomputed, as Phaselens made them."""
     return [
         result for key, result in context.results_out_of_date.items() if result.is_preferred and key in context.items
     ]

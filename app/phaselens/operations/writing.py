@@ -35,7 +35,7 @@ def write(
     with_rejected: bool = False,
     needs_picks: bool = False,
 ) -> tuple[str, ...]:
-    """Write events to a file, read it back, and return sentences that say what it lost.
+    """Write events to a file, read it back, and return sentences on what the format could not hold.
 
     QuakeML holds everything. A file that exists is replaced in one step, so that a crash leaves the old or the new.
 

@@ -1,4 +1,4 @@
-"""One event together with its stations, records and model, and what follows from them."""
+"""`EventContext`: one event with its stations, records and model, and the values derived from them."""
 
 import math
 import time
@@ -200,7 +200,7 @@ class EventContext:
         return preferred_out_of_date(self.results_out_of_date)
 
     def creation_info(self) -> dict[str, Any]:
-        """Return the author and the creation time for a new item, which is later than any result's before it."""
+        """Return `author` and `created_ns` for a new item. The time is later than that of every existing result."""
         results = (item for item in self.items.values() if not isinstance(item, Pick))
         latest_ns = max((getattr(result, "created_ns", 0) for result in results), default=0)
         created_ns = max(round_to_microsecond(time.time_ns()), latest_ns + 1000)
@@ -216,7 +216,7 @@ class EventContext:
 
     @property
     def model_question(self) -> str:
-        """Return what the user must decide before the model can be relied on, or nothing."""
+        """Return the message that asks the user to choose among several model files; empty if there is no need."""
         rivals = self.event.folder.candidate_model_files
         return model_choice_message(rivals) if rivals and not (self.chosen_model or located_model(self.event)) else ""
 
@@ -227,7 +227,7 @@ class EventContext:
 
     @property
     def predictions(self) -> Predictions | None:
-        """Return what the origin predicts at the stations; None if the event has no origin."""
+        """Return the predicted rays and travel times at the stations; None if the event has no origin."""
         inputs = self.revision, self.model, self.options.depth_km, self.options.use_mechanism
         return self.memo("present predictions", inputs, self._predict)
 
@@ -249,7 +249,7 @@ class EventContext:
 
     @property
     def synthesizer(self) -> Synthesizer | None:
-        """Return the source's predicted wavefield; None without a mechanism, or while that is switched off."""
+        """Return the source's `Synthesizer`; None without a mechanism, or while that is switched off."""
         predictions, source, magnitude = self.predictions, self.event.point_source, self.magnitude
         if predictions is None or source is None or predictions.mechanism is None:
             return None
@@ -348,7 +348,7 @@ class EventContext:
 
     @cached_property
     def median_station(self) -> str:
-        """Return the station at the median distance, as the event was when first asked; nothing with no records."""
+        """Return the NET.STA at the median distance, cached at first use; empty if there are no records."""
         keys = self.stations_by_distance
         keys = [key for key in keys if self.distance_azimuth(key)] or keys
         return keys[len(keys) // 2] if keys else ""

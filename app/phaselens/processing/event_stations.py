@@ -1,4 +1,4 @@
-"""The stations of one event, and which of them a pick is at."""
+"""The stations of one event, and the matching of picks and amplitudes to them."""
 
 from collections.abc import Iterable
 

@@ -29,7 +29,7 @@ _NOT_STORED = "that model was not kept with it, and has to be chosen again"
 
 
 class DefaultModel(EarthModel):
-    """The model that `read` returns if none was asked for. It equals the plain `model`, but is nobody's choice."""
+    """The model that `read` returns if none was asked for. It equals `model`, but does not count as chosen."""
 
     def __init__(self, model: EarthModel) -> None:
         vars(self).update(vars(model))
@@ -117,7 +117,7 @@ def _delays(corrections: Mapping[str, StationCorrection]) -> StationDelays:
 
 @lru_cache(maxsize=16)
 def _stored_model(name: str, text: str) -> EarthModel | str:
-    """Return the model that an origin has stored, or else the reason why it is not to be had."""
+    """Return the model that an origin has stored, or else the reason why it is unavailable."""
     try:
         return unpack_model(name, text) if text else load_model(name) if name in BUILT_IN_MODELS else _NOT_STORED
     except EngineError as error:

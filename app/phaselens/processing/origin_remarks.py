@@ -1,4 +1,4 @@
-"""The remark with which an origin is listed."""
+"""The short remark beside each origin in a list: its source, its accuracy or a warning."""
 
 from phaselens.core.events import Origin
 from phaselens.core.events.out_of_date import PREFIX
@@ -7,7 +7,7 @@ from phaselens.processing.context import EventContext
 
 
 def origin_remark(context: EventContext, origin: Origin) -> tuple[str, bool]:
-    """Return what to say of one of the event's origins, and whether that is a warning."""
+    """Return a short remark on an origin's source or quality, and whether it is a warning."""
     quality = origin.quality
     if origin.imported:
         is_preferred = origin.id == context.event.provenance.origin_id

@@ -1,4 +1,4 @@
-"""The picks against the preferred origin: their residuals, their weights, and which of them stand out."""
+"""The residuals, weights and outliers of the picks for the preferred origin, and the Wadati fit."""
 
 import math
 from dataclasses import dataclass
@@ -89,7 +89,7 @@ def _reasons_left_out(context: EventContext) -> dict[str, str]:
 
 
 def pick_weight(context: EventContext, pick: Pick) -> float:
-    """Return a pick's weight in the preferred origin, or its own weight if that origin did not have it as it is."""
+    """Return a pick's weight in the preferred origin, or its own if it was added or moved since; 0 if disabled."""
     return _weights(context).get(pick.id, pick.weight) if pick.enabled else 0.0
 
 

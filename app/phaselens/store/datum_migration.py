@@ -13,7 +13,7 @@ from phaselens_engine.source import migrate_packed_model
 
 
 def migrated_location(origin: Origin, quality: OriginQuality) -> tuple[Origin, OriginQuality]:
-    """Return a hypocentre and its quality with the depth below sea level; the same objects if it is so already."""
+    """Return a hypocentre and its quality with the depth counted from sea level; the same objects if it is."""
     text, datum_km = migrate_packed_model(quality.model_text)
     if not datum_km or origin.depth_km is None:
         return origin, quality
@@ -23,7 +23,7 @@ def migrated_location(origin: Origin, quality: OriginQuality) -> tuple[Origin, O
 
 
 def migrated_item(item: Item | None, moved: Mapping[Origin, Origin]) -> Item | None:
-    """Return the item with its origin below sea level. `moved` has the review's origins before and after."""
+    """Return the item with its origin's depth counted from sea level. `moved` maps old origins to migrated ones."""
     if isinstance(item, Origin) and item.quality:
         origin, quality = migrated_location(item.hypocentre, item.quality)
         return replace(item, depth_km=origin.depth_km, quality=quality)

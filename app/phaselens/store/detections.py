@@ -99,7 +99,7 @@ def read_chunks(folders: Iterable[Path], notes: list[Note]) -> dict[Path, Detect
 
 
 def add_to_queue(dataset: DatasetIndex, chunks: Mapping[Path, DetectionChunk]) -> None:
-    """Add the detections in the open records to the queue. One that the input or another file has is listed once."""
+    """Add to the queue the detections that lie in the open records, except duplicates of events already in it."""
     added: list[EventEntry] = []
     known = sorted((entry for entry in dataset.entries if entry.origin), key=_TIME) if chunks else []
     for path, chunk in chunks.items():

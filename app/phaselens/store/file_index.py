@@ -57,6 +57,9 @@ class _FileSummary:
         traces: For each, its channel as JSON, its start and end, and its sampling rate.
         event: The values of `_EVENT_FIELDS`, still as JSON; empty if the file has no event.
         nordic_text: The event's lines in a Nordic file, as Latin-1.
+        picks: The file's picks.
+        notes: The notes from scanning the file.
+        epicentre: The epicentre, if the file gives one but no origin time.
     """
 
     traces: tuple[tuple[str, int, int, float], ...]
@@ -81,7 +84,7 @@ class FileIndex:
         self._scanned: dict[Path, ReadResult] = {}
 
     def recall(self, path: Path) -> ReadResult | None:
-        """Return what a file held when it was indexed, or None if it is new or has changed."""
+        """Return a file's cached scan result, or None if the file is new or has changed."""
         try:
             signature = self._signatures[path] = f"{_readers_version()} {_signature(path)}"
             stored_signature, summary = self._stored.get(key := os.fsencode(path), ("", ""))
@@ -94,7 +97,7 @@ class FileIndex:
         return result
 
     def keep(self, path: Path, result: ReadResult) -> None:
-        """Note the scan of a file that is not in the index, if it holds only records, an event and a few picks."""
+        """Hold a new scan result for `write`, if the file has only records, an event and a few picks."""
         with suppress(OSError):
             is_settled = time.time_ns() - path.stat().st_mtime_ns > SETTLED_NS
             if path in self._signatures and is_settled and _can_be_summarised(path, result):
@@ -208,7 +211,7 @@ def _signature(path: Path) -> tuple[int, int, int]:
 
 @cache
 def _readers_version() -> str:
-    """Return a digest of our readers and of ObsPy, since another release may understand a file otherwise."""
+    """Return a digest of our readers and of ObsPy, since another release may read a file differently."""
     obspy = find_spec("obspy")
     sources = [*sorted(Path(io.__file__).parent.rglob("*.py")), Path((obspy and obspy.origin) or __file__)]
     return hashlib.sha256(repr(list(map(_signature, sources))).encode()).hexdigest()[:16]

@@ -1,4 +1,4 @@
-"""The velocity model that lies among the data, which is the default for them."""
+"""The velocity model files found among the data, and the choice of an event's default model from them."""
 
 import hashlib
 import math
@@ -44,7 +44,7 @@ class FolderModels:
         self._overall = self._choose_among(list(self._models))
 
     def for_files(self, paths: Iterable[Path] = ()) -> FolderModel:
-        """Return the only model, or else that of the nearest folder which has any, from an event's files upwards."""
+        """Return the model for an event's files: the only one, or else that of the nearest parent folder with any."""
         if len(self._models) < 2:
             return self._overall
         for folder in (folder for path in paths for folder in path.parents):
@@ -54,7 +54,7 @@ class FolderModels:
         return self._overall
 
     def _choose_among(self, paths: list[Path]) -> FolderModel:
-        """Choose among model files. Of copies of one model a locator's counts, as it holds more than the speeds."""
+        """Choose among model files. Among copies of one model a locator's file wins, as it also holds options."""
         distinct: list[Path] = []
         for path in sorted(paths, key=lambda path: -_options_count(self._models[path])):
             model = self._models[path]

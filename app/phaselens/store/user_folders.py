@@ -1,4 +1,4 @@
-"""The user's own folders, in which Phaselens keeps what belongs to no data folder."""
+"""The per-user config, data, state and cache folders."""
 
 import hashlib
 import os

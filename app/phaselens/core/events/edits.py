@@ -23,12 +23,12 @@ class Edit:
     changes: tuple[Change, ...]
 
     def reversed(self) -> "Edit":
-        """Return the edit that takes this one back."""
+        """Return the edit that undoes this one."""
         return Edit(self.label, reversed_changes(self.changes))
 
 
 def reversed_changes(changes: Sequence[Change]) -> tuple[Change, ...]:
-    """Return the changes that take these back, last first."""
+    """Return the changes that undo these, last first."""
     return tuple(Change(change.id, change.after, change.before) for change in reversed(changes))
 
 

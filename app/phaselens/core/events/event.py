@@ -41,12 +41,12 @@ class Provenance:
         mechanism_id: The id of the mechanism that the input prefers.
         time_ns: The time by which the event is known in its folder, which no edit changes.
         span_ns: The first and the last time of its records, if it has any.
-        epicentre: Where the files say that it was, if they do not say when. Its time is 0.
+        epicentre: The epicentre, if the files give one but no origin time. Its time is 0.
         held_depth_km: The depth at which a file asks a locator to hold it, where no origin gives that depth.
         taper_km: The distances between which its picks' weights fall from full to none, if it has its own.
         datum_km: The height above sea level from which its file counts depths.
         confidence: The confidence level, in per cent, that a STATION0.HYP sets for errors.
-        score: How sure the detector was, if the detector found it.
+        score: The detector's log odds that the event is no coincidence, if the detector found it.
     """
 
     quakeml: bytes = b""
@@ -71,7 +71,7 @@ class Provenance:
 
 @dataclass(frozen=True, slots=True)
 class FolderContext:
-    """The defaults that an event has from the folder in which it was opened, and its state there.
+    """The defaults, such as the model, and the state that an event gets from the folder it was opened in.
 
     Attributes:
         model: The velocity model among its data, spliced onto a global one if the event is beyond its reach.
@@ -172,7 +172,7 @@ class Event:
 
     @cached_property
     def preferred_ids(self) -> PreferredIds:
-        """Return the ids of the preferred results, as far as a review has overruled the input."""
+        """Return the ids of the preferred origin, magnitude and mechanism; empty where the input's choice holds."""
         overruled_ns = self.folder.given_origin_ns
         made = [o for o in self.origins if not (o.imported or o.rejection_reason) and self.is_near_records(o)]
         origin_id = self._newest_id(made, ORIGIN, self.origins, after_ns=-1 if overruled_ns is None else overruled_ns)
@@ -288,7 +288,7 @@ class Event:
         return {item.id: item for item in items}
 
     def with_items(self, items: Items) -> "Event":
-        """Return the event with these items in place of its own. An imported result with one of their ids gives way."""
+        """Return the event with these items in place of its own. They also replace imported results of the same id."""
         others = [item for item in items.values() if not isinstance(item, Pick)]
         return replace(
             self,

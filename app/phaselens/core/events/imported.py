@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class ImportedMetadata:
-    """The particulars of an origin, magnitude, mechanism or amplitude that was read from an input file.
+    """The metadata of an origin, magnitude, mechanism or amplitude that was read from an input file.
 
     A result that has them is never edited, and is exported as it came. Each is empty if the file does not state it.
 
@@ -57,7 +57,7 @@ class OriginErrors:
 
 @dataclass(frozen=True, slots=True)
 class PickDetails:
-    """What a file states of a pick beyond the fields that a review can edit.
+    """The read-only fields of an imported pick, such as its back-azimuth and slowness.
 
     Attributes:
         pick_id: The id of the pick.

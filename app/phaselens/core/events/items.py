@@ -14,13 +14,13 @@ ORIGIN, MAGNITUDE, MECHANISM = "preferred origin", "preferred magnitude", "prefe
 
 @dataclass(frozen=True, slots=True)
 class ReviewStatus:
-    """How far the review of an event has come, with the analyst's notes.
+    """The status of an event's review, with the analyst's notes.
 
     Attributes:
         status: One of `STATUSES`.
         notes: The analyst's notes on the event.
-        id: The same for every event. It is in users' files.
-        status_ns: When the status was last set, so that a note from another window does not take it back.
+        id: The item's id, which is the same for every event and is stored in users' files.
+        status_ns: When the status was last set, so that a note from another window does not revert it.
     """
 
     status: str = "in progress"
@@ -56,7 +56,10 @@ class EventStart:
 
 @dataclass(frozen=True, slots=True)
 class EventRemoval:
-    """The mark of an event that was discarded, or merged into the one with this title. Its review stays on disk."""
+    """A marker for an event that was discarded, or merged into the one titled `merged_into`.
+
+    The event's review stays on disk.
+    """
 
     merged_into: str = ""
     id: str = "removal"

@@ -43,7 +43,7 @@ class Amplitude:
             It is empty for an imported amplitude that no magnitude can use.
         extremes: The time and the value of one extreme of the wave, and then of the other, on the simulated instrument.
         rejection_reason: Why the program rejected it.
-        imported: The particulars of an amplitude from an input file.
+        imported: The metadata of an amplitude from an input file.
         pick_id: The pick to which an imported amplitude belongs.
         type: The type that its file gives an imported amplitude, such as "IAML" or "MLv".
         stated_value: The value that its file gives an imported amplitude, which need not be the ground's motion.
@@ -108,7 +108,7 @@ class Magnitude:
         origin: The hypocentre for which it was measured.
         input_digest: A digest of the amplitudes. With `origin`, it shows when the magnitude is out of date.
         type: The magnitude type, such as "ML" or "Mw"; empty if an input file does not say.
-        imported: The particulars of a magnitude from an input file.
+        imported: The metadata of a magnitude from an input file.
         stated_station_count: The number of stations that an input file states.
     """
 

@@ -32,7 +32,7 @@ def format_mechanism(values: tuple[float, ...]) -> str:
 
 @dataclass(frozen=True, slots=True)
 class PointSource:
-    """A mechanism, with whatever else is known of what its waveforms need.
+    """A point source for synthetics: a mechanism with its moment, centroid and duration, where known.
 
     Attributes:
         mechanism: Strike, dip and rake in degrees; or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp.
@@ -49,7 +49,7 @@ class PointSource:
 
 @dataclass(frozen=True, slots=True)
 class WaveformFit:
-    """The particulars of a moment tensor that was fitted to waveforms.
+    """The details of a moment tensor inversion: its centroid, band, windows and misfit.
 
     Attributes:
         centroid: The time and the position of the fitted source.
@@ -97,8 +97,8 @@ class Mechanism:
         origin: The hypocentre for which it was fitted.
         model: The name of the model in which it was fitted.
         input_digest: A digest of the first motions. With `origin` and `model`, it shows when this is out of date.
-        fit: The particulars of a fit to waveforms.
-        imported: The particulars of a mechanism from an input file.
+        fit: The details of a fit to waveforms.
+        imported: The metadata of a mechanism from an input file.
         moment_nm: The scalar moment in N m that an input file states.
         centroid: The centroid that an input file gives with a moment tensor.
         duration_s: The duration of the source time function that an input file states.

@@ -108,7 +108,7 @@ class Origin:
         created_ns: When it was made.
         quality: How it was located; None for an origin that was typed.
         rejection_reason: Why it is listed without becoming the preferred origin, unless the analyst chooses it.
-        imported: The particulars of an origin from an input file; None for one that was made in Phaselens.
+        imported: The metadata of an origin from an input file; None for one that was made in Phaselens.
         type: QuakeML's origin type, such as "centroid", where a file states it.
         depth_type: QuakeML's depth type, such as "operator assigned", where a file states it.
         automatic: Whether a program made it, with no analyst's review.

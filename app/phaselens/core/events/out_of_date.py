@@ -1,4 +1,4 @@
-"""The digests of the inputs of each result, by which it is known to be out of date once they change."""
+"""The detection of results that are out of date, by comparing digests of their inputs."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class OutOfDate:
 
 
 def origin_input_digest(picks: Iterable[Pick]) -> str:
-    """Return a digest of all that a location depends on in the picks, which excludes their ids and their acceptance."""
+    """Return a digest of the pick fields that a location depends on, which exclude ids and acceptance."""
     used = (pick for pick in picks if pick.is_usable or (pick.relative and pick.enabled and not pick.is_amplitude))
     rows = [(*_locator_fields(p), float(p.lower_uncertainty_s or 0), float(p.upper_uncertainty_s or 0)) for p in used]
     return digest(sorted(rows))
@@ -142,7 +142,7 @@ def _is_picked_since(origin: Origin, quality: OriginQuality, picks: Sequence[Pic
 
 
 def _current_magnitudes(event: Event) -> list[Magnitude]:
-    """Return the preferred magnitude, and the other types that were measured together with the newest of ours."""
+    """Return the preferred magnitude, and the other types measured with the newest one made in Phaselens."""
     preferred, made = event.magnitude, [magnitude for magnitude in event.magnitudes if not magnitude.imported]
     newest = preferred
     if preferred is None or preferred.imported:

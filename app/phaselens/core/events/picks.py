@@ -103,7 +103,7 @@ class Pick:
 
 
 def pick_name(pick: Pick) -> str:
-    """Return the words by which a message names a pick, such as "P at ANMO"."""
+    """Return a pick's name for messages, such as "P at ANMO"."""
     return f"{pick.phase or 'the pick'} at {pick.channel.station or 'this station'}"
 
 
@@ -133,7 +133,10 @@ def split_duplicate_picks(picks: Iterable[Pick]) -> tuple[list[Pick], list[Pick]
 
 
 def find_pick(picks: Iterable[Pick], phase: str, near_ns: int) -> Pick | None:
-    """Return, of one station's picks, the nearest of this phase; for P or S, failing that, the first of that wave."""
+    """Return the pick of a phase nearest to `near_ns`, among one station's picks.
+
+    For P or S, if there is none of that name, the first pick of that wave is returned.
+    """
     onsets = [pick for pick in picks if not pick.is_amplitude]
     named = [pick for pick in onsets if standard_phase_name(pick.phase) == standard_phase_name(phase)]
     if named or standard_phase_name(phase) not in ("P", "S"):

@@ -64,7 +64,7 @@ class DetectionInput:
         return self.picks[first:stop]
 
     def coordinates_at(self, time_ns: int) -> dict[str, Coordinates]:
-        """Return where each station stood at a time."""
+        """Return each station's coordinates at a time, by NET.STA."""
         return {
             key: self.stations.coordinates(channel, time_ns) or self.coordinates[key]
             for key, channel in self.channels.items()

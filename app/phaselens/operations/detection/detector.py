@@ -65,7 +65,7 @@ class Detector:
         sensitivity: str,
         ml_terms: Mapping[str, float],
     ) -> None:
-        """Take the station corrections of ML from the settings. Those of the files are looked up for each time."""
+        """Set up the detector. `ml_terms` are the settings' ML corrections; the files' are looked up by time."""
         self.data, self._model, self._calibration, self._ml_terms = data, model, calibration, ml_terms
         self._min_score, terms = SENSITIVITIES[sensitivity], sorted(ml_terms.items())
         self._settings = (_METHOD_VERSION, model.name, pack_model(model), calibration.name, sensitivity, terms)
@@ -122,7 +122,7 @@ class Detector:
         return last
 
     def _with_margins(self, hour: TimeSpan) -> TimeSpan:
-        """Widen an hour, so that an earthquake just before it claims its own onsets, and one inside has all of its."""
+        """Widen an hour to hold all onsets of its earthquakes, and so that an earlier one claims its own."""
         travel_time_s = self._epoch(self.data.epochs_in(hour)[0]).associator.grid.longest_time_s
         return hour[0] - seconds_to_ns(_LEAD_S + travel_time_s / 2), hour[1] + seconds_to_ns(travel_time_s + 20)
 

@@ -84,7 +84,7 @@ def with_local_magnitudes(
     corrections: Mapping[str, float],
     heights_km: Mapping[str, float],
 ) -> list[Detection]:
-    """Return each detection with its ML from the stations that have its picks, up to the next earthquake there.
+    """Return the detections with ML, measured at each picked station until the next earthquake arrives there.
 
     `heights_km` has, for each station that may count, what to add to the depth for the hypocentral distance.
     """

@@ -1,4 +1,4 @@
-"""The probabilities of the phases that an arrival could be, and the verdict that follows from them."""
+"""The probabilities of the phases that an arrival could be, and the conclusion drawn from them."""
 
 import math
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ _NONE_OF_THESE_SCORE = math.log(0.004)
 _CLEAR_ODDS = 3.0
 """The odds by which the best phase must beat every alternative for a clear outcome."""
 _UNEXPLAINED_ODDS = 8.0
-"""The rate at which "none of these" gains with the share of the motion that the best phase cannot make."""
+"""The rise in the log odds of "none of these" per unit share of the motion that the best phase cannot explain."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +52,7 @@ class Identification:
     Attributes:
         candidates: The phases, the likeliest first.
         outcome: One of "clear", "ambiguous", "noise" and "unexplained".
-        verdict: The same in a sentence or two.
+        verdict: The outcome in a sentence or two.
         snr: The arrival's signal-to-noise ratio.
         observed_shares: The shares of the observed energy on Z, R and T; None without three oriented components.
         none_of_these: The probability that the arrival is none of the candidates.

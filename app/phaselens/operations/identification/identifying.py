@@ -126,7 +126,7 @@ def find_station_id(name: str, waveforms: Waveforms) -> str:
 
 
 def _clearest_filter(context: EventContext, station_id: str, ranking: Callable[[Filter], Identification]) -> Filter:
-    """Return the default filter, or a preset if the default shows next to nothing, as an analyst would find it."""
+    """Return the default filter, or a preset if the arrival hardly shows through the default."""
     default = context.default_filter_at(station_id)
     if not ranking(default).candidates or ranking(default).snr >= 2 * MIN_SIGNAL_SNR:
         return default

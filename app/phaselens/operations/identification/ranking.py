@@ -154,14 +154,20 @@ def _observed_size(overlay: Overlay, row: int, traces: list[Trace], time_ns: int
 
 
 def _later_part_odds(motion: ObservedMotion) -> float:
-    """Return the odds of a later part against an onset that is on time. They fall as the motion grows here."""
+    """Return the odds that the motion continues an earlier phase, against its being an onset that is on time.
+
+    They fall as the motion grows at this time.
+    """
     return 0.5 * min(1.0, float(np.trace(motion.before) / (np.trace(motion.after[-1]) + 1e-300))) ** 2
 
 
 def _correlation(
     context: EventContext, station: SyntheticsRequest, trace_settings: TraceSettings, phase: str, time_ns: int
 ) -> float | None:
-    """Return how a phase that begins at this time fits the components where it is large, if rays give it a shape."""
+    """Return a phase's correlation with the record, if it begins at this time.
+
+    Only the components on which the phase is large count. The result is None if rays give it no waveform.
+    """
     if context.synthesizer is None:
         return None
     [shape] = compute_synthetics(context.synthesizer, [station], trace_settings, only_phase=phase)

@@ -1,4 +1,4 @@
-"""The fixed coordinates and the starting depth that a new location takes over from the event's origins."""
+"""The fixed hypocentre parameters and the starting depth that a new location inherits from the event's origins."""
 
 from phaselens.core.events import Event, Origin
 from phaselens.core.events.origins import is_held_depth_remark
@@ -38,7 +38,10 @@ def prescribed_depth_km(event: Event) -> float | None:
 
 
 def starting_depth_km(event: Event, *, is_fixed: bool = False) -> float:
-    """Return the preferred origin's depth. Unless it is to be fixed, an unresolved one gives way to the input's."""
+    """Return the locator's starting depth: the preferred origin's, or the input's if that is unresolved.
+
+    With `is_fixed`, the preferred origin's depth is kept even if it is unresolved.
+    """
     origin, imported = event.origin, event.imported_origin
     depth_km = origin.depth_km if origin else None
     if origin and _has_unresolved_depth(origin) and not is_fixed:

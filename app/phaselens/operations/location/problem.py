@@ -1,4 +1,4 @@
-"""An event's picks as the input of the engine's locator, and its solution as an origin."""
+"""The conversion of an event's picks to the locator's input, and of its solution to an origin."""
 
 import math
 from collections import Counter
@@ -95,7 +95,7 @@ def location_problem(
     hold: Collection[str] | None = None,
     taper_km: tuple[float, ...] = (),
 ) -> LocationProblem:
-    """Pose the location from one enabled pick of each body wave at each station that has coordinates.
+    """Build the locator's input from one enabled pick of each body wave at each station that has coordinates.
 
     The arguments are those of `phaselens.locate`.
     """

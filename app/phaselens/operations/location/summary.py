@@ -1,4 +1,4 @@
-"""A location in sentences, for the window, the command line and the bulletin."""
+"""Text descriptions of a location, for the window, the command line and the bulletin."""
 
 from collections.abc import Sequence
 

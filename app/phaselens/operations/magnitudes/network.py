@@ -71,7 +71,7 @@ def magnitudes_for_origin(context: EventContext, origin: Origin) -> list[Magnitu
 
 
 def _with_amplitudes(context: EventContext, measured: Sequence[Amplitude]) -> EventContext:
-    """Add amplitudes in place of those of their type on the same channels, and automatic ones from another sensor."""
+    """Add amplitudes, replacing those of their type on the same channels, and automatic ones from other sensors."""
     channels = {(amplitude.kind, amplitude.channel) for amplitude in measured}
     sensors = {(new.kind, new.channel.station_id): new.channel.sensor_codes for new in measured}
     signature, replaced, kept = context.creation_info(), list[Amplitude](), list[Amplitude]()

@@ -27,7 +27,7 @@ _MIN_STATIONS_FOR_MAD = 5
 
 @dataclass(frozen=True, slots=True)
 class StationValue:
-    """One station's part in a magnitude.
+    """One station's contribution to a network magnitude, or the reason why it has none.
 
     Attributes:
         station_id: The station, as NET.STA.
@@ -68,7 +68,7 @@ def _imported_amplitudes(context: EventContext, scale: MagnitudeScale) -> list[A
 def station_values(
     context: EventContext, kind: str = "ML", calibration: str | None = None, origin: Origin | None = None
 ) -> list[StationValue]:
-    """Return each station's part in one type of magnitude, by distance from an origin or else the preferred one.
+    """Return the station magnitudes of one type, in order of distance from `origin` or else the preferred one.
 
     At each station, the amplitudes that were measured in Phaselens count before imported ones.
     """
@@ -120,7 +120,7 @@ def _station_value(
 
 
 def unit_problem(context: EventContext, amplitude: Amplitude) -> str:
-    """Return why an amplitude that was measured earlier cannot count, if the records now show its unit to be unsure."""
+    """Return why an earlier amplitude cannot be used, if the records now show that its unit is uncertain."""
     sensors = [] if amplitude.kind == "Mc" else _sensors_of(context, amplitude)
     return next((channel.unit_problem for sensor in sensors for channel in sensor.channels if channel.unit_problem), "")
 

@@ -129,12 +129,12 @@ def _could_interfere(kind: str, magnitude: float | None, km: float, own_magnitud
 
 
 def _log_amplitude(magnitude: float, hypocentral_km: float) -> float:
-    """Return a rough size of the waves, by Hutton and Boore's decay, whose absorption holds only in the crust."""
+    """Return a rough log amplitude from Hutton and Boore's decay, whose absorption holds only in the crust."""
     return magnitude - 1.11 * math.log10(hypocentral_km) - 0.00189 * min(hypocentral_km, 1000)
 
 
 def span_before_unknown_earthquake(trace: Trace, window: AmplitudeWindow) -> TimeSpan:
-    """Return the window of ML, up to where the waves have died away if larger ones then begin."""
+    """Return the ML window, cut at the lull before any larger waves from an uncatalogued earthquake."""
     start_ns, end_ns = window.span_ns
     own_peak = trace.peak(start_ns, window.latest_s_ns)
     if not own_peak:

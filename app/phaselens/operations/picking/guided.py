@@ -36,7 +36,7 @@ from phaselens_engine.signal import Onset, OnsetSearch, first_motion_polarities,
 AUTHOR = "Phaselens autopick"
 
 _STRONG_EVIDENCE = 14.0
-"""The evidence that an onset needs on its own."""
+"""The least `Onset.evidence` at which an onset is picked without support from other stations."""
 _DECISIVE_EVIDENCE = 2 * _STRONG_EVIDENCE
 _ORIGIN_SIGMA_S = 1.0
 """The error that a catalogue's origin may add to the model's at a near station."""
@@ -166,7 +166,7 @@ def _unmasked_onset(
 
 
 def _with_displaced_p(target: StationTarget, waves: dict[str, TimedOnset]) -> dict[str, TimedOnset]:
-    """Look again, more widely, at a station that has no P although other stations show an earthquake.
+    """Search a wider window at a station that has no P although other stations show an earthquake.
 
     An error in the origin moves the onsets at a near station by far more than at the others. Such a P must be
     unmistakable, and be followed by its S, so that neither an S wave nor a burst of noise is taken for it.

@@ -55,7 +55,7 @@ class NetworkBaseline:
 
 
 def network_baseline(comparisons: Sequence[StationComparison], period_s: float, *, has_moment: bool) -> NetworkBaseline:
-    """Return what the stations have in common. `has_moment` tells whether the synthetics have their true size."""
+    """Return the misfit that all stations share. `has_moment` tells whether the synthetics have their true size."""
     calibrated = [comparison for comparison in comparisons if comparison.record.is_calibrated]
     ratios = [ratio for comparison in calibrated for ratio in comparison.rms_levels().ratio[:1] if ratio > 0]
     is_near, unrotated = np.abs(SHIFTS_S) <= 10 + period_s / 4, np.abs(ROTATIONS_DEG).argmin()
@@ -112,7 +112,10 @@ def _dead_channels(comparison: StationComparison, baseline: NetworkBaseline) -> 
 
 
 def _gain_errors(comparison: StationComparison, levels: RmsLevels, baseline: NetworkBaseline) -> FloatArray:
-    """Return each channel's amplitude over a correct channel's, or with no response over its sensor's; 1 if unknown."""
+    """Return each channel's gain error: its amplitude over a correct channel's, or 1 if that is unknown.
+
+    With no response, the amplitude is relative to the median of its sensor's channels.
+    """
     gains = levels.ratio / baseline.amplitude_ratio
     if not (comparison.record.is_calibrated and np.isfinite(baseline.amplitude_ratio)):
         known = levels.ratio[levels.ratio > 0]

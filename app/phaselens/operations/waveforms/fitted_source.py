@@ -33,7 +33,7 @@ _CORRECTION_ERROR = 0.45
 
 @dataclass(frozen=True, slots=True, eq=False)
 class FittedSource:
-    """A moment tensor as Mrr, Mtt, Mpp, Mrt, Mrp and Mtp, with the particulars and the windows of its fit."""
+    """A moment tensor as Mrr, Mtt, Mpp, Mrt, Mrp and Mtp, with the details and the windows of its fit."""
 
     tensor: tuple[float, ...]
     fit: WaveformFit
@@ -92,7 +92,10 @@ def best_source(
 
 
 def _best_trial(trials: list[DepthTrial]) -> tuple[DepthTrial, list[float]]:
-    """Return the best trial and the acceptable depths. If the misfit falls all the way up, their middle is best."""
+    """Return the best trial and the acceptable depths.
+
+    If the misfit is least at the shallowest depth, the trial in the middle of the acceptable depths is taken.
+    """
     best = min(trials, key=lambda trial: trial.fit.misfit)
     acceptable = [trial for trial in trials if trial.fit.misfit <= _ACCEPTABLE_MISFIT_RATIO * best.fit.misfit]
     if best.depth_km == SHALLOWEST_KM:

@@ -108,7 +108,7 @@ def is_uncalibrated_short_period(sensor: Sensor) -> bool:
 
 
 def best_long_period_sensor(sensors: tuple[Sensor, ...], chosen: Sensor, span_ns: TimeSpan | None = None) -> Sensor:
-    """Return the chosen sensor, unless another is better at long periods, or has no defect in a span where it has."""
+    """Return the best sensor for long periods, preferring one with no defect in `span_ns`; `chosen` wins ties."""
 
     def rank(sensor: Sensor) -> tuple[bool, ...]:
         first, defects = sensor.channels[0], (*SPOILS_WAVEFORMS, Defect.FLAT, Defect.DEAD)

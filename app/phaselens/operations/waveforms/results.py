@@ -1,4 +1,4 @@
-"""The findings of a source fit and of a station check. They are not stored, and change no record."""
+"""The result types of a source fit and of a station check. They are not stored, and change no record."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The centroid depth, moment tensor and Mw from teleseismic P and SH waves."""
+"""The inversion of teleseismic P and SH waves for centroid depth, moment tensor and Mw."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""One station's records against the synthetics: their amplitudes, and their fit by polarity, rotation and time."""
+"""The comparison of one station's records with synthetics, in amplitude, polarity, rotation and time."""
 
 from dataclasses import dataclass
 from functools import partial

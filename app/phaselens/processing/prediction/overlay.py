@@ -152,7 +152,7 @@ def _ray_peaks(
 
 
 def _fit_scales(rays: _RayPeaks, traces: Sequence[Trace]) -> list[float | None]:
-    """Fit a scale for each wave type, or with a mechanism one for all. A ray is weighted by its part of its peak."""
+    """Fit a scale for each wave type, or with a mechanism one for all. Rays are weighted by their share of a peak."""
     arrivals = list(enumerate(zip(rays.times_ns, map(time_tolerance_s, rays.predicted.time_s.tolist()), strict=True)))
     observed = np.ravel([[rays.observed(trace, row, *window) or 0.0 for row, window in arrivals] for trace in traces])
     # Where rays cancel, the envelope is lower than any one of them.

@@ -65,7 +65,7 @@ def continuous_blocks_of(sensor: Sensor) -> Iterator[ContinuousBlock]:
 
 
 def _parts_with_onsets(channel: Channel) -> list[Segment]:
-    """Return the usable samples, without those in which the file says that an onset would be the recorder's own."""
+    """Return the usable segments, without the spans that the file flags with a defect that causes false onsets."""
     parts = list(channel.segments)
     for span in (span for span in channel.mask if span.defect in SPOILS_ONSETS):
         parts = [part for segment in parts for part in segment.without(span.start_ns, span.end_ns)]

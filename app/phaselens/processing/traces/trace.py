@@ -116,7 +116,7 @@ def _simulated(channel: Channel, segment: Segment, instrument: str, weight: floa
 
 
 def _sampled_response(channel: Channel, rate_hz: float) -> SampledResponse:
-    """Return a channel's sampled response. It is cached, as evaluating it takes a lock that a frame must not await."""
+    """Return a channel's sampled response, cached because evaluating it takes a lock that would stall drawing."""
     assert channel.response is not None
     by_rate, notes = _spectra.setdefault(channel, {}), list[Note]()
     if rate_hz in by_rate:

@@ -1,4 +1,4 @@
-"""The queue: which events are open, in what order, and how far the review of each has come."""
+"""The event queue: the open events, their order, and the review status of each."""
 
 import bisect
 import math
@@ -22,7 +22,7 @@ _NEW = ReviewStatus("new")
 class EventQueue:
     """The events that are open, each with a summary of its review, for which no event is read in full.
 
-    Making it adds to the dataset's events those that only a review describes, and takes out those that were removed.
+    The constructor adds to the dataset's events those that only a review describes, and drops those that were removed.
 
     Attributes:
         statuses: The status of each event that has a review, or that has been looked at.
@@ -31,7 +31,7 @@ class EventQueue:
         unverified: The events that must be read in full to know whether they are out of date.
         removed: The events that were discarded or merged into another.
         order: One of `ORDERS`.
-        is_reversed: Whether the latest, the smallest or the least sure event comes first.
+        is_reversed: Whether the latest, the smallest or the lowest-scoring event comes first.
         filter: The filter on the rows that are shown.
         revision: A number that goes up whenever a row, the order or the filter changes.
     """
@@ -78,7 +78,7 @@ class EventQueue:
             self.unverified.add(entry)
 
     def row(self, entry: EventEntry) -> QueueRow:
-        """Return an event's row, as the event was when it was last left."""
+        """Return an event's row, with its results as of the last `update_results`, or else as stored."""
         if entry not in self._rows:
             origin, magnitude = self._reviewed_results.get(entry, (None, None))
             self._rows[entry] = queue_row(
@@ -95,7 +95,7 @@ class EventQueue:
         return [entry for entry in self._entries if self.statuses.get(entry, _NEW).status == status]
 
     def withdrawn(self) -> dict[int, str]:
-        """Return, by origin time, "rejected", "merged" or "discarded" for each event that was."""
+        """Return, by origin time, why each withdrawn event was withdrawn: "rejected", "merged" or "discarded"."""
         reasons = dict.fromkeys(self.with_status("rejected"), "rejected")
         reasons |= {entry: "merged" if removal.merged_into else "discarded" for entry, removal in self.removed.items()}
         return {self.row(entry).time_ns: reason for entry, reason in reasons.items()}
@@ -119,7 +119,7 @@ class EventQueue:
         return entries[index] if 0 <= index < len(entries) else None
 
     def sort(self, order: str, *, reverse: bool = False) -> None:
-        """Put the earliest, the largest or the surest event first, or with `reverse` last."""
+        """Sort with the earliest, the largest or the highest-scoring event first, or with `reverse` last."""
         self.order, self.is_reversed, self.revision = order, reverse, self.revision + 1
 
     def set_filter(self, new_filter: QueueFilter) -> None:
@@ -127,7 +127,10 @@ class EventQueue:
         self.filter, self.revision = new_filter, self.revision + 1
 
     def picks_for_size(self, entry: EventEntry) -> int:
-        """Return a detection's number of picks if the queue is sorted by size and has no magnitude at all, else 0."""
+        """Return a detection's pick count if it stands in for size, as no event has a magnitude; else 0.
+
+        It is also 0 unless the queue is sorted by size.
+        """
         if self.order != "size" or entry.score is None:
             return 0
         if self._has_magnitudes_at[0] != self.revision:
@@ -145,7 +148,7 @@ class EventQueue:
     # Following edits
 
     def update(self, row: QueueRow, status: ReviewStatus, store: ReviewStore) -> None:
-        """Take note of an edited event. That may put it in the queue, or take it out."""
+        """Update the queue after an edit of an event, which may add the event to it or remove it."""
         entry, has_items = row.entry, bool(store.items)
         self.statuses[entry] = status
         self.update_results(row)
@@ -163,7 +166,7 @@ class EventQueue:
             bisect.insort(self._entries, entry, key=lambda other: other.time_ns)
 
     def update_results(self, row: QueueRow) -> None:
-        """Take note of an event's preferred origin and magnitude, and of whether they are out of date."""
+        """Record an event's preferred origin and magnitude, and whether they are out of date."""
         entry = row.entry
         if row.is_out_of_date:
             self.out_of_date.add(entry)

@@ -78,7 +78,7 @@ _VALUES: dict[str, Callable[[QueueRow], float | None]] = {
 
 
 class QueueFilter:
-    """A filter on the queue: words that a row must hold, or with a minus must not, and comparisons like M>=3."""
+    """A filter on the queue: required words, words excluded by a leading minus, and comparisons like M>=3."""
 
     def __init__(self, text: str = "") -> None:
         self.text = " ".join(text.split())

@@ -1,4 +1,4 @@
-"""The search for every stored review that concerns what has been opened."""
+"""The search on disk for the stored reviews that belong to the opened data."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -45,7 +45,7 @@ class StoredReview:
 
     @property
     def to_match(self) -> ReviewToMatch:
-        """Return what the review's event can be recognised by."""
+        """Return the identity, origin and first pick by which the review is matched to an event."""
         identity, picks = self.summaries[0].identity, [item for item in self.items.values() if isinstance(item, Pick)]
         onsets = [(pick.channel.station, pick.phase, pick.time_ns) for pick in picks]
         times_ns = [time_ns for _, _, time_ns in (*onsets, *identity.onsets)]
@@ -141,7 +141,7 @@ def _may_concern(path: Path, days: set[int], is_nearby: bool) -> bool:
 
 
 def _is_of_a_copy(summary: ReviewFileSummary, dataset: DatasetIndex) -> bool:
-    """Tell whether a review lies beside another copy of the data. Reviews follow only data that have left them."""
+    """Tell whether a review belongs to another copy of the data. It applies here only if its data were moved."""
     if summary.path.parent.name != REVIEW_FOLDER:
         return False
     files, home = [Path(name) for name in summary.identity.files], summary.path.parent.parent

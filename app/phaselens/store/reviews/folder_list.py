@@ -1,4 +1,4 @@
-"""The user's list of the folders in which reviews have been written, by which one is found from anywhere."""
+"""The user's list of review folders, by which a review is found wherever its data are opened from."""
 
 import json
 import logging

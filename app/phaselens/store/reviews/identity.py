@@ -31,7 +31,7 @@ class EventIdentity:
     """What the input says of an event, which a review stores so that it can be matched to that event again.
 
     Attributes:
-        time_ns: The time of the event's key.
+        time_ns: The time from which the event's key, and so its review's file names, are made.
         ids: The event's ids in the input files.
         origin: The hypocentre that the input prefers.
         other_origins: The input's other hypocentres.
@@ -59,7 +59,7 @@ class EventIdentity:
     is_user_created: bool = False
 
     def updated(self, now: "EventIdentity") -> "EventIdentity":
-        """Return the identity that the input gives now, with what this one knows of any part that is not open."""
+        """Return the identity `now`, completed from this one where part of the input is not open."""
         spans = [span for span in (self.span_ns, now.span_ns) if span]
         whole = (min(start for start, _ in spans), max(end for _, end in spans)) if spans else None
         return replace(
@@ -263,6 +263,6 @@ def _accepted_reviews(
 
 
 def _overlap_in_time(a: ReviewToMatch, b: ReviewToMatch) -> bool:
-    """Tell whether two reviews are of one time, and so not of two earthquakes whose records have since been joined."""
+    """Tell whether two reviews' time spans overlap, unlike those of two earthquakes whose records were joined."""
     span_a, span_b = a.identity.span_ns, b.identity.span_ns
     return span_a is None or span_b is None or (span_a[0] < span_b[1] and span_b[0] < span_a[1])

@@ -1,4 +1,4 @@
-"""The reviews of what has been opened, each with its event. One that matches no event is an event of its own."""
+"""The stored reviews of the opened data, matched to its events. An unmatched review becomes its own event."""
 
 import bisect
 import math
@@ -279,7 +279,7 @@ def fingerprint(entry: EventEntry) -> str:
 
 
 def _without_rejoining(matched: dict[int, int], reviews: list[StoredReview]) -> dict[int, int]:
-    """Return the matches without those that would join two events which the analyst has seen as two.
+    """Return the matches, without those that would join two events which the analyst has treated as separate.
 
     An event that the analyst started joins one of the input only if that has no review, and neither was removed.
     Otherwise they may have one origin only because of a merge.

@@ -21,7 +21,7 @@ PREFERENCE_KINDS = dict(zip(PREFERRED_TAGS, (ORIGIN, MAGNITUDE, MECHANISM), stri
 
 
 def spell_as_obspy_does(event: xml.Element) -> None:
-    """Respell an event's times and flags, so that their digests are the same after a round trip through ObsPy."""
+    """Reformat an event's times and flags as ObsPy writes them, so that their digests survive a round trip."""
     for element in event.iter([BED + name for name in ("time", "scalingTime", "creationTime", "reference")]):
         value = element.find(BED + "value") if len(element) else element
         if value is not None and (time_ns := parse_time((value.text or "").strip())) is not None:

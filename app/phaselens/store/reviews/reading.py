@@ -54,7 +54,7 @@ def read_summaries(paths: Sequence[Path]) -> list[ReviewFileSummary]:
 
 @contextmanager
 def _noting_damage(path: Path, summaries: list[ReviewFileSummary]) -> Iterator[None]:
-    """Add a summary that says why, if the block cannot read the journal."""
+    """Catch an error in reading a journal, and add a summary with the reason to `summaries`."""
     try:
         yield
     except FileNotFoundError:  # its writer has just finished with it

@@ -93,7 +93,7 @@ def _with_an_origin(event: Event, last_known: Origin | None) -> Event:
 
 
 def _implied_versions(file: SavedReview, present: dict[str, Pick]) -> list[ItemVersion]:
-    """Return the edits that show only in a file's QuakeML."""
+    """Return versions for the edits that show only in a file's QuakeML, and not in its header."""
     if "digests" in file.summary.header:
         return list(file.outside.versions)
     deleted = {version.id for version in file.summary.versions if version.item is None}
@@ -159,7 +159,7 @@ def _with_saved_results(
     changed: set[str],
     removed: set[str],
 ) -> tuple[Event, dict[str, str]]:
-    """Return the input with whatever else the files hold, and the input's ids for what they hold under others.
+    """Return the input event merged with the review files' other results, and a map from saved to input ids.
 
     Only the newest file's picks count. `changed` and `removed` are the ids that another program has edited.
     """
@@ -190,7 +190,7 @@ def _with_saved_results(
 
 
 def _used_under_other_ids(own: list[ItemVersion], present: dict[str, Pick]) -> dict[str, str]:
-    """Return the present ids of the unedited picks, which a journal alone knows only from its locations."""
+    """Map old to present ids for the unedited picks that a journal knows only from its origins' arrivals."""
     known = present.keys() | {version.id for version in own}
     origins = [version.item for version in own if isinstance(version.item, Origin)]
     lost = {a.pick_id: a for origin in origins for a in origin.arrivals if a.pick_id not in known}

@@ -130,7 +130,7 @@ def _header(path: Path, *, to_the_end: bool) -> dict[str, Any]:
 
 
 def read_review_file(summary: ReviewFileSummary) -> SavedReview:
-    """Read the file that a summary is of."""
+    """Read in full the review file that a summary describes."""
     element, header = _event_in(summary.path), summary.header
     digests, element = digests_of(element), normalised(element)
     outside = outside_edits(summary, digests, element) if "digests" in header else OutsideEdits()

@@ -158,7 +158,7 @@ class ReviewStore:
         return self.save() and not self.problem
 
     def adopt_concurrent_edits(self) -> bool:
-        """Bring into `contents` the others' edits that the last save found, and tell whether there were any."""
+        """Merge into `contents` the edits by other writers that the last save found, and tell if there were any."""
         with self._mutex:
             if self._merged is None:
                 return False
@@ -181,7 +181,7 @@ class ReviewStore:
             self._drop_journal()
 
     def _follow_renaming(self) -> None:
-        """Go on in the data folder under its new name. The caller holds the mutex."""
+        """Update the paths if the data folder has been renamed. The caller holds the mutex."""
         before, self.paths = self.paths, self.paths.after_renaming()
         if self.paths is not before:
             old, new = before.folder.parent, self.paths.folder.parent
@@ -322,7 +322,7 @@ class ReviewStore:
         return _ReviewFiles(signature, summaries, damaged), replace(contents, notes=(*notes, *contents.notes))
 
     def _is_ours(self, summary: ReviewFileSummary) -> bool:
-        """Tell whether a file may be of this review, and not of another whose name begins alike."""
+        """Tell whether a file may belong to this review, and not to another whose name has the same prefix."""
         return summary.is_unreadable or not set(summary.review_ids).isdisjoint(self._review_ids)
 
 

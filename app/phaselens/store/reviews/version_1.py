@@ -1,4 +1,4 @@
-"""Reviews and journals of format 1, and reviews that another program has stripped of their header, as versions.
+"""The conversion to item versions of format 1 reviews and journals, and of reviews stripped of their header.
 
 Their stamps follow from their contents, so that a file which is read again after it has been merged adds nothing.
 """
@@ -40,7 +40,7 @@ def version_of(key: str, item: Item | None, original: Pick | None = None) -> Ite
 
 
 def _format_1_fields(item: Item | None) -> object:
-    """Return only what format 1 knew of an item, so that its stamp stays as records gain fields."""
+    """Return only an item's format 1 fields, so that its stamp stays the same as records gain fields."""
     if isinstance(item, Pick):
         uncertainties_s = item.lower_uncertainty_s, item.upper_uncertainty_s
         marks = item.status, item.polarity, item.onset, *uncertainties_s, float(item.weight), item.comment
@@ -49,7 +49,7 @@ def _format_1_fields(item: Item | None) -> object:
 
 
 def summary_of_file(path: Path, header: dict[str, Any], event: xml.Element) -> ReviewFileSummary:
-    """Return the summary of a file without versions. Which picks were edited shows only later, in `edits_of_picks`."""
+    """Return the summary of a file whose header has no versions. `edits_of_picks` later finds its edited picks."""
     if input_origin_id := header.get("preferred", {}).get("preferred_origin_id"):
         set_text(event, "preferredOriginID", input_origin_id)
     source = source_of_event(path, read_normalised(event))
@@ -155,7 +155,7 @@ def _counterparts(saved: list[Pick], input_picks: list[Pick]) -> dict[str, Pick]
 
 
 def _as_read_now(saved: Pick, original: Pick, *, has_own_weight: bool) -> Pick:
-    """Undo the differences that no edit could make. They come of ObsPy's readers, which format 1 used."""
+    """Undo the differences in a saved pick that come from ObsPy's readers, which format 1 used, and not from edits."""
     saved = replace(saved, snr=original.snr, relative=original.relative, relative_weight=original.relative_weight)
     if not has_own_weight:
         saved = replace(saved, weight=original.weight)
