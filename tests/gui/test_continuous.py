@@ -119,11 +119,11 @@ def test_escape_stops_a_detection_and_says_so(browser, hold_jobs, qtbot):
 
 def test_the_axis_reads_like_a_clock(browser):
     scale = browser.window.station_view.scene(browser.review).scale
-    labels = {text: scale.seconds(x) for x, text, _ in canvas._ticks(scale)}
+    labels = {text: scale.seconds(x) for x, text, _ in canvas._ticks(scale, 0)}
     assert (labels["00:00"], canvas.axis_caption(scale)) == (pytest.approx(480), "2021-06-30 UTC")
     browser.press("PgDown + + + + + + +")
     scale = browser.window.section_view.scene(browser.review).scale
-    assert all(text.startswith("23:5") and "." in text for _, text, _ in canvas._ticks(scale))
+    assert all(text.startswith("23:5") and "." in text for _, text, _ in canvas._ticks(scale, 0))
 
 
 def test_pages_overlap_and_end_with_the_records(browser):

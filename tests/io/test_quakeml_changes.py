@@ -27,7 +27,8 @@ xmlns:x="http://example.org/x"><eventParameters publicID="smi:test/all"><event p
 <origin publicID="smi:test/o10"><time><value>2020-01-01T00:00:01Z</value></time>
   <latitude><value>11</value></latitude><longitude><value>21</value></longitude></origin>
 <magnitude publicID="smi:test/m"><mag><value>2.5</value></mag><type>ML</type><azimuthalGap>80</azimuthalGap></magnitude>
-<stationMagnitude publicID="smi:test/sm"><originID>smi:test/o1</originID><mag><value>2.4</value></mag></stationMagnitude>
+<stationMagnitude publicID="smi:test/sm"><originID>smi:test/o1</originID><mag><value>2.4</value></mag>
+</stationMagnitude>
 <pick publicID="smi:test/p1" x:by="net">
   <time><value>2020-01-01T00:00:02Z</value><uncertainty>0.1</uncertainty><confidenceLevel>68</confidenceLevel></time>
   <waveformID networkCode="XX" stationCode="AA" channelCode="HHZ"/><phaseHint>Pg</phaseHint>

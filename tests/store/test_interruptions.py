@@ -35,7 +35,7 @@ def killed_after_one_write(folder, make_plan, monkeypatch, *, names_the_event=Tr
     review = session.load(session.dataset.entries[0])
 
     def record_and_die(store, versions):
-        record(store, versions if names_the_event else [replace(version, event=None) for version in versions])
+        record(store, versions if names_the_event else [replace(version, other_event=None) for version in versions])
         store.close()
         raise Killed
 
