@@ -12,7 +12,7 @@ from phaselens.processing.prediction.envelopes import coherent_envelopes
 from phaselens.processing.prediction.markers import label_order
 from phaselens.session import section
 from phaselens.session.tools import navigation, origins
-from phaselens.session.tools.waveforms import slide
+from phaselens.session.tools.waveforms import align_synthetic
 from reviewing import identify
 from samples import T0, open_review, recording, reviews_of, write_local
 from waveform_scores import WINDOWS, scores
@@ -132,7 +132,7 @@ def test_the_prediction_goes_through_the_same_instrument_and_filter(tmp_path, in
 
 def test_a_slid_p_wave_begins_where_the_short_periods_do(tmp_path):
     review = at_station("A_tele_deep_2009_primorye", "IU.ADK", tmp_path)
-    slide(review)
+    align_synthetic(review)
     [trace] = obspy.read(recording("A_tele_deep_2009_primorye") / "waveforms" / "*ADK*").select(
         location="00", component="Z"
     )
@@ -142,7 +142,7 @@ def test_a_slid_p_wave_begins_where_the_short_periods_do(tmp_path):
     assert (review.view.cursor_ns - onset.ns) / 1e9 == pytest.approx(0, abs=1.5)
     review.update_view(component=2)
     with pytest.raises(PreconditionError, match="largest on Z"):
-        slide(review)
+        align_synthetic(review)
 
 
 def test_waveforms_are_at_the_centroid_unless_an_origin_is_typed(tmp_path):

@@ -114,7 +114,7 @@ def test_a_correction_in_a_table_is_one_pick_and_makes_our_origin_out_of_date(tm
     finish(review)
     (folder / "picks.csv").write_text("".join(["network,station,phase,time\n", f"XX,NEAR,P,{T0 + 4.5}\n", *rows[1:]]))
     session = Session.open([folder], OpenOptions())
-    session.verify_queue()
+    session.find_out_of_date()
     assert session.queue.out_of_date == set(session.dataset.entries)
     assert [ms for station, _, ms in held(open_review(folder)) if station == "NEAR"] == [4500, 7170]
 

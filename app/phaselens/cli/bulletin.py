@@ -24,7 +24,7 @@ def run(arguments: argparse.Namespace) -> None:
     command, output = EventCommand(arguments), arguments.output
     if output.suffix.lower() not in (".pdf", ".txt"):
         raise InputError(f"{output.name}: a bulletin's name must end in .pdf or .txt")
-    data, events = command.data, _wanted_events(command)
+    data, events = command.data, _without_rejected(command)
     if output.suffix.lower() == ".txt":
         pages = [result.text for result in command.results(command.call(bulletin), "Writing", events)]
         write_output(output, "\f".join(pages).encode())
@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> None:
     command.print_notes(notes)
 
 
-def _wanted_events(command: EventCommand) -> list[Event]:
+def _without_rejected(command: EventCommand) -> list[Event]:
     """Return the events to write, skipping rejected ones with a warning, unless there is only one event."""
     catalog, events = command.data.catalog, []
     for event in catalog:

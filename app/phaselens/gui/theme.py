@@ -14,14 +14,14 @@ from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette
 class Theme:
     """The colours of the window and its figures, as hexadecimal RGB."""
 
-    paper: str
+    background: str
     """The background of the traces and of tables."""
     panel: str
-    ink: str
+    text: str
     """The colour of ordinary text."""
-    quiet: str
+    secondary_text: str
     """The colour of secondary text."""
-    rule: str
+    border: str
     """The colour of borders and grid lines."""
     trace: str
     selection: str
@@ -29,7 +29,7 @@ class Theme:
     automatic: str
     """The colour of automatic picks that have not been reviewed."""
     warning: str
-    warning_paper: str
+    warning_background: str
     """The background of a banner."""
     waves: tuple[str, str, str]
     """The colours of P, SV and SH."""
@@ -40,34 +40,34 @@ class Theme:
 
 THEMES = {
     "light": Theme(
-        paper="#ffffff",
+        background="#ffffff",
         panel="#f2f3f5",
-        ink="#1b2026",
-        quiet="#646d78",
-        rule="#dadde2",
+        text="#1b2026",
+        secondary_text="#646d78",
+        border="#dadde2",
         trace="#20262d",
         selection="#5b6f8a",
         pick="#a61e7a",
         automatic="#6f5bb5",
         warning="#8a5200",
-        warning_paper="#fff3d6",
+        warning_background="#fff3d6",
         waves=("#0072b2", "#d55e00", "#009e73"),
         sea="#e6eff6",
         land="#faf8f2",
         coast="#9aa7b3",
     ),
     "dark": Theme(
-        paper="#14181d",
+        background="#14181d",
         panel="#1e242b",
-        ink="#e4e8ec",
-        quiet="#97a1ad",
-        rule="#323a44",
+        text="#e4e8ec",
+        secondary_text="#97a1ad",
+        border="#323a44",
         trace="#d3d9df",
         selection="#8fa6c4",
         pick="#f58ccb",
         automatic="#b4a4f5",
         warning="#f2c063",
-        warning_paper="#3a2f14",
+        warning_background="#3a2f14",
         waves=("#56b4e9", "#f08c3c", "#2fc79b"),
         sea="#111922",
         land="#232a30",
@@ -105,9 +105,9 @@ def palette(theme: Theme) -> QPalette:
     result = QPalette(colour(theme.panel))
     roles = {
         theme.panel: (role.Window, role.Button, role.AlternateBase),
-        theme.paper: (role.Base, role.ToolTipBase, role.HighlightedText),
-        theme.ink: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
-        theme.quiet: (role.PlaceholderText,),
+        theme.background: (role.Base, role.ToolTipBase, role.HighlightedText),
+        theme.text: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
+        theme.secondary_text: (role.PlaceholderText,),
         theme.selection: (role.Highlight, role.Accent),
         theme.waves[0]: (role.Link,),
     }
@@ -115,23 +115,23 @@ def palette(theme: Theme) -> QPalette:
         for one in colour_roles:
             result.setColor(one, colour(name))
     for one in (role.WindowText, role.Text, role.ButtonText):
-        result.setColor(QPalette.ColorGroup.Disabled, one, colour(theme.quiet))
+        result.setColor(QPalette.ColorGroup.Disabled, one, colour(theme.secondary_text))
     return result
 
 
 def style_sheet(theme: Theme) -> str:
     """Return the window's style sheet for a theme."""
     return f"""
-        #banner {{ background: {theme.warning_paper}; border-bottom: 1px solid {theme.rule}; }}
-        #sheet {{ background: {theme.panel}; border: 1px solid {theme.quiet}; border-radius: 6px; }}
+        #banner {{ background: {theme.warning_background}; border-bottom: 1px solid {theme.border}; }}
+        #sheet {{ background: {theme.panel}; border: 1px solid {theme.secondary_text}; border-radius: 6px; }}
         #warning {{ color: {theme.warning}; }}
-        #quiet {{ color: {theme.quiet}; }}
-        #caption {{ color: {theme.quiet}; padding: 4px 6px; }}
-        QToolBar {{ border: none; border-bottom: 1px solid {theme.rule}; padding: 2px; spacing: 3px; }}
-        QSlider::groove:horizontal {{ background: {theme.quiet}; height: 2px; }}
+        #quiet {{ color: {theme.secondary_text}; }}
+        #caption {{ color: {theme.secondary_text}; padding: 4px 6px; }}
+        QToolBar {{ border: none; border-bottom: 1px solid {theme.border}; padding: 2px; spacing: 3px; }}
+        QSlider::groove:horizontal {{ background: {theme.secondary_text}; height: 2px; }}
         QSlider::handle:horizontal {{ background: {theme.selection}; width: 12px; margin: -5px 0; border-radius: 6px; }}
         QStatusBar::item {{ border: none; }}
-        QSplitter::handle, QMainWindow::separator {{ background: {theme.rule}; width: 3px; height: 3px; }}
-        QHeaderView::section {{ background: {theme.paper}; color: {theme.quiet}; padding: 2px 3px;
-                                border: none; border-bottom: 1px solid {theme.rule}; }}
+        QSplitter::handle, QMainWindow::separator {{ background: {theme.border}; width: 3px; height: 3px; }}
+        QHeaderView::section {{ background: {theme.background}; color: {theme.secondary_text}; padding: 2px 3px;
+                                border: none; border-bottom: 1px solid {theme.border}; }}
     """

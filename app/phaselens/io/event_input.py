@@ -15,9 +15,9 @@ from phaselens.io.quakeml.elements import BED, PREFERRED_TAGS, set_text
 from phaselens.io.quakeml.exported_depths import with_depths_below_sea_level
 from phaselens.io.quakeml.merging import merge_into
 from phaselens.io.quakeml.patching import input_element
-from phaselens.io.quakeml.pick_elements import following_arrivals
+from phaselens.io.quakeml.pick_elements import updated_arrivals
 from phaselens.io.quakeml.pick_matching import match_picks, rounding_ns
-from phaselens.io.quakeml.reading import with_element
+from phaselens.io.quakeml.reading import event_from_edited_element
 from phaselens.io.read_result import EventSource
 from phaselens.io.reader_errors import problems_as_notes
 from phaselens.io.readers.events.summary_events import summary_event
@@ -87,7 +87,7 @@ def _merged(descriptions: Sequence[_Description], by_file: "_PicksByFile", reloc
         for tag in PREFERRED_TAGS if source and source is relocation else ():
             if preferred_id := theirs.findtext(BED + tag):
                 set_text(element, tag, renamed.get(preferred_id, preferred_id))
-        event = with_element(event, element)
+        event = event_from_edited_element(event, element)
     # Most formats cannot say that an event is false, so an agency's file that does counts before them.
     is_false = any(other.type == NOT_EXISTING for source, other in descriptions if source and not source.is_our_export)
     if is_false and event.type != NOT_EXISTING and event.type_certainty != "known":
@@ -125,7 +125,7 @@ def _with_picks(event: Event, picks: Mapping[str, Pick]) -> Event:
         return event
     before = {pick.id: pick for pick in event.picks}
     origins = tuple(
-        replace(origin, quality=replace(origin.quality, arrivals=following_arrivals(origin.arrivals, before, picks)))
+        replace(origin, quality=replace(origin.quality, arrivals=updated_arrivals(origin.arrivals, before, picks)))
         if origin.quality
         else origin
         for origin in event.origins

@@ -25,7 +25,7 @@ def region_name(origin: Origin | None) -> str:
     return _name_of_number(numbers[bisect.bisect(first_longitudes, abs(longitude)) - 1])
 
 
-def event_label(given: str, origin: Origin | None) -> str:
+def event_display_name(given: str, origin: Origin | None) -> str:
     """Return the input's name for an event, followed by its region if that name is empty or a catalogue's code."""
     return f"{given}  {region_name(origin)}".strip() if _EMPTY_OR_CODE.fullmatch(given) else given
 

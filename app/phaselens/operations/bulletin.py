@@ -105,7 +105,7 @@ def title(context: EventContext) -> str:
     """Return an event's time, preferred magnitude and region, marked if the event is rejected."""
     text, event, origin = context.title, context.event, context.origin
     if origin:
-        text = format_title(origin.time_ns, context.magnitude, regions.event_label(event.region, origin))
+        text = format_title(origin.time_ns, context.magnitude, regions.event_display_name(event.region, origin))
     return f"REJECTED  {text}" if event.is_rejected else text
 
 
@@ -138,7 +138,9 @@ def _origin_lines(context: EventContext) -> list[str]:
         texts = [" ".join([f"Depth {depth_error}.", *sentences[:2]]), *sentences[2:]]
     elif exported.origin and results.has_fixed_depth(exported.origin):
         texts = ["Depth fixed."]
-    texts += [text for kind, text in results.flags_of(exported) if kind == results.ORIGIN_NOTE and text not in texts]
+    texts += [
+        text for kind, text in results.flags_of(exported) if kind == results.ORIGIN_FLAG_PREFIX and text not in texts
+    ]
     wrapped = (line for text in texts for line in textwrap.wrap(_printable(text), _PAGE_COLUMNS))
     return [f"{format_iso(origin.time_ns)[:22]}Z  {epicentre}  {depth}", *wrapped]
 

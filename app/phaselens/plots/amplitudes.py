@@ -182,7 +182,7 @@ def _ratio_chart(ps: DistanceCurve, sp: DistanceCurve, axis: DistanceAxis) -> Ch
     for style, name in enumerate(("horizontal", "vertical")):
         with np.errstate(divide="ignore", invalid="ignore"):
             ratio = getattr(ps, name) / getattr(sp, name)
-        chart.elements.append(ChartLine(x, ratio, "ink", name, style))
+        chart.elements.append(ChartLine(x, ratio, "text", name, style))
     return chart
 
 

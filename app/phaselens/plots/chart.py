@@ -14,7 +14,7 @@ class ChartLine:
     x: ArrayLike
     y: ArrayLike
     """The y values. A NaN breaks the line."""
-    colour: str = "ink"
+    colour: str = "text"
     """The colour: P, SV or SH, or the name of another of the theme's colours."""
     label: str = ""
     style: int = 0
@@ -30,7 +30,7 @@ class ChartPoints:
 
     x: ArrayLike
     y: ArrayLike
-    colour: str = "ink"
+    colour: str = "text"
     label: str = ""
     symbol: str = "o"
     """The marker's shape, as pyqtgraph names it: o, s, t1 (a triangle), d, x or star."""
@@ -47,7 +47,7 @@ class ChartLabel:
     x: float
     y: float
     text: str
-    colour: str = "quiet"
+    colour: str = "secondary_text"
     below: bool = False
 
 

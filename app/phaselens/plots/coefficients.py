@@ -19,7 +19,7 @@ def coefficient_charts(boundary: Boundary, arriving: str, coefficients: Coeffici
     for name, coefficient in coefficients.waves().items():
         outgoing, _, wave = name.partition("_")
         if outgoing == "ground":
-            label, colour, style = f"{outgoing} {wave}", "ink", 2 + (wave == "up")
+            label, colour, style = f"{outgoing} {wave}", "text", 2 + (wave == "up")
         else:
             label, colour, style = f"{outgoing} {wave.upper()}", wave.upper(), int(outgoing == "transmitted")
         modulus.elements.append(ChartLine(coefficients.angle_deg, np.abs(coefficient), colour, label, style))

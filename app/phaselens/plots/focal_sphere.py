@@ -50,8 +50,13 @@ def _chart(
     if mechanism:
         chart.image = (0.4 * _is_compressional(mechanism, rim, extended), (-rim, -rim, 2 * rim, 2 * rim))
     for plane in alternatives:
-        chart.elements.append(ChartLine(*_nodal_lines(plane, extended, rim), "quiet", width=0.5, is_guide=True))
-    chart.elements += [ChartLine(rim * np.sin(angle), rim * np.cos(angle), "quiet", width=1), ChartLabel(0, rim, "N")]
+        chart.elements.append(
+            ChartLine(*_nodal_lines(plane, extended, rim), "secondary_text", width=0.5, is_guide=True)
+        )
+    chart.elements += [
+        ChartLine(rim * np.sin(angle), rim * np.cos(angle), "secondary_text", width=1),
+        ChartLabel(0, rim, "N"),
+    ]
     misfits = misfitting_motions(motions, mechanism) if mechanism else []
     chart.elements += _polarity_points(motions, x, y, misfits, labelled=not extended)
     return chart
@@ -71,8 +76,8 @@ def _polarity_points(
 ) -> list[ChartPoints]:
     points = []
     for label, colour, size, mask in (
-        ("up", "ink", 8, [m.sign > 0 for m in motions]),
-        ("down", "ink", 7, [m.sign < 0 for m in motions]),
+        ("up", "text", 8, [m.sign > 0 for m in motions]),
+        ("down", "text", 7, [m.sign < 0 for m in motions]),
         ("misfit", "warning", 15, [m in misfits for m in motions]),
     ):
         if picks := [motion.pick for motion in compress(motions, mask)]:

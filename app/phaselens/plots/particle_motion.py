@@ -106,7 +106,7 @@ def _main_axis_deg(north: FloatArray, east: FloatArray) -> int | None:
 
 def _chart(right: _MotionAxis, up: _MotionAxis, title_suffix: str = "") -> Chart:
     elements: list[ChartLine | ChartPoints | ChartLabel] = [
-        ChartLine([0, 0], _LIMITS, "rule", width=1),
+        ChartLine([0, 0], _LIMITS, "border", width=1),
         ChartLine(right.motion, up.motion, "trace", width=1),
         ChartPoints([right.motion[_CURSOR_POINT]], [up.motion[_CURSOR_POINT]], "pick", size=6),
     ]

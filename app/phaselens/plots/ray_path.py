@@ -29,7 +29,7 @@ def path_chart(model: EarthModel, rays: Arrivals, row: int, *, as_sh: bool) -> t
     span_deg = np.linspace(0, 360, 361) if curved else np.array([-0.2, 1.2]) * max(end_deg, 0.01)
     for depth_km in (0.0, *model.discontinuities_km):
         if depth_km == 0 or depth_km > 300 or not curved:
-            colour = "quiet" if depth_km in _main_depths_km(model) else "rule"
+            colour = "secondary_text" if depth_km in _main_depths_km(model) else "border"
             x, y = point(span_deg, np.full(len(span_deg), depth_km))
             chart.elements.append(ChartLine(x, y, colour, width=1, is_guide=True))
     for leg in legs:

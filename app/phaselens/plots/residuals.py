@@ -25,7 +25,7 @@ def residual_charts(context: EventContext, current: Pick | None, station_id: str
             ("P", "P", "o", 7, [r for r in pick_residuals if not _arrives_as_s(r.pick)]),
             ("S", "SV", "s", 7, [r for r in pick_residuals if _arrives_as_s(r.pick)]),
             ("stands out", "warning", "o", 15, [r for r in pick_residuals if r.is_outlier]),
-            ("", "ink", "d", 17, [r for r in pick_residuals if r.pick is current]),
+            ("", "text", "d", 17, [r for r in pick_residuals if r.pick is current]),
         )
         for label, colour, symbol, size, members in (row for row in series if row[-1]):
             x = [_distance(r.separation, unit) if chart is by_distance else r.separation.azimuth_deg for r in members]
@@ -57,7 +57,7 @@ def _wadati_chart(context: EventContext) -> Chart:
     chart = Chart("P time, s", "S − P, s")
     if line:
         (slope, intercept), ends = line, np.array([p_s.min(), p_s.max()])
-        chart.elements.append(ChartLine(ends, slope * ends + intercept, "quiet", f"vp/vs {1 + slope:.2f}"))
+        chart.elements.append(ChartLine(ends, slope * ends + intercept, "secondary_text", f"vp/vs {1 + slope:.2f}"))
     chart.elements.append(ChartPoints(p_s, s_minus_p, "SV", "" if line else "Wadati", "s", targets=picks))
     return chart
 
@@ -73,17 +73,17 @@ def _station_map(context: EventContext, pick_residuals: list[Residual], unit: st
     picked = {context.station_id_of(r.pick) for r in pick_residuals}
     with_outlier = {context.station_id_of(r.pick) for r in pick_residuals if r.is_outlier}
     for colour, label, keys in (
-        ("ink", "picked", picked - with_outlier),
+        ("text", "picked", picked - with_outlier),
         ("warning", "", with_outlier),
-        ("quiet", "not picked", separations.keys() - picked),
+        ("secondary_text", "not picked", separations.keys() - picked),
     ):
         if keys:
             x, y = zip(*(position(separations[key]) for key in keys), strict=True)
             targets = [key if key in context.stations else None for key in keys]
-            chart.elements.append(ChartPoints(x, y, colour, label, "t1", 9, colour == "quiet", targets))
+            chart.elements.append(ChartPoints(x, y, colour, label, "t1", 9, colour == "secondary_text", targets))
     if separation := separations.get(station_id):
         east, north = position(separation)
-        chart.elements.append(ChartPoints([east], [north], "ink", station_id.rpartition(".")[2], "d", 19, True))
+        chart.elements.append(ChartPoints([east], [north], "text", station_id.rpartition(".")[2], "d", 19, True))
     chart.elements.append(ChartPoints([0], [0], "pick", symbol="star", size=13))
     if context.own_origin and (quality := context.own_origin.quality) and quality.ellipse:
         chart.elements.append(_ellipse_line(quality.ellipse, _KM_PER_UNIT.get(unit, context.model.km_per_deg)))

@@ -14,8 +14,8 @@ def misfit_chart(fit: WaveformFit) -> Chart:
     in_range = (fit.depth_range_km[0] <= depths_km) & (depths_km <= fit.depth_range_km[1])
     elements: list[ChartLine | ChartPoints | ChartLabel] = [
         ChartLine(depths_km[in_range], np.array(fit.misfits)[in_range], "P", "90% range", width=5),
-        ChartLine(fit.depths_km, fit.misfits, "ink"),
-        ChartPoints([fit.depths_km[best]], [fit.misfits[best]], "ink", "taken"),
+        ChartLine(fit.depths_km, fit.misfits, "text"),
+        ChartPoints([fit.depths_km[best]], [fit.misfits[best]], "text", "taken"),
     ]
     return Chart("depth, km", "misfit", elements, stretch=3)
 
@@ -31,5 +31,5 @@ def sphere_chart(mechanism: tuple[float, ...], rays: dict[str, tuple[float, floa
         keys = [key for key, ray in rays.items() if ray[2] == is_used]
         takeoff_deg, azimuth_deg = np.array([rays[key][:2] for key in keys]).reshape(-1, 2).T
         x, y = focal_sphere.project(takeoff_deg, azimuth_deg, extended=False)
-        chart.elements.append(ChartPoints(x, y, "ink", symbol="t1", size=6, hollow=not is_used, targets=keys))
+        chart.elements.append(ChartPoints(x, y, "text", symbol="t1", size=6, hollow=not is_used, targets=keys))
     return chart

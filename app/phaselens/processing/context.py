@@ -70,7 +70,7 @@ class _FixedOptions:
 def event_title(event: Event, station_ids: Sequence[str] = ()) -> str:
     """Return an event's time, its magnitude in the input, and its region or else its first stations."""
     stations = ", ".join(station_ids[:2]) + ("…" if len(station_ids) > 2 else "")
-    region = regions.event_label(event.region, event.origin or event.provenance.epicentre) or stations
+    region = regions.event_display_name(event.region, event.origin or event.provenance.epicentre) or stations
     return format_title(event.time_ns, event.folder.magnitude, region)
 
 
@@ -215,7 +215,7 @@ class EventContext:
         return self.memo("model", inputs, lambda: model_for(self.event, self.metadata, self.chosen_model))
 
     @property
-    def model_question(self) -> str:
+    def model_choice_prompt(self) -> str:
         """Return the message that asks the user to choose among several model files; empty if there is no need."""
         rivals = self.event.folder.candidate_model_files
         return model_choice_message(rivals) if rivals and not (self.chosen_model or located_model(self.event)) else ""

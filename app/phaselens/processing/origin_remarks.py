@@ -11,7 +11,7 @@ def origin_remark(context: EventContext, origin: Origin) -> tuple[str, bool]:
     quality = origin.quality
     if origin.imported:
         is_preferred = origin.id == context.event.provenance.origin_id
-        source = "The input's." if is_preferred else "Another of the input's."
+        source = "Origin from the input file." if is_preferred else "Alternative origin from the input file."
         remark, is_warning = "A centroid." if origin.type == "centroid" else source, origin.imported.is_rejected
     elif quality is None or quality.ellipse is None:
         remark, is_warning = "Typed.", False

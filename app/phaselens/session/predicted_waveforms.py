@@ -124,7 +124,9 @@ class PredictedWaveforms:
         settings = TraceSettings(review.filter, view.instrument, review.band, with_responses=view.waveforms)
 
         def request(station_id: str) -> SyntheticsRequest:
-            lags = tuple((phase, lag_s) for station, phase, lag_s in view.slides if station == station_id and not only)
+            lags = tuple(
+                (phase, lag_s) for station, phase, lag_s in view.synthetic_lags if station == station_id and not only
+            )
             back_azimuth_deg = separations[station_id].back_azimuth_deg
             return SyntheticsRequest(station_id, review.sensor(station_id), traces[station_id], back_azimuth_deg, lags)
 

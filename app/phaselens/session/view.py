@@ -28,7 +28,7 @@ class View:
         anchors: The ids of the picks that set the scale of the envelopes at their station.
         use_mechanism: Whether predicted amplitudes follow the event's mechanism.
         waveforms: Whether predicted waveforms are drawn.
-        slides: The station, the phase and the lag in seconds, for each predicted wave that was slid onto its record.
+        synthetic_lags: The station, phase and lag in seconds of each predicted wave that was aligned with its record.
         instrument: The instrument that is simulated; None for the records as they are.
         scale: The magnitude type that the panel shows and the keys act on; None for the preferred one.
         rotation: One of `ROTATIONS`.
@@ -60,7 +60,7 @@ class View:
     anchors: tuple[str, ...] = ()
     use_mechanism: bool = True
     waveforms: bool = False
-    slides: tuple[tuple[str, str, float], ...] = ()
+    synthetic_lags: tuple[tuple[str, str, float], ...] = ()
     instrument: str | None = None
     scale: str | None = None
 

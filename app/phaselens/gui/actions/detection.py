@@ -138,7 +138,7 @@ def _reopen(session: Session, review: Review, progress: Progress) -> Session:
                 state, done=_since_joint_edit(state.done), undone=_since_joint_edit(state.undone)
             )
             if state.view:
-                reopened.turn_to(entry, state.view.cursor_ns)
+                reopened.select_page(entry, state.view.cursor_ns)
     return reopened
 
 

@@ -14,7 +14,7 @@ async def pick_automatically(context: ActionContext) -> str:
     review = context.controller.require_review()
     result = await context.controller.compute("Picking…", calls.autopick_call(review), allows_navigation=False)
     review.apply("automatic picks", result.event)
-    picking.go_to_next_unchecked(review, from_the_start=True)
+    picking.go_to_next_unreviewed(review, from_the_start=True)
     return result.summary.replace(".", "; Y accepts each and X rejects it.", 1) if result.added else result.summary
 
 

@@ -150,7 +150,7 @@ def choose_model(context: ActionContext) -> None:
     in_folder = folder.candidate_model_files or ((folder.model.name,) if folder.model else ())
     choices = [(name, name, "among the data") for name in in_folder] + [(name, name, "") for name in BUILT_IN_MODELS]
     title = "Choose a model, or type the path of a file. Add +iasp91 to splice a crust onto a global model."
-    if review.model_question:
+    if review.model_choice_prompt:
         title = "There are several velocity models among the data. Which should be used?"
     context.prompt.ask(Question(title, context.controller.change_model, "", choices))
 

@@ -40,7 +40,7 @@ async def toggle_synthetics(context: ActionContext) -> str:
     """Show or hide the predicted waveforms."""
     review = context.controller.require_review()
     if review.synthetics.are_shown:
-        review.update_view(waveforms=False, slides=())
+        review.update_view(waveforms=False, synthetic_lags=())
         return ""
     tools.require_source(review)
     await read_responses(context, review)
@@ -48,13 +48,13 @@ async def toggle_synthetics(context: ActionContext) -> str:
     return captions.source_text(review)
 
 
-async def slide(context: ActionContext) -> str:
+async def align_synthetic(context: ActionContext) -> str:
     """Shift the armed phase's predicted waveform onto the record, and put the cursor at its onset."""
     review = context.controller.require_review(needs_station=True)
     tools.require_source(review)
     if not review.synthetics.are_shown:
         await read_responses(context, review, allows_navigation=False)
-    sliding_job = SnapshotJob(review, tools.slide, jobs.threads)
+    sliding_job = SnapshotJob(review, tools.align_synthetic, jobs.threads)
     await context.controller.wait(sliding_job.job, "Sliding…")
     review.view = sliding_job.snapshot.view
     return sliding_job.result()
@@ -73,7 +73,7 @@ async def fit(
     return summary
 
 
-async def toggle_window(context: ActionContext) -> str:
+async def toggle_fit_window(context: ActionContext) -> str:
     """Exclude or restore the selected station's window (P on the vertical, otherwise SH), and fit again."""
     return await fit(context, tools.toggled_exclusions(context.controller.require_review(needs_station=True)))
 

@@ -175,7 +175,7 @@ class SessionController(CommandRunner):
         target = find(session, review)
         if not target.is_loaded_in(review):
             self.require_saved()
-            session.turn_to(target.entry, target.view.cursor_ns)
+            session.select_page(target.entry, target.view.cursor_ns)
             review = await self.wait(self.after_saves(partial(session.load, target.entry)), "Reading the records…")
             self.enter(session, review)
         return target.apply_to(review)
@@ -192,7 +192,7 @@ class SessionController(CommandRunner):
         session.save_later = self.saver.save
         if session is not self.session:
             self.watcher.cancel(self._out_of_date_check)
-            self._out_of_date_check = jobs.threads.submit(session.verify_queue)
+            self._out_of_date_check = jobs.threads.submit(session.find_out_of_date)
             self.watcher.watch(self._out_of_date_check, lambda _: self.changed.emit())
         self.session, self.review, self._seen_revision = session, review, review.revision
         self.saver.schedule(review.store)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from phaselens.gui.control.controller import SessionController
-from phaselens.gui.panels.chart_panel import ChartPanel, Figure
+from phaselens.gui.panels.chart_panel import ChartPanel, PanelCharts
 from phaselens.plots import amplitudes
 from phaselens.plots.amplitudes import FAMILIES, DistanceAxis, phases_for
 from phaselens.session.review import Review
@@ -25,10 +25,10 @@ class AmplitudePanel(ChartPanel):
     def inputs(self, review: Review) -> Hashable:
         return review.predictions, review.revision, review.filter, review.view.station, review.view.sensors
 
-    def figure(self, review: Review, choices: Sequence[str]) -> Figure:
+    def figure(self, review: Review, choices: Sequence[str]) -> PanelCharts:
         predictions, model = review.predictions, review.model
         if predictions is None or not predictions.separations:
-            return Figure([], "Amplitude curves need an origin and station coordinates.")
+            return PanelCharts([], "Amplitude curves need an origin and station coordinates.")
         family, frequency_hz = choices[0], review.band.frequency_hz
         if choices[1] == _SOURCES[1]:
             axis, curves = DistanceAxis(), sendai_curves()
@@ -48,7 +48,7 @@ class AmplitudePanel(ChartPanel):
         if selected := review.distance_azimuth(review.view.station):
             for chart in charts:
                 chart.vertical_line_x = selected.distance_deg * axis.per_deg
-        return Figure(charts, f"{caption} Points are picks, scaled to fit." if measured else caption)
+        return PanelCharts(charts, f"{caption} Points are picks, scaled to fit." if measured else caption)
 
     def choose(self, target: Any) -> None:
         """Go to the clicked pick, or else to the station nearest to the clicked distance."""

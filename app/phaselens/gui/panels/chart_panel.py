@@ -13,7 +13,7 @@ from phaselens.session.review import Review
 from phaselens.session.tools import navigation
 
 
-class Figure(NamedTuple):
+class PanelCharts(NamedTuple):
     """The contents of a chart panel: charts to show side by side, and a caption."""
 
     charts: Sequence[Chart]
@@ -30,11 +30,11 @@ class ChartPanel(Panel):
         self.column.addWidget(self.view, 1)
         self.column.addWidget(self.caption)
 
-    def figure(self, review: Review, choices: Sequence[str]) -> Figure:
+    def figure(self, review: Review, choices: Sequence[str]) -> PanelCharts:
         """Return the charts for the panel's present `choices`. This runs on another thread, so must touch no widget."""
         raise NotImplementedError
 
-    def preparation(self, review: Review) -> Callable[[Review], Figure]:
+    def preparation(self, review: Review) -> Callable[[Review], PanelCharts]:
         return partial(self.figure, choices=[combo.currentText() for combo in self.choices])
 
     def fill(self, review: Review) -> None:

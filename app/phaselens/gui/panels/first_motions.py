@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 
 from phaselens.core.events.mechanisms import format_mechanism, misfitting_motions
-from phaselens.gui.panels.chart_panel import ChartPanel, Figure
+from phaselens.gui.panels.chart_panel import ChartPanel, PanelCharts
 from phaselens.operations import first_motions
 from phaselens.plots import focal_sphere
 from phaselens.session.review import Review
@@ -16,7 +16,7 @@ class FirstMotionPanel(ChartPanel):
     def inputs(self, review: Review) -> Hashable:
         return review.revision, review.predictions
 
-    def figure(self, review: Review, choices: Sequence[str]) -> Figure:
+    def figure(self, review: Review, choices: Sequence[str]) -> PanelCharts:
         motions, mechanism = first_motions.first_motions_at_source(review), review.mechanism
         fits = first_motions.search_double_couples(review) if len(motions) >= MIN_POLARITIES else []
         sentences = [f"{len(motions)} {'polarity' if len(motions) == 1 else 'polarities'}."]
@@ -31,4 +31,4 @@ class FirstMotionPanel(ChartPanel):
         else:
             sentences.append(f"A search needs {MIN_POLARITIES}, on P picks on the vertical (Shift+Up, Shift+Down).")
         alternatives = [plane for fit in fits for plane in fit.alternative_planes[: round(15 * fit.probability) + 1]]
-        return Figure(focal_sphere.focal_sphere_charts(motions, mechanism, alternatives), " ".join(sentences))
+        return PanelCharts(focal_sphere.focal_sphere_charts(motions, mechanism, alternatives), " ".join(sentences))

@@ -75,19 +75,19 @@ class DistancePlot(QWidget):
         """Paint the axes and the readings, with those of the selected station larger."""
         theme, review, bottom = self.controller.theme, self.controller.review, self.height() - _BOTTOM
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), colour(theme.paper))
+            painter.fillRect(self.rect(), colour(theme.background))
             if not (self.readings and review):
                 return
             near, far, half_range = self._limits()
             painter.setFont(font(10))
             for y, offset in ((8, half_range), (bottom / 2, 0), (bottom - 8, -half_range)):
                 label = f"{self.network_magnitude + offset:z.1f}".replace("-", "−")
-                draw_text(painter, QRectF(0, y - 6, _LEFT - 5, 12), label, theme.quiet, RIGHT)
-                painter.setPen(pen(theme.rule if offset else theme.quiet))
+                draw_text(painter, QRectF(0, y - 6, _LEFT - 5, 12), label, theme.secondary_text, RIGHT)
+                painter.setPen(pen(theme.border if offset else theme.secondary_text))
                 painter.drawLine(QLineF(_LEFT, y, self.width() - 6, y))
             axis = QRectF(_LEFT, bottom - 2, self.width() - _LEFT - 6, _BOTTOM)
-            draw_text(painter, axis, _distance_text(near, self.km_per_unit), theme.quiet)
-            draw_text(painter, axis, _distance_text(far, self.km_per_unit), theme.quiet, RIGHT)
+            draw_text(painter, axis, _distance_text(near, self.km_per_unit), theme.secondary_text)
+            draw_text(painter, axis, _distance_text(far, self.km_per_unit), theme.secondary_text, RIGHT)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for (station_id, _, _), point in zip(self.readings, self.points(), strict=True):
                 dot_colour, size = (theme.pick, 8) if station_id == review.view.station else (theme.selection, 5)
@@ -133,7 +133,7 @@ class MagnitudePanel(Panel):
                 "" if station.value is None else f"{station.value:.2f}",
                 " " + "; ".join(filter(None, (note, period))),
             )
-            colour_name = self.controller.theme.quiet if station.value is None else None
+            colour_name = self.controller.theme.secondary_text if station.value is None else None
             rows[station.station_id] = TableRow(cells, colour_name)
         self.table.show_rows(list(rows), rows.__getitem__, ("Station", ">Dist.", f">{unit}", f">{kind}", " Note"))
         self.plot.show_values(stations, km_per_unit)

@@ -126,7 +126,7 @@ class PickPanel(Panel):
     def _row_colour(self, review: Review, pick: Pick) -> str | None:
         theme = self.controller.theme
         if not (pick.enabled and review.recorded_station_of(pick)):
-            return theme.quiet
+            return theme.secondary_text
         if pick.id in residuals.left_out_reasons(review):
             return theme.warning
         return theme.automatic if pick.is_unreviewed else None

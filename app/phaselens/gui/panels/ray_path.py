@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 
 from phaselens.core.notes import format_lengths
-from phaselens.gui.panels.chart_panel import ChartPanel, Figure
+from phaselens.gui.panels.chart_panel import ChartPanel, PanelCharts
 from phaselens.plots.ray_path import path_chart
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation
@@ -15,17 +15,17 @@ class RayPathPanel(ChartPanel):
     def inputs(self, review: Review) -> Hashable:
         return (review.overlay, navigation.current_marker(review)) if review.stations else None
 
-    def figure(self, review: Review, choices: Sequence[str]) -> Figure:
+    def figure(self, review: Review, choices: Sequence[str]) -> PanelCharts:
         marker = navigation.current_marker(review) if review.stations else None
         if marker is None or review.overlay is None:
-            return Figure([], "A ray path needs an origin and the station's coordinates.")
+            return PanelCharts([], "A ray path needs an origin and the station's coordinates.")
         rays = review.overlay.predicted.rays
         chart_and_depth = path_chart(review.model, rays, marker.row, as_sh=marker.labels[0][1] == 2)
         if chart_and_depth is None:
-            return Figure([], f"{marker.phase} runs along the surface.")
+            return PanelCharts([], f"{marker.phase} runs along the surface.")
         chart, deepest_km = chart_and_depth
         deepest = format_lengths(deepest_km, km_decimals=int(deepest_km < 10))
-        return Figure(
+        return PanelCharts(
             [chart],
             f"{marker.phase}: leaves at {rays.takeoff_deg[marker.row]:.0f}°, reaches {deepest}, "
             f"arrives at {rays.incidence_deg[marker.row]:.0f}° from the vertical.",

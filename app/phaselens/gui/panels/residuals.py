@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 
 from phaselens.core.notes import format_lengths
 from phaselens.core.times import format_time_of_day
-from phaselens.gui.panels.chart_panel import ChartPanel, Figure
+from phaselens.gui.panels.chart_panel import ChartPanel, PanelCharts
 from phaselens.gui.panels.origins import NO_ORIGIN, epicentre_texts
 from phaselens.operations.location.summary import describe
 from phaselens.plots import residuals
@@ -17,7 +17,7 @@ class ResidualPanel(ChartPanel):
     def inputs(self, review: Review) -> Hashable:
         return review.revision, review.predictions, review.current_pick, review.view.station
 
-    def figure(self, review: Review, choices: Sequence[str]) -> Figure:
+    def figure(self, review: Review, choices: Sequence[str]) -> PanelCharts:
         if review.own_origin:
             caption = " ".join(describe(review.own_origin))
             if imported := review.event.imported_origin:
@@ -30,4 +30,4 @@ class ResidualPanel(ChartPanel):
             caption = NO_ORIGIN
         stale = [str(result) for result in review.out_of_date if result.kind == "origin"]
         charts = residuals.residual_charts(review, review.current_pick, review.view.station)
-        return Figure(charts, " ".join([*stale, caption]))
+        return PanelCharts(charts, " ".join([*stale, caption]))

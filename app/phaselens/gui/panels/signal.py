@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from phaselens.core.times import NS_PER_S
-from phaselens.gui.panels.chart_panel import ChartPanel, Figure
+from phaselens.gui.panels.chart_panel import ChartPanel, PanelCharts
 from phaselens.plots import particle_motion, spectrogram
 from phaselens.plots.chart import Chart
 from phaselens.session import captions
@@ -18,14 +18,14 @@ class SignalPanel(ChartPanel):
     def inputs(self, review: Review) -> Hashable:
         return review.view, review.predictions
 
-    def figure(self, review: Review, choices: Sequence[str]) -> Figure:
+    def figure(self, review: Review, choices: Sequence[str]) -> PanelCharts:
         if not review.stations:
-            return Figure([], "This event has no waveforms.")
+            return PanelCharts([], "This event has no waveforms.")
         motion = _motion_charts(review)
         caption = "Particle motion needs at least two components."
         if motion:
             caption = "Thin: the filtered ground motion after the cursor (the dot). Thick: the predicted direction."
-        return Figure([_spectrogram(review), *motion], caption)
+        return PanelCharts([_spectrogram(review), *motion], caption)
 
 
 def _spectrogram(review: Review) -> Chart:

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QWidget
 
 from phaselens.core.events import WaveformFit
 from phaselens.gui.control.controller import SessionController
-from phaselens.gui.panels.chart_panel import ChartPanel, Figure
+from phaselens.gui.panels.chart_panel import ChartPanel, PanelCharts
 from phaselens.gui.scenes.canvas import RIGHT, draw_text, pen, polygon
 from phaselens.gui.theme import colour, font
 from phaselens.operations.waveforms import fit_report
@@ -47,7 +47,7 @@ class TraceGrid(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         """Paint each window's record and synthetic, with its station and correlation."""
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), colour(self.controller.theme.paper))
+            painter.fillRect(self.rect(), colour(self.controller.theme.background))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for index, trace in enumerate(self.traces):
                 self._paint_window(painter, trace, self.box_of(index).adjusted(3, 1, -5, -1))
@@ -64,9 +64,9 @@ class TraceGrid(QWidget):
             painter.drawPolyline(polygon(x, box.bottom() - half_height - values * pixels_per_unit))
         heading = QRectF(box.left(), box.top(), box.width(), 12)
         painter.setFont(font(10))
-        draw_text(painter, heading, "out" if trace.reason else f"{trace.correlation:z.2f}", theme.quiet, RIGHT)
+        draw_text(painter, heading, "out" if trace.reason else f"{trace.correlation:z.2f}", theme.secondary_text, RIGHT)
         label = f"{trace.station_id.rpartition('.')[2]} {trace.wave}"
-        draw_text(painter, heading, label, theme.quiet if trace.reason else theme.ink)
+        draw_text(painter, heading, label, theme.secondary_text if trace.reason else theme.text)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         for trace in (t for n, t in enumerate(self.traces) if self.box_of(n).contains(event.position())):
@@ -109,10 +109,10 @@ class FitPanel(ChartPanel):
     def inputs(self, review: Review) -> Hashable:
         return _fit_of(review), review.origin, review.model
 
-    def figure(self, review: Review, choices: Sequence[str]) -> Figure:
+    def figure(self, review: Review, choices: Sequence[str]) -> PanelCharts:
         fit, values, predictions = _fit_of(review), review.mechanism, review.predictions
         if not (fit and values and predictions):
-            return Figure([], "Ctrl+Shift+G fits depth, moment tensor and Mw to the P and SH waves at 30-90°.")
+            return PanelCharts([], "Ctrl+Shift+G fits depth, moment tensor and Mw to the P and SH waves at 30-90°.")
         traces = review.synthetics.fits.get(fit, ())
         used, rays = {station for station, _ in fit.used}, {}
         tried = used | {station for station, _, _ in fit.left_out}
@@ -125,7 +125,9 @@ class FitPanel(ChartPanel):
         sentences.append("Ctrl+D excludes a trace." if traces else "Ctrl+Shift+G fits again, and shows the traces.")
         if traces and not_shown:
             sentences.append(f"The Report names {len(not_shown)} more left out.")
-        return Figure([waveform_fit.misfit_chart(fit), waveform_fit.sphere_chart(values, rays)], " ".join(sentences))
+        return PanelCharts(
+            [waveform_fit.misfit_chart(fit), waveform_fit.sphere_chart(values, rays)], " ".join(sentences)
+        )
 
     def fill(self, review: Review) -> None:
         super().fill(review)

@@ -109,14 +109,14 @@ def _paint_first_page(
     _paint_title(painter, review, width)
     painter.setFont(_fixed_font(13))
     for line in bulletin.heading_lines(review):
-        draw_text(painter, QRectF(MARGIN, y - 13, width - MARGIN, 17), line, theme.ink)
+        draw_text(painter, QRectF(MARGIN, y - 13, width - MARGIN, 17), line, theme.text)
         y += 17
 
     if len(picks) <= 2 * _ROWS_ON_FIRST_PAGE:
         y += _paint_picks(painter, picks, y, width)
     else:
         text = f"The {len(picks)} readings follow on the next page."
-        draw_text(painter, QRectF(MARGIN, y - 8, width, 17), text, theme.quiet)
+        draw_text(painter, QRectF(MARGIN, y - 8, width, 17), text, theme.secondary_text)
         y += 24
     y += _paint_maps(painter, contents_of(review, layers=layers), QRectF(MARGIN, y, width - 2 * MARGIN, _MAP_HEIGHT))
     if count := len(section.station_order(review)):
@@ -128,7 +128,7 @@ def _paint_first_page(
 
 def _paint_title(painter: QPainter, review: DisplayedEvent, width: int) -> None:
     painter.setFont(font(20, bold=True))
-    draw_text(painter, QRectF(MARGIN, 0, width - MARGIN, 30), bulletin.title(review), THEMES["light"].ink)
+    draw_text(painter, QRectF(MARGIN, 0, width - MARGIN, 30), bulletin.title(review), THEMES["light"].text)
 
 
 def _fixed_font(pixels: int) -> QFont:
@@ -146,7 +146,7 @@ def _paint_picks(painter: QPainter, lines: list[str], top: float, width: int) ->
     painter.setFont(_fixed_font(pixels))
     for column in range(2 if lines else 0):
         for row, line in enumerate([bulletin.PICK_HEADING, *lines[column * rows : (column + 1) * rows]]):
-            painter.setPen(theme.ink if row else theme.quiet)
+            painter.setPen(theme.text if row else theme.secondary_text)
             painter.drawText(QPointF(MARGIN + column * column_width, top + 12 + row * 1.25 * pixels), line)
     return 20 + (rows + 1) * 1.25 * pixels
 
@@ -167,5 +167,5 @@ def _paint_maps(painter: QPainter, contents: MapContents, box: QRectF) -> float:
         painter.restore()
     painter.setFont(font(10))
     credit_box = QRectF(box.left(), box.bottom() - LEGEND_HEIGHT, box.width(), LEGEND_HEIGHT)
-    draw_text(painter, credit_box, _CREDIT, THEMES["light"].quiet, RIGHT)
+    draw_text(painter, credit_box, _CREDIT, THEMES["light"].secondary_text, RIGHT)
     return box.height() + 8

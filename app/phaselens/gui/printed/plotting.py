@@ -139,16 +139,16 @@ def _window_ns(zero_ns: int, start_s: float, end_s: float) -> tuple[int, int]:
 def _paint(displayed: DisplayedEvent, theme: Theme, size: tuple[int, int], fraction: float, painter: QPainter) -> None:
     """Paint the title, the station view in this fraction of the height, and the record section in the rest."""
     (width, height), predictions = size, displayed.predictions
-    painter.fillRect(QRectF(0, 0, width, height), colour(theme.paper))
+    painter.fillRect(QRectF(0, 0, width, height), colour(theme.background))
     details = f"{predictions.depth_km:.4g} km deep, {displayed.model.name}" if predictions else "no origin"
     details += f", {displayed.filter.label if displayed.filter else 'no filter'}"
     if captions.what_predictions_need(displayed) and displayed.origin:
         details += ", no station coordinates"
     title_box = QRectF(MARGIN, 2, width - 2 * MARGIN, HEADER_HEIGHT)
     painter.setFont(font(12))
-    title_box.setWidth(title_box.width() - draw_text(painter, title_box, details, theme.quiet, RIGHT) - 12)
+    title_box.setWidth(title_box.width() - draw_text(painter, title_box, details, theme.secondary_text, RIGHT) - 12)
     painter.setFont(font(14, bold=True))
-    draw_text(painter, title_box, displayed.title, theme.ink)
+    draw_text(painter, title_box, displayed.title, theme.text)
     available = height - HEADER_HEIGHT - 4
     painter.translate(0, HEADER_HEIGHT)
     if station_height := round(fraction * available):

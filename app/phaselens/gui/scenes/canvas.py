@@ -228,20 +228,20 @@ def axis_caption(scale: TimeScale) -> str:
 def draw_time_axis(painter: QPainter, theme: Theme, scale: TimeScale, top: float, caption: str) -> None:
     """Draw a time axis with its ticks, labels and caption, below the y coordinate `top`."""
     painter.setFont(font(11))
-    draw_text(painter, QRectF(MARGIN, top + 3, scale.left - MARGIN - 6, AXIS_HEIGHT - 3), caption, theme.quiet)
-    painter.setPen(pen(theme.rule))
+    draw_text(painter, QRectF(MARGIN, top + 3, scale.left - MARGIN - 6, AXIS_HEIGHT - 3), caption, theme.secondary_text)
+    painter.setPen(pen(theme.border))
     painter.drawLine(QLineF(scale.left, top + 0.5, scale.left + scale.width, top + 0.5))
     for x, text, label_box in _ticks(scale, top):
-        painter.fillRect(math.floor(x), round(top), 1, 4, colour(theme.quiet))
+        painter.fillRect(math.floor(x), round(top), 1, 4, colour(theme.secondary_text))
         if label_box.left() > scale.left - 5 and label_box.right() < scale.left + scale.width + MARGIN:
-            draw_text(painter, label_box, text, theme.quiet)
+            draw_text(painter, label_box, text, theme.secondary_text)
 
 
 def erase_tick_labels(painter: QPainter, theme: Theme, scale: TimeScale, top: float, area: QRectF) -> None:
     """Erase each tick label that would partly show from under something drawn in this area."""
     for _, _, label_box in _ticks(scale, top):
         if label_box.intersects(area):
-            painter.fillRect(label_box.adjusted(-1, 1, 1, 0).toAlignedRect(), colour(theme.paper))
+            painter.fillRect(label_box.adjusted(-1, 1, 1, 0).toAlignedRect(), colour(theme.background))
 
 
 @lru_cache(maxsize=4)

@@ -52,7 +52,7 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def show_charts(self, charts: Sequence[Chart], theme: Theme, *, columns: int = 1, titles: bool = False) -> None:
         """Replace the charts. With `titles`, as in a figure, each has its title and its own x label."""
-        self.setBackground(theme.paper)
+        self.setBackground(theme.background)
         if (len(charts), columns) != (len(self.plots), self._columns):
             self.ci.clear()
             self.plots = [self._new_plot(*divmod(number, columns)) for number in range(len(charts))]
@@ -60,7 +60,7 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         for index, (plot, chart) in enumerate(zip(self.plots, charts, strict=True)):
             below = charts[index + columns] if index + columns < len(charts) else None
             shares_axis = not titles and below is not None and below.x_label == chart.x_label
-            plot.setTitle(_heading(chart, theme, titles) or None, color=theme.ink, size="11px")
+            plot.setTitle(_heading(chart, theme, titles) or None, color=theme.text, size="11px")
             plot.titleLabel.setMinimumWidth(1)
             plot.titleLabel.setPreferredWidth(1)
             self.ci.layout.setColumnStretchFactor(index % columns, chart.stretch)
@@ -123,11 +123,11 @@ def _set_up_axes(plot: pg.PlotItem, chart: Chart, theme: Theme, x_label: str) ->
     for side, label in (("bottom", x_label), ("left", chart.y_label)):
         axis = plot.getAxis(side)
         plot.showAxis(side, bool(chart.y_label))
-        axis.setPen(theme.rule)
-        axis.setTextPen(theme.quiet)
+        axis.setPen(theme.border)
+        axis.setTextPen(theme.secondary_text)
         axis.setStyle(tickFont=font(10), maxTickLevel=1)
         axis.enableAutoSIPrefix(False)
-        axis.setLabel(label or None, **{"color": theme.quiet, "font-size": "11px"})
+        axis.setLabel(label or None, **{"color": theme.secondary_text, "font-size": "11px"})
     plot.getAxis("left").setLogMode(chart.log_y)
     plot.getAxis("left").setWidth(48 if chart.y_label else None)
 
@@ -139,11 +139,11 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
 
     if chart.image:
         values, bounds = chart.image
-        shades = pg.ColorMap([0, 1], [theme.paper, theme.waves[0]])
+        shades = pg.ColorMap([0, 1], [theme.background, theme.waves[0]])
         lookup_table = (pg.colormap.get("viridis") if chart.use_colour_map else shades).getLookupTable(nPts=256)
         plot.addItem(pg.ImageItem(np.asarray(values), lut=lookup_table, levels=(0, 1), rect=QRectF(*bounds)))
     if chart.horizontal_line_y is not None:
-        line = pg.InfiniteLine(float(ordinate(chart.horizontal_line_y)), angle=0, pen=theme.rule)
+        line = pg.InfiniteLine(float(ordinate(chart.horizontal_line_y)), angle=0, pen=theme.border)
         plot.addItem(line, ignoreBounds=True)
     if chart.vertical_line_x is not None:
         line_pen = pg.mkPen("#ffffff" if chart.use_colour_map else theme.selection, width=2)
@@ -182,7 +182,7 @@ def _scatter(points: ChartPoints, y: Any, colour_name: str, theme: Theme) -> pg.
         y[rows],
         symbol=points.symbol,
         size=points.size,
-        pen=pg.mkPen(colour_name, width=1.3) if points.hollow else pg.mkPen(theme.paper, width=0.5),
+        pen=pg.mkPen(colour_name, width=1.3) if points.hollow else pg.mkPen(theme.background, width=0.5),
         brush=None if points.hollow else colour_name,
         antialias=True,
     )

@@ -24,7 +24,7 @@ def pick_colour(pick: Pick, theme: Theme, *, left_out: bool = False) -> str:
     if left_out:
         return theme.warning
     if not pick.enabled or pick.is_amplitude:
-        return theme.quiet
+        return theme.secondary_text
     return theme.automatic if pick.is_unreviewed else theme.pick
 
 
@@ -72,12 +72,12 @@ def draw_flag(
         painter.setPen(pen(colour_name))
         painter.drawLine(QLineF(min(max(x, box.left()), box.right()), box.bottom() - 1, x, bottom))
         hollow = colour_name != theme.pick
-        painter.setBrush(colour(theme.paper if hollow else colour_name))
+        painter.setBrush(colour(theme.background if hollow else colour_name))
         painter.drawRoundedRect(box, 2, 2)
-        draw_text(painter, box, text, colour_name if hollow else theme.paper, CENTRE)
+        draw_text(painter, box, text, colour_name if hollow else theme.background, CENTRE)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         if current:
-            painter.setPen(pen(theme.ink, width=1.5))
+            painter.setPen(pen(theme.text, width=1.5))
             painter.drawRoundedRect(box.adjusted(-1.5, -1.5, 1.5, 1.5), 3, 3)
     return box
 

@@ -219,8 +219,8 @@ class SceneView(QWidget, Generic[S]):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             if self.review is None:
-                painter.fillRect(self.rect(), colour(self.controller.theme.paper))
-                painter.setPen(colour(self.controller.theme.quiet))
+                painter.fillRect(self.rect(), colour(self.controller.theme.background))
+                painter.setPen(colour(self.controller.theme.secondary_text))
                 painter.setFont(font(14))
                 painter.drawText(self.rect(), CENTRE | Qt.TextFlag.TextWordWrap, self.empty_text)
             elif self.is_ready(self.review):
@@ -246,7 +246,7 @@ class SceneView(QWidget, Generic[S]):
         self._keep_polling()
         self._is_faded = time.monotonic() > self._waiting_since + _FADE_AFTER_S
         if self._is_faded or self._background.size() != self.size() * self.devicePixelRatioF():
-            painter.fillRect(self.rect(), colour(self.controller.theme.paper))
+            painter.fillRect(self.rect(), colour(self.controller.theme.background))
             painter.setOpacity(0.3)
             painter.drawImage(0, 0, self._background)
 

@@ -30,18 +30,18 @@ class SectionLabels:
         """Paint the header, and the label of each row that has space for one."""
         theme, free_area = self._theme, QRectF(GUTTER, 0, right - GUTTER, HEADER_HEIGHT)
         painter.setFont(font(12, bold=True))
-        draw_text(painter, QRectF(MARGIN, 0, GUTTER - MARGIN, HEADER_HEIGHT), "Record section", theme.ink)
+        draw_text(painter, QRectF(MARGIN, 0, GUTTER - MARGIN, HEADER_HEIGHT), "Record section", theme.text)
         painter.setFont(font(12))
-        free_area.setLeft(free_area.left() + draw_text(painter, free_area, self._summary, theme.ink) + 18)
+        free_area.setLeft(free_area.left() + draw_text(painter, free_area, self._summary, theme.text) + 18)
         painter.setFont(font(11))
         if text_width(painter, self._legend) < free_area.width():
-            draw_text(painter, free_area, self._legend, theme.quiet, RIGHT)
+            draw_text(painter, free_area, self._legend, theme.secondary_text, RIGHT)
         last_labelled_y = -math.inf
         for row, y in enumerate(self._y):
             if y - last_labelled_y >= self._font_size - 0.01:
                 last_labelled_y = y
                 self.paint_row_label(painter, row)
-        painter.setPen(pen(theme.rule))
+        painter.setPen(pen(theme.border))
         painter.drawLine(QLineF(0, HEADER_HEIGHT + 0.5, right, HEADER_HEIGHT + 0.5))
 
     def paint_row_label(self, painter: QPainter, row: int) -> None:
@@ -50,11 +50,11 @@ class SectionLabels:
         box, prefix = QRectF(MARGIN, self._y[row] - 8, GUTTER - MARGIN - 10, 16), "! " if is_suspect else ""
         painter.setFont(font(self._font_size - 1))
         narrow_text = distance_or_azimuth.replace(" ", "\u200a")
-        box.setWidth(box.width() - draw_text(painter, box, narrow_text, theme.quiet, RIGHT) - 2)
+        box.setWidth(box.width() - draw_text(painter, box, narrow_text, theme.secondary_text, RIGHT) - 2)
         painter.setFont(font(self._font_size))
         if text_width(painter, prefix + label) > box.width():
             label = label.rpartition(".")[2]
-        draw_text(painter, box, prefix + label, theme.warning if is_suspect else theme.ink)
+        draw_text(painter, box, prefix + label, theme.warning if is_suspect else theme.text)
 
 
 def _distance_or_azimuth(review: DisplayedEvent, station_id: str) -> str:

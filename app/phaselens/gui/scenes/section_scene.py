@@ -19,7 +19,7 @@ from phaselens.gui.theme import Theme, colour, font
 from phaselens.processing import residuals
 from phaselens.processing.prediction.markers import label_order
 from phaselens.processing.prediction.synthetics import SyntheticWaveform
-from phaselens.processing.prediction.travel_times import same_family
+from phaselens.processing.prediction.travel_times import phase_covers_branch
 from phaselens.processing.traces.trace import Trace
 from phaselens.session import section
 from phaselens.session.displayed_event import DisplayedEvent
@@ -114,7 +114,7 @@ class SectionScene(Scene):
         return self.plot.top() + (2 * position + 1) * self.half_row
 
     def _paint_labels(self, painter: QPainter) -> None:
-        painter.fillRect(self.box, colour(self.theme.paper))
+        painter.fillRect(self.box, colour(self.theme.background))
         self.labels.paint(painter, self.plot.right())
 
     @cached_method(1)
@@ -156,7 +156,7 @@ class SectionScene(Scene):
             height_per_row = self.plot.height() / self._station_count
             top = self.plot.top() + self.rows.start * height_per_row
             thumb = QRectF(self.box.right() - 7, top, 4, max(len(self.stations) * height_per_row, 8))
-            painter.fillRect(thumb, colour(theme.quiet, 0.5))
+            painter.fillRect(thumb, colour(theme.secondary_text, 0.5))
 
     def paint_foreground(self, painter: QPainter, *, interactive: bool = True) -> None:
         if interactive and self.review.view.station in self.stations:
@@ -172,13 +172,13 @@ class SectionScene(Scene):
         shade = colour(theme.selection, 0.14)
         if view.true_distance:
             # Its label may have been left out for a neighbour's.
-            painter.fillRect(QRectF(0, top, GUTTER - 6, height), colour(theme.paper))
+            painter.fillRect(QRectF(0, top, GUTTER - 6, height), colour(theme.background))
             self.labels.paint_row_label(painter, row)
         painter.fillRect(QRectF(0, top, GUTTER - 6, height), shade)
         painter.fillRect(QRectF(0, top, 3, height), colour(theme.selection))
         painter.fillRect(QRectF(left, top, right - left, height).intersected(self.plot), shade)
         if self.scale.contains(cursor):
-            canvas.draw_vertical_line(painter, cursor, top, top + height, pen(theme.ink, 0.85))
+            canvas.draw_vertical_line(painter, cursor, top, top + height, pen(theme.text, 0.85))
 
     def _paint_picks(self, painter: QPainter) -> None:
         review, theme, left_out = self.review, self.theme, residuals.left_out_reasons(self.review)
@@ -220,7 +220,7 @@ class SectionScene(Scene):
         for trace, peak, y in zip(traces, decimated.peaks, self.y, strict=True):
             if peak is None and self.half_row >= 5:
                 message = "no data at this time" if trace else f"no {view.rotation[view.component]} component"
-                draw_text(painter, QRectF(GUTTER + 4, y - 8, self.plot.width(), 16), message, self.theme.quiet)
+                draw_text(painter, QRectF(GUTTER + 4, y - 8, self.plot.width(), 16), message, self.theme.secondary_text)
 
     def _paint_curve(self, painter: QPainter, curve: section.TravelTimeCurve, x: np.ndarray, y: np.ndarray) -> None:
         view, colours = self.review.view, self.theme.waves
@@ -255,7 +255,7 @@ class SectionScene(Scene):
                 continue
             width = canvas.text_width(painter, curve.phase) + 5
             # P and S are always named, if need be farther down their curves.
-            is_main = same_family(curve.phase, "P") or same_family(curve.phase, "S")
+            is_main = phase_covers_branch(curve.phase, "P") or phase_covers_branch(curve.phase, "S")
             points = inside[:: max(1, len(inside) // 6)] if is_main else inside[:1]
             label_box = labels.place(
                 QRectF(x[point] - width * side, y[point] - _LABEL_HEIGHT + 1, width, _LABEL_HEIGHT - 2)
@@ -264,5 +264,5 @@ class SectionScene(Scene):
             )
             if label_box:
                 labelled.add(curve.phase)
-                painter.fillRect(label_box, colour(self.theme.paper, 0.8))
+                painter.fillRect(label_box, colour(self.theme.background, 0.8))
                 draw_text(painter, label_box, curve.phase, self.theme.waves[curve.dominant_wave_type], canvas.CENTRE)

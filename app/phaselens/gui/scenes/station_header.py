@@ -17,7 +17,7 @@ def draw_header(painter: QPainter, review: DisplayedEvent, theme: Theme, width: 
     """Draw the header. `legends` are wordings of the synthetics' legend, from the fullest to the shortest."""
     station_id, station = review.view.station, review.stations[review.view.station]
     painter.setFont(font(14, bold=True))
-    draw_text(painter, QRectF(MARGIN, 0, GUTTER - MARGIN - 4, HEADER_HEIGHT), station.label, theme.ink)
+    draw_text(painter, QRectF(MARGIN, 0, GUTTER - MARGIN - 4, HEADER_HEIGHT), station.label, theme.text)
     painter.setFont(font(12))
     details, sensors = [], station.sensors
     if separation := review.distance_azimuth(station_id):
@@ -28,13 +28,13 @@ def draw_header(painter: QPainter, review: DisplayedEvent, theme: Theme, width: 
     details.append(review.sensor(station_id).name + (f" (of {len(sensors)})" if len(sensors) > 1 else ""))
     details += captions.station_details(review)
     free_area = QRectF(GUTTER, 0, width, HEADER_HEIGHT)
-    free_area.setLeft(free_area.left() + draw_text(painter, free_area, "   ".join(details), theme.ink) + 18)
+    free_area.setLeft(free_area.left() + draw_text(painter, free_area, "   ".join(details), theme.text) + 18)
     if warnings := captions.station_warnings(review):
         free_area.setLeft(free_area.left() + draw_text(painter, free_area, "; ".join(warnings), theme.warning) + 18)
     if review.synthetics.are_shown and review.overlay:
         painter.setFont(font(11))
         fitting = (text for text in legends if canvas.text_width(painter, text) < free_area.width())
-        draw_text(painter, free_area, next(fitting, ""), theme.quiet, RIGHT)
+        draw_text(painter, free_area, next(fitting, ""), theme.secondary_text, RIGHT)
     elif review.overlay and review.view.envelopes:
         _draw_legend(painter, review, theme, free_area)
 
@@ -47,9 +47,9 @@ def _draw_legend(painter: QPainter, review: DisplayedEvent, theme: Theme, free_a
         needed = canvas.text_width(painter, before + after) + swatches + 8
         if needed <= free_area.width():
             x = free_area.right() - needed
-            x += draw_text(painter, QRectF(x, 0, needed, HEADER_HEIGHT), before, theme.quiet) + 8
+            x += draw_text(painter, QRectF(x, 0, needed, HEADER_HEIGHT), before, theme.secondary_text) + 8
             for wave_type, colour_name in zip(WAVE_TYPES, theme.waves, strict=True):
                 painter.fillRect(QRectF(x, HEADER_HEIGHT / 2 - 4, 14, 8), colour(colour_name, 0.5))
                 x += draw_text(painter, QRectF(x + 18, 0, needed, HEADER_HEIGHT), wave_type, colour_name) + 26
-            draw_text(painter, QRectF(x, 0, needed, HEADER_HEIGHT), after, theme.quiet)
+            draw_text(painter, QRectF(x, 0, needed, HEADER_HEIGHT), after, theme.secondary_text)
             return

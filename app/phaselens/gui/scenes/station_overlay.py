@@ -102,7 +102,7 @@ def draw_arrivals(
                 placed.append((label_box, marker.phase, colour_name))
                 labelled_x[component].append(x)
     for label_box, phase, colour_name in placed:
-        painter.fillRect(label_box, colour(theme.paper, 0.8))
+        painter.fillRect(label_box, colour(theme.background, 0.8))
         draw_text(painter, label_box, phase, colour_name, CENTRE)
 
 
@@ -115,5 +115,5 @@ def draw_fit_labels(painter: QPainter, theme: Theme, texts: Sequence[str], layou
         if box.height() > _MIN_HEIGHT_FOR_TWO_LINES:
             top, lefts = box.bottom() - LABEL_HEIGHT, lefts[1:]
         if text and (label_box := layout.place(QRectF(left, top, width, LABEL_HEIGHT - 1) for left in lefts)):
-            painter.fillRect(label_box, colour(theme.paper, 0.85))
-            draw_text(painter, label_box, text, theme.quiet, CENTRE)
+            painter.fillRect(label_box, colour(theme.background, 0.85))
+            draw_text(painter, label_box, text, theme.secondary_text, CENTRE)

@@ -124,7 +124,7 @@ class StationScene(Scene):
     def paint_background(self, painter: QPainter, *, interactive: bool = True) -> None:
         review, theme, view = self.review, self.theme, self.review.view
         self._pixel_ratio = canvas.pixel_ratio_of(painter)
-        painter.fillRect(self.box, colour(theme.paper))
+        painter.fillRect(self.box, colour(theme.background))
         legends = captions.waveform_legend(self.waveform) if self.has_synthetics else ["predicting…"]
         draw_header(painter, review, theme, self.plot.width(), legends)
         self._paint_component_labels(painter, self._component if interactive else None)
@@ -170,7 +170,7 @@ class StationScene(Scene):
                 pick_markers.draw_other_event_pick(painter, self.theme, x, trace_box.top(), trace_box.bottom())
                 box = QRectF(x + 3, trace_box.bottom() - 16, canvas.text_width(painter, text) + 2, 14)
                 if labels.place([box]):
-                    draw_text(painter, box, text, self.theme.quiet)
+                    draw_text(painter, box, text, self.theme.secondary_text)
 
     def _paint_pick_lines(self, painter: QPainter, picks: Sequence[Pick]) -> None:
         theme, plot, left_out_ids = self.theme, self.plot, residuals.left_out_reasons(self.review)
@@ -194,7 +194,7 @@ class StationScene(Scene):
                 continue
             pick = Pick("", amplitude.channel, name, amplitude.time_ns)
             as_picks.append(replace(pick, status="rejected") if amplitude.rejected else pick)
-            box, colour_name = self._box_of(pick), self.theme.quiet if amplitude.rejected else self.theme.pick
+            box, colour_name = self._box_of(pick), self.theme.secondary_text if amplitude.rejected else self.theme.pick
             if amplitude.extremes and is_as_measured:
                 first_ns, first_value, second_ns, second_value = amplitude.extremes
                 trace_box = box.adjusted(0, box.height() - 2 * self._half_height, 0, 0)
@@ -202,7 +202,7 @@ class StationScene(Scene):
                 xs = [self.x_of(first_ns), self.x_of(second_ns)]
                 pick_markers.draw_peak_to_peak(painter, colour_name, trace_box, xs, heights)
             else:
-                canvas.draw_vertical_line(painter, x, box.top(), box.bottom(), pen(self.theme.quiet))
+                canvas.draw_vertical_line(painter, x, box.top(), box.bottom(), pen(self.theme.secondary_text))
         return as_picks
 
     @property
@@ -225,15 +225,15 @@ class StationScene(Scene):
         x = self.x_of(view.cursor_ns)
         if not self.scale.contains(x):
             return
-        canvas.draw_vertical_line(painter, x, plot.top(), plot.bottom() + 3, pen(theme.ink, 0.85))
+        canvas.draw_vertical_line(painter, x, plot.top(), plot.bottom() + 3, pen(theme.text, 0.85))
         painter.setFont(font(11, bold=True))
         width = canvas.text_width(painter, view.armed) + 14
         badge = QRectF(min(x - width / 2, self.box.right() - width), plot.bottom() + 3, width, AXIS_HEIGHT - 5)
         canvas.erase_tick_labels(painter, theme, self.scale, plot.bottom(), badge.adjusted(-2, 0, 2, 0))
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(colour(theme.ink))
+        painter.setBrush(colour(theme.text))
         painter.drawRoundedRect(badge, 3, 3)
-        draw_text(painter, badge, view.armed, theme.paper, canvas.CENTRE)
+        draw_text(painter, badge, view.armed, theme.background, canvas.CENTRE)
 
     def pick_with_flag_at(self, point: QPointF) -> Pick | None:
         """Return the pick whose flag is at a point, which is found by drawing the flags again off screen."""
@@ -262,14 +262,19 @@ class StationScene(Scene):
             if component == selected:
                 painter.fillRect(QRectF(0, top, GUTTER - 6, height), colour(theme.selection, 0.14))
                 painter.fillRect(QRectF(0, top, 3, height), colour(theme.selection))
-            painter.fillRect(QRectF(0, round(top), self.plot.right(), 1), colour(theme.rule))
+            painter.fillRect(QRectF(0, round(top), self.plot.right(), 1), colour(theme.border))
             painter.setFont(font(16, bold=True))
             letter_box = QRectF(MARGIN, top, _PEAKS_LEFT - MARGIN, height)
-            draw_text(painter, letter_box, trace.component.label, theme.ink if component == selected else theme.quiet)
+            draw_text(
+                painter,
+                letter_box,
+                trace.component.label,
+                theme.text if component == selected else theme.secondary_text,
+            )
             painter.setFont(font(11))
             text = "no data here" if peak is None else format_amplitude(peak, trace.unit)
             peak_box = QRectF(_PEAKS_LEFT, top, GUTTER - 12 - _PEAKS_LEFT, height)
-            draw_text(painter, peak_box, text, theme.quiet, canvas.RIGHT)
+            draw_text(painter, peak_box, text, theme.secondary_text, canvas.RIGHT)
 
     def _is_clear(self, component: int, box: QRectF) -> bool:
         """Tell whether a component's trace stays beneath a box."""

@@ -40,7 +40,7 @@ class KeyButton(QPushButton):
         box = QRectF(self.rect()).adjusted(_MARGIN, 0, -_MARGIN, 0)
         with QPainter(self) as painter:
             painter.setFont(font(12))
-            draw_text(painter, box, self.name, self._controller.theme.ink)
+            draw_text(painter, box, self.name, self._controller.theme.text)
             painter.setFont(font(11))
             draw_text(painter, box, self.key, self._controller.theme.waves[0], RIGHT)
 

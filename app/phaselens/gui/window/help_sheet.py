@@ -113,7 +113,7 @@ class HelpSheet(QTextBrowser):
         cells = "".join(f"{column_start}{column}</table></td>" for column in columns)
         self.setHtml(
             f'<body style="font-size: {12 if show_all else 13}px">'
-            f'<span style="color: {theme.quiet}">{html.escape(hint)}</span>'
+            f'<span style="color: {theme.secondary_text}">{html.escape(hint)}</span>'
             f'<table width="100%"><tr>{cells}</tr></table></body>'
         )
         self.resize(width, parent.height() - 24)

@@ -193,7 +193,7 @@ class MainWindow(QMainWindow):
         self.prompt.dismiss()
         self._withdraw_alert(self._event_alert)
         self.notice.set_text("")
-        if session.is_fresh and review.model_question:
+        if session.is_fresh and review.model_choice_prompt:
             self.trigger("model.choose")
 
     def _refresh(self) -> None:

@@ -79,7 +79,7 @@ class Toolbar(QToolBar):
 
     def _add_label(self, text: str) -> None:
         label = plain_label(text)
-        label.setObjectName("quiet")
+        label.setObjectName("secondary_text")
         label.setContentsMargins(10, 0, 3, 0)
         self.addWidget(label)
 

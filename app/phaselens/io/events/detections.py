@@ -15,7 +15,7 @@ from phaselens.core.waveforms import TraceSource, event_window_ns
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.quakeml.elements import BED, SCORE_SUFFIX, add_children, comment
 from phaselens.io.quakeml.patching import input_element
-from phaselens.io.quakeml.reading import with_element
+from phaselens.io.quakeml.reading import event_from_edited_element
 from phaselens.io.quakeml.result_elements import as_imported
 from phaselens.io.read_result import EventSource, StationOnset, onsets_of
 
@@ -81,7 +81,7 @@ def detection_event(detection: Detection) -> Event:
     event = Event(key, detection.picks, (origin,), tuple(magnitudes), provenance=provenance)
     element = input_element(replace(event, type="earthquake", type_certainty="suspected"))
     add_children(element.find(BED + "origin"), [comment(f"Detection score {detection.score:.1f}.", key + SCORE_SUFFIX)])
-    return with_element(event, element)
+    return event_from_edited_element(event, element)
 
 
 def detection_entry(detection: Detection, path: Path) -> EventEntry:

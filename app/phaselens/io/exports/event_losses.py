@@ -175,7 +175,7 @@ def lost_flags(title: str, events: Sequence[ExportEvent]) -> list[str]:
     times_by_flag: dict[tuple[str, str], list[str]] = {}
     for exported in events:
         for prefix, text in results.flags_of(exported):
-            noun = "origin" if prefix == results.ORIGIN_NOTE else "mechanism"
+            noun = "origin" if prefix == results.ORIGIN_FLAG_PREFIX else "mechanism"
             shortened = textwrap.shorten(text, _LONGEST_FLAG, placeholder="…")
             times_by_flag.setdefault((noun, shortened), []).append(format_date_time(exported.event.listed_time_ns))
     sentences = [

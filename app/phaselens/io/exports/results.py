@@ -20,7 +20,7 @@ from phaselens.core.events.origins import FORMAL_ERRORS_REMARK
 from phaselens.core.events.picks import ID_PREFIX
 from phaselens.io.exports.export_event import ExportEvent
 
-ORIGIN_NOTE, MECHANISM_NOTE = "Origin note: ", "Mechanism note: "
+ORIGIN_FLAG_PREFIX, MECHANISM_FLAG_PREFIX = "Origin note: ", "Mechanism note: "
 """The prefixes of a comment line about one result, so that it can be dropped when that result is replaced."""
 _CALIBRATION_METHOD = "phaselens/calibration"
 _SILENT_COMMENTS = ("", "Review: in progress.", "Review: new.")
@@ -107,25 +107,29 @@ def centroid_with(event: Event, values: tuple[float, ...]) -> Origin | None:
 
 def comments_of(event: Event) -> list[str]:
     """Return the event's comments, without the flags of its results or the status of an unfinished review."""
-    texts = (text for text in map(_on_one_line, event.comments) if not text.startswith((ORIGIN_NOTE, MECHANISM_NOTE)))
+    texts = (
+        text
+        for text in map(_on_one_line, event.comments)
+        if not text.startswith((ORIGIN_FLAG_PREFIX, MECHANISM_FLAG_PREFIX))
+    )
     return [text for text in texts if text not in _SILENT_COMMENTS]
 
 
 def flags_of(exported: ExportEvent) -> list[tuple[str, str]]:
-    """Return the flags on the preferred origin and mechanism, as pairs of ORIGIN_NOTE or MECHANISM_NOTE and a text."""
+    """Return the flags on the preferred origin and mechanism, as pairs of ORIGIN_FLAG_PREFIX or MECHANISM_FLAG_PREFIX and a text."""
     event, origin, flags = exported.as_quakeml, exported.origin, []
     if origin:
         texts = ["This origin is marked rejected."] if metadata_of(origin).is_rejected else []
         texts += _comments_on(origin)
         if origin.id == event.origins[0].id and not exported.has_own_origin:
-            texts += _flags_in_comments(event, ORIGIN_NOTE)
-        flags += [(ORIGIN_NOTE, text) for text in texts]
+            texts += _flags_in_comments(event, ORIGIN_FLAG_PREFIX)
+        flags += [(ORIGIN_FLAG_PREFIX, text) for text in texts]
     if mechanism := event.mechanism:
         if is_our_method(metadata_of(mechanism).method_id):
             texts = [text for text in _comments_on(mechanism) if not text.startswith("Left out:")]
         else:
-            texts = _flags_in_comments(event, MECHANISM_NOTE)
-        flags += [(MECHANISM_NOTE, text) for text in texts]
+            texts = _flags_in_comments(event, MECHANISM_FLAG_PREFIX)
+        flags += [(MECHANISM_FLAG_PREFIX, text) for text in texts]
     return list(dict.fromkeys(flags))
 
 

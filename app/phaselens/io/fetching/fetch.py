@@ -52,7 +52,7 @@ class Request:
     channels: str
     radius_deg: tuple[float, float] | None
     """The least and the greatest distance; None for those that suit the magnitude."""
-    most_stations: int
+    max_stations: int
 
 
 def fetch(request: Request, folder: Path, progress: Progress, timeout_s: float) -> tuple[list[Note], int]:
@@ -60,7 +60,7 @@ def fetch(request: Request, folder: Path, progress: Progress, timeout_s: float) 
     if bool(request.event_id) == bool(request.origin):
         raise InputError("give either an event id or an origin")
     nearest, farthest = request.radius_deg or (0, 1)
-    if request.most_stations < 1 or not 0 <= nearest < farthest <= 180:
+    if request.max_stations < 1 or not 0 <= nearest < farthest <= 180:
         raise InputError("ask for at least one station, between two distances from 0° to 180°, the nearer first")
     client, notes = FdsnClient(request.service, timeout_s, progress), list[Note]()
     _prepare_folder(request, folder)
@@ -69,7 +69,7 @@ def fetch(request: Request, folder: Path, progress: Progress, timeout_s: float) 
     progress(0, 0, "Looking for stations")
     candidates = _candidate_stations(request, event, folder, client)
     fetch_one = partial(_fetch_station, client, event, folder)
-    failed = _fetch_stations(candidates, request.most_stations, fetch_one, progress, notes)
+    failed = _fetch_stations(candidates, request.max_stations, fetch_one, progress, notes)
     if not failed and not _has_waveforms(folder):
         causes = "; ".join(report_lines(notes, limit=3))
         raise InputError(f"{request.service} gave no waveforms; it may have them later, so try again. {causes}")

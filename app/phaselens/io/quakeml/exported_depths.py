@@ -3,7 +3,7 @@
 from phaselens.core.events import Event
 from phaselens.io.quakeml.elements import BED, MODEL_SUFFIX, children_by_id, set_text
 from phaselens.io.quakeml.patching import input_element
-from phaselens.io.quakeml.reading import with_element
+from phaselens.io.quakeml.reading import event_from_edited_element
 from phaselens_engine.source import migrate_packed_model
 
 OUTDATED_REMARK = "The depth counts from"
@@ -25,4 +25,4 @@ def with_depths_below_sea_level(event: Event) -> Event:
                         set_text(comment, "text", f"{origin.quality.model} {model_text}")
                     elif comment.findtext(BED + "text", "").startswith(OUTDATED_REMARK):
                         stated.remove(comment)
-    return event if element is None else with_element(event, element)
+    return event if element is None else event_from_edited_element(event, element)

@@ -7,10 +7,10 @@ from phaselens.core.channels import ChannelId
 from phaselens.core.times import NS_PER_S
 from phaselens.io.quakeml.elements import (
     BED,
-    LOCATION_PREFIX,
     PLANE_ANGLES,
     PREFERRED_TAGS,
     RESULT_TAGS,
+    REVIEW_ORIGIN_ID_PREFIX,
     TENSOR_COMPONENTS,
     Fields,
     children_by_id,
@@ -58,7 +58,7 @@ def _merge_results(
             _update_references(element, renamed, left_out)
             stated = _ResultValues.of(element)
             same = next((our_id for our_id, other in values.items() if _IS_SAME_BY_TAG[tag](stated, other)), None)
-            if same is None or key.startswith(LOCATION_PREFIX):
+            if same is None or key.startswith(REVIEW_ORIGIN_ID_PREFIX):
                 first.append(element)
                 continue
             renamed[key] = same

@@ -33,11 +33,11 @@ from phaselens.io.quakeml.elements import (
 )
 from phaselens.io.quakeml.mechanism_elements import mechanism_xml
 from phaselens.io.quakeml.pick_elements import (
-    following_arrivals,
     governing_arrivals,
     patch_arrivals,
     patch_pick,
     pick_xml,
+    updated_arrivals,
 )
 from phaselens.io.quakeml.reading import REGION_TYPES, read_normalised
 from phaselens.io.xml import Element, valid_id
@@ -157,7 +157,7 @@ def _result_xml(result: _Result, event: Event, picks_as_read: Iterable[Pick] = (
     match result:
         case Origin():
             before, after = ({pick.id: pick for pick in picks} for picks in (picks_as_read, event.picks))
-            return results.origin_xml(result, following_arrivals(result.arrivals, before, after))
+            return results.origin_xml(result, updated_arrivals(result.arrivals, before, after))
         case Magnitude():
             return results.magnitude_xml(result)
         case StationMagnitude():

@@ -172,7 +172,7 @@ def patch_pick(element: Element, before: Pick, after: Pick) -> None:
     patch(element, old, new)
 
 
-def following_arrivals(
+def updated_arrivals(
     arrivals: Iterable[Arrival], before: Mapping[str, Pick], after: Mapping[str, Pick]
 ) -> tuple[Arrival, ...]:
     """Return the arrivals updated for changes to their picks, without those whose picks have been deleted."""

@@ -114,7 +114,7 @@ def read_normalised(element: Element, text: bytes = b"", notes: list[Note] | Non
     return replace(event, provenance=replace(event.provenance, quakeml_event=event)) if text else event
 
 
-def with_element(event: Event, element: Element) -> Event:
+def event_from_edited_element(event: Event, element: Element) -> Event:
     """Return the event read from an edited element, keeping what `event` has from sources other than QuakeML."""
     read = read_normalised(element, event_text(element))
     names = ("quakeml", "quakeml_event", "picks", "pick_details", "origin_id", "magnitude_id", "mechanism_id")

@@ -41,7 +41,7 @@ def is_plain_model(path: Path) -> bool:
     return bool(len(p_s) and len(s_s) and 1.5 < _TEST_DEPTH_KM / p_s[0] < 9 and 1.35 < s_s[0] / p_s[0] < 3)
 
 
-def line_error(path: Path) -> str:
+def describe_model_error(path: Path) -> str:
     """Return the number and the error of the line at which a velocity model fails to load, or an empty string."""
     try:
         load_model(path)

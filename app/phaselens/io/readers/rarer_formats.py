@@ -32,7 +32,7 @@ def failure_hint(path: Path, head: bytes) -> str:
     """Return a clause for an error message, on why a text file that is nearly a table or a model cannot be read."""
     text = decode_table(head, [])
     is_meant_as_a_model = path.suffix.lower() in _MODEL_SUFFIXES or _MODEL_HEADER.search(text[:1000])
-    model_error = models.line_error(path) if is_meant_as_a_model else ""
+    model_error = models.describe_model_error(path) if is_meant_as_a_model else ""
     return f"; as a velocity model, {model_error}" if model_error else table_files.missing_column_hint(text)
 
 
@@ -51,7 +51,7 @@ def _scan_deck(scan: Callable[[Path], ReadResult], path: Path) -> ReadResult:
     may_hold_model = b"LAYER" in data if scan is station_lists.scan else bool(result.channels)
     if may_hold_model:
         result.extend(models.scan(path))
-    if scan is station0.scan and not result.models and (model_error := models.line_error(path)):
+    if scan is station0.scan and not result.models and (model_error := models.describe_model_error(path)):
         result.notes.append(Note("skipped", f"the velocity model: {model_error}"))
     return result
 

@@ -14,7 +14,7 @@ from phaselens.io.responses import plausibility
 from phaselens.io.responses.candidates import DeferredResponse, ResponseAssessment, ResponseCandidate
 from phaselens.io.responses.plausibility import RecordStatistics
 from phaselens.io.responses.poles_zeros import flat_response
-from phaselens.io.responses.samples import are_single_counts
+from phaselens.io.responses.samples import is_smallest_count_factor
 
 _LENGTH_UNITS = {1.0: "m", 1e2: "cm", 1e3: "mm", 1e6: "µm", 1e9: "nm"}
 """The units of length, by how many of each make a metre."""
@@ -147,7 +147,9 @@ def _from_assessment(assessment: ResponseAssessment, record: RecordStatistics) -
 def _unit_of_divided_counts(candidate: ResponseCandidate, record: RecordStatistics) -> float | None:
     """Return how many of the samples' unit make a metre, if they are counts that were divided by the gain."""
     counts_per_si = abs(candidate.gain)
-    return next((per for per in _LENGTH_UNITS if are_single_counts(record.segment.samples, counts_per_si / per)), None)
+    return next(
+        (per for per in _LENGTH_UNITS if is_smallest_count_factor(record.segment.samples, counts_per_si / per)), None
+    )
 
 
 def _accepted(assessment: ResponseAssessment, candidate: ResponseCandidate) -> UnitConversion:

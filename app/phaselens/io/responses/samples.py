@@ -38,7 +38,7 @@ def are_counts(samples: Samples, counts_per_unit: float = 1.0) -> bool:
     return bool(is_evidence.sum() >= _MIN_SAMPLES_TESTED and is_whole[is_evidence].mean() >= _MIN_WHOLE_FRACTION)
 
 
-def are_single_counts(samples: Samples, counts_per_unit: float) -> bool:
+def is_smallest_count_factor(samples: Samples, counts_per_unit: float) -> bool:
     """Tell whether the samples times a factor are counts, and would not be with a smaller factor.
 
     Samples that are whole after scaling by some factor are also whole after scaling by its multiples.

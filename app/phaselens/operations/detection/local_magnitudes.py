@@ -13,7 +13,7 @@ from phaselens.io.events.detections import Detection
 from phaselens.operations.magnitudes.sensors import calibrated_part, passband_problem, rate_problem
 from phaselens.operations.magnitudes.windows import ML_SLOWEST_KM_S
 from phaselens.processing.traces.components import Component, rotated_components
-from phaselens.processing.traces.quality import SPOILS_AMPLITUDES, mask_of
+from phaselens.processing.traces.quality import DEFECTS_AFFECTING_AMPLITUDES, mask_of
 from phaselens.processing.traces.trace import has_responses, process_trace
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.signal import peak_trough_pairs
@@ -71,7 +71,9 @@ def _peak_amplitudes(sensor: Sensor, components: Sequence[Component]) -> PeakAmp
             if last_end_ns is not None:  # a gap counts however short it is
                 row[(last_end_ns - start_ns) // NS_PER_S] = np.nan
             last_end_ns = segment.end_ns
-    for span in (span for mask in mask_of(sensor).values() for span in mask if span.defect in SPOILS_AMPLITUDES):
+    for span in (
+        span for mask in mask_of(sensor).values() for span in mask if span.defect in DEFECTS_AFFECTING_AMPLITUDES
+    ):
         metres[:, max(span.start_ns - start_ns, 0) // NS_PER_S : (span.end_ns - start_ns) // NS_PER_S + 1] = np.nan
     return PeakAmplitudes(start_ns, metres)
 

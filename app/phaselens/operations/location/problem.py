@@ -100,8 +100,8 @@ def location_problem(
     The arguments are those of `phaselens.locate`.
     """
     event, origin = context.event, None if from_picks else context.origin
-    if context.model_question:
-        raise ModelChoiceError(context.model_question)
+    if context.model_choice_prompt:
+        raise ModelChoiceError(context.model_choice_prompt)
     if hold and origin is None:
         raise PreconditionError(f"There is no origin whose {' and '.join(sorted(hold))} could be held.")
     if hold is None:

@@ -120,7 +120,7 @@ def corrections(
     events, settings = as_events(events), settings or load_settings()
     model = as_model(model)
     contexts = {n: EventContext(e, stations, None, model, settings) for n, e in enumerate(events) if not e.is_rejected}
-    if question := next(filter(None, (context.model_question for context in contexts.values())), ""):
+    if question := next(filter(None, (context.model_choice_prompt for context in contexts.values())), ""):
         raise ModelChoiceError(question)
     used = {n for n in contexts if events[n].status == "reviewed" or not reviewed_only}
     problems = {n: problem for n in contexts if (relocate or n in used) and (problem := _problem(contexts[n]))}

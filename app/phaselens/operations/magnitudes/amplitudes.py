@@ -22,7 +22,12 @@ from phaselens.operations.magnitudes.windows import AmplitudeWindow, amplitude_w
 from phaselens.processing.context import EventContext
 from phaselens.processing.prediction.travel_times import separation_of
 from phaselens.processing.traces.components import Component
-from phaselens.processing.traces.quality import SPOILS_AMPLITUDES, SPOILS_ONSETS, checked_channel, defect_in
+from phaselens.processing.traces.quality import (
+    DEFECTS_AFFECTING_AMPLITUDES,
+    DEFECTS_AFFECTING_ONSETS,
+    checked_channel,
+    defect_in,
+)
 from phaselens.processing.traces.trace import Trace, process_trace
 from phaselens_engine.signal import INSTRUMENTS, WOOD_ANDERSON_GAIN, peak_trough_pairs
 
@@ -107,7 +112,7 @@ def _record_problem(kind: str, sensor: Sensor, component: Component, span_ns: Ti
         if len(inside) != 1 or inside[0].start_ns > required_ns[0] or inside[0].end_ns < required_ns[1]:
             return "a gap in the window"
     # A clipped record still shows when its coda ends.
-    return defect_in(sensor, span_ns, SPOILS_ONSETS if kind == "Mc" else SPOILS_AMPLITUDES) or ""
+    return defect_in(sensor, span_ns, DEFECTS_AFFECTING_ONSETS if kind == "Mc" else DEFECTS_AFFECTING_AMPLITUDES) or ""
 
 
 def _measure_peak_to_peak(

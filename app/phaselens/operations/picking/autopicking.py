@@ -22,7 +22,7 @@ from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
-from phaselens.processing.prediction.travel_times import same_family
+from phaselens.processing.prediction.travel_times import phase_covers_branch
 from phaselens.processing.traces.quality import defect_in
 from phaselens.store.settings import Settings
 
@@ -173,7 +173,9 @@ def _merge(
     for key, picks in by_station.items():
         for pick in picks:
             wave = direct_wave(pick.phase) or pick.phase.removesuffix("df")
-            earlier = [other for other in context.picks_by_station.get(key, []) if same_family(other.phase, wave)]
+            earlier = [
+                other for other in context.picks_by_station.get(key, []) if phase_covers_branch(other.phase, wave)
+            ]
             if key in with_many_earthquakes:
                 earlier = [other for other in earlier if abs(other.time_ns - pick.time_ns) < NS_PER_S]
             if all(other.is_unreviewed and other.author == AUTHOR for other in earlier):

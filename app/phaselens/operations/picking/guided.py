@@ -18,7 +18,7 @@ from phaselens.operations.detection.sensor_onsets import POLARITIES, detect_sens
 from phaselens.operations.picking.onset_search import TimedOnset, is_unbroken, search_traces
 from phaselens.operations.picking.search_windows import (
     WITHIN_SIGMAS,
-    StationTarget,
+    PredictedOnsets,
     avoiding_other_events,
     is_vertical,
     search_for_p,
@@ -29,7 +29,12 @@ from phaselens.processing.context import EventContext
 from phaselens.processing.prediction.travel_times import Predictions
 from phaselens.processing.traces.components import rotated_components
 from phaselens.processing.traces.continuous_blocks import cut_to
-from phaselens.processing.traces.quality import SPOILS_AMPLITUDES, SPOILS_ONSETS, checked_channel, defect_in
+from phaselens.processing.traces.quality import (
+    DEFECTS_AFFECTING_AMPLITUDES,
+    DEFECTS_AFFECTING_ONSETS,
+    checked_channel,
+    defect_in,
+)
 from phaselens.processing.traces.trace import Trace, process_trace
 from phaselens_engine.signal import Onset, OnsetSearch, first_motion_polarities, times_after_precursors
 
@@ -53,7 +58,7 @@ _MODERATE_EVIDENCE = {"P": 9.0, "S": 6.5}
 """The evidence needed once strong onsets at other stations have confirmed the earthquake and shown its delay."""
 
 
-def station_targets(context: EventContext) -> list[StationTarget]:
+def station_targets(context: EventContext) -> list[PredictedOnsets]:
     """Return what to look for at each station that has records and predictions."""
     predictions = context.predictions
     if predictions is None or not predictions.separations:
@@ -76,7 +81,9 @@ def station_targets(context: EventContext) -> list[StationTarget]:
         crustal_s, others_ns = _crustal_times_s(predictions, key), _other_arrivals_ns(context, neighbours, key)
         distance_range = context.distance_range(key).name
         targets.append(
-            StationTarget(key, components, distance_range, origin_ns, names, predicted_s, next_s, crustal_s, others_ns)
+            PredictedOnsets(
+                key, components, distance_range, origin_ns, names, predicted_s, next_s, crustal_s, others_ns
+            )
         )
     return targets
 
@@ -101,7 +108,9 @@ def _other_arrivals_ns(context: EventContext, neighbours: Sequence[Predictions],
     return tuple(times_ns)
 
 
-def pick_near_predictions(targets: Sequence[StationTarget], progress: Progress = no_progress) -> dict[str, list[Pick]]:
+def pick_near_predictions(
+    targets: Sequence[PredictedOnsets], progress: Progress = no_progress
+) -> dict[str, list[Pick]]:
     """Return picks by station. A first search measures the delay against the model, and guides a second."""
 
     def search_all(delays: dict[str, float] | None) -> list[dict[str, TimedOnset]]:
@@ -128,7 +137,7 @@ def pick_near_predictions(targets: Sequence[StationTarget], progress: Progress =
     }
 
 
-def _pick_station(target: StationTarget, delays: dict[str, float] | None) -> dict[str, TimedOnset]:
+def _pick_station(target: PredictedOnsets, delays: dict[str, float] | None) -> dict[str, TimedOnset]:
     """Pick on the best of the sensors that are as fast as the chosen one, or on any other where that one is faulty."""
     min_rate_hz = next(iter(target.sensors)).rate_hz
     picked = cache(lambda sensor: _pick_sensor(target, sensor, delays))
@@ -144,28 +153,30 @@ def _pick_station(target: StationTarget, delays: dict[str, float] | None) -> dic
     return waves
 
 
-def _is_usable(target: StationTarget, sensor: Sensor, wave: str) -> bool:
+def _is_usable(target: PredictedOnsets, sensor: Sensor, wave: str) -> bool:
     """Tell whether all the sensor's channels have usable samples around the predicted onset of a wave."""
     predicted_s, reach_s = target.predicted_s[wave], 2 * time_error_s(target.predicted_s[wave], wave)
     start_ns = target.origin_ns + seconds_to_ns(predicted_s - reach_s)
     span_ns = start_ns, target.origin_ns + seconds_to_ns(predicted_s + reach_s)
     is_whole = all(is_unbroken(checked_channel(channel).segments, span_ns) for channel in sensor.channels)
     # Clipping begins after the onset of P, but may well hide that of S.
-    return is_whole and not defect_in(sensor, span_ns, SPOILS_AMPLITUDES if wave == "S" else SPOILS_ONSETS)
+    return is_whole and not defect_in(
+        sensor, span_ns, DEFECTS_AFFECTING_AMPLITUDES if wave == "S" else DEFECTS_AFFECTING_ONSETS
+    )
 
 
 def _unmasked_onset(
-    target: StationTarget, sensor: Sensor, traces: Sequence[Trace], search: OnsetSearch
+    target: PredictedOnsets, sensor: Sensor, traces: Sequence[Trace], search: OnsetSearch
 ) -> TimedOnset | None:
     """Return the onset that a search finds, unless the samples there are flagged as no ground motion."""
     timed = search_traces(traces, target.origin_ns, search)
     if timed is None:
         return None
     time_ns = target.origin_ns + seconds_to_ns(timed.time_s)
-    return None if defect_in(sensor, (time_ns, time_ns + NS_PER_S // 2), SPOILS_ONSETS) else timed
+    return None if defect_in(sensor, (time_ns, time_ns + NS_PER_S // 2), DEFECTS_AFFECTING_ONSETS) else timed
 
 
-def _with_displaced_p(target: StationTarget, waves: dict[str, TimedOnset]) -> dict[str, TimedOnset]:
+def _with_displaced_p(target: PredictedOnsets, waves: dict[str, TimedOnset]) -> dict[str, TimedOnset]:
     """Search a wider window at a station that has no P although other stations show an earthquake.
 
     An error in the origin moves the onsets at a near station by far more than at the others. Such a P must be
@@ -190,7 +201,7 @@ def _with_displaced_p(target: StationTarget, waves: dict[str, TimedOnset]) -> di
     return waves
 
 
-def _phase_name(target: StationTarget, wave: str, timed: TimedOnset, p_delay: float) -> str:
+def _phase_name(target: PredictedOnsets, wave: str, timed: TimedOnset, p_delay: float) -> str:
     """Return Pg or Sg for an onset that is nearer to that wave than to the head wave before it, which is often weak.
 
     Only the P waves of the network say how late the origin is, as several of its S onsets may be Sg.
@@ -202,7 +213,7 @@ def _phase_name(target: StationTarget, wave: str, timed: TimedOnset, p_delay: fl
     return f"{wave}g" if timed.time_s - delay_s > halfway_s else target.names[wave]
 
 
-def _pick_sensor(target: StationTarget, sensor: Sensor, delays: dict[str, float] | None) -> dict[str, TimedOnset]:
+def _pick_sensor(target: PredictedOnsets, sensor: Sensor, delays: dict[str, float] | None) -> dict[str, TimedOnset]:
     """Return one sensor's onsets by wave. `delays` are those of the network, in units of `time_error_s`."""
     components = target.sensors[sensor]
     traces = [process_trace(sensor, component, None) for component in components]
@@ -271,7 +282,7 @@ def _s_on_a_vertical(sensor: Sensor, zero_ns: int, search: OnsetSearch) -> Timed
     return best[1]
 
 
-def _as_pick(target: StationTarget, wave: str, timed: TimedOnset, p_delay: float) -> Pick:
+def _as_pick(target: PredictedOnsets, wave: str, timed: TimedOnset, p_delay: float) -> Pick:
     time_s, onset, channel, polarity = timed
     low_hz, high_hz = (float(f"{hz:.2g}") for hz in onset.band_hz)
     return Pick(

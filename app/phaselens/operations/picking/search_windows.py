@@ -15,7 +15,7 @@ WITHIN_SIGMAS = 3.0
 
 
 @dataclass(frozen=True, slots=True)
-class StationTarget:
+class PredictedOnsets:
     """The predicted onsets at one station, and the components on which to look for them.
 
     Attributes:
@@ -62,7 +62,7 @@ def _rise_time_factor(travel_s: float) -> float:
 
 
 def search_for_p(
-    target: StationTarget, components: Sequence[Component], expected_s: float, sigma_s: float, separation_s: float
+    target: PredictedOnsets, components: Sequence[Component], expected_s: float, sigma_s: float, separation_s: float
 ) -> OnsetSearch:
     """Return the search for P, mostly on the vertical. `separation_s` is how soon the next large wave follows."""
     weights = tuple(
@@ -77,7 +77,7 @@ def search_for_p(
 
 
 def search_for_s(
-    target: StationTarget,
+    target: PredictedOnsets,
     components: Sequence[Component],
     expected_s: float,
     sigma_s: float,
@@ -98,7 +98,7 @@ def search_for_s(
     return OnsetSearch(expected_s, sigma_s, *limits_s, weights, band_hz, onset_length_s, noise_start_s=p_s)
 
 
-def avoiding_other_events(target: StationTarget, search: OnsetSearch) -> OnsetSearch:
+def avoiding_other_events(target: PredictedOnsets, search: OnsetSearch) -> OnsetSearch:
     """Narrow a search so that it ends half way to each arrival of another earthquake.
 
     One that is due within the error of the prediction is ignored, as time cannot tell it from the wave that is sought.

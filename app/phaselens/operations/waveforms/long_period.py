@@ -11,14 +11,14 @@ from phaselens.core.stations import Sensor
 from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import TimeSpan
 from phaselens.processing.traces.components import recorded_components, rotated_components
-from phaselens.processing.traces.quality import SPOILS_AMPLITUDES, checked_channel, defect_in
+from phaselens.processing.traces.quality import DEFECTS_AFFECTING_AMPLITUDES, checked_channel, defect_in
 from phaselens.processing.traces.resampling import resampled
 from phaselens.processing.traces.trace import derivative_order, has_responses, process_trace
 from phaselens_engine.arrays import ComplexArray, FloatArray
 
 START_S, END_S = -600, 3600
 """The start and the end of every long-period record, in seconds after the origin time."""
-SPOILS_WAVEFORMS = (*SPOILS_AMPLITUDES, Defect.TIMING)
+DEFECTS_AFFECTING_WAVEFORMS = (*DEFECTS_AFFECTING_AMPLITUDES, Defect.TIMING)
 """The defects that rule out a comparison with synthetics."""
 DEFAULT_MAGNITUDE = 6.5
 """The magnitude that is assumed for an event that has none."""
@@ -79,7 +79,7 @@ def fit_band(magnitude: float | None) -> Filter:
     return next(band for limit, band in _BANDS if magnitude < limit)
 
 
-def check_band(magnitude: float | None) -> Filter:
+def station_check_band(magnitude: float | None) -> Filter:
     """Return the band for station checks, which omits the longest periods, where tilt makes horizontals noisy."""
     band = fit_band(magnitude)
     return replace(band, low_hz=max(band.low_hz or 0, (band.high_hz or 0) / 4))
@@ -111,7 +111,7 @@ def best_long_period_sensor(sensors: tuple[Sensor, ...], chosen: Sensor, span_ns
     """Return the best sensor for long periods, preferring one with no defect in `span_ns`; `chosen` wins ties."""
 
     def rank(sensor: Sensor) -> tuple[bool, ...]:
-        first, defects = sensor.channels[0], (*SPOILS_WAVEFORMS, Defect.FLAT, Defect.DEAD)
+        first, defects = sensor.channels[0], (*DEFECTS_AFFECTING_WAVEFORMS, Defect.FLAT, Defect.DEAD)
         has_defect = span_ns and len(sensors) > 1 and defect_in(sensor, span_ns, defects)
         is_broadband = first.id.channel[:1] not in _SHORT_PERIOD_BAND_CODES and derivative_order(first) < 2
         is_usable = not is_uncalibrated_short_period(sensor)

@@ -28,7 +28,7 @@ from phaselens.operations.waveforms.fit_windows import (
 from phaselens.operations.waveforms.fitted_source import FittedSource, best_source
 from phaselens.operations.waveforms.long_period import (
     DEFAULT_MAGNITUDE,
-    SPOILS_WAVEFORMS,
+    DEFECTS_AFFECTING_WAVEFORMS,
     LongPeriodRecord,
     best_long_period_sensor,
     fit_band,
@@ -225,6 +225,8 @@ class SourceInversion:
             return "you excluded it"
         if is_uncalibrated_short_period(sensor):
             return "its sensor is short-period, and has no response"
-        if defect := defect_in(sensor, (start_ns, start_ns + len(window.data.observed) * NS_PER_S), SPOILS_WAVEFORMS):
+        if defect := defect_in(
+            sensor, (start_ns, start_ns + len(window.data.observed) * NS_PER_S), DEFECTS_AFFECTING_WAVEFORMS
+        ):
             return "it is clipped" if defect == Defect.CLIPPED else f"it is masked ({defect})"
         return ""

@@ -16,8 +16,8 @@ from phaselens.operations.waveforms.fit_report import POOR_VARIANCE_REDUCTION
 from phaselens.operations.waveforms.long_period import (
     best_long_period_sensor,
     central_period_s,
-    check_band,
     is_uncalibrated_short_period,
+    station_check_band,
 )
 from phaselens.operations.waveforms.results import CheckResult, StationFault
 from phaselens.operations.waveforms.source_fit import SourceInversion
@@ -106,7 +106,7 @@ def check(
         _require_comparable(context.model, bool(distant), bool(comparable))
         synthesizer = _synthesizer(context, predictions, remarks, progress)
         has_moment = bool(synthesizer.source.moment_nm)
-        band = check_band(moment_magnitude(synthesizer.moment_nm) if has_moment else context.magnitude)
+        band = station_check_band(moment_magnitude(synthesizer.moment_nm) if has_moment else context.magnitude)
         if not (comparisons := compare_stations(synthesizer, comparable, band, progress)):
             raise PreconditionError("No record holds the body waves, with the minute before them.")
         progress(0, 0, "Finding what the stations have in common")

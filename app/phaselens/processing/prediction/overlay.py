@@ -11,7 +11,7 @@ from phaselens.processing.prediction.envelopes import UnscaledEnvelopes, coheren
 from phaselens.processing.prediction.markers import MIN_PROJECTION, ArrivalMarker, arrival_markers
 from phaselens.processing.prediction.passband import Passband
 from phaselens.processing.prediction.synthetics import SyntheticWaveform
-from phaselens.processing.prediction.travel_times import WAVE_TYPES, PredictedRays, same_family
+from phaselens.processing.prediction.travel_times import WAVE_TYPES, PredictedRays, phase_covers_branch
 from phaselens.processing.traces.components import component_index
 from phaselens.processing.traces.trace import Trace
 from phaselens_engine.arrays import FloatArray
@@ -169,7 +169,7 @@ def _fit_scales(rays: _RayPeaks, traces: Sequence[Trace]) -> list[float | None]:
 def _anchored_scales(rays: _RayPeaks, traces: Sequence[Trace], pick: Pick) -> dict[int, float]:
     """Return, by wave type, the scales at which the envelope meets the trace at a pick; empty at a node."""
     predicted, amplitudes = rays.predicted, rays.ray_peaks
-    rows = [row for row in range(len(rays.times_ns)) if same_family(predicted.name(row), pick.phase)]
+    rows = [row for row in range(len(rays.times_ns)) if phase_covers_branch(predicted.name(row), pick.phase)]
     rows = [row for row in rows if amplitudes[..., row].any()]
     if not rows:
         return {}

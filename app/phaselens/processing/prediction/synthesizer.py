@@ -126,12 +126,14 @@ def parent_phase(phase: str) -> str:
 def terms_of_phase(field: Wavefield, phase: str) -> BoolArray:
     """Tell which terms of a wavefield belong to a phase. Its depth phases do, unless they come well after it."""
     names, name_index = np.unique(field.rays.phase[field.row], return_inverse=True)
-    is_same_family = np.array([parent_phase(name) == parent_phase(phase) for name in names.tolist()], bool)[name_index]
+    is_phase_covers_branch = np.array([parent_phase(name) == parent_phase(phase) for name in names.tolist()], bool)[
+        name_index
+    ]
     has_same_prefix = [_depth_phase_prefix(name) == _depth_phase_prefix(phase) for name in names.tolist()]
-    is_named = np.array(has_same_prefix, bool)[name_index] & is_same_family
+    is_named = np.array(has_same_prefix, bool)[name_index] & is_phase_covers_branch
     first_s, time_s = np.full(field.station.max(initial=0) + 1, np.inf), field.time_s[field.row]
     np.minimum.at(first_s, field.station[is_named], time_s[is_named])
-    return np.asarray(is_same_family & (np.abs(time_s - first_s[field.station]) < _MAX_DEPTH_PHASE_DELAY_S))
+    return np.asarray(is_phase_covers_branch & (np.abs(time_s - first_s[field.station]) < _MAX_DEPTH_PHASE_DELAY_S))
 
 
 def _depth_phase_prefix(phase: str) -> str:

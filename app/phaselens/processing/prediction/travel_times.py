@@ -101,7 +101,7 @@ class PredictedRays(RayMotion):
 
 
 @lru_cache(maxsize=4096)
-def same_family(branch: str, phase: str) -> bool:
+def phase_covers_branch(branch: str, phase: str) -> bool:
     """Tell whether a pick's phase name covers a predicted branch, as P covers Pg and SKS covers SKSac."""
     branch, phase = standard_phase_name(branch), standard_phase_name(phase)
     return branch.startswith(phase) and branch.removeprefix(phase) in ("", "g", "b", "n", "dif", "ab", "bc", "ac", "df")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from phaselens.core.channels import Channel, Segment
 from phaselens.core.stations import Sensor
 from phaselens.core.times import NS_PER_S
-from phaselens.processing.traces.quality import SPOILS_ONSETS, checked_channel
+from phaselens.processing.traces.quality import DEFECTS_AFFECTING_ONSETS, checked_channel
 from phaselens.processing.traces.trace import has_gains
 from phaselens_engine.arrays import BoolArray
 
@@ -67,7 +67,7 @@ def continuous_blocks_of(sensor: Sensor) -> Iterator[ContinuousBlock]:
 def _parts_with_onsets(channel: Channel) -> list[Segment]:
     """Return the usable segments, without the spans that the file flags with a defect that causes false onsets."""
     parts = list(channel.segments)
-    for span in (span for span in channel.mask if span.defect in SPOILS_ONSETS):
+    for span in (span for span in channel.mask if span.defect in DEFECTS_AFFECTING_ONSETS):
         parts = [part for segment in parts for part in segment.without(span.start_ns, span.end_ns)]
     return parts
 

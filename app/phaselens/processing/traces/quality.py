@@ -18,8 +18,8 @@ from phaselens.core.times import NS_PER_S
 from phaselens_engine.arrays import IntArray
 from phaselens_engine.signal import check_samples, clipped_ranges
 
-SPOILS_ONSETS = (Defect.GLITCH, Defect.CALIBRATION)
-SPOILS_AMPLITUDES = (Defect.CLIPPED, *SPOILS_ONSETS)
+DEFECTS_AFFECTING_ONSETS = (Defect.GLITCH, Defect.CALIBRATION)
+DEFECTS_AFFECTING_AMPLITUDES = (Defect.CLIPPED, *DEFECTS_AFFECTING_ONSETS)
 
 Mask = Mapping[ChannelId, tuple[MaskedSpan, ...]]
 

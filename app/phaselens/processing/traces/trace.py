@@ -98,7 +98,7 @@ def process_trace(sensor: Sensor, component: Component, band: Filter | None, ins
     for channel, weight in component.channel_weights:
         usable = checked_channel(channel).segments
         if instrument:
-            scaled = [_simulated(channel, segment, instrument, weight) for segment in usable]
+            scaled = [_simulate_segment(channel, segment, instrument, weight) for segment in usable]
         else:
             # Gains in unlike units cannot be compared, but their signs still tell up from down.
             factor = np.float32(weight / (channel.gain or 1) if calibrated else weight * np.sign(channel.gain or 1))
@@ -109,7 +109,7 @@ def process_trace(sensor: Sensor, component: Component, band: Filter | None, ins
     return Trace(component, segments, INSTRUMENTS[instrument].unit if instrument else recorded_unit)
 
 
-def _simulated(channel: Channel, segment: Segment, instrument: str, weight: float = 1.0) -> Segment:
+def _simulate_segment(channel: Channel, segment: Segment, instrument: str, weight: float = 1.0) -> Segment:
     response = _sampled_response(channel, segment.rate_hz)
     samples = simulate_instrument(segment.samples, segment.rate_hz, response, INSTRUMENTS[instrument])
     return replace(segment, samples=(weight * samples).astype(np.float32))

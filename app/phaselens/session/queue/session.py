@@ -153,7 +153,7 @@ class Session(Project):
         review = self.preloaded.get(entry)
         return review if review and not review.store.has_changed_on_disk() else self.load(entry, waveforms=False)
 
-    def verify_queue(self, progress: Progress = no_progress) -> None:
+    def find_out_of_date(self, progress: Progress = no_progress) -> None:
         """Check which events have out-of-date results, by loading those whose review files do not record it."""
         for done, entry in enumerate(unverified := list(self.queue.unverified)):
             progress(done, len(unverified), entry.title)
@@ -178,10 +178,10 @@ class Session(Project):
     def page_of(self, entry: EventEntry) -> TimeSpan | None:
         """Return the part of a long stretch of records that is shown; None if all of it is."""
         if entry not in self.pages and (span := self.span_of(entry)):
-            self.turn_to(entry, span[0])
+            self.select_page(entry, span[0])
         return self.pages.get(entry)
 
-    def turn_to(self, entry: EventEntry, time_ns: int) -> None:
+    def select_page(self, entry: EventEntry, time_ns: int) -> None:
         """Choose the page of a long stretch to load next, so that it holds this time with a margin on both sides."""
         span = self.span_of(entry)
         if span and entry.is_continuous and span[1] - span[0] > _LONGEST_UNPAGED_NS:
@@ -243,7 +243,7 @@ class Session(Project):
             )
             if entry := next((entry for entry in (*entries, *browsed) if entry.key == key), None):
                 self.saved_states[entry] = SavedEventState(view)
-                self.turn_to(entry, view.cursor_ns)
+                self.select_page(entry, view.cursor_ns)
                 return entry
         first = next((entry for entry in entries if entry.traces), entries[0])
         return (first.is_continuous and self.first_automatic()) or first

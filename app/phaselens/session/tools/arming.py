@@ -5,7 +5,7 @@ import numpy as np
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events.picks import Pick, find_pick
 from phaselens.core.phases import standard_phase_name
-from phaselens.processing.prediction.travel_times import same_family
+from phaselens.processing.prediction.travel_times import phase_covers_branch
 from phaselens.session.displayed_event import DisplayedEvent
 
 
@@ -43,7 +43,7 @@ def is_predicted(review: DisplayedEvent, phase: str) -> bool:
     branches = [rays.name(row) for row in np.unique(rays.first_row_of_branch[rays.is_possible]).tolist()]
     # Analysts say Pg and Sg also of the direct waves from the lower crust.
     names = (phase, f"{phase[0]}b") if standard_phase_name(phase) in ("Pg", "Sg") else (phase,)
-    return any(same_family(branch, name) for branch in branches for name in names)
+    return any(phase_covers_branch(branch, name) for branch in branches for name in names)
 
 
 def rearm(review: DisplayedEvent, phases_before: tuple[str, ...]) -> None:

@@ -17,7 +17,7 @@ from phaselens.operations.magnitudes.scales import latest_magnitudes, magnitude_
 from phaselens.operations.magnitudes.sensors import passband_problem, rate_problem
 from phaselens.operations.magnitudes.values import StationValue
 from phaselens.operations.magnitudes.windows import p_arrival_ns
-from phaselens.processing.traces.quality import SPOILS_AMPLITUDES, defect_in
+from phaselens.processing.traces.quality import DEFECTS_AFFECTING_AMPLITUDES, defect_in
 from phaselens.processing.traces.trace import has_responses, missing_response_reason
 from phaselens.session.review import Review
 from phaselens_engine.source import parse_calibration
@@ -102,7 +102,9 @@ def measure_at_cursor(review: Review) -> str:
         raise PreconditionError("There is no swing at the cursor.")
     # A cycle that is itself whole is not the largest, if others in the same wave train are clipped.
     train_ns = seconds_to_ns(max(10.0, 5 * (amplitude.period_s or 0)))
-    if defect := defect_in(sensor, (amplitude.time_ns - train_ns, amplitude.time_ns + train_ns), SPOILS_AMPLITUDES):
+    if defect := defect_in(
+        sensor, (amplitude.time_ns - train_ns, amplitude.time_ns + train_ns), DEFECTS_AFFECTING_AMPLITUDES
+    ):
         raise PreconditionError(f"Cannot measure here: {defect}.")
     name, unit, _ = AMPLITUDE_TYPES[kind]
     size = format_amplitude(amplitude.value, unit.replace("(s*s)", "s**2"))

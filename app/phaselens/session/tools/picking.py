@@ -82,7 +82,7 @@ def pick_and_go_on(review: Review) -> str:
     corrected = pick_targets.pick_to_replace(review, review.view.armed)
     message = pick_phase(review, ask_if_far=True)
     if corrected and corrected.is_unreviewed:
-        return f"{message} {go_to_next_unchecked(review, corrected)}"
+        return f"{message} {go_to_next_unreviewed(review, corrected)}"
     try:
         navigation.step_station(review, 1)
     except PreconditionError as last:
@@ -244,13 +244,13 @@ def accept_or_reject(review: Review, status: str) -> str:
     pick = review.current_pick
     start_ns, end_ns = review.window_ns
     if pick is None or not pick.is_unreviewed or not start_ns <= pick.time_ns <= end_ns:
-        return go_to_next_unchecked(review)
+        return go_to_next_unreviewed(review)
     verb = "accept" if status == "confirmed" else "reject"
     review.edit(f"{verb} {pick_name(pick)}", put=[replace(pick, status=status)])
-    return f"{status.capitalize()} {pick_name(pick)}. {go_to_next_unchecked(review, pick)}"
+    return f"{status.capitalize()} {pick_name(pick)}. {go_to_next_unreviewed(review, pick)}"
 
 
-def go_to_next_unchecked(review: Review, after: Pick | None = None, *, from_the_start: bool = False) -> str:
+def go_to_next_unreviewed(review: Review, after: Pick | None = None, *, from_the_start: bool = False) -> str:
     """Go to the next automatic pick that nobody has accepted or rejected, in the order of the record section."""
     rank = {key: index for index, key in enumerate(station_order(review))}
     unchecked = [

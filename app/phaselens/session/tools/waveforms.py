@@ -37,7 +37,7 @@ def fit_call(review: Review, exclude: Sequence[WindowKey] | None = None) -> part
 def apply_fit(review: Review, result: FitResult) -> str:
     """Add a fitted source as one edit, keep its windows for the panel, and return the message."""
     review.apply("fit the waveforms", result.event)
-    review.update_view(use_mechanism=True, depth_km=None, slides=())
+    review.update_view(use_mechanism=True, depth_km=None, synthetic_lags=())
     review.synthetics.fits[result.fit] = result.traces
     return result.summary
 
@@ -72,7 +72,7 @@ def require_source(display: DisplayedEvent) -> None:
         )
 
 
-def slide(review: Review) -> str:
+def align_synthetic(review: Review) -> str:
     """Align the armed phase's synthetic with the selected component, and put the cursor where it then begins."""
     require_source(review)
     review.update_view(use_mechanism=True, waveforms=True)
@@ -81,8 +81,8 @@ def slide(review: Review) -> str:
     if synthetic is None or phase not in synthetic.wave_times_s:
         raise PreconditionError(f"No waveform of {phase} is predicted in this record.")
     alignment, onset_ns = align_phase(synthetic, phase, review.component), synthetic.onset_ns(phase)
-    others = tuple(other for other in review.view.slides if other[:2] != (station_id, phase))
-    review.update_view(slides=(*others, (station_id, phase, alignment.lag_s)))
+    others = tuple(other for other in review.view.synthetic_lags if other[:2] != (station_id, phase))
+    review.update_view(synthetic_lags=(*others, (station_id, phase, alignment.lag_s)))
     time_window.place_cursor(review, onset_ns + seconds_to_ns(alignment.lag_s))
     residual_s = (review.view.cursor_ns - (review.first_arrival_ns(station_id, phase) or onset_ns)) / NS_PER_S
     message = f"{phase} fits at {alignment.correlation:.2f}, and begins here, {residual_s:+.1f} s from its line."

@@ -126,7 +126,7 @@ class EventQueue:
         """Show only the events that pass a filter."""
         self.filter, self.revision = new_filter, self.revision + 1
 
-    def picks_for_size(self, entry: EventEntry) -> int:
+    def pick_count_as_size(self, entry: EventEntry) -> int:
         """Return a detection's pick count if it stands in for size, as no event has a magnitude; else 0.
 
         It is also 0 unless the queue is sorted by size.
@@ -142,7 +142,7 @@ class EventQueue:
         sign = -1 if self.is_reversed else 1
         if self.order == "time":
             return 0.0, sign * entry.time_ns
-        value = entry.score if self.order == "quality" else self.picks_for_size(entry) or self.row(entry).magnitude
+        value = entry.score if self.order == "quality" else self.pick_count_as_size(entry) or self.row(entry).magnitude
         return math.inf if value is None else -sign * value, entry.time_ns
 
     # Following edits

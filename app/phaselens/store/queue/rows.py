@@ -35,7 +35,7 @@ class QueueRow:
     @property
     def region(self) -> str:
         """Return the input's name for the event, or else its Flinn-Engdahl region."""
-        return regions.event_label(self.entry.region, self.origin or self.entry.epicentre)
+        return regions.event_display_name(self.entry.region, self.origin or self.entry.epicentre)
 
     @property
     def title(self) -> str:

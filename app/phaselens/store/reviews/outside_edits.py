@@ -20,7 +20,7 @@ PREFERENCE_KINDS = dict(zip(PREFERRED_TAGS, (ORIGIN, MAGNITUDE, MECHANISM), stri
 """The id of the Preference that each of QuakeML's tags stands for."""
 
 
-def spell_as_obspy_does(event: xml.Element) -> None:
+def normalise_like_obspy(event: xml.Element) -> None:
     """Reformat an event's times and flags as ObsPy writes them, so that their digests survive a round trip."""
     for element in event.iter([BED + name for name in ("time", "scalingTime", "creationTime", "reference")]):
         value = element.find(BED + "value") if len(element) else element

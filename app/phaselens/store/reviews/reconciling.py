@@ -15,7 +15,7 @@ from phaselens.io.quakeml.merging import merge_into
 from phaselens.io.quakeml.normalising import stable_id
 from phaselens.io.quakeml.patching import input_element
 from phaselens.io.quakeml.pick_matching import is_same_pick, match_picks, rounding_ns
-from phaselens.io.quakeml.reading import with_element
+from phaselens.io.quakeml.reading import event_from_edited_element
 from phaselens.store.reviews import version_1
 from phaselens.store.reviews.outside_edits import PREFERENCE_KINDS
 from phaselens.store.reviews.review_file import SavedReview
@@ -184,7 +184,7 @@ def _with_saved_results(
     if not (event.origins or event.picks):
         element.set("publicID", files[0].event.id)
     # The input's own amplitudes have been interpreted with the stations' coordinates, which are not known here.
-    merged = with_ground_amplitudes(with_element(event, element), lambda _: None, [])
+    merged = with_ground_amplitudes(event_from_edited_element(event, element), lambda _: None, [])
     interpreted = {amplitude.id: amplitude for amplitude in event.amplitudes if amplitude.id not in changed}
     return replace(merged, amplitudes=tuple(interpreted.get(a.id, a) for a in merged.amplitudes)), renamed
 

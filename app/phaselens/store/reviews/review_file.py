@@ -27,7 +27,7 @@ from phaselens.io.quakeml.writing import mark_out_of_date, remove_items, with_re
 from phaselens.store.reviews import version_1
 from phaselens.store.reviews.file_summary import CODEC, ReviewFileSummary, summary_from_file_name, time_in_name
 from phaselens.store.reviews.identity import EventIdentity
-from phaselens.store.reviews.outside_edits import OutsideEdits, digests_of, outside_edits, spell_as_obspy_does
+from phaselens.store.reviews.outside_edits import OutsideEdits, digests_of, normalise_like_obspy, outside_edits
 from phaselens.store.reviews.versions import ItemVersion, ReviewContents, resolve
 
 REVIEW_VERSION = 2
@@ -59,7 +59,7 @@ def review_file_bytes(contents: ReviewContents, header_fields: Mapping[str, Any]
     preferred_ids = [element.findtext(BED + tag) for tag in PREFERRED_TAGS]
     with_review(element, event, outdated)
     if input_event.provenance.quakeml:
-        spell_as_obspy_does(remove_invalid_values(element))
+        normalise_like_obspy(remove_invalid_values(element))
     ids_by_file = enumerate(input_event.provenance.pick_ids_by_file)
     header = {
         "phaselens_review": REVIEW_VERSION,

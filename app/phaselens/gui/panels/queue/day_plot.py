@@ -64,7 +64,7 @@ class DayPlot(QWidget):
         theme, review, day = self.controller.theme, self.controller.review, self.day
         with QPainter(self) as painter:
             if day is None or review is None:
-                painter.fillRect(self.rect(), colour(theme.paper))
+                painter.fillRect(self.rect(), colour(theme.background))
                 return
             lines, pixel_ratio = self.lines(day), self.devicePixelRatioF()
             if (key := (day, theme, self.size(), pixel_ratio, review.view.gain)) != self._image_key:
@@ -77,13 +77,13 @@ class DayPlot(QWidget):
 
     def _paint_lines(self, painter: QPainter, day: archive.DayRecord, lines: range, gain: float) -> None:
         theme, scale, row_height = self.controller.theme, self._scale(lines), self._row_height(lines)
-        painter.fillRect(self.rect(), colour(theme.paper))
+        painter.fillRect(self.rect(), colour(theme.background))
         minutes = TimeScale(0, scale.end_s / 60, scale.left, scale.width)
         canvas.draw_time_axis(painter, theme, minutes, self.height() - AXIS_HEIGHT, "minutes")
         painter.setFont(font(11))
         for number, start_ns in enumerate(lines):
             label_box = QRectF(MARGIN, number * row_height, GUTTER, row_height)
-            draw_text(painter, label_box, format_time_of_day(start_ns, 0)[:5], theme.quiet)
+            draw_text(painter, label_box, format_time_of_day(start_ns, 0)[:5], theme.secondary_text)
         painter.setClipRect(QRectF(GUTTER, 0, scale.width, self.height() - AXIS_HEIGHT))
         for first, colour_name in enumerate((theme.trace, theme.selection)):
             if numbers := range(first, len(lines), 2):

@@ -63,8 +63,8 @@ class EventPanel(Panel):
         magnitude = "" if row.magnitude is None else f"{row.magnitude:.1f}"
         score = "" if entry.score is None else f"{entry.score:z.0f}"
         is_done = row.status in ("reviewed", "rejected")
-        colour_name = theme.warning if row.is_out_of_date else theme.quiet if is_done else None
-        picks = queue.picks_for_size(entry) if row.magnitude is None else 0
+        colour_name = theme.warning if row.is_out_of_date else theme.secondary_text if is_done else None
+        picks = queue.pick_count_as_size(entry) if row.magnitude is None else 0
         # The picks take the region's place, as both would put each row on two lines.
         notes = "; ".join(filter(None, (f"{picks} picks", row.remarks))) if picks else row.description
         return TableRow((format_date_time(row.time_ns), magnitude, row.status, score, notes), colour_name)
@@ -73,7 +73,7 @@ class EventPanel(Panel):
 def _order_text(queue: EventQueue, rows: list[QueueRow]) -> str:
     if queue.order == "time":
         return "latest first" if queue.is_reversed else ""
-    is_by_picks = any(queue.picks_for_size(row.entry) for row in rows)
+    is_by_picks = any(queue.pick_count_as_size(row.entry) for row in rows)
     text = "by number of picks, as there are no magnitudes" if is_by_picks else f"by {queue.order}"
     return f"{text}, least first" if queue.is_reversed else text
 

@@ -67,9 +67,9 @@ class Timeline(QWidget):
         theme, review = self.controller.theme, self.controller.review
         scale, bottom = self.scale, self.height() - AXIS_HEIGHT
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), colour(theme.paper))
+            painter.fillRect(self.rect(), colour(theme.background))
             canvas.draw_time_axis(painter, theme, scale, bottom, canvas.axis_caption(scale))
-            draw_text(painter, QRectF(MARGIN, 0, GUTTER - MARGIN, _EVENTS_HEIGHT), "Events", theme.quiet)
+            draw_text(painter, QRectF(MARGIN, 0, GUTTER - MARGIN, _EVENTS_HEIGHT), "Events", theme.secondary_text)
             self._paint_rows(painter, review.view.station if review else "")
             painter.setClipRect(QRectF(GUTTER - 3, 0, scale.width + 6, bottom))
             window_ns = review.window_ns if review and review.stations else self.full_span_ns
@@ -96,7 +96,9 @@ class Timeline(QWidget):
             bar_colour = colour(theme.selection, 0.8 if is_selected else 0.38)
             if height >= 8 or is_selected:
                 label_box = QRectF(MARGIN, top, GUTTER - MARGIN - 4, thickness)
-                draw_text(painter, label_box, station_id.strip("."), theme.ink if is_selected else theme.quiet)
+                draw_text(
+                    painter, label_box, station_id.strip("."), theme.text if is_selected else theme.secondary_text
+                )
             previous_end = GUTTER - 1
             for start_ns, end_ns in spans:
                 # The shortest gap still takes a pixel.
@@ -149,7 +151,7 @@ class TimelinePanel(Panel):
         sizes = [e.magnitude if measure == "magnitude" else e.score and max(e.score, 0) ** 0.5 for e in entries]
         low, high = (extreme((size for size in sizes if size is not None), default=0) for extreme in (min, max))
         statuses = session.queue.statuses | {review.entry: review.review_status}
-        colours = {"reviewed": theme.ink, "rejected": theme.rule}
+        colours = {"reviewed": theme.text, "rejected": theme.border}
         timeline.coverage = archive.coverage(session, review)
         timeline.markers = [
             EventMarker(

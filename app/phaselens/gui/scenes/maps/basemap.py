@@ -56,7 +56,7 @@ def _paint_land_and_sea(
     coasts, borders = (lines.pixels_in(viewport).values() for lines in natural_earth())
     rings = list(map(polygon_of, coasts))
     outside, inside = (theme.land, theme.sea) if is_antipode_on_land(viewport) else (theme.sea, theme.land)
-    painter.fillRect(QRectF(0, 0, viewport.width, viewport.height), colour(theme.paper if globe else outside))
+    painter.fillRect(QRectF(0, 0, viewport.width, viewport.height), colour(theme.background if globe else outside))
     if globe:
         painter.setPen(pen(theme.coast))
         painter.setBrush(colour(outside))
@@ -101,4 +101,4 @@ def _label_graticule(
             crossing = along[index] + fraction * (along[index + 1] - along[index])
             box = QRectF(3, crossing - 12, width, 12) if line.is_parallel else QRectF(crossing + 2, 1, width, 12)
             if label_box := labels.place([box]):
-                draw_text(painter, label_box, line.text, theme.quiet)
+                draw_text(painter, label_box, line.text, theme.secondary_text)

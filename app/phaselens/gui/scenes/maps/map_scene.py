@@ -69,7 +69,9 @@ class MapScene:
         picked = [row for row in shown if stations[row].is_picked]
         unpicked = [row for row in shown if not stations[row].is_picked]
         self._paint_events(painter)
-        painter.strokePath(_triangles(self.station_pixels[unpicked], 0.8 * size), pen(self.theme.quiet, width=0))
+        painter.strokePath(
+            _triangles(self.station_pixels[unpicked], 0.8 * size), pen(self.theme.secondary_text, width=0)
+        )
         if len(picked) > _MAX_TRIANGLES:
             self._paint_dots(painter, picked)
         else:
@@ -84,14 +86,14 @@ class MapScene:
         """Circle the selected station, and label it if it has no label yet."""
         if (row := self._rows.get(station_id)) is not None:
             painter.setClipRect(self.box)
-            painter.setPen(pen(self.theme.ink, width=1.6))
+            painter.setPen(pen(self.theme.text, width=1.6))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawEllipse(centre := point_of(self.station_pixels[row]), 10, 10)
             if row in self._shown and row not in self._label_boxes:  # there was no space for its label
                 painter.setFont(font(10, bold=True))
                 width = text_width(painter, code := self.contents.stations[row].code) + 6
-                painter.fillRect(label_box := self._best_label_box(centre, width), colour(self.theme.paper, 0.9))
-                draw_text(painter, label_box, code, self.theme.ink, CENTRE)
+                painter.fillRect(label_box := self._best_label_box(centre, width), colour(self.theme.background, 0.9))
+                draw_text(painter, label_box, code, self.theme.text, CENTRE)
 
     def _best_label_box(self, centre: QPointF, width: float) -> QRectF:
         """Return a box for a label that is on the map, clear of the origins, and over the fewest other things."""
@@ -115,11 +117,11 @@ class MapScene:
     def _paint_scale_bar(self, painter: QPainter) -> None:
         km = nice_step(100 * self.viewport.km_per_pixel, 2.5)
         right, y = 8 + km / self.viewport.km_per_pixel, self.viewport.height - 7.5
-        painter.setPen(pen(self.theme.ink))
+        painter.setPen(pen(self.theme.text))
         painter.drawLines([QLineF(8, y, right, y), QLineF(8, y, 8, y - 4), QLineF(right, y, right, y - 4)])
         painter.setFont(font(10))
         text = f"{km:,g} km" if km >= 1 else f"{1000 * km:g} m"
-        draw_text(painter, QRectF(12, y - 14, 80, 12), text, self.theme.ink)
+        draw_text(painter, QRectF(12, y - 14, 80, 12), text, self.theme.text)
 
     def _paint_events(self, painter: QPainter) -> None:
         """Paint the other events, each pixel once, so that a long queue costs no more than a crowded map."""
@@ -138,7 +140,7 @@ class MapScene:
         if station.is_used and station.residual_s is not None:
             fraction = round(min(max(station.residual_s / self._full_scale_s, -1), 1), 1)
             return _residual_colour(theme.waves[fraction > 0], abs(fraction))
-        return theme.quiet if station.is_used else None
+        return theme.secondary_text if station.is_used else None
 
     def _paint_dots(self, painter: QPainter, rows: list[int]) -> None:
         """Paint stations as dots, where there are too many for a triangle each."""
@@ -148,7 +150,7 @@ class MapScene:
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         for fill, fill_rows in by_fill.items():
-            painter.setPen(pen(fill or self.theme.quiet, width=3))
+            painter.setPen(pen(fill or self.theme.secondary_text, width=3))
             painter.drawPoints(polygon_of(np.unique(np.round(self.station_pixels[fill_rows]))))
         painter.restore()
 
@@ -156,7 +158,7 @@ class MapScene:
         theme, is_down = self.theme, self.by_polarity and station.polarity == "negative"
         brush = colour(fill) if (fill := self._fill_colour(station)) else None
         is_left_out = station.is_picked and not station.is_used and not self.by_polarity
-        painter.setPen(pen(theme.ink if brush else theme.warning if is_left_out else theme.quiet, width=0))
+        painter.setPen(pen(theme.text if brush else theme.warning if is_left_out else theme.secondary_text, width=0))
         painter.setBrush(brush or Qt.BrushStyle.NoBrush)
         triangle = _triangle(size if brush or is_left_out else 0.8 * size, is_down)
         painter.drawPolygon(triangle.translated(point_of(pixel)))
@@ -178,7 +180,7 @@ class MapScene:
         for pixel in others[viewport.contains(others)] if len(others) else ():
             painter.drawPolygon(polygon_of(pixel + 7 * _STAR))
         for pixel in epicentres:
-            painter.setPen(pen(theme.paper, width=0.8))
+            painter.setPen(pen(theme.background, width=0.8))
             painter.setBrush(colour(theme.pick))
             painter.drawPolygon(polygon_of(pixel + 9 * _STAR))
             labels.reserve(QRectF(pixel.real - 8, pixel.imag - 8, 16, 16))
@@ -196,13 +198,13 @@ class MapScene:
             candidates = (QRectF(centre.x() + x, centre.y() + y, width, 12) for x, y in _label_offsets(width))
             if label_box := labels.place(candidates):
                 self._label_boxes[row] = label_box
-                colour_name = self.theme.ink if station.has_waveforms else self.theme.quiet
+                colour_name = self.theme.text if station.has_waveforms else self.theme.secondary_text
                 draw_text(painter, label_box, station.code, colour_name)
 
     def paint_legend(self, painter: QPainter) -> None:
         """Paint the legend of the stations' symbols, beneath the map."""
         theme, top, full = self.theme, self.viewport.height, f"{self._full_scale_s:g} s"
-        painter.fillRect(QRectF(0, top, self.viewport.width, LEGEND_HEIGHT), colour(theme.paper))
+        painter.fillRect(QRectF(0, top, self.viewport.width, LEGEND_HEIGHT), colour(theme.background))
         entries = [("up", 0.0, "positive"), ("down", 0.0, "negative"), ("no polarity", 0.0, None)]
         if not self.by_polarity:
             entries = [(f"{full} early", -math.inf, None), (f"{full} late", math.inf, None), ("unused", 0.0, None)]
@@ -214,7 +216,7 @@ class MapScene:
             sample = MapStation("", (0, 0), True, is_picked, residual_s, is_used, polarity)
             self._paint_station(painter, sample, complex(x, top + LEGEND_HEIGHT / 2 + 1), 6)
             text_box = QRectF(x + 9, top, self.viewport.width - x - 9, LEGEND_HEIGHT)
-            x += 24 + draw_text(painter, text_box, text, theme.quiet)
+            x += 24 + draw_text(painter, text_box, text, theme.secondary_text)
 
 
 def _label_offsets(width: float) -> tuple[tuple[float, float], ...]:

@@ -91,8 +91,8 @@ class MapView(QWidget):
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 scene.paint_selection(painter, self._selected)
             else:
-                painter.fillRect(self.rect(), colour(self._theme.paper))
-                painter.setPen(colour(self._theme.quiet))
+                painter.fillRect(self.rect(), colour(self._theme.background))
+                painter.setPen(colour(self._theme.secondary_text))
                 text = "A map needs an origin or the stations' coordinates." if self._contents else ""
                 painter.drawText(self.rect(), CENTRE | Qt.TextFlag.TextWordWrap, text)
 

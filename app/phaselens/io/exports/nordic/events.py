@@ -180,7 +180,7 @@ class NordicEvent:
         if self._exported.event.is_rejected:
             self._header[0] = put(self._header[0], 23, headers.event_type_letter(self._exported.as_quakeml.type))
         flags = results.flags_of(self._exported)
-        for prefix in (results.ORIGIN_NOTE, results.MECHANISM_NOTE):
+        for prefix in (results.ORIGIN_FLAG_PREFIX, results.MECHANISM_FLAG_PREFIX):
             old = [line for line in self._header if line[1:].startswith(prefix)]
             texts = [text for kind, text in flags if kind == prefix]
             old_words = [word for line in old for word in line[1 + len(prefix) : 79].split()]

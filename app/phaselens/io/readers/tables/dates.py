@@ -67,7 +67,7 @@ def time_in_parts_ns(row: DataRow) -> int:
 
 
 def _zone_in_headings(header: TableHeader, fields: tuple[str, ...]) -> tuple[str, str]:
-    """Return the zone in these fields' headings that overrules a column of zones, and one that does not."""
+    """Return the time zone in these fields' headings: one that overrules a row's own zone, and one as a fallback."""
     zones = [word for field in fields for word in header.qualifiers(field) if not _NOT_A_ZONE.fullmatch(word)]
     offset, first = next(filter(_OFFSET.fullmatch, zones), ""), next(iter(zones), "")
     is_utc = any(header.headings[header.columns[field]].is_utc for field in fields if field in header.columns)
