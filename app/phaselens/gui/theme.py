@@ -125,7 +125,7 @@ def style_sheet(theme: Theme) -> str:
         #banner {{ background: {theme.warning_background}; border-bottom: 1px solid {theme.border}; }}
         #sheet {{ background: {theme.panel}; border: 1px solid {theme.secondary_text}; border-radius: 6px; }}
         #warning {{ color: {theme.warning}; }}
-        #quiet {{ color: {theme.secondary_text}; }}
+        #secondary_text {{ color: {theme.secondary_text}; }}
         #caption {{ color: {theme.secondary_text}; padding: 4px 6px; }}
         QToolBar {{ border: none; border-bottom: 1px solid {theme.border}; padding: 2px; spacing: 3px; }}
         QSlider::groove:horizontal {{ background: {theme.secondary_text}; height: 2px; }}

@@ -116,7 +116,7 @@ def comments_of(event: Event) -> list[str]:
 
 
 def flags_of(exported: ExportEvent) -> list[tuple[str, str]]:
-    """Return the flags on the preferred origin and mechanism, as pairs of ORIGIN_FLAG_PREFIX or MECHANISM_FLAG_PREFIX and a text."""
+    """Return the flags on the preferred origin and mechanism, each as its prefix and its text."""
     event, origin, flags = exported.as_quakeml, exported.origin, []
     if origin:
         texts = ["This origin is marked rejected."] if metadata_of(origin).is_rejected else []

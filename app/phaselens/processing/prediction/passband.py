@@ -21,7 +21,8 @@ class Passband:
 def passband_of(applied: Filter | None, default: Filter, rate_hz: float, magnitude: float | None) -> Passband:
     """Return the passband of a record to which a filter, or none, is applied.
 
-    An unfiltered record is taken to be dominated by the `default` band for its distance, widened up to 1 Hz.
+    An unfiltered record is taken to be dominated by the `default` band for its distance, widened up to 1 Hz. The
+    magnitude sets the duration of the source, and so of the pulse in that band.
     """
     band = applied if applied and applied.at_rate(rate_hz) else replace(default, high_hz=max(default.high_hz or 1, 1))
     high_hz = min(band.high_hz or 10 * (band.low_hz or 1), rate_hz / 2)
