@@ -118,19 +118,19 @@ class WindowDriver(QObject):
         return [self.timed(partial(self.key, name), pause_s) for name in names.split() * rounds]
 
     def choose_model(self, name: str) -> float:
-        """Return the time from Enter, a second after the list of models has opened."""
+        """Return the time from Enter in the list of models."""
         self.settle()
         self.window.trigger("model.choose")
         self.window.prompt.line.setText(name)
-        return self.timed(partial(self.key, "Return"), 1.0)
+        return self.timed(partial(self.key, "Return"))
 
     def type_depth(self, km: int) -> float:
-        """Return the time from Enter, a quarter of a second after the last digit of a depth."""
+        """Return the time from Enter after a typed depth."""
         self.settle()
         box = self.window.toolbar.depth_box
         box.selectAll()
         QTest.keyClicks(box, str(km))
-        return self.timed(partial(QTest.keyClick, box, Qt.Key.Key_Return), 0.25)
+        return self.timed(partial(QTest.keyClick, box, Qt.Key.Key_Return))
 
     def show_rows(self, seconds: int, *, waveforms: bool) -> None:
         """Show 30 rows that fill most of the window, with the station view above and the panels beside them."""
