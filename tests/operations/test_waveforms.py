@@ -175,7 +175,9 @@ def test_an_early_centroid_puts_no_envelope_before_the_first_arrival(tmp_path):
     review = at_station("A_tele_shallow_2017_loyalty", "IU.MBWA", tmp_path, filter_on=False)
     waveform = review.synthetics.for_envelopes("IU.MBWA")
     expected = review.overlay.predicted
-    early = coherent_envelopes(waveform, expected, review.overlay.amplitudes, review.origin.time_ns + 10 * 10**9)
+    early = coherent_envelopes(
+        waveform, review.overlay.alignment, review.overlay.amplitudes, review.origin.time_ns + 10 * 10**9
+    )
     is_before = early.time_s < expected.time_s.min() - 1
     assert early.by_wave_type[..., ~is_before].any()
     assert not early.by_wave_type[..., is_before].any()

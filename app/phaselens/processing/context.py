@@ -33,6 +33,7 @@ from phaselens.processing.prediction.travel_times import (
     origin_timed_by_picks,
     separation_of,
 )
+from phaselens.processing.prediction.uncertainty import PredictionErrors, prediction_errors
 from phaselens.processing.traces.cache import TraceCache
 from phaselens.processing.traces.components import ComponentSet
 from phaselens.store.settings import Settings, load_settings
@@ -246,6 +247,16 @@ class EventContext:
         # Most edits leave these as they are, and so keep the rays that have been traced.
         inputs: Hashable = (model, trial, mechanism, len(network.coordinates))
         return self.memo("predictions", inputs, lambda: Predictions(model, trial, network.coordinates, mechanism))
+
+    def errors_of(self, predictions: Predictions) -> PredictionErrors:
+        """Return the errors of this event's predicted times. A trial depth leaves them as they are."""
+        origin = self.event.origin
+
+        def compute() -> PredictionErrors:
+            at_origin = Predictions(predictions.model, self.origin or predictions.origin, predictions.coordinates)
+            return prediction_errors(at_origin, origin)
+
+        return self.memo("errors", (predictions.model, origin, len(predictions.separations)), compute)
 
     @property
     def synthesizer(self) -> Synthesizer | None:

@@ -13,6 +13,7 @@ from phaselens.jobs import Progress, no_progress
 from phaselens.processing.context import EventContext
 from phaselens.processing.distance_ranges import phases_on_keys
 from phaselens.processing.models import ModelOrName
+from phaselens.processing.prediction.alignment import align_on_picks
 from phaselens.processing.prediction.extrapolation import ExtrapolatedPredictions
 from phaselens.processing.prediction.overlay import Overlay, compute_overlay
 from phaselens.processing.prediction.passband import Passband, passband_of
@@ -178,10 +179,14 @@ class DisplayedEvent(EventContext):
         waveform = self.synthetics.for_envelopes(station_id)
         rays, traces = predictions.rays_at_station(station_id, self.phases), self.traces
         origin_ns, back_azimuth_deg = predictions.origin.time_ns, predictions.separations[station_id].back_azimuth_deg
+        errors, picks = self.errors_of(predictions), self.picks
+        alignment = self.memo(
+            "alignment", (rays, errors, *picks), lambda: align_on_picks(rays, errors.sigma_s(rays), origin_ns, picks)
+        )
         return self.memo(
             "overlay",
-            (rays, *traces, anchors, waveform),
-            lambda: compute_overlay(rays, origin_ns, traces, back_azimuth_deg, self.band, anchors, waveform),
+            (rays, errors, *alignment.picked_s.items(), *traces, anchors, waveform),
+            lambda: compute_overlay(alignment, origin_ns, traces, back_azimuth_deg, self.band, anchors, waveform),
         )
 
     @property

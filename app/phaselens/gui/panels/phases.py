@@ -16,11 +16,11 @@ from phaselens.session.tools import arming, navigation
 
 
 class PhasePanel(Panel):
-    """A table of the predicted arrivals, with their times, slownesses, take-off angles and amplitudes."""
+    """A table of the predicted arrivals, with the model's times, their bands, and the rays' angles and amplitudes."""
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
-        headings = ("Phase", ">Time s", ">s/deg", ">Take-off", ">Size %", "")
+        headings = ("Phase", ">Time s", ">± s", ">Shift s", ">s/deg", ">Take-off", ">Size %", "")
         self.table = Table(
             headings, lambda marker: controller.navigate(partial(navigation.go_to_marker, marker=marker))
         )
@@ -50,7 +50,9 @@ class PhasePanel(Panel):
         percent = f"{100 * marker.strength:.0f}" if marker.strength >= 0.005 else "<1"
         cells = (
             marker.phase,
-            f"{(marker.time_ns - zero_ns) / NS_PER_S:.2f}",
+            f"{(marker.model_time_ns - zero_ns) / NS_PER_S:.2f}",
+            f"{marker.band_s:.{2 if marker.band_s < 1 else 1}f}",
+            f"{marker.shift_s:+z.2f}".replace("-", "−") if marker.shift_s else "",
             f"{rays.slowness_s_per_deg[marker.row]:.2f}".replace("-", "−"),
             "" if np.isnan(takeoff_deg) else f"{takeoff_deg:.0f}°",
             percent if has_amplitude else "–",

@@ -1,66 +1,29 @@
-"""Drawing of the predictions beneath the selected station's traces: envelopes, arrivals, and the synthetics' fit."""
+"""Drawing of the predictions beneath the selected station's traces: arrivals, their bands, and the synthetics' fit."""
 
+import math
 from collections.abc import Callable, Sequence
 
-import numpy as np
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
+from phaselens.core.phases import direct_wave
 from phaselens.core.times import NS_PER_S
 from phaselens.gui.scenes import canvas
 from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, TimeScale, draw_text, pen
 from phaselens.gui.theme import Theme, colour, font
 from phaselens.processing.prediction.markers import ArrivalMarker, label_order
-from phaselens.processing.prediction.overlay import Overlay
 
 LABEL_HEIGHT = 15.0
 CLUSTER_PIXELS = 30.0
 """Arrivals that are closer than this compete for the space of one label."""
 _MAX_MARKERS_ON_ALL_COMPONENTS = 6
 _MIN_HEIGHT_FOR_TWO_LINES = 70.0
-
-
-def draw_envelopes(
-    painter: QPainter,
-    theme: Theme,
-    overlay: Overlay,
-    scale: TimeScale,
-    baselines: Sequence[float],
-    pixels_per_unit: float,
-    max_height: float,
-    *,
-    faint: bool,
-) -> None:
-    """Fill each envelope about its component's baseline, up to a height of `max_height` pixels."""
-    if not overlay.envelopes:
-        return
-    grid_s = overlay.envelopes[0].time_s
-    first, last = grid_s.searchsorted((scale.start_s, scale.end_s)).tolist()
-    in_view = np.s_[max(first - 1, 0) : last + 1]
-    time_s, heights = grid_s[in_view], np.array([envelope.height[in_view] for envelope in overlay.envelopes])
-    all_x = scale.x(time_s)
-    # The points beyond the edges are brought in to them, as Qt fills badly far outside its picture.
-    for outer, inner, edge in ((0, 1, scale.left), (-1, -2, scale.left + scale.width)):
-        if len(all_x) > 1 and 0 < (fraction := (edge - all_x[outer]) / (all_x[inner] - all_x[outer])) <= 1:
-            heights[:, outer] += fraction * (heights[:, inner] - heights[:, outer])
-            all_x[outer] = edge
-    heights = np.minimum(heights * pixels_per_unit, max_height)
-    # Stretches too thin to see are left out, and with them most of the work.
-    is_thick = heights > 0.3
-    heights *= is_thick
-    is_drawn = is_thick.copy()
-    is_drawn[:, 1:] |= is_thick[:, :-1]
-    is_drawn[:, :-1] |= is_thick[:, 1:]
-    painter.save()
-    painter.setPen(Qt.PenStyle.NoPen)
-    # Smoothing the edges takes most of the time, and in a faint colour it does not show.
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, not faint)
-    for row in np.flatnonzero(is_thick.any(axis=1)).tolist():
-        envelope, x, height = overlay.envelopes[row], all_x[is_drawn[row]], heights[row][is_drawn[row]]
-        baseline = baselines[envelope.component]
-        painter.setBrush(colour(theme.waves[envelope.wave_type], 0.12 if faint else 0.3))
-        painter.drawPolygon(canvas.polygon_between((x, baseline - height), (x, baseline + height)))
-    painter.restore()
+_BAND_HEIGHT = 3.0
+_BAND_OPACITY = 0.3
+_MIN_BAND_STRENGTH = 0.05
+_MIN_BAND_WIDTH = 8.0
+"""The least width of a band that is drawn, in pixels. A narrower one would only blur its line."""
+_MIN_SHIFT_WIDTH = 4.0
 
 
 def draw_arrivals(
@@ -86,7 +49,7 @@ def draw_arrivals(
             faint = pen(theme.waves[marker.labels[0][1]], 0.3, dashes=(4, 3))
             for component in set(range(len(layouts))) - {component for component, _ in marker.labels}:
                 canvas.draw_dashed_vertical_line(painter, x, edges[component][0] + 1, edges[component][1], faint)
-        width = canvas.text_width_in(label_font, marker.phase) + 6
+        width = canvas.text_width_in(label_font, text := _label(marker, scale)) + 6
         for component, wave_type in marker.labels:
             (top, bottom), colour_name = edges[component], theme.waves[wave_type]
             # A label to the left must not reach over an earlier arrival's line, or the two would read swapped.
@@ -99,11 +62,51 @@ def draw_arrivals(
             line = pen(colour_name, 0.9 if label_box and marker.strength > 0.05 else 0.5, dashes=(4, 3))
             canvas.draw_dashed_vertical_line(painter, x, top + 1, bottom if label_box else top + 7, line)
             if label_box:
-                placed.append((label_box, marker.phase, colour_name))
+                placed.append((label_box, text, colour_name))
                 labelled_x[component].append(x)
     for label_box, phase, colour_name in placed:
         painter.fillRect(label_box, colour(theme.background, 0.8))
         draw_text(painter, label_box, phase, colour_name, CENTRE)
+
+
+def _label(marker: ArrivalMarker, scale: TimeScale) -> str:
+    """Return a marker's phase, and say that the line is the model's if the envelope has visibly left it for a pick."""
+    has_left = marker.time_ns == marker.model_time_ns and abs(scale.x(marker.shift_s) - scale.x(0)) > CLUSTER_PIXELS
+    return f"{marker.phase} (model)" if has_left else marker.phase
+
+
+def draw_bands(
+    painter: QPainter,
+    theme: Theme,
+    markers: Sequence[ArrivalMarker],
+    scale: TimeScale,
+    zero_ns: int,
+    bottoms: Sequence[float],
+) -> None:
+    """Draw the arrivals' bands along the feet of the traces, with a caret at the model's time of each that has moved.
+
+    An arrival that lies within the band of an earlier one of its wave shares that band.
+    """
+    covered_to_s: dict[tuple[int, bool], float] = {}
+    for marker in markers:
+        time_s, model_s = ((time_ns - zero_ns) / NS_PER_S for time_ns in (marker.time_ns, marker.model_time_ns))
+        left, right, model_x = scale.x(time_s - marker.band_s), scale.x(time_s + marker.band_s), scale.x(model_s)
+        is_wide = right - left >= _MIN_BAND_WIDTH
+        if not is_wide or (marker.strength < _MIN_BAND_STRENGTH and not direct_wave(marker.phase)):
+            continue
+        left, right = max(left, scale.left - 1), min(right, scale.left + scale.width + 1)
+        for component, wave_type in marker.labels:
+            if model_s < covered_to_s.get(key := (component, wave_type > 0), -math.inf):
+                continue
+            covered_to_s[key] = model_s + marker.band_s
+            bottom, shade = round(bottoms[component]), colour(theme.waves[wave_type], _BAND_OPACITY)
+            if left < right:
+                painter.fillRect(QRectF(left, bottom - _BAND_HEIGHT, right - left, _BAND_HEIGHT), shade)
+                for x in (left, right - 1):
+                    painter.fillRect(QRectF(round(x), bottom - 3 * _BAND_HEIGHT, 1, 2 * _BAND_HEIGHT), shade)
+            if abs(model_x - scale.x(time_s)) >= _MIN_SHIFT_WIDTH and scale.contains(model_x):
+                painter.setPen(pen(theme.waves[wave_type], 0.9))
+                painter.drawPolyline([QPointF(model_x + dx, bottom - dy) for dx, dy in ((-4, 3), (0, 10), (4, 3))])
 
 
 def draw_fit_labels(painter: QPainter, theme: Theme, texts: Sequence[str], layouts: Sequence[LabelLayout]) -> None:

@@ -16,12 +16,13 @@ from phaselens.core.units import format_amplitude
 from phaselens.gui.scenes import canvas, pick_markers
 from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, HEADER_HEIGHT, MARGIN, LabelLayout, draw_text, pen
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
+from phaselens.gui.scenes.lines.envelopes import draw_envelopes
 from phaselens.gui.scenes.lines.synthetic_lines import SyntheticLines
 from phaselens.gui.scenes.lines.waveform import draw_traces
 from phaselens.gui.scenes.mask_shading import label_defects, masked_spans, shade_mask
 from phaselens.gui.scenes.scene import Scene
 from phaselens.gui.scenes.station_header import draw_header
-from phaselens.gui.scenes.station_overlay import LABEL_HEIGHT, draw_arrivals, draw_envelopes, draw_fit_labels
+from phaselens.gui.scenes.station_overlay import LABEL_HEIGHT, draw_arrivals, draw_bands, draw_fit_labels
 from phaselens.gui.theme import Theme, colour, font
 from phaselens.processing import residuals
 from phaselens.processing.prediction.overlay import Overlay
@@ -137,11 +138,15 @@ class StationScene(Scene):
             if spans:
                 label_defects(painter, theme, shade_mask(painter, theme, spans, scale, self.zero_ns, box), labels)
         if self.overlay and view.envelopes:
-            draw_envelopes(painter, theme, self.overlay, scale, baselines, gains[0], max_height, faint=is_faint)
+            envelopes, hz = self.overlay.envelopes, review.band.frequency_hz
+            draw_envelopes(
+                painter, theme, envelopes, scale, baselines, gains[0], max_height, frequency_hz=hz, faint=is_faint
+            )
         # Lines and labels alike lie beneath the record, which nothing may hide.
         if self.waveform:
             self._synthetic_lines[0].draw(painter, scale, baselines, gains, max_height, bold=True)
         if self.overlay and view.arrivals:
+            draw_bands(painter, theme, self.overlay.markers, scale, self.zero_ns, [b.bottom() for b in self._boxes])
             draw_arrivals(painter, theme, self.overlay.markers, scale, self.zero_ns, layouts, self._is_clear)
         if self.waveform:
             draw_fit_labels(painter, theme, self._synthetic_lines[1], layouts)

@@ -8,6 +8,7 @@ import numpy as np
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.filters import Filter
+from phaselens.core.phases import SAME_ONSET_NS
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.operations.identification.conclusion import (
     MAX_CANDIDATES,
@@ -18,10 +19,11 @@ from phaselens.operations.identification.conclusion import (
 )
 from phaselens.operations.identification.observation import ObservedMotion, observe
 from phaselens.processing.context import EventContext
+from phaselens.processing.prediction.alignment import align_on_picks
 from phaselens.processing.prediction.overlay import Overlay, compute_overlay
 from phaselens.processing.prediction.passband import Passband, passband_of
 from phaselens.processing.prediction.synthetics import SyntheticsRequest, TraceSettings, compute_synthetics
-from phaselens.processing.prediction.travel_times import PredictedRays, prediction_uncertainty_s
+from phaselens.processing.prediction.travel_times import PredictedRays
 from phaselens.processing.traces.trace import Trace, process_trace
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.motion import WAVEFORM_PHASES
@@ -36,8 +38,6 @@ _LONG_PERIOD_HZ = 0.5
 _SCATTERED_FRACTION = 0.035
 """The share of an arrival's energy, on each component, that no ray accounts for."""
 _POLARISATION_WEIGHT = 1.5
-_SURFACE_WAVE_ERROR = 0.02
-"""The share of its travel time by which a surface wave strays from its marker."""
 _MIN_ENVELOPE_FRACTION = 0.02
 """The fraction of the power below which a ray's envelope is taken to have ended."""
 _SHAPE_WEIGHT = 2.5
@@ -64,13 +64,14 @@ def rank_phases(
     is_summed = context.synthesizer is not None and path.distance_deg >= 20 and band.frequency_hz < 0.3
     names = dict.fromkeys((*phases, *MAIN_PHASES, *(WAVEFORM_PHASES if is_summed else ())))
     predicted = predictions.rays_at_station(station_id, tuple(names))
-    overlay = compute_overlay(predicted, context.reference_ns, traces, path.back_azimuth_deg, band)
-    residuals_s = (time_ns - context.reference_ns) / NS_PER_S - predicted.time_s
-    model_errors_s = prediction_uncertainty_s(predicted.time_s, predicted.rays.slowness_s_per_deg)
-    sigmas_s = np.hypot(model_errors_s, 0.1 / band.frequency_hz)
-    is_surface_wave = np.isnan(predicted.rays.takeoff_deg)
-    sigmas_s = np.where(is_surface_wave, _SURFACE_WAVE_ERROR * predicted.time_s + sigmas_s, sigmas_s)
-    scored = _scored_candidates(overlay, traces, motion, time_ns, band, residuals_s, sigmas_s)
+    errors_s = context.errors_of(predictions).sigma_s(predicted)
+    # A pick of this very arrival is no evidence of its name.
+    same_onset_ns = max(SAME_ONSET_NS, seconds_to_ns(_peak_within_s(band)))
+    others = [p for p in context.picks_by_station.get(station_id, []) if abs(p.time_ns - time_ns) > same_onset_ns]
+    alignment = align_on_picks(predicted, errors_s, context.reference_ns, others)
+    overlay = compute_overlay(alignment, context.reference_ns, traces, path.back_azimuth_deg, band)
+    time_s, sigmas_s = (time_ns - context.reference_ns) / NS_PER_S, np.hypot(errors_s, 0.1 / band.frequency_hz)
+    scored = _scored_candidates(overlay, traces, motion, time_ns, band, time_s, sigmas_s)
 
     station = SyntheticsRequest(station_id, sensor, tuple(traces), path.back_azimuth_deg)
     trace_settings = TraceSettings(filter, instrument, band, with_responses=True)
@@ -79,7 +80,7 @@ def rank_phases(
             continue
         if (correlation := _correlation(context, station, trace_settings, candidate.phase, time_ns)) is not None:
             scored[index] = score + _shape_score(correlation), replace(candidate, shape_correlation=correlation)
-    is_due = np.abs(residuals_s) < _WITHIN_SIGMAS * sigmas_s
+    is_due = np.abs(time_s - alignment.marker_time_s) < _WITHIN_SIGMAS * sigmas_s
     unscattered = float(predicted.wave_trains(band.frequency_hz, band.pulse).direct_fraction[is_due].max(initial=0))
     return conclude(sorted(scored, key=lambda pair: -pair[0]), motion, 1 / band.frequency_hz, unscattered)
 
@@ -90,21 +91,25 @@ def _scored_candidates(
     motion: ObservedMotion,
     time_ns: int,
     band: Passband,
-    residuals_s: FloatArray,
+    time_s: float,
     sigmas_s: FloatArray,
 ) -> list[tuple[float, PhaseCandidate]]:
-    """Return each phase that is due or under way, with the log-likelihood of its best ray, the best first."""
-    predicted, level = overlay.predicted, _level_at(overlay, residuals_s, band)
+    """Return each phase that is due or under way, with the log-likelihood of its best ray, the best first.
+
+    A phase is due at its marker, which moves with the station's picks. The residual that is reported is the model's.
+    """
+    offsets_s, lags_s = time_s - overlay.alignment.marker_time_s, time_s - overlay.alignment.time_s
+    predicted, level = overlay.predicted, _level_at(overlay, lags_s, band)
     envelope_fraction = level**2 / ((level**2).sum() + 1e-300)
     peak_now = _peak(traces, time_ns, band.pulse.main_lobe_s[0], _peak_within_s(band))
-    is_near = (np.abs(residuals_s) < _WITHIN_SIGMAS * sigmas_s) | (envelope_fraction > _MIN_ENVELOPE_FRACTION)
+    is_near = (np.abs(offsets_s) < _WITHIN_SIGMAS * sigmas_s) | (envelope_fraction > _MIN_ENVELOPE_FRACTION)
     is_in_band = ~np.isin(predicted.rays.phase, ("LQ", "LR")) | (band.frequency_hz < _LONG_PERIOD_HZ)
     best: dict[str, tuple[float, PhaseCandidate]] = {}
     for row in np.flatnonzero(is_near & predicted.is_possible & is_in_band).tolist():
         size, peak = _predicted_size(overlay, row, band), _observed_size(overlay, row, traces, time_ns, band)
         ratio = size / peak if size is not None and peak else None
         ratio_now = level[row] / peak_now if level[row] and peak_now else None
-        as_onset = _time_score(residuals_s[row], sigmas_s[row], sigmas_s.min()) + _size_score(ratio)
+        as_onset = _time_score(offsets_s[row], sigmas_s[row], sigmas_s.min()) + _size_score(ratio)
         later_part_odds = _later_part_odds(motion) * envelope_fraction[row]
         as_later_part = math.log(later_part_odds + 1e-300) + _size_score(ratio_now) / 2
         score, predicted_shares, explained = float(np.logaddexp(as_onset, as_later_part)), None, None
@@ -114,8 +119,8 @@ def _scored_candidates(
             explained = _explained_share(motion.after[-1], polarisation)
         name = predicted.name(row)
         if score > best.get(name, (-math.inf,))[0]:
-            is_later = bool(as_later_part > as_onset and residuals_s[row] > 2 * sigmas_s[row])
-            ratio, residual_s = ratio_now if is_later else ratio, float(residuals_s[row])
+            is_later = bool(as_later_part > as_onset and lags_s[row] > 2 * sigmas_s[row])
+            ratio, residual_s = ratio_now if is_later else ratio, time_s - float(predicted.time_s[row])
             candidate = PhaseCandidate(name, 0.0, residual_s, ratio, predicted_shares, explained, is_under_way=is_later)
             best[name] = score, candidate
     return sorted(best.values(), key=lambda pair: -pair[0])
@@ -148,7 +153,7 @@ def _observed_size(overlay: Overlay, row: int, traces: list[Trace], time_ns: int
     """
     start_s, ends_s = overlay.predicted.wave_trains(band.frequency_hz, band.pulse).peak_window_s()
     heights = np.linalg.norm(overlay.peaks, axis=(0, 1))
-    later_s = overlay.predicted.time_s - overlay.predicted.time_s[row]
+    later_s = overlay.alignment.time_s - overlay.alignment.time_s[row]
     next_s = later_s[(later_s > 0) & (heights > heights[row])].min(initial=np.inf)
     return _peak(traces, time_ns, start_s, max(min(ends_s[row], 0.7 * next_s), _peak_within_s(band)))
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from phaselens.core.times import NS_PER_S
+from phaselens.processing.prediction.alignment import Alignment
 from phaselens.processing.prediction.passband import Passband
 from phaselens.processing.prediction.synthetics import SyntheticWaveform
-from phaselens.processing.prediction.travel_times import PredictedRays
 from phaselens_engine.arrays import FloatArray
 
 _PULSE_POINTS = 32
@@ -32,10 +32,10 @@ class UnscaledEnvelopes:
 
 
 def incoherent_envelopes(
-    rays: PredictedRays, amplitudes: FloatArray, directions: Sequence[FloatArray], band: Passband
+    alignment: Alignment, amplitudes: FloatArray, directions: Sequence[FloatArray], band: Passband
 ) -> UnscaledEnvelopes:
     """Return envelopes in which the rays add in energy, as their signs are unknown or scrambled by scattering."""
-    pulse, time_s = band.pulse, rays.time_s
+    pulse, rays, time_s = band.pulse, alignment.predicted, alignment.time_s
     trains = rays.wave_trains(band.frequency_hz, pulse)
     diffuse = np.array([rays.scattered_amplitudes(band.frequency_hz, direction) for direction in directions])
     pulse_lags_s = pulse.lag_s[np.linspace(0, len(pulse.lag_s) - 1, _PULSE_POINTS).astype(int)]
@@ -53,13 +53,13 @@ def incoherent_envelopes(
 
 
 def coherent_envelopes(
-    waveform: SyntheticWaveform, rays: PredictedRays, amplitudes: FloatArray, origin_ns: int
+    waveform: SyntheticWaveform, alignment: Alignment, amplitudes: FloatArray, origin_ns: int
 ) -> UnscaledEnvelopes:
     """Return the envelopes of a synthetic waveform, in which the rays interfere.
 
     A source that is long compared with the period is taken as a random series of impulses.
     """
-    count, band = len(waveform.time_s), waveform.band
+    count, band, rays = len(waveform.time_s), waveform.band, alignment.predicted
     is_brief = waveform.duration_s * band.frequency_hz < 1
     analytic = 2 * np.fft.ifft(waveform.spectra * (waveform.source_spectrum if is_brief else 1), count)
     power = np.abs(np.concatenate([analytic, analytic.sum(axis=1, keepdims=True)], axis=1)) ** 2
@@ -73,4 +73,8 @@ def coherent_envelopes(
     if len(rays.time_s):
         # The waveform is the centroid's, whose first motion may come before that of the hypocentre.
         envelopes = envelopes * (time_s >= rays.time_s.min() + min(band.pulse.lag_s[0], 0))
+    # Lags that the analyst has given the waveform have aligned it already.
+    if alignment.picked_s and not waveform.request.phase_lags:
+        order = rays.time_s.argsort()
+        time_s = np.maximum.accumulate(time_s + np.interp(time_s, rays.time_s[order], alignment.shift_s[order]))
     return UnscaledEnvelopes(time_s, envelopes, amplitudes, (start_s, np.full(len(rays.time_s), end_s)))

@@ -40,11 +40,21 @@ class ExtrapolatedPredictions(Predictions):
         return replace(rays, time_s=rays.time_s + self.depth_change.time_shifts_s(rays.rays))
 
     def shift_overlay(self, overlay: Overlay) -> Overlay:
-        """Return an overlay of the original depth with each arrival, and the envelope after it, shifted in time."""
-        shift_s, time_s = self.depth_change.time_shifts_s(overlay.predicted.rays), overlay.predicted.time_s
-        shift_ns = (shift_s * NS_PER_S).astype(np.int64).tolist()
-        markers = [replace(marker, time_ns=marker.time_ns + shift_ns[marker.row]) for marker in overlay.markers]
-        rows, envelopes = [marker.row for marker in markers if marker.strength > _MIN_STRENGTH], overlay.envelopes
+        """Return an overlay of the original depth with each arrival and its envelope shifted, still on their picks."""
+        before, origin_ns = overlay.alignment, self.origin.time_ns
+        model_s = before.predicted.time_s + self.depth_change.time_shifts_s(before.predicted.rays)
+        after = before.with_model_times(model_s)
+        time_s, shift_s = before.time_s, after.time_s - before.time_s
+        marker_ns, model_ns = (origin_ns + (s * NS_PER_S).astype(np.int64) for s in (after.marker_time_s, model_s))
+        times = list(zip(marker_ns.tolist(), model_ns.tolist(), after.shift_s.tolist(), strict=True))
+        markers = [
+            replace(
+                marker, time_ns=times[marker.row][0], model_time_ns=times[marker.row][1], shift_s=times[marker.row][2]
+            )
+            for marker in overlay.markers
+        ]
+        rows = sorted((marker.row for marker in markers if marker.strength > _MIN_STRENGTH), key=time_s.item)
+        envelopes = overlay.envelopes
         if rows and envelopes:
             grid_s = envelopes[0].time_s
             starts = [0, *grid_s.searchsorted(time_s[rows[1:]]).tolist(), len(grid_s)]
@@ -53,4 +63,5 @@ class ExtrapolatedPredictions(Predictions):
             kept = np.append(grid_s[:-1] < np.minimum.accumulate(grid_s[:0:-1])[::-1], True)
             grid_s = grid_s[kept]
             envelopes = tuple(Envelope(e.component, e.wave_type, grid_s, e.height[kept]) for e in envelopes)
-        return replace(overlay, markers=tuple(sorted(markers, key=lambda marker: marker.time_ns)), envelopes=envelopes)
+        markers.sort(key=lambda marker: marker.model_time_ns)
+        return replace(overlay, markers=tuple(markers), envelopes=envelopes)

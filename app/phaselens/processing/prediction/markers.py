@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from phaselens.core.times import seconds_to_ns
+from phaselens.processing.prediction.alignment import Alignment
 from phaselens.processing.prediction.travel_times import PredictedRays
+from phaselens.processing.prediction.uncertainty import BAND_SIGMAS
 from phaselens_engine.arrays import FloatArray
 
 _PROMINENT_FRACTION = 0.6
@@ -20,22 +23,29 @@ class ArrivalMarker:
 
     phase: str
     time_ns: int
+    """The time at which it is drawn: the model's, moved with the picks of other phases unless it has one itself."""
     row: int
     """The index of that ray among the predicted rays."""
     strength: float
     """The amplitude from 0 to 1, relative to the station's largest arrival."""
     labels: tuple[tuple[int, int], ...]
     """The index of each component on which it is labelled, with that of its dominant wave type there."""
+    model_time_ns: int
+    """The time that the model and the origin alone give it."""
+    band_s: float
+    """The half-width of the band in which the arrival is to be expected."""
+    shift_s: float
+    """How much later than the model's time its envelope starts, to follow the station's picks."""
 
 
 def arrival_markers(
-    predicted: PredictedRays, times_ns: list[int], amplitudes: FloatArray, directions: Sequence[FloatArray]
+    alignment: Alignment, origin_ns: int, amplitudes: FloatArray, directions: Sequence[FloatArray]
 ) -> tuple[ArrivalMarker, ...]:
-    """Return a marker for each branch that can be recorded, in order of time.
+    """Return a marker for each branch that can be recorded, in order of the model's times.
 
     `amplitudes` has shape (component, wave type, ray), and each component's direction is up, radial and transverse.
     """
-    by_branch = np.zeros_like(amplitudes)
+    predicted, time_s, by_branch = alignment.predicted, alignment.marker_time_s, np.zeros_like(amplitudes)
     np.maximum.at(by_branch.T, predicted.first_row_of_branch, amplitudes.T)
     largest, markers = max(float(by_branch.max(initial=0)), 1e-300), []
     has_transverse = any(abs(transverse) > MIN_PROJECTION for _, _, transverse in directions)
@@ -47,8 +57,11 @@ def arrival_markers(
         if amplitude[0].max() > _PROMINENT_FRACTION * by_branch[0].max():
             labels.setdefault(0, int(amplitude[0].argmax()))
         strength = float(amplitude.max() / largest) if predicted.has_amplitude[row] else _STRENGTH_WITHOUT_AMPLITUDE
-        markers.append(ArrivalMarker(predicted.name(row), times_ns[row], row, strength, tuple(sorted(labels.items()))))
-    return tuple(sorted(markers, key=lambda marker: marker.time_ns))
+        time_ns, model_ns = (origin_ns + seconds_to_ns(float(times_s[row])) for times_s in (time_s, predicted.time_s))
+        band_s, by_component = BAND_SIGMAS * float(alignment.sigma_s[row]), tuple(sorted(labels.items()))
+        phase, shift_s = predicted.name(row), float(alignment.shift_s[row])
+        markers.append(ArrivalMarker(phase, time_ns, row, strength, by_component, model_ns, band_s, shift_s))
+    return tuple(sorted(markers, key=lambda marker: marker.model_time_ns))
 
 
 def _labels(predicted: PredictedRays, row: int, amplitude: FloatArray, directions: FloatArray) -> dict[int, int]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from phaselens.core.events import Pick
 from phaselens.core.times import seconds_to_ns
+from phaselens.processing.prediction.alignment import Alignment
 from phaselens.processing.prediction.envelopes import UnscaledEnvelopes, coherent_envelopes, incoherent_envelopes
 from phaselens.processing.prediction.markers import MIN_PROJECTION, ArrivalMarker, arrival_markers
 from phaselens.processing.prediction.passband import Passband
@@ -34,7 +35,7 @@ class Envelope:
 class Overlay:
     """The predicted arrivals and envelopes at one station, scaled to its record."""
 
-    predicted: PredictedRays
+    alignment: Alignment
     amplitudes: FloatArray
     """The rays' amplitudes before scaling, of shape (component, wave type, ray)."""
     scales: tuple[float | None, ...]
@@ -47,6 +48,11 @@ class Overlay:
     """The peak that each ray alone gives the scaled envelope, of shape (component, wave type, ray)."""
     is_coherent: bool
     """Whether the envelopes are those of the synthetic waveform."""
+
+    @property
+    def predicted(self) -> PredictedRays:
+        """Return the rays, with the model's own times."""
+        return self.alignment.predicted
 
 
 def observed_peak(trace: Trace, arrival_ns: int, band: Passband, slack_s: float = 0.0) -> float | None:
@@ -88,7 +94,7 @@ class _RayPeaks:
 
 
 def compute_overlay(
-    predicted: PredictedRays,
+    alignment: Alignment,
     origin_ns: int,
     traces: Sequence[Trace],
     back_azimuth_deg: float,
@@ -100,13 +106,14 @@ def compute_overlay(
 
     The envelopes are those of `waveform`, if one is given. It must be split by wave type.
     """
+    predicted = alignment.predicted
     directions = [_direction_of(trace, back_azimuth_deg) for trace in traces]
     amplitudes = np.array([predicted.amplitudes(band.frequency_hz, direction) for direction in directions])
     if waveform:
-        unscaled = coherent_envelopes(waveform, predicted, amplitudes, origin_ns)
+        unscaled = coherent_envelopes(waveform, alignment, amplitudes, origin_ns)
     else:
-        unscaled = incoherent_envelopes(predicted, amplitudes, directions, band)
-    rays = _ray_peaks(predicted, origin_ns, unscaled, is_coherent=waveform is not None)
+        unscaled = incoherent_envelopes(alignment, amplitudes, directions, band)
+    rays = _ray_peaks(alignment, origin_ns, unscaled, is_coherent=waveform is not None)
     scales, anchored = _fit_scales(rays, traces), {}
     if max(abs(transverse) for _, _, transverse in directions) < MIN_PROJECTION:
         # A scale fitted to the little SH that these traces hold would blow it up to the size of their SV.
@@ -125,8 +132,8 @@ def compute_overlay(
         for component, wave_type in np.ndindex(scaled.shape[:2])
         if scaled[component, wave_type].any()
     )
-    markers = arrival_markers(predicted, rays.times_ns, peaks if peaks.any() else amplitudes, directions)
-    return Overlay(predicted, amplitudes, tuple(scales), markers, envelopes, anchored, peaks, waveform is not None)
+    markers = arrival_markers(alignment, origin_ns, peaks if peaks.any() else amplitudes, directions)
+    return Overlay(alignment, amplitudes, tuple(scales), markers, envelopes, anchored, peaks, waveform is not None)
 
 
 def _direction_of(trace: Trace, back_azimuth_deg: float) -> FloatArray:
@@ -134,21 +141,19 @@ def _direction_of(trace: Trace, back_azimuth_deg: float) -> FloatArray:
     return np.round(trace.component.direction_zrt(back_azimuth_deg), 9)
 
 
-def _ray_peaks(
-    predicted: PredictedRays, origin_ns: int, unscaled: UnscaledEnvelopes, *, is_coherent: bool
-) -> _RayPeaks:
-    firsts, stops = (unscaled.time_s.searchsorted(predicted.time_s + lag_s) for lag_s in unscaled.peak_windows_s)
+def _ray_peaks(alignment: Alignment, origin_ns: int, unscaled: UnscaledEnvelopes, *, is_coherent: bool) -> _RayPeaks:
+    firsts, stops = (unscaled.time_s.searchsorted(alignment.time_s + lag_s) for lag_s in unscaled.peak_windows_s)
     total = np.linalg.norm(unscaled.by_wave_type, axis=1, keepdims=True)
     envelopes = np.concatenate([unscaled.by_wave_type, total], axis=1)
     peaks = np.zeros((*envelopes.shape[:2], len(firsts)))
     for row, (first, stop) in enumerate(zip(firsts.tolist(), stops.tolist(), strict=True)):
         peaks[..., row] = envelopes[..., first:stop].max(axis=-1, initial=0)
-    times_ns = [origin_ns + seconds_to_ns(t) for t in predicted.time_s.tolist()]
+    times_ns = [origin_ns + seconds_to_ns(t) for t in alignment.time_s.tolist()]
     ray_peaks = unscaled.ray_peaks
     if is_coherent:  # a waveform is in the trace's unit, and the rays' amplitudes are not
         ray_totals = np.linalg.norm(ray_peaks, axis=1).ravel()
         ray_peaks = ray_peaks * (median_amplitude_ratio(ray_totals, peaks[:, -1].ravel(), ray_totals) or 0.0)
-    return _RayPeaks(predicted, times_ns, unscaled.peak_windows_s, ray_peaks, peaks[:, :-1], peaks[:, -1])
+    return _RayPeaks(alignment.predicted, times_ns, unscaled.peak_windows_s, ray_peaks, peaks[:, :-1], peaks[:, -1])
 
 
 def _fit_scales(rays: _RayPeaks, traces: Sequence[Trace]) -> list[float | None]:

@@ -107,15 +107,6 @@ def phase_covers_branch(branch: str, phase: str) -> bool:
     return branch.startswith(phase) and branch.removeprefix(phase) in ("", "g", "b", "n", "dif", "ab", "bc", "ac", "df")
 
 
-def prediction_uncertainty_s(time_s: FloatArray, slowness_s_per_deg: FloatArray) -> FloatArray:
-    """Return the standard deviation of a time predicted from a one-dimensional model and a catalogue's origin.
-
-    Rays in the crust are good to some 8%, and deep ones to a second plus a little for their length.
-    """
-    shallow = np.clip((np.abs(slowness_s_per_deg) - 12) / 12, 0, 1)
-    return np.asarray(np.minimum(0.15 + 0.08 * time_s, 1 + time_s * (0.0015 + 0.003 * shallow) + shallow))
-
-
 class Predictions:
     """The rays, travel times and residuals that one origin and model predict at the stations, computed on demand."""
 

@@ -3,12 +3,9 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from phaselens.core.errors import PreconditionError
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.operations.picking.onset_search import BANDS_HZ, TimedOnset, search_traces
-from phaselens.processing.prediction.travel_times import prediction_uncertainty_s
 from phaselens.processing.traces.trace import Trace, process_trace
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation, time_window
@@ -102,9 +99,7 @@ def _known_arrivals(review: Review) -> list[tuple[float, float]]:
     cursor_ns, resolution_s = review.view.cursor_ns, 0.25 / review.band.frequency_hz
     arrivals = [((pick.time_ns - cursor_ns) / NS_PER_S, 4 * resolution_s) for pick in review.picks if pick.is_usable]
     if overlay := review.overlay:
-        sigmas_s = prediction_uncertainty_s(
-            overlay.predicted.time_s, np.asarray(overlay.predicted.rays.slowness_s_per_deg)
-        )
+        sigmas_s = overlay.alignment.sigma_s
         current = navigation.current_marker(review)
         markers = [m for m in overlay.markers if m.strength >= _NOTABLE_STRENGTH or m is current]
         arrivals += [((m.time_ns - cursor_ns) / NS_PER_S, 2 * float(sigmas_s[m.row]) + resolution_s) for m in markers]
