@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import product
 
 import numpy as np
 from obspy.signal.trigger import ar_pick
@@ -9,7 +10,8 @@ from obspy.signal.trigger import ar_pick
 from phaselens import autopick
 from phaselens.core.phases import direct_wave
 from phaselens.operations.detection.sensor_onsets import probability_of
-from phaselens.operations.picking.guided import pick_near_predictions, station_targets
+from phaselens.operations.picking.guided import pick_near_predictions
+from phaselens.operations.picking.targets import station_targets
 from phaselens.processing.traces.resampling import resampled
 from recordings import RECORDINGS, each_folder, reviews_in
 
@@ -48,11 +50,12 @@ def share_within_a_tenth(folder, picker):
     return {phase: (float(np.mean(values)), len(values)) for phase, values in hits.items()}
 
 
-def share_picked_in_noise(folder):
-    """The origin is moved into the noise before the event."""
+def share_picked_in_noise(folder, later_s=None):
+    """The origin is moved into the noise before the event, or by `later_s` into its S waves and coda."""
     picked = tried = 0
+    shift_ns = round(1e9 * (later_s or -SETS[folder.name][1]))
     for review in reviews_in(folder):
-        early = [replace(t, origin_ns=t.origin_ns - SETS[folder.name][1] * 10**9) for t in station_targets(review)]
+        early = [replace(t, origin_ns=t.origin_ns + shift_ns) for t in station_targets(review)]
         picked, tried = picked + sum(map(len, pick_near_predictions(early).values())), tried + 2 * len(early)
     return picked / tried, tried
 
@@ -66,6 +69,49 @@ def picked_in_gaussian_noise(folder):
                 segment.samples[:] = rng.normal(size=len(segment.samples))
         picked += sum(map(len, pick_near_predictions(station_targets(review)).values()))
     return picked
+
+
+def _add_records(review, other, lead_s, gain):
+    """Add another event's samples to the same channels, with its origin `lead_s` before this one's."""
+    shift_ns = review.reference_ns - round(lead_s * 1e9) - other.reference_ns
+    theirs = {c.id: c for station in other.stations.values() for sensor in station.sensors for c in sensor.channels}
+    for channel in (c for station in review.stations.values() for sensor in station.sensors for c in sensor.channels):
+        for segment, added in product(channel.segments, theirs[channel.id].segments if channel.id in theirs else ()):
+            time_s = (segment.start_ns - shift_ns - added.start_ns) / 1e9
+            index = np.rint((time_s + np.arange(len(segment.samples)) / segment.rate_hz) * added.rate_hz).astype(int)
+            # Its record is mirrored at the ends, so that its noise goes on.
+            motion = np.pad(added.samples - added.samples.mean(), len(index), "reflect")
+            segment.samples[:] += gain * motion[np.clip(index + len(index), 0, len(motion) - 1)]
+    return shift_ns
+
+
+def after_a_foreshock(*, is_repeat, is_catalogued, seed=0):
+    """Each Alpine Fault event with an earlier one added 2 to 8 s before it: itself, or else the next in the list.
+
+    Returns the share of the analysts' picks that are met within 0.1 s, and the share of the proposals that are instead
+    within 0.25 s of the analysts' picks of the earlier event.
+    """
+    name, rng, met, mistaken = "C_local_2013_alpine_fault", np.random.default_rng(seed), [], []
+    clean, offset_s = reviews_in(RECORDINGS / name), SETS[name][0]
+    for index, review in enumerate(reviews_in.__wrapped__(RECORDINGS / name)):
+        other = clean[index if is_repeat else (index + 1) % len(clean)]
+        shift_ns = _add_records(review, other, rng.uniform(2, 8), 2 ** rng.uniform(-1, 1))
+        if is_catalogued:
+            listed = ((replace(other.origin, time_ns=other.origin.time_ns + shift_ns), None),)
+            review.record_index = replace(review.record_index, other_origins=listed)
+        for key, picks in pick_near_predictions(station_targets(review)).items():
+            own, earlier = ([p for p in r.picks_by_station.get(key, []) if p.phase in "PS"] for r in (review, other))
+
+            def apart_s(ours, theirs, shift_ns=0):
+                return abs((ours.time_ns - theirs.time_ns - shift_ns) / 1e9 - offset_s)
+
+            met += [any(ours.phase == p.phase and apart_s(ours, p) <= 0.1 for ours in picks) for p in own]
+            mistaken += [
+                any(apart_s(ours, p, shift_ns) < 0.25 for p in earlier)
+                and not any(ours.phase == p.phase and apart_s(ours, p) < 0.25 for p in own)
+                for ours in picks
+            ]
+    return round(float(np.mean(met)), 3), round(float(np.mean(mistaken)), 3)
 
 
 def _unlocated(event):
@@ -139,4 +185,8 @@ if __name__ == "__main__":
         folder = RECORDINGS / name
         print(name, "ours", share_within_a_tenth(folder, ours), "ar_pick", share_within_a_tenth(folder, obspys))
         print(name, "in noise", share_picked_in_noise(folder))
+        print(name, "4 s after the origin", share_picked_in_noise(folder, 4))
         print(name, "in Gaussian noise", picked_in_gaussian_noise(folder))
+    for is_repeat, is_catalogued in product((True, False), repeat=2):
+        shares = after_a_foreshock(is_repeat=is_repeat, is_catalogued=is_catalogued)
+        print(f"After a foreshock (repeat {is_repeat}, catalogued {is_catalogued}): met and mistaken", shares)

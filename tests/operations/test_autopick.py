@@ -3,7 +3,8 @@ import obspy
 import pytest
 
 import picker_scores
-from phaselens.operations.picking.guided import pick_near_predictions, station_targets
+from phaselens.operations.picking.guided import pick_near_predictions
+from phaselens.operations.picking.targets import station_targets
 from reviewing import autopick
 from samples import STATIONS, T0, local_stream, onsets_s, open_review, pick_times, recording, write_local
 

@@ -12,7 +12,7 @@ from network import PLACES, START, write_stations
 from phaselens.core.events import Pick
 from phaselens.core.events.picks import new_id
 from phaselens.operations.location.fixed_coordinates import fixed_in_own_origin
-from phaselens.operations.picking.guided import station_targets
+from phaselens.operations.picking.targets import station_targets
 from phaselens.session import captions
 from phaselens.session.queue import joint_edit_plans
 from phaselens.session.queue.corrections import relocate_queue

@@ -16,7 +16,8 @@ from phaselens.core.waveforms import Waveforms
 from phaselens.io.quakeml.normalising import stable_id
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.arguments import Time, as_time_limits_ns, checks_types
-from phaselens.operations.picking.guided import AUTHOR, pick_near_predictions, station_targets
+from phaselens.operations.picking.guided import AUTHOR, pick_near_predictions
+from phaselens.operations.picking.targets import following_reviewed_picks, station_targets
 from phaselens.operations.picking.unguided import is_about_one_earthquake, pick_without_predictions
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
@@ -60,9 +61,9 @@ def autopick(
 ) -> AutopickResult:
     """Pick P and S at every station of an event.
 
-    With an origin, each onset is sought near its predicted time. Without one, or at a station that has no coordinates,
-    onsets are found and named from the record alone. A new pick replaces an earlier automatic one that nobody has
-    accepted, and never any other.
+    With an origin, each onset is sought in the band of its predicted time, and the onsets of other earthquakes are
+    passed over. Without one, or at a station that has no coordinates, onsets are found and named from the record alone.
+    A new pick replaces an earlier automatic one that nobody has accepted, and never any other.
 
     Args:
         event: The event. It needs no origin.
@@ -97,7 +98,7 @@ def autopick(
     )
     if not context.stations:
         raise PreconditionError("Automatic picks need waveforms.")
-    targets = station_targets(context)
+    targets = [following_reviewed_picks(context, target) for target in station_targets(context)]
     # With an origin, the onsets of a local earthquake say nothing of a distant one.
     is_distant = not all(target.is_near for target in targets)
     unguided = [] if is_distant else sorted(context.stations.keys() - {target.station_id for target in targets})

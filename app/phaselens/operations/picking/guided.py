@@ -10,24 +10,22 @@ from phaselens.core.channels import Defect
 from phaselens.core.events import Pick
 from phaselens.core.events.picks import new_id
 from phaselens.core.filters import Filter
-from phaselens.core.phases import direct_wave
 from phaselens.core.stations import Sensor
 from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.detection.sensor_onsets import POLARITIES, detect_sensor_onsets
 from phaselens.operations.picking.onset_search import TimedOnset, is_unbroken, search_traces
+from phaselens.operations.picking.other_earthquakes import onsets_of_other_earthquakes
 from phaselens.operations.picking.search_windows import (
-    WITHIN_SIGMAS,
     PredictedOnsets,
     avoiding_other_events,
+    between_other_onsets,
+    is_another_earthquakes,
     is_vertical,
     search_for_p,
     search_for_s,
-    time_error_s,
 )
-from phaselens.processing.context import EventContext
-from phaselens.processing.prediction.travel_times import Predictions
-from phaselens.processing.traces.components import rotated_components
+from phaselens.processing.prediction.uncertainty import BAND_SIGMAS
 from phaselens.processing.traces.continuous_blocks import cut_to
 from phaselens.processing.traces.quality import (
     DEFECTS_AFFECTING_AMPLITUDES,
@@ -47,7 +45,6 @@ _ORIGIN_SIGMA_S = 1.0
 """The error that a catalogue's origin may add to the model's at a near station."""
 _CONFIRMING_STATIONS = (2, 6)
 """The limits on the number of P onsets, usually half the stations, which confirm that there is an earthquake."""
-_MIN_BRANCH_SEPARATION_S = 1.5
 _SPIKE_MARGIN_NS = 300_000_000
 _MIN_S_ODDS = 0.004
 _LOGISTIC_WEIGHTS = {"P": (-0.37, -0.31, -0.47, 1.5), "S": (-2.5, -0.04, -1.09, 0.7)}
@@ -56,56 +53,6 @@ _POLARITY_WITHIN_S = 240.0
 """The travel time, some 18°, beyond which P rises too slowly: real automatic polarities were no better than chance."""
 _MODERATE_EVIDENCE = {"P": 9.0, "S": 6.5}
 """The evidence needed once strong onsets at other stations have confirmed the earthquake and shown its delay."""
-
-
-def station_targets(context: EventContext) -> list[PredictedOnsets]:
-    """Return what to look for at each station that has records and predictions."""
-    predictions = context.predictions
-    if predictions is None or not predictions.separations:
-        return []
-    targets, origin_ns = [], context.reference_ns
-    neighbours = [Predictions(context.model, origin, predictions.coordinates) for origin in context.neighbour_origins]
-    for key, path in ((key, path) for key, path in predictions.separations.items() if key in context.stations):
-        is_through_core = path.distance_deg > 115
-        names = {"P": "PKPdf" if is_through_core else "P"} | ({"S": "S"} if path.distance_deg < 100 else {})
-        times_ns = {wave: context.first_arrival_ns(key, name) for wave, name in names.items()}
-        predicted_s = {wave: (time_ns - origin_ns) / NS_PER_S for wave, time_ns in times_ns.items() if time_ns}
-        next_s = np.inf
-        if next_ns := context.first_arrival_ns(key, "S", "PKPbc", "PKPab"):
-            next_s = max((next_ns - origin_ns) / NS_PER_S, predicted_s.get("P", 0) + (3 if is_through_core else 0))
-        rotation, chosen = "ZRT" if path.distance_deg > 15 else "ZNE", context.sensor(key)
-        sensors = [chosen, *(sensor for sensor in context.stations[key].sensors if sensor is not chosen)]
-        components = {
-            sensor: rotated_components(sensor, rotation, path.back_azimuth_deg, None).components for sensor in sensors
-        }
-        crustal_s, others_ns = _crustal_times_s(predictions, key), _other_arrivals_ns(context, neighbours, key)
-        distance_range = context.distance_range(key).name
-        targets.append(
-            PredictedOnsets(
-                key, components, distance_range, origin_ns, names, predicted_s, next_s, crustal_s, others_ns
-            )
-        )
-    return targets
-
-
-def _crustal_times_s(predictions: Predictions, station_id: str) -> dict[str, float]:
-    """Return when Pg and Sg are due, for each that follows the first arrival by enough to tell the two apart."""
-    predicted_s = {}
-    for wave in "PS":
-        first_s = predictions.times_s(station_id, (wave,))
-        # From the lower crust, the wave that analysts call Pg or Sg is the one that the model sends upwards.
-        crustal_s = predictions.times_s(station_id, (f"{wave}g",)) or predictions.times_s(station_id, (wave.lower(),))
-        if first_s and crustal_s and min(crustal_s) - min(first_s) >= _MIN_BRANCH_SEPARATION_S:
-            predicted_s[wave] = min(crustal_s)
-    return predicted_s
-
-
-def _other_arrivals_ns(context: EventContext, neighbours: Sequence[Predictions], station_id: str) -> tuple[int, ...]:
-    """Return when P and S of the other events in these records arrive: as picked, or else as predicted."""
-    picks, times_ns = context.neighbour_picks.get(station_id, []), list[int]()
-    times_ns += (pick.time_ns for pick in picks if direct_wave(pick.phase) and not pick.is_unreviewed)
-    times_ns += filter(None, (other.first_ns(station_id, wave) for other in neighbours for wave in "PS"))
-    return tuple(times_ns)
 
 
 def pick_near_predictions(
@@ -120,12 +67,13 @@ def pick_near_predictions(
             onsets.append(_pick_station(target, delays))
         return onsets
 
+    other_onsets_s = onsets_of_other_earthquakes(targets)
+    targets = [replace(target, other_onsets_s=other_onsets_s.get(target.station_id, ())) for target in targets]
     by_station, delays = search_all(None), {"P": 0.0, "S": 0.0}
     sigmas: dict[str, list[float]] = {"P": [], "S": []}
     for target, waves in zip(targets, by_station, strict=True):
         for wave, timed in waves.items():
-            predicted_s = target.predicted_s[wave]
-            sigmas[wave].append((timed.time_s - predicted_s) / time_error_s(predicted_s, wave))
+            sigmas[wave].append((timed.time_s - target.predicted_s[wave]) / target.sigma_s[wave])
     if len(both := sigmas["P"] + sigmas["S"]) >= 3:
         delays = {wave: float(np.median(of_wave if len(of_wave) >= 2 else both)) for wave, of_wave in sigmas.items()}
         by_station = search_all(delays)
@@ -155,7 +103,7 @@ def _pick_station(target: PredictedOnsets, delays: dict[str, float] | None) -> d
 
 def _is_usable(target: PredictedOnsets, sensor: Sensor, wave: str) -> bool:
     """Tell whether all the sensor's channels have usable samples around the predicted onset of a wave."""
-    predicted_s, reach_s = target.predicted_s[wave], 2 * time_error_s(target.predicted_s[wave], wave)
+    predicted_s, reach_s = target.predicted_s[wave], 2 * target.sigma_s[wave]
     start_ns = target.origin_ns + seconds_to_ns(predicted_s - reach_s)
     span_ns = start_ns, target.origin_ns + seconds_to_ns(predicted_s + reach_s)
     is_whole = all(is_unbroken(checked_channel(channel).segments, span_ns) for channel in sensor.channels)
@@ -168,8 +116,10 @@ def _is_usable(target: PredictedOnsets, sensor: Sensor, wave: str) -> bool:
 def _unmasked_onset(
     target: PredictedOnsets, sensor: Sensor, traces: Sequence[Trace], search: OnsetSearch
 ) -> TimedOnset | None:
-    """Return the onset that a search finds, unless the samples there are flagged as no ground motion."""
-    timed = search_traces(traces, target.origin_ns, search)
+    """Return the onset that a search finds, unless it is another earthquake's or the samples there are masked."""
+    found = (search_traces(traces, target.origin_ns, part) for part in between_other_onsets(target, search))
+    own = (timed for timed in found if timed and not is_another_earthquakes(target, search, timed.time_s))
+    timed = max(own, key=lambda timed: timed.onset.evidence, default=None)
     if timed is None:
         return None
     time_ns = target.origin_ns + seconds_to_ns(timed.time_s)
@@ -187,13 +137,13 @@ def _with_displaced_p(target: PredictedOnsets, waves: dict[str, TimedOnset]) -> 
     p_predicted_s, separation_s = target.predicted_s["P"], target.predicted_s["S"] - target.predicted_s["P"]
     for sensor, components in target.sensors.items():
         traces = [process_trace(sensor, component, None) for component in components]
-        sigma_s = time_error_s(p_predicted_s, "P") + _ORIGIN_SIGMA_S
+        sigma_s = target.sigma_s["P"] + _ORIGIN_SIGMA_S
         search = search_for_p(target, components, p_predicted_s, sigma_s, separation_s)
-        search = avoiding_other_events(target, replace(search, latest_s=p_predicted_s + WITHIN_SIGMAS * sigma_s))
+        search = avoiding_other_events(target, replace(search, latest_s=p_predicted_s + BAND_SIGMAS * sigma_s))
         p = _unmasked_onset(target, sensor, traces, search)
         if p is None or p.onset.evidence < _DECISIVE_EVIDENCE:
             continue
-        s_sigma_s = time_error_s(target.predicted_s["S"], "S")
+        s_sigma_s = target.sigma_s["S"]
         search = search_for_s(target, components, p.time_s + separation_s, s_sigma_s, separation_s, p.time_s)
         s = _unmasked_onset(target, sensor, traces, avoiding_other_events(target, search))
         if s and s.onset.evidence >= _MODERATE_EVIDENCE["S"]:
@@ -208,18 +158,17 @@ def _phase_name(target: PredictedOnsets, wave: str, timed: TimedOnset, p_delay: 
     """
     if wave not in target.crustal_s:
         return target.names[wave]
-    delay_s = p_delay * time_error_s(target.predicted_s[wave], "P")
+    delay_s = p_delay * target.sigma_s[wave]
     halfway_s = (target.predicted_s[wave] + target.crustal_s[wave]) / 2
     return f"{wave}g" if timed.time_s - delay_s > halfway_s else target.names[wave]
 
 
 def _pick_sensor(target: PredictedOnsets, sensor: Sensor, delays: dict[str, float] | None) -> dict[str, TimedOnset]:
-    """Return one sensor's onsets by wave. `delays` are those of the network, in units of `time_error_s`."""
+    """Return one sensor's onsets by wave. `delays` are those of the network, in standard deviations."""
     components = target.sensors[sensor]
     traces = [process_trace(sensor, component, None) for component in components]
-    predicted_s = {
-        wave: t + (delays[wave] * time_error_s(t, wave) if delays else 0) for wave, t in target.predicted_s.items()
-    }
+    shifts_s = {wave: delays[wave] * sigma_s if delays else 0 for wave, sigma_s in target.sigma_s.items()}
+    predicted_s = {wave: time_s + (shifts_s | target.shifts_s)[wave] for wave, time_s in target.predicted_s.items()}
     if "S" in predicted_s:
         separation_s = predicted_s["S"] - predicted_s.get("P", 0)
     else:
@@ -227,19 +176,20 @@ def _pick_sensor(target: PredictedOnsets, sensor: Sensor, delays: dict[str, floa
     waves: dict[str, TimedOnset] = {}
     has_only_verticals = all(is_vertical(trace.component) for trace in traces if trace.segments)
     for wave in predicted_s:
-        sigma_s = time_error_s(target.predicted_s[wave], wave) / (2 if delays else 1)
+        sigma_s = target.sigma_s[wave] / (2 if delays else 1)
         if wave == "P":
             search = search_for_p(target, components, predicted_s["P"], sigma_s, separation_s)
         else:
             p_s = waves["P"].time_s if "P" in waves else predicted_s.get("P", 0)
             delay_s = float(np.clip(p_s - predicted_s.get("P", 0), -sigma_s, sigma_s))  # what delays P delays S too
-            search = search_for_s(target, components, predicted_s["S"] + delay_s, sigma_s, separation_s, p_s)
+            expected_s = predicted_s["S"] + (0 if "S" in target.shifts_s else delay_s)
+            search = search_for_s(target, components, expected_s, sigma_s, separation_s, p_s)
         search = avoiding_other_events(target, search)
         timed = _unmasked_onset(target, sensor, traces, search)
         if timed and timed.onset.evidence >= (_MODERATE_EVIDENCE[wave] if delays else _STRONG_EVIDENCE):
             waves[wave] = _with_first_motion(sensor, traces, target.origin_ns, timed) if wave == "P" else timed
         needs_vertical = wave == "S" and "P" in waves and target.is_near and has_only_verticals
-        if needs_vertical and (timed := _s_on_a_vertical(sensor, target.origin_ns, search)):
+        if needs_vertical and (timed := _s_on_a_vertical(target, sensor, search)):
             waves["S"] = timed
     return waves
 
@@ -265,8 +215,9 @@ def pick_probability(wave: str, onset: Onset) -> float:
     return float(1 / (1 + np.exp(-np.array(_LOGISTIC_WEIGHTS[wave]) @ [1, *logs])))
 
 
-def _s_on_a_vertical(sensor: Sensor, zero_ns: int, search: OnsetSearch) -> TimedOnset | None:
+def _s_on_a_vertical(target: PredictedOnsets, sensor: Sensor, search: OnsetSearch) -> TimedOnset | None:
     """Return S on a vertical, where it is told from the coda of P by its frequency and its place among the onsets."""
+    zero_ns = target.origin_ns
     span_ns = zero_ns + seconds_to_ns(search.noise_start_s - 25), zero_ns + seconds_to_ns(search.latest_s + 20)
     best: tuple[float, TimedOnset | None] = (_MIN_S_ODDS, None)
     for block in detect_sensor_onsets(cut_to(sensor, span_ns)):
@@ -275,6 +226,7 @@ def _s_on_a_vertical(sensor: Sensor, zero_ns: int, search: OnsetSearch) -> Timed
         time_weight = (1 + ((time_s - search.expected_s) / search.sigma_s) ** 2) ** -2.5
         odds = (onsets.s_probability + 0.3 * onsets.p_probability) * time_weight
         odds *= (search.earliest_s <= time_s) & (time_s <= search.latest_s)
+        odds *= [not is_another_earthquakes(target, search, onset_s) for onset_s in time_s.tolist()]
         if len(odds) and odds[row := int(odds.argmax())] > best[0]:
             error_s, snr, evidence = (float(values[row]) for values in (onsets.error_s, onsets.snr, onsets.evidence))
             onset = Onset(0.0, error_s, error_s, snr, (1.5, min(12.0, 0.45 * sensor.rate_hz)), 0, evidence)

@@ -1,17 +1,20 @@
 """The time window, band and components in which the automatic picker looks for a predicted onset."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from phaselens.core.stations import Sensor
 from phaselens.core.times import NS_PER_S
 from phaselens.operations.picking.onset_search import BANDS_HZ
+from phaselens.processing.prediction.uncertainty import BAND_SIGMAS
 from phaselens.processing.traces.components import Component
 from phaselens_engine.signal import OnsetSearch
 
 _DISTANT_S_BAND_HZ = (0.03, 0.5)
-WITHIN_SIGMAS = 3.0
-"""The half-width of a search, in standard errors of the predicted time."""
+_SAME_ONSET_WINDOWS = 0.6
+"""The time within which two readings are of one onset, in signal windows."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,9 +28,12 @@ class PredictedOnsets:
         origin_ns: The origin time.
         names: For P and for S, the phase name that the pick gets.
         predicted_s: For P and for S, the predicted travel time.
+        sigma_s: For P and for S, the standard deviation of that time.
         next_s: The travel time of the next large wave after P, which must not be taken for it.
         crustal_s: For P and for S, the travel time of Pg or Sg, if that is clearly after a head wave.
         others_ns: The times at which the P and S waves of other known earthquakes arrive.
+        shifts_s: For a wave whose band has moved with the analyst's pick of the other, how far it has moved.
+        other_onsets_s: The times, after the origin time, of the onsets that were found to be other earthquakes'.
     """
 
     station_id: str
@@ -36,19 +42,17 @@ class PredictedOnsets:
     origin_ns: int
     names: dict[str, str]
     predicted_s: dict[str, float]
+    sigma_s: dict[str, float]
     next_s: float
     crustal_s: dict[str, float]
     others_ns: tuple[int, ...]
+    shifts_s: dict[str, float] = field(default_factory=dict)
+    other_onsets_s: tuple[float, ...] = ()
 
     @property
     def is_near(self) -> bool:
         """Tell whether the station is at a local or regional distance."""
         return self.range in ("local", "regional")
-
-
-def time_error_s(travel_s: float, wave: str) -> float:
-    """Return the standard error of a travel time in a model that is not calibrated for the region."""
-    return min(0.25 + 0.08 * travel_s, (2.0 if wave == "P" else 3.5) + 0.002 * travel_s)
 
 
 def is_vertical(component: Component) -> bool:
@@ -68,7 +72,7 @@ def search_for_p(
     weights = tuple(
         1.0 if is_vertical(component) or not any(map(is_vertical, components)) else 0.3 for component in components
     )
-    reach_s = WITHIN_SIGMAS * sigma_s
+    reach_s = BAND_SIGMAS * sigma_s
     onset_length_s = min(0.4 * _rise_time_factor(target.predicted_s["P"]), separation_s / 2)
     limits_s = expected_s - reach_s, expected_s + min(reach_s, separation_s / 2)
     return OnsetSearch(
@@ -89,7 +93,7 @@ def search_for_s(
     weights = tuple(
         0.15 if is_vertical(component) else 0.3 if component.label == "R" else 1.0 for component in components
     )
-    reach_s = WITHIN_SIGMAS * sigma_s
+    reach_s = BAND_SIGMAS * sigma_s
     onset_length_s = 0.3 * _rise_time_factor(target.predicted_s["S"])
     band_hz = BANDS_HZ[target.range]
     limits_s = max(expected_s - reach_s, p_s + 0.45 * separation_s), expected_s + reach_s
@@ -110,3 +114,21 @@ def avoiding_other_events(target: PredictedOnsets, search: OnsetSearch) -> Onset
         earliest_s=max([search.earliest_s, *(time_s for time_s in halfway_s if time_s < search.expected_s)]),
         latest_s=min([search.latest_s, *(time_s for time_s in halfway_s if time_s > search.expected_s)]),
     )
+
+
+def is_another_earthquakes(target: PredictedOnsets, search: OnsetSearch, time_s: float) -> bool:
+    """Tell whether the onset that a search has found is one of another earthquake."""
+    return any(
+        abs(time_s - other_s) < _SAME_ONSET_WINDOWS * search.signal_window_s for other_s in target.other_onsets_s
+    )
+
+
+def between_other_onsets(target: PredictedOnsets, search: OnsetSearch) -> list[OnsetSearch]:
+    """Split a search at the onsets of other earthquakes. After each, its waves are the background to rise above."""
+    window_s, parts = search.signal_window_s, []
+    for before_s, after_s in pairwise([-math.inf, *target.other_onsets_s, math.inf]):
+        earliest_s, latest_s = max(search.earliest_s, before_s + window_s), min(search.latest_s, after_s - window_s)
+        if earliest_s < latest_s:
+            noise_start_s = max(search.noise_start_s, before_s)
+            parts.append(replace(search, earliest_s=earliest_s, latest_s=latest_s, noise_start_s=noise_start_s))
+    return parts

@@ -189,6 +189,11 @@ class Predictions:
         starts, times_s = self._times_in_batch(phases, batch)
         return times_s[starts[index] : starts[index + 1]]
 
+    def first_ray(self, station_id: str, phase: str) -> tuple[PredictedRays, int]:
+        """Return the rays of a phase at a station and its neighbours, and the row of the first that reaches it."""
+        batch, index = divmod(self._ranks[station_id], _BATCH_SIZE)
+        return self.rays_in_batch((phase,), batch), self._times_in_batch((phase,), batch)[0][index]
+
     @cached_property
     def _ranks(self) -> dict[str, int]:
         return _ranks_by_distance(*self._geometry)

@@ -50,6 +50,11 @@ class PredictionErrors:
         from_origin = np.maximum(((derivatives @ self.covariance) * derivatives).sum(axis=1), 0)
         return np.asarray(np.sqrt(from_origin + (self.model_factor * model_error_s(self.model, predicted)) ** 2))
 
+    def first_sigma_s(self, predictions: Predictions, station_id: str, phase: str) -> float:
+        """Return the standard deviation of the time of a phase's first ray, at a station that it reaches."""
+        predicted, row = predictions.first_ray(station_id, phase)
+        return float(self.sigma_s(predicted)[row])
+
 
 def model_error_s(model: EarthModel, predicted: PredictedRays) -> FloatArray:
     """Return the standard deviation of each ray's travel time from the true hypocentre.
