@@ -17,6 +17,7 @@ def envelope_scores(review, band=None, *, one_scale=False):
     """For each station, the correlation of the drawn envelopes with the record's, over Z, R and T together.
 
     Both are smoothed over 1 s, and run from P to 1.4 times the S time. The filter is the window's first.
+    The envelopes start from the analysts' picks, where the set has any.
     With `one_scale`, nothing is fitted: P, SV and SH leave the source alike.
     """
     navigation.reset_to_first_arrival(review)

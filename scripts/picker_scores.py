@@ -85,8 +85,8 @@ def _add_records(review, other, lead_s, gain):
     return shift_ns
 
 
-def after_a_foreshock(*, is_repeat, is_catalogued, seed=0):
-    """Each Alpine Fault event with an earlier one added 2 to 8 s before it: itself, or else the next in the list.
+def after_a_foreshock(*, is_repeat, is_catalogued, leads_s=(2, 8), seed=0):
+    """Each Alpine Fault event with an earlier one added some seconds before it: itself, or the next in the list.
 
     Returns the share of the analysts' picks that are met within 0.1 s, and the share of the proposals that are instead
     within 0.25 s of the analysts' picks of the earlier event.
@@ -95,7 +95,7 @@ def after_a_foreshock(*, is_repeat, is_catalogued, seed=0):
     clean, offset_s = reviews_in(RECORDINGS / name), SETS[name][0]
     for index, review in enumerate(reviews_in.__wrapped__(RECORDINGS / name)):
         other = clean[index if is_repeat else (index + 1) % len(clean)]
-        shift_ns = _add_records(review, other, rng.uniform(2, 8), 2 ** rng.uniform(-1, 1))
+        shift_ns = _add_records(review, other, rng.uniform(*leads_s), 2 ** rng.uniform(-1, 1))
         if is_catalogued:
             listed = ((replace(other.origin, time_ns=other.origin.time_ns + shift_ns), None),)
             review.record_index = replace(review.record_index, other_origins=listed)
@@ -190,3 +190,4 @@ if __name__ == "__main__":
     for is_repeat, is_catalogued in product((True, False), repeat=2):
         shares = after_a_foreshock(is_repeat=is_repeat, is_catalogued=is_catalogued)
         print(f"After a foreshock (repeat {is_repeat}, catalogued {is_catalogued}): met and mistaken", shares)
+    print("1 to 2 s after a repeat", after_a_foreshock(is_repeat=True, is_catalogued=False, leads_s=(1, 2)))

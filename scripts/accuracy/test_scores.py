@@ -30,3 +30,10 @@ def test_nine_in_ten_planted_faults_are_named(tmp_path):
         right += [kind in named.get(station, ()) for station, kind in planted.items()]
         assert len(named.keys() - planted.keys() - BROKEN) <= 2
     assert sum(right) >= 0.9 * len(right)
+
+
+def test_a_foreshock_that_is_not_catalogued():
+    recording("C_local_2013_alpine_fault")
+    met, mistaken = picker_scores.after_a_foreshock(is_repeat=True, is_catalogued=False)
+    assert met >= 0.5
+    assert mistaken <= 0.03

@@ -2,6 +2,7 @@ import numpy as np
 import obspy
 import pytest
 from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 
 from phaselens.plots.chart import ChartPoints
@@ -128,3 +129,46 @@ def test_function_keys_bring_panels_forward_and_hide_them(analyst):
     assert analyst.window.station_view.width() > width
     analyst.press("F12")
     assert [key for key, dock in docks.items() if not dock.visibleRegion().isEmpty()] == ["phases", "picks"]
+
+
+def station_pixels(analyst):
+    image = analyst.window.station_view.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
+    return np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), -1, 4)[..., :3].astype(int)
+
+
+def test_a_pick_moves_the_envelopes_and_the_table_keeps_the_models_time(analyst):
+    before = analyst.table("phases")
+    analyst.press("Right Right Right Right Right Right Right Right P")
+    after, residual_s = analyst.table("phases"), analyst.review.residual_s(analyst.review.picks[0])
+    assert [row[:3] for row in after] == [row[:3] for row in before]
+    assert (before[0][3], after[0][3]) == ("", f"{residual_s:+.2f}")
+    analyst.press("Tab")
+    assert (analyst.view.cursor_ns - analyst.review.first_arrival_ns("XX.NEAR", "S")) / 1e9 == pytest.approx(
+        residual_s * 5.8 / 3.36, abs=0.01
+    )
+    analyst.press("Ctrl+Z")
+    assert analyst.table("phases") == before
+
+
+def test_the_band_is_drawn_as_wide_as_the_table_says(analyst):
+    scene = analyst.window.station_view.scene(analyst.review)
+    foot = station_pixels(analyst)[round(scene.component_box(0).bottom()) - 2]
+    is_blue = foot[:, 0] > foot[:, 2] + 20
+    is_blue[: round(scene.plot.left())] = False
+    left_s = scene.scale.seconds(float(is_blue.argmax()))
+    _, time_s, band_s, *_ = analyst.table("phases")[0]
+    assert left_s == pytest.approx(float(time_s) - float(band_s), abs=0.06)
+
+
+def test_at_picking_zoom_an_envelope_barely_tints_the_trace(analyst):
+    def tint():
+        """The change of colour that the envelopes make in most of the pixels which they change."""
+        shown = station_pixels(analyst)
+        analyst.press("A")
+        change = np.abs(shown - station_pixels(analyst)).max(axis=2)[50:]
+        analyst.press("A")
+        return np.percentile(change[change > 0], 75)
+
+    assert tint() > 40
+    analyst.press("Shift+Z")
+    assert tint() < 20

@@ -38,7 +38,13 @@ def test_synthetics_match_the_records_with_nothing_fitted(title, least, size_wit
 
 
 @pytest.mark.parametrize(
-    ("name", "least"), [("B_regional_2001-2004_germany_5events", 0.7), ("B_regional_2019_california", 0.55)]
+    ("name", "least"),
+    [
+        ("B_regional_2001-2004_germany_5events", 0.7),
+        ("B_regional_2019_california", 0.55),
+        ("B_regional_norway_seisan", 0.55),
+        ("C_local_2010_corinth", 0.55),
+    ],
 )
 def test_regional_envelopes_follow_the_records(name, least):
     assert np.median([score for review in reviews_of(name) for score in envelope_scores(review)]) >= least

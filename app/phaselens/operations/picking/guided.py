@@ -15,13 +15,14 @@ from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.detection.sensor_onsets import POLARITIES, detect_sensor_onsets
 from phaselens.operations.picking.onset_search import TimedOnset, is_unbroken, search_traces
-from phaselens.operations.picking.other_earthquakes import onsets_of_other_earthquakes
+from phaselens.operations.picking.other_earthquakes import among_other_earthquakes
 from phaselens.operations.picking.search_windows import (
     PredictedOnsets,
     avoiding_other_events,
-    between_other_onsets,
-    is_another_earthquakes,
+    between_onsets,
+    is_among,
     is_vertical,
+    search_for_crustal_wave,
     search_for_p,
     search_for_s,
 )
@@ -41,8 +42,10 @@ AUTHOR = "Phaselens autopick"
 _STRONG_EVIDENCE = 14.0
 """The least `Onset.evidence` at which an onset is picked without support from other stations."""
 _DECISIVE_EVIDENCE = 2 * _STRONG_EVIDENCE
-_ORIGIN_SIGMA_S = 1.0
+_ORIGIN_SIGMA_S = 1.2
 """The error that a catalogue's origin may add to the model's at a near station."""
+_SIGMA_AFTER_DELAYS = 0.55
+"""The share of the uncertainty of a prediction that is left once the delay of the whole network is known."""
 _CONFIRMING_STATIONS = (2, 6)
 """The limits on the number of P onsets, usually half the stations, which confirm that there is an earthquake."""
 _SPIKE_MARGIN_NS = 300_000_000
@@ -67,8 +70,7 @@ def pick_near_predictions(
             onsets.append(_pick_station(target, delays))
         return onsets
 
-    other_onsets_s = onsets_of_other_earthquakes(targets)
-    targets = [replace(target, other_onsets_s=other_onsets_s.get(target.station_id, ())) for target in targets]
+    targets = among_other_earthquakes(targets)
     by_station, delays = search_all(None), {"P": 0.0, "S": 0.0}
     sigmas: dict[str, list[float]] = {"P": [], "S": []}
     for target, waves in zip(targets, by_station, strict=True):
@@ -114,11 +116,12 @@ def _is_usable(target: PredictedOnsets, sensor: Sensor, wave: str) -> bool:
 
 
 def _unmasked_onset(
-    target: PredictedOnsets, sensor: Sensor, traces: Sequence[Trace], search: OnsetSearch
+    target: PredictedOnsets, wave: str, sensor: Sensor, traces: Sequence[Trace], search: OnsetSearch
 ) -> TimedOnset | None:
     """Return the onset that a search finds, unless it is another earthquake's or the samples there are masked."""
-    found = (search_traces(traces, target.origin_ns, part) for part in between_other_onsets(target, search))
-    own = (timed for timed in found if timed and not is_another_earthquakes(target, search, timed.time_s))
+    others_s = target.other_onsets_s.get(wave, [])
+    found = (search_traces(traces, target.origin_ns, part) for part in between_onsets(others_s, search))
+    own = (timed for timed in found if timed and not is_among(others_s, search, timed.time_s))
     timed = max(own, key=lambda timed: timed.onset.evidence, default=None)
     if timed is None:
         return None
@@ -140,12 +143,12 @@ def _with_displaced_p(target: PredictedOnsets, waves: dict[str, TimedOnset]) -> 
         sigma_s = target.sigma_s["P"] + _ORIGIN_SIGMA_S
         search = search_for_p(target, components, p_predicted_s, sigma_s, separation_s)
         search = avoiding_other_events(target, replace(search, latest_s=p_predicted_s + BAND_SIGMAS * sigma_s))
-        p = _unmasked_onset(target, sensor, traces, search)
+        p = _unmasked_onset(target, "P", sensor, traces, search)
         if p is None or p.onset.evidence < _DECISIVE_EVIDENCE:
             continue
         s_sigma_s = target.sigma_s["S"]
         search = search_for_s(target, components, p.time_s + separation_s, s_sigma_s, separation_s, p.time_s)
-        s = _unmasked_onset(target, sensor, traces, avoiding_other_events(target, search))
+        s = _unmasked_onset(target, "S", sensor, traces, avoiding_other_events(target, search))
         if s and s.onset.evidence >= _MODERATE_EVIDENCE["S"]:
             return {"P": _with_first_motion(sensor, traces, target.origin_ns, p), "S": s}
     return waves
@@ -176,7 +179,7 @@ def _pick_sensor(target: PredictedOnsets, sensor: Sensor, delays: dict[str, floa
     waves: dict[str, TimedOnset] = {}
     has_only_verticals = all(is_vertical(trace.component) for trace in traces if trace.segments)
     for wave in predicted_s:
-        sigma_s = target.sigma_s[wave] / (2 if delays else 1)
+        sigma_s = target.sigma_s[wave] * (_SIGMA_AFTER_DELAYS if delays else 1)
         if wave == "P":
             search = search_for_p(target, components, predicted_s["P"], sigma_s, separation_s)
         else:
@@ -185,8 +188,11 @@ def _pick_sensor(target: PredictedOnsets, sensor: Sensor, delays: dict[str, floa
             expected_s = predicted_s["S"] + (0 if "S" in target.shifts_s else delay_s)
             search = search_for_s(target, components, expected_s, sigma_s, separation_s, p_s)
         search = avoiding_other_events(target, search)
-        timed = _unmasked_onset(target, sensor, traces, search)
-        if timed and timed.onset.evidence >= (_MODERATE_EVIDENCE[wave] if delays else _STRONG_EVIDENCE):
+        timed = _unmasked_onset(target, wave, sensor, traces, search)
+        needed = _MODERATE_EVIDENCE[wave] if delays else _STRONG_EVIDENCE
+        if not (timed and timed.onset.evidence >= needed) and (later := search_for_crustal_wave(target, wave, search)):
+            timed, needed = _unmasked_onset(target, wave, sensor, traces, later), _STRONG_EVIDENCE
+        if timed and timed.onset.evidence >= needed:
             waves[wave] = _with_first_motion(sensor, traces, target.origin_ns, timed) if wave == "P" else timed
         needs_vertical = wave == "S" and "P" in waves and target.is_near and has_only_verticals
         if needs_vertical and (timed := _s_on_a_vertical(target, sensor, search)):
@@ -226,7 +232,7 @@ def _s_on_a_vertical(target: PredictedOnsets, sensor: Sensor, search: OnsetSearc
         time_weight = (1 + ((time_s - search.expected_s) / search.sigma_s) ** 2) ** -2.5
         odds = (onsets.s_probability + 0.3 * onsets.p_probability) * time_weight
         odds *= (search.earliest_s <= time_s) & (time_s <= search.latest_s)
-        odds *= [not is_another_earthquakes(target, search, onset_s) for onset_s in time_s.tolist()]
+        odds *= [not is_among(target.other_onsets_s.get("S", []), search, at_s) for at_s in time_s.tolist()]
         if len(odds) and odds[row := int(odds.argmax())] > best[0]:
             error_s, snr, evidence = (float(values[row]) for values in (onsets.error_s, onsets.snr, onsets.evidence))
             onset = Onset(0.0, error_s, error_s, snr, (1.5, min(12.0, 0.45 * sensor.rate_hz)), 0, evidence)

@@ -33,7 +33,7 @@ class PredictedOnsets:
         crustal_s: For P and for S, the travel time of Pg or Sg, if that is clearly after a head wave.
         others_ns: The times at which the P and S waves of other known earthquakes arrive.
         shifts_s: For a wave whose band has moved with the analyst's pick of the other, how far it has moved.
-        other_onsets_s: The times, after the origin time, of the onsets that were found to be other earthquakes'.
+        other_onsets_s: For P and for S, the onsets of other earthquakes that the search must pass over.
     """
 
     station_id: str
@@ -47,12 +47,22 @@ class PredictedOnsets:
     crustal_s: dict[str, float]
     others_ns: tuple[int, ...]
     shifts_s: dict[str, float] = field(default_factory=dict)
-    other_onsets_s: tuple[float, ...] = ()
+    other_onsets_s: dict[str, list[float]] = field(default_factory=dict)
 
     @property
     def is_near(self) -> bool:
         """Tell whether the station is at a local or regional distance."""
         return self.range in ("local", "regional")
+
+    def delayed(self, delay_s: float) -> "PredictedOnsets":
+        """Return the onsets of an origin that is this much later. A wave that follows a pick stays where it is."""
+        return replace(
+            self,
+            predicted_s={wave: time_s + delay_s for wave, time_s in self.predicted_s.items()},
+            next_s=self.next_s + delay_s,
+            crustal_s={wave: time_s + delay_s for wave, time_s in self.crustal_s.items()},
+            shifts_s={wave: shift_s - delay_s for wave, shift_s in self.shifts_s.items()},
+        )
 
 
 def is_vertical(component: Component) -> bool:
@@ -102,6 +112,15 @@ def search_for_s(
     return OnsetSearch(expected_s, sigma_s, *limits_s, weights, band_hz, onset_length_s, noise_start_s=p_s)
 
 
+def search_for_crustal_wave(target: PredictedOnsets, wave: str, search: OnsetSearch) -> OnsetSearch | None:
+    """Return the search for Pg or Sg where a head wave does not show; None unless the two bands overlap."""
+    later_s = target.crustal_s.get(wave, math.inf) - target.predicted_s[wave]
+    if later_s > 2 * BAND_SIGMAS * target.sigma_s[wave]:
+        return None
+    moved = replace(search, expected_s=search.expected_s + later_s, latest_s=search.latest_s + later_s)
+    return avoiding_other_events(target, moved)
+
+
 def avoiding_other_events(target: PredictedOnsets, search: OnsetSearch) -> OnsetSearch:
     """Narrow a search so that it ends half way to each arrival of another earthquake.
 
@@ -116,17 +135,15 @@ def avoiding_other_events(target: PredictedOnsets, search: OnsetSearch) -> Onset
     )
 
 
-def is_another_earthquakes(target: PredictedOnsets, search: OnsetSearch, time_s: float) -> bool:
-    """Tell whether the onset that a search has found is one of another earthquake."""
-    return any(
-        abs(time_s - other_s) < _SAME_ONSET_WINDOWS * search.signal_window_s for other_s in target.other_onsets_s
-    )
+def is_among(onsets_s: Sequence[float], search: OnsetSearch, time_s: float) -> bool:
+    """Tell whether the onset that a search has found is one of these."""
+    return any(abs(time_s - onset_s) < _SAME_ONSET_WINDOWS * search.signal_window_s for onset_s in onsets_s)
 
 
-def between_other_onsets(target: PredictedOnsets, search: OnsetSearch) -> list[OnsetSearch]:
+def between_onsets(onsets_s: Sequence[float], search: OnsetSearch) -> list[OnsetSearch]:
     """Split a search at the onsets of other earthquakes. After each, its waves are the background to rise above."""
     window_s, parts = search.signal_window_s, []
-    for before_s, after_s in pairwise([-math.inf, *target.other_onsets_s, math.inf]):
+    for before_s, after_s in pairwise([-math.inf, *onsets_s, math.inf]):
         earliest_s, latest_s = max(search.earliest_s, before_s + window_s), min(search.latest_s, after_s - window_s)
         if earliest_s < latest_s:
             noise_start_s = max(search.noise_start_s, before_s)
