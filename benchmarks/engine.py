@@ -14,8 +14,8 @@ from obspy.taup import TauPyModel
 
 import phaselens_engine
 from phaselens_engine import EarthModel, load_model
-from phaselens_engine.source.forward import Hypocentre, PickArrays
-from phaselens_engine.source.location import locate
+from phaselens_engine.source.location.forward import Hypocentre, PickArrays
+from phaselens_engine.source.location.locator import locate
 
 PHASES = "P,pP,sP,PcP,PP,PPP,S,sS,ScS,SS,SSS,SKS,PS,SP,PKP,PKIKP,PKiKP,Pdiff,Sdiff,ScP"
 DISTANCES = np.linspace(1, 179, 1000)

@@ -11,7 +11,7 @@ from obspy.taup import TauPyModel
 
 from phaselens.operations.location.problem import location_problem
 from phaselens_engine import load_model
-from phaselens_engine.source.forward import Hypocentre, PickArrays
+from phaselens_engine.source.location.forward import Hypocentre, PickArrays
 
 MODEL, SPHERE, SQUASH = load_model("iasp91"), Geodesic(6371.0, 0), (1 - 1 / 298.257223563) ** 2
 

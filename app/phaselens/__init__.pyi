@@ -18,6 +18,7 @@ from .operations.fetching import fetch as fetch
 from .operations.first_motions import focal_mechanisms as focal_mechanisms
 from .operations.identification.identifying import identify as identify
 from .operations.inspecting import inspect as inspect
+from .operations.location.calibrating import calibrate as calibrate
 from .operations.location.locating import locate as locate
 from .operations.location.station_corrections import corrections as corrections
 from .operations.magnitudes.measurement import magnitude as magnitude

@@ -20,8 +20,8 @@ from phaselens_engine.amplitudes.radiation import moment_tensor
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.earth.builtin import BUILT_IN_MODELS, built_in_profile
 from phaselens_engine.earth.default_properties import default_property_notes
-from phaselens_engine.earth.model_files import read_model_file
-from phaselens_engine.earth.nodes import MAX_REGIONAL_DEPTH_KM
+from phaselens_engine.earth.files.model_files import read_model_file
+from phaselens_engine.earth.files.nodes import MAX_REGIONAL_DEPTH_KM
 from phaselens_engine.earth.profile import LocatorOptions, VelocityProfile
 from phaselens_engine.earth.splice import splice
 from phaselens_engine.rays.main_phases import MAIN_PHASES

@@ -9,7 +9,7 @@ from obspy.geodetics import gps2dist_azimuth
 from locations import CASES, MODEL, exact, miss_km, offset
 from phaselens import corrections
 from phaselens.operations.location.problem import location_problem
-from phaselens_engine.source.location import locate
+from phaselens_engine.source.location.locator import locate
 from samples import alpine_reviews
 
 

@@ -7,8 +7,8 @@ import pytest
 
 from locations import CASES, MODEL, exact, offset, readings
 from phaselens_engine import EngineError, load_model
-from phaselens_engine.source.forward import ForwardProblem, Hypocentre, PickArrays
-from phaselens_engine.source.location import locate
+from phaselens_engine.source.location.forward import ForwardProblem, Hypocentre, PickArrays, TrialSources
+from phaselens_engine.source.location.locator import locate
 
 # The source, its stations' distances in degrees, the size of the gross error in s, and the errors allowed in km.
 
@@ -71,5 +71,5 @@ def test_the_first_arrival_is_the_first_at_the_sensor_and_not_at_sea_level(tmp_p
     given = PickArrays(["P"] * 26, *np.broadcast_arrays(0.0, 0.0, longitude, float(up_km), np.nan, 1.0))
     direct_s = np.hypot(across_km, depth_km + up_km) / 5
     head_s = across_km / 8 + (20 - depth_km + up_km) * np.sqrt(1 / 5**2 - 1 / 8**2)
-    found = ForwardProblem(model, given).at(Hypocentre(0, 0, 0, depth_km), exact=True)
+    found = ForwardProblem(model, given).traced(TrialSources.of([Hypocentre(0, 0, 0, depth_km)])).of_trial(0)
     np.testing.assert_allclose(found.travel_s, np.minimum(direct_s, head_s), atol=0.003)

@@ -28,6 +28,7 @@ COMMANDS = {
     "detect": "find and locate the earthquakes in continuous records, or among loose picks",
     "autopick": "propose P and S picks, with or without an origin, and write those alone",
     "locate": "locate from the picks, and write the event with the new origin preferred",
+    "calibrate": "fit a layered model and station corrections to the picks of local events",
     "corrections": "work out station corrections for P and S from the reviewed events",
     "magnitude": "measure ML, mb, mB_BB, Ms_20, Ms_BB, mb_Lg or Mc",
     "synthetics": "write the displacement that the event's mechanism predicts, as miniSEED",

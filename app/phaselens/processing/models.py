@@ -15,6 +15,7 @@ from phaselens_engine.source import (
     FITTED_CORRECTIONS_SUFFIX,
     LISTED_CORRECTIONS_SUFFIX,
     StationDelays,
+    is_calibrated,
     locator_options,
     pack_model,
     to_station_delays,
@@ -66,15 +67,17 @@ def model_for(event: Event, stations: Stations | None = None, model: ModelOrName
 
     That is `model` if it is chosen, or else the model that located the event, the one among its data, or iasp91. The
     corrections are those that were fitted for its location, or else those of the station files, or else those that
-    its location had.
+    its location had. A calibrated model has its own, which serve no other model.
     """
     model = chosen_model(event, model)
     if model and model.name.endswith(FITTED_CORRECTIONS_SUFFIX):
         return model
     located = located_model(event)
     model = model or located or event.folder.model or load_model()
-    located_delays_s = locator_options(located).delays_s if located else ()
-    if located and located.name.endswith(FITTED_CORRECTIONS_SUFFIX):
+    if is_calibrated(model):
+        return model
+    located_delays_s = locator_options(located).delays_s if located and not is_calibrated(located) else ()
+    if located_delays_s and located and located.name.endswith(FITTED_CORRECTIONS_SUFFIX):
         return with_station_delays(model, located_delays_s, FITTED_CORRECTIONS_SUFFIX)
     listed_delays_s = _delays(stations.corrections_at(event.listed_time_ns)) if stations is not None else ()
     delays_s = listed_delays_s or located_delays_s
@@ -82,7 +85,9 @@ def model_for(event: Event, stations: Stations | None = None, model: ModelOrName
 
 
 def with_corrections(model: EarthModel, corrections: Mapping[str, StationCorrection]) -> EarthModel:
-    """Return the model with the P and S delays of these station corrections."""
+    """Return the model with the P and S delays of these station corrections, unless it is a calibrated one."""
+    if is_calibrated(model):
+        return model
     return with_station_delays(model, _delays(corrections), LISTED_CORRECTIONS_SUFFIX)
 
 

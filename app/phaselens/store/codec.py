@@ -18,7 +18,7 @@ from phaselens.core import events
 from phaselens.core.channels import ChannelId
 from phaselens.core.events import Arrival, Origin, Pick
 from phaselens.core.filters import Filter
-from phaselens_engine.source import Ellipse
+from phaselens_engine.source import Ellipse, LocationDensity
 
 # These tags are in users' files: never change one.
 _RECORD_TYPES: dict[str, type] = {
@@ -26,6 +26,7 @@ _RECORD_TYPES: dict[str, type] = {
     "change": events.Change,
     "channel": ChannelId,
     "choice": events.Preference,
+    "density": LocationDensity,
     "ellipse": Ellipse,
     "filter": Filter,
     "magnitude": events.Magnitude,
@@ -64,7 +65,9 @@ _STORED_FIELDS = {
     "magnitude": "id value spread calibration origin_id stations author created_ns origin basis kind",
     "mechanism": "id values author created_ns polarities misfits spread_deg origin model basis fit",
     "origin": "time_ns latitude longitude depth_km",
-    "quality": "model rms_s gap_deg stations ellipse shift_km uses remarks basis model_text left_out doubt holds",
+    "quality": (
+        "model rms_s gap_deg stations ellipse shift_km uses remarks basis model_text left_out doubt holds density"
+    ),
     "solution": "id author created_ns quality objection automatic",
     "station magnitude": "channel value amplitude_id",
     "use": "pick_id phase residual_s weight distance_deg azimuth_deg takeoff_deg station time_ns",

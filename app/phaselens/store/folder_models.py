@@ -15,7 +15,7 @@ from phaselens.core.phases import direct_wave
 from phaselens.core.times import NS_PER_S
 from phaselens.io.files.folders import display_name
 from phaselens_engine import EarthModel, EngineError, load_model
-from phaselens_engine.source import have_same_speeds, locator_options, spliced_if_needed
+from phaselens_engine.source import have_same_speeds, is_calibrated, locator_options, spliced_if_needed
 
 _KM_PER_S_MINUS_P_S = 8.0
 _NEAR_KM = 200.0
@@ -50,16 +50,24 @@ class FolderModels:
         for folder in (folder for path in paths for folder in path.parents):
             if beside := [path for path in self._models if path.parent == folder]:
                 has_options = any(_options_count(self._models[path]) for path in beside)
+                if self._overall.model and is_calibrated(self._overall.model):
+                    return self._overall
                 return self._choose_among(beside) if self._overall.candidate_files or has_options else self._overall
         return self._overall
 
     def _choose_among(self, paths: list[Path]) -> FolderModel:
-        """Choose among model files. Among copies of one model a locator's file wins, as it also holds options."""
+        """Choose among model files. Among copies of one model a locator's file wins, as it also holds options.
+
+        A calibrated model wins over all others, since it was made from them for these data.
+        """
+        paths = [path for path in paths if is_calibrated(self._models[path])] or paths
         distinct: list[Path] = []
         for path in sorted(paths, key=lambda path: -_options_count(self._models[path])):
             model = self._models[path]
             others = (self._models[other] for other in distinct)
-            if not any(other is model or have_same_speeds(other, model) for other in others):
+            if not any(
+                other is model or (have_same_speeds(other, model) and not is_calibrated(model)) for other in others
+            ):
                 distinct.append(path)
         if len(distinct) == 1:
             return FolderModel(self._models[distinct[0]])

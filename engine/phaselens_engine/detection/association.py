@@ -10,12 +10,14 @@ from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.detection.clusters import AssociationTrial, cluster_starts, trials_at_cluster
 from phaselens_engine.detection.coarse_search import CoarseSearch
 from phaselens_engine.detection.fitting import CandidateEvent, StartingPoint, fit_events
-from phaselens_engine.detection.hypocentres import final_hypocentre
+from phaselens_engine.detection.hypocentres import detection_errors, final_hypocentre
 from phaselens_engine.detection.pool import OnsetPool, OnsetTable
 from phaselens_engine.detection.search_grid import SearchGrid
-from phaselens_engine.source.depth import CRUST_KM, default_depth_km
-from phaselens_engine.source.forward import Hypocentre, north_east_axes
-from phaselens_engine.source.uncertainty import Ellipse, azimuthal_gap_deg, confidence_ellipse
+from phaselens_engine.earth.geodesy import north_east_axes
+from phaselens_engine.source.location.density import LocationDensity
+from phaselens_engine.source.location.depth import CRUST_KM, default_depth_km
+from phaselens_engine.source.location.forward import Hypocentre
+from phaselens_engine.source.location.uncertainty import Ellipse, azimuthal_gap_deg
 
 _COARSE_MARGIN = 6.0
 """The margin by which a trial's coarse score must exceed the least score, for it to be fitted."""
@@ -46,9 +48,9 @@ class DetectedEvent:
     weight: FloatArray
     distance_km: FloatArray
     azimuth_deg: FloatArray
-    rms_s: float
     gap_deg: float
     ellipse: Ellipse
+    density: LocationDensity
     remarks: tuple[str, ...] = ()
 
 
@@ -233,6 +235,7 @@ def _finalise(grid: SearchGrid, onset_table: OnsetTable, event: CandidateEvent) 
     onsets, sigma_s = event.onsets[event.is_picked], event.sigma_s[event.is_picked]
     final = final_hypocentre(grid, event, onset_table.time_s[onsets])
     residual_s, weight, is_fixed = final.fit.residual_s, sigma_s.min() / sigma_s, final.choice.fixed_km is not None
+    ellipse, density = detection_errors(grid, event, final)
     return DetectedEvent(
         hypocentre=final.source,
         score=event.score,
@@ -242,8 +245,8 @@ def _finalise(grid: SearchGrid, onset_table: OnsetTable, event: CandidateEvent) 
         weight=weight,
         distance_km=final.distance_km,
         azimuth_deg=final.azimuth_deg,
-        rms_s=float(np.sqrt(np.average(residual_s**2, weights=weight**2))),
         gap_deg=azimuthal_gap_deg(final.azimuth_deg),
-        ellipse=confidence_ellipse(final.fit.derivatives, residual_s, sigma_s, range(3 if is_fixed else 4)),
+        ellipse=ellipse,
+        density=density,
         remarks=(final.choice.remark,) if is_fixed else (),
     )

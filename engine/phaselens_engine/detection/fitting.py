@@ -9,7 +9,7 @@ from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
 from phaselens_engine.detection.coarse_search import cell_error_s
 from phaselens_engine.detection.pool import MISSED_PHASE_PENALTY, OnsetPool
 from phaselens_engine.detection.search_grid import SearchGrid
-from phaselens_engine.source.depth import default_depth_km
+from phaselens_engine.source.location.depth import default_depth_km
 
 _CELL_UNCERTAINTY = (1.0, 0.5, 0.0, 0.0)
 """For each iteration, the fraction of its cell's size by which a source is still uncertain."""

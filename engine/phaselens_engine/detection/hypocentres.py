@@ -7,9 +7,13 @@ import numpy as np
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.detection.fitting import CandidateEvent
 from phaselens_engine.detection.search_grid import SearchGrid
-from phaselens_engine.source.depth import DepthChoice, TrialFit, choose_depth
-from phaselens_engine.source.forward import Hypocentre, latitude_longitude, north_east_axes
-from phaselens_engine.source.ground_surface import surface_depth_km
+from phaselens_engine.earth.geodesy import latitude_longitude, north_east_axes
+from phaselens_engine.source.location.density import LocationDensity
+from phaselens_engine.source.location.depth import DepthChoice, TrialFit, choose_depth
+from phaselens_engine.source.location.forward import Hypocentre
+from phaselens_engine.source.location.ground_surface import surface_depth_km
+from phaselens_engine.source.location.uncertainty import Ellipse, UsedPicks, location_errors, sensor_offsets_km
+from phaselens_engine.source.model_errors import calibration_weight
 
 _STEPS = 12
 _DEEP_STARTS_KM = (150.0, 450.0)
@@ -37,8 +41,7 @@ class FinalFit:
 
 def final_hypocentre(grid: SearchGrid, event: CandidateEvent, times_s: FloatArray) -> FinalFit:
     """Relocate a candidate event from its picks, whose times are `times_s`, and choose its depth."""
-    top_km = surface_depth_km(event.distance_km, grid.ground_km, *latitude_longitude(event.epicentre))
-    limits_km = max(top_km, grid.top_km), grid.tables_end_km
+    limits_km = _depth_limits_km(grid, event)
     # The corrections of its cluster stay with the picks.
     travel_s = grid.travel_times(event.distance_km, event.depth_km, np.s_[:])[0]
     times_s = times_s - (event.predicted_s - event.time_s - travel_s)[event.is_picked]
@@ -61,6 +64,29 @@ def final_hypocentre(grid: SearchGrid, event: CandidateEvent, times_s: FloatArra
         return free
     fit_at(choice.fixed_km)
     return replace(fits[choice.fixed_km], choice=choice)
+
+
+def detection_errors(grid: SearchGrid, event: CandidateEvent, final: FinalFit) -> tuple[Ellipse, LocationDensity]:
+    """Return the confidence region and the probability density of a detection's final hypocentre."""
+    (wave, stations), fit, source = np.nonzero(event.is_picked), final.fit, final.source
+    weight = calibration_weight(grid.model, source.latitude, source.longitude, source.depth_km)
+    picks = UsedPicks(
+        fit.residual_s,
+        event.sigma_s[event.is_picked],
+        fit.travel_s,
+        fit.derivatives,
+        fit.is_s,
+        sensor_offsets_km(final.distance_km, final.azimuth_deg, source.depth_km + grid.elevation_km[stations]),
+        calibrated=weight * (grid.delays_s[wave, stations] != 0),
+        clock=np.zeros(len(wave), np.intp),
+    )
+    ellipse, density = location_errors(grid.model, picks, range(4), source.depth_km, _depth_limits_km(grid, event))
+    return ellipse if final.choice.fixed_km is None else replace(ellipse, depth_km=None), density
+
+
+def _depth_limits_km(grid: SearchGrid, event: CandidateEvent) -> tuple[float, float]:
+    top_km = surface_depth_km(event.distance_km, grid.ground_km, *latitude_longitude(event.epicentre))
+    return max(top_km, grid.top_km), grid.tables_end_km
 
 
 def _misfit(event: CandidateEvent, refit: FinalFit) -> float:

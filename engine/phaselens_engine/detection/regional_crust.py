@@ -6,9 +6,9 @@ from phaselens_engine._model import EarthModel, shared_model
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.earth.builtin import built_in_profile
 from phaselens_engine.earth.crust import mean_crustal_layers
-from phaselens_engine.earth.model_files import parse_model
+from phaselens_engine.earth.files.model_files import parse_model
+from phaselens_engine.earth.geodesy import latitude_longitude, unit_vectors
 from phaselens_engine.earth.splice import splice
-from phaselens_engine.source.forward import latitude_longitude, unit_vectors
 
 _MIN_WIDTH_KM = 150.0
 """The aperture from which first arrivals pass beneath the Moho. Of a smaller network, a 2° cell knows nothing."""

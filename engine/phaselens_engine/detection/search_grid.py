@@ -6,8 +6,8 @@ import numpy as np
 
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import FloatArray, IntArray
+from phaselens_engine.earth.geodesy import north_east_axes, unit_vectors
 from phaselens_engine.source.corrections import delays_at_stations
-from phaselens_engine.source.forward import north_east_axes, unit_vectors
 
 _DEPTHS_KM = np.array([0.001, 0.5, 1, 2, 3.5, 5, 7, 9, 12, 15, 18, 22, 26, 30, 34, 38, 45, 55, 70, 90, 120, 160, 220])
 """The depths of the tables, beneath the highest station."""
@@ -47,7 +47,8 @@ class SearchGrid:
 
         `ground_km` is the height of the ground or sea floor at each station, if that is not its sensor's elevation.
         """
-        self._delays_s = delays_at_stations(model, codes or [""] * len(latitude))
+        self.delays_s = delays_at_stations(model, codes or [""] * len(latitude))
+        self.model, self.elevation_km = model, elevation_km
         self.stations, self.radius_km = unit_vectors(latitude, longitude), model.radius_km
         self.ground_km = elevation_km if ground_km is None else ground_km
         self.top_km = -float(self.ground_km.max())
@@ -73,7 +74,7 @@ class SearchGrid:
         self._table_s = first_s + self._late_pick_s[:, None] * (self._depths_km < 36)[:, None]
         ground = model.boundary("surface").below
         self._surface_s_per_km = 1 / np.array([[ground.vp_km_s], [ground.vs_km_s]])
-        self.vertical_delays_s = self._up_km * self._surface_s_per_km[0] + self._delays_s[0]
+        self.vertical_delays_s = self._up_km * self._surface_s_per_km[0] + self.delays_s[0]
         """What each station's elevation and correction add to a P wave that comes from below."""
         self.nodes, self.node_depth_km, self.cell_km = self._trial_sources()
         self.nearest, near_km = self._nearest_stations(self.nodes)
@@ -127,7 +128,7 @@ class SearchGrid:
         time_s = np.sqrt(np.maximum(level_s**2 + 2 * level_s * up_km * upward + (up_km * at_surface) ** 2, 1e-6))
         dt_dh = deeper_s / thickness_km
         dt_dh = np.where(dt_dh > 0, (dt_dh * level_s + up_km * at_surface**2 * (level_s < _CURVED_S)) / time_s, dt_dh)
-        return time_s + self._delays_s[:, stations].reshape(2, *[1] * (at.ndim - 1), -1), slowness, dt_dh
+        return time_s + self.delays_s[:, stations].reshape(2, *[1] * (at.ndim - 1), -1), slowness, dt_dh
 
     def _nearest_stations(self, epicentres: FloatArray) -> tuple[IntArray, FloatArray]:
         """Return each point's stations from the nearest on, and their distances."""

@@ -7,7 +7,7 @@ from importlib import resources
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from phaselens_engine.earth.model_files import parse_model_text
+from phaselens_engine.earth.files.model_files import parse_model_text
 from phaselens_engine.earth.profile import EARTH_RADIUS_KM, P, S, VelocityProfile
 
 BUILT_IN_MODELS = {

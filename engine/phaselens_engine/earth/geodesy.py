@@ -122,3 +122,26 @@ def along_great_circle(
     longitude_difference = np.arctan2(np.sin(arc_rad) * np.sin(azimuth), cosine * up - sine * north)
     latitude = np.arcsin(np.clip(sine * up + cosine * north, -1, 1))
     return np.degrees(latitude), source[1] + np.degrees(longitude_difference)
+
+
+def unit_vectors(latitude: FloatArray | float, longitude: FloatArray | float) -> FloatArray:
+    """Return the unit vectors from the Earth's centre to geographic positions, with x, y and z on the last axis."""
+    phi, lam = np.radians(latitude), np.radians(longitude)
+    phi = np.arctan2((1 - FLATTENING) ** 2 * np.sin(phi), np.cos(phi))
+    return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
+
+
+def latitude_longitude(vector: FloatArray) -> tuple[float, float]:
+    """Return the geographic latitude and longitude to which a vector from the Earth's centre points."""
+    latitude = np.arctan2(vector[2], (1 - FLATTENING) ** 2 * np.hypot(vector[0], vector[1]))
+    return float(np.degrees(latitude)), float(np.degrees(np.arctan2(vector[1], vector[0])))
+
+
+def north_east_axes(vector: FloatArray) -> FloatArray:
+    """Return the unit vectors north and east at the position of each unit vector, shape (..., 2, 3)."""
+    x, y, z = vector[..., 0], vector[..., 1], vector[..., 2]
+    longitude, axes = np.arctan2(y, x), np.zeros((*vector.shape[:-1], 2, 3))
+    cosine, sine = np.cos(longitude), np.sin(longitude)
+    axes[..., 0, 0], axes[..., 0, 1], axes[..., 0, 2] = -z * cosine, -z * sine, np.hypot(x, y)
+    axes[..., 1, 0], axes[..., 1, 1] = -sine, cosine
+    return axes

@@ -19,6 +19,30 @@ _DEEPEST_MOHO_KM = 100.0
 
 
 @dataclass(frozen=True, slots=True)
+class ModelAccuracy:
+    """Where a calibrated model holds, and its standard errors there. Users' files store it by these names."""
+
+    latitude: float
+    longitude: float
+    radius_km: float
+    """The radius, about that centre, of the circle that holds the events to which the model was fitted."""
+    depth_km: float
+    """The median depth of those events."""
+    depth_spread_km: float
+    """The standard deviation of their depths."""
+    p_error_s: float
+    """The scatter of the residuals of P picks of full weight, beside the source."""
+    s_error_s: float
+    """The same for S."""
+    error_per_s: float
+    """What each second of travel time adds to that scatter, in quadrature."""
+    epicentre_error_km: float
+    """The error in each horizontal direction that the events' locations have in common."""
+    depth_error_km: float
+    """The error that their depths have in common."""
+
+
+@dataclass(frozen=True, slots=True)
 class LocatorOptions:
     """The settings that a location program's model file holds beside the speeds."""
 
@@ -30,6 +54,8 @@ class LocatorOptions:
     """The ML calibration, as a name or as coefficients; empty if the file sets none."""
     delays_s: tuple[tuple[str, float, float], ...] = ()
     """The station corrections: a code, and what to add to the model's times of P and of S there."""
+    accuracy: ModelAccuracy | None = None
+    """The accuracy of a calibrated model; None for any other."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -43,6 +43,18 @@ def direct_ray(
     """Return the time of the ray that does not turn, and its derivatives by distance and depth; shape (3, ray)."""
     sensor_km = np.where(np.abs(sensor_km - source_km) < 1e-6, source_km - 1e-6, sensor_km)
     thickness_km, speed_km_s = layer_slices(profile, wave, np.full(len(wave), source_km), sensor_km)
+    slowness, is_crossed = direct_slowness(thickness_km, speed_km_s, distance_km), thickness_km > 0
+    goes_up = sensor_km < source_km
+    at_source = np.where(
+        goes_up, is_crossed.shape[1] - 1 - is_crossed[:, ::-1].argmax(axis=1), is_crossed.argmax(axis=1)
+    )
+    vertical_slowness = np.sqrt(np.maximum(speed_km_s[np.arange(len(wave)), at_source] ** -2 - slowness**2, 0))
+    time_s = slowness * distance_km + delay_time_s(thickness_km, speed_km_s, slowness)
+    return np.array([time_s, slowness, np.where(goes_up, vertical_slowness, -vertical_slowness)])
+
+
+def direct_slowness(thickness_km: FloatArray, speed_km_s: FloatArray, distance_km: FloatArray) -> FloatArray:
+    """Return the horizontal slowness of each ray that crosses its slices once and covers its distance."""
     is_crossed = thickness_km > 0
     fastest = (speed_km_s * is_crossed).max(axis=1)
     speed_ratio = speed_km_s * is_crossed / fastest[:, None]
@@ -56,11 +68,4 @@ def direct_ray(
         )
         if np.abs(missed_km).max(initial=0) < 1e-4:
             break
-    slowness = tangent / np.hypot(1, tangent) / fastest
-    goes_up = sensor_km < source_km
-    at_source = np.where(
-        goes_up, is_crossed.shape[1] - 1 - is_crossed[:, ::-1].argmax(axis=1), is_crossed.argmax(axis=1)
-    )
-    vertical_slowness = np.sqrt(np.maximum(speed_km_s[np.arange(len(wave)), at_source] ** -2 - slowness**2, 0))
-    time_s = slowness * distance_km + delay_time_s(thickness_km, speed_km_s, slowness)
-    return np.array([time_s, slowness, np.where(goes_up, vertical_slowness, -vertical_slowness)])
+    return np.asarray(tangent / np.hypot(1, tangent) / fastest)

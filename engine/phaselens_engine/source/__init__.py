@@ -3,6 +3,8 @@
 It may use all the rest of the engine but `detection`.
 """
 
+from phaselens_engine.source.calibration.catalogue import MAX_DISTANCE_KM, LocatedEvent
+from phaselens_engine.source.calibration.fitting import fit_model
 from phaselens_engine.source.corrections import (
     FITTED_CORRECTIONS_SUFFIX,
     LISTED_CORRECTIONS_SUFFIX,
@@ -14,25 +16,28 @@ from phaselens_engine.source.corrections import (
     uncorrected_name,
     with_station_delays,
 )
-from phaselens_engine.source.depth import DEFAULT_DEPTH_KM
 from phaselens_engine.source.first_motions import MIN_POLARITIES, PolaritySolution, auxiliary_plane, fit_polarities
-from phaselens_engine.source.forward import (
-    Hypocentre,
-    PickArrays,
-    distance_from_s_minus_p_km,
-    is_body_wave,
-    locator_options,
-)
-from phaselens_engine.source.least_squares import Location
 from phaselens_engine.source.local_magnitude import (
     CUSTOM_CALIBRATION_SYNTAX,
     Calibration,
     built_in_calibrations,
     parse_calibration,
 )
-from phaselens_engine.source.location import locate
+from phaselens_engine.source.location.assessment import Location
+from phaselens_engine.source.location.density import CONFIDENCE_LEVEL, LocationDensity
+from phaselens_engine.source.location.depth import DEFAULT_DEPTH_KM
+from phaselens_engine.source.location.forward import (
+    Hypocentre,
+    PickArrays,
+    distance_from_s_minus_p_km,
+    is_body_wave,
+    locator_options,
+)
+from phaselens_engine.source.location.locator import locate
+from phaselens_engine.source.location.uncertainty import Ellipse
+from phaselens_engine.source.model_errors import calibration_weight, is_calibrated, travel_time_error_s
 from phaselens_engine.source.packed_models import migrate_packed_model, pack_model, unpack_model
-from phaselens_engine.source.regional_models import have_same_speeds, notes_on_speeds, spliced_if_needed
+from phaselens_engine.source.regional_models import have_same_speeds, notes_on_speeds, spliced_if_needed, to_earth_model
 from phaselens_engine.source.scales import (
     DEFAULT_CODA_COEFFICIENTS,
     DEFAULT_GAMMA_PER_KM,
@@ -51,7 +56,6 @@ from phaselens_engine.source.tensor_fit import (
     best_double_couple,
     tensor_correlation,
 )
-from phaselens_engine.source.uncertainty import CONFIDENCE_LEVEL, Ellipse
 
 __all__ = [
     "CONFIDENCE_LEVEL",
@@ -63,13 +67,16 @@ __all__ = [
     "ELEMENTARY_TENSORS",
     "FITTED_CORRECTIONS_SUFFIX",
     "LISTED_CORRECTIONS_SUFFIX",
+    "MAX_DISTANCE_KM",
     "MAX_LAG_SAMPLES",
     "MIN_POLARITIES",
     "Calibration",
     "Ellipse",
     "Hypocentre",
     "InversionWindow",
+    "LocatedEvent",
     "Location",
+    "LocationDensity",
     "PickArrays",
     "PolaritySolution",
     "StationDelays",
@@ -79,12 +86,15 @@ __all__ = [
     "best_double_couple",
     "body_wave_magnitude",
     "built_in_calibrations",
+    "calibration_weight",
     "delays_at_stations",
     "delays_of_rays",
     "distance_from_s_minus_p_km",
+    "fit_model",
     "fit_polarities",
     "have_same_speeds",
     "is_body_wave",
+    "is_calibrated",
     "lg_magnitude",
     "locate",
     "locator_options",
@@ -97,7 +107,9 @@ __all__ = [
     "spliced_if_needed",
     "surface_wave_magnitude",
     "tensor_correlation",
+    "to_earth_model",
     "to_station_delays",
+    "travel_time_error_s",
     "uncorrected_name",
     "unpack_model",
     "with_station_delays",

@@ -39,6 +39,11 @@ def with_station_delays(model: EarthModel, delays_s: StationDelays, suffix: str)
     return shared_model(uncorrected_name(model) + (suffix if delays_s else ""), profile)
 
 
+def without_corrections(model: EarthModel) -> EarthModel:
+    """Return the model with no station corrections."""
+    return with_station_delays(model, (), "")
+
+
 def look_up_station(table: Mapping[str, T], station_id: str, default: U) -> T | U:
     """Look up the station NET.STA in a table whose keys are NET.STA, or a station code alone.
 

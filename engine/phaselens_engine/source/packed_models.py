@@ -12,7 +12,7 @@ import numpy as np
 from phaselens_engine._errors import EngineError
 from phaselens_engine._model import EarthModel, load_model, shared_model
 from phaselens_engine.earth.builtin import BUILT_IN_MODELS
-from phaselens_engine.earth.profile import LocatorOptions, VelocityProfile
+from phaselens_engine.earth.profile import LocatorOptions, ModelAccuracy, VelocityProfile
 
 _PREFIX = "phaselens-model-1:"
 _DATUM_PREFIX = "phaselens-model-2:"
@@ -32,7 +32,7 @@ def pack_model(model: EarthModel) -> str:
         profile.flat,
         profile.named_moho_km,
         profile.notes,
-        astuple(options)[: 4 if options.delays_s else 3],
+        astuple(options)[: 5 if options.accuracy else 4 if options.delays_s else 3],
     ]
     prefix = _DATUM_PREFIX if options.datum_km else _PREFIX
     return prefix + base64.b64encode(zlib.compress(json.dumps(fields).encode())).decode()
@@ -47,14 +47,15 @@ def unpack_model(name: str, text: str) -> EarthModel:
         edges_km, coefficients, flat, moho_km, notes, (datum_km, taper_km, calibration, *optional) = _decode_fields(
             text
         )
-        delays_s = tuple((str(code), float(p_s), float(s_s)) for delays in optional for code, p_s, s_s in delays)
+        delays_s = tuple((str(code), float(p_s), float(s_s)) for delays in optional[:1] for code, p_s, s_s in delays)
+        accuracy = ModelAccuracy(*map(float, optional[1])) if optional[1:] else None
         profile = VelocityProfile(
             np.array(edges_km, np.float64),
             np.array(coefficients, np.float64).reshape(len(edges_km) - 1, 5, 4),
             bool(flat),
             None if moho_km is None else float(moho_km),
             tuple(map(str, notes)),
-            LocatorOptions(float(datum_km), tuple(map(float, taper_km)), str(calibration), delays_s),
+            LocatorOptions(float(datum_km), tuple(map(float, taper_km)), str(calibration), delays_s, accuracy),
         )
         _check_profile(profile)
     except (ValueError, TypeError, zlib.error) as error:

@@ -6,6 +6,7 @@ import numpy as np
 
 from phaselens_engine._model import EarthModel, shared_model
 from phaselens_engine.earth.builtin import built_in_profile
+from phaselens_engine.earth.files.calibrated import CalibratedModel, read_model
 from phaselens_engine.earth.splice import splice
 
 _FLAT_WITHIN_KM = 1500.0
@@ -41,6 +42,11 @@ def spliced_if_needed(model: EarthModel, farthest_km: float, depth_km: float = 0
 @lru_cache(maxsize=16)
 def _spliced_onto_iasp91(model: EarthModel) -> EarthModel:
     return shared_model(f"{model.name}+iasp91", splice(model._profile, built_in_profile("iasp91")))
+
+
+def to_earth_model(calibrated: CalibratedModel, name: str) -> EarthModel:
+    """Return the model that loading a calibrated model's file of this name would give."""
+    return shared_model(name, read_model(calibrated.to_text(), name))
 
 
 def notes_on_speeds(model: EarthModel) -> tuple[str, ...]:

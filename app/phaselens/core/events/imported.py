@@ -37,7 +37,8 @@ class ImportedMetadata:
 class OriginErrors:
     """The errors of an imported origin as its file states them, each with its confidence level in per cent.
 
-    The half-axes of the ellipse, the azimuth of its major axis and the radius `horizontal_km` share one level.
+    The half-axes of the ellipse, the azimuth of its major axis and the radius `horizontal_km` share one level. The
+    depth's interval may also be stated as how far it reaches above and below.
     """
 
     time_s: float | None = None
@@ -53,6 +54,8 @@ class OriginErrors:
     minor_km: float | None = None
     azimuth_deg: float | None = None
     horizontal_confidence: float | None = None
+    depth_above_km: float | None = None
+    depth_below_km: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

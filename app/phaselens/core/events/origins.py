@@ -9,12 +9,13 @@ from phaselens.core.errors import InputError
 from phaselens.core.events.imported import ImportedMetadata, OriginErrors
 from phaselens.core.times import NS_PER_S, format_iso, parse_iso
 from phaselens_engine.earth import EARTH_RADIUS_KM
-from phaselens_engine.source import Ellipse
+from phaselens_engine.source import Ellipse, LocationDensity
 
 MIN_DEPTH_KM = -9.0
 """The least depth that an origin may have, which is above the highest summit."""
 ORIGIN_FORMAT = "TIME,LAT,LON,DEPTH_KM, like 2012-01-01T05:27:55.98,31.456,138.072,365"
 FORMAL_ERRORS_REMARK = "The ellipse and errors are of the picks' scatter alone: a wrong model adds to them."
+"""The remark on an origin that an earlier release located, which has no probability density."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +53,7 @@ class OriginQuality:
 
     Attributes:
         model: The name of the velocity model.
-        rms_s: The root mean square of the residuals.
+        rms_s: The root mean square of the residuals of the picks that were used, without their weights.
         gap_deg: The largest azimuthal gap between stations.
         used_station_count: The number of stations that were used.
         ellipse: The 90% errors of epicentre, time and depth; for an imported origin, at whatever level its file has.
@@ -65,6 +66,7 @@ class OriginQuality:
         warning: Why the origin is poorly constrained, if it is.
         fixed: Those of "epicentre" and "time" that were not solved for.
         used_phase_count: The number of picks that were used, where a file states it.
+        density: The probability density of the hypocentre, if it was located or detected in this review.
     """
 
     model: str = ""
@@ -81,6 +83,7 @@ class OriginQuality:
     warning: str = ""
     fixed: tuple[str, ...] = ()
     used_phase_count: int | None = None
+    density: LocationDensity | None = None
 
     @property
     def depth_is_assigned(self) -> bool:

@@ -178,12 +178,20 @@ def node(name: str, *parts: str, public_id: str | None = None) -> str:
     return f"<{name}>{content}</{name}>" if content else ""
 
 
-def quantity(name: str, value: str | float | None, error: float | None = None, confidence: float | None = None) -> str:
-    """Return the XML of a value with its uncertainty and that one's confidence level; nothing without a value."""
+def quantity(
+    name: str,
+    value: str | float | None,
+    error: float | None = None,
+    confidence: float | None = None,
+    *,
+    lower: float | None = None,
+    upper: float | None = None,
+) -> str:
+    """Return the XML of a value with its uncertainties and their confidence level; nothing without a value."""
     if not (content := leaf("value", value)):
         return ""
-    if error is not None:
-        content += leaf("uncertainty", error) + leaf("confidenceLevel", confidence)
+    if errors := leaf("uncertainty", error) + leaf("lowerUncertainty", lower) + leaf("upperUncertainty", upper):
+        content += errors + leaf("confidenceLevel", confidence)
     return f"<{name}>{content}</{name}>"
 
 

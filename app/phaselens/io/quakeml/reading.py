@@ -141,10 +141,10 @@ def _region(event: Element) -> str:
 
 def ellipse_from(errors: OriginErrors) -> Ellipse | None:
     """Return the ellipse or else the circle that a file states, at the file's own confidence level."""
-    time_s, depth_km = errors.time_s or 0.0, errors.depth_km or None
+    others = errors.time_s or 0.0, errors.depth_km or None, errors.depth_above_km, errors.depth_below_km
     if errors.major_km and errors.minor_km and errors.azimuth_deg is not None:
-        return Ellipse(errors.major_km, errors.minor_km, errors.azimuth_deg, time_s, depth_km)
-    return Ellipse(errors.horizontal_km, errors.horizontal_km, 0.0, time_s, depth_km) if errors.horizontal_km else None
+        return Ellipse(errors.major_km, errors.minor_km, errors.azimuth_deg, *others)
+    return Ellipse(errors.horizontal_km, errors.horizontal_km, 0.0, *others) if errors.horizontal_km else None
 
 
 def _preferred_or_first(results: Sequence[Magnitude | Mechanism], preferred_id: str) -> str:
@@ -217,6 +217,8 @@ def _errors(time: Fields, north: Fields, east: Fields, down: Fields, horizontal:
         minor_km=_km(horizontal.number("minHorizontalUncertainty")),
         azimuth_deg=horizontal.number("azimuthMaxHorizontalUncertainty"),
         horizontal_confidence=horizontal.number("confidenceLevel"),
+        depth_above_km=_km(down.number("lowerUncertainty")),
+        depth_below_km=_km(down.number("upperUncertainty")),
     )
 
 

@@ -61,9 +61,10 @@ def as_imported(origin: Origin, status: str = "") -> Origin:
     if quality and (ellipse := quality.ellipse):
         level, comments = 100 * CONFIDENCE_LEVEL, list(dict.fromkeys(filter(None, (quality.warning, *quality.remarks))))
         errors = OriginErrors(ellipse.time_s, level, depth_km=ellipse.depth_km, depth_confidence=level)
+        errors = replace(errors, depth_above_km=ellipse.depth_above_km, depth_below_km=ellipse.depth_below_km)
         depth_type = "operator assigned" if ellipse.depth_km is None else "from location"
         if "epicentre" not in quality.fixed:
-            comments.append(FORMAL_ERRORS_REMARK)
+            comments += [] if quality.density else [FORMAL_ERRORS_REMARK]
             errors = replace(errors, major_km=ellipse.major_km, minor_km=ellipse.minor_km)
             errors = replace(errors, azimuth_deg=ellipse.azimuth_deg, horizontal_confidence=level)
         elif any("is from" in remark for remark in quality.remarks):
@@ -88,10 +89,11 @@ def origin_xml(origin: Origin, arrivals: Iterable[Arrival]) -> str:
     if origin.automatic and not imported.evaluation_mode:
         imported = replace(imported, evaluation_mode="automatic")
     packed_model = f"{quality.model} {quality.model_text}" if quality.model_text else ""
+    depth_error_m, above_m, below_m = map(_metres, (errors.depth_km, errors.depth_above_km, errors.depth_below_km))
     return node(
         "origin",
         time_and_epicentre_xml(origin, errors),
-        quantity("depth", depth_m(origin), _metres(errors.depth_km), errors.depth_confidence),
+        quantity("depth", depth_m(origin), depth_error_m, errors.depth_confidence, lower=above_m, upper=below_m),
         leaf("depthType", origin.depth_type),
         leaf("timeFixed", "true" if "time" in quality.fixed else ""),
         leaf("epicenterFixed", "true" if "epicentre" in quality.fixed else ""),

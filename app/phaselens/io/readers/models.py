@@ -3,10 +3,12 @@
 import re
 from pathlib import Path
 
+from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.lines import decode_lines
 from phaselens_engine import EngineError, load_model
+from phaselens_engine.earth import decode, is_calibrated_model
 
 _MAX_MODEL_BYTES = 200_000
 _MODEL_ROW = re.compile(r"\W*[0-9]|LAYER\s")
@@ -21,6 +23,20 @@ def scan(path: Path) -> ReadResult:
         return ReadResult()
     unused = [text[0].lower() + text[1:-1].replace(" are not used", "") for text in model.notes if "RESET" in text]
     return ReadResult(models=[path], notes=[Note("unused", text) for text in unused])
+
+
+def is_calibrated_file(path: Path, head: bytes) -> bool:
+    """Tell whether a file is that of a calibrated model, whatever it is called."""
+    return is_calibrated_model(decode(head))
+
+
+def scan_calibrated(path: Path) -> ReadResult:
+    """Return a result that lists a calibrated model, or raise InputError if its file has been spoilt."""
+    try:
+        load_model(path)
+    except EngineError as error:
+        raise InputError(str(error).removeprefix(path.name).lstrip(":, ")) from None
+    return ReadResult(models=[path])
 
 
 def is_plain_model(path: Path) -> bool:

@@ -62,6 +62,7 @@ CONTAINER_FORMATS = (
 )
 # ObsPy's tests claim files that are not theirs, so they come after our own.
 TEXT_FORMATS = (
+    InputFormat("a calibrated model", models.is_calibrated_file, models.scan_calibrated),
     InputFormat("GeoJSON", geojson.recognises, geojson.scan),
     InputFormat("Snuffler's markers", snuffler.recognises, snuffler.scan),
     InputFormat("a pole-zero file", pole_zero.recognises, pole_zero.scan),

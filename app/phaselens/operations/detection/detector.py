@@ -202,10 +202,11 @@ class Detector:
         )
         quality = OriginQuality(
             model=model.name,
-            rms_s=round(float(np.sqrt(np.average(residuals_s**2, weights=associated.weight**2))), 3),
+            rms_s=round(float(np.sqrt(np.mean(residuals_s**2))), 4),
             gap_deg=round(associated.gap_deg, 1),
             used_station_count=len({pick.channel.station_id for pick in picks}),
             ellipse=associated.ellipse,
+            density=associated.density,
             arrivals=arrivals,
             remarks=(*associated.remarks, OUTSIDE_NETWORK) if associated.gap_deg > 270 else tuple(associated.remarks),
             model_text=pack_model(model),

@@ -228,6 +228,7 @@ def origin_from(context: EventContext, problem: LocationProblem, location: Locat
             {key for key, arrival in zip(problem.station_ids, arrivals, strict=True) if arrival.weight}
         ),
         ellipse=location.ellipse,
+        density=location.density,
         shift_km=shift_km,
         arrivals=arrivals,
         remarks=tuple(remarks),

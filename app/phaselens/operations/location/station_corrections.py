@@ -3,29 +3,27 @@
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phaselens import jobs
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events import Catalog, Event, ReviewStatus
+from phaselens.core.events import Catalog, Event
 from phaselens.core.notes import Note, count_noun
 from phaselens.core.phases import direct_wave
 from phaselens.core.stations import Stations
 from phaselens.core.times import format_iso
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.arguments import as_events, checks_types
-from phaselens.operations.location.fixed_coordinates import fixed_in_own_origin
-from phaselens.operations.location.locating import with_preferred_origin
-from phaselens.operations.location.problem import LocationProblem, location_problem, origin_from
+from phaselens.operations.location.bulk import problem_or_none, relocated, solve_all
+from phaselens.operations.location.problem import LocationProblem
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelChoiceError, ModelOrName, as_model
 from phaselens.store.settings import Settings, load_settings
-from phaselens_engine import EarthModel, EngineError
+from phaselens_engine import EarthModel
 from phaselens_engine.source import (
     FITTED_CORRECTIONS_SUFFIX,
     Location,
@@ -123,7 +121,7 @@ def corrections(
     if question := next(filter(None, (context.model_choice_prompt for context in contexts.values())), ""):
         raise ModelChoiceError(question)
     used = {n for n in contexts if events[n].status == "reviewed" or not reviewed_only}
-    problems = {n: problem for n in contexts if (relocate or n in used) and (problem := _problem(contexts[n]))}
+    problems = {n: problem for n in contexts if (relocate or n in used) and (problem := problem_or_none(contexts[n]))}
     delays_s, counts, located_count, rms_s = _estimate([problems[n] for n in problems if n in used], progress)
     summary = (
         f"Corrections for {count_noun(len({site.station_id for site in delays_s}), 'station')}, "
@@ -131,23 +129,16 @@ def corrections(
     )
     if relocate:
         corrected_problems = [_with_delays(problem, delays_s) for problem in problems.values()]
-        locations = _solve_all(corrected_problems, progress, "Relocating…")
+        locations = solve_all(corrected_problems, progress, "Relocating…")
         for number, problem, location in zip(problems, corrected_problems, locations, strict=True):
             if location:
-                events[number] = _relocated(contexts[number], problem, location)
+                events[number] = relocated(contexts[number], problem, location)
         summary += f" Relocated {len(list(filter(None, locations)))} of {count_noun(len(contexts), 'event')}."
     notes = dict.fromkeys(note for number in sorted(used) for note in notes_on_result(contexts[number]))
     corrected_model = _corrected_model(next(iter(problems.values())).model, delays_s)
     return CorrectionsResult(
         _table(delays_s, counts, stations), corrected_model, rms_s, Catalog(events), summary, tuple(notes)
     )
-
-
-def _problem(context: EventContext) -> LocationProblem | None:
-    try:
-        return location_problem(context, hold=fixed_in_own_origin(context.event))
-    except PreconditionError:
-        return None
 
 
 def _sites(problem: LocationProblem) -> list[Site]:
@@ -167,24 +158,6 @@ def _with_delays(problem: LocationProblem, delays_s: _Delays) -> LocationProblem
     return problem.in_model(_corrected_model(problem.model, delays_s, set(_sites(problem))))
 
 
-def _solve(problem: LocationProblem) -> Location | None:
-    """Return the location, or None if the picks cannot support one."""
-    try:
-        location = problem.solve()
-    except EngineError:
-        return None
-    return None if location.rejection_reason else location
-
-
-def _solve_all(problems: Sequence[LocationProblem], progress: Progress, label: str) -> list[Location | None]:
-    locations = []
-    for outcome in jobs.parallel_map(_solve, problems, progress, label):
-        if isinstance(outcome, Exception):
-            raise outcome
-        locations.append(outcome)
-    return locations
-
-
 def _estimate(
     problems: Sequence[LocationProblem], progress: Progress
 ) -> tuple[_Delays, dict[tuple[Site, str], int], int, tuple[float, float]]:
@@ -196,7 +169,7 @@ def _estimate(
     for number in range(_ITERATIONS):
         applied = {site: (p_s, s_s) for site, (p_s, s_s) in delays_s.items()}
         label = f"Estimating the corrections, round {number + 1} of {_ITERATIONS}…"
-        locations = _solve_all([_with_delays(problem, applied) for problem in problems], progress, label)
+        locations = solve_all([_with_delays(problem, applied) for problem in problems], progress, label)
         solved = [(problem, location) for problem, location in zip(problems, locations, strict=True) if location]
         residuals_s = _residuals_by_site(solved)
         if not residuals_s:
@@ -221,14 +194,6 @@ def _residuals_by_site(solved: Iterable[tuple[LocationProblem, Location]]) -> di
             if pick.weight and (wave := direct_wave(pick.phase)) and np.isfinite(residual_s):
                 residuals_s[site, wave].append(residual_s)
     return {key: at_site for key, at_site in residuals_s.items() if len(at_site) >= MIN_PICKS}
-
-
-def _relocated(context: EventContext, problem: LocationProblem, location: Location) -> Event:
-    event = context.event
-    origin = replace(origin_from(context, problem, location), automatic=bool(event.origin and event.origin.automatic))
-    relocated = with_preferred_origin(context, origin)
-    # Without a status of its own, any event that has a review counts as in progress.
-    return relocated.edited([ReviewStatus("new")]) if event.status == "new" else relocated
 
 
 def _table(delays_s: _Delays, counts: Mapping[tuple[Site, str], int], stations: Stations) -> dict[str, NDArray[Any]]:

@@ -35,13 +35,24 @@ def describe(origin: Origin) -> list[str]:
     if has_ellipse:
         axes = format_lengths(ellipse.major_km, ellipse.minor_km)
         sentences.append(f"90% ellipse {axes} towards {ellipse.azimuth_deg:.0f}°.")
+    if interval := depth_interval_text(origin):
+        sentences.append(f"90% depth interval {interval}.")
     if quality.fixed:
         sentences.append(f"Held: the {' and the '.join(quality.fixed)}.")
     used = sum(arrival.weight > 0 for arrival in quality.arrivals)
     offered = max(used + len(quality.left_out), len(quality.arrivals))
     sentences.append(f"{used} of {offered} picks, at {quality.used_station_count} stations, in {quality.model}.")
-    sentences += [left_out_text(origin), *quality.remarks, FORMAL_ERRORS_REMARK if has_ellipse else ""]
+    is_formal = has_ellipse and quality.density is None
+    sentences += [left_out_text(origin), *quality.remarks, FORMAL_ERRORS_REMARK if is_formal else ""]
     return list(filter(None, sentences))
+
+
+def depth_interval_text(origin: Origin) -> str:
+    """Return the depths between which a source lies with 90% probability, or nothing if that is not known."""
+    ellipse, depth_km = origin.quality.ellipse if origin.quality else None, origin.depth_km or 0.0
+    if ellipse is None or ellipse.depth_above_km is None or ellipse.depth_below_km is None:
+        return ""
+    return format_lengths(depth_km - ellipse.depth_above_km, depth_km + ellipse.depth_below_km, joined_by=" to ")
 
 
 def describe_briefly(origin: Origin) -> str:

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from phaselens_engine.earth.files.text import ModelFileRow
 from phaselens_engine.earth.profile import DENSITY, QP, QS, P, S, VelocityProfile, linear_profile
-from phaselens_engine.earth.text import ModelFileRow
 
 MAX_DISCONTINUITIES = 100
 MAX_REGIONAL_DEPTH_KM = 1000.0

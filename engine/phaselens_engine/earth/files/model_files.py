@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from phaselens_engine._errors import EngineError
-from phaselens_engine.earth import hypoinverse, nonlinloc, seisan, text, usgs
 from phaselens_engine.earth.decoding import decode, decode_with_encoding
-from phaselens_engine.earth.nodes import ProfileNode, checked_profile
+from phaselens_engine.earth.files import calibrated, hypoinverse, nonlinloc, seisan, text, usgs
+from phaselens_engine.earth.files.nodes import ProfileNode, checked_profile
 from phaselens_engine.earth.profile import VelocityProfile
 
 MAX_FILE_BYTES = 1_000_000
@@ -105,6 +105,8 @@ def parse_model(data: bytes, file: str) -> VelocityProfile:
 
 def parse_model_text(content: str, file: str) -> VelocityProfile:
     """Return the profile in a model file's text. The file's name tells the format and appears in errors."""
+    if calibrated.is_calibrated_model(content):
+        return calibrated.read_model(content, file)
     if seisan.is_station0(content):
         return seisan.read_model(content, file)
     if nonlinloc.is_nonlinloc_model(content):

@@ -6,9 +6,9 @@ import re
 from dataclasses import replace
 
 from phaselens_engine._errors import EngineError
-from phaselens_engine.earth.nodes import ProfileNode, checked_profile
+from phaselens_engine.earth.files.nodes import ProfileNode, checked_profile
+from phaselens_engine.earth.files.text import ModelFileRow
 from phaselens_engine.earth.profile import VelocityProfile
-from phaselens_engine.earth.text import ModelFileRow
 
 _DEFAULT_VP_VS = 1.73
 _NUMBER = re.compile(r"-?[0-9]+\.?[0-9]*|-?\.[0-9]+")

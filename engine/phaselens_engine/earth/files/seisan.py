@@ -5,9 +5,9 @@ import re
 from dataclasses import replace
 
 from phaselens_engine._errors import EngineError
-from phaselens_engine.earth.nodes import ProfileNode, checked_profile
+from phaselens_engine.earth.files.nodes import ProfileNode, checked_profile
+from phaselens_engine.earth.files.text import ModelFileRow
 from phaselens_engine.earth.profile import LocatorOptions, VelocityProfile
-from phaselens_engine.earth.text import ModelFileRow
 
 STATION0_LINE = re.compile(
     r"(?P<minus>.)(?P<code>.{5})(?P<lat>[ 0-9]{2})(?P<lat_min>[ 0-9.]{5})(?P<north>[NS])"

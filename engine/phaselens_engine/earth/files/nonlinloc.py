@@ -3,9 +3,9 @@
 import math
 import re
 
-from phaselens_engine.earth.nodes import ProfileNode, checked_profile
+from phaselens_engine.earth.files.nodes import ProfileNode, checked_profile
+from phaselens_engine.earth.files.text import ModelFileRow
 from phaselens_engine.earth.profile import VelocityProfile
-from phaselens_engine.earth.text import ModelFileRow
 
 _LAYER = re.compile(r"(?m)^LAYER[ \t]+[-0-9.]")
 _VP_VS_RATIO = re.compile(r"(?m)^LOCMETH(?:[ \t]+\S+){5}[ \t]+([12]\.[0-9]+)")

@@ -1,11 +1,15 @@
 """A coarse grid search of the whole Earth, for hypocentres from which to start a location."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import FloatArray, StrArray
+from phaselens_engine.earth.geodesy import latitude_longitude, north_east_axes
 from phaselens_engine.rays.aliases import phase_fallbacks
-from phaselens_engine.source.forward import ForwardProblem, Hypocentre, latitude_longitude, north_east_axes
+from phaselens_engine.source.corrections import without_corrections
+from phaselens_engine.source.location.forward import ForwardProblem, Hypocentre
 
 _DEPTHS_KM = (8.0, 30.0, 120.0, 350.0, 580.0)
 _DISTANCES_DEG = np.concatenate([[0], np.geomspace(0.01, 12, 70), np.arange(13, 181.0)])
@@ -42,11 +46,17 @@ def _travel_times_s(model: EarthModel, depth: float, phases: StrArray, distance_
     """Return the time of the first ray of each pick's phase, shape (trial, pick)."""
     travel_s = np.full(distance_deg.shape, np.nan)
     for phase in set(phases.tolist()):
-        rays = model.arrivals(depth, _DISTANCES_DEG, model.possible_phases(phase_fallbacks(phase)[:2]))
-        table = np.full(len(_DISTANCES_DEG), np.nan)
-        table[rays.distance_index[::-1]] = rays.time_s[::-1]
+        table = _curve_s(without_corrections(model), depth, phase)
         travel_s[:, phases == phase] = np.interp(distance_deg[:, phases == phase], _DISTANCES_DEG, table)
     return travel_s
+
+
+@lru_cache(maxsize=200)
+def _curve_s(model: EarthModel, depth_km: float, phase: str) -> FloatArray:
+    rays = model.arrivals(depth_km, _DISTANCES_DEG, model.possible_phases(phase_fallbacks(phase)[:2]))
+    time_s = np.full(len(_DISTANCES_DEG), np.nan)
+    time_s[rays.distance_index[::-1]] = rays.time_s[::-1]
+    return time_s
 
 
 def _trial_epicentres(first_station: FloatArray, flat: bool) -> FloatArray:

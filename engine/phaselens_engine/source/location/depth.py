@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phaselens_engine.arrays import BoolArray, FloatArray
+from phaselens_engine.source.location.density import INTERVAL_SIGMAS
 
 DEFAULT_DEPTH_KM = 10.0
 CRUST_KM = 35.0
@@ -35,7 +36,6 @@ _OVERHEAD_FRACTION, _OVERHEAD_KM = 0.75, 15.0
 """A station is above a source if its distance is less than this fraction of the depth, or than this distance."""
 _MAX_ERROR_KM, _MAX_ERROR_FRACTION = 8.0, 0.2
 _ROUND_DEPTHS_KM = (2.0, 5.0)
-_SIGMAS_FOR_90_PERCENT = 1.645
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -178,4 +178,4 @@ def _misfit(fit: TrialFit, sigma_s: FloatArray, unknowns: list[int]) -> tuple[fl
         residuals**2 / _STUDENT_DEGREES_OF_FREEDOM
     ).sum() + errors @ errors
     last = len(unknowns) - 1
-    return float(chi_squared), _SIGMAS_FOR_90_PERCENT * float(np.sqrt(abs(np.linalg.inv(normal)[last, last])))
+    return float(chi_squared), INTERVAL_SIGMAS * float(np.sqrt(abs(np.linalg.inv(normal)[last, last])))

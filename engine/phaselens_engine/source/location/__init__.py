@@ -1,0 +1,1 @@
+"""Earthquake location from arrival times, with errors that allow for those of the model."""
