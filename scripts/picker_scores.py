@@ -12,6 +12,7 @@ from phaselens.core.phases import direct_wave
 from phaselens.operations.detection.sensor_onsets import probability_of
 from phaselens.operations.picking.guided import pick_near_predictions
 from phaselens.operations.picking.targets import station_targets
+from phaselens.processing.prediction.uncertainty import BAND_SIGMAS
 from phaselens.processing.traces.resampling import resampled
 from recordings import RECORDINGS, each_folder, reviews_in
 
@@ -145,6 +146,19 @@ def beside_the_analysts(name):
     return pairs
 
 
+def share_within_the_band(name):
+    """Of the analysts' P and S picks, in iasp91 and from the agency's origin; and their number."""
+    folder = RECORDINGS / name
+    inside = [
+        abs(review.residual_s(pick)) <= BAND_SIGMAS * target.sigma_s[pick.phase]
+        for review in ([own for _, own in each_folder(folder)] if "sichuan" in name else reviews_in(folder))
+        for target in station_targets(review)
+        for pick in review.picks_by_station.get(target.station_id, [])
+        if pick.phase in target.sigma_s
+    ]
+    return round(float(np.mean(inside)), 2), len(inside)
+
+
 def s_on_verticals():
     pairs = [pair for pair in beside_the_analysts("C_local_sichuan_Z") if pair[0].phase == "S"]
     return float(np.mean([ours is not None and abs(ours.time_ns - theirs.time_ns) <= 5e8 for theirs, ours in pairs]))
@@ -181,6 +195,8 @@ if __name__ == "__main__":
         stated_and_right(),
     )
     print("Polarities", {name: polarities(name) for name in ("B_regional_2015_cadiz_Z", "C_local_2010_corinth")})
+    distant = ("B_regional_2015_cadiz_Z", "B_regional_norway_seisan", "A_tele_norway_seisan_Z")
+    print("Within the band", {name: share_within_the_band(name) for name in (*SETS, "C_local_sichuan_Z", *distant)})
     for name in SETS:
         folder = RECORDINGS / name
         print(name, "ours", share_within_a_tenth(folder, ours), "ar_pick", share_within_a_tenth(folder, obspys))

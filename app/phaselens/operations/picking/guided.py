@@ -66,11 +66,11 @@ def pick_near_predictions(
     def search_all(delays: dict[str, float] | None) -> list[dict[str, TimedOnset]]:
         onsets = []
         for done, target in enumerate(targets):
-            progress(done + (len(targets) if delays else 0), 2 * len(targets), f"Picking {target.station_id}")
+            progress(done + len(targets) * (2 if delays else 1), 3 * len(targets), f"Picking {target.station_id}")
             onsets.append(_pick_station(target, delays))
         return onsets
 
-    targets = among_other_earthquakes(targets)
+    targets = among_other_earthquakes(targets, progress)
     by_station, delays = search_all(None), {"P": 0.0, "S": 0.0}
     sigmas: dict[str, list[float]] = {"P": [], "S": []}
     for target, waves in zip(targets, by_station, strict=True):

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phaselens.core.times import NS_PER_S, seconds_to_ns
+from phaselens.jobs import Progress
 from phaselens.operations.detection.sensor_onsets import detect_station_onsets
 from phaselens.operations.picking.search_windows import PredictedOnsets
 from phaselens.processing.prediction.uncertainty import BAND_SIGMAS
@@ -28,6 +29,8 @@ _MIN_SHARE = 0.15
 """The least support as a share of the largest, as the coda of any clear earthquake has lesser peaks."""
 _CLEAR_P = (0.5, 0.03)
 """The least probability of P, and the greatest of S, for an onset that cannot be an S wave."""
+_MAX_STACKED_STATIONS = 40
+"""The number of the nearest stations that are stacked. The earthquakes that they show take onsets at all."""
 _MAX_EARTHQUAKES = 6
 _MIN_FIT = 0.05
 _MAX_MISFIT = 2.0
@@ -65,13 +68,15 @@ class _OnsetDelays:
         return np.asarray((self.probability * np.exp(-0.5 * self.misfit(delay_s) ** 2)).max(axis=0))
 
 
-def among_other_earthquakes(targets: Sequence[PredictedOnsets]) -> list[PredictedOnsets]:
+def among_other_earthquakes(targets: Sequence[PredictedOnsets], progress: Progress) -> list[PredictedOnsets]:
     """Return the targets with the onsets that another earthquake explains best.
 
     If the stack shows the event itself clearly early or late, as with a wrong origin time, the targets move with it.
+    This is the first third of the picker's `progress`.
     """
     near = [target for target in targets if target.is_near and target.predicted_s.keys() == {"P", "S"}]
-    if not near or not len((onsets := _detect(near)).time_s):
+    near.sort(key=lambda target: target.predicted_s["P"])
+    if not near or not len((onsets := _detect(near, progress)).time_s):
         return list(targets)
     sigma_s, earthquakes = float(np.median([target.sigma_s["P"] for target in near])), _find_earthquakes(onsets)
     reach_s = BAND_SIGMAS * sigma_s + _ORIGIN_TIME_SLACK_S
@@ -122,10 +127,11 @@ def _fits_another_better(
     return np.asarray(as_other > as_own)
 
 
-def _detect(targets: Sequence[PredictedOnsets]) -> _OnsetDelays:
+def _detect(targets: Sequence[PredictedOnsets], progress: Progress) -> _OnsetDelays:
     """Detect the onsets at each station, from the P of an earthquake whose S comes before this one's P."""
     columns = [np.empty((9, 0))]
     for index, target in enumerate(targets):
+        progress(index, 3 * len(targets), f"Looking for other earthquakes at {target.station_id}")
         (p_s, s_s), sigmas_s = (np.array([by[wave] for wave in "PS"]) for by in (target.predicted_s, target.sigma_s))
         first_s, last_s = 2 * p_s - s_s - _LOOK_BACK_S, 2 * s_s - p_s + BAND_SIGMAS * sigmas_s[1]
         start_ns = target.origin_ns + seconds_to_ns(first_s - _DETECTOR_MARGINS_S[0])
@@ -145,9 +151,10 @@ def _detect(targets: Sequence[PredictedOnsets]) -> _OnsetDelays:
 
 def _find_earthquakes(onsets: _OnsetDelays) -> dict[float, float]:
     """Return the delay of each earthquake against the origin time, with its support. Each takes its onsets in turn."""
-    delays_s = np.arange(onsets.delay_s.min(), onsets.delay_s.max(), _STEP_S)
     is_free, earthquakes = np.ones(len(onsets.time_s), bool), dict[float, float]()
-    stations = np.split(np.arange(len(is_free)), np.flatnonzero(np.diff(onsets.station)) + 1)
+    stations = np.split(np.arange(len(is_free)), np.flatnonzero(np.diff(onsets.station)) + 1)[:_MAX_STACKED_STATIONS]
+    stacked_s = onsets.delay_s[:, np.concatenate(stations)]
+    delays_s = np.arange(stacked_s.min(), stacked_s.max() + _STEP_S, _STEP_S)
     while len(earthquakes) < _MAX_EARTHQUAKES:
         by_wave, largest = np.zeros((len(delays_s), 2)), np.zeros(len(delays_s))
         for rows in (rows[is_free[rows]] for rows in stations):
@@ -182,7 +189,9 @@ def _find_doublet(
     fit = onsets.probability * np.exp(-0.5 * onsets.misfit(first_s) ** 2)
     best = [
         (wave, rows[fit[wave, rows].argmax()])
-        for rows in (np.flatnonzero(onsets.station == index) for index in np.flatnonzero(is_local))
+        for rows in (
+            np.flatnonzero(onsets.station == index) for index in np.flatnonzero(is_local[:_MAX_STACKED_STATIONS])
+        )
         for wave in (0, 1)
         if fit[wave, rows].max(initial=0) > _MIN_MEMBER_FIT
     ]

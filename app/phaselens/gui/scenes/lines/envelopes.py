@@ -21,6 +21,7 @@ _CLOSE_PERIODS = (24.0, 48.0)
 _CLOSE_COVERAGE = (0.25, 0.5)
 """The shares of a trace's area under envelopes at which the shading begins to fade, and has faded altogether."""
 _MAX_OUTLINE_SLOPE = 0.7
+_MIN_OUTLINE_LENGTH = 20.0
 _MIN_HEIGHT = 0.3
 _MIN_OUTLINE_HEIGHT = 4.0
 """The height in pixels below which an outline would lie on the record's own line."""
@@ -98,8 +99,8 @@ def _with_neighbours(is_set: BoolArray) -> BoolArray:
 
 
 def _draw_outline(painter: QPainter, x: FloatArray, height: FloatArray, baseline: float, is_drawn: BoolArray) -> None:
-    """Draw the upper and the lower edge of an envelope, but not where it is so steep as to pass for a first swing."""
-    is_stroked = (is_drawn[:-1] | is_drawn[1:]) & (np.abs(np.diff(height)) < _MAX_OUTLINE_SLOPE * np.diff(x))
+    """Draw both edges of an envelope, but not where it rises so steeply as to pass for a first swing."""
+    is_stroked = (is_drawn[:-1] | is_drawn[1:]) & (np.diff(height) < _MAX_OUTLINE_SLOPE * np.diff(x))
     for start, last in np.flatnonzero(np.diff(is_stroked, prepend=False, append=False)).reshape(-1, 2).tolist():
-        for sign in (-1, 1):
+        for sign in (-1, 1) if x[last] - x[start] >= _MIN_OUTLINE_LENGTH else ():
             painter.drawPolyline(canvas.polygon(x[start : last + 1], baseline + sign * height[start : last + 1]))
