@@ -28,7 +28,7 @@ _MAX_EVENTS = 500
 """More events than this add time, and little else: the errors that they share do not average out."""
 _MIN_PICKS_OF_AN_EVENT = 5
 _MIN_EVENTS, _MIN_SPARE_PICKS = 4, 16
-_MIN_EVENTS_FOR_LAYERS, _MIN_SPARE_PICKS_FOR_LAYERS = 10, 60
+_MIN_EVENTS_FOR_LAYERS, _MIN_SPARE_PICKS_FOR_LAYERS = 6, 40
 _MAX_DEPTH_KM = 250.0
 
 

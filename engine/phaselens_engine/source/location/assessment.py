@@ -85,15 +85,12 @@ def _times_at_depths(
     forward: ForwardProblem, fit: HypocentreFit, depths_km: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Return the used picks' residuals and derivatives at other depths: by the tables, or else by extrapolation."""
-    source, count = TrialSources.of([fit.hypocentre]), len(depths_km) + 1
-    trials = TrialSources(
-        source.time_s.repeat(count), source.epicentre.repeat(count, 0), np.append(source.depth_km, depths_km)
-    )
+    trials = TrialSources.beneath(fit.hypocentre, np.append(fit.hypocentre.depth_km, depths_km))
     predicted = forward.interpolated(trials, traces_others=False)
     residual_s = forward.residual_s(trials.time_s, predicted.travel_s)
     change_s = residual_s[1:] - residual_s[0]
     is_tabulated, exact = np.isfinite(change_s), fit.predicted.derivatives
-    change_s = np.where(is_tabulated, change_s, (source.depth_km - depths_km)[:, None] * exact[:, 3])
+    change_s = np.where(is_tabulated, change_s, (fit.hypocentre.depth_km - depths_km)[:, None] * exact[:, 3])
     derivatives = np.where(is_tabulated[..., None], predicted.derivatives[1:], exact)
     return (fit.residual_s + change_s)[:, fit.used], derivatives[:, fit.used]
 
@@ -103,7 +100,7 @@ def _median_distance_km(forward: ForwardProblem, location: Location) -> float:
 
 
 def _is_poorly_constrained(forward: ForwardProblem, location: Location) -> bool:
-    return not location.ellipse.major_km < min(max(25.0, 0.5 * _median_distance_km(forward, location)), 1000.0)
+    return not location.ellipse.major_km < min(max(35.0, 0.7 * _median_distance_km(forward, location)), 1000.0)
 
 
 def _rejection_reason(forward: ForwardProblem, location: Location, start: Hypocentre | None) -> str:

@@ -25,6 +25,7 @@ _CRUSTAL_SLOWNESS_S_KM = 1 / 7.3
 _REGIONAL_S = 100.0
 """The travel time beyond which the errors of the mantle's speeds begin to cancel."""
 _VP_VS_RATIO = 1.75
+_SETTLED_SIGMAS = 0.05
 _STUDENT_DEGREES_OF_FREEDOM = 4
 """The degrees of freedom of the residuals' Student distribution, and the weight of the picks' assumed errors."""
 _REJECTION_CHI_SQUARED = 9.0
@@ -159,7 +160,9 @@ def _fit_with_model_errors(
     for _ in range(8):
         weighted = design.T * (_STUDENT_DEGREES_OF_FREEDOM + 1) / (_STUDENT_DEGREES_OF_FREEDOM + residuals**2)
         step = np.linalg.solve(normal := weighted @ design + prior, weighted @ data)
-        residuals = data - design @ step
+        residuals, before = data - design @ step, residuals
+        if np.abs(residuals - before).max() < _SETTLED_SIGMAS:
+            break
     return residuals, np.asarray(step[len(unknowns) :], float), normal
 
 

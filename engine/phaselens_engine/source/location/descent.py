@@ -1,7 +1,7 @@
 """Damped least-squares descent from several trial hypocentres at once (Levenberg and Marquardt)."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -45,7 +45,7 @@ def descend(
     """
     predict = predict or forward.interpolated
     sources = TrialSources(starts.time_s.copy(), starts.epicentre.copy(), starts.depth_km.copy())
-    predicted, is_free = first or predict(sources), np.isin(range(4), free)
+    predicted, is_free = first or predict(sources), np.array([index in free for index in range(4)])
     misfit, sigmas = _misfit(forward, sources, predicted, sigma_s, is_robust=is_robust)
     damping, is_active = np.full(len(misfit), _FIRST_DAMPING), np.ones(len(misfit), bool)
     longest_km = 10 + 0.5 * np.sort(predicted.distance_deg)[:, sigma_s.shape[1] // 2] * forward.model.km_per_deg
@@ -66,9 +66,8 @@ def descend(
         accepted = rows[is_better]
         longest_km[accepted] *= 1.5
         misfit[accepted], sigmas[accepted] = new_misfit[is_better], new_sigmas[is_better]
-        for kept, new in ((sources, moved), (predicted, there)):
-            for field in fields(kept):
-                getattr(kept, field.name)[accepted] = getattr(new, field.name)[is_better]
+        for kept, new in zip((*sources, *predicted), (*moved, *there), strict=True):
+            kept[accepted] = new[is_better]
     residual_s = forward.residual_s(sources.time_s, predicted.travel_s)
     return [
         Descent(sources.hypocentre(trial), predicted.of_trial(trial), residual_s[trial], not is_active[trial])

@@ -1,7 +1,8 @@
 """The forward problem of location: the times of picks from a trial hypocentre, and their partial derivatives."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import astuple, dataclass, fields
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,8 +52,7 @@ class Hypocentre:
     depth_km: float
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class PredictedTimes:
+class PredictedTimes(NamedTuple):
     """The travel time and the ray of each pick; NaN where the phase does not reach the station.
 
     For several trial hypocentres, each array has a first axis for the trial.
@@ -67,15 +67,14 @@ class PredictedTimes:
 
     def of_trial(self, trial: int) -> "PredictedTimes":
         """Return the predictions of one of several trials."""
-        return PredictedTimes(*(getattr(self, field.name)[trial] for field in fields(self)))
+        return PredictedTimes(*(array[trial] for array in self))
 
     def as_one_trial(self) -> "PredictedTimes":
         """Return a copy of one hypocentre's predictions, with an axis for the trial."""
-        return PredictedTimes(*(getattr(self, field.name)[None].copy() for field in fields(self)))
+        return PredictedTimes(*(array[None].copy() for array in self))
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class TrialSources:
+class TrialSources(NamedTuple):
     """Several hypocentres that are tried at once."""
 
     time_s: FloatArray
@@ -86,8 +85,15 @@ class TrialSources:
     @classmethod
     def of(cls, sources: Sequence[Hypocentre]) -> "TrialSources":
         """Return hypocentres as arrays."""
-        time_s, latitude, longitude, depth_km = np.array([astuple(source) for source in sources], float).T
+        rows = [(source.time_s, source.latitude, source.longitude, source.depth_km) for source in sources]
+        time_s, latitude, longitude, depth_km = np.array(rows, float).T
         return cls(time_s.copy(), unit_vectors(latitude, longitude), depth_km.copy())
+
+    @classmethod
+    def beneath(cls, source: Hypocentre, depths_km: FloatArray) -> "TrialSources":
+        """Return a source at each of these depths."""
+        epicentre = np.tile(unit_vectors(source.latitude, source.longitude), (len(depths_km), 1))
+        return cls(np.full(len(depths_km), source.time_s), epicentre, depths_km)
 
     def hypocentre(self, trial: int) -> Hypocentre:
         """Return one of them in geographic coordinates."""
@@ -204,52 +210,55 @@ class ForwardProblem:
     def _trace_phases(
         self,
         source: Hypocentre,
-        phases: Iterable[str],
+        phases: Collection[str],
         distance_deg: FloatArray,
         azimuth_deg: FloatArray | None,
         values: FloatArray,
     ) -> None:
-        """Write into `values` what `_trace` gives for the picks of these phases, or of the phases that they mean."""
+        """Write into `values` the times, slownesses, dT/dh and take-off angles of the picks of these phases.
+
+        A pick that its phase does not reach takes the phase that must have been meant. Given the azimuths, the times
+        include the correction for ellipticity.
+        """
+        if {"P", "S"} <= set(phases):  # One query for both costs little more than one for either.
+            picks = np.union1d(self._picks_by_phase["P"], self._picks_by_phase["S"])
+            self._trace(source, ("P", "S"), picks, distance_deg, azimuth_deg, values)
+            phases = [phase for phase in phases if phase not in ("P", "S")]
         for phase in phases:
             picks = self._picks_by_phase[phase]
             for name in phase_fallbacks(phase):
-                reached_picks, columns = self._trace(source, name, picks, distance_deg, azimuth_deg)
-                values[:, reached_picks] = columns
-                picks = picks[np.isnan(values[0, picks])]
-                if not len(picks):
+                self._trace(source, (name,), picks, distance_deg, azimuth_deg, values)
+                if not len(picks := picks[np.isnan(values[0, picks])]):
                     break
 
     def _trace(
         self,
         source: Hypocentre,
-        phase: str,
+        names: tuple[str, ...],
         picks: IntArray,
         distance_deg: FloatArray,
         azimuth_deg: FloatArray | None,
-    ) -> tuple[IntArray, FloatArray]:
-        """Return the picks that the phase reaches, and their times, slownesses, dT/dh and take-off angles.
+        values: FloatArray,
+    ) -> None:
+        """Write the values of one ray for each pick: the first for P and S, and for another name the nearest in time.
 
-        Given the azimuths, the times include the correction for ellipticity.
+        The times are those at the sensors: near a crossover, another ray may be first there than at sea level.
         """
-        rays = self.model.arrivals(source.depth_km, distance_deg[picks], self.model.possible_phases([phase]))
+        rays = self.model.arrivals(source.depth_km, distance_deg[picks], self.model.possible_phases(names))
         columns = np.array([rays.time_s, rays.slowness_s_per_deg, rays.dt_dh_s_per_km, rays.takeoff_deg])
         columns[:3] += rays._elevation_corrections(self.readings.elevation_km[picks])
         if self.readings.delays_s is not None:
             columns[0] += rays._station_corrections_s(self.readings.delays_s[:, picks])
-        rows = _matching_rows(rays.distance_index, columns[0], phase, self.readings.time_s[picks] - source.time_s)
+        pick = picks[rays.distance_index]
+        lateness_s = columns[0] - (self.readings.time_s[pick] - source.time_s)
+        rows = np.lexsort((lateness_s if names[0] in ("P", "S") else np.abs(lateness_s), pick))
+        if len(names) > 1:
+            rows = rows[(rays._rays.station_wave == self.is_s[pick])[rows]]
+        rows = rows[np.diff(pick[rows], prepend=-1) != 0]
         if azimuth_deg is not None and len(rows):
             columns[0] += rays.ellipticity_s(source.latitude, azimuth_deg[picks])
         columns[1] /= self.model.km_per_deg
-        return picks[rays.distance_index[rows]], columns[:, rows]
-
-
-def _matching_rows(station: IntArray, time_s: FloatArray, phase: str, observed_s: FloatArray) -> IntArray:
-    """Return one row for each station: the first arrival for P and S, and for any other name the nearest in time.
-
-    The times are those at the sensors: near a crossover, another ray may be first there than at sea level.
-    """
-    order = np.lexsort((time_s if phase in ("P", "S") else np.abs(time_s - observed_s[station]), station))
-    return np.asarray(order[np.flatnonzero(np.diff(station[order], prepend=-1))])
+        values[:, pick[rows]] = columns[:, rows]
 
 
 def is_body_wave(model: EarthModel, phase: str) -> bool:

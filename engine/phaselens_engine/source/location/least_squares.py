@@ -21,6 +21,7 @@ _MANY_PICKS = 40
 _ENOUGH_PICKS = 10
 """The number of picks that, if most agree on a source among their stations, rule out one elsewhere."""
 _CRUSTAL_DEPTHS_KM = (2.0, 9.0, 18.0, 32.0)
+_SCANNED_DEPTHS_KM, _RIVAL_MISFIT = np.geomspace(3, 43, 22) - 2.9, 0.3
 _UNDER_THE_MOHO_KM = 90.0
 _OVERHEAD_KM = 20.0
 _DEEP_DEPTHS_KM = (15.0, 100.0, 300.0, 550.0)
@@ -99,11 +100,36 @@ def _other_depths_km(forward: ForwardProblem, best: Descent, fixed: FixedParamet
     is_sure = len(forward.readings.phase) >= _MANY_PICKS and fits_well
     if not (fixed.epicentre or (nearest_km < _NEAR_KM and not is_sure)):
         return []
+    is_among = _is_among_the_stations(forward, best)
+    if is_among and nearest_km < _OVERHEAD_KM and not (fixed.time or fixed.epicentre):
+        return _rival_depths_km(forward, best)
     under_high_ground_km = [forward.top_km] if forward.top_km < -1 else []
-    is_covered = nearest_km < _OVERHEAD_KM and (fits_well or _is_among_the_stations(forward, best))
+    is_covered = nearest_km < _OVERHEAD_KM and (fits_well or is_among)
     near_km = [*under_high_ground_km, *_CRUSTAL_DEPTHS_KM, *([] if is_covered else [_UNDER_THE_MOHO_KM])]
     depths_km = near_km if nearest_km < _NEAR_KM else _DEEP_DEPTHS_KM
     return [depth_km for depth_km in depths_km if abs(depth_km - best.source.depth_km) > _SAME_MINIMUM_KM]
+
+
+def _rival_depths_km(forward: ForwardProblem, best: Descent) -> list[float]:
+    """Return the other depths at which the misfit has a minimum that may be as low, by one linear step at each.
+
+    That is enough where the stations hold the epicentre in place, and far quicker than a descent from each.
+    """
+    depths_km = np.append(best.source.depth_km, np.minimum(forward.top_km + _SCANNED_DEPTHS_KM, forward.bottom_km))
+    trials = TrialSources.beneath(best.source, depths_km := np.unique(depths_km))
+    predicted, scale_s = forward.interpolated(trials), 2 * forward.pick_errors_s(best.source, best.predicted.travel_s)
+    design = predicted.derivatives[..., :3] / scale_s[:, None]
+    data = np.nan_to_num(forward.residual_s(trials.time_s, predicted.travel_s) / scale_s, nan=UNREACHED_SIGMAS)[
+        ..., None
+    ]
+    sigmas = np.nan_to_num(best.residual_s / scale_s, nan=UNREACHED_SIGMAS)[:, None]
+    for _ in range(3):
+        weighted = (design / (1 + sigmas**2)).swapaxes(1, 2)
+        sigmas = data - design @ np.linalg.solve(weighted @ design + 1e-9 * np.eye(3), weighted @ data)
+    misfit = np.log1p(sigmas**2).sum(axis=(1, 2))
+    is_minimum = (np.diff(misfit, prepend=np.inf) < 0) & (np.diff(misfit, append=np.inf) >= 0)
+    is_rival = is_minimum & (misfit < misfit[depths_km.searchsorted(best.source.depth_km)] + _RIVAL_MISFIT)
+    return [km for km in depths_km[is_rival].tolist() if abs(km - best.source.depth_km) > _SAME_MINIMUM_KM]
 
 
 def _robust_fits(forward: ForwardProblem, starts: Sequence[Hypocentre], fixed: FixedParameters) -> list[Descent]:
@@ -142,9 +168,12 @@ def _sigmas(forward: ForwardProblem, fit: Descent) -> tuple[FloatArray, FloatArr
 
 
 def _best(forward: ForwardProblem, fits: Sequence[Descent]) -> Descent:
+    """Return the most probable of some fits. Of two that fit alike, the nearer source is the more probable."""
+
     def misfit(fit: Descent) -> float:
         sigmas, sigma_s = _sigmas(forward, fit)
-        return float((np.log1p((sigmas / 2) ** 2) + np.log(sigma_s)).sum())
+        distance_km = np.hypot(fit.predicted.distance_deg.mean() * forward.model.km_per_deg, fit.source.depth_km)
+        return float((np.log1p((sigmas / 2) ** 2) + np.log(sigma_s)).sum() + np.log(distance_km + 0.1))
 
     return min(fits, key=misfit) if len(fits) > 1 else fits[0]
 

@@ -22,7 +22,7 @@ from phaselens_engine.source.location.least_squares import (
     best_fit,
     with_traced_rays,
 )
-from phaselens_engine.source.location.uncertainty import lie_on_great_circle
+from phaselens_engine.source.location.uncertainty import azimuthal_gap_deg, lie_on_great_circle
 from phaselens_engine.source.model_errors import calibration_weight
 
 _GROSS_SIGMAS = 10.0
@@ -122,10 +122,12 @@ def _solve(forward: ForwardProblem, start: Hypocentre | None, fixed: FixedParame
         forward = ForwardProblem(forward.model, forward.readings, top_km)
         free = best_fit(forward, free.hypocentre, fixed)
     fits: dict[float, HypocentreFit] = {}
+    # Far outside the network, the free fit may have run along a valley from which another depth would not bring it back.
+    restart = start or (free.hypocentre if azimuthal_gap_deg(free.predicted.azimuth_deg[free.used]) < 270 else None)
 
     def fit_at(depth_km: float) -> TrialFit | None:
         with suppress(EngineError):
-            fits[depth_km] = best_fit(forward, start or free.hypocentre, replace(fixed, depth_km=depth_km))
+            fits[depth_km] = best_fit(forward, restart, replace(fixed, depth_km=depth_km))
             return _trial_fit(forward, fits[depth_km], used)
         return None
 
@@ -144,9 +146,7 @@ def _solve(forward: ForwardProblem, start: Hypocentre | None, fixed: FixedParame
     )
     if choice.fixed_km is None:
         return _finish(forward, free, start, fixed)
-    fit = fits.get(choice.fixed_km) or best_fit(
-        forward, start or free.hypocentre, replace(fixed, depth_km=choice.fixed_km)
-    )
+    fit = fits.get(choice.fixed_km) or best_fit(forward, restart, replace(fixed, depth_km=choice.fixed_km))
     return _finish(forward, fit, start, fixed, choice)
 
 

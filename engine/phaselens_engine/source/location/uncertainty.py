@@ -16,6 +16,9 @@ from phaselens_engine.source.location.density import CONFIDENCE_LEVEL, INTERVAL_
 from phaselens_engine.source.model_errors import path_covariance
 
 _ELLIPSE_SIGMAS = float(np.sqrt(-2 * np.log(1 - CONFIDENCE_LEVEL)))
+_SPIRAL = np.sqrt(-2 * np.log(np.linspace(0.005, 0.995, 100))) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * np.arange(100))
+_GAUSSIAN_POINTS = np.column_stack([_SPIRAL.real, _SPIRAL.imag])
+"""Points that are spread evenly by the probability of a standard Gaussian in the plane."""
 _MAX_PICKS = 200
 """Beyond this many picks, the errors that they share are those of an even sample."""
 _PICK_SCALES, _PICK_SCALE_PRIOR = np.geomspace(0.05, 12, 19)[:, None], (0.55, 0.6)
@@ -112,11 +115,25 @@ def location_errors(
     density = _density(depths_km, probability, shifts, at_one_depth)
     total = at_one_depth + (shifts.T * probability) @ shifts
     squares, axes = np.linalg.eigh(total[1:, 1:])
-    minor_km, major_km = (_ELLIPSE_SIGMAS * np.sqrt(np.maximum(squares, 0))).tolist()
+    sigmas_out = _ellipse_sigmas(total[1:, 1:], at_one_depth[1:, 1:], shifts[:, 1:], probability)
+    minor_km, major_km = (sigmas_out * np.sqrt(np.maximum(squares, 0))).tolist()
     azimuth_deg = float(np.degrees(np.arctan2(axes[1, 1], axes[0, 1])) % 180)
     depth_errors_km = density.depth_errors_km(depth_km) if 3 in free else (None, None, None)
     time_s = INTERVAL_SIGMAS * float(np.sqrt(total[0, 0]))
     return Ellipse(major_km, minor_km, azimuth_deg, time_s, *depth_errors_km), density
+
+
+def _ellipse_sigmas(
+    total: FloatArray, at_one_depth: FloatArray, shifts_km: FloatArray, probability: FloatArray
+) -> float:
+    """Return the size of the ellipse in standard deviations, which is less than a Gaussian's if far depths add a tail."""
+    if total.trace() <= 1.25 * at_one_depth.trace() or np.linalg.det(at_one_depth) <= 0:
+        return _ELLIPSE_SIGMAS
+    points_km = shifts_km[:, None] + _GAUSSIAN_POINTS @ np.linalg.cholesky(at_one_depth).T
+    squares = ((points_km @ np.linalg.pinv(total)) * points_km).sum(axis=2).ravel()
+    order = squares.argsort()
+    within = probability.repeat(len(_GAUSSIAN_POINTS))[order].cumsum() / len(_GAUSSIAN_POINTS)
+    return float(np.sqrt(squares[order[within.searchsorted(CONFIDENCE_LEVEL)]]))
 
 
 def _scaled_problem(
