@@ -22,6 +22,7 @@ from .operations.location.calibrating import calibrate as calibrate
 from .operations.location.locating import locate as locate
 from .operations.location.station_corrections import corrections as corrections
 from .operations.magnitudes.measurement import magnitude as magnitude
+from .operations.model_writing import write_model as write_model
 from .operations.picking.autopicking import autopick as autopick
 from .operations.reading import Dataset as Dataset
 from .operations.reading import read as read

@@ -1,32 +1,105 @@
 """The command `phaselens calibrate`, which fits a velocity model and station corrections to a catalogue's picks."""
 
 import argparse
+from collections.abc import Collection
 from pathlib import Path
 
 from phaselens.cli import options
 from phaselens.cli.events import EventCommand
-from phaselens.cli.printing import ProgressBar
+from phaselens.cli.printing import ProgressBar, warn
+from phaselens.core.errors import InputError
 from phaselens.core.events.items import STATUSES
-from phaselens.io.atomic import write_output
-from phaselens.operations.location.calibrating import calibrate
+from phaselens.core.notes import join_names
+from phaselens.core.stations import Stations
+from phaselens.io.atomic import check_writable
+from phaselens.io.exports.formats import check_not_input
+from phaselens.io.exports.models.formats import MODEL_FORMATS, OWN_FORMAT, model_format_for
+from phaselens.operations.location.calibrating import CalibrationResult, calibrate
+from phaselens.operations.model_writing import read_calibrated, write_model
+from phaselens.operations.reading import open_project
+from phaselens.store.settings import Settings
+from phaselens_engine import load_model
+from phaselens_engine.earth import CalibratedModel
+from phaselens_engine.source import is_calibrated
+
+_OTHER_FORMATS = [name for name in MODEL_FORMATS if name != OWN_FORMAT]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
-    options.add_inputs(parser)
+    options.add_inputs(parser, needed=False)
     options.add_event(parser, "all")
     parser.add_argument("--status", choices=STATUSES, help="only the events that are marked so")
     parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="the model's file, which --model takes")
+    parser.add_argument("--to", choices=MODEL_FORMATS, type=str.lower, help="the format of -o, whatever it is called")
+    for name in _OTHER_FORMATS:
+        form = MODEL_FORMATS[name]
+        parser.add_argument(f"--{name}", metavar="FILE", type=Path, help=f"also write the model for {form.title}")
+    parser.add_argument(
+        "--no-fit", action="store_true", help="write the calibrated model of --model, or among the data, as it is"
+    )
+    parser.set_defaults(usage_error=parser.error)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    """Calibrate a model, and print or write it."""
+    """Calibrate a model, or take one that is calibrated already, and print or write it."""
+    if not arguments.paths and not (arguments.no_fit and arguments.model):
+        arguments.usage_error("the following arguments are required: PATH")
+    if arguments.to and not arguments.output:
+        arguments.usage_error("--to names the format of -o, which is missing")
+    outputs = _outputs(arguments)
+    if arguments.no_fit:
+        _write_existing(arguments, outputs)
+        return
     command = EventCommand(arguments)
     data = command.data
+    _check_not_inputs(outputs, data.files, arguments.model)
     with ProgressBar() as progress:
         result = calibrate(data.catalog, data.stations, command.model, settings=command.settings, progress=progress)
     command.print_notes(result.notes)
-    text = result.calibrated.to_text()
-    if arguments.output:
-        write_output(arguments.output, text.encode())
-    print(result.summary if arguments.output else f"# {result.summary}\n{text}".rstrip())
+    _write(result, outputs, data.stations, command.settings)
+    print(result.summary if outputs else f"# {result.summary}\n{result.calibrated.to_text()}".rstrip())
+
+
+def _outputs(arguments: argparse.Namespace) -> list[tuple[Path, str]]:
+    """Return each file that is asked for with its format, or raise InputError if one cannot be written."""
+    outputs = [(arguments.output, model_format_for(arguments.output, arguments.to))] if arguments.output else []
+    outputs += [(path, name) for name in _OTHER_FORMATS if (path := getattr(arguments, name))]
+    for index, (path, _) in enumerate(outputs):
+        check_writable(path)
+        if any(path.resolve() == other.resolve() for other, _ in outputs[:index]):
+            raise InputError(f"{path} is named for two formats; give each a file of its own")
+    return outputs
+
+
+def _check_not_inputs(outputs: list[tuple[Path, str]], files: Collection[Path], model: str | None) -> None:
+    for path, _ in outputs:
+        check_not_input(path, [*files, *([Path(model).resolve()] if model else [])])
+
+
+def _write_existing(arguments: argparse.Namespace, outputs: list[tuple[Path, str]]) -> None:
+    """Print or write the calibrated model that --model names, or else the one among the data."""
+    with ProgressBar() as progress:
+        project = open_project(*arguments.paths, out=arguments.out, progress=progress) if arguments.paths else None
+    if arguments.model:
+        source = Path(arguments.model)
+    else:
+        paths = project.dataset.models if project else []
+        files = list({path.read_bytes(): path for path in paths if is_calibrated(load_model(path))}.values())
+        if len(files) != 1:
+            found = f"several calibrated models, {join_names(map(str, files))}" if files else "no calibrated model"
+            raise InputError(f"the data hold {found}; name one with --model, or leave out --no-fit")
+        source = files[0]
+    calibrated = read_calibrated(source)
+    _check_not_inputs(outputs, project.dataset.files if project else (), str(source))
+    _write(calibrated, outputs, project.dataset.stations if project else Stations(), options.settings_from(arguments))
+    if not outputs:
+        print(calibrated.to_text().rstrip())
+
+
+def _write(
+    model: CalibrationResult | CalibratedModel, outputs: list[tuple[Path, str]], stations: Stations, settings: Settings
+) -> None:
+    for path, name in outputs:
+        for sentence in write_model(model, path, name, stations, settings=settings):
+            warn(sentence)

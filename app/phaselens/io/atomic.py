@@ -63,3 +63,15 @@ def write_output(path: Path, data: bytes) -> None:
             write_atomically(path.resolve(), data)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error_reason(error)}") from None
+
+
+def check_writable(path: Path) -> None:
+    """Raise the InputError that `write_output` would, as far as that can be told without writing."""
+    folder = path.resolve().parent
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not folder.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+    is_device = path.exists() and not path.is_file()
+    if not os.access(path if is_device else folder, os.W_OK):
+        raise InputError(f"cannot write {path}: permission denied")

@@ -51,7 +51,7 @@ class _Site:
         return min(self.networks, default="")
 
 
-def _is_same_site(a: Coordinates, b: Coordinates) -> bool:
+def is_same_site(a: Coordinates, b: Coordinates) -> bool:
     """Tell whether two positions are too close for a locator to need both."""
     across_km = 0.0 if a == b else spherical_distance_km(Origin(0, a.latitude, a.longitude, None), b)
     return max(across_km, abs(a.elevation_km - b.elevation_km)) <= _SAME_SITE_KM
@@ -77,7 +77,7 @@ def with_distinct_codes(
             taken.discard(code)
         for site in ambiguous:
             network = site.network if needs_network else ""
-            new = next(candidate for candidate in _candidate_codes(network, code, rules) if candidate not in taken)
+            new = next(candidate for candidate in candidate_codes(network, code, rules) if candidate not in taken)
             taken.add(new)
             if new != code:
                 for number, channels in site.channels.items():
@@ -124,7 +124,7 @@ def _belongs_to_site(
     is_same_network = not (channel.network and site.networks) or channel.network in site.networks
     if position is None or site.position is None:
         return is_same_network
-    if _is_same_site(position, site.position):
+    if is_same_site(position, site.position):
         # A station may pass from one network to another, but two that record one event are two.
         return is_same_network or number not in site.channels
     return is_same_network and not by_position
@@ -142,7 +142,7 @@ def _ambiguous_sites(same_code_sites: list[_Site], rules: StationCodeRules) -> l
     ]
 
 
-def _candidate_codes(network: str, code: str, rules: StationCodeRules) -> Iterator[str]:
+def candidate_codes(network: str, code: str, rules: StationCodeRules) -> Iterator[str]:
     """Yield codes that fit the format, the most telling first."""
     if len(code) > rules.width:
         code = "".join(filter(str.isalnum, code))[: rules.width]

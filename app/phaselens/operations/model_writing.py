@@ -1,0 +1,79 @@
+"""The export of a calibrated model, as its own file or for another location program."""
+
+import os
+from pathlib import Path
+
+from phaselens.core.errors import InputError, error_reason
+from phaselens.core.stations import Stations
+from phaselens.io.exports.models.contents import ExportModel
+from phaselens.io.exports.models.formats import export_model, model_format_for
+from phaselens.operations.arguments import checks_types
+from phaselens.operations.location.calibrating import CalibrationResult
+from phaselens.store.settings import Settings, load_settings
+from phaselens_engine import load_model
+from phaselens_engine.earth import CalibratedModel, decode, is_calibrated_model, parse_calibrated_model
+
+
+@checks_types
+def write_model(
+    calibrated: CalibrationResult | CalibratedModel | str | os.PathLike[str],
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    stations: Stations | None = None,
+    *,
+    settings: Settings | None = None,
+) -> tuple[str, ...]:
+    """Write a calibrated model to a file, and return sentences on what the format could not hold.
+
+    Phaselens's own file holds everything, and any function takes it as its `model`. A file that exists is replaced in
+    one step; of a control file of hypoDD 2, only the model is.
+
+    Args:
+        calibrated: The result of `calibrate`, its `calibrated`, or the file of a calibrated model.
+        path: The file to write.
+        format: One of "phaselens", "seisan", "nonlinloc" and "hypodd". By default it is Phaselens's own, unless the
+            file is called like STATION0.HYP, nlloc.in or hypoDD.inp.
+        stations: The stations, which SEISAN's file must list and NonLinLoc's may. One that has moved is written where
+            it stood at the last event of a result of `calibrate`, and otherwise where it stood last.
+        settings: The settings, which name the agency for SEISAN; None for the user's.
+
+    Returns:
+        A sentence for each kind of data that the file dropped or changed. There are none for Phaselens's own file.
+
+    Raises:
+        InputError: If the format is unknown, SEISAN's has no stations, or a file cannot be read or written.
+        EngineError: If the calibrated model's file has a mistake.
+        TypeError: If `calibrated` is none of the above.
+
+    Example:
+        >>> data = phaselens.read("swarm")
+        >>> result = phaselens.calibrate(data.catalog, data.stations)
+        >>> phaselens.write_model(result, "network.toml")
+        ()
+        >>> phaselens.write_model("network.toml", "STATION0.HYP", stations=data.stations)
+        ("SEISAN cannot hold the model's errors.",)
+    """
+    name, time_ns = model_format_for(path := Path(path), format), None
+    if isinstance(calibrated, CalibrationResult):
+        time_ns = max((event.listed_time_ns for event in calibrated.catalog), default=None)
+        calibrated = calibrated.calibrated
+    elif isinstance(calibrated, str | os.PathLike):
+        calibrated = read_calibrated(Path(calibrated))
+    elif not isinstance(calibrated, CalibratedModel):
+        kinds = "the result of calibrate, its `calibrated`, or the path of a calibrated model's file"
+        raise TypeError(f"write_model: calibrated must be {kinds}, not {type(calibrated).__name__}")
+    agency = (settings or load_settings()).agency
+    model = ExportModel(calibrated, Stations() if stations is None else stations, time_ns, agency)
+    return tuple(export_model(model, path, name))
+
+
+def read_calibrated(path: Path) -> CalibratedModel:
+    """Return the contents of a calibrated model's file. Raises InputError for any other file."""
+    try:
+        text = decode(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error_reason(error)}") from None
+    if not is_calibrated_model(text):
+        raise InputError(f"{path} is not the file of a calibrated model")
+    load_model(path)  # checks the speeds and the depths
+    return parse_calibrated_model(text, path.name)
