@@ -164,3 +164,36 @@ def test_s_is_sought_in_the_band_that_the_analysts_p_has_moved(tmp_path):
     autopick(review)
     assert len(held(review)) == 2 * len(STATIONS)
     assert after_origin_s(review.picks[1].time_ns) == pytest.approx(S_S + delays_s[1], abs=0.05)
+
+
+CALIBRATED = """phaselens_calibrated_model = 1
+layers = [[0, 5.8, 3.36], [20, 6.5, 3.75], [35, 8.04, 4.47]]
+[accuracy]
+latitude = {latitude}
+longitude = 20
+radius_km = 30
+depth_km = 10
+depth_spread_km = 3
+p_error_s = 0.03
+s_error_s = 0.05
+error_per_s = 0.002
+epicentre_error_km = 0.3
+depth_error_km = 0.5
+[corrections]
+NEAR = [0.01, 0.01]
+MID = [0.01, 0.01]
+FAR = [0.01, 0.01]
+"""
+
+
+def test_a_calibrated_model_narrows_the_band_but_only_where_it_holds(tmp_path):
+    bands_s = []
+    for latitude in (10, 15):
+        (model := tmp_path / f"{latitude}.toml").write_text(CALIBRATED.format(latitude=latitude))
+        review = open_review(write_local(tmp_path / str(latitude), picks="manual"), model=str(model))
+        navigation.select_station(review, "XX.MID")
+        locate(review)
+        bands_s.append(marker(review, "Pg").band_s)
+        found = phaselens.autopick(replace(review.event, picks=()), review.metadata, review.record_index, model).picks
+        assert [review.residual_s(one) for one in found] == pytest.approx([0] * 6, abs=0.05)
+    assert bands_s[0] < 0.4 < 0.6 < bands_s[1]

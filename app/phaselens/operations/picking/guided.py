@@ -46,6 +46,7 @@ _ORIGIN_SIGMA_S = 1.2
 """The error that a catalogue's origin may add to the model's at a near station."""
 _SIGMA_AFTER_DELAYS = 0.55
 """The share of the uncertainty of a prediction that is left once the delay of the whole network is known."""
+_MIN_NARROWED_SIGMA_S = 0.15
 _CONFIRMING_STATIONS = (2, 6)
 """The limits on the number of P onsets, usually half the stations, which confirm that there is an earthquake."""
 _SPIKE_MARGIN_NS = 300_000_000
@@ -179,7 +180,8 @@ def _pick_sensor(target: PredictedOnsets, sensor: Sensor, delays: dict[str, floa
     waves: dict[str, TimedOnset] = {}
     has_only_verticals = all(is_vertical(trace.component) for trace in traces if trace.segments)
     for wave in predicted_s:
-        sigma_s = target.sigma_s[wave] * (_SIGMA_AFTER_DELAYS if delays else 1)
+        sigma_s = target.sigma_s[wave]
+        sigma_s = min(sigma_s, max(_SIGMA_AFTER_DELAYS * sigma_s, _MIN_NARROWED_SIGMA_S)) if delays else sigma_s
         if wave == "P":
             search = search_for_p(target, components, predicted_s["P"], sigma_s, separation_s)
         else:

@@ -15,10 +15,18 @@ from phaselens.processing.prediction.travel_times import PredictedRays, Predicti
 from phaselens_engine import EarthModel
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.earth import KM_PER_DEG
+from phaselens_engine.source import calibration_weight, travel_time_error_s
 
 BAND_SIGMAS = 2.5
 """The half-width of a predicted arrival's band, in standard deviations."""
 
+_TWO_MODELS = 1.8
+"""The factor on a model's error for an origin that another model may have located, and whose time suits that one."""
+_MANTLE_ERROR = 0.025
+"""The share of their travel time by which waves through the upper mantle differ from one region to another."""
+_MAX_MANTLE_ERROR_S = (1.2, 2.1)
+"""The most that this adds to P and to S."""
+_READING_ERROR_S = 0.08
 _SURFACE_WAVE_ERROR = 0.02
 """The share of its travel time by which a surface wave strays from its constant speed."""
 _MAX_ARRIVALS = 64
@@ -37,18 +45,29 @@ class PredictionErrors:
     Attributes:
         model: The model.
         covariance: That of the origin's time in seconds, and its offsets to the north, east and down in km.
+        calibrated: How far the model's calibration holds for the source, from 0 to 1.
         model_factor: The factor on the model's error that the origin's own residuals call for.
     """
 
     model: EarthModel
     covariance: FloatArray
+    calibrated: float
     model_factor: float = 1.0
 
     def sigma_s(self, predicted: PredictedRays) -> FloatArray:
         """Return the standard deviation of each ray's arrival time."""
         derivatives = _derivatives(predicted)
         from_origin = np.maximum(((derivatives @ self.covariance) * derivatives).sum(axis=1), 0)
-        return np.asarray(np.sqrt(from_origin + (self.model_factor * model_error_s(self.model, predicted)) ** 2))
+        from_model_s = model_error_s(self.model, predicted, self._calibration_weights(predicted))
+        return np.asarray(np.sqrt(from_origin + (self.model_factor * from_model_s) ** 2))
+
+    def _calibration_weights(self, predicted: PredictedRays) -> FloatArray | float:
+        """Return how far the calibration holds for each ray: only for direct waves, at stations that it corrects."""
+        if not self.calibrated or (delays_s := predicted.sites.delays_s) is None:
+            return 0.0
+        is_corrected = delays_s.any(axis=0)[predicted.rays.distance_index]
+        is_direct = np.array([bool(direct_wave(phase)) for phase in predicted.rays.phase.tolist()], bool)
+        return np.asarray(self.calibrated * (is_corrected & is_direct))
 
     def first_sigma_s(self, predictions: Predictions, station_id: str, phase: str) -> float:
         """Return the standard deviation of the time of a phase's first ray, at a station that it reaches."""
@@ -56,17 +75,17 @@ class PredictionErrors:
         return float(self.sigma_s(predicted)[row])
 
 
-def model_error_s(model: EarthModel, predicted: PredictedRays) -> FloatArray:
-    """Return the standard deviation of each ray's travel time from the true hypocentre.
+def model_error_s(model: EarthModel, predicted: PredictedRays, calibrated: FloatArray | float = 0.0) -> FloatArray:
+    """Return the standard deviation that the model gives each ray's time, and the reading of an onset with it.
 
-    Rays in the crust are good to some 8%, and deep ones to a second plus a little for their length.
+    `calibrated` is how far the model's calibration holds for each ray, from 0 to 1.
     """
-    del model
-    time_s, rays = np.maximum(predicted.time_s, 0), predicted.rays
-    shallow = np.clip((np.abs(rays.slowness_s_per_deg) - 12) / 12, 0, 1)
-    distant_s = 1 + time_s * (0.0015 + 0.003 * shallow) + shallow
-    error_s = np.minimum(0.15 + 0.08 * time_s, distant_s * np.where(predicted.arrives_as_p, 1.0, 1.25))
-    return np.asarray(error_s + np.where(np.isnan(rays.takeoff_deg), _SURFACE_WAVE_ERROR * time_s, 0))
+    time_s, is_s = np.maximum(predicted.time_s, 0), ~predicted.arrives_as_p
+    mantle_s = np.minimum(_MANTLE_ERROR * time_s, np.take(_MAX_MANTLE_ERROR_S, is_s.astype(np.intp)))
+    uncalibrated = (_TWO_MODELS * travel_time_error_s(model, time_s, is_s)) ** 2 + mantle_s**2
+    variance = (1 - calibrated) * uncalibrated + calibrated * travel_time_error_s(model, time_s, is_s, 1.0) ** 2
+    surface_s = np.where(np.isnan(predicted.rays.takeoff_deg), _SURFACE_WAVE_ERROR * time_s, 0)
+    return np.asarray(np.sqrt(variance + _READING_ERROR_S**2) + surface_s)
 
 
 def prediction_errors(predictions: Predictions, origin: Origin | None) -> PredictionErrors:
@@ -81,15 +100,18 @@ def prediction_errors(predictions: Predictions, origin: Origin | None) -> Predic
     covariance = _stated_covariance(origin, nearest_km)
     arrivals.sort(key=lambda arrival: arrival.distance_deg or 0)
     arrivals = arrivals[:: math.ceil(len(arrivals) / _MAX_ARRIVALS) or 1]
-    derivatives, residuals = _weighted_equations(predictions, arrivals)
+    source = predictions.origin
+    calibrated = calibration_weight(model, source.latitude, source.longitude, predictions.depth_km)
+    is_in_this_model = bool(origin and not origin.imported and origin.quality and origin.quality.model == model.name)
+    derivatives, residuals = _weighted_equations(predictions, arrivals, calibrated * is_in_this_model)
     covariance = np.linalg.inv(np.linalg.inv(covariance) + derivatives.T @ derivatives)
-    if origin is None or origin.imported or origin.quality is None or origin.quality.model != model.name:
-        return PredictionErrors(model, covariance)
+    if calibrated or not is_in_this_model:  # a calibrated model's error has been measured on residuals already
+        return PredictionErrors(model, covariance, calibrated)
     # A location in this very model has taken up part of the model's error, and its residuals show how much is left.
     degrees_of_freedom = _PRIOR_DEGREES_OF_FREEDOM + max(len(residuals) - 4, 0)
     factor = math.sqrt((_PRIOR_DEGREES_OF_FREEDOM + float(residuals @ residuals)) / degrees_of_freedom)
     factor = float(np.clip(factor, *_MODEL_FACTOR_LIMITS))
-    return PredictionErrors(model, covariance * min(factor, 1) ** 2, factor)
+    return PredictionErrors(model, covariance * min(factor, 1) ** 2, calibrated, factor)
 
 
 def _shows_geometry(arrival: Arrival) -> bool:
@@ -106,7 +128,9 @@ def _derivatives(predicted: PredictedRays) -> FloatArray:
     return np.column_stack([np.ones(len(rays)), north, east, np.nan_to_num(rays.dt_dh_s_per_km)])
 
 
-def _weighted_equations(predictions: Predictions, arrivals: Sequence[Arrival]) -> tuple[FloatArray, FloatArray]:
+def _weighted_equations(
+    predictions: Predictions, arrivals: Sequence[Arrival], calibrated: float
+) -> tuple[FloatArray, FloatArray]:
     """Return the derivatives and the residual of each arrival that has a ray, both divided by its error."""
     derivatives, residuals = [np.empty((0, 4))], [np.empty(0)]
     for wave in "PS":
@@ -121,7 +145,7 @@ def _weighted_equations(predictions: Predictions, arrivals: Sequence[Arrival]) -
         sites = Sites(distance_deg, azimuth_deg, np.zeros(len(columns)))
         predicted = predictions.rays_at(sites, (wave,), with_mechanism=False)
         reached, first = np.unique(predicted.rays.distance_index, return_index=True)
-        per_s = np.sqrt(weight[reached]) / model_error_s(predictions.model, predicted)[first]
+        per_s = np.sqrt(weight[reached]) / model_error_s(predictions.model, predicted, calibrated)[first]
         derivatives.append(_derivatives(predicted)[first] * per_s[:, None])
         residuals.append(residual_s[reached] * per_s)
     return np.concatenate(derivatives), np.concatenate(residuals)
