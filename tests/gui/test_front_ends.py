@@ -88,6 +88,18 @@ def test_corrections(cli, sit_down, tmp_path):
     ]
 
 
+def test_calibrate(cli, sit_down, tmp_path):
+    data = phaselens.read(folder := write_events(tmp_path / "data"))
+    result = phaselens.calibrate(data.catalog, data.stations, data.model, relocate=True)
+    assert cli("calibrate", folder, "-o", tmp_path / "model.toml")[0] == 0
+    sit_down(folder).press("Ctrl+Shift+L Alt+Y")
+    in_window = (folder / "phaselens-review" / "calibrated-model.toml").read_text()
+    assert result.calibrated.to_text() == (tmp_path / "model.toml").read_text() == in_window
+    assert [e.origin.hypocentre for e in result.catalog] == [
+        e.origin.hypocentre for e in phaselens.read(folder).catalog
+    ]
+
+
 @pytest.mark.parametrize("name", ["event.xml", "event.nordic"])
 def test_export(network, cli, sit_down, tmp_path, monkeypatch, name):
     paths = [tmp_path / f"{front_end}-{name}" for front_end in ("window", "command", "python")]

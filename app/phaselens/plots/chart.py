@@ -25,6 +25,16 @@ class ChartLine:
 
 
 @dataclass(frozen=True, slots=True)
+class ChartBand:
+    """A lightly shaded area between a least and a greatest x at each y, such as the error of a curve against depth."""
+
+    left: ArrayLike
+    right: ArrayLike
+    y: ArrayLike
+    colour: str = "text"
+
+
+@dataclass(frozen=True, slots=True)
 class ChartPoints:
     """A set of markers on a chart."""
 
@@ -57,7 +67,7 @@ class Chart:
 
     x_label: str = ""
     y_label: str = ""
-    elements: list[ChartLine | ChartPoints | ChartLabel] = field(default_factory=list)
+    elements: list[ChartLine | ChartBand | ChartPoints | ChartLabel] = field(default_factory=list)
     title: str = ""
     always_show_title: bool = False
     """Whether the title is shown in a panel too, and not only in a figure."""
@@ -66,6 +76,8 @@ class Chart:
     log_y: bool = False
     invert_y: bool = False
     """Whether y increases downwards."""
+    shares_y_axis: bool = False
+    """Whether the chart to its left has the same y axis, so that this one needs no numbers or label on it."""
     equal_aspect: bool = False
     """Whether one unit is equally long on both axes."""
     x_range: tuple[float, float] | None = None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phaselens.core.times import seconds_to_ns
-from phaselens.plots.chart import Chart, ChartLabel, ChartLine, ChartPoints
+from phaselens.plots.chart import Chart, ChartBand, ChartLabel, ChartLine, ChartPoints
 from phaselens.processing.prediction.markers import ArrivalMarker
 from phaselens.processing.prediction.travel_times import PredictedRays
 from phaselens.processing.traces.resampling import resampled
@@ -105,7 +105,7 @@ def _main_axis_deg(north: FloatArray, east: FloatArray) -> int | None:
 
 
 def _chart(right: _MotionAxis, up: _MotionAxis, title_suffix: str = "") -> Chart:
-    elements: list[ChartLine | ChartPoints | ChartLabel] = [
+    elements: list[ChartLine | ChartBand | ChartPoints | ChartLabel] = [
         ChartLine([0, 0], _LIMITS, "border", width=1),
         ChartLine(right.motion, up.motion, "trace", width=1),
         ChartPoints([right.motion[_CURSOR_POINT]], [up.motion[_CURSOR_POINT]], "pick", size=6),

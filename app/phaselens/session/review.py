@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
-from phaselens.core.events import Event, Item, Items, ReviewStatus
+from phaselens.core.events import Event, FolderContext, Item, Items, ReviewStatus
 from phaselens.core.memo import Memo
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.events.entry import EventEntry
@@ -56,6 +56,11 @@ class Review(DisplayedEvent):
         # The store has the input, which another program's edit of the review file may have changed since opening.
         folder = replace(self._event.folder, has_review=self.store.exists)
         return replace(self.store.contents.event, notes=self._event.notes, folder=folder).with_items(self.items)
+
+    def set_folder(self, folder: FolderContext) -> None:
+        """Give the event other defaults from its folder, as when that has another model."""
+        self._event = replace(self._event, folder=folder)
+        self.history.apply_stored(())  # all that is cached goes by the revision
 
     @property
     def revision(self) -> int:

@@ -1,5 +1,6 @@
-"""The velocity model files found among the data, and the choice of an event's default model from them."""
+"""The velocity models among the data and in review folders, and the choice of an event's default model from them."""
 
+import copy
 import hashlib
 import math
 import statistics
@@ -14,7 +15,9 @@ from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.phases import direct_wave
 from phaselens.core.times import NS_PER_S
 from phaselens.io.files.folders import display_name
+from phaselens.store.stored_model import StoredModel
 from phaselens_engine import EarthModel, EngineError, load_model
+from phaselens_engine.earth import BUILT_IN_MODELS, CalibratedModel, decode, parse_calibrated_model
 from phaselens_engine.source import have_same_speeds, is_calibrated, locator_options, spliced_if_needed
 
 _KM_PER_S_MINUS_P_S = 8.0
@@ -30,7 +33,12 @@ class FolderModel:
 
 
 class FolderModels:
-    """The model files in the folders that were opened."""
+    """The model files in the folders that were opened, and the calibrated models in review folders, which come first.
+
+    Attributes:
+        stored: The calibrated model that serves every event, if there is one.
+        in_subfolders: By subfolder, the calibrated model that comes before that for its own events.
+    """
 
     def __init__(self, paths: Sequence[Path], root: Path) -> None:
         self._root = root
@@ -42,9 +50,41 @@ class FolderModels:
                 key = path.name, hashlib.sha256(path.read_bytes()).digest()
                 self._models[path] = by_content[key] = by_content.get(key) or load_model(path)
         self._overall = self._choose_among(list(self._models))
+        self._calibrated = self._contents_if_calibrated(self._overall.model)
+        self.stored: StoredModel | None = None
+        self.in_subfolders: dict[Path, EarthModel | None] = {}
 
-    def for_files(self, paths: Iterable[Path] = ()) -> FolderModel:
+    def with_stored(self, stored: StoredModel | None, in_subfolders: Iterable[StoredModel]) -> "FolderModels":
+        """Return a copy with a calibrated model for every event, and others that each serve their own subfolder."""
+        models = copy.copy(self)
+        models.stored, models.in_subfolders = stored, {one.path.parents[1]: one.model for one in in_subfolders}
+        return models
+
+    @property
+    def calibrated(self) -> CalibratedModel | None:
+        """Return the contents of the folder's model, if that is a calibrated one."""
+        return self.stored.calibrated if self.stored else self._calibrated
+
+    def _contents_if_calibrated(self, model: EarthModel | None) -> CalibratedModel | None:
+        for path in (path for path in self._models if self._models[path] is model and is_calibrated(model)):
+            with suppress(EngineError, OSError):
+                return parse_calibrated_model(decode(path.read_bytes()), path.name)
+        return None
+
+    def named(self, name: str) -> EarthModel | None:
+        """Return the built-in model, or the uncalibrated one among the data, that has this name."""
+        if name in BUILT_IN_MODELS:
+            return load_model(name)
+        names = (name, name.rpartition("+")[0])
+        return next((one for one in self._models.values() if one.name in names and not is_calibrated(one)), None)
+
+    def for_files(self, paths: Sequence[Path] = ()) -> FolderModel:
         """Return the model for an event's files: the only one, or else that of the nearest parent folder with any."""
+        for folder in (folder for path in paths for folder in path.parents) if self.in_subfolders else ():
+            if folder in self.in_subfolders:
+                return FolderModel(self.in_subfolders[folder])
+        if self.stored:
+            return FolderModel(self.stored.model)
         if len(self._models) < 2:
             return self._overall
         for folder in (folder for path in paths for folder in path.parents):

@@ -1,20 +1,23 @@
 """The files that are open, together with their saved reviews and detections."""
 
 import bisect
+import math
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from operator import attrgetter
 from pathlib import Path
 
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Event, FolderContext, ImportedMetadata, Origin, Pick
+from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.notes import Note
 from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import TimeSpan, Waveforms
 from phaselens.io.dataset import DatasetIndex
 from phaselens.io.event_input import read_event
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.files.folders import REVIEW_FOLDER
+from phaselens.io.files.folders import REVIEW_FOLDER, display_name
 from phaselens.io.quakeml.normalising import stable_id
 from phaselens.io.reader_errors import problems_as_notes
 from phaselens.store.detections import DETECTIONS_FOLDER, add_to_queue, read_chunks
@@ -22,8 +25,10 @@ from phaselens.store.folder_models import FolderModels, spliced_for_event
 from phaselens.store.queue.event_queue import EventQueue
 from phaselens.store.reviews.library import ReviewLibrary
 from phaselens.store.reviews.store import ReviewStore
+from phaselens.store.stored_model import StoredModel, read_models, read_own_model
 from phaselens_engine import EarthModel, EngineError, load_model
 from phaselens_engine.earth import BUILT_IN_MODELS
+from phaselens_engine.source import MAX_DISTANCE_KM
 
 _MAX_NEIGHBOURS = 40
 _NEIGHBOURS_WITHIN_NS = 3600 * NS_PER_S
@@ -43,7 +48,8 @@ class Project:
         detection_chunks: The detector's results, by file.
         library: The saved reviews.
         queue: The queue of events.
-        folder_models: The velocity models among the data.
+        folder_models: The velocity models among the data, and the calibrated ones in review folders.
+        stored_model: The file that accepting a calibration replaces, as it was last read.
     """
 
     def __init__(self, dataset: DatasetIndex, out: Path | None = None, *, out_only: bool = False) -> None:
@@ -55,6 +61,11 @@ class Project:
         self.library = ReviewLibrary(dataset, out, out_only=out_only)
         self.queue = EventQueue(dataset, self.library)
         self.folder_models = FolderModels(dataset.models, dataset.root)
+        self._inherited_models = [] if out_only else read_models(self._other_review_folders())
+        is_without_folder = out_only and out is None
+        self.stored_model = StoredModel(Path()) if is_without_folder else read_own_model(self.library.folder)
+        dataset.notes.extend(self._notes_on_stored_models())
+        self.use_stored_model(self.stored_model)
         self._picks: dict[EventEntry, tuple[Pick, ...]] = {}
         self._spans: dict[EventEntry, TimeSpan | None] = {}
 
@@ -96,13 +107,9 @@ class Project:
 
     def _with_folder_context(self, entry: EventEntry, event: Event, notes: list[Note], *, has_review: bool) -> Event:
         """Return the event with the defaults that it has from its folder, and with the notes on reading it."""
-        files = [source.path for source in entry.sources] or [trace.path for trace, _ in entry.traces[:1]]
-        folder_model = self.folder_models.for_files(files)
         created_ns = [origin.created_ns for origin in event.origins if not origin.imported]
         created_ns += [preference.created_ns for preference in event.preferences]
         folder = FolderContext(
-            unspliced_model=folder_model.model,
-            candidate_model_files=folder_model.candidate_files,
             located_model=self._model_named_by(event, entry, notes),
             calibration=self.dataset.calibration_of(entry),
             coda=self.dataset.coda,
@@ -112,13 +119,23 @@ class Project:
             has_review=has_review,
             given_origin_ns=max(created_ns, default=0) if entry.given_origin else None,
         )
-        event = replace(event, notes=tuple(notes), folder=folder)
-        if folder_model.model is None:
+        return self.with_folder_model(entry, replace(event, notes=tuple(notes), folder=folder))
+
+    def with_folder_model(self, entry: EventEntry, event: Event) -> Event:
+        """Return the event with the model that its folder has now; the same object if it has that already."""
+        files = [source.path for source in entry.sources] or [trace.path for trace, _ in entry.traces[:1]]
+        choice, folder = self.folder_models.for_files(files), event.folder
+        if (choice.model, choice.candidate_files) == (folder.unspliced_model, folder.candidate_model_files):
             return event
-        channels = {*(trace.metadata.id for trace, _ in entry.traces), *(pick.channel for pick in event.picks)}
-        positions = [self.dataset.stations.coordinates(channel, entry.time_ns) for channel in sorted(channels)]
-        model = spliced_for_event(folder_model.model, event, list(filter(None, positions)))
-        return replace(event, folder=replace(folder, model=model))
+        model = choice.model
+        if model:
+            channels = {*(trace.metadata.id for trace, _ in entry.traces), *(pick.channel for pick in event.picks)}
+            positions = [self.dataset.stations.coordinates(channel, entry.time_ns) for channel in sorted(channels)]
+            model = spliced_for_event(model, event, list(filter(None, positions)))
+        folder = replace(
+            folder, model=model, unspliced_model=choice.model, candidate_model_files=choice.candidate_files
+        )
+        return replace(event, folder=folder)
 
     def _model_named_by(self, event: Event, entry: EventEntry, notes: list[Note]) -> EarthModel | None:
         """Return the model of a location of review format 1, which kept only its name, if its file is at hand."""
@@ -132,6 +149,45 @@ class Project:
                 notes.append(Note("assumed", "this is the model that located the event", str(folder / name)))
                 return model
         return None
+
+    # Calibrated models
+
+    def use_stored_model(self, stored: StoredModel) -> None:
+        """Take this as the review folder's own calibrated model, for the events that are read from now on."""
+        root, self.stored_model = self.dataset.root, stored
+        others = [one for one in self._inherited_models if one.path != stored.path and self._serves(one)]
+        if self._serves(stored):
+            self.folder_models = self.folder_models.with_stored(stored, ())
+            return
+        in_subfolders = [one for one in others if root in one.path.parent.parent.parents]
+        overall = next((one for one in others if one not in in_subfolders), None)
+        self.folder_models = self.folder_models.with_stored(overall, in_subfolders)
+
+    def _other_review_folders(self) -> list[Path]:
+        """Return the review folders at and above the data, those among them, and any other that holds their reviews."""
+        root, reviews = self.dataset.root, self.library.reviews.values()
+        with_reviews = {summary.path.parent for found in reviews for one in found for summary in one.summaries}
+        above = [folder / REVIEW_FOLDER for folder in (root, *root.parents)]
+        return [*above, *self.dataset.review_folders, *sorted(with_reviews)]
+
+    def _serves(self, stored: StoredModel) -> bool:
+        """Tell whether a model can be used, and is of this region. One folder may hold the files of several."""
+        if stored.calibrated is None:
+            return False
+        accuracy, table = stored.calibrated.accuracy, self.dataset.stations.table()
+        centre = Origin(0, accuracy.latitude, accuracy.longitude, 0)
+        positions = zip(table["latitude"].tolist(), table["longitude"].tolist(), strict=True)
+        distances_km = [spherical_distance_km(centre, Coordinates(*one)) for one in positions if math.isfinite(one[0])]
+        return min(distances_km, default=0) <= accuracy.radius_km + MAX_DISTANCE_KM
+
+    def _notes_on_stored_models(self) -> Iterator[Note]:
+        for stored in {one.path: one for one in (self.stored_model, *self._inherited_models)}.values():
+            name = display_name(stored.path, self.dataset.root)
+            if stored.problem:
+                reason = stored.problem.removeprefix(stored.path.name).lstrip(":, ")
+                yield Note("skipped", f"the calibrated model, which cannot be used: {reason}", name)
+            elif stored.exists and not self._serves(stored):
+                yield Note("unused", "a calibrated model of a region far from these stations", name)
 
     # The other events in the same records
 

@@ -46,6 +46,7 @@ from phaselens_engine.source.scales import (
     parse_coda_scale,
     surface_wave_magnitude,
 )
+from phaselens_engine.source.speed_profiles import speed_profile
 from phaselens_engine.source.tensor_fit import (
     DISTINCT_TENSOR_CORRELATION,
     ELEMENTARY_TENSORS,
@@ -104,6 +105,7 @@ __all__ = [
     "pack_model",
     "parse_calibration",
     "parse_coda_scale",
+    "speed_profile",
     "spliced_if_needed",
     "surface_wave_magnitude",
     "tensor_correlation",

@@ -129,7 +129,8 @@ def _reopen(session: Session, review: Review, progress: Progress) -> Session:
         options = replace(options, out=session.library.folder)
     reopened = Session.open(session.dataset.paths, options, progress)
     reopened.file_models, reopened.default_banner = session.file_models, session.default_banner
-    reopened.chosen_model = session.chosen_model
+    reopened.chosen_model, reopened.calibration_draft = session.chosen_model, session.calibration_draft
+    reopened.accepted_calibration = session.accepted_calibration
     entries = {entry.key: entry for entry in (*(entry for entry, _ in reopened.stretches), *reopened.dataset.entries)}
     current = SavedEventState(review.view, review.history.done, review.history.undone)
     for old_entry, state in (session.saved_states | {review.entry: current}).items():

@@ -15,10 +15,10 @@ LAYER_SUFFIXES = (".geojson", ".json")
 
 
 def zoom(context: ActionContext, factor: float) -> None:
-    """Zoom the map, or show it if it is not in front."""
+    """Zoom the map of corrections or else the event's map, or show that if neither is in front."""
     context.controller.require_review()
-    if context.docks.is_in_front("map"):
-        context.docks.panel("map").zoom(factor)
+    if key := next(filter(context.docks.is_in_front, ("calibration", "map")), None):
+        context.docks.panel(key).zoom(factor)
     else:
         context.docks.show("map")
 

@@ -18,6 +18,7 @@ from phaselens.session.review import Review
 from phaselens.session.tools import navigation, origins, picking
 from phaselens.store.settings import check_phases
 from phaselens_engine.earth import BUILT_IN_MODELS
+from phaselens_engine.source import is_calibrated
 
 
 def edit_notes(context: ActionContext) -> None:
@@ -148,7 +149,15 @@ def choose_model(context: ActionContext) -> None:
     review = context.controller.require_review()
     folder = review.event.folder
     in_folder = folder.candidate_model_files or ((folder.model.name,) if folder.model else ())
-    choices = [(name, name, "among the data") for name in in_folder] + [(name, name, "") for name in BUILT_IN_MODELS]
+    remarks = dict.fromkeys(in_folder, "among the data")
+    if folder.model and is_calibrated(folder.model):
+        others = (path.name for path in context.controller.require_session().dataset.models)
+        remarks = {folder.model.name: "calibrated for this folder"} | {
+            name: "among the data" for name in others if name != folder.model.name
+        }
+    choices = [(name, name, remark) for name, remark in remarks.items()] + [
+        (name, name, "") for name in BUILT_IN_MODELS
+    ]
     title = "Choose a model, or type the path of a file. Add +iasp91 to splice a crust onto a global model."
     if review.model_choice_prompt:
         title = "There are several velocity models among the data. Which should be used?"

@@ -5,7 +5,18 @@ from dataclasses import dataclass
 from functools import partial
 
 from phaselens.core.errors import PreconditionError
-from phaselens.gui.actions import detection, events, files, maps, picks, questions, queue, source, waveforms
+from phaselens.gui.actions import (
+    calibration,
+    detection,
+    events,
+    files,
+    maps,
+    picks,
+    questions,
+    queue,
+    source,
+    waveforms,
+)
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.panels.index import PANELS
 from phaselens.gui.theme import THEMES
@@ -227,6 +238,15 @@ ACTIONS = (
     Action("locate.fixed", "Locate at a fixed depth…", "Source", source.locate_at_depth),
     Action("locate.holding", "Locate, holding time or epicentre…", "Source", source.locate_holding),
     Action("locate.corrections", "Correct the stations, and relocate all", "Source", source.correct_stations),
+    Action("calibration.run", "Calibrate the model", "Source", calibration.calibrate),
+    Action(
+        "calibration.edit", "Edit a station's corrections…", "Source/Calibrated model", calibration.edit_corrections
+    ),
+    Action(
+        "calibration.accept", "Accept the calibration, and relocate all", "Source/Calibrated model", calibration.accept
+    ),
+    Action("calibration.discard", "Discard the calibration", "Source/Calibrated model", calibration.discard),
+    Action("calibration.export", "Save or export the model…", "Source/Calibrated model", calibration.export),
     Action("locate.worst", "Go to the worst residual", "Source", _view(navigation.go_to_worst_residual)),
     Action("origin.prefer", "Prefer an origin…", "Source", questions.prefer_origin),
     Action("results.update", "Bring results up to date", "Source", source.update_results),

@@ -39,6 +39,8 @@ class SessionController(CommandRunner):
     closing = Signal()
     action_requested = Signal(str)
     """Emitted by a panel with the id of an action that it wants done."""
+    correction_edit_requested = Signal(str)
+    """Emitted by the Calibration panel with a station whose corrections the analyst wants to edit."""
     menu_requested = Signal(str, object)
     """Emitted by a panel with the title of a menu, and the point of the screen at which to show it."""
 
@@ -50,6 +52,8 @@ class SessionController(CommandRunner):
         self.theme = THEMES.get(chosen) or THEMES.get(options.settings.theme) or THEMES[system_theme()]
         self.layers: list[MapLayer] = []
         """The layers that the analyst has laid over the map, whatever is open."""
+        self.key_labels: Callable[[str], list[str]] = lambda _: []
+        """A function that gives the keys of an action, for a panel's buttons. The window sets it."""
         self.session: Session | None = None
         self.waiting_views: dict[object, bool] = {}
         """The views whose scene is being prepared: True until they have their records, which the panels wait for."""

@@ -111,6 +111,9 @@ class Panel(QWidget):
             return combo.currentIndex() > 0
         return False
 
+    def select(self, station: str) -> None:
+        """Mark a station, in a panel whose selection is its own."""
+
     def zoom(self, factor: float) -> None:
         """Zoom a panel that has a scale of its own."""
 

@@ -130,7 +130,9 @@ class Docks(QObject):
         self.docks[key].raise_()
         self._last_shown[PANELS[key].dock] = key
         if is_wide:
-            height = self._controller.layout.pixels.get(key, min(self._window.height() // 3, _WIDE_HEIGHT))
+            share, full = PANELS[key].height_share, self._window.height()
+            usual = round(share * full) if share else min(full // 3, _WIDE_HEIGHT)
+            height = self._controller.layout.pixels.get(key, usual)
             self._window.resizeDocks([self.docks[key]], [height], Qt.Orientation.Vertical)
 
     def panel(self, key: str) -> Panel:

@@ -11,6 +11,8 @@ class PanelEntry(NamedTuple):
     """The dock that holds it: "upper" or "lower" at the side, or "wide", which is closed by default."""
     widget: str
     """The module and the class of its widget, within this package."""
+    height_share: float | None = None
+    """The share of the window's height that a wide panel has at first, if it needs more than the usual."""
 
 
 PANELS = {
@@ -25,6 +27,7 @@ PANELS = {
     "fit": PanelEntry("Waveform fit", "wide", "waveform_fit.FitPanel"),
     "timeline": PanelEntry("Timeline", "wide", "queue.timeline.TimelinePanel"),
     "day": PanelEntry("Day plot", "wide", "queue.day_plot.DayPanel"),
+    "calibration": PanelEntry("Calibration", "wide", "calibration.panel.CalibrationPanel", 0.64),
     "magnitude": PanelEntry("Magnitude", "lower", "magnitude.MagnitudePanel"),
     "events": PanelEntry("Events", "upper", "queue.events.EventPanel"),
     "map": PanelEntry("Map", "upper", "map.MapPanel"),

@@ -11,8 +11,8 @@ from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QApplication
 
-from phaselens.gui.theme import Theme, font
-from phaselens.plots.chart import Chart, ChartLabel, ChartLine, ChartPoints
+from phaselens.gui.theme import Theme, colour, font
+from phaselens.plots.chart import Chart, ChartBand, ChartLabel, ChartLine, ChartPoints
 from phaselens.processing.prediction.travel_times import WAVE_TYPES
 
 _STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
@@ -107,7 +107,7 @@ def _heading(chart: Chart, theme: Theme, with_title: bool) -> str:
     has_title = chart.title and (with_title or chart.always_show_title)
     parts = [f"<b>{html.escape(chart.title)}</b>"] if has_title else []
     for item in chart.elements:
-        if not isinstance(item, ChartLabel) and item.label:
+        if isinstance(item, ChartLine | ChartPoints) and item.label:
             sample = (
                 _LINE_SAMPLES[item.style] if isinstance(item, ChartLine) else _POINT_SAMPLES[item.symbol][item.hollow]
             )
@@ -130,6 +130,8 @@ def _set_up_axes(plot: pg.PlotItem, chart: Chart, theme: Theme, x_label: str) ->
         axis.setLabel(label or None, **{"color": theme.secondary_text, "font-size": "11px"})
     plot.getAxis("left").setLogMode(chart.log_y)
     plot.getAxis("left").setWidth(48 if chart.y_label else None)
+    if chart.shares_y_axis:
+        plot.hideAxis("left")
 
 
 def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
@@ -154,6 +156,9 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
             item = pg.TextItem(element.text, colour_name, anchor=(0.5, 0 if element.below else 1))
             item.setFont(font(10))
             item.setPos(element.x, float(ordinate(element.y)))
+        elif isinstance(element, ChartBand):
+            edges = (pg.PlotCurveItem(np.asarray(x, float), ordinate(element.y)) for x in (element.left, element.right))
+            item = pg.FillBetweenItem(*edges, brush=colour(colour_name, 0.22))
         elif isinstance(element, ChartLine):
             line = pg.mkPen(colour_name, width=element.width, style=_STYLES[element.style])
             y = ordinate(element.y)

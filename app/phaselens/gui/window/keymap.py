@@ -66,6 +66,12 @@ _NEWER_ACTIONS = (
     "panel.map",
     "map.zoom-in",
     "map.zoom-out",
+    "calibration.run",
+    "calibration.edit",
+    "calibration.accept",
+    "calibration.discard",
+    "calibration.export",
+    "panel.calibration",
 )
 """The actions whose default keys are newer than settings of version 1, and so yield to any key of the user's own."""
 

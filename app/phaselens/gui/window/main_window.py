@@ -9,7 +9,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyE
 from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QStackedWidget, QVBoxLayout, QWidget
 from threadpoolctl import threadpool_limits
 
-from phaselens.gui.actions import events, files, maps
+from phaselens.gui.actions import calibration, events, files, maps
 from phaselens.gui.actions.table import ACTIONS, ACTIONS_BY_ID
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.dialogs.prompt import Prompt, Question
@@ -46,6 +46,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.controller = SessionController(self, options)
         self.keymap = Keymap(options.settings, ACTIONS_BY_ID)
+        self.controller.key_labels = self.keymap.key_labels
         self.prefetcher = ScenePrefetcher(self.controller)
         self.depth_preview = DepthPreview(self.controller)
         self.station_view = StationView(self.controller)
@@ -112,6 +113,9 @@ class MainWindow(QMainWindow):
         controller.alert_withdrawn.connect(self._withdraw_alert)
         controller.edit_warning.connect(self.notice.set_text)
         controller.action_requested.connect(self.trigger)
+        controller.correction_edit_requested.connect(
+            lambda station: controller.submit(partial(calibration.edit_station, self, station))
+        )
         controller.menu_requested.connect(lambda title, at: self.menus.menus[title].popup(at))
         controller.mouse_edit_started.connect(self._close_question)
         controller.far_pick_found.connect(lambda error: events.ask_about_far_pick(self, error))

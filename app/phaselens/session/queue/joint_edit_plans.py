@@ -4,7 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events import Amplitude, Change, EventRemoval, EventStart, Item, Mechanism, Origin, Pick
+from phaselens.core.events import (
+    Amplitude,
+    Change,
+    EventRemoval,
+    EventStart,
+    Item,
+    Mechanism,
+    Origin,
+    Pick,
+    ReviewStatus,
+)
 from phaselens.core.events.edits import changes_to
 from phaselens.core.events.picks import is_same_station, new_id
 from phaselens.core.phases import is_same_arrival
@@ -132,8 +142,11 @@ def edit_many(
 ) -> JointEditPlan:
     """Plan changes to many events as one step, which is undone from the event that is open."""
     current = review.entry
-    current_first = tuple(sorted(parts, key=lambda part: part[0] is not current))
-    return JointEditPlan(JointEdit(label, (), current_first, current, current), message)
+    current_first = sorted(parts, key=lambda part: part[0] is not current)
+    # The mark that keeps an event new outlasts an undo, since a review without one counts as in progress.
+    marks = {entry: tuple(c for c in changes if isinstance(c.after, ReviewStatus)) for entry, changes in parts}
+    undoable = tuple((entry, tuple(c for c in changes if c not in marks[entry])) for entry, changes in current_first)
+    return JointEditPlan(JointEdit(label, (), undoable, current, current), message, lasting=marks)
 
 
 def undo(session: Session, review: Review) -> JointEditPlan:

@@ -3,8 +3,9 @@
 It may move thousands of picks, so `write` is for another thread. Nothing may edit the open review between the two.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from phaselens.core.errors import PreconditionError
@@ -15,9 +16,25 @@ from phaselens.session.history import History
 from phaselens.session.queue.session import SavedEventState, Session
 from phaselens.session.review import Review
 from phaselens.store.reviews.versions import ItemVersion
+from phaselens.store.stored_model import StoredModel, replace_model
+from phaselens_engine import EarthModel
 
 EventChanges = tuple[EventEntry, tuple[Change, ...]]
 """An event, with its share of the changes of a joint edit."""
+
+
+@dataclass(frozen=True, slots=True)
+class ModelChange:
+    """A replacement of the folder's calibrated model, with the session's choice of model before and after it."""
+
+    old: StoredModel
+    new: StoredModel
+    old_choice: EarthModel | None
+    new_choice: EarthModel | None
+
+    def reversed(self) -> "ModelChange":
+        """Return the change that undoes this one."""
+        return ModelChange(self.new, self.old, self.new_choice, self.old_choice)
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +44,7 @@ class JointEdit(Edit):
     parts: tuple[EventChanges, ...]
     before: EventEntry
     after: EventEntry
+    model_change: ModelChange | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +54,8 @@ class JointEditPlan:
     edit: JointEdit
     message: str
     step: Literal["do", "undo", "redo"] = "do"
+    lasting: Mapping[EventEntry, tuple[Change, ...]] = field(default_factory=dict)
+    """More changes to the edit's events, which are written with it and are not undone."""
 
     @property
     def entry(self) -> EventEntry:
@@ -47,7 +67,13 @@ class JointEditPlan:
         """Return each event with the changes to make to it, in the order of writing."""
         if self.step == "undo":
             return [(entry, reversed_changes(changes)) for entry, changes in reversed(self.edit.parts)]
-        return self.edit.parts
+        return [(entry, (*changes, *self.lasting.get(entry, ()))) for entry, changes in self.edit.parts]
+
+    @property
+    def model_change(self) -> ModelChange | None:
+        """Return the change to make to the folder's model, if any."""
+        change = self.edit.model_change
+        return change.reversed() if change and self.step == "undo" else change
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,8 +100,11 @@ def write(session: Session, review: Review, plan: JointEditPlan) -> WrittenJoint
         for target, (_, changes) in zip(reviews, parts, strict=True)
     ]
     if any(target.items.get(change.id) != change.before for target, changes, _ in writes for change in changes):
-        raise PreconditionError("One of the two events has been edited since, so this can no longer be done.")
+        raise PreconditionError("One of the events has been edited since, so this can no longer be done.")
     for_others = [version for target, _, versions in writes[1:] for version in _addressed_to(target, versions)]
+    # The model goes first. Should a crash follow, each origin still has the whole of the model that located it.
+    if model_change := plan.model_change:
+        replace_model(model_change.old, model_change.new, keep_copy=plan.step != "undo")
     for target, changes, versions in writes:
         target.store.record([*versions, *for_others] if target is reviews[0] else versions)
         if target is review:
@@ -85,7 +114,12 @@ def write(session: Session, review: Review, plan: JointEditPlan) -> WrittenJoint
             target.store.save()
         if target is reviews[0] and not target.store.is_on_disk:
             problem = target.store.problem.removesuffix("The picks are still in memory.")
+            if model_change:
+                with suppress(PreconditionError):  # the problem above is the one to report
+                    replace_model(model_change.new, model_change.old, keep_copy=False)
             raise PreconditionError(f"Nothing was changed. {problem}")
+        if model_change:
+            target.chosen_model = model_change.new_choice
         _ = target.out_of_date  # cached on this thread, for the queue
     own_changes = next((changes for entry, changes in parts if entry is current), None)
     return WrittenJointEdit(plan, own_changes, [target for target in reviews if target is not review])
@@ -107,6 +141,9 @@ def apply_written(session: Session, review: Review, written: WrittenJointEdit) -
             session.save_later(target.store)
     if written.own_changes is not None:
         review.history.apply_stored(written.own_changes)
+    if change := written.plan.model_change:
+        session.switch_stored_model(change.new, change.new_choice)
+        session.update_model(review)
     edited = {target.entry: target for target in (review, *written.others)}
     for entry, _ in written.plan.edit.parts[:: -1 if written.plan.step == "undo" else 1]:
         session.update_queue(edited[entry])

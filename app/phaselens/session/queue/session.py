@@ -15,6 +15,7 @@ from phaselens.io.events.trace_assignment import group_by_overlap
 from phaselens.io.files.folders import display_name
 from phaselens.jobs import Progress, no_progress
 from phaselens.processing.models import located_model
+from phaselens.session.calibration_draft import CalibrationDraft
 from phaselens.session.queue.position import LastPosition
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation, time_window
@@ -24,10 +25,11 @@ from phaselens.store.file_index import FileIndex
 from phaselens.store.project import Project
 from phaselens.store.reviews.store import ReviewStore
 from phaselens.store.settings import Settings, load_settings
+from phaselens.store.stored_model import STORED_MODEL_NAME, StoredModel, read_own_model
 from phaselens_engine import EarthModel, load_model
 from phaselens_engine.caching import cached_property
 from phaselens_engine.earth import BUILT_IN_MODELS
-from phaselens_engine.source import uncorrected_name, with_station_delays
+from phaselens_engine.source import is_calibrated, uncorrected_name, with_station_delays
 
 _LONGEST_UNPAGED_NS = 4 * 3600 * NS_PER_S
 _PAGE_NS = 2 * 3600 * NS_PER_S
@@ -60,6 +62,10 @@ class SavedEventState:
     undone: list[Edit] = field(default_factory=list)
 
 
+def _is_stored(model_name: str) -> bool:
+    return model_name.partition("+")[0] == STORED_MODEL_NAME
+
+
 class Session(Project):
     """A project that is open in a window.
 
@@ -67,6 +73,8 @@ class Session(Project):
         options: The options with which it was opened.
         chosen_model: The model that the user has chosen for all events, on opening or since.
         file_models: By name, the models from files that the user has chosen.
+        calibration_draft: The calibration that the analyst has yet to accept or discard.
+        accepted_calibration: The one that was last accepted, whose residuals the model's file does not keep.
         banners: The text to show above an event.
         default_banner: The text to show above every event that has none of its own.
         saved_states: The view and the undo history of each event that the analyst has left.
@@ -82,6 +90,8 @@ class Session(Project):
         super().__init__(dataset, options.out, out_only=out_only)
         model = self.chosen_model
         self.file_models = {model.name: model} if model and model.name not in BUILT_IN_MODELS else {}
+        self.calibration_draft: CalibrationDraft | None = None
+        self.accepted_calibration: CalibrationDraft | None = None
         self.banners: dict[EventEntry, str] = dict.fromkeys(self.library.unmatched, _UNMATCHED)
         self.default_banner = ""
         self.saved_states: dict[EventEntry, SavedEventState] = {}
@@ -102,21 +112,50 @@ class Session(Project):
     # The model
 
     def model_named(self, review: Review, name: str) -> EarthModel:
-        """Return the model with this name: the event's own, one chosen before, a built-in one or a file's."""
-        located = located_model(review.event)
+        """Return the model with this name: the calibrated one, the event's own, one chosen before, or any other."""
+        located, folder = located_model(review.event), review.event.folder
+        for model in (folder.unspliced_model, folder.model):
+            if model and model.name == name and is_calibrated(model):
+                return model
         if located and uncorrected_name(located) == name and name not in BUILT_IN_MODELS:
             return located
         return self.file_models.get(name) or load_model(self._model_file(name, review))
 
     def use_model(self, review: Review, model: EarthModel) -> None:
         """Work in this model from now on, on this event and on every other."""
-        self.chosen_model = review.chosen_model = model = with_station_delays(model, (), "")
+        model = model if is_calibrated(model) else with_station_delays(model, (), "")
+        self.chosen_model = review.chosen_model = model
         if model.name not in BUILT_IN_MODELS:
             self.file_models[model.name] = model
 
+    def switch_stored_model(self, stored: StoredModel, chosen_model: EarthModel | None) -> None:
+        """Take this as the folder's calibrated model, with this choice of model. `update_model` tells a review."""
+        self.use_stored_model(stored)
+        self.chosen_model = chosen_model
+        self.file_models = {name: model for name, model in self.file_models.items() if not _is_stored(name)}
+
+    def reread_stored_model(self) -> bool:
+        """Read the folder's calibrated model again, and tell whether it has changed since it was last read."""
+        known, stored = self.stored_model, read_own_model(self.library.folder)
+        if stored == known:
+            return False
+        if stored.path != known.path and known.exists:  # reviews now go to another folder
+            self._inherited_models.insert(0, StoredModel.read(known.path.parent))
+        chosen = self.chosen_model
+        self.switch_stored_model(stored, None if chosen and chosen is known.model else chosen)
+        return stored.data != known.data
+
+    def update_model(self, review: Review) -> None:
+        """Give a review the model that its folder has now, if that has changed since it was loaded."""
+        if (event := self.with_folder_model(review.entry, review.event)) is not review.event:
+            review.set_folder(event.folder)
+        review.chosen_model = self.chosen_model
+
     def _model_file(self, name: str, review: Review) -> str:
         """Return the path of the named model file among the data. Of several, prefer the one in the event's folder."""
-        models, beside = self.dataset.models, {source.path.parent for source in review.entry.sources}
+        models, beside = list(self.dataset.models), {source.path.parent for source in review.entry.sources}
+        if stored := self.folder_models.stored:
+            models = [stored.path, *(path for path in models if path.name != stored.path.name)]
         is_spliced = not name.endswith(tuple(path.name for path in models))
         crust, plus, base = name.rpartition("+") if is_spliced else (name, "", "")
         files = [path for path in models if crust in (path.name, display_name(path, self.dataset.root))]
@@ -206,7 +245,7 @@ class Session(Project):
             review.history.reread()
         saved = self.saved_states.pop(review.entry, SavedEventState())
         review.history.done, review.history.undone = saved.done, saved.undone
-        review.chosen_model = self.chosen_model
+        self.update_model(review)
         if saved.view and saved.view.station in review.stations:
             review.view = saved.view
             if review.page:

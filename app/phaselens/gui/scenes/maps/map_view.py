@@ -22,12 +22,14 @@ _POLARITIES = {"positive": "up", "negative": "down"}
 class MapView(QWidget):
     """The interactive map. A click selects a station and a double click an event; a drag pans, and the wheel zooms."""
 
-    def __init__(self, on_select: Callable[[MapStation | MapEvent], object]) -> None:
+    def __init__(
+        self, on_select: Callable[[MapStation | MapEvent], object], scene_type: type[MapScene] = MapScene
+    ) -> None:
         super().__init__()
         self.setAccessibleName("Map")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(160, 120)
-        self._on_select = on_select
+        self._on_select, self._scene_type = on_select, scene_type
         self._contents: MapContents | None = None
         self._theme, self._by_polarity, self._extent, self._selected = THEMES["light"], False, EXTENTS[0], ""
         self._custom_viewport: Viewport | None = None
@@ -76,7 +78,7 @@ class MapView(QWidget):
                 viewport = replace(self._custom_viewport, width=size[0], height=size[1]).clamped()
             self._scene = key, None
             if contents and viewport:
-                self._scene = key, MapScene(contents, viewport, self._theme, by_polarity=self._by_polarity)
+                self._scene = key, self._scene_type(contents, viewport, self._theme, by_polarity=self._by_polarity)
         return self._scene[1]
 
     def _move_to(self, viewport: Viewport) -> None:

@@ -1,0 +1,91 @@
+"""The charts of a calibrated model: its speeds and ray coverage against depth, and residuals against distance."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phaselens.core.phases import direct_wave
+from phaselens.plots.chart import Chart, ChartBand, ChartLine, ChartPoints
+from phaselens_engine import EarthModel
+from phaselens_engine.arrays import FloatArray
+from phaselens_engine.earth import CalibratedModel
+from phaselens_engine.source import speed_profile
+
+_COLOURS = {"P": "P", "S": "SV"}
+_LEAST_RANGE_S = 0.01
+
+
+def speed_chart(calibrated: CalibratedModel, starting_model: EarthModel | None) -> Chart:
+    """Return Vp and Vs against depth below sea level, with their standard errors and the starting model's speeds."""
+    depths_km, (top_km, bottom_km) = _layer_depths_km(calibrated), _depth_range_km(calibrated)
+    chart = Chart("speed ± 1σ, km/s", "depth below sea level, km", invert_y=True, stretch=3)
+    chart.y_range = top_km, bottom_km
+    for wave, speed, error in (("P", "vp_km_s", "vp_error_km_s"), ("S", "vs_km_s", "vs_error_km_s")):
+        speeds_km_s, errors_km_s = (_steps(calibrated, name)[: len(depths_km)] for name in (speed, error))
+        chart.elements += [
+            ChartBand(speeds_km_s - errors_km_s, speeds_km_s + errors_km_s, depths_km, _COLOURS[wave]),
+            ChartLine(speeds_km_s, depths_km, _COLOURS[wave], wave, width=2),
+        ]
+    if starting_model:
+        before_km, vp_km_s, vs_km_s = speed_profile(starting_model, bottom_km)
+        x, y = np.concatenate([vp_km_s, [np.nan], vs_km_s]), np.concatenate([before_km, [np.nan], before_km])
+        chart.elements.append(ChartLine(x, y, "text", "before", style=1, width=1.2))
+    return chart
+
+
+def coverage_chart(calibrated: CalibratedModel) -> Chart:
+    """Return the number of P and S rays that sample each layer, against the depths of `speed_chart`."""
+    depths_km = _layer_depths_km(calibrated)
+    chart = Chart("rays", "depth", title="Coverage", always_show_title=True, invert_y=True, shares_y_axis=True)
+    for wave, name in (("P", "p_rays"), ("S", "s_rays")):
+        counts = _steps(calibrated, name)[: len(depths_km)]
+        chart.elements.append(ChartLine(counts, depths_km, _COLOURS[wave], width=2))
+    most = max(max(layer.p_rays, layer.s_rays, 1) for layer in calibrated.layers)
+    chart.x_range, chart.y_range = (-0.04 * most, 1.25 * most), _depth_range_km(calibrated)
+    return chart
+
+
+def held_out_chart(residuals: Mapping[str, NDArray[Any]], wave: str) -> Chart:
+    """Return the P or S residuals of the events that were left out of the fit against distance, before and after."""
+    is_shown = np.array([direct_wave(phase) == wave for phase in residuals["phase"].tolist()], bool)
+    is_shown &= np.isfinite(residuals["before_s"]) & np.isfinite(residuals["after_s"])
+    distance_km, before_s, after_s = (residuals[name][is_shown] for name in ("distance_km", "before_s", "after_s"))
+    chart = Chart("distance, km", f"{wave} residual, s", horizontal_line_y=0, always_show_title=True)
+    if not is_shown.any():
+        chart.title = f"The events left out have no {wave} picks"
+        return chart
+    # A few outliers must not flatten the rest, so they are drawn at the edge.
+    limit_s = max(1.2 * float(np.percentile(np.abs([before_s, after_s]), 98, axis=1).max()), _LEAST_RANGE_S)
+    chart.title, chart.y_range = "Events left out", (-1.08 * limit_s, 1.08 * limit_s)
+    chart.elements += [
+        ChartPoints(distance_km, np.clip(before_s, -limit_s, limit_s), "coast", "before", size=4, hollow=True),
+        ChartPoints(distance_km, np.clip(after_s, -limit_s, limit_s), _COLOURS[wave], "after", size=5),
+    ]
+    return chart
+
+
+def _steps(calibrated: CalibratedModel, name: str) -> FloatArray:
+    """Return one property of the layers, at the top and again at the bottom of each."""
+    return np.repeat([float(getattr(layer, name)) for layer in calibrated.layers], 2)
+
+
+def _layer_depths_km(calibrated: CalibratedModel) -> FloatArray:
+    """Return the depths below sea level of the top and the bottom of each layer, as far down as the charts go."""
+    tops_km, bottom_km = _tops_km(calibrated), _depth_range_km(calibrated)[1]
+    return np.repeat(np.append(tops_km[tops_km < bottom_km], bottom_km), 2)[1:-1]
+
+
+def _tops_km(calibrated: CalibratedModel) -> FloatArray:
+    return np.array([layer.top_km - calibrated.datum_km for layer in calibrated.layers])
+
+
+def _depth_range_km(calibrated: CalibratedModel) -> tuple[float, float]:
+    """Return the depths to show: from the top to a little below the deepest layer that rays sample, and the events."""
+    tops_km, accuracy = _tops_km(calibrated), calibrated.accuracy
+    sampled = [number for number, layer in enumerate(calibrated.layers) if layer.p_rays or layer.s_rays]
+    deepest_km = tops_km[min(sampled[-1] + 1, len(tops_km) - 1)] if sampled else tops_km[-1]
+    span_km = max(deepest_km, accuracy.depth_km + 3 * accuracy.depth_spread_km) - tops_km[0]
+    span_km = span_km if span_km > 0 else 1.0
+    return float(tops_km[0] - 0.02 * span_km), float(tops_km[0] + 1.12 * span_km)
