@@ -11,11 +11,13 @@ from PySide6.QtWidgets import QFileDialog
 
 import phaselens
 from example_data import QUAKES, write_events
+from phaselens.operations.detection.in_project import detection_call
 from phaselens.operations.location.calibrating import calibrate
+from phaselens.plots.calibration import held_out_chart
 from phaselens.plots.chart import ChartLine
 from phaselens.store.reviews.store import ReviewStore
 from phaselens_engine.earth import CalibratedLayer, FittedCorrection, parse_calibrated_model
-from phaselens_engine.source import locator_options
+from phaselens_engine.source import locator_options, pack_model
 
 NAME = "calibrated-model.toml"
 LAYERS = (CalibratedLayer(0, 5.8, 3.36, 0.2, 0.1, 36, 30), CalibratedLayer(12, 6.4, 3.7, 0.3, 0.2, 5, 0))
@@ -78,13 +80,13 @@ def test_the_panel_shows_the_result_and_nothing_changes_until_it_is_accepted(sit
 
     def shown():
         figures = analyst.panel("calibration").prepared
-        return [station.residual_s for station in figures.map.stations], figures.residual_charts[0]
+        return [station.residual_s for station in figures.map.stations][1:4], figures.residual_charts[0]
 
-    assert shown()[0] == [0.3, -0.3]
+    assert shown()[0] == [0.3, None, -0.3]
     analyst.press("Shift+F9")
     on_map, residuals = shown()
     table = fitted[1].residuals
-    assert (on_map, residuals.y_label) == ([0.5, None], "S residual, s")
+    assert (on_map, residuals.y_label) == ([0.5, None, None], "S residual, s")
     assert np.allclose(residuals.elements[1].y, table["after_s"][table["phase"] == "S"])
 
     analyst.press("Alt+X")
@@ -163,7 +165,7 @@ def test_the_folders_model_is_edited_and_accepted_again(sit_down, swarm, fitted)
 def test_the_mouse_selects_edits_and_discards(sit_down, swarm):
     (analyst := sit_down(swarm)).press("Ctrl+Shift+L")
     panel, left = analyst.panel("calibration"), Qt.MouseButton.LeftButton
-    pixel = panel.map.scene.station_pixels[1]
+    pixel = panel.map.scene.station_pixels[3]
     QTest.mouseClick(panel.map, left, pos=QPoint(round(pixel.real), round(pixel.imag)))
     assert panel.table.highlighted == 1
     analyst.click_row("calibration", 0)
@@ -247,3 +249,21 @@ def test_the_model_is_exported_but_not_over_the_input_or_the_folders_own(sit_dow
     assert "input files" in export(1, swarm / "0.xml")
     analyst.press("Escape")
     assert "only Accept writes" in export(1, stored(swarm))
+
+
+def test_many_residuals_are_drawn_as_their_spread():
+    rng = np.random.default_rng(1)
+    before_s, after_s = rng.normal(0.1, 0.3, 20_000), rng.normal(0, 0.05, 20_000)
+    table = {"phase": np.full(20_000, "Pg"), "distance_km": rng.uniform(0, 100, 20_000)}
+    before, after = held_out_chart(table | {"before_s": before_s, "after_s": after_s}, "P").elements
+    assert np.reshape(before.y, (-1, 3))[:, :2] == pytest.approx(np.tile([-0.2, 0.4], (12, 1)), abs=0.04)
+    assert np.reshape(after.y, (-1, 3))[:, :2] == pytest.approx(np.tile([-0.05, 0.05], (12, 1)), abs=0.01)
+
+
+def test_an_accepted_model_serves_other_events_and_detections(sit_down, swarm, fitted):
+    (analyst := sit_down(swarm)).press("Ctrl+Shift+L Ctrl+Delete Alt+Y Ctrl+PgUp")
+    model, controller = fitted[1].model, analyst.window.controller
+    call = detection_call(controller.session, model=controller.session.chosen_model)
+    assert {event.folder.unspliced_model for event in call.args[0]} == {model} == {analyst.review.model}
+    analyst.press("L")
+    assert analyst.review.event.origin.quality.model_text == pack_model(model)

@@ -15,6 +15,9 @@ from phaselens_engine.source import speed_profile
 
 _COLOURS = {"P": "P", "S": "SV"}
 _LEAST_RANGE_S = 0.01
+_MAX_POINTS = 300
+"""More residuals than this hide each other, so that only their outliers would show."""
+_BIN_COUNT, _MIN_IN_A_BIN = 12, 5
 
 
 def speed_chart(calibrated: CalibratedModel, starting_model: EarthModel | None) -> Chart:
@@ -37,33 +40,53 @@ def speed_chart(calibrated: CalibratedModel, starting_model: EarthModel | None) 
 
 def coverage_chart(calibrated: CalibratedModel) -> Chart:
     """Return the number of P and S rays that sample each layer, against the depths of `speed_chart`."""
-    depths_km = _layer_depths_km(calibrated)
-    chart = Chart("rays", "depth", title="Coverage", always_show_title=True, invert_y=True, shares_y_axis=True)
+    depths_km, most = _layer_depths_km(calibrated), max(max(one.p_rays, one.s_rays, 1) for one in calibrated.layers)
+    label, unit = ("1000 rays", 1000) if most >= 800 else ("rays", 1)  # longer numbers would run into each other
+    chart = Chart(label, "depth", title="Coverage", always_show_title=True, invert_y=True, shares_y_axis=True)
     for wave, name in (("P", "p_rays"), ("S", "s_rays")):
-        counts = _steps(calibrated, name)[: len(depths_km)]
+        counts = _steps(calibrated, name)[: len(depths_km)] / unit
         chart.elements.append(ChartLine(counts, depths_km, _COLOURS[wave], width=2))
-    most = max(max(layer.p_rays, layer.s_rays, 1) for layer in calibrated.layers)
-    chart.x_range, chart.y_range = (-0.04 * most, 1.25 * most), _depth_range_km(calibrated)
+    chart.x_range, chart.y_range = (-0.04 * most / unit, 1.25 * most / unit), _depth_range_km(calibrated)
     return chart
 
 
 def held_out_chart(residuals: Mapping[str, NDArray[Any]], wave: str) -> Chart:
     """Return the P or S residuals of the events that were left out of the fit against distance, before and after."""
-    is_shown = np.array([direct_wave(phase) == wave for phase in residuals["phase"].tolist()], bool)
+    phases = residuals["phase"]
+    is_shown = np.isin(phases, [phase for phase in np.unique(phases).tolist() if direct_wave(phase) == wave])
     is_shown &= np.isfinite(residuals["before_s"]) & np.isfinite(residuals["after_s"])
     distance_km, before_s, after_s = (residuals[name][is_shown] for name in ("distance_km", "before_s", "after_s"))
     chart = Chart("distance, km", f"{wave} residual, s", horizontal_line_y=0, always_show_title=True)
     if not is_shown.any():
         chart.title = f"The events left out have no {wave} picks"
         return chart
+    if len(distance_km) > _MAX_POINTS:
+        chart.title = "Left out, middle 68%"
+        chart.elements += [
+            ChartLine(*_spread_bars(distance_km, before_s, -0.18), "secondary_text", "before", width=4),
+            ChartLine(*_spread_bars(distance_km, after_s, 0.18), _COLOURS[wave], "after", width=4),
+        ]
+        return chart
     # A few outliers must not flatten the rest, so they are drawn at the edge.
-    limit_s = max(1.2 * float(np.percentile(np.abs([before_s, after_s]), 98, axis=1).max()), _LEAST_RANGE_S)
+    limit_s = max(1.5 * float(np.percentile(np.abs([before_s, after_s]), 95, axis=1).max()), _LEAST_RANGE_S)
     chart.title, chart.y_range = "Events left out", (-1.08 * limit_s, 1.08 * limit_s)
+    before_s, after_s = np.clip([before_s, after_s], -limit_s, limit_s)
     chart.elements += [
-        ChartPoints(distance_km, np.clip(before_s, -limit_s, limit_s), "coast", "before", size=4, hollow=True),
-        ChartPoints(distance_km, np.clip(after_s, -limit_s, limit_s), _COLOURS[wave], "after", size=5),
+        ChartPoints(distance_km, before_s, "secondary_text", "before", size=4, hollow=True),
+        ChartPoints(distance_km, after_s, _COLOURS[wave], "after", size=5),
     ]
     return chart
+
+
+def _spread_bars(distance_km: FloatArray, residual_s: FloatArray, offset: float) -> tuple[FloatArray, FloatArray]:
+    """Return the x and y of a bar from the 16th to the 84th percentile in each bin of distance, `offset` bins aside."""
+    width_km = max(float(np.percentile(distance_km, 90)), 1e-3) / _BIN_COUNT
+    bins, x, y = distance_km // width_km, list[float](), list[float]()
+    for number in range(_BIN_COUNT):
+        if len(within_s := residual_s[bins == number]) >= _MIN_IN_A_BIN:
+            x += [(number + 0.5 + offset) * width_km] * 3
+            y += [*np.percentile(within_s, [16, 84]).tolist(), np.nan]
+    return np.array(x), np.array(y)
 
 
 def _steps(calibrated: CalibratedModel, name: str) -> FloatArray:

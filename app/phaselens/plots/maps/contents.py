@@ -67,6 +67,8 @@ class MapContents:
     """The origins that are not preferred, each with its number in the list of origins."""
     events: Sequence[MapEvent] = ()
     layers: Sequence[MapLayer] = ()
+    focus: Sequence[Position] = ()
+    """The places to show at first, if not all the stations."""
 
     @cached_property
     def station_vectors(self) -> FloatArray:
@@ -82,6 +84,7 @@ class MapContents:
     def centre(self) -> Position | None:
         """Return the epicentre, or else the middle of the stations or of the other events."""
         vectors = self.station_vectors if self.stations else self.event_vectors
+        vectors = vectors_of(self.focus) if self.focus else vectors
         if self.epicentre or not len(vectors):
             return self.epicentre
         latitude, longitude = positions_of(vectors.mean(axis=0))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
@@ -18,12 +18,13 @@ from phaselens.plots import calibration as charts
 from phaselens.plots.chart import Chart
 from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation
 from phaselens.plots.maps.corrections import correction_map
+from phaselens.plots.maps.extents import EXTENTS
 from phaselens.session.calibration_draft import CalibrationDraft
 from phaselens.session.queue.calibration import shown_calibration
 from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
 from phaselens.store.queue.rows import QueueRow
-from phaselens_engine.earth import FittedCorrection
+from phaselens_engine.earth import CalibratedModel, FittedCorrection
 
 _BUTTONS = {
     "calibration.run": "Calibrate",
@@ -67,18 +68,20 @@ class CalibrationPanel(Panel):
         self.notes.setObjectName("caption")
         self.notes.setMinimumWidth(1)
         self._figures = QWidget()
+        self._mapped: CalibratedModel | None = None
         self._lay_out()
 
     def _lay_out(self) -> None:
-        middle, row = QVBoxLayout(), QHBoxLayout(self._figures)
-        middle.addWidget(self.map, 6)
-        middle.addWidget(self.residual_view, 5)
+        right, row = QVBoxLayout(), QHBoxLayout(self._figures)
+        right.addWidget(self.residual_view, 1)
+        right.addWidget(self.table, 1)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(2)
-        row.addWidget(self.depth_view, 10)
-        row.addLayout(middle, 11)
-        row.addWidget(self.table)
-        self.table.setFixedWidth(280)
+        row.addWidget(self.depth_view, 1)
+        row.addWidget(self.map, 1)
+        row.addLayout(right, 1)
+        for part in (self.depth_view, self.residual_view, self.table):
+            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         for widget, stretch in ((self.summary, 0), (self._figures, 1), (self.notes, 0)):
             self.column.addWidget(widget, stretch)
         self.column.addStretch(0)
@@ -134,6 +137,9 @@ class CalibrationPanel(Panel):
             self.table.show_rows([], TableRow)
             return
         shown = figures.shown
+        if shown.unedited is not self._mapped:  # another calibration starts without the last one's pan and zoom
+            self._mapped = shown.unedited
+            self.map.fit(EXTENTS[0])
         self.summary.show_values(summary_values(shown))
         self.depth_view.show_charts(figures.depth_charts, theme, columns=2)
         self.residual_view.setVisible(bool(figures.residual_charts))

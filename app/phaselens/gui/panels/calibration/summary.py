@@ -29,7 +29,8 @@ def summary_values(shown: CalibrationDraft) -> dict[str, str]:
     if all(layer.vs_km_s > 0 for layer in model.layers):
         values["Vp/Vs"] = f"{sum(ratios) / sum(weights):.2f}"
     errors = format_lengths(accuracy.epicentre_error_km), format_lengths(accuracy.depth_error_km)
-    values["Error that locations share"] = "{} across, {} in depth".format(*errors)
+    if accuracy.epicentre_error_km or accuracy.depth_error_km:
+        values["Error that locations share"] = "{} across, {} in depth".format(*errors)
     return values
 
 

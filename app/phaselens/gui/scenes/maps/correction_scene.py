@@ -11,7 +11,7 @@ from phaselens.gui.scenes.maps.map_scene import LEGEND_HEIGHT, MapScene
 from phaselens.gui.theme import colour, font
 
 _FULL_RADIUS, _CROWDED_RADIUS, _LEAST_RADIUS = 8.0, 5.5, 1.5
-_CROWDED_FROM = 60
+_CROWDED_FROM = 40
 _MAX_SCALES = 3.0
 """A correction of more times the legend's than this is drawn no larger."""
 
@@ -25,7 +25,7 @@ class CorrectionScene(MapScene):
         painter.save()
         painter.setClipRect(self.box)
         self._paint_events(painter)
-        for row in sorted(self._shown, key=lambda row: -abs(stations[row].residual_s or 0)):
+        for row in sorted(self._shown, key=lambda row: (stations[row].is_picked, -abs(stations[row].residual_s or 0))):
             self._paint_correction(painter, stations[row].residual_s, point_of(self.station_pixels[row]))
         if len(self._shown) < _CROWDED_FROM:
             painter.setFont(font(10))
@@ -57,7 +57,7 @@ class CorrectionScene(MapScene):
         painter.setFont(font(10))
         entries = {f"+{full_s:g} s, late": full_s, f"+{full_s / 5:g} s": full_s / 5, f"−{full_s:g} s, early": -full_s}
         x = 12.0
-        for text, seconds in (*entries.items(), ("no picks", None)):
+        for text, seconds in (*entries.items(), ("none", None)):
             self._paint_correction(painter, seconds, QPointF(x, top + LEGEND_HEIGHT / 2))
             text_box = QRectF(x + 11, top, width - x - 11, LEGEND_HEIGHT)
             x += 27 + draw_text(painter, text_box, text, self.theme.secondary_text)
