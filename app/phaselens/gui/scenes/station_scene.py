@@ -16,7 +16,7 @@ from phaselens.core.units import format_amplitude
 from phaselens.gui.scenes import canvas, pick_markers
 from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, HEADER_HEIGHT, MARGIN, LabelLayout, draw_text, pen
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
-from phaselens.gui.scenes.lines.envelopes import draw_envelopes
+from phaselens.gui.scenes.lines.envelopes import OVERVIEW_PERIODS, draw_envelopes
 from phaselens.gui.scenes.lines.synthetic_lines import SyntheticLines
 from phaselens.gui.scenes.lines.waveform import draw_traces
 from phaselens.gui.scenes.mask_shading import label_defects, masked_spans, shade_mask
@@ -88,6 +88,12 @@ class StationScene(Scene):
         """Return the predicted arrivals and envelopes, if there are any."""
         return self.review.overlay
 
+    @cached_property
+    def _overview_s(self) -> float:
+        """Return the least width of a view that is not zoomed in for picking. The station's default view never is."""
+        start_ns, end_ns = self.review.default_window_ns(self.review.view.station)
+        return min((end_ns - start_ns) / NS_PER_S, OVERVIEW_PERIODS / self.review.band.frequency_hz)
+
     @property
     def waveform(self) -> SyntheticWaveform | None:
         """Return the synthetic waveform, if it is shown and has been computed."""
@@ -138,9 +144,9 @@ class StationScene(Scene):
             if spans:
                 label_defects(painter, theme, shade_mask(painter, theme, spans, scale, self.zero_ns, box), labels)
         if self.overlay and view.envelopes:
-            envelopes, hz = self.overlay.envelopes, review.band.frequency_hz
+            envelopes, wide_s = self.overlay.envelopes, self._overview_s
             draw_envelopes(
-                painter, theme, envelopes, scale, baselines, gains[0], max_height, frequency_hz=hz, faint=is_faint
+                painter, theme, envelopes, scale, baselines, gains[0], max_height, overview_s=wide_s, faint=is_faint
             )
         # Lines and labels alike lie beneath the record, which nothing may hide.
         if self.waveform:

@@ -22,7 +22,7 @@ from phaselens.operations.picking.search_windows import (
     between_onsets,
     is_among,
     is_vertical,
-    search_for_crustal_wave,
+    later_search,
     search_for_p,
     search_for_s,
 )
@@ -192,8 +192,8 @@ def _pick_sensor(target: PredictedOnsets, sensor: Sensor, delays: dict[str, floa
         search = avoiding_other_events(target, search)
         timed = _unmasked_onset(target, wave, sensor, traces, search)
         needed = _MODERATE_EVIDENCE[wave] if delays else _STRONG_EVIDENCE
-        if not (timed and timed.onset.evidence >= needed) and (later := search_for_crustal_wave(target, wave, search)):
-            timed, needed = _unmasked_onset(target, wave, sensor, traces, later), _STRONG_EVIDENCE
+        if not (timed and timed.onset.evidence >= needed) and (later := later_search(target, wave, search)):
+            timed = _unmasked_onset(target, wave, sensor, traces, later)
         if timed and timed.onset.evidence >= needed:
             waves[wave] = _with_first_motion(sensor, traces, target.origin_ns, timed) if wave == "P" else timed
         needs_vertical = wave == "S" and "P" in waves and target.is_near and has_only_verticals

@@ -112,13 +112,20 @@ def search_for_s(
     return OnsetSearch(expected_s, sigma_s, *limits_s, weights, band_hz, onset_length_s, noise_start_s=p_s)
 
 
-def search_for_crustal_wave(target: PredictedOnsets, wave: str, search: OnsetSearch) -> OnsetSearch | None:
-    """Return the search for Pg or Sg where a head wave does not show; None unless the two bands overlap."""
-    later_s = target.crustal_s.get(wave, math.inf) - target.predicted_s[wave]
-    if later_s > 2 * BAND_SIGMAS * target.sigma_s[wave]:
-        return None
-    moved = replace(search, expected_s=search.expected_s + later_s, latest_s=search.latest_s + later_s)
-    return avoiding_other_events(target, moved)
+def later_search(target: PredictedOnsets, wave: str, search: OnsetSearch) -> OnsetSearch | None:
+    """Return the search to try when one has found nothing, if there is any.
+
+    A head wave may not show, so the search moves to Pg or Sg if their bands overlap. Slow ground may delay S at one
+    station far more than at the rest, so a search for S that the network has narrowed goes on to the end of the band.
+    """
+    band_s = BAND_SIGMAS * target.sigma_s[wave]
+    if (later_s := target.crustal_s.get(wave, math.inf) - target.predicted_s[wave]) <= 2 * band_s:
+        moved = replace(search, expected_s=search.expected_s + later_s, latest_s=search.latest_s + later_s)
+        return avoiding_other_events(target, moved)
+    end_s = target.predicted_s[wave] + target.shifts_s.get(wave, 0) + band_s
+    if wave == "S" and search.sigma_s < target.sigma_s[wave] and search.latest_s < end_s:
+        return avoiding_other_events(target, replace(search, latest_s=end_s))
+    return None
 
 
 def avoiding_other_events(target: PredictedOnsets, search: OnsetSearch) -> OnsetSearch:

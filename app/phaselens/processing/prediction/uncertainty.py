@@ -65,7 +65,7 @@ class PredictionErrors:
         """Return how far the calibration holds for each ray: only for direct waves, at stations that it corrects."""
         if not self.calibrated or (delays_s := predicted.sites.delays_s) is None:
             return 0.0
-        is_corrected = delays_s.any(axis=0)[predicted.rays.distance_index]
+        is_corrected = delays_s[:, predicted.rays.distance_index].any(axis=0)
         is_direct = np.array([bool(direct_wave(phase)) for phase in predicted.rays.phase.tolist()], bool)
         return np.asarray(self.calibrated * (is_corrected & is_direct))
 

@@ -16,8 +16,10 @@ _FILL_OPACITY = 0.26
 _FAINT_OPACITY = 0.12
 _CLOSE_OPACITY = 0.05
 _OUTLINE_OPACITY = 0.4
-_CLOSE_PERIODS = (24.0, 48.0)
-"""The numbers of periods in view at which the shading has faded altogether, and at which it begins to."""
+OVERVIEW_PERIODS = 40.0
+"""The number of periods in view from which on a view is an overview, and no longer one for picking."""
+_CLOSE_WIDTHS = (0.6, 1.0)
+"""The widths of the view, as shares of an overview's, at which the shading has faded altogether and begins to."""
 _CLOSE_COVERAGE = (0.25, 0.5)
 """The shares of a trace's area under envelopes at which the shading begins to fade, and has faded altogether."""
 _MAX_OUTLINE_SLOPE = 0.7
@@ -36,12 +38,12 @@ def draw_envelopes(
     pixels_per_unit: float,
     max_height: float,
     *,
-    frequency_hz: float,
+    overview_s: float,
     faint: bool,
 ) -> None:
     """Draw each envelope about its component's baseline, up to a height of `max_height` pixels.
 
-    The shading gives way to an outline when the view holds few periods of `frequency_hz`, or when it would fill much of
+    The shading gives way to an outline when the view is narrower than `overview_s`, or when it would fill much of
     a trace. `faint` envelopes lie beneath predicted waveforms, and have no outline.
     """
     if not envelopes or max_height <= 0:
@@ -52,8 +54,8 @@ def draw_envelopes(
     components = np.array([envelope.component for envelope in envelopes])
     highest = np.array([clipped[components == n].max(axis=0, initial=0) for n in range(len(baselines))])
     coverage = float(np.trapezoid(highest, x).max()) / (scale.width * max_height)
-    periods = (scale.end_s - scale.start_s) * frequency_hz
-    fade = float(max(np.interp(periods, _CLOSE_PERIODS, (1, 0)), np.interp(coverage, _CLOSE_COVERAGE, (0, 1))))
+    width = (scale.end_s - scale.start_s) / overview_s
+    fade = float(max(np.interp(width, _CLOSE_WIDTHS, (1, 0)), np.interp(coverage, _CLOSE_COVERAGE, (0, 1))))
     opacity = round((1 - fade) * (_FAINT_OPACITY if faint else _FILL_OPACITY) + fade * _CLOSE_OPACITY, 2)
     # Stretches too thin to see are left out, and with them most of the work.
     is_drawn = _with_neighbours(clipped > 0)
