@@ -11,10 +11,11 @@ import math
 import os
 import random
 import resource
+import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import redirect_stdout
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -22,6 +23,8 @@ from typing import NamedTuple
 
 import peers
 
+CHECKOUT = Path(__file__).resolve().parents[1]
+_MAX_RATIO = 12
 _STATIONS = {f"S{n:02}": (38 + 0.3 * math.cos(n), 22 + 0.3 * math.sin(n)) for n in range(20)}
 _VELOCITIES_KM_S = {"P": 6.0, "S": 3.5}
 _PICK_HEADINGS = (
@@ -144,16 +147,23 @@ def run_command(arguments: list[str]) -> dict[str, float]:
     return {"s": time.perf_counter() - start_s, "cpu_s": cpu_s, "mb": peers.peak_mb()}
 
 
-def measure(command: str, path: Path, checkout: Path) -> dict[str, float]:
-    """Return the figures of one command on one input, run with the code of a checkout and with no cache or reviews."""
+def measure(arguments: Sequence[object], checkout: Path = CHECKOUT, limit_s: float | None = None) -> dict[str, float]:
+    """Return the figures of one command, run with the code of a checkout and with no cache or reviews."""
     with tempfile.TemporaryDirectory() as scratch:
-        arguments = [command, path, "--out", f"{scratch}/reviews"]
-        if command == "export":
-            arguments += ["-o", f"{scratch}/export.xml"]
-        Path(scratch, "phaselens_resources").symlink_to(checkout / "resources")
-        code = os.pathsep.join([str(checkout / "app"), str(checkout / "engine"), scratch])
+        words = [str(word).replace("SCRATCH", scratch) for word in (*arguments, "--out", "SCRATCH/reviews")]
+        Path(scratch, "phaselens_resources").symlink_to(checkout.resolve() / "resources")
+        code = os.pathsep.join([*(str(checkout.resolve() / part) for part in ("app", "engine")), scratch])
         environment = {"PYTHONPATH": code, "PHASELENS_HOME": f"{scratch}/home"}
-        return peers.measure(sys.executable, Path(__file__).name, "--run", *arguments, **environment)
+        return peers.measure(sys.executable, Path(__file__).name, "--run", *words, limit_s=limit_s, **environment)
+
+
+def _against(arguments: Sequence[object], checkout: Path, ours: dict[str, float]) -> tuple[str, ...]:
+    """Return the cells of the other checkout, which is stopped once it has taken `_MAX_RATIO` times as long."""
+    try:
+        theirs = measure(arguments, checkout, _MAX_RATIO * ours["s"] + 1)
+    except subprocess.TimeoutExpired:
+        return "stopped", "", "", f"over {_MAX_RATIO}"
+    return *_cells(theirs), f"{theirs['s'] / ours['s']:.1f}"
 
 
 def main() -> None:
@@ -172,17 +182,15 @@ def main() -> None:
         return
     rows = [("Command", "From", "Time, s", "Processor, s", "Peak, MB")]
     if arguments.against:
-        rows[0] += ("Other: time, s", "Processor, s", "Peak, MB", "Times as fast", "By processor time")
+        rows[0] += ("Other: time, s", "Processor, s", "Peak, MB", "Times as fast")
     with tempfile.TemporaryDirectory() as folder:
         write_catalogue(Path(folder), arguments.events)
         for command in ("inspect", "export"):
             for title, name in (("CSV", "picks.csv"), ("QuakeML", "catalogue.xml")):
-                ours = measure(command, Path(folder, name), Path(__file__).resolve().parents[1])
-                row = (command, title, *_cells(ours))
-                if arguments.against:
-                    theirs = measure(command, Path(folder, name), arguments.against.resolve())
-                    row += (*_cells(theirs), *(f"{theirs[key] / ours[key]:.1f}" for key in ("s", "cpu_s")))
-                rows.append(row)
+                words = [command, Path(folder, name), *(["-o", "SCRATCH/export.xml"] if command == "export" else [])]
+                ours = measure(words)
+                others = _against(words, arguments.against, ours) if arguments.against else ()
+                rows.append((command, title, *_cells(ours), *others))
     peers.print_table(rows)
 
 

@@ -17,10 +17,15 @@ def ensure(*packages: str) -> None:
     subprocess.run([PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *packages], check=True)
 
 
-def measure(python: Path | str, script: str, *arguments: object, **environment: str) -> dict[str, float]:
-    """Run one of the scripts beside this file, and return the JSON on its last line of output."""
+def measure(
+    python: Path | str, script: str, *arguments: object, limit_s: float | None = None, **environment: str
+) -> dict[str, float]:
+    """Run one of the scripts beside this file, and return the JSON on its last line of output.
+
+    It raises TimeoutExpired after `limit_s`.
+    """
     command = [python, Path(__file__).parent / script, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | environment, timeout=limit_s)
     if done.returncode:
         sys.exit(f"{script} failed:\n{done.stderr}")
     return json.loads(done.stdout.splitlines()[-1])

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from obspy.geodetics import gps2dist_azimuth
 
+from location_scores import CATALOGUES, UNTUNED_SEEDS, generated_scores, real_rows, score
 from locations import CASES, MODEL, exact, miss_km, offset
 from phaselens import corrections
 from phaselens.operations.location.problem import location_problem
@@ -14,7 +15,7 @@ from samples import alpine_reviews
 
 
 @pytest.mark.parametrize(("case", "noise_s"), [("local", 0.1), ("teleseismic", 1.0)])
-def test_the_ellipse_holds_the_truth_nine_times_in_ten(case, noise_s):
+def test_in_the_true_model_the_ellipse_holds_the_truth_at_least_nine_times_in_ten(case, noise_s):
     truth, clean, rng, inside = CASES[case][0], exact(case), np.random.default_rng(0), []
     for _ in range(200):
         times = clean.time_s + rng.normal(0, noise_s, len(clean.time_s))
@@ -24,7 +25,28 @@ def test_the_ellipse_holds_the_truth_nine_times_in_ten(case, noise_s):
         turn, ellipse = np.radians(azimuth - found.ellipse.azimuth_deg), found.ellipse
         inside.append(km * np.hypot(np.cos(turn) / ellipse.major_km, np.sin(turn) / ellipse.minor_km) <= 1)
     print(f"{case}: {np.mean(inside):.1%}")
-    assert 0.85 <= np.mean(inside) <= 0.95
+    assert np.mean(inside) >= 0.9  # It allows for a wrong model too, which these trials do not have.
+
+
+def test_in_earths_with_anomalies_the_errors_hold_the_truth_nine_times_in_ten():
+    for scores in generated_scores(UNTUNED_SEEDS):
+        print(scores)
+        assert 0.85 <= scores.in_ellipse <= 0.95
+        assert 0.85 <= scores.in_interval <= 0.95
+
+
+@pytest.mark.skipif(not CATALOGUES.is_dir(), reason="the real catalogues are not beside the project")
+@pytest.mark.parametrize(("name", "epicentre_km", "depth_km"), [("calaveras", 0.5, 0.5), ("amatrice", 0.45, 1.5)])
+def test_a_real_catalogue_is_calibrated_and_its_errors_are_honest(name, epicentre_km, depth_km):
+    before, after = map(score, real_rows(f"{name}_picks"))
+    print(f"{name}: {before}; calibrated: {after}")
+    assert after.rms_s <= 0.4 * before.rms_s
+    assert after.epicentre_km <= epicentre_km
+    assert after.depth_km <= depth_km
+    for scores in (before, after):
+        assert scores.in_ellipse >= 0.75
+        assert scores.in_interval >= 0.7
+        assert scores.major_km < max(4 * scores.epicentre_km, 1)
 
 
 @pytest.mark.parametrize("started", ["10 km off", "with no origin"])

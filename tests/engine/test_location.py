@@ -73,3 +73,47 @@ def test_the_first_arrival_is_the_first_at_the_sensor_and_not_at_sea_level(tmp_p
     head_s = across_km / 8 + (20 - depth_km + up_km) * np.sqrt(1 / 5**2 - 1 / 8**2)
     found = ForwardProblem(model, given).traced(TrialSources.of([Hypocentre(0, 0, 0, depth_km)])).of_trial(0)
     np.testing.assert_allclose(found.travel_s, np.minimum(direct_s, head_s), atol=0.003)
+
+
+@pytest.mark.parametrize("name", ["iasp91", "takagi-murai"])
+def test_the_tables_are_close_to_the_traced_rays(name):
+    rng = np.random.default_rng(1)
+    turns, degrees = rng.uniform(0, 7, 60), np.geomspace(0.005, 2, 60)
+    columns = 0.0, degrees * np.cos(turns), degrees * np.sin(turns), rng.uniform(-1, 2, 60), np.nan, 1.0
+    forward = ForwardProblem(load_model(name), PickArrays(["P", "S"] * 30, *np.broadcast_arrays(*columns)))
+    sources = TrialSources.of([Hypocentre(0, 0, 0, depth_km) for depth_km in (0.4, 7.3, 26.5)])
+    traced_s = forward.traced(sources).travel_s
+    np.testing.assert_allclose(forward.interpolated(sources).travel_s, traced_s, rtol=0.006)
+
+
+def test_exact_picks_in_a_global_model_still_have_the_models_error():
+    found = locate(MODEL, exact("local"), None, None)
+    assert (found.rms_s < 0.01, 0.3 < found.ellipse.major_km < 3, 0.5 < found.ellipse.depth_km < 6) == (True,) * 3
+
+
+def test_more_picks_at_the_same_stations_do_not_shrink_the_error_that_they_share():
+    once = exact("local")
+    noise_s = np.random.default_rng(0).normal(0, 0.05, 20 * len(once.phase))
+    columns = (np.tile(getattr(once, name), 20) for name in ("latitude", "longitude", "elevation_km", "uncertainty_s"))
+    many = PickArrays(list(once.phase) * 20, np.tile(once.time_s, 20) + noise_s, *columns, np.ones(len(noise_s)))
+    assert locate(MODEL, many, None, None).ellipse.major_km > 0.7 * locate(MODEL, once, None, None).ellipse.major_km
+
+
+def test_the_depth_interval_of_a_shallow_source_is_lopsided_and_stays_in_the_rock():
+    found = locate(MODEL, readings(Hypocentre(3, 38.4, 22, 1.5), np.linspace(0.1, 0.6, 8)), None, None)
+    assert found.ellipse.depth_below_km > 1.3 * found.ellipse.depth_above_km
+    assert 0 <= found.hypocentre.depth_km - found.ellipse.depth_above_km < 1.5
+
+
+@pytest.mark.parametrize("azimuths", [None, [10, 30, 50, 70, 90, 110, 130, 150]])
+def test_the_ellipse_and_the_interval_hold_nine_tenths_of_the_density(azimuths):
+    found = locate(MODEL, readings(CASES["local"][0], np.linspace(0.15, 0.6, 8), azimuths), None, None)
+    ellipse, steps_km = found.ellipse, np.linspace(-3, 3, 121) * found.ellipse.major_km
+    north_km, east_km = np.meshgrid(steps_km, steps_km)
+    turned = (north_km + 1j * east_km) * np.exp(-1j * np.radians(ellipse.azimuth_deg))
+    inside = np.hypot(turned.real / ellipse.major_km, turned.imag / ellipse.minor_km) <= 1
+    probability = found.density.on_map(north_km, east_km) * (steps_km[1] - steps_km[0]) ** 2
+    assert (probability.sum(), probability[inside].sum()) == pytest.approx((1, 0.9), abs=0.02)
+    depths_km = found.hypocentre.depth_km + np.linspace(-ellipse.depth_above_km, ellipse.depth_below_km, 500)
+    per_km = np.interp(depths_km, *found.density.against_depth())
+    assert per_km.mean() * np.ptp(depths_km) == pytest.approx(0.9, abs=0.01)

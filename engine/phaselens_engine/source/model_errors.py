@@ -12,13 +12,13 @@ from phaselens_engine.source.corrections import uncorrected_name
 _VP_VS_RATIO = 1.75
 _CRUST_S = 6.0
 """The time that a P wave spends in the crust, at the most, as far as the errors of the crust's speeds add up."""
-_CRUSTAL_SPEED_ERROR, _MANTLE_SPEED_ERROR, _MAX_LAYERING_ERROR_S = 0.08, 0.006, 0.9
+_CRUSTAL_SPEED_ERROR, _MANTLE_SPEED_ERROR, _MAX_LAYERING_ERROR_S = 0.06, 0.006, 0.9
 _REGIONAL_MODEL_FACTOR = 0.5
 """The errors of the layers in a model that was made for the region, over those of a global one."""
 _LATERAL_SPEED_ERROR, _ANOMALY_S, _MAX_LATERAL_ERROR_S = 0.03, 4.0, 0.7
 """The speed along a short path varies by this fraction, and along a longer one anomalies of this length average out."""
-_CONTRAST_FACTOR = 1.05
-"""The error from a contrast of speeds between the two sides of the source, as at a fault, over that lateral one."""
+_CONTRAST, _CONTRAST_S = 0.023, 30.0
+"""The error of speed on one side of the source against the mean, as at a fault, and the time over which it holds."""
 _SITE_ERROR_S, _SITE_FRACTION = 0.05, 0.05
 _LAYERING_LENGTH, _LATERAL_LENGTH = 1.2, 1.0
 """The correlation lengths, in radians of direction from the source and in the logarithm of the travel time."""
@@ -72,11 +72,12 @@ def path_covariance(
     opposite errors in opposite directions, which moves the epicentre and leaves hardly any residuals.
     """
     layering_s, lateral_s, site_s = np.sqrt(1 - calibrated) * np.array(_error_terms_s(model, travel_s, is_s))
-    contrast_s = _CONTRAST_FACTOR * lateral_s[:, None] * directions[:, :2]
+    p_s = travel_s / np.where(is_s, _VP_VS_RATIO, 1.0)
+    contrast_s = (np.sqrt(1 - calibrated) * _CONTRAST * travel_s / (1 + p_s / _CONTRAST_S))[:, None] * directions[:, :2]
     if accuracy := model._options.accuracy:
         remaining_s = _CALIBRATED_FRACTION * calibrated_error_s(accuracy, travel_s, is_s)
         lateral_s = np.sqrt(lateral_s**2 + calibrated * remaining_s**2)
-    length = np.log(travel_s / np.where(is_s, _VP_VS_RATIO, 1.0) + 0.01)
+    length = np.log(p_s + 0.01)
     squared_lengths = (length[:, None] - length) ** 2
     squared_angles = np.maximum(2 - 2 * directions @ directions.T, 0)
     is_same_wave = is_s[:, None] == is_s

@@ -19,7 +19,11 @@ _USUAL_SPEED_ANOMALY = 0.03
 _STRENGTHS, _STRENGTH_PRIOR_WIDTH = np.geomspace(0.1, 10, 21), 0.6
 """The factors on the usual anomalies and site delays that are tried, and the width of their log-normal prior."""
 _MAX_CORRECTIONS = 120
-_LAYERING_FACTOR = 2.5
+_IMPULSIVE_S, _LATENESS = 0.07, 3.0
+"""The scatter of S picks up to which they are taken to be on time, and how late they may be for each second more."""
+_DEEP_FRACTION = 0.65
+"""The share of the variance of the corrections' regional pattern that lies deep enough to move the hypocentres."""
+_LAYERING_FACTOR = 2.3
 """The factor on what wrong layers do to the hypocentres, which a linear response understates."""
 
 
@@ -54,7 +58,7 @@ def calibration_errors(inversion: JointInversion) -> CalibrationErrors:
     of_anomalies, of_sites = _variances_from_corrections(inversion, lateral[0][speeds:], sites[0][speeds:])
 
     def variance(part: int, of_layering: float) -> FloatArray:
-        causes = (of_layering, layering), (of_anomalies, lateral), (of_sites, sites)
+        causes = (of_layering, layering), (_DEEP_FRACTION * of_anomalies, lateral), (of_sites, sites)
         return np.asarray(sum(factor * (cause[part] ** 2).sum(axis=-1) for factor, cause in causes))
 
     of_model, of_sources = variance(0, 1.0), variance(1, _LAYERING_FACTOR**2)
@@ -110,12 +114,14 @@ def _site_delays_s(inversion: JointInversion) -> FloatArray:
 
 
 def _s_bias_km(inversion: JointInversion) -> float:
-    """Return how far a habit of picking S late by as much as its scatter would lengthen the S−P distances.
+    """Return how far a habit of picking S late would lengthen the S−P distances.
 
-    No fit reveals such a habit. Stations all round cancel it in the epicentre, but not in the depth.
+    Emergent onsets are picked late as well as loosely, and no fit reveals that. Stations all round cancel it in the
+    epicentre, but not in the depth.
     """
     picks, scatter = inversion.picks, inversion.scatter
     vp_km_s, vs_km_s = inversion.layers.speeds_km_s
     at_source = inversion.layers.tops_km[1:].searchsorted(np.median(inversion.sources[:, 3]))
     travel_s = np.median(inversion.rays.time_s * np.where(picks.wave, 1, vp_km_s[at_source] / vs_km_s[at_source]))
-    return float(np.hypot(scatter.s_s, scatter.per_s * travel_s) / (1 / vs_km_s[at_source] - 1 / vp_km_s[at_source]))
+    late_s = _LATENESS * max(float(np.hypot(scatter.s_s, scatter.per_s * travel_s)) - _IMPULSIVE_S, 0.0)
+    return float(late_s / (1 / vs_km_s[at_source] - 1 / vp_km_s[at_source]))

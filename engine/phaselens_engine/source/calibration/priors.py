@@ -16,14 +16,14 @@ _TOPS_KM = np.array([1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 24, 28, 34, 42,
 _USUAL_DISTANCE_KM = 8.0
 _MAX_LAYERS = 28
 _HIGH_GROUND_KM = 1.5
-_CRUST_KM, _CRUST_VP_KM_S = (0.0, 1.5, 4.0, 7.0, 15.0, 30.0), (4.0, 4.9, 5.6, 6.0, 6.2, 6.7)
+_CRUST_KM, _CRUST_VP_KM_S = (0.0, 1.5, 4.0, 7.0, 15.0, 30.0), (4.3, 5.0, 5.6, 6.0, 6.4, 7.0)
 """An average continental crust, whose speed rises fast near the surface as cracks close."""
 _CRUST_VP_VS, _MANTLE_KM_S = 1.74, (8.0, 4.5)
 _MIN_SPEED_STEP = 1e-4
-_SCALE_ERROR, _VP_VS_ERROR, _LAYER_ERROR = 0.1, 0.02, 0.01
+_SCALE_ERROR, _VP_VS_ERROR, _LAYER_ERROR = 0.1, 0.02, 0.007
 """The prior standard deviations, as fractions, of the whole crust's speeds, of Vp/Vs, and of one layer's."""
-_MANTLE_ERROR = 0.02
-_SHALLOW_KM, _SHALLOW_SPEED_ERROR, _SHALLOW_VP_VS_ERROR = 4.0, 0.15, 0.03
+_MANTLE_ERROR = 0.03
+_SHALLOW_KM, _SHALLOW_SPEED_ERROR, _SHALLOW_VP_VS_ERROR = 6.0, 0.12, 0.03
 """What is added to those for a layer at the surface, and the depth over which that fades."""
 _CORRECTION_S, _CORRECTION_FRACTION, _P_S_CORRELATION = 0.06, 0.05, 0.7
 """The prior standard deviation of a correction for P, which is at most this fraction of the travel time."""

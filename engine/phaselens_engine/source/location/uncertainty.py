@@ -22,7 +22,7 @@ _GAUSSIAN_POINTS = np.column_stack([_SPIRAL.real, _SPIRAL.imag])
 _MAX_PICKS = 200
 """Beyond this many picks, the errors that they share are those of an even sample."""
 _PICK_SCALES, _PICK_SCALE_PRIOR = np.geomspace(0.05, 12, 19)[:, None], (0.55, 0.6)
-_MODEL_SCALES, _MODEL_SCALE_PRIOR = np.geomspace(0.35, 5, 11)[None, :], (0.85, 0.4)
+_MODEL_SCALES, _MODEL_SCALE_PRIOR = np.geomspace(0.45, 5, 11)[None, :], (0.8, 0.6)
 """The factors on the two kinds of error that are tried, and the median and the width of their log-normal priors."""
 _DEPTH_STEPS = np.linspace(-1, 1, 31)
 _STUDENT_DEGREES_OF_FREEDOM = 10
@@ -148,6 +148,9 @@ def _scaled_problem(
     design = picks.derivatives[sample] / sigma_s[:, None]
     unknowns = np.column_stack([design[:, free], clocks / sigma_s[:, None]])
     pick_variance, model_variance = _variance_factors(unknowns, shared, picks.residual_s[sample] / sigma_s)
+    if model._options.delays_s and not model._options.accuracy:
+        # Corrections alone take the model's errors out of the residuals, and leave them in the hypocentres.
+        model_variance = max(model_variance, 1.0)
     sampled_fraction = len(sigma_s) / len(picks.sigma_s)
     return design, model_variance * shared + pick_variance * sampled_fraction * np.eye(len(sigma_s))
 
