@@ -17,10 +17,10 @@ from phaselens_engine.source import LocatedEvent, Location, fit_model, to_earth_
 CALIBRATED_MODEL_NAME = "calibrated-model.toml"
 _FOLDS = 4
 _ENOUGH_LEFT_OUT = 20
-_MIN_GAIN, _MIN_GAIN_SIGMAS = 0.03, 1.5
+_MIN_GAIN, _MIN_GAIN_SIGMAS = 0.1, 1.5
 """The least mean fall in the logarithm of the events' misfit, and the same in units of its standard error."""
 _FAILED_LOSS = 1.0
-_RESOLUTION_S = 0.002
+_PRECISION = 0.002
 
 
 class CalibrationEvent(NamedTuple):
@@ -68,11 +68,11 @@ def _gain(event: LocatedEvent, new: Location) -> float:
     """Return the fall in the logarithm of an event's misfit, over the same picks whichever of them are outliers."""
     before_s, after_s = (np.abs(location.residual_s[event.is_usable]) for location in (event.location, new))
 
-    def misfit_s(residual_s: FloatArray) -> float:
-        limit_s = 4 * float(np.nanmean(np.fmin(before_s, np.nanpercentile(before_s, 80)))) + _RESOLUTION_S
-        return float(np.fmin(residual_s, limit_s).mean()) + _RESOLUTION_S
-
-    return float(np.log(misfit_s(before_s) / misfit_s(after_s)))
+    # A misfit far below the travel times' own precision is as good as none.
+    least_s = _PRECISION * float(np.nanmedian(event.location.predicted.travel_s))
+    limit_s = 4 * float(np.nanmean(np.fmin(before_s, np.nanpercentile(before_s, 80)))) + least_s
+    before, after = (float(np.fmin(residual_s, limit_s).mean()) + least_s for residual_s in (before_s, after_s))
+    return float(np.log(before / after))
 
 
 def _residual_table(pairs: Sequence[tuple[LocatedEvent, Location]], model: EarthModel) -> dict[str, NDArray[Any]]:

@@ -122,7 +122,7 @@ def _solve(forward: ForwardProblem, start: Hypocentre | None, fixed: FixedParame
         forward = ForwardProblem(forward.model, forward.readings, top_km)
         free = best_fit(forward, free.hypocentre, fixed)
     fits: dict[float, HypocentreFit] = {}
-    # Far outside the network, the free fit may have run along a valley from which another depth would not bring it back.
+    # Far outside the network, the free fit may have run along a valley from which no other depth brings it back.
     restart = start or (free.hypocentre if azimuthal_gap_deg(free.predicted.azimuth_deg[free.used]) < 270 else None)
 
     def fit_at(depth_km: float) -> TrialFit | None:

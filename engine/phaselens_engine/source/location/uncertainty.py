@@ -126,7 +126,7 @@ def location_errors(
 def _ellipse_sigmas(
     total: FloatArray, at_one_depth: FloatArray, shifts_km: FloatArray, probability: FloatArray
 ) -> float:
-    """Return the size of the ellipse in standard deviations, which is less than a Gaussian's if far depths add a tail."""
+    """Return the size of the ellipse in standard deviations, which differs from a Gaussian's if depths add a tail."""
     if total.trace() <= 1.25 * at_one_depth.trace() or np.linalg.det(at_one_depth) <= 0:
         return _ELLIPSE_SIGMAS
     points_km = shifts_km[:, None] + _GAUSSIAN_POINTS @ np.linalg.cholesky(at_one_depth).T
