@@ -8,7 +8,7 @@ from phaselens.cli.events import EventCommand
 from phaselens.cli.figures import add_figure, figure_size
 from phaselens.cli.printing import names, warn
 from phaselens.gui.printed.figure import check_suffix
-from phaselens.gui.printed.plotting import COMPONENTS, STATION_VIEW_FRACTIONS, plot
+from phaselens.gui.printed.plotting import COMPONENTS, VIEWS, plot
 from phaselens.io.events.entry import EventEntry
 from phaselens.session.queue.demo import open_demo
 from phaselens.session.queue.session import OpenOptions
@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "The PATH `demo` stands for the demo, unless there is a file or folder of that name."
     options.add_event(parser, "the first")
     parser.add_argument("--station", metavar="NET.STA", help="for the station view (the nearest)")
-    parser.add_argument("--view", choices=STATION_VIEW_FRACTIONS, default="both")
+    parser.add_argument("--view", choices=VIEWS, default="both")
     parser.add_argument("--filter", metavar="LOW-HIGH", help="corners in Hz, or none (as suits the distance)")
     parser.add_argument("--rotation", choices=ROTATIONS, type=str.upper, default=ROTATIONS[0])
     parser.add_argument("--component", choices=COMPONENTS, type=str.upper, default="Z", help="for the record section")

@@ -23,7 +23,7 @@ from phaselens.io import regions
 from phaselens.io.exports import results
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.operations.arguments import checks_types
-from phaselens.operations.location.summary import describe
+from phaselens.operations.location.summary import depth_text, describe
 from phaselens.operations.magnitudes.scales import latest_magnitudes
 from phaselens.operations.magnitudes.values import station_values
 from phaselens.operations.result import Result
@@ -133,9 +133,9 @@ def _origin_lines(context: EventContext) -> list[str]:
     depth = "depth unknown" if origin.depth_km is None else f"{format_lengths(origin.depth_km)} deep"
     epicentre = f"{origin.latitude:.{decimals}f}°  {origin.longitude:.{decimals}f}°"
     if ellipse:
-        depth_error = "fixed" if ellipse.depth_km is None else f"± {format_lengths(ellipse.depth_km)}"
+        depth = depth_text(origin)
         sentences = [sentence for sentence in describe(origin)[1:] if not sentence.startswith("Moved ")]
-        texts = [" ".join([f"Depth {depth_error}.", *sentences[:2]]), *sentences[2:]]
+        texts = [" ".join(sentences[:2]), *sentences[2:]]
     elif exported.origin and results.has_fixed_depth(exported.origin):
         texts = ["Depth fixed."]
     texts += [

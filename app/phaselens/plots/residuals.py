@@ -1,21 +1,22 @@
-"""Charts of residuals against distance and azimuth, the Wadati diagram, and the stations around the epicentre."""
+"""Charts of residuals against distance and azimuth, the Wadati diagram, the stations, and the depth's density."""
 
 import math
 
 import numpy as np
 
-from phaselens.core.events import Pick
-from phaselens.plots.chart import Chart, ChartLine, ChartPoints
+from phaselens.core.events import Origin, Pick
+from phaselens.plots.chart import Chart, ChartBand, ChartLine, ChartPoints
 from phaselens.processing.context import EventContext
 from phaselens.processing.residuals import Residual, residuals, wadati_fit
 from phaselens_engine.earth import DistanceAzimuth
 from phaselens_engine.source import Ellipse
 
 _KM_PER_UNIT = {"m": 0.001, "km": 1.0}
+_FAINTEST_DENSITY = 0.01
 
 
 def residual_charts(context: EventContext, current: Pick | None, station_id: str) -> list[Chart]:
-    """Return the four charts of an event's residuals, with the selected pick and station marked."""
+    """Return the charts of an event's residuals, with the selected pick and station marked."""
     pick_residuals = residuals(context)
     unit = _unit_for([*(residual.separation for residual in pick_residuals), *_separations(context).values()])
     by_distance = Chart(f"distance, {unit}", "residual, s", horizontal_line_y=0.0)
@@ -31,7 +32,35 @@ def residual_charts(context: EventContext, current: Pick | None, station_id: str
             x = [_distance(r.separation, unit) if chart is by_distance else r.separation.azimuth_deg for r in members]
             y = [r.seconds for r in members]
             chart.elements.append(ChartPoints(x, y, colour, label, symbol, size, size > 7, [r.pick for r in members]))
-    return [by_distance, by_azimuth, _wadati_chart(context), _station_map(context, pick_residuals, unit, station_id)]
+    charts = [by_distance, by_azimuth, _wadati_chart(context), _station_map(context, pick_residuals, unit, station_id)]
+    for chart in charts:
+        chart.stretch = 4
+    against_depth = depth_chart(context.own_origin) if context.own_origin else None
+    return [*charts, against_depth] if against_depth else charts
+
+
+def depth_chart(origin: Origin) -> Chart | None:
+    """Return the probability density against depth, with the 90% interval and the origin's depth, if there is one."""
+    density, interval_km = origin.quality.density if origin.quality else None, origin.depth_interval_km
+    if density is None or len(density.slices) < 2 or interval_km is None or origin.depth_km is None:
+        return None
+    depths_km, per_km = density.against_depth()
+    top_km, bottom_km = interval_km
+    within_km = np.array([top_km, *depths_km[(depths_km > top_km) & (depths_km < bottom_km)], bottom_km])
+    # A long, faint tail would squeeze the part that matters into a few pixels.
+    likely_km = np.append(depths_km[per_km >= _FAINTEST_DENSITY * per_km.max()], interval_km)
+    margin_km, right = 0.08 * float(np.ptp(likely_km)), 1.1 * float(per_km.max())
+    unit = "m" if np.abs(likely_km).max() < 1 else "km"
+    scale = 1 / _KM_PER_UNIT[unit]
+    chart = Chart("probability per km", f"depth, {unit}", stretch=3, invert_y=True, x_range=(0, right))
+    chart.y_range = scale * (likely_km.min() - margin_km), scale * (likely_km.max() + margin_km)
+    chart.elements += [
+        ChartBand(0 * within_km, np.interp(within_km, depths_km, per_km), scale * within_km, "pick"),
+        ChartPoints([], [], "pick", "90%", "s"),  # the band's entry in the legend
+        ChartLine(per_km, scale * depths_km, "pick"),
+        ChartLine([0, right], [scale * origin.depth_km] * 2, "text", "origin", style=1, width=1),
+    ]
+    return chart
 
 
 def _unit_for(separations: list[DistanceAzimuth]) -> str:

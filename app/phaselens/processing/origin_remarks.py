@@ -20,7 +20,8 @@ def origin_remark(context: EventContext, origin: Origin) -> tuple[str, bool]:
     elif quality.warning:
         remark, is_warning = quality.warning, True
     else:
-        depth = ", depth fixed" if quality.ellipse.depth_km is None else ""
+        how = "fixed" if quality.depth_is_assigned else "held"
+        depth = f", depth {how}" if quality.ellipse.depth_km is None else ""
         remark, is_warning = f"Within {format_lengths(quality.ellipse.major_km)}{depth}.", False
     if stale := context.results_out_of_date.get(origin.id):
         return f"{PREFIX}{stale.reason}. {remark}", True

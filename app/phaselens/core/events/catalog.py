@@ -22,6 +22,7 @@ _EVENT_COLUMNS: dict[str, Any] = {
     **dict.fromkeys(("magnitude_type", "event_type", "status", "region"), str),
     "picks": int,
     **dict.fromkeys(("rms_s", "gap_deg", "horizontal_error_km", "depth_error_km"), float),
+    **dict.fromkeys(("min_depth_km", "max_depth_km"), float),
 }
 _PICK_COLUMNS: dict[str, Any] = {
     **dict.fromkeys(("event_id", "id", "network", "station", "location", "channel", "phase"), str),
@@ -72,8 +73,9 @@ class Catalog(Sequence[Event]):
         """Return a row for each event, with its preferred origin and magnitude.
 
         The columns are id, time (UTC), latitude, longitude, depth_km, magnitude, magnitude_type, event_type, status,
-        region, picks, rms_s, gap_deg, horizontal_error_km (the ellipse's semi-major axis) and depth_error_km. A
-        missing value is NaN, NaT or an empty string.
+        region, picks, rms_s, gap_deg, horizontal_error_km (the ellipse's semi-major axis), depth_error_km (the
+        half-width of an interval centred on the depth), and min_depth_km and max_depth_km (the ends of the interval
+        that may be lopsided). A missing value is NaN, NaT or an empty string.
         """
         return _table(_EVENT_COLUMNS, map(_event_row, self.events))
 
@@ -105,7 +107,8 @@ def _event_row(event: Event) -> tuple[object, ...]:
     errors_km = (quality.ellipse.major_km, quality.ellipse.depth_km) if quality.ellipse else (None, None)
     picks = sum(not pick.is_amplitude for pick in event.picks)
     labels = event.type, event.status, event.region
-    return event.id, *hypocentre, *magnitude_columns, *labels, picks, quality.rms_s, quality.gap_deg, *errors_km
+    fit = quality.rms_s, quality.gap_deg, *errors_km, *((origin and origin.depth_interval_km) or (None, None))
+    return event.id, *hypocentre, *magnitude_columns, *labels, picks, *fit
 
 
 def _pick_rows(event: Event) -> Iterator[tuple[object, ...]]:

@@ -148,6 +148,19 @@ class Origin:
         return Origin(self.time_ns, self.latitude, self.longitude, self.depth_km)
 
     @property
+    def depth_interval_km(self) -> tuple[float, float] | None:
+        """Return the least and the greatest depth of the confidence interval, or None if there is none.
+
+        Its level is 90%, or for an imported origin whatever its file has. It need not be centred on the depth.
+        """
+        errors = self.errors or (self.quality.ellipse if self.quality else None)
+        if errors is None or self.depth_km is None:
+            return None
+        if errors.depth_above_km is not None and errors.depth_below_km is not None:
+            return self.depth_km - errors.depth_above_km, self.depth_km + errors.depth_below_km
+        return (self.depth_km - errors.depth_km, self.depth_km + errors.depth_km) if errors.depth_km else None
+
+    @property
     def arrivals(self) -> tuple[Arrival, ...]:
         """Return the association of each pick with this origin: its residual, weight, distance and azimuth."""
         return self.quality.arrivals if self.quality else ()

@@ -9,13 +9,14 @@ from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.table import Table, TableRow
+from phaselens.operations.location.summary import depth_and_interval_texts, rms_text
 from phaselens.processing.origin_remarks import origin_remark
 from phaselens.session.review import Review
 from phaselens.session.tools import origins
 from phaselens_engine.earth import distance_azimuth_between
 
 NO_ORIGIN = "There is no origin yet. L locates from four picks at three stations, or more."
-_HYPOCENTRE_HEADINGS = ("Time", ">Latitude", ">Longitude", ">Depth")
+_HYPOCENTRE_HEADINGS = ("Time", ">Latitude", ">Longitude", ">Depth", ">90% interval")
 _HEADINGS = ("", *_HYPOCENTRE_HEADINGS, " Author", "Model", ">RMS s", ">Gap", ">Picks", ">Shift", " Remark")
 
 
@@ -45,11 +46,12 @@ class OriginPanel(Panel):
 
     def _row(self, review: Review, number: int, origin: Origin) -> TableRow:
         depth, rms, gap, shift = _quality_cells(review, origin)
+        _, interval = depth_and_interval_texts(origin)
         author, model = _author_and_model(origin)
         remark, is_warning = origin_remark(review, origin)
         picks = (origin.quality and origin.quality.used_phase_count) or sum(a.weight > 0 for a in origin.arrivals)
         label = f"{number} ●" if origin.id == review.origin_id else f"{number} "
-        hypocentre = (format_time_of_day(origin.time_ns, 2), *epicentre_texts(review, origin), depth)
+        hypocentre = (format_time_of_day(origin.time_ns, 2), *epicentre_texts(review, origin), depth, interval)
         cells = (label, *hypocentre, f" {author}", model, rms, gap, str(picks or ""), shift, f" {remark}")
         return TableRow(cells, colour=self.controller.theme.warning if is_warning else None)
 
@@ -91,8 +93,8 @@ def _quality_cells(review: Review, origin: Origin) -> tuple[str, str, str, str]:
         shift_s = (origin.time_ns - preferred.time_ns) / NS_PER_S
         shift = f"{format_lengths(shift_km)}, {shift_s:+z.2f} s".replace("-", "−")
     return (
-        "" if origin.depth_km is None else format_lengths(origin.depth_km),
-        f"{quality.rms_s:.2f}" if quality and quality.rms_s is not None else "",
+        depth_and_interval_texts(origin)[0],
+        rms_text(origin),
         f"{quality.gap_deg:.0f}°" if quality and quality.gap_deg is not None else "",
         shift,
     )

@@ -12,7 +12,7 @@ from phaselens.session.review import Review
 
 
 class ResidualPanel(ChartPanel):
-    """Residuals against distance and azimuth, the Wadati diagram, and the stations around the epicentre."""
+    """Residuals against distance and azimuth, the Wadati diagram, the stations, and the density against depth."""
 
     def inputs(self, review: Review) -> Hashable:
         return review.revision, review.predictions, review.current_pick, review.view.station

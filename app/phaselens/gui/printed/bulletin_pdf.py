@@ -13,16 +13,15 @@ from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms
 from phaselens.gui.application import application
 from phaselens.gui.printed.figure import default_display
-from phaselens.gui.scenes.canvas import MARGIN, RIGHT, draw_text, text_width
-from phaselens.gui.scenes.maps.map_scene import LEGEND_HEIGHT, MapScene
+from phaselens.gui.printed.location_figure import paint_maps
+from phaselens.gui.scenes.canvas import MARGIN, draw_text, text_width
 from phaselens.gui.scenes.section_scene import SectionScene
 from phaselens.gui.theme import THEMES, font
 from phaselens.io.atomic import write_output
 from phaselens.io.read_result import MapLayer
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations import bulletin
-from phaselens.plots.maps.contents import MapContents, contents_of
-from phaselens.plots.maps.extents import viewport_for
+from phaselens.plots.maps.contents import contents_of
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
@@ -35,7 +34,6 @@ _ROWS_ON_FIRST_PAGE = 32
 _ROWS_PER_PAGE = 88
 _MAP_HEIGHT = 320.0
 _PICK_COLUMNS = 62
-_CREDIT = "Coasts and borders: Natural Earth"
 
 
 def write_bulletin(path: Path, reviews: Iterable[Review], layers: Sequence[MapLayer] = ()) -> None:
@@ -118,7 +116,9 @@ def _paint_first_page(
         text = f"The {len(picks)} readings follow on the next page."
         draw_text(painter, QRectF(MARGIN, y - 8, width, 17), text, theme.secondary_text)
         y += 24
-    y += _paint_maps(painter, contents_of(review, layers=layers), QRectF(MARGIN, y, width - 2 * MARGIN, _MAP_HEIGHT))
+    map_box = QRectF(MARGIN, y, width - 2 * MARGIN, _MAP_HEIGHT)
+    if paint_maps(painter, contents_of(review, layers=layers), theme, map_box):
+        y += _MAP_HEIGHT + 8
     if count := len(section.station_order(review)):
         # The phases that suit the network, and not only the selected station.
         review.update_view(phase_set=review.view.phase_set or review.typical_range)
@@ -149,23 +149,3 @@ def _paint_picks(painter: QPainter, lines: list[str], top: float, width: int) ->
             painter.setPen(theme.text if row else theme.secondary_text)
             painter.drawText(QPointF(MARGIN + column * column_width, top + 12 + row * 1.25 * pixels), line)
     return 20 + (rows + 1) * 1.25 * pixels
-
-
-def _paint_maps(painter: QPainter, contents: MapContents, box: QRectF) -> float:
-    """Paint a map of the stations beside one of the epicentre or its region, and return the height that they take."""
-    width = (box.width() - MARGIN) / 2
-    second_extent = "Epicentre" if contents.ellipse and contents.ellipse.major_km < 5 else "Region"
-    for column, extent in enumerate(("Stations", second_extent)):
-        if (viewport := viewport_for(contents, extent, width, box.height() - LEGEND_HEIGHT)) is None:
-            return 0
-        painter.save()
-        painter.translate(box.left() + column * (width + MARGIN), box.top())
-        scene = MapScene(contents, viewport, THEMES["light"])
-        scene.paint_symbols(painter, scene.paint_basemap(painter))
-        if column == 0:
-            scene.paint_legend(painter)
-        painter.restore()
-    painter.setFont(font(10))
-    credit_box = QRectF(box.left(), box.bottom() - LEGEND_HEIGHT, box.width(), LEGEND_HEIGHT)
-    draw_text(painter, credit_box, _CREDIT, THEMES["light"].secondary_text, RIGHT)
-    return box.height() + 8

@@ -16,6 +16,7 @@ from phaselens.core.stations import Stations
 from phaselens.core.times import seconds_to_ns
 from phaselens.core.waveforms import Waveforms
 from phaselens.gui.printed.figure import check_suffix, default_display, write_figure
+from phaselens.gui.printed.location_figure import paint_location
 from phaselens.gui.scenes.canvas import HEADER_HEIGHT, MARGIN, RIGHT, draw_text
 from phaselens.gui.scenes.section_scene import SectionScene
 from phaselens.gui.scenes.station_scene import StationScene
@@ -23,6 +24,7 @@ from phaselens.gui.theme import THEMES, Theme, colour, font
 from phaselens.operations.arguments import checks_types, with_mechanism
 from phaselens.operations.identification.identifying import find_station_id
 from phaselens.operations.result import Result
+from phaselens.plots.maps.contents import contents_of
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
 from phaselens.session import captions, section
@@ -31,8 +33,9 @@ from phaselens.session.tools import navigation
 from phaselens.session.view import ROTATIONS
 from phaselens.store.settings import Settings, check_phases
 
-STATION_VIEW_FRACTIONS = {"both": 0.5, "station": 1.0, "section": 0.0}
+_STATION_VIEW_FRACTIONS = {"both": 0.5, "station": 1.0, "section": 0.0}
 """The fraction of a figure's height that the station view takes, for each choice of views."""
+VIEWS = (*_STATION_VIEW_FRACTIONS, "map")
 COMPONENTS = {letter: index for rotation in ROTATIONS for index, letter in enumerate(rotation)}
 
 
@@ -59,7 +62,7 @@ def plot(
     theme: str = "light",
     settings: Settings | None = None,
 ) -> Result:
-    """Draw an event's station view and record section into a PNG, SVG or PDF file. It needs no display.
+    """Draw an event's station view and record section, or its maps, into a PNG, SVG or PDF file. It needs no display.
 
     Args:
         event: The event. Without an origin, its records are drawn with no predictions.
@@ -67,7 +70,8 @@ def plot(
         waveforms: The records. Only the event's own are read; of continuous ones over four hours long, the first two.
         model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
         path: The file to write, whose suffix gives the format.
-        view: What to draw: "station", "section" or "both". The record section has every station.
+        view: What to draw: "station", "section" or "both". The record section has every station. "map" draws the
+            stations and the epicentre instead, and the probability density of an origin that was located here.
         station: The station for the station view, as NET.STA or its code alone; by default the nearest.
         filter: The filter, such as "1-10" in Hz; None for none. "auto" takes the one that suits the distance.
         rotation: The components of the station view: "ZNE", "ZRT" or "LQT".
@@ -86,7 +90,7 @@ def plot(
         The event unchanged, with notes on whatever was assumed in drawing it.
 
     Raises:
-        InputError: If the event has no records, an argument has no such choice, or the file cannot be written.
+        InputError: If the event has no records to draw, an argument has no such choice, or the file cannot be written.
         PreconditionError: If synthetics are asked for, and the event has no origin or no mechanism.
 
     Example:
@@ -96,7 +100,7 @@ def plot(
     """
     check_suffix(file := Path(path))
     for name, value, choices in (
-        ("view", view, STATION_VIEW_FRACTIONS),
+        ("view", view, VIEWS),
         ("rotation", rotation, ROTATIONS),
         ("component", component, COMPONENTS),
         ("theme", theme, THEMES),
@@ -104,7 +108,10 @@ def plot(
         if value not in choices:
             raise InputError(f"{name} {value}: choose one of {', '.join(choices)}")
     displayed = default_display(with_mechanism(event, mechanism), stations, waveforms, model, settings)
-    if not displayed.stations:
+    if view == "map":
+        if contents_of(displayed).centre is None:
+            raise InputError(f"{displayed.title} has no origin and no station coordinates for a map")
+    elif not displayed.stations:
         raise InputError(f"{displayed.title} has no waveforms to plot")
     if synthetics and not (displayed.predictions and displayed.mechanism):
         raise PreconditionError("Predicted waveforms need a mechanism, an origin and station coordinates.")
@@ -126,7 +133,7 @@ def plot(
     if phases:
         names = [phases] if isinstance(phases, str) else list(phases)
         displayed.update_view(phase_set="own", own_phases=check_phases(names))
-    write_figure(file, size, partial(_paint, displayed, THEMES[theme], size, STATION_VIEW_FRACTIONS[view]))
+    write_figure(file, size, partial(_paint, displayed, THEMES[theme], size, view))
     return Result(event, f"Wrote {file}.", notes_on_result(displayed))
 
 
@@ -136,12 +143,12 @@ def _window_ns(zero_ns: int, start_s: float, end_s: float) -> tuple[int, int]:
     return zero_ns + seconds_to_ns(start_s), zero_ns + seconds_to_ns(end_s)
 
 
-def _paint(displayed: DisplayedEvent, theme: Theme, size: tuple[int, int], fraction: float, painter: QPainter) -> None:
-    """Paint the title, the station view in this fraction of the height, and the record section in the rest."""
+def _paint(displayed: DisplayedEvent, theme: Theme, size: tuple[int, int], view: str, painter: QPainter) -> None:
+    """Paint the title, and beneath it one of `VIEWS`."""
     (width, height), predictions = size, displayed.predictions
     painter.fillRect(QRectF(0, 0, width, height), colour(theme.background))
     details = f"{predictions.depth_km:.4g} km deep, {displayed.model.name}" if predictions else "no origin"
-    details += f", {displayed.filter.label if displayed.filter else 'no filter'}"
+    details += "" if view == "map" else f", {displayed.filter.label if displayed.filter else 'no filter'}"
     if captions.what_predictions_need(displayed) and displayed.origin:
         details += ", no station coordinates"
     title_box = QRectF(MARGIN, 2, width - 2 * MARGIN, HEADER_HEIGHT)
@@ -151,7 +158,10 @@ def _paint(displayed: DisplayedEvent, theme: Theme, size: tuple[int, int], fract
     draw_text(painter, title_box, displayed.title, theme.text)
     available = height - HEADER_HEIGHT - 4
     painter.translate(0, HEADER_HEIGHT)
-    if station_height := round(fraction * available):
+    if view == "map":
+        paint_location(painter, displayed, theme, width, round(available))
+        return
+    if station_height := round(_STATION_VIEW_FRACTIONS[view] * available):
         StationScene(displayed, theme, width, station_height).paint_static(painter)
     painter.translate(0, station_height)
     if station_height < available:

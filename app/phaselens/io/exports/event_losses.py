@@ -144,10 +144,17 @@ def _origin_details(origin: Origin, errors: LocationErrors) -> dict[str, object]
         "time error": errors.time_s,
         "horizontal error": errors.horizontal_km,
         "depth error": errors.depth_km,
+        "lopsided depth interval": _has_lopsided_depth(origin) or None,
         "fixed time": "time" in quality.fixed or None,
         "fixed epicentre": "epicentre" in quality.fixed or None,
         "fixed depth": results.has_fixed_depth(origin) or None,
     }
+
+
+def _has_lopsided_depth(origin: Origin) -> bool:
+    """Tell whether the depth's interval reaches so much farther one way that a single error misstates it."""
+    reaches_km = [abs(km - (origin.depth_km or 0.0)) for km in origin.depth_interval_km or (0.0,)]
+    return max(reaches_km) > 2 * min(reaches_km)
 
 
 def _lost_details(event: Event, origin: Origin, event_copy: Event, origin_copy: Origin) -> list[str]:

@@ -183,16 +183,19 @@ def _origins(event: Element, arrivals: Mapping[str, tuple[Arrival, ...]], notes:
             continue
         imported, author, created_ns = _metadata(element, fields)
         errors = _errors(time, north, east, down, fields.part("originUncertainty"))
+        depth_type, ellipse = fields.text("depthType").lower(), ellipse_from(errors)
+        if ellipse and depth_type == "operator assigned" and fields.text("methodID") == LOCATOR_ID:
+            ellipse = replace(ellipse, depth_km=None)  # a held depth has an error, but was not solved for
         try:
             yield Origin(
                 *(time_ns, latitude, longitude, _km(down.number("value"))),
                 id=origin_id,
                 author=author,
                 created_ns=created_ns,
-                quality=_quality(element, fields, ellipse_from(errors), arrivals.get(origin_id, ())),
+                quality=_quality(element, fields, ellipse, arrivals.get(origin_id, ())),
                 imported=imported,
                 type=fields.text("type").lower(),
-                depth_type=fields.text("depthType").lower(),
+                depth_type=depth_type,
                 automatic=imported.evaluation_mode == "automatic",
                 errors=errors,
             )

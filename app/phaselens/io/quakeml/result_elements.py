@@ -60,7 +60,7 @@ def as_imported(origin: Origin, status: str = "") -> Origin:
     imported = ImportedMetadata(status=status, evaluation_mode=mode)
     if quality and (ellipse := quality.ellipse):
         level, comments = 100 * CONFIDENCE_LEVEL, list(dict.fromkeys(filter(None, (quality.warning, *quality.remarks))))
-        errors = OriginErrors(ellipse.time_s, level, depth_km=ellipse.depth_km, depth_confidence=level)
+        errors = OriginErrors(ellipse.time_s, level, depth_km=_depth_error_km(origin), depth_confidence=level)
         errors = replace(errors, depth_above_km=ellipse.depth_above_km, depth_below_km=ellipse.depth_below_km)
         depth_type = "operator assigned" if ellipse.depth_km is None else "from location"
         if "epicentre" not in quality.fixed:
@@ -77,6 +77,15 @@ def as_imported(origin: Origin, status: str = "") -> Origin:
         comments = [*imported.comments, f"Doubted: {origin.rejection_reason}."]
         imported = replace(imported, comments=tuple(comments))
     return replace(origin, imported=imported)
+
+
+def _depth_error_km(origin: Origin) -> float | None:
+    """Return the half-width of the interval that is centred on the depth, also for a depth that the locator held."""
+    quality = origin.quality or _NO_QUALITY
+    ellipse, density = quality.ellipse, quality.density
+    if ellipse and ellipse.depth_km is None and origin.depth_interval_km and density and len(density.slices) > 1:
+        return round(density.depth_errors_km(origin.depth_km or 0.0)[0], 3)
+    return ellipse.depth_km if ellipse else None
 
 
 def origin_xml(origin: Origin, arrivals: Iterable[Arrival]) -> str:

@@ -8,7 +8,7 @@ from phaselens.core.notes import degree_decimals, format_lengths, join_names
 from phaselens.core.phases import direct_wave
 from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens_engine import EarthModel
-from phaselens_engine.source import distance_from_s_minus_p_km
+from phaselens_engine.source import CONFIDENCE_LEVEL, distance_from_s_minus_p_km
 
 
 def describe(origin: Origin) -> list[str]:
@@ -21,11 +21,7 @@ def describe(origin: Origin) -> list[str]:
     epicentre = f"{time}, {origin.latitude:.{decimals}f}°, {origin.longitude:.{decimals}f}°"
     if quality is None or ellipse is None:
         return [f"{epicentre}, {format_lengths(depth_km)} deep, as typed."]
-    if ellipse.depth_km is None:
-        depth = f"{format_lengths(depth_km)} deep ({'fixed' if quality.depth_is_assigned else 'held'})"
-    else:
-        depth = f"{format_lengths(depth_km, ellipse.depth_km, joined_by=' ± ')} deep"
-    sentences = [f"{epicentre}, {depth}.", f"RMS {quality.rms_s:.{digits}f} s, gap {quality.gap_deg:.0f}°."]
+    sentences = [f"{epicentre}, {depth_text(origin)}.", f"RMS {rms_text(origin)} s, gap {quality.gap_deg:.0f}°."]
     if quality.shift_km:
         across_km, down_km = quality.shift_km
         direction = "down" if down_km > 0 else "up"
@@ -35,8 +31,6 @@ def describe(origin: Origin) -> list[str]:
     if has_ellipse:
         axes = format_lengths(ellipse.major_km, ellipse.minor_km)
         sentences.append(f"90% ellipse {axes} towards {ellipse.azimuth_deg:.0f}°.")
-    if interval := depth_interval_text(origin):
-        sentences.append(f"90% depth interval {interval}.")
     if quality.fixed:
         sentences.append(f"Held: the {' and the '.join(quality.fixed)}.")
     used = sum(arrival.weight > 0 for arrival in quality.arrivals)
@@ -47,12 +41,34 @@ def describe(origin: Origin) -> list[str]:
     return list(filter(None, sentences))
 
 
-def depth_interval_text(origin: Origin) -> str:
-    """Return the depths between which a source lies with 90% probability, or nothing if that is not known."""
-    ellipse, depth_km = origin.quality.ellipse if origin.quality else None, origin.depth_km or 0.0
-    if ellipse is None or ellipse.depth_above_km is None or ellipse.depth_below_km is None:
-        return ""
-    return format_lengths(depth_km - ellipse.depth_above_km, depth_km + ellipse.depth_below_km, joined_by=" to ")
+def depth_text(origin: Origin) -> str:
+    """Return the depth of an origin that was located in Phaselens, with its interval and whether it was solved for."""
+    quality, (depth, interval) = origin.quality, depth_and_interval_texts(origin)
+    is_solved = not (quality and quality.ellipse) or quality.ellipse.depth_km is not None
+    how = "" if is_solved else "fixed" if quality and quality.depth_is_assigned else "held"
+    details = "; ".join(filter(None, (how, interval and f"90%: {interval}")))
+    return f"{depth} deep ({details})" if details else f"{depth} deep"
+
+
+def depth_and_interval_texts(origin: Origin) -> tuple[str, str]:
+    """Format an origin's depth and its 90% interval, in a unit that keeps the ends apart. Either may be empty."""
+    is_at_90 = origin.errors is None or origin.errors.depth_confidence == 100 * CONFIDENCE_LEVEL
+    if origin.depth_km is None or origin.depth_interval_km is None or not is_at_90:
+        return "" if origin.depth_km is None else format_lengths(origin.depth_km), ""
+    top_km, bottom_km = origin.depth_interval_km
+    width_km = bottom_km - top_km
+    if width_km < 0.1 or max(abs(top_km), abs(bottom_km)) < 1:
+        unit, scale, decimals = "m", 1000, int(width_km < 0.005)
+    else:
+        unit, scale, decimals = "km", 1, 2 if width_km < 1 else 1
+    depth, top, bottom = (f"{scale * km:z,.{decimals}f}" for km in (origin.depth_km, top_km, bottom_km))
+    return f"{depth} {unit}", f"{top} to {bottom} {unit}"
+
+
+def rms_text(origin: Origin) -> str:
+    """Format an origin's RMS residual in seconds, with a third decimal if it is small; nothing if it is unknown."""
+    rms_s = origin.quality.rms_s if origin.quality else None
+    return "" if rms_s is None else f"{rms_s:.{3 if rms_s < 0.1 and not origin.imported else 2}f}"
 
 
 def describe_briefly(origin: Origin) -> str:

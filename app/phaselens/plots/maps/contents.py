@@ -10,6 +10,7 @@ import numpy as np
 from phaselens.core.events import Origin, Pick
 from phaselens.core.phases import direct_wave
 from phaselens.io.read_result import MapLayer
+from phaselens.plots.maps.density import DensityGrid, density_grid
 from phaselens.plots.maps.projection import Position, Projection, positions_of, unit_vectors
 from phaselens.processing import residuals
 from phaselens.processing.context import EventContext
@@ -69,6 +70,7 @@ class MapContents:
     layers: Sequence[MapLayer] = ()
     focus: Sequence[Position] = ()
     """The places to show at first, if not all the stations."""
+    density: DensityGrid | None = None
 
     @cached_property
     def station_vectors(self) -> FloatArray:
@@ -119,7 +121,8 @@ def contents_of(context: EventContext, events: Sequence[MapEvent] = (), layers: 
     others = [(number, other) for number, other in enumerate(event.origins, start=1) if other.id != context.origin_id]
     epicentre = (origin.latitude, origin.longitude) if origin else None
     ellipse = origin.quality.ellipse if origin and origin.quality else None
-    return MapContents(epicentre, ellipse, _stations(context), others, events, layers)
+    density = density_grid(origin) if origin else None
+    return MapContents(epicentre, ellipse, _stations(context), others, events, layers, density=density)
 
 
 def _stations(context: EventContext) -> list[MapStation]:

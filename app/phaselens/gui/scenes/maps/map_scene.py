@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
 
 from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, draw_text, nice_step, pen, text_width
 from phaselens.gui.scenes.maps.basemap import RINGS_FROM_KM, paint_basemap, point_of, polygon_of
+from phaselens.gui.scenes.maps.density_shading import DensityShading
 from phaselens.gui.theme import Theme, colour, font
 from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation, vectors_of
 from phaselens.plots.maps.polylines import GeoPolylines
@@ -35,6 +36,8 @@ class MapScene:
         positions = [(origin.latitude, origin.longitude) for _, origin in contents.other_origins]
         positions += [contents.epicentre] if contents.epicentre else []
         self._origin_pixels = viewport.vectors_to_pixels(vectors_of(positions))
+        shading = DensityShading(contents.density, viewport, theme) if contents.density else None
+        self.shading = shading if shading and shading.is_visible else None
         self._label_boxes: dict[int, QRectF] = {}
         self._full_scale_s = contents.full_residual_s
         self._shown: list[int] = np.flatnonzero(viewport.contains(self.station_pixels)).tolist()
@@ -61,13 +64,16 @@ class MapScene:
         return labels
 
     def paint_symbols(self, painter: QPainter, labels: LabelLayout) -> None:
-        """Paint the other events, the stations, the origins, and the stations' labels."""
+        """Paint the epicentre's density, the other events, the stations, the origins, and the stations' labels."""
         painter.save()
         painter.setClipRect(self.box)
         shown, stations = self._shown, self.contents.stations
         size = 7.5 if len(shown) <= _MAX_LABELLED else 5
         picked = [row for row in shown if stations[row].is_picked]
         unpicked = [row for row in shown if not stations[row].is_picked]
+        if self.shading:
+            self.shading.paint(painter)
+            self.shading.paint_key(painter, labels)
         self._paint_events(painter)
         painter.strokePath(
             _triangles(self.station_pixels[unpicked], 0.8 * size), pen(self.theme.secondary_text, width=0)
@@ -171,7 +177,7 @@ class MapScene:
         theme, contents, viewport = self.theme, self.contents, self.viewport
         painter.setPen(pen(theme.pick))
         if contents.ellipse:
-            painter.setBrush(colour(theme.pick, 0.12))
+            painter.setBrush(Qt.BrushStyle.NoBrush if self.shading else colour(theme.pick, 0.12))
             ellipse = contents.ellipse_vectors
             for ring in GeoPolylines(ellipse, np.zeros(len(ellipse), np.intp)).pixels_in(viewport).values():
                 painter.drawPolygon(polygon_of(ring))

@@ -9,6 +9,7 @@ from PySide6.QtGui import QHelpEvent, QImage, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, blank_image
+from phaselens.gui.scenes.maps.density_shading import DENSITY_TOOLTIP
 from phaselens.gui.scenes.maps.map_scene import LEGEND_HEIGHT, MapScene
 from phaselens.gui.theme import THEMES, Theme, colour
 from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation
@@ -117,9 +118,11 @@ class MapView(QWidget):
         return self.scene.item_at(_pixel(position)) if self.scene else None
 
     def event(self, event: QEvent) -> bool:
-        """Show a tooltip for the station or the event under the mouse."""
+        """Show a tooltip for the station, the event or the shading under the mouse."""
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            QToolTip.showText(event.globalPos(), _tooltip(self._item_at(QPointF(event.pos()))), self)
+            position, shading = QPointF(event.pos()), self.scene.shading if self.scene else None
+            on_shading = DENSITY_TOOLTIP if shading and shading.covers(_pixel(position)) else ""
+            QToolTip.showText(event.globalPos(), _tooltip(self._item_at(position)) or on_shading, self)
             return True
         return super().event(event)
 
