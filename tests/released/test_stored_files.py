@@ -107,7 +107,8 @@ def test_the_last_position_comes_back(tmp_path, home, release, band):
     view = json.loads((release / "position.json").read_text())["view"]
     assert str(review.view.filter) == band
     for name in view.keys() - {"is", "filter"}:
-        assert json.loads(json.dumps(getattr(review.view, name))) == view[name], name
+        field = {"slides": "synthetic_lags"}.get(name, name)
+        assert json.loads(json.dumps(getattr(review.view, field))) == view[name], name
 
 
 def test_detections_are_in_the_queue_with_their_picks(tmp_path):

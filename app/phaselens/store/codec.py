@@ -57,6 +57,7 @@ _STORED_NAMES: dict[str, dict[str, str]] = {
     },
     "solution": {"rejection_reason": "objection"},
     "version": {"former_onsets": "earlier", "other_review_id": "review", "other_event": "event"},
+    "view": {"synthetic_lags": "slides"},
     "waveform fit": {"has_moment": "has_size", "variance_reduction": "explained", "warnings": "doubts"},
 }
 """By tag, the name in users' files of each field that has another name in the code."""

@@ -39,7 +39,7 @@ _MAX_REPLACED = 10
 
 @dataclass(frozen=True, slots=True)
 class Request:
-    """The parameters of a fetch. Its folder stores them under these names, so that it can be resumed."""
+    """The parameters of a fetch. Its folder stores them by name, so that it can be resumed."""
 
     event_id: str
     origin: Origin | None
@@ -141,6 +141,7 @@ def _prepare_folder(request: Request, folder: Path) -> None:
     """Store the request in its folder, replacing an earlier, perhaps mistyped one only if that fetched no waveforms."""
     origin = request.origin and {name: getattr(request.origin, name) for name in _ORIGIN_FIELDS}
     parameters = json.loads(json.dumps(asdict(replace(request, origin=None)) | {"origin": origin}))
+    parameters["most_stations"] = parameters.pop("max_stations")  # its name in users' files
     request_file = folder / _REQUEST_FILE
     has_files = folder.exists() and any(not path.name.startswith(".") for path in folder.iterdir())
     if has_files and not request_file.exists():
