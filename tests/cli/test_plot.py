@@ -29,7 +29,7 @@ def test_python_and_the_command_draw_the_same_figure(draw, cli, folder, tmp_path
 @pytest.mark.parametrize(
     ("choices", "message"),
     [
-        ({"view": "map"}, "choose one of both, station, section"),
+        ({"view": "globe"}, "choose one of both, station, section, map"),
         ({"rotation": "XYZ"}, "choose one of ZNE, ZRT, LQT"),
         ({"window_s": (5, 1)}, "the end must come after the start"),
         ({"size": (10, 10)}, "from 300 to 12000"),

@@ -30,13 +30,14 @@ def test_the_panel_lists_every_origin_and_a_number_prefers_one(picked, tmp_path)
     picked.type("20")
     picked.press("F9")
     rows = picked.table("origins")
-    assert [(row[0].strip(), row[6], row[9]) for row in rows] == [
+    assert [(row[0].strip(), row[7], row[10]) for row in rows] == [
         ("1", "", "6"),
         ("2", "iasp91", "6"),
         ("3 ●", "prem", "6"),
     ]
-    assert all(row[7] and row[8] for row in rows[1:])
-    assert "km" in rows[0][10]
+    assert all(row[8] and row[9] for row in rows[1:])
+    assert [" to " in row[5] for row in rows] == [False, True, False]
+    assert "km" in rows[0][11]
     picked.press("Shift+P 2")
     assert (picked.status("model"), picked.status("stale")) == ("iasp91", "")
     picked.press("Shift+P 1 Ctrl+S")

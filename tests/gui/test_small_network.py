@@ -43,7 +43,7 @@ def test_the_window_gives_distances_errors_and_shifts_in_metres(sit_down, tmp_pa
     analyst.wait()
     said = residuals.caption.text()
     assert " km" not in said
-    assert int(re.search(r"(\d+) ± [\d.]+ m deep", said)[1]) == pytest.approx(300, abs=30)
+    assert float(re.search(r"([\d.]+) m deep \(90%: [\d.]+ to [\d.]+ m\)", said)[1]) == pytest.approx(300, abs=30)
     assert re.search(r"ellipse [\d.]+ × [\d.]+ m", said)
     assert [chart.x_label for chart in residuals.charts[::3]] == ["distance, m", "east, m"]
     origins = [" ".join(cells) for cells in analyst.table("origins")]

@@ -69,7 +69,8 @@ def test_an_origin_keeps_the_text_from_which_ids_were_made(tmp_path):
 def test_a_released_journal_is_written_again_with_the_same_keys_and_values():
     def without_later_fields(record):
         later = {"pick": "relative_weight", "solution": "automatic", "version": "event"}.get(record.get("is"))
-        return {key: value for key, value in record.items() if key != later}
+        unset = {"quality": ("density",), "ellipse": ("depth_above_km", "depth_below_km")}.get(record.get("is"), ())
+        return {key: value for key, value in record.items() if key != later and not (key in unset and value is None)}
 
     edits = [edit for path in RELEASE.glob("*/review/*.journal") for edit in read_records(path).values[1:]]
     again = CODEC.as_json([CODEC.decode(edit, tuple[ItemVersion, ...]) for edit in edits])
