@@ -53,16 +53,20 @@ def test_the_shading_follows_the_density_at_any_zoom(qapp, km_per_pixel):
 def test_locating_shows_the_density_and_a_fixed_depth_has_no_chart(sit_down, tmp_path):
     analyst = sit_down(write_local(tmp_path / "picked", picks="manual"))
     analyst.press("L")
-    chart, origin = analyst.charts("residuals")[-1], analyst.review.origin
+    analyst.panel("residuals")
+    analyst.wait()
+    chart, origin = analyst.panel("residuals").charts[-1], analyst.review.event.origin
     [band] = [element for element in chart.elements if isinstance(element, ChartBand)]
     assert (chart.y_label, (band.y[0], band.y[-1])) == ("depth, km", origin.depth_interval_km)
     assert np.trapezoid(band.right, band.y) == pytest.approx(0.9, abs=0.02)
-    assert "deep (90%: " in analyst.remark
+    assert "90%: {:.1f} to {:.1f} km)".format(*origin.depth_interval_km) in analyst.remark
     analyst.press("Shift+F7 Shift+F7")
     assert analyst.panel("map").view.scene.shading
     analyst.press("Shift+L")
     analyst.type("20")
-    assert "depth, km" not in [chart.y_label for chart in analyst.charts("residuals")]
+    analyst.panel("residuals")
+    analyst.wait()
+    assert "depth, km" not in [chart.y_label for chart in analyst.panel("residuals").charts]
 
 
 def test_plot_draws_the_maps_of_an_event_with_no_records(qapp, tmp_path):

@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QImage, QLinearGradient, QPainter, QTransform
+from PySide6.QtGui import QImage, QPainter, QTransform
 
 from phaselens.gui.scenes.canvas import LabelLayout, draw_text, text_width
 from phaselens.gui.theme import Theme, colour, font
@@ -57,8 +57,7 @@ class DensityShading:
         corners = [(right - width - 4, y) for y in (bottom - 18, bottom - 34, 4, 20)] + [(4, 4), (4, 20)]
         if box := labels.place(QRectF(x, y, width, 14) for x, y in corners):
             painter.fillRect(box, colour(self._theme.background, 0.8))
-            swatch = QRectF(box.left() + 3, box.top() + 3, 24, 8)
-            gradient = QLinearGradient(swatch.topLeft(), swatch.topRight())
-            gradient.setStops([(0, colour(self._theme.pick, 0.03)), (1, colour(self._theme.pick, _PEAK_OPACITY))])
-            painter.fillRect(swatch, gradient)
+            for step in range(4):  # a gradient would lose its transparency in a PDF
+                swatch = QRectF(box.left() + 3 + 6 * step, box.top() + 3, 6, 8)
+                painter.fillRect(swatch, colour(self._theme.pick, _PEAK_OPACITY * (step + 1) / 4))
             draw_text(painter, box.adjusted(31, 0, 2, 0), _KEY_TEXT, self._theme.secondary_text)
