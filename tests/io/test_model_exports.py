@@ -143,3 +143,9 @@ def test_the_command_refuses_a_wrong_file_before_it_fits(cli, tmp_path, station_
     monkeypatch.chdir(tmp_path)
     status, _, errors = cli("calibrate", "data", *words)
     assert (status, message in errors) == (1, True), errors
+
+
+def test_the_command_exports_the_model_that_was_accepted_in_the_window(cli, station_list):
+    (reviews := station_list.with_name("phaselens-review")).mkdir()
+    phaselens.write_model(MODEL, reviews / "calibrated-model.toml")
+    assert cli("calibrate", station_list.parent, "--no-fit")[:2] == (0, MODEL.to_text())

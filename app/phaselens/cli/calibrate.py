@@ -18,9 +18,7 @@ from phaselens.operations.location.calibrating import CalibrationResult, calibra
 from phaselens.operations.model_writing import read_calibrated, write_model
 from phaselens.operations.reading import open_project
 from phaselens.store.settings import Settings
-from phaselens_engine import load_model
 from phaselens_engine.earth import CalibratedModel
-from phaselens_engine.source import is_calibrated
 
 _OTHER_FORMATS = [name for name in MODEL_FORMATS if name != OWN_FORMAT]
 
@@ -36,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         form = MODEL_FORMATS[name]
         parser.add_argument(f"--{name}", metavar="FILE", type=Path, help=f"also write the model for {form.title}")
     parser.add_argument(
-        "--no-fit", action="store_true", help="write the calibrated model of --model, or among the data, as it is"
+        "--no-fit", action="store_true", help="write the calibrated model of --model, or the folder's, as it is"
     )
     parser.set_defaults(usage_error=parser.error)
 
@@ -78,20 +76,17 @@ def _check_not_inputs(outputs: list[tuple[Path, str]], files: Collection[Path], 
 
 
 def _write_existing(arguments: argparse.Namespace, outputs: list[tuple[Path, str]]) -> None:
-    """Print or write the calibrated model that --model names, or else the one among the data."""
+    """Print or write the calibrated model that --model names, or else the folder's."""
     with ProgressBar() as progress:
         project = open_project(*arguments.paths, out=arguments.out, progress=progress) if arguments.paths else None
-    if arguments.model:
-        source = Path(arguments.model)
-    else:
-        paths = project.dataset.models if project else []
-        files = list({path.read_bytes(): path for path in paths if is_calibrated(load_model(path))}.values())
-        if len(files) != 1:
-            found = f"several calibrated models, {join_names(map(str, files))}" if files else "no calibrated model"
-            raise InputError(f"the data hold {found}; name one with --model, or leave out --no-fit")
-        source = files[0]
-    calibrated = read_calibrated(source)
-    _check_not_inputs(outputs, project.dataset.files if project else (), str(source))
+    models = project.folder_models if project else None
+    calibrated = read_calibrated(Path(arguments.model)) if arguments.model else models.calibrated if models else None
+    if calibrated is None:
+        if models and (files := models.for_files().candidate_files):
+            raise InputError(f"the data hold several models, {join_names(files)}; name a calibrated one with --model")
+        raise InputError("the data have no calibrated model; name one with --model, or leave out --no-fit")
+    stored = [models.stored.path] if models and models.stored else []
+    _check_not_inputs(outputs, [*(project.dataset.files if project else ()), *stored], arguments.model)
     _write(calibrated, outputs, project.dataset.stations if project else Stations(), options.settings_from(arguments))
     if not outputs:
         print(calibrated.to_text().rstrip())
