@@ -155,7 +155,8 @@ class Project:
     def use_stored_model(self, stored: StoredModel) -> None:
         """Take this as the review folder's own calibrated model, for the events that are read from now on."""
         root, self.stored_model = self.dataset.root, stored
-        others = [one for one in self._inherited_models if one.path != stored.path and self._serves(one)]
+        self._inherited_models = [one for one in self._inherited_models if one.path != stored.path]
+        others = list(filter(self._serves, self._inherited_models))
         if self._serves(stored):
             self.folder_models = self.folder_models.with_stored(stored, ())
             return
