@@ -76,7 +76,7 @@ def test_the_magnitude_is_measured_adjusted_and_saved(picked, tmp_path):
     assert float(picked.table("magnitude")[0][3]) < float(before[3])
     picked.press("Ctrl+Shift+M")
     assert "2 of 3 stations" in picked.remark
-    picked.command("calibration")
+    picked.command("calibration of ML")
     picked.type("richter")
     assert "richter" in picked.remark
     picked.press("Ctrl+S")

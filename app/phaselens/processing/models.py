@@ -138,9 +138,10 @@ def _notes_on_the_folder(event: Event, in_use: EarthModel) -> list[Note]:
     if folder.model is None:
         return []
     among_the_data, used = folder.model.name, uncorrected_name(in_use)
+    which = "that was calibrated for this folder" if is_calibrated(folder.model) else "among the data"
     if among_the_data.partition("+")[0] == used.partition("+")[0]:
-        return [Note("assumed", "the velocity model is the one among the data, as no other was chosen", used)]
-    return [Note("unused", f"the velocity model among the data, as this event is in {used}", among_the_data)]
+        return [Note("assumed", f"the velocity model is the one {which}, as no other was chosen", used)]
+    return [Note("unused", f"the velocity model {which}, as this event is in {used}", among_the_data)]
 
 
 def _notes_on_the_location(event: Event, in_use: EarthModel) -> list[Note]:

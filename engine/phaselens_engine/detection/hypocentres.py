@@ -79,6 +79,7 @@ def detection_errors(grid: SearchGrid, event: CandidateEvent, final: FinalFit) -
         sensor_offsets_km(final.distance_km, final.azimuth_deg, source.depth_km + grid.elevation_km[stations]),
         calibrated=weight * (grid.delays_s[wave, stations] != 0),
         clock=np.zeros(len(wave), np.intp),
+        has_corrections=bool(grid.delays_s[wave, stations].any()),
     )
     ellipse, density = location_errors(grid.model, picks, range(4), source.depth_km, _depth_limits_km(grid, event))
     return ellipse if final.choice.fixed_km is None else replace(ellipse, depth_km=None), density

@@ -255,7 +255,7 @@ ACTIONS = (
     Action("magnitude.coda", "End the coda at the cursor", "Source", _edit(magnitudes.end_coda_at_cursor)),
     Action("magnitude.kind", "Next kind of magnitude", "Source", source.next_magnitude),
     Action("magnitude.station", "Station in or out of the magnitude", "Source", _edit(magnitudes.toggle_station)),
-    Action("magnitude.calibration", "Choose the calibration…", "Source", source.choose_calibration),
+    Action("magnitude.calibration", "Choose the calibration of ML…", "Source", source.choose_calibration),
     Action("mechanism.search", "Fit the first motions…", "Source", source.search_mechanisms),
     Action("waveforms.fit", "Fit the waveforms", "Source", waveforms.fit),
     Action("waveforms.exclude", "Trace in or out of the fit", "Source", waveforms.toggle_fit_window),

@@ -52,7 +52,7 @@ class PhasePanel(Panel):
             marker.phase,
             f"{(marker.model_time_ns - zero_ns) / NS_PER_S:.2f}",
             f"{marker.band_s:.{2 if marker.band_s < 1 else 1}f}",
-            f"{marker.shift_s:+z.2f}".replace("-", "−") if marker.shift_s else "",
+            f"{marker.shift_s:+z.2f}".replace("-", "−") if round(marker.shift_s, 2) else "",
             f"{rays.slowness_s_per_deg[marker.row]:.2f}".replace("-", "−"),
             "" if np.isnan(takeoff_deg) else f"{takeoff_deg:.0f}°",
             percent if has_amplitude else "–",

@@ -116,9 +116,10 @@ class Table(QTableView):
         self.verticalHeader().setMinimumSectionSize(10)
         self.verticalHeader().setDefaultSectionSize(self._line_height + 5)
         header = self.horizontalHeader()
-        header.setStretchLastSection(not last_if_it_fits)
         header.setHighlightSections(False)
         header.setMinimumSectionSize(8)
+        header.setDefaultSectionSize(8)  # a stretched section is never narrower than this
+        header.setStretchLastSection(not last_if_it_fits)
         self.clicked.connect(lambda index: on_click(self.row_model.rows.items[index.row()]))
         self.verticalScrollBar().valueChanged.connect(self._fit)
 

@@ -30,7 +30,13 @@ from phaselens.store.settings import Settings, load_settings
 from phaselens_engine import EarthModel, load_model
 from phaselens_engine.caching import cached_property
 from phaselens_engine.detection import regional_crust_model
-from phaselens_engine.source import have_same_speeds, locator_options, parse_calibration, spliced_if_needed
+from phaselens_engine.source import (
+    have_same_speeds,
+    is_calibrated,
+    locator_options,
+    parse_calibration,
+    spliced_if_needed,
+)
 
 _SAME_EVENT_WITHIN_NS = 120 * NS_PER_S
 """The greatest difference in time at which two events are compared."""
@@ -185,7 +191,8 @@ def _detection_model(given: EarthModel | None, catalog: list[Event], data: Detec
     if models:
         first = Origin(0, positions[0].latitude, positions[0].longitude, 0)
         model = spliced_if_needed(models[0], max(spherical_distance_km(first, position) for position in positions))
-        return model, f"They are in {model.name}, the velocity model among the data."
+        which = "calibrated for this folder" if is_calibrated(model) else "among the data"
+        return model, f"They are in {model.name}, the velocity model {which}."
     # Station corrections belong to the model in which they were measured.
     if not any(correction.p_s or correction.s_s for correction in data.stations.corrections):
         latitude, longitude = np.array([(position.latitude, position.longitude) for position in positions]).T

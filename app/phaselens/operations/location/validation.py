@@ -11,7 +11,6 @@ from phaselens.jobs import Progress
 from phaselens.operations.location.bulk import solve_all
 from phaselens.operations.location.problem import LocationProblem
 from phaselens_engine import EarthModel
-from phaselens_engine.arrays import FloatArray
 from phaselens_engine.source import LocatedEvent, Location, fit_model, to_earth_model
 
 CALIBRATED_MODEL_NAME = "calibrated-model.toml"

@@ -65,6 +65,7 @@ def with_errors(
         offset_km[used],
         forward.calibration_weights(source)[used],
         forward.clock[used],
+        bool(forward.delay_s[used].any()),
     )
     times_at, limits_km = partial(_times_at_depths, forward, fit), (top_km, forward.bottom_km)
     ellipse, density = location_errors(forward.model, picks, free, source.depth_km, limits_km, times_at)

@@ -114,16 +114,16 @@ class ForwardProblem:
         """The least depth of a source; by default, that of the ground at the highest station."""
         self.bottom_km = min(MAX_DEPTH_KM, model.depth_range_km[1])
         self.clock = np.zeros(len(readings.phase), np.intp) if readings.clock_group is None else readings.clock_group
-        self._delay_s = np.zeros(len(self.is_s))
+        self.delay_s = np.zeros(len(self.is_s))
         if readings.delays_s is not None:
-            self._delay_s = np.where(self.is_s, readings.delays_s[1], readings.delays_s[0])
+            self.delay_s = np.where(self.is_s, readings.delays_s[1], readings.delays_s[0])
         self._clock_groups = [np.flatnonzero(self.clock == number) for number in set(self.clock.tolist()) - {0}]
         phases = np.array(readings.phase)
         self._picks_by_phase = {phase: np.flatnonzero(phases == phase) for phase in dict.fromkeys(readings.phase)}
         self._untabulated = [phase for phase in self._picks_by_phase if phase not in TABULATED_PHASES]
         self._tables = travel_time_tables(model)
         tables = np.array([_TABLE_INDEX.get(phase, -1) for phase in readings.phase], np.intp)
-        self._may_be_calibrated = ((tables >= 0) & (self._delay_s != 0)).astype(float)
+        self._may_be_calibrated = ((tables >= 0) & (self.delay_s != 0)).astype(float)
         # A pick of another phase is looked up as P, and that is then overwritten.
         self._table_of_pick = np.maximum(tables, 0)
 
@@ -166,7 +166,7 @@ class ForwardProblem:
         distance_km, elevation_km = distance_deg * self.model.km_per_deg, self.readings.elevation_km
         values = np.full((4, *distance_deg.shape), np.nan)
         values[:3] = self._tables.times(self._table_of_pick, elevation_km, sources.depth_km, distance_km)
-        values[0] += self._delay_s
+        values[0] += self.delay_s
         for phase in self._untabulated:
             values[:, :, self._picks_by_phase[phase]] = np.nan
         for trial in range(len(distance_deg) if traces_others and self._untabulated else 0):

@@ -14,6 +14,7 @@ from phaselens_engine.source.location.uncertainty import azimuthal_gap_deg
 
 NEGLIGIBLE_WEIGHT = 1e-6
 _OUTLIER_SIGMAS = 4.5
+_MAX_WEIGHT_EXCUSE = 4.0
 _NEAR_KM = 300.0
 _SAME_MINIMUM_KM = 1.0
 _MANY_PICKS = 40
@@ -59,7 +60,7 @@ class FixedParameters:
 
 
 def best_fit(forward: ForwardProblem, start: Hypocentre | None, fixed: FixedParameters) -> HypocentreFit:
-    """Return the best fit in the tables, without its outliers, and raise EngineError if it does not converge.
+    """Return the best fit, without its outliers, and raise EngineError if it does not converge.
 
     Each layer may hold a minimum of its own, so near a network the search is repeated from several depths.
     """
@@ -72,11 +73,14 @@ def best_fit(forward: ForwardProblem, start: Hypocentre | None, fixed: FixedPara
     if fixed.depth_km is None and (depths_km := _other_depths_km(forward, best, fixed)):
         starts = [replace(best.source, depth_km=depth_km) for depth_km in depths_km]
         best = _best(forward, [best, *_robust_fits(forward, starts, fixed)])
-    return _without_outliers(forward, best, fixed)
+    fit = _without_outliers(forward, best, fixed)
+    # Far away, and for a named branch, what the tables leave out could decide between two depths.
+    is_far = np.median(fit.predicted.distance_deg) * forward.model.km_per_deg > _NEAR_KM
+    return with_traced_rays(forward, fit, fixed) if is_far or not {"P", "S"}.issuperset(forward.readings.phase) else fit
 
 
 def with_traced_rays(forward: ForwardProblem, fit: HypocentreFit, fixed: FixedParameters) -> HypocentreFit:
-    """Return a fit in the tables as it is with exact times, moved if that lowers its misfit significantly."""
+    """Return a fit as it is with exact times, moved if that lowers its misfit significantly."""
     sources = TrialSources.of([fit.hypocentre])
     predicted = forward.traced(sources)
     residual_s = forward.residual_s(sources.time_s, predicted.travel_s)[0]
@@ -199,8 +203,10 @@ def _without_outliers(
     """Fit the inliers again with plain weights, so that the usual statistics hold."""
     sigma_s, used = forward.pick_errors_s(fit.source, fit.predicted.travel_s), np.zeros(len(fit.residual_s), np.bool_)
     min_picks, is_offered = min(len(fixed.free), 3), forward.readings.weight > NEGLIGIBLE_WEIGHT
+    # A low weight does not excuse any residual.
+    tolerated_s = sigma_s * np.minimum(1, _MAX_WEIGHT_EXCUSE * forward.readings.weight)
     for _ in range(3):
-        before, used = used, _inliers(np.where(is_offered, fit.residual_s / sigma_s, np.nan), len(fixed.free))
+        before, used = used, _inliers(np.where(is_offered, fit.residual_s / tolerated_s, np.nan), len(fixed.free))
         if (used == before).all() or used.sum() < min_picks:
             break
         tolerance = _INSIGNIFICANT_CHI_SQUARED / used.sum() if is_traced else _FIT_TOLERANCE

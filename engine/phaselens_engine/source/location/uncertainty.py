@@ -72,6 +72,8 @@ class UsedPicks:
     """How far the model's calibration holds for each, from 0 to 1."""
     clock: IntArray
     """A number for each wrong clock, or 0."""
+    has_corrections: bool
+    """Whether any of them has a station correction."""
 
 
 def sensor_offsets_km(distance_km: FloatArray, azimuth_deg: FloatArray, up_km: FloatArray) -> FloatArray:
@@ -148,7 +150,7 @@ def _scaled_problem(
     design = picks.derivatives[sample] / sigma_s[:, None]
     unknowns = np.column_stack([design[:, free], clocks / sigma_s[:, None]])
     pick_variance, model_variance = _variance_factors(unknowns, shared, picks.residual_s[sample] / sigma_s)
-    if model._options.delays_s and not model._options.accuracy:
+    if picks.has_corrections and not model._options.accuracy:
         # Corrections alone take the model's errors out of the residuals, and leave them in the hypocentres.
         model_variance = max(model_variance, 1.0)
     sampled_fraction = len(sigma_s) / len(picks.sigma_s)
