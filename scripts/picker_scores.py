@@ -8,8 +8,8 @@ import numpy as np
 from obspy.signal.trigger import ar_pick
 
 from phaselens import autopick
+from phaselens.core.events.pick_probability import stated_probability
 from phaselens.core.phases import direct_wave
-from phaselens.operations.detection.sensor_onsets import probability_of
 from phaselens.operations.picking.guided import pick_near_predictions
 from phaselens.operations.picking.targets import station_targets
 from phaselens.processing.prediction.uncertainty import BAND_SIGMAS
@@ -177,10 +177,10 @@ def stated_and_right():
     """Of proposals with an origin, by thirds of their stated probability."""
     early_s = {**{name: offset_s for name, (offset_s, _) in SETS.items()}, "C_local_sichuan_Z": 0.1}
     found = sorted(
-        (probability_of(ours), abs((ours.time_ns - theirs.time_ns) / 1e9 - offset_s) < 0.25)
+        (stated_probability(ours), abs((ours.time_ns - theirs.time_ns) / 1e9 - offset_s) < 0.25)
         for name, offset_s in early_s.items()
         for theirs, ours in beside_the_analysts(name)
-        if ours and probability_of(ours) is not None
+        if ours and stated_probability(ours) is not None
     )
     return [part.mean(axis=0).round(2).tolist() for part in np.array_split(np.array(found), 3)]
 

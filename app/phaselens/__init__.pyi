@@ -27,6 +27,7 @@ from .operations.picking.autopicking import autopick as autopick
 from .operations.reading import Dataset as Dataset
 from .operations.reading import read as read
 from .operations.result import Result as Result
+from .operations.review.finishing import finish as finish
 from .operations.tables import coefficients as coefficients
 from .operations.tables import curves as curves
 from .operations.tables import times as times

@@ -200,7 +200,7 @@ def test_a_damaged_review_is_kept_and_a_newer_one_untouched(folder):
     again.store.save()
     assert [kept.read_text() for kept in path.parent.glob("*.damaged-*")] == [text[: len(text) // 2]]
 
-    newer = text.replace('"phaselens_review": 2', '"phaselens_review": 3')
+    newer = text.replace('"phaselens_review": 3', '"phaselens_review": 4')
     path.write_text(newer)
     with pytest.raises(NewerFormatError):
         open_review(folder)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from phaselens.core.events import Event, Pick
-from phaselens.core.events.event import NOT_EXISTING
+from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.notes import Note
 from phaselens.io.dataset import DatasetIndex
 from phaselens.io.events.entry import EventEntry

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from phaselens.core.events import Pick
+from phaselens.core.events.pick_probability import likelihood_ratios, posterior_probability, stated_probability
 from phaselens.core.phases import direct_wave
 from phaselens.core.times import NS_PER_S
 from phaselens.processing.context import EventContext
 from phaselens_engine.earth import DistanceAzimuth
 
 _OUTLIER_SPREADS = 4.0
+_UNCHECKED_PRIOR, _CHECKED_PRIOR = 0.8, 0.99
+"""The probability of a pick that states none: an automatic one, and one that an analyst has made or accepted."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +48,33 @@ def residuals(context: EventContext) -> list[Residual]:
         return is_as_left_out or (len(rows) > 4 and abs(seconds - median_s) > limit_s)
 
     return [Residual(*row, is_outlier(*row)) for row in rows]
+
+
+def pick_probability(context: EventContext, pick: Pick) -> float:
+    """Return the probability that a pick is right, given its residual if it has one."""
+    prior = stated_probability(pick)
+    if prior is None:
+        prior = _UNCHECKED_PRIOR if pick.is_unreviewed else _CHECKED_PRIOR
+    return posterior_probability(prior, _likelihood_ratios(context).get(pick.id, 1.0))
+
+
+def picks_by_need_of_review(context: EventContext) -> list[Pick]:
+    """Return the enabled picks that have records, the likeliest to be wrong first. Accepting one vouches for it."""
+
+    def probability(pick: Pick) -> float:
+        ratio = _likelihood_ratios(context).get(pick.id, 1.0)
+        return pick_probability(context, pick) if pick.is_unreviewed else posterior_probability(_CHECKED_PRIOR, ratio)
+
+    picks = (p for p in context.event.picks if p.enabled and not p.is_amplitude and context.recorded_station_of(p))
+    return sorted(picks, key=lambda pick: (probability(pick), -abs(context.residual_s(pick) or 0)))
+
+
+def _likelihood_ratios(context: EventContext) -> dict[str, float]:
+    def compute() -> dict[str, float]:
+        pairs = ((pick, context.residual_s(pick)) for pick in context.event.picks)
+        return likelihood_ratios(((pick, s) for pick, s in pairs if s is not None), context.reference_ns)
+
+    return context.memo("likelihood ratios", (context.revision, context.predictions), compute)
 
 
 def wadati_fit(context: EventContext) -> tuple[list[tuple[Pick, float, float]], tuple[float, float] | None]:

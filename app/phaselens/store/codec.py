@@ -26,6 +26,7 @@ _RECORD_TYPES: dict[str, type] = {
     "change": events.Change,
     "channel": ChannelId,
     "choice": events.Preference,
+    "classification": events.Classification,
     "density": LocationDensity,
     "ellipse": Ellipse,
     "filter": Filter,

@@ -4,6 +4,7 @@ The types are imported from this package, and the functions on them from its mod
 """
 
 from phaselens.core.events.catalog import Catalog
+from phaselens.core.events.classification import Classification
 from phaselens.core.events.edits import Change, Edit
 from phaselens.core.events.event import Event, FolderContext, Provenance
 from phaselens.core.events.imported import ImportedMetadata
@@ -18,6 +19,7 @@ __all__ = [
     "Arrival",
     "Catalog",
     "Change",
+    "Classification",
     "Edit",
     "Event",
     "EventRemoval",

@@ -8,8 +8,10 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.events.event import Event
 from phaselens.core.events.origins import Arrival, OriginQuality
+from phaselens.core.events.pick_probability import likelihood_ratios, posterior_probability, stated_probability
 
 Table = dict[str, NDArray[Any]]
 """Columns of equal length by name, as `pandas.DataFrame` takes them."""
@@ -30,7 +32,7 @@ _PICK_COLUMNS: dict[str, Any] = {
     **dict.fromkeys(("lower_uncertainty_s", "upper_uncertainty_s", "weight"), float),
     **dict.fromkeys(("polarity", "onset"), str),
     **dict.fromkeys(("automatic", "enabled"), bool),
-    **dict.fromkeys(("residual_s", "distance_deg", "azimuth_deg"), float),
+    **dict.fromkeys(("residual_s", "distance_deg", "azimuth_deg", "probability"), float),
 }
 _NO_ARRIVAL = Arrival("", "", None, 0.0, None, None, None)
 
@@ -83,8 +85,9 @@ class Catalog(Sequence[Event]):
         """Return a row for each pick of a phase, with its residual for the event's preferred origin.
 
         The columns are event_id, id, network, station, location, channel, phase, time (UTC), lower_uncertainty_s,
-        upper_uncertainty_s, weight, polarity, onset, automatic, enabled, residual_s, distance_deg and azimuth_deg. A
-        missing value is NaN or an empty string.
+        upper_uncertainty_s, weight, polarity, onset, automatic, enabled, residual_s, distance_deg, azimuth_deg, and
+        for an automatic pick the probability that it is right, given its residual. A missing value is NaN or an empty
+        string.
         """
         return _table(_PICK_COLUMNS, (row for event in self.events for row in _pick_rows(event)))
 
@@ -106,13 +109,15 @@ def _event_row(event: Event) -> tuple[object, ...]:
     magnitude_columns = (magnitude.value, magnitude.type) if magnitude else (None, "")
     errors_km = (quality.ellipse.major_km, quality.ellipse.depth_km) if quality.ellipse else (None, None)
     picks = sum(not pick.is_amplitude for pick in event.picks)
-    labels = event.type, event.status, event.region
+    labels = NOT_EXISTING if event.is_rejected else event.type, event.status, event.region
     fit = quality.rms_s, quality.gap_deg, *errors_km, *((origin and origin.depth_interval_km) or (None, None))
     return event.id, *hypocentre, *magnitude_columns, *labels, picks, *fit
 
 
 def _pick_rows(event: Event) -> Iterator[tuple[object, ...]]:
     arrivals = {arrival.pick_id: arrival for arrival in event.origin.arrivals} if event.origin else {}
+    residuals = ((pick, arrivals.get(pick.id, _NO_ARRIVAL).residual_s) for pick in event.picks)
+    ratios = likelihood_ratios(((pick, s) for pick, s in residuals if s is not None), event.time_ns)
     for pick in event.picks:
         if not pick.is_amplitude:
             channel, arrival = pick.channel, arrivals.get(pick.id, _NO_ARRIVAL)
@@ -120,4 +125,6 @@ def _pick_rows(event: Event) -> Iterator[tuple[object, ...]]:
             reading = pick.phase, pick.time_ns, pick.lower_uncertainty_s, pick.upper_uncertainty_s, pick.weight
             flags = pick.polarity or "", pick.onset or "", pick.automatic, pick.enabled
             association = arrival.residual_s, arrival.distance_deg, arrival.azimuth_deg
-            yield event.id, pick.id, *codes, *reading, *flags, *association
+            stated = stated_probability(pick)
+            probability = stated and posterior_probability(stated, ratios.get(pick.id, 1.0))
+            yield event.id, pick.id, *codes, *reading, *flags, *association, probability

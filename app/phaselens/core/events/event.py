@@ -1,13 +1,17 @@
 """An earthquake with all that is known of it, as a frozen value."""
 
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
+from difflib import get_close_matches
 from importlib import import_module
 from operator import attrgetter
 from typing import Any, TypeVar
 
+from phaselens.core.errors import InputError
+from phaselens.core.events.classification import CERTAINTIES, EVENT_TYPES, NOT_EXISTING, Classification
 from phaselens.core.events.imported import PickDetails
-from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN, Item, Items, Preference, ReviewStatus
+from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN, STATUSES, Item, Items, Preference, ReviewStatus
 from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
 from phaselens.core.events.mechanisms import Mechanism, PointSource, plausible_moment_nm
 from phaselens.core.events.origins import Origin
@@ -18,8 +22,6 @@ from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import scalar_moment
 from phaselens_engine.caching import cached_property
 
-NOT_EXISTING = "not existing"
-"""QuakeML's type for a false event."""
 _Result = TypeVar("_Result", Origin, Magnitude, Mechanism)
 _Derived = TypeVar("_Derived", Origin, Magnitude, Mechanism, Amplitude)
 
@@ -125,11 +127,13 @@ class Event:
         mechanisms: The focal mechanisms and moment tensors, in the same order.
         station_magnitudes: The input's station magnitudes, whether or not a magnitude lists them.
         region: The name that the input gives its region.
-        type: Its QuakeML event type, such as "earthquake"; empty if the input gives none.
-        type_certainty: Either "known" or "suspected"; empty if the input gives none.
+        type: Its QuakeML event type, such as "earthquake": the analyst's, or else the input's; empty if it has none.
+        type_certainty: Either "known" or "suspected"; empty if it is not stated.
         comments: The texts of the input's comments on the event.
         review: The `status` and the `notes` of its review, if the analyst has set either.
         preferences: The analyst's choices among its origins, magnitudes and mechanisms.
+        classification: The type that the analyst has set, if any. `with_type` sets one.
+        input_type: The input's type and certainty, while a `classification` overrules them. It is private.
         notes: What was assumed, changed or skipped when it was read.
         provenance: What else the input says of it, so that an export loses nothing. It is private.
         folder: The defaults that it has from the folder in which it was opened. It is private.
@@ -153,6 +157,8 @@ class Event:
     comments: tuple[str, ...] = ()
     review: ReviewStatus | None = None
     preferences: tuple[Preference, ...] = ()
+    classification: Classification | None = None
+    input_type: tuple[str, str] = field(default=("", ""), compare=False)
     notes: tuple[Note, ...] = field(default=(), compare=False)
     provenance: Provenance = field(default=Provenance(), compare=False)
     folder: FolderContext = field(default=FolderContext(), compare=False)
@@ -283,15 +289,21 @@ class Event:
         results: tuple[Origin | Amplitude | Magnitude | Mechanism, ...]
         results = (*self.origins, *self.amplitudes, *self.magnitudes, *self.mechanisms)
         items: list[Item] = [*self.picks, *(result for result in results if not result.imported), *self.preferences]
-        if self.review:
-            items.append(self.review)
+        items += filter(None, (self.review, self.classification))
         return {item.id: item for item in items}
 
     def with_items(self, items: Items) -> "Event":
         """Return the event with these items in place of its own. They also replace imported results of the same id."""
         others = [item for item in items.values() if not isinstance(item, Pick)]
+        classification = next((item for item in others if isinstance(item, Classification)), None)
+        input_type = self.input_type if self.classification else (self.type, self.type_certainty)
+        event_type, certainty = (classification.type, classification.certainty) if classification else input_type
         return replace(
             self,
+            type=event_type,
+            type_certainty=certainty,
+            classification=classification,
+            input_type=input_type,
             picks=tuple(item for item in items.values() if isinstance(item, Pick)),
             origins=_merged(self.origins, others, Origin),
             magnitudes=_merged(self.magnitudes, others, Magnitude),
@@ -318,6 +330,50 @@ class Event:
         for item in remove:
             items.pop(item.id, None)
         return self.with_items(items | {item.id: item for item in put})
+
+    def with_status(self, status: str) -> "Event":
+        """Return a copy of the event whose review has this status: "in progress", "reviewed" or "rejected".
+
+        Raises:
+            InputError: If there is no such status.
+
+        Example:
+            >>> Event("smi:local/event").with_status("rejected").is_rejected
+            True
+        """
+        if status not in STATUSES[1:]:
+            raise InputError(f"there is no status {status!r}; choose one of {', '.join(STATUSES[1:])}")
+        if self.review and self.review.status == status:
+            return self
+        review = self.review or ReviewStatus()
+        return self.edited([replace(review, status=status, status_ns=max(time.time_ns(), review.status_ns + 1))])
+
+    def with_type(self, type: str, certainty: str = "known") -> "Event":
+        """Return a copy of the event with another QuakeML event type.
+
+        The type "not existing" rejects the event, and any other puts a rejected event back in progress.
+
+        Args:
+            type: A type of QuakeML 1.2, such as "earthquake", "quarry blast" or "landslide"; empty for none.
+            certainty: Either "known" or "suspected"; empty to state neither.
+
+        Raises:
+            InputError: If there is no such type or certainty.
+
+        Example:
+            >>> event = Event("smi:local/event").with_type("quarry blast", "suspected")
+            >>> event.type, event.type_certainty
+            ('quarry blast', 'suspected')
+        """
+        if type and type not in EVENT_TYPES:
+            similar = get_close_matches(str(type).lower(), EVENT_TYPES) or EVENT_TYPES[:3]
+            raise InputError(f"QuakeML has no event type {type!r}; it has {', '.join(similar)} and others")
+        if certainty and certainty not in CERTAINTIES:
+            raise InputError(f"the certainty of a type is {' or '.join(CERTAINTIES)}, not {certainty!r}")
+        if type == NOT_EXISTING:
+            return self.with_status("rejected")
+        event = self.edited([Classification(type, certainty if type else "")])
+        return event.with_status("in progress") if event.is_rejected else event
 
 
 def format_title(time_ns: int, magnitude: float | None, region: str) -> str:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from phaselens.core.events.classification import Classification
 from phaselens.core.events.magnitudes import Amplitude, Magnitude
 from phaselens.core.events.mechanisms import Mechanism
 from phaselens.core.events.origins import Origin
@@ -65,5 +66,16 @@ class EventRemoval:
     id: str = "removal"
 
 
-Item = Pick | ReviewStatus | Origin | Mechanism | Amplitude | Magnitude | Preference | EventStart | EventRemoval
+Item = (
+    Pick
+    | ReviewStatus
+    | Classification
+    | Origin
+    | Mechanism
+    | Amplitude
+    | Magnitude
+    | Preference
+    | EventStart
+    | EventRemoval
+)
 Items = dict[str, Item]

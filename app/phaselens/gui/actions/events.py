@@ -1,11 +1,13 @@
 """Actions on whole events: marking, starting, splitting, merging and discarding them, and undoing any edit."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 from phaselens.core.errors import PreconditionError
+from phaselens.core.events.classification import EVENT_TYPES, NOT_EXISTING, type_text
 from phaselens.core.notes import count_noun
-from phaselens.core.times import NS_PER_S
+from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens.gui.actions.context import ActionContext, offer
 from phaselens.gui.actions.joint_edits import apply_joint_edit
 from phaselens.gui.actions.source import update_results
@@ -16,7 +18,7 @@ from phaselens.session.queue import joint_edit_plans
 from phaselens.session.queue.joint_edits import JointEdit, JointEditPlan
 from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
-from phaselens.session.tools import picking
+from phaselens.session.tools import calls, navigation, picking
 from phaselens.session.tools.pick_targets import FarPickError, duration_text
 
 _MAX_MERGE_CHOICES = 60
@@ -71,6 +73,50 @@ async def mark(context: ActionContext, status: str) -> str:
         caveats += [f"its {result.kind} out of date" for result in review.out_of_date]
     marked = f"Marked {status}, with {' and '.join(caveats)}." if caveats else f"Marked {status}."
     return f"{marked} {await controller.step_event(1)}".strip()
+
+
+async def finish(context: ActionContext, *, force: bool = False) -> str:
+    """Accept the picks, locate, measure, mark the event reviewed and go to the next; or stop at a poor result."""
+    controller = context.controller
+    review = controller.require_review()
+    result = await controller.compute("Finishing…", calls.finish_call(review, force=force), allows_navigation=False)
+    review.update_view(depth_km=None)
+    if result.problems and not force:
+        review.apply("locate and measure", result.event)
+        context.docks.show("residuals")
+        keys = " or ".join(controller.key_labels("status.finish-anyway")) or "Event ▸ Finish even if poor"
+        controller.event_alert.emit(f"Not finished. {result.summary} {keys} finishes it all the same.")
+        with suppress(PreconditionError):  # it has no records
+            return navigation.go_to_least_certain(review)
+        return ""
+    controller.edit_warning.emit("")
+    controller.event_alert.emit("")
+    controller.require_session().update_queue(review)
+    message = f"Finished {format_time_of_day(result.event.time_ns, 0)}: {result.summary}"
+    return await apply_joint_edit(controller, partial(joint_edit_plans.finish, finished=result.event, message=message))
+
+
+def set_type(context: ActionContext) -> None:
+    """Ask for the event's type."""
+    review = context.controller.require_review()
+
+    def answer(event_type: str, certainty: str) -> str:
+        review.apply("set the event type", review.event.with_type(event_type, certainty))
+        return f"The event type is {type_text(event_type, certainty)}."
+
+    ask_for_type(
+        context, f"Event type, which is now {type_text(review.event.type, review.event.type_certainty)}", answer
+    )
+
+
+def ask_for_type(context: ActionContext, title: str, answer: Callable[[str, str], object]) -> None:
+    """Ask for an event type, and pass it to a command with its certainty."""
+    types = [(name, "known") for name in EVENT_TYPES]
+    types += [("", ""), *((name, "suspected") for name in EVENT_TYPES if not name.startswith("not "))]
+    remarks = {NOT_EXISTING: "rejects the event"}
+    choices = [(str(index), type_text(*one), remarks.get(one[0], "")) for index, one in enumerate(types)]
+    title += ". Type a few letters, and Enter takes the first."
+    context.prompt.ask(Question(title, lambda index: answer(*types[int(index)]), choices=choices, only_choices=True))
 
 
 def ask_about_far_pick(context: ActionContext, error: FarPickError) -> None:

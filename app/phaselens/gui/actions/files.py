@@ -13,6 +13,7 @@ from phaselens.core.events import Event
 from phaselens.core.notes import count_noun
 from phaselens.core.waveforms import Waveforms
 from phaselens.gui.actions.context import ActionContext, output_folder, start_folder
+from phaselens.io.events.entry import EventEntry
 from phaselens.session.queue.session import Session
 
 
@@ -96,7 +97,15 @@ async def export_reviewed(context: ActionContext, *, as_s_files: bool = False) -
     session.update_queue(controller.require_review())
     if not (entries := session.queue.with_status("reviewed")):
         raise PreconditionError("No event is marked reviewed yet; Ctrl+Enter marks one.")
-    title = f"Export {count_noun(len(entries), 'reviewed event')}"
+    return await export_entries(context, entries, "reviewed event", as_s_files=as_s_files)
+
+
+async def export_entries(
+    context: ActionContext, entries: Sequence[EventEntry], noun: str, *, as_s_files: bool = False
+) -> str | None:
+    """Ask for a file, or a folder for S-files, and export these events to it. `noun` names one of them."""
+    controller, session = context.controller, context.controller.require_session()
+    title = f"Export {count_noun(len(entries), noun)}"
     if as_s_files:
         folder = QFileDialog.getExistingDirectory(context.window(), f"{title} into", str(output_folder(context)))
         target = (Path(folder), "nordic") if folder else None

@@ -14,6 +14,7 @@ from phaselens.gui.actions import (
     picks,
     questions,
     queue,
+    selection,
     source,
     waveforms,
 )
@@ -115,6 +116,7 @@ def _switch_theme(context: ActionContext) -> None:
 
 
 _NUMBERS = range(1, 10)
+_SELECTED = "Event/Selected events"
 
 ACTIONS = (
     Action("file.open", "Open a folder…", "File", files.open_folder),
@@ -142,6 +144,8 @@ ACTIONS = (
     Action("event.sort", "Sort by time, size or quality", "Event", queue.sort_queue),
     Action("event.filter", "Filter the queue…", "Event", queue.filter_queue),
     Action("event.detect", "Detect earthquakes…", "Event", detection.detect),
+    Action("status.finish", "Finish the event, and go on", "Event", events.finish),
+    Action("status.finish-anyway", "Finish even if poor", "Event", partial(events.finish, force=True)),
     Action("status.reviewed", "Mark reviewed, and go on", "Event", events.mark_reviewed),
     Action("status.rejected", "Mark rejected, and go on", "Event", partial(events.mark, status="rejected")),
     Action(
@@ -151,12 +155,23 @@ ACTIONS = (
         _edit(picking.set_status, status="in progress", needs_station=False),
     ),
     Action("status.notes", "Notes on the event…", "Event", questions.edit_notes),
+    Action("event.type", "Set the event type…", "Event", events.set_type),
     Action("origin.type", "Type an origin…", "Event", questions.type_origin),
     Action("event.start", "Start an event at the cursor", "Event", events.start),
     Action("event.split", "Split at the cursor", "Event", events.split),
     Action("event.merge", "Merge another event into this…", "Event", events.merge),
     Action("event.discard", "Discard this event", "Event", events.discard),
     Action("event.restore", "Restore an event…", "Event", events.restore),
+    Action("selection.all", "Select all events, or none", _SELECTED, selection.select_all),
+    Action("selection.toggle", "Select or deselect this event", _SELECTED, selection.toggle),
+    Action("selection.next", "Select the next event too", _SELECTED, partial(selection.extend, direction=1)),
+    Action("selection.previous", "Select the previous event too", _SELECTED, partial(selection.extend, direction=-1)),
+    Action("selection.act", "Work on the selected events…", _SELECTED, selection.choose_action),
+    Action("selection.relocate", "Relocate the selected events", _SELECTED, selection.relocate),
+    Action("selection.measure", "Measure the selected events", _SELECTED, selection.measure),
+    Action("selection.type", "Set the type of the selected events…", _SELECTED, selection.set_type),
+    Action("selection.reject", "Reject the selected events", _SELECTED, selection.reject),
+    Action("selection.export", "Export the selected events…", _SELECTED, selection.export),
     Action("station.previous", "Previous station", "Go", _view(navigation.step_station, -1)),
     Action("station.next", "Next station", "Go", _view(navigation.step_station, 1)),
     Action("station.find", "Find a station…", "Go", Navigation(questions.find_station)),
@@ -184,6 +199,7 @@ ACTIONS = (
     *(Action(f"arm.{n}", f"Arm phase {n}", "Pick/Arm", _view(arming.arm, n)) for n in _NUMBERS),
     Action("pick.identify", "Identify the arrival…", "Pick", picks.identify_arrival),
     Action("pick.automatically", "Propose P and S everywhere", "Pick", picks.pick_automatically),
+    Action("pick.least-certain", "Go to the least certain pick", "Pick", _view(navigation.go_to_least_certain)),
     Action("pick.accept", "Accept automatic pick", "Pick", _edit(picking.accept_or_reject, "confirmed")),
     Action("pick.reject", "Reject automatic pick", "Pick", _edit(picking.accept_or_reject, "rejected")),
     Action("pick.move", "Move nearest pick here", "Pick", _edit(picking.move_to_cursor)),

@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtCore import QPoint, Qt
 
 from phaselens.core.events import Pick
+from phaselens.core.events.pick_probability import stated_probability
 from phaselens.core.notes import count_noun
 from phaselens.core.times import format_time_of_day
 from phaselens.gui.control.controller import SessionController
@@ -158,5 +159,7 @@ def _details(review: Review, pick: Pick) -> str:
     weight = f"weight {pick.weight:g}" if pick.weight != 1 else ""
     reason = residuals.left_out_reasons(review).get(pick.id)
     left_out = f"left out ({reason})" if reason else ""
-    parts = (left_out, pick.channel.component, state, uncertainty_text(pick), weight, pick.comment)
+    has_probability = stated_probability(pick) is not None
+    comment = f"probability {residuals.pick_probability(review, pick):.2f}" if has_probability else pick.comment
+    parts = (left_out, pick.channel.component, state, uncertainty_text(pick), weight, comment)
     return " ".join(filter(None, parts))

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, QRectF, Qt
-from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from phaselens.gui.scenes.canvas import LEFT, RIGHT, draw_text, pen, text_width_in
@@ -19,6 +19,7 @@ _TOOL_TIP = int(Qt.ItemDataRole.ToolTipRole)
 _WRAPPED = LEFT.value | Qt.TextFlag.TextWordWrap.value
 _PADDING = 4
 _MAX_LINES = 14
+_SELECTION_ALPHA = 90
 _MEASURED_AHEAD = 40
 
 
@@ -104,6 +105,8 @@ class Table(QTableView):
         super().__init__(showGrid=False, wordWrap=False)
         self.row_model = RowModel(self, headings)
         self.highlighted: int | None = None
+        self.is_selected: Callable[[Any], bool] = lambda _: False
+        """A test of a row's object, for the rows that are to be marked as selected."""
         self._last_if_it_fits = last_if_it_fits
         self._widths = [0] * len(headings)
         self._line_height = self.fontMetrics().height()
@@ -193,6 +196,8 @@ class Table(QTableView):
             if (width := self.columnWidth(column))
         ]
         default_colour, number = palette.text().color().name(), self.rowAt(area.top())
+        tint = palette.highlight().color()
+        tint.setAlpha(_SELECTION_ALPHA)
         with QPainter(self.viewport()) as painter:
             painter.setFont(font(12))
             while 0 <= number < len(rows) and (top := self.rowViewportPosition(number)) <= area.bottom():
@@ -201,6 +206,9 @@ class Table(QTableView):
                 if number == self.highlighted:
                     colour_name = palette.highlightedText().color().name()
                     painter.fillRect(0, top, self.width(), height, palette.highlight())
+                if self.is_selected(rows.items[number]):
+                    painter.fillRect(0, top, self.width(), height, tint)
+                    painter.fillRect(0, top, _PADDING - 1, height, QColor(colour_name))
                 for column, left, width, align in columns:
                     if column == len(self._widths) - 1 and height > self._line_height + 5:
                         painter.setPen(pen(colour_name))

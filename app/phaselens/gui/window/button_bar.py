@@ -15,9 +15,9 @@ from phaselens.gui.window.keymap import Keymap
 _GROUPS = (
     {"pick.automatically": "Propose", "zoom.picking": "Zoom"},
     {"pick.p": "Pick P", "pick.s": "Pick S", "pick.accept": "Accept", "pick.delete": "Delete", "edit.undo": "Undo"},
-    {"station.previous": "Previous", "station.next": "Next station"},
+    {"station.previous": "Back", "station.next": "Next"},
     {"locate.free": "Locate", "magnitude.measure": "Magnitude"},
-    {"status.reviewed": "Reviewed", "status.rejected": "Reject event"},
+    {"status.finish": "Finish", "status.reviewed": "Reviewed", "status.rejected": "False event"},
     {"help.keys": "Keys"},
 )
 _SHORT_KEYS = {"Up": "↑", "Down": "↓", "Delete": "Del"}

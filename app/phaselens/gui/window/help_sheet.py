@@ -39,9 +39,9 @@ MOST_USED = {
     },
     "3  Finish": {
         "locate.free": "Locate",
-        "locate.worst": "Go to the worst residual",
+        "pick.least-certain": "Go to the least certain pick",
         "magnitude.measure": "Measure the magnitudes",
-        "status.reviewed": "Mark reviewed, and go on",
+        "status.finish": "Accept, locate, measure, and go on",
         "status.rejected": "Mark rejected, and go on",
         "event.next": "Next event",
     },

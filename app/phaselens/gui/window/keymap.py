@@ -72,6 +72,15 @@ _NEWER_ACTIONS = (
     "calibration.discard",
     "calibration.export",
     "panel.calibration",
+    "status.finish",
+    "status.finish-anyway",
+    "pick.least-certain",
+    "event.type",
+    "selection.all",
+    "selection.toggle",
+    "selection.next",
+    "selection.previous",
+    "selection.act",
 )
 """The actions whose default keys are newer than settings of version 1, and so yield to any key of the user's own."""
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from phaselens.core.channels import ChannelId
 from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Event, Origin, Pick
-from phaselens.core.events.event import NOT_EXISTING
+from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.events.out_of_date import OutOfDate
 from phaselens.core.events.picks import ID_PREFIX, digest, split_duplicate_picks
 from phaselens.core.phases import direct_wave

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.event import NOT_EXISTING
+from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.notes import count_noun, join_names
 from phaselens.core.times import format_date_time
 from phaselens.io.atomic import write_output

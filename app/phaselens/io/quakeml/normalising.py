@@ -2,6 +2,7 @@
 
 from lxml import etree
 
+from phaselens.core.events.classification import EVENT_TYPES
 from phaselens.core.events.picks import ID_PREFIX, digest
 from phaselens.core.notes import Note
 from phaselens.io import xml
@@ -15,16 +16,6 @@ from phaselens.io.quakeml.elements import (
     comment,
 )
 
-EVENT_TYPES = frozenset(
-    "not existing, not reported, earthquake, anthropogenic event, collapse, cavity collapse, mine collapse, "  # noqa: SIM905
-    "building collapse, explosion, accidental explosion, chemical explosion, controlled explosion, "
-    "experimental explosion, industrial explosion, mining explosion, quarry blast, road cut, blasting levee, "
-    "nuclear explosion, induced or triggered event, rock burst, reservoir loading, fluid injection, "
-    "fluid extraction, crash, plane crash, train crash, boat crash, other event, atmospheric event, sonic boom, "
-    "sonic blast, acoustic noise, thunder, avalanche, snow avalanche, debris avalanche, hydroacoustic event, "
-    "ice quake, slide, landslide, rockslide, meteorite, volcanic eruption".split(", ")
-)
-"""The event types of QuakeML 1.2."""
 _IDENTIFIED = ("event", "pick", "arrival", "momentTensor", *RESULT_TAGS)
 _REFERENCES = (
     *PREFERRED_TAGS,

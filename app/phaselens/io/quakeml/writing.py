@@ -13,7 +13,7 @@ from phaselens.core.events import (
     Pick,
     ReviewStatus,
 )
-from phaselens.core.events.event import NOT_EXISTING
+from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.events.items import STATUSES
 from phaselens.core.events.out_of_date import COMMENT_SUFFIX, PREFIX, OutOfDate, out_of_date
 from phaselens.io.quakeml import result_elements as results

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from phaselens.core.errors import InputError, error_reason
 from phaselens.core.events import Catalog, Event, Origin, Pick
-from phaselens.core.events.event import NOT_EXISTING
+from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.notes import Note, count_noun, join_names
 from phaselens.core.stations import Stations

@@ -9,6 +9,7 @@ import numpy as np
 
 from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Arrival, Origin, OriginQuality, Pick
+from phaselens.core.events.pick_probability import stated_probability
 from phaselens.core.events.picks import digest
 from phaselens.core.phases import direct_wave
 from phaselens.core.stations import StationCorrection, merge_station_terms
@@ -17,7 +18,7 @@ from phaselens.core.waveforms import TimeSpan
 from phaselens.io.events.detections import AUTHOR, Detection
 from phaselens.operations.detection.detection_input import DetectionInput
 from phaselens.operations.detection.local_magnitudes import with_local_magnitudes
-from phaselens.operations.detection.sensor_onsets import BlockOnsets, probability_of
+from phaselens.operations.detection.sensor_onsets import BlockOnsets
 from phaselens.operations.detection.station_features import StationFeatures, extract_features
 from phaselens.processing.models import with_corrections
 from phaselens.processing.prediction.travel_times import Predictions
@@ -161,7 +162,7 @@ class Detector:
                 factories += [partial(block.pick, row, author=AUTHOR) for row in range(len(onsets))]
                 coverage_s.append((index, start_s, (block.end_ns - zero_ns) / NS_PER_S))
         for station_id, pick in imported:
-            probability, index = probability_of(pick) or _DEFAULT_PROBABILITY, self._station_indices[station_id]
+            probability, index = stated_probability(pick) or _DEFAULT_PROBABILITY, self._station_indices[station_id]
             by_wave = {"P": (probability, 0.0), "S": (0.0, probability), "": (probability / 2, probability / 2)}
             pick_s = (pick.time_ns - zero_ns) / NS_PER_S
             row = [index, pick_s, _IMPORTED_ERROR_S, *by_wave[direct_wave(pick.phase)], 0, 0]

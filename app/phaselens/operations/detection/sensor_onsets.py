@@ -1,6 +1,5 @@
 """The onsets that are detected in one sensor's records, and the automatic picks that are made from them."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -129,9 +128,3 @@ def _trimmed(blocks: list[BlockOnsets], span_ns: TimeSpan) -> list[BlockOnsets]:
             onsets = replace(onsets, time_s=onsets.time_s - (start_ns - block.start_ns) / NS_PER_S)
             trimmed.append(BlockOnsets(start_ns, end_ns, block.channels, onsets))
     return trimmed
-
-
-def probability_of(pick: Pick) -> float | None:
-    """Return the probability that a picking program, ours or another, gave a pick in its comment."""
-    match = re.fullmatch(r"probability ([01]\.[0-9]+)", pick.comment)
-    return float(match[1]) if match else None

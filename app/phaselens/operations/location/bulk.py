@@ -39,15 +39,25 @@ def relocated(context: EventContext, problem: LocationProblem, location: Locatio
     """Return the event with a new preferred origin. Its status stays, and an automatic origin stays automatic."""
     event = context.event
     origin = replace(origin_from(context, problem, location), automatic=bool(event.origin and event.origin.automatic))
-    result = with_preferred_origin(context, origin)
-    # Without a status of its own, any event that has a review counts as in progress.
-    return result.edited([ReviewStatus("new")]) if event.status == "new" else result
+    return with_status_of(event, with_preferred_origin(context, origin))
+
+
+def with_status_of(original: Event, edited: Event) -> Event:
+    """Return an edited event that is still new if it was, since any other with a review counts as in progress."""
+    return edited.edited([ReviewStatus("new")]) if original.status == "new" and not edited.review else edited
 
 
 def locate_all(
-    events: Sequence[Event], stations: Stations, model: EarthModel, settings: Settings, progress: Progress = no_progress
+    events: Sequence[Event],
+    stations: Stations,
+    model: EarthModel | None,
+    settings: Settings,
+    progress: Progress = no_progress,
 ) -> list[Event]:
-    """Return the events located again in one model. One that is rejected, or cannot be located, is the same object."""
+    """Return the events located again, in one model or else each in its own.
+
+    One that is rejected, or cannot be located, is the same object.
+    """
     codes = {pick.channel.station for event in events for pick in event.picks}
     codes |= {amplitude.channel.station for event in events for amplitude in event.amplitudes}
     call = partial(_locate_again, stations=stations.select(codes), model=model, settings=settings)
@@ -58,12 +68,12 @@ def locate_all(
     ]
 
 
-def _locate_again(event: Event, stations: Stations, model: EarthModel, settings: Settings) -> Event | None:
+def _locate_again(event: Event, stations: Stations, model: EarthModel | None, settings: Settings) -> Event | None:
     if event.is_rejected:
         return None
     context = EventContext(event, stations, None, model, settings)
     positions = list(context.network.coordinates.values())
-    if (spliced := spliced_for_event(model, event, positions)) is not model:
+    if model and (spliced := spliced_for_event(model, event, positions)) is not model:
         context = EventContext(event, stations, None, spliced, settings)
     problem = problem_or_none(context)
     location = _solve(problem) if problem else None

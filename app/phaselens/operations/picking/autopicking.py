@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from phaselens.core.channels import Defect
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Event, ImportedMetadata, Magnitude, Pick, Provenance
-from phaselens.core.events.event import NOT_EXISTING
+from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.events.picks import new_id
 from phaselens.core.notes import join_names
 from phaselens.core.phases import direct_wave

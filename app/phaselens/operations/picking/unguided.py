@@ -4,10 +4,11 @@ import math
 from collections.abc import Sequence
 
 from phaselens.core.events import Pick
+from phaselens.core.events.pick_probability import stated_probability
 from phaselens.core.stations import Sensor
 from phaselens.core.times import NS_PER_S
 from phaselens.jobs import Progress
-from phaselens.operations.detection.sensor_onsets import detect_station_onsets, probability_of
+from phaselens.operations.detection.sensor_onsets import detect_station_onsets
 from phaselens.operations.picking.guided import AUTHOR
 from phaselens.processing.context import EventContext
 from phaselens.processing.traces.continuous_blocks import cut_to
@@ -67,7 +68,7 @@ def _main_earthquake(sequences: _Sequences, from_ns: int | None) -> dict[str, li
     """Return the earthquake that stands out most over all stations, or the first clear one after a known beginning."""
 
     def weight(picks: list[Pick], centre_ns: int) -> float:
-        size = sum((probability_of(pick) or 0) * math.log(2 + (pick.snr or 0)) for pick in picks)
+        size = sum((stated_probability(pick) or 0) * math.log(2 + (pick.snr or 0)) for pick in picks)
         return size / (1 + ((picks[0].time_ns - centre_ns) / NS_PER_S / _P_SPREAD_S) ** 2)
 
     if from_ns is not None:

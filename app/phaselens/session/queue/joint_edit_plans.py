@@ -7,6 +7,7 @@ from phaselens.core.errors import PreconditionError
 from phaselens.core.events import (
     Amplitude,
     Change,
+    Event,
     EventRemoval,
     EventStart,
     Item,
@@ -143,10 +144,37 @@ def edit_many(
     """Plan changes to many events as one step, which is undone from the event that is open."""
     current = review.entry
     current_first = sorted(parts, key=lambda part: part[0] is not current)
-    # The mark that keeps an event new outlasts an undo, since a review without one counts as in progress.
-    marks = {entry: tuple(c for c in changes if isinstance(c.after, ReviewStatus)) for entry, changes in parts}
-    undoable = tuple((entry, tuple(c for c in changes if c not in marks[entry])) for entry, changes in current_first)
-    return JointEditPlan(JointEdit(label, (), undoable, current, current), message, lasting=marks)
+    undoable, lasting = _with_new_status_kept(session, current_first)
+    return JointEditPlan(JointEdit(label, (), undoable, current, current), message, lasting=lasting)
+
+
+def finish(session: Session, review: Review, finished: Event, message: str) -> JointEditPlan:
+    """Plan making this the open event and going to the next, as one step that can be undone from either."""
+    current, items = review.entry, finished.items
+    changes = changes_to(review.items, items.values(), [item for key, item in review.items.items() if key not in items])
+    undoable, lasting = _with_new_status_kept(session, [(current, changes)])
+    following = session.queue.next_to(current, 1)
+    edit = JointEdit("finish the event", (), undoable, current, following or current, is_shared=True)
+    return JointEditPlan(edit, message if following else f"{message} This is the last event.", lasting=lasting)
+
+
+def _with_new_status_kept(
+    session: Session, parts: Sequence[EventChanges]
+) -> tuple[tuple[EventChanges, ...], dict[EventEntry, tuple[Change, ...]]]:
+    """Return the changes that an undo reverses and those that last, so that an event that was new is new after it.
+
+    That takes a mark, since a review with no status counts as in progress.
+    """
+    undoable, new = [], set(session.queue.with_status("new"))
+    lasting: dict[EventEntry, tuple[Change, ...]] = {}
+    for entry, changes in parts:
+        first_status = next((c for c in changes if isinstance(c.after, ReviewStatus) and c.before is None), None)
+        if first_status and entry in new:
+            from_mark = replace(first_status, before=ReviewStatus("new"))
+            changes = tuple(c for c in (*changes, from_mark) if c is not first_status and c.before != c.after)
+            lasting[entry] = (first_status,)
+        undoable.append((entry, changes))
+    return tuple(undoable), lasting
 
 
 def undo(session: Session, review: Review) -> JointEditPlan:

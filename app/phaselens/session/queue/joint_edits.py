@@ -45,6 +45,8 @@ class JointEdit(Edit):
     before: EventEntry
     after: EventEntry
     model_change: ModelChange | None = None
+    is_shared: bool = False
+    """Whether it can be undone from the event before as well."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +57,7 @@ class JointEditPlan:
     message: str
     step: Literal["do", "undo", "redo"] = "do"
     lasting: Mapping[EventEntry, tuple[Change, ...]] = field(default_factory=dict)
-    """More changes to the edit's events, which are written with it and are not undone."""
+    """Changes that are written with the edit and are not undone. Each stands in for any of the edit's to its item."""
 
     @property
     def entry(self) -> EventEntry:
@@ -67,7 +69,10 @@ class JointEditPlan:
         """Return each event with the changes to make to it, in the order of writing."""
         if self.step == "undo":
             return [(entry, reversed_changes(changes)) for entry, changes in reversed(self.edit.parts)]
-        return [(entry, (*changes, *self.lasting.get(entry, ()))) for entry, changes in self.edit.parts]
+        return [
+            (entry, tuple({change.id: change for change in (*changes, *self.lasting.get(entry, ()))}.values()))
+            for entry, changes in self.edit.parts
+        ]
 
     @property
     def model_change(self) -> ModelChange | None:
@@ -154,15 +159,20 @@ def apply_written(session: Session, review: Review, written: WrittenJointEdit) -
 
 
 def _update_undo_stacks(session: Session, review: Review, plan: JointEditPlan) -> None:
-    history = review.history
-    destination: History | SavedEventState = (
-        history if plan.entry is review.entry else session.saved_states.setdefault(plan.entry, SavedEventState())
-    )
+    def stacks_of(entry: EventEntry) -> History | SavedEventState:
+        return review.history if entry is review.entry else session.saved_states.setdefault(entry, SavedEventState())
+
+    edit, destination = plan.edit, stacks_of(plan.entry)
+    holders = [stacks_of(entry) for entry in {edit.after, edit.before if edit.is_shared else edit.after}]
     if plan.step == "undo":
-        destination.undone.append(history.done.pop())
-    elif plan.step == "redo":
-        destination.done.append(history.undone.pop())
+        for holder in holders:
+            holder.done[:] = [other for other in holder.done if other is not edit]
+        destination.undone.append(edit)
+        return
+    if plan.step == "redo":
+        review.history.undone.pop()
     else:
-        history.undone.clear()
+        review.history.undone.clear()
         destination.undone.clear()
-        destination.done.append(plan.edit)
+    for holder in holders:
+        holder.done.append(edit)

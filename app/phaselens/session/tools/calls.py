@@ -10,6 +10,7 @@ from phaselens.core.errors import PreconditionError
 from phaselens.operations.identification.identifying import IdentificationResult, identify
 from phaselens.operations.location.locating import LocationResult, locate
 from phaselens.operations.picking.autopicking import AutopickResult, autopick
+from phaselens.operations.review.finishing import FinishResult, finish
 from phaselens.operations.updating import UpdateResult, update
 from phaselens.session.review import Review
 from phaselens.session.tools import picking, time_window
@@ -55,6 +56,11 @@ def identify_call(review: Review) -> partial[IdentificationResult]:
         use_mechanism=view.use_mechanism,
         trial_depth_km=view.depth_km,
     )
+
+
+def finish_call(review: Review, *, force: bool) -> partial[FinishResult]:
+    """Return the call that accepts the picks, locates the event, measures it and marks it reviewed."""
+    return review.bind(finish, force=force, calibration=review.view.calibration, sensors=dict(review.view.sensors))
 
 
 def update_call(review: Review) -> partial[UpdateResult]:

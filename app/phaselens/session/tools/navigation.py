@@ -1,14 +1,16 @@
 """Moving the cursor and the selection among stations, picks and arrivals."""
 
 import math
+from collections.abc import Sequence
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Pick
+from phaselens.core.events.pick_probability import stated_probability
 from phaselens.core.events.picks import find_pick
 from phaselens.core.phases import direct_wave
 from phaselens.core.times import NS_PER_S, round_to_microsecond
 from phaselens.processing.prediction.markers import ArrivalMarker
-from phaselens.processing.residuals import residuals
+from phaselens.processing.residuals import pick_probability, picks_by_need_of_review, residuals
 from phaselens.processing.traces.components import component_index
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.section import station_order
@@ -206,10 +208,30 @@ def go_to_worst_residual(review: DisplayedEvent) -> str:
     ranked = sorted((r for r in residuals(review) if review.recorded_station_of(r.pick)), key=lambda r: -abs(r.seconds))
     if not ranked:
         raise PreconditionError("There are no residuals yet: they need picks, an origin and station coordinates.")
+    rank = _go_to_next_of(review, [residual.pick for residual in ranked], "worst residuals")
+    return f"Residual {ranked[rank].seconds:+.2f} s: number {rank + 1} of {len(ranked)}."
+
+
+def go_to_least_certain(review: DisplayedEvent) -> str:
+    """Go to the pick that is likeliest to be wrong, or to the next if nothing has been done since the last call."""
+    if not (ranked := picks_by_need_of_review(review)):
+        raise PreconditionError("There are no picks on these records.")
+    pick = ranked[rank := _go_to_next_of(review, ranked, "least certain picks")]
+    residual_s = review.residual_s(pick)
+    reasons = (
+        "" if residual_s is None else f"residual {residual_s:+z.2f} s".replace("-", "−"),
+        "" if stated_probability(pick) is None else f"probability {pick_probability(review, pick):.2f}",
+        f"number {rank + 1} of {len(ranked)}",
+    )
+    return f"{pick.phase or 'The pick'} at {pick.channel.station}: {', '.join(filter(None, reasons))}."
+
+
+def _go_to_next_of(review: DisplayedEvent, picks: Sequence[Pick], name: str) -> int:
+    """Go to the first of some picks, or to the one after that which the last call went to, and return its index."""
     # By view, since a press that overtakes a job is repeated from the view before it.
-    rank_by_view: dict[View, int] = review.memo("worst residuals", review.revision, dict)
-    rank = (rank_by_view.get(review.view, -1) + 1) % len(ranked)
-    go_to_pick(review, ranked[rank].pick)
+    rank_by_view: dict[View, int] = review.memo(name, review.revision, dict)
+    rank = (rank_by_view.get(review.view, -1) + 1) % len(picks)
+    go_to_pick(review, picks[rank])
     zoom_to_cursor(review)
     rank_by_view[review.view] = rank
-    return f"Residual {ranked[rank].seconds:+.2f} s: number {rank + 1} of {len(ranked)}."
+    return rank

@@ -1,14 +1,13 @@
 """The analyst's edits of picks and of the review's status."""
 
-import re
-import time
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.core.events import Edit, Pick
+from phaselens.core.events import Edit, Pick, ReviewStatus
+from phaselens.core.events.pick_probability import stated_probability
 from phaselens.core.events.picks import find_pick, is_amplitude_name, new_id, pick_name
 from phaselens.core.phases import is_same_arrival
 from phaselens.core.times import NS_PER_S, format_time_of_day, round_to_microsecond
@@ -95,7 +94,7 @@ def _at_cursor(review: Review, pick: Pick) -> Pick:
     channel = review.components(review.view.station).components[review.component].channel
     if pick.automatic:
         # What the picker said of its own onset does not hold for another.
-        comment = "" if re.fullmatch(r"probability [0-9.]+", pick.comment) else pick.comment
+        comment = pick.comment if stated_probability(pick) is None else ""
         pick = replace(pick, lower_uncertainty_s=None, upper_uncertainty_s=None, snr=None, comment=comment)
     return replace(
         pick,
@@ -285,11 +284,8 @@ def _show_edit(review: Review, edit: Edit) -> str:
 
 def set_status(review: Review, *, status: str | None = None, notes: str | None = None) -> None:
     """Set the status of the review, or its notes."""
-    record = review.review_status
-    if record.status == "new":
-        record = replace(record, status="in progress")
-    if status is not None and (status != record.status or record.id not in review.items):
-        record = replace(record, status=status, status_ns=max(time.time_ns(), record.status_ns + 1))
+    event = review.event.with_status(status) if status else review.event
+    record = event.review if event.review and event.review.status != "new" else ReviewStatus()
     if notes is not None:
         record = replace(record, notes=notes)
     review.edit("edit the notes" if status is None else f"mark the event {status}", put=[record])

@@ -34,6 +34,7 @@ class EventQueue:
         is_reversed: Whether the latest, the smallest or the lowest-scoring event comes first.
         filter: The filter on the rows that are shown.
         revision: A number that goes up whenever a row, the order or the filter changes.
+        selected: The events that the analyst has selected, to work on them together. A change replaces the set.
     """
 
     def __init__(self, dataset: DatasetIndex, library: ReviewLibrary) -> None:
@@ -45,6 +46,7 @@ class EventQueue:
         self.removed: dict[EventEntry, EventRemoval] = {}
         self.order, self.is_reversed = ORDERS[0], False
         self.filter, self.revision = QueueFilter(), 0
+        self.selected: frozenset[EventEntry] = frozenset()
         self._has_magnitudes_at: tuple[int, bool] = (-1, False)
         self._reviewed_results: dict[EventEntry, tuple[Origin | None, float | None]] = {}
         self._rows: dict[EventEntry, QueueRow] = {}
@@ -144,6 +146,10 @@ class EventQueue:
             return 0.0, sign * entry.time_ns
         value = entry.score if self.order == "quality" else self.pick_count_as_size(entry) or self.row(entry).magnitude
         return math.inf if value is None else -sign * value, entry.time_ns
+
+    def selected_in_order(self) -> list[EventEntry]:
+        """Return the selected events that pass the filter, in the order in which they are shown."""
+        return [entry for entry in self.in_order() if entry in self.selected] if self.selected else []
 
     # Following edits
 

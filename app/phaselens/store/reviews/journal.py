@@ -24,7 +24,7 @@ from phaselens.store.reviews.file_summary import CODEC, ReviewFileSummary, summa
 from phaselens.store.reviews.identity import EventIdentity
 from phaselens.store.reviews.versions import ItemVersion
 
-JOURNAL_VERSION = 2
+JOURNAL_VERSION = 3
 SUFFIX = ".journal"
 HALF_WRITTEN = "an edit that was only half written"
 _HEADER = b"phaselens-journal "

@@ -5,7 +5,7 @@ The file's header has a digest of each element as we wrote it, and whatever diff
 
 from dataclasses import dataclass, replace
 
-from phaselens.core.events import Item, Preference
+from phaselens.core.events import Classification, Item, Preference
 from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN
 from phaselens.core.events.picks import digest
 from phaselens.core.times import format_iso
@@ -84,6 +84,9 @@ def outside_edits(summary: ReviewFileSummary, digests: dict[str, str], event: xm
             edits[key] = picks.get(key)
     if REVIEW_STATUS_ID in changed and (status := review_status_in(event)):
         edits[status.id] = replace(status, status_ns=edited_ns)
+    classification = Classification(digests.get("type", ""), xml.text(event, "typeCertainty"))
+    if "type" in changed | removed and classification.id in written.items:
+        edits[classification.id] = classification
     for tag, kind in PREFERENCE_KINDS.items():
         if tag in changed or digests.get(tag) in changed:
             edits[kind] = Preference(kind, digests[tag], created_ns=edited_ns)

@@ -30,7 +30,8 @@ from phaselens.store.reviews.identity import EventIdentity
 from phaselens.store.reviews.outside_edits import OutsideEdits, digests_of, normalise_like_obspy, outside_edits
 from phaselens.store.reviews.versions import ItemVersion, ReviewContents, resolve
 
-REVIEW_VERSION = 2
+REVIEW_VERSION = 3
+"""Format 3 has more kinds of item and more fields than format 2, which is read in the same way."""
 _FILE_HEADER_ID = f"{ID_PREFIX}/review"
 _STORED_PREFERENCES = ("preferred_origin_id", "preferred_magnitude_id", "preferred_focal_mechanism_id")
 """The names under which a header keeps the input's PREFERRED_TAGS."""
@@ -68,6 +69,7 @@ def review_file_bytes(contents: ReviewContents, header_fields: Mapping[str, Any]
         "out_of_date": any(result.is_preferred for result in outdated.values()),
         "preferred": dict(zip(_STORED_PREFERENCES, preferred_ids, strict=True)),
         "event_type": input_event.type or None,
+        "event_type_certainty": input_event.type_certainty,
         "picks": {key: number for number, ids in ids_by_file for key in ids if key in contents.input_picks},
         "changed_outside": sorted(contents.changed_outside),
         "removed_outside": sorted(contents.removed_outside),
@@ -87,7 +89,7 @@ def _event_in(path: Path) -> xml.Element:
 
 
 def read_summary(path: Path) -> ReviewFileSummary | None:
-    """Return the summary of a review file, or None for another file. Of format 2, only the start is parsed."""
+    """Return the summary of a review file, or None for another file. From format 2, only the start is parsed."""
     has_our_name = time_in_name(path.name) is not None
     try:
         header = _header(path, to_the_end=has_our_name)
@@ -122,7 +124,7 @@ def _header(path: Path, *, to_the_end: bool) -> dict[str, Any]:
             if (comment_id := element.get("id")) in (_FILE_HEADER_ID, REVIEW_HEADER_ID):
                 header = json.loads(xml.text(element, "text"))
                 element.clear()  # a parser that is left early keeps its tree until cycles are collected
-                if comment_id == REVIEW_HEADER_ID or header["phaselens_review"] != REVIEW_VERSION:
+                if comment_id == REVIEW_HEADER_ID or not 2 <= header["phaselens_review"] <= REVIEW_VERSION:
                     break
             elif not (to_the_end or header or element.tag.endswith("comment")):
                 break
@@ -141,5 +143,7 @@ def read_review_file(summary: ReviewFileSummary) -> SavedReview:
             set_text(element, tag, header["preferred"][name] or "")
     if "event_type" in header and "type" not in outside.changed:
         set_text(element, "type", header["event_type"] or "")
+        if "event_type_certainty" in header:
+            set_text(element, "typeCertainty", header["event_type_certainty"])
     mark_out_of_date(element, {})
     return SavedReview(summary, event_from_element(element), outside)

@@ -4,6 +4,9 @@ from collections import Counter
 from collections.abc import Hashable
 from functools import partial
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+
 from phaselens.core.events.items import STATUSES
 from phaselens.core.times import format_date_time
 from phaselens.gui.control.controller import SessionController
@@ -16,11 +19,11 @@ from phaselens.store.queue.rows import QueueRow
 
 
 class EventPanel(Panel):
-    """A table of the events in the queue. A click opens one, and a click on a heading sorts by that column."""
+    """A table of the events in the queue. A click opens one, or with Ctrl or Shift selects several."""
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
-        self.table = Table(("Time", ">M", "Status", ">Score", "Notes"), lambda row: controller.go_to(row.entry))
+        self.table = Table(("Time", ">M", "Status", ">Score", "Notes"), self._click)
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
         self.filter = button("Filter…", lambda: controller.action_requested.emit("event.filter"))
         self.column.removeItem(self.bar)
@@ -29,6 +32,26 @@ class EventPanel(Panel):
         self.bar.setContentsMargins(0, 2, 4, 2)
         self.bar.addWidget(self.caption, 1)
         self.bar.addWidget(self.filter)
+
+    def _click(self, row: QueueRow) -> None:
+        controller, modifiers = self.controller, QGuiApplication.keyboardModifiers()
+        if not (controller.session and controller.review):
+            return
+        queue, shown = controller.session.queue, [other.entry for other in self.table.row_model.rows.items]
+        if modifiers & Qt.KeyboardModifier.ControlModifier:
+            clicked = {row.entry}
+        elif modifiers & Qt.KeyboardModifier.ShiftModifier:
+            start = controller.review.entry if controller.review.entry in shown else row.entry
+            first, last = sorted((shown.index(start), shown.index(row.entry)))
+            clicked = set(shown[first : last + 1]) - queue.selected
+        else:
+            controller.go_to(row.entry)
+            return
+
+        def toggle() -> None:
+            queue.selected ^= clicked
+
+        controller.submit(toggle)
 
     def _sort_by(self, column: int) -> None:
         if (session := self.controller.session) and (order := dict(zip((0, 1, 3), ORDERS, strict=True)).get(column)):
@@ -41,7 +64,7 @@ class EventPanel(Panel):
 
     def inputs(self, review: Review) -> Hashable:
         session, shown = self.controller.session, (review.review_status, review.origin, review.magnitude)
-        return shown, bool(review.out_of_date), session, session and session.queue.revision
+        return shown, bool(review.out_of_date), session, session and (session.queue.revision, session.queue.selected)
 
     def fill(self, review: Review) -> None:
         if self.controller.session is None:
@@ -51,6 +74,7 @@ class EventPanel(Panel):
         rows = [current if entry is current.entry else queue.row(entry) for entry in entries]
         self.table.setColumnHidden(1, all(row.magnitude is None for row in rows))
         self.table.setColumnHidden(3, all(entry.score is None for entry in entries))
+        self.table.is_selected = lambda row: row.entry in queue.selected
         self.table.show_rows(rows, partial(self._row, queue))
         notes = f"\nNotes: {review.review_status.notes[:300]}" if review.review_status.notes else ""
         self.set_caption(_summary(queue, rows, len(self.controller.session.dataset.entries)) + notes)
@@ -81,9 +105,11 @@ def _order_text(queue: EventQueue, rows: list[QueueRow]) -> str:
 def _summary(queue: EventQueue, rows: list[QueueRow], total: int) -> str:
     counts = Counter(row.status for row in rows)
     out_of_date = sum(row.is_out_of_date for row in rows)
+    selected = sum(row.entry in queue.selected for row in rows)
     parts = (
         f"{len(rows)} of {total} match “{queue.filter.text}”" if queue.filter.text else "",
         ", ".join(f"{counts[status]} {status}" for status in ("automatic", *STATUSES) if counts[status]),
+        f"{selected} selected" if selected else "",
         _order_text(queue, rows),
         f"{out_of_date} out of date" if out_of_date else "",
         f"{len(queue.removed)} removed" if queue.removed else "",

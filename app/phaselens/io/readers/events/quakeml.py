@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 from phaselens.core.errors import InputError
 from phaselens.core.events import Event, Origin
-from phaselens.core.events.event import NOT_EXISTING
+from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.notes import Note
 from phaselens.core.times import parse_iso
 from phaselens.io import xml

@@ -7,8 +7,7 @@ from itertools import islice
 
 from phaselens.core.errors import InputError
 from phaselens.core.events import Magnitude, Origin
-from phaselens.core.events.event import NOT_EXISTING
-from phaselens.io.quakeml.normalising import EVENT_TYPES
+from phaselens.core.events.classification import EVENT_TYPES, NOT_EXISTING
 from phaselens.io.read_result import EventSource, ReadResult
 from phaselens.io.readers.events import ims
 from phaselens.io.readers.events.results import FIXED_DEPTH, imported_magnitude

@@ -1,0 +1,170 @@
+"""The operation that finishes the review of an event: its picks are accepted, and it is located and measured."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phaselens.core.events import Event, Origin, Pick
+from phaselens.core.events.picks import pick_name
+from phaselens.core.notes import count_noun, join_names
+from phaselens.core.phases import direct_wave
+from phaselens.core.stations import Stations
+from phaselens.core.times import NS_PER_S
+from phaselens.core.waveforms import Waveforms
+from phaselens.operations.arguments import checks_types
+from phaselens.operations.location.fixed_coordinates import fixed_in_own_origin
+from phaselens.operations.location.locating import LocationResult, locate
+from phaselens.operations.location.summary import depth_text, rms_text
+from phaselens.operations.magnitudes.measurement import magnitude
+from phaselens.operations.result import Result
+from phaselens.processing.context import EventContext
+from phaselens.processing.models import ModelOrName
+from phaselens.store.settings import Settings, load_settings
+from phaselens_engine import EarthModel
+from phaselens_engine.source import calibration_weight, travel_time_error_s
+
+_MAX_OUTLIER_FRACTION = 0.25
+_PICKING_ERROR_S = 0.1
+_MAX_RMS_SIGMAS = 1.5
+"""The largest RMS, over that which the errors of the model and of picking would give."""
+_MAX_MAGNITUDE_ERROR = 0.3
+
+
+@dataclass(frozen=True)
+class FinishResult(Result):
+    """The outcome of `finish`.
+
+    Attributes:
+        problems: A sentence on each way in which the result is poor; empty if it is sound.
+    """
+
+    problems: tuple[str, ...]
+
+
+@checks_types
+def finish(
+    event: Event,
+    stations: Stations,
+    waveforms: Waveforms | None = None,
+    model: ModelOrName = None,
+    *,
+    force: bool = False,
+    calibration: str | None = None,
+    sensors: Mapping[str, str] | None = None,
+    settings: Settings | None = None,
+) -> FinishResult:
+    """Accept an event's remaining automatic picks, locate it, measure its magnitudes, and mark it reviewed.
+
+    An automatic pick that the location finds to be an outlier is rejected. If the result is poor, the event only gets
+    the new origin and magnitudes: its picks and its status stay as they are. It is poor if the origin is not adopted
+    or has a warning, no pick is to spare, over a quarter of the picks or any checked one are outliers, the RMS is over
+    1.5 times what the model's errors explain, or the magnitude's standard error is over 0.3.
+
+    Args:
+        event: The event, with its picks.
+        stations: The station metadata.
+        waveforms: The index of the records; None uses only the amplitudes that the event has.
+        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
+        force: Whether to finish the event even if the result is poor.
+        calibration: The calibration of ML, as `magnitude` takes it.
+        sensors: By NET.STA, the name of the sensor to measure on where that is not the station's first.
+        settings: The author's name and other settings; None for the user's.
+
+    Returns:
+        The event, and what is poor about the result.
+
+    Raises:
+        PreconditionError: If too few picks are at known stations.
+        EngineError: If the model cannot be read, or the locator finds no solution.
+
+    Example:
+        >>> data = phaselens.read("quake")
+        >>> result = phaselens.finish(data.catalog[0], data.stations, data.waveforms)
+        >>> result.problems, result.event.status, result.event.magnitude.type
+        ((), 'reviewed', 'ML')
+    """
+    settings = settings or load_settings()
+
+    def located(event: Event) -> LocationResult:
+        return locate(event, stations, model, hold=fixed_in_own_origin(event), settings=settings)
+
+    def measured(event: Event) -> tuple[Event, str]:
+        if event.origin is None:
+            return event, ""
+        result = magnitude(
+            event, stations, waveforms, model, type="all", calibration=calibration, sensors=sensors, settings=settings
+        )
+        preferred = result.event.magnitude
+        return result.event, f"{preferred.type} {preferred.value:.1f}." if preferred else result.summary
+
+    location = located(event)
+    outliers = _outliers(location) if location.is_preferred else []
+    problems = list(
+        _location_problems(location, outliers, EventContext(location.event, stations, None, model, settings).model)
+    )
+    rejected = [replace(pick, status="rejected") for pick in outliers if pick.is_unreviewed]
+    final = located(event.edited(rejected)) if rejected and (force or not problems) else location
+    if not final.is_preferred and final is not location:
+        problems.append(final.summary)
+    finished, magnitude_text = measured(final.event)
+    problems += _magnitude_problems(finished)
+    if problems and not force:
+        unfinished = finished if final is location else measured(location.event)[0]
+        return FinishResult(unfinished, " ".join(problems), location.notes, tuple(problems))
+    accepted = [replace(pick, status="confirmed") for pick in finished.picks if pick.is_unreviewed]
+    sentences = (_location_text(final), magnitude_text, _picks_text(accepted, rejected))
+    finished = finished.edited(accepted).with_status("reviewed")
+    return FinishResult(finished, " ".join(filter(None, sentences)), final.notes, tuple(problems))
+
+
+def _outliers(location: LocationResult) -> list[Pick]:
+    left_out = location.origin.quality.left_out if location.origin.quality else ()
+    ids = {pick_id for pick_id, _, reason in left_out if reason.startswith("outlier")}
+    return [pick for pick in location.event.picks if pick.id in ids]
+
+
+def _location_problems(location: LocationResult, outliers: list[Pick], model: EarthModel) -> Iterator[str]:
+    origin, quality = location.origin, location.origin.quality
+    if not location.is_preferred or quality is None:
+        yield location.summary
+        return
+    if quality.warning:
+        yield quality.warning
+    used = sum(arrival.weight > 0 for arrival in origin.arrivals)
+    unknowns = 4 - quality.depth_is_assigned - ("time" in quality.fixed) - 2 * ("epicentre" in quality.fixed)
+    if used <= unknowns:
+        yield f"The origin rests on {count_noun(used, 'pick')}, so a wrong one would not show."
+    if len(outliers) > _MAX_OUTLIER_FRACTION * (used + len(outliers)):
+        yield f"{len(outliers)} of {used + len(outliers)} picks are outliers."
+    elif checked := [pick_name(pick) for pick in outliers if not pick.is_unreviewed]:
+        yield f"{join_names(checked)} {'is an outlier' if len(checked) == 1 else 'are outliers'}."
+    if (quality.rms_s or 0) > (limit_s := _MAX_RMS_SIGMAS * _expected_rms_s(origin, model)):
+        yield f"The RMS is {rms_text(origin)} s, where up to {limit_s:.2f} s is usual in this model."
+
+
+def _expected_rms_s(origin: Origin, model: EarthModel) -> float:
+    used = [arrival for arrival in origin.arrivals if arrival.weight > 0]
+    travel_s = np.array([(arrival.time_ns - origin.time_ns) / NS_PER_S for arrival in used])
+    is_s = np.array([direct_wave(arrival.phase) == "S" for arrival in used])
+    calibrated = calibration_weight(model, origin.latitude, origin.longitude, origin.depth_km or 0.0)
+    return float(np.sqrt(np.mean(travel_time_error_s(model, travel_s, is_s, calibrated) ** 2) + _PICKING_ERROR_S**2))
+
+
+def _magnitude_problems(event: Event) -> Iterator[str]:
+    preferred = event.magnitude
+    if preferred and not preferred.imported and (error := preferred.uncertainty or 0) > _MAX_MAGNITUDE_ERROR:
+        yield f"The stations disagree on the magnitude: {preferred.type} {preferred.value:.1f} ± {error:.1f}."
+
+
+def _location_text(location: LocationResult) -> str:
+    origin = location.origin
+    return f"{depth_text(origin)}, RMS {rms_text(origin)} s." if location.is_preferred else location.summary
+
+
+def _picks_text(accepted: list[Pick], rejected: list[Pick]) -> str:
+    sentences = [f"Accepted {count_noun(len(accepted), 'automatic pick')}."] if accepted else []
+    if rejected:
+        names = join_names([pick_name(pick) for pick in rejected])
+        sentences.append(f"Rejected {names} as {'an outlier' if len(rejected) == 1 else 'outliers'}.")
+    return " ".join(sentences)
