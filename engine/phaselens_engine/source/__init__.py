@@ -3,6 +3,12 @@
 It may use all the rest of the engine but `detection`.
 """
 
+from phaselens_engine.source.b_values import (
+    B_VALUE_CONFIDENCE_LEVEL,
+    FrequencyMagnitude,
+    GutenbergRichter,
+    frequency_magnitude,
+)
 from phaselens_engine.source.calibration.catalogue import MAX_DISTANCE_KM, LocatedEvent
 from phaselens_engine.source.calibration.fitting import fit_model
 from phaselens_engine.source.corrections import (
@@ -59,6 +65,7 @@ from phaselens_engine.source.tensor_fit import (
 )
 
 __all__ = [
+    "B_VALUE_CONFIDENCE_LEVEL",
     "CONFIDENCE_LEVEL",
     "CUSTOM_CALIBRATION_SYNTAX",
     "DEFAULT_CODA_COEFFICIENTS",
@@ -73,6 +80,8 @@ __all__ = [
     "MIN_POLARITIES",
     "Calibration",
     "Ellipse",
+    "FrequencyMagnitude",
+    "GutenbergRichter",
     "Hypocentre",
     "InversionWindow",
     "LocatedEvent",
@@ -93,6 +102,7 @@ __all__ = [
     "distance_from_s_minus_p_km",
     "fit_model",
     "fit_polarities",
+    "frequency_magnitude",
     "have_same_speeds",
     "is_body_wave",
     "is_calibrated",
