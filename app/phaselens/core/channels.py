@@ -153,6 +153,14 @@ class Segment:
         return [part for part in parts if len(part.samples)]
 
 
+@dataclass(frozen=True, slots=True)
+class FlatBand:
+    """The frequencies between which a channel's output is its sensitivity times the ground motion of its unit."""
+
+    low_hz: float
+    high_hz: float
+
+
 @dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)
 class Channel:
     """One component's samples, with its orientation and its instrument response."""
@@ -173,6 +181,10 @@ class Channel:
     """The defects that its files state; once it `is_checked`, also those that were found."""
     is_checked: bool = False
     """Whether the segments hold only usable samples."""
+    flat_band: FlatBand | None = None
+    """For a channel with a gain but no response, the band in which its metadata say that the response is flat."""
+    flatness_problem: str = ""
+    """Why a channel with a gain but no response has no `flat_band`."""
 
     @property
     def is_constant(self) -> bool:

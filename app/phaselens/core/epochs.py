@@ -30,6 +30,10 @@ class ChannelMetadata:
     response: Response | None = None
     is_ground_motion: bool = False
     """Whether the header says that the samples are already ground motion, in `unit`."""
+    sensitivity_hz: float | None = None
+    """The frequency at which `gain` is stated."""
+    sensor: str = ""
+    """The description of the sensor, such as its maker, model and corner period."""
 
 
 def time_outside_ns(epoch: ChannelMetadata, time_ns: int) -> int:

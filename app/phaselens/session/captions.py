@@ -5,7 +5,13 @@ from phaselens.core.times import format_time_of_day
 from phaselens.operations.location.summary import s_minus_p_text
 from phaselens.processing.prediction.synthetics import SyntheticWaveform
 from phaselens.processing.traces.quality import defects_of
-from phaselens.processing.traces.trace import has_gains, has_responses, missing_response_reason, response_notes
+from phaselens.processing.traces.trace import (
+    can_simulate,
+    has_gains,
+    has_responses,
+    missing_response_reason,
+    response_notes,
+)
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens_engine.amplitudes import moment_magnitude
 from phaselens_engine.source import delays_at_stations, locator_options
@@ -37,7 +43,10 @@ def station_warnings(review: DisplayedEvent) -> list[str]:
     if review.filter and not review.filter.at_rate(sensor.rate_hz):
         messages.append(f"not filtered: only {sensor.rate_hz:g} samples a second")
     if review.view.instrument and not has_responses(sensor):
-        messages.append(f"{missing_response_reason(sensor)}, so shown as recorded")
+        is_simulated = can_simulate(sensor, review.view.instrument)
+        messages.append(
+            "by sensitivity alone" if is_simulated else f"{missing_response_reason(sensor)}, so shown as recorded"
+        )
     if (review.view.instrument or review.view.waveforms) and response_notes(sensor):
         messages.append("doubtful response: see the Report")
     messages += defects_of(sensor)

@@ -63,7 +63,9 @@ _STORED_NAMES: dict[str, dict[str, str]] = {
 }
 """By tag, the name in users' files of each field that has another name in the code."""
 _STORED_FIELDS = {
-    "amplitude": "id channel time_ns metres period_s automatic rejected author created_ns kind swing flaw",
+    "amplitude": (
+        "id channel time_ns metres period_s automatic rejected author created_ns kind swing flaw from_sensitivity"
+    ),
     "magnitude": "id value spread calibration origin_id stations author created_ns origin basis kind",
     "mechanism": "id values author created_ns polarities misfits spread_deg origin model basis fit",
     "origin": "time_ns latitude longitude depth_km",

@@ -48,6 +48,7 @@ class Amplitude:
         type: The type that its file gives an imported amplitude, such as "IAML" or "MLv".
         stated_value: The value that its file gives an imported amplitude, which need not be the ground's motion.
         unit: QuakeML's unit of `stated_value`; empty if the file gives none.
+        from_sensitivity: Whether the sensor was taken to be flat, as its metadata give only the overall sensitivity.
     """
 
     id: str
@@ -67,6 +68,7 @@ class Amplitude:
     type: str = ""
     stated_value: float | None = None
     unit: str = ""
+    from_sensitivity: bool = False
 
 
 @dataclass(frozen=True, slots=True)

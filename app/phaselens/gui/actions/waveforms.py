@@ -28,11 +28,13 @@ async def read_responses(context: ActionContext, review: Review, *, allows_navig
 async def next_instrument(context: ActionContext) -> str:
     """Correct the records to the next kind of ground motion or simulated instrument."""
     review = context.controller.require_review()
-    if not _sensors_with_responses(review):
+    sensors = [review.sensor(station_id) for station_id in review.stations]
+    names = [None, *(name for name in INSTRUMENTS if any(trace.can_simulate(sensor, name) for sensor in sensors))]
+    if len(names) == 1:
         raise PreconditionError("No station has a response; add StationXML, RESP or pole-zero files to the folder.")
     await read_responses(context, review)
-    names = [None, *INSTRUMENTS]
-    review.update_view(instrument=names[(names.index(review.view.instrument) + 1) % len(names)])
+    current = names.index(review.view.instrument) if review.view.instrument in names else 0
+    review.update_view(instrument=names[(current + 1) % len(names)])
     return f"Showing {review.view.instrument or 'the records as recorded'}."
 
 

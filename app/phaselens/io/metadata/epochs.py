@@ -33,7 +33,16 @@ def build_channel(
         notes.append(Note("assumed", text, channel.station_id))
     azimuth, dip = _orientation(channel, [*own, header], notes)
     ground = determine_unit(header, own, segments, notes)
-    return Channel(channel, segments, azimuth, dip, ground.gain, ground.unit, ground.response, ground.problem)
+    conversion = ground.gain, ground.unit, ground.response, ground.problem
+    return Channel(
+        channel,
+        segments,
+        azimuth,
+        dip,
+        *conversion,
+        flat_band=ground.flat_band,
+        flatness_problem=ground.flatness_problem,
+    )
 
 
 def metadata_changes(channel: ChannelId, epochs: Sequence[ChannelMetadata], span: TimeSpan) -> list[int]:

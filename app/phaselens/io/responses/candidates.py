@@ -57,6 +57,8 @@ class ResponseAssessment:
     """How the file contradicts itself. It is the cause to name if the samples do not decide either."""
     filters: Response | None = None
     """The digital filters, with a gain of 1 in their passband. They are slow to evaluate."""
+    has_only_gains: bool = False
+    """Whether the stages say nothing of how the response varies with frequency, not even that it does not."""
 
     def response(self, candidate: ResponseCandidate) -> Response:
         """Return the full response of a candidate, with the digital filters."""

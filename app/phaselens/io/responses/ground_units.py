@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phaselens.core.channels import Response, Segment
+from phaselens.core.channels import FlatBand, Response, Segment
 from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.errors import error_reason
 from phaselens.core.notes import Note
 from phaselens.core.units import DERIVATIVE_ORDERS, SI_UNITS, parse_ground_motion_unit
 from phaselens.io.responses import plausibility
 from phaselens.io.responses.candidates import DeferredResponse, ResponseAssessment, ResponseCandidate
+from phaselens.io.responses.flat_band import SHORT_PERIOD, flat_band
 from phaselens.io.responses.plausibility import RecordStatistics
 from phaselens.io.responses.poles_zeros import flat_response
 from phaselens.io.responses.samples import is_smallest_count_factor
@@ -25,7 +26,8 @@ _MIN_PEAK_NM = 0.01
 class UnitConversion:
     """The conversion of a channel's samples to ground motion.
 
-    The first four fields become the `gain`, `unit`, `response` and `unit_problem` of `Channel`.
+    The first four fields become the `gain`, `unit`, `response` and `unit_problem` of `Channel`, which has the last
+    two under their own names.
     """
 
     gain: float | None = None
@@ -35,6 +37,8 @@ class UnitConversion:
     remarks: tuple[str, ...] = ()
     is_divided: bool = False
     """Whether the samples are counts that have been divided by the listed gain."""
+    flat_band: FlatBand | None = None
+    flatness_problem: str = ""
 
 
 def determine_unit(
@@ -45,7 +49,9 @@ def determine_unit(
     `epochs` are the channel's own at the time in question, the likeliest first. Each repair and refusal is noted.
     """
     sources = [epoch for epoch in (*epochs, header) if epoch.response]
-    sources = sources or [epoch for epoch in (*epochs, header) if epoch.gain][:1]
+    with_gain = [epoch for epoch in (*epochs, header) if epoch.gain]
+    # Of two listings, one that describes the sensor may show that it is not what its code implies.
+    sources = sources or sorted(_same_epoch(with_gain), key=lambda epoch: not epoch.sensor)[:1]
     if not (sources or header.is_ground_motion):
         return UnitConversion()
     record = RecordStatistics(segments, header.id.channel)
@@ -57,14 +63,18 @@ def determine_unit(
     return conversion
 
 
+def _same_epoch(listings: Sequence[ChannelMetadata]) -> list[ChannelMetadata]:
+    """Return the first listing, and the others of the same epoch."""
+    return [one for one in listings if one.start_ns is None or listings[0].start_ns in (None, one.start_ns)]
+
+
 def _from_first_usable(sources: Sequence[ChannelMetadata], record: RecordStatistics) -> UnitConversion:
     """Try each listing of the epoch in turn, as a folder may hold the same response in two formats."""
     rejected = []
-    for epoch in sources:
-        if epoch.start_ns is None or sources[0].start_ns in (None, epoch.start_ns):
-            if not (conversion := _from_epoch(epoch, record)).problem:
-                return conversion
-            rejected.append(conversion)
+    for epoch in _same_epoch(sources):
+        if not (conversion := _from_epoch(epoch, record)).problem:
+            return conversion
+        rejected.append(conversion)
     return rejected[0] if rejected else UnitConversion()
 
 
@@ -114,14 +124,21 @@ def _from_epoch(epoch: ChannelMetadata, record: RecordStatistics) -> UnitConvers
             assessment = epoch.response.assess()
         except (ValueError, SyntaxError, ArithmeticError) as error:
             return UnitConversion(epoch.gain, epoch.unit, problem=f"the response cannot be used: {error_reason(error)}")
-        return _from_assessment(assessment, record)
+        conversion = _from_assessment(assessment, record)
+        is_bare_gain = assessment.has_only_gains and record.holds_counts and not conversion.problem
+        if is_bare_gain and flat_band(epoch, record.segment.rate_hz)[1] == SHORT_PERIOD:
+            return replace(conversion, response=None, flatness_problem=SHORT_PERIOD)
+        return conversion
     motion = parse_ground_motion_unit(epoch.unit)
     if not (epoch.gain and motion):
         return UnitConversion(epoch.gain, epoch.unit, epoch.response)
     gain, order = epoch.gain * motion[1], DERIVATIVE_ORDERS[motion[0]]
     flat = ResponseCandidate(flat_response(gain, order), gain, order)
     conversion = _from_assessment(ResponseAssessment((flat,)), record)
-    return replace(conversion, response=None if conversion.problem else epoch.response)
+    if conversion.problem or epoch.response:
+        return replace(conversion, response=None if conversion.problem else epoch.response)
+    band, problem = flat_band(epoch, record.segment.rate_hz)
+    return replace(conversion, response=None, flat_band=band, flatness_problem=problem)
 
 
 def _from_assessment(assessment: ResponseAssessment, record: RecordStatistics) -> UnitConversion:

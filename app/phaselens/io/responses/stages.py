@@ -79,7 +79,8 @@ def assess_stages(
     if per_si >= 1e6 and not conflict:
         candidates += _in_si_units(candidates[0], per_si, stages[0].input_unit)
     checked = tuple(check_sensor_type(candidate, code_order, other_order) for candidate in candidates)
-    return ResponseAssessment(checked, conflict, filters)
+    has_only_gains = filters is None and all(stage.roots is None for stage in stages)
+    return ResponseAssessment(checked, conflict, filters, has_only_gains)
 
 
 def _product_of(

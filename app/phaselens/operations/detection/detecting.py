@@ -97,7 +97,8 @@ def detect(
     Args:
         events: The events that were read with the records, if any. The input picks of those that have no
             origin are associated too, and an earthquake that was rejected is given the type "not existing".
-        stations: The station metadata. ML needs the responses.
+        stations: The station metadata. ML needs the responses, or the sensitivities of broadband sensors or
+            accelerometers.
         waveforms: The index of the records; it may be empty if there are picks.
         model: A velocity model, or its name or file. None, or `data.model`, takes the one among the data; or else, for
             a network wider than 150 km with no corrections, the crust beneath it; or else iasp91.
@@ -251,6 +252,7 @@ class _HourlySearch:
                 return stored, True
             chunk = self.detector.search(hour)
         kept = [detection for detection in stored.detections if detection.id in self.reviewed_ids] if stored else []
+        kept = [_with_magnitude_from(chunk.detections, detection) for detection in kept]
         new = [detection for detection in _not_among(kept, chunk.detections) if detection not in self.started]
         chunk = replace(chunk, detections=tuple(sorted([*kept, *new], key=lambda one: one.origin.time_ns)))
         if self.folder:
@@ -274,6 +276,14 @@ def _search_all(
         chunks.append(chunk)
         reused_count += is_reused
     return chunks, detections, reused_count
+
+
+def _with_magnitude_from(found: Sequence[Detection], stored: Detection) -> Detection:
+    """Give a stored detection that has no magnitude that of the same earthquake in a new search."""
+    same = (one for one in found if one.is_same_event(stored.origin, stored.onsets))
+    if stored.magnitude is not None or (again := next(same, None)) is None:
+        return stored
+    return replace(stored, magnitude=again.magnitude, magnitude_stations=again.magnitude_stations)
 
 
 def _not_among(others: list[Detection], detections: Sequence[Detection]) -> list[Detection]:

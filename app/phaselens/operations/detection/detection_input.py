@@ -84,7 +84,10 @@ class DetectionInput:
         """Return a digest of the files, picks and metadata of a span, which shows when it must be searched again."""
         files = {(display_name(trace.path, self.root), _file_size(trace.path)) for trace in self.traces_in(span)}
         states = [self._state_at((start_ns + end_ns) // 2) for start_ns, end_ns in self.epochs_in(span)]
-        gains = [(epoch.id, epoch.start_ns, epoch.gain) for epoch in self._channel_epochs]
+        gains = [
+            (e.id, e.start_ns, e.gain, e.unit, e.sensitivity_hz, e.sensor, bool(e.response))
+            for e in self._channel_epochs
+        ]
         return digest(sorted(files), [pick.id for _, pick in self.picks_in(span)], states, gains)
 
     @property

@@ -30,7 +30,7 @@ from phaselens_engine.source import Calibration, locator_options, look_up_statio
 SENSITIVITIES = {"low": 3.0, "normal": -2.0, "high": -4.0}
 """The least score of an earthquake at each sensitivity."""
 OUTSIDE_NETWORK = "The source is outside the network, and may be much farther off than its ellipse shows."
-_METHOD_VERSION = 4
+_METHOD_VERSION = 5
 """Goes up when a change to the detector makes the stored hours worth searching again."""
 _LEAD_S = 45
 """The length of record that the filters and the noise level need before the first onset that counts."""

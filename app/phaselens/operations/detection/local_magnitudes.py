@@ -14,7 +14,7 @@ from phaselens.operations.magnitudes.sensors import calibrated_part, passband_pr
 from phaselens.operations.magnitudes.windows import ML_SLOWEST_KM_S
 from phaselens.processing.traces.components import Component, rotated_components
 from phaselens.processing.traces.quality import DEFECTS_AFFECTING_AMPLITUDES, mask_of
-from phaselens.processing.traces.trace import has_responses, process_trace
+from phaselens.processing.traces.trace import can_simulate, has_responses, process_trace
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.signal import peak_trough_pairs
 from phaselens_engine.source import Calibration, look_up_station
@@ -30,10 +30,12 @@ class PeakAmplitudes:
     Attributes:
         start_ns: The start of the first second.
         metres: The amplitudes, of shape (component, second); NaN in a gap, and where the samples are masked.
+        from_sensitivity: Whether the sensor was taken to be flat, for want of a full response.
     """
 
     start_ns: int
     metres: FloatArray
+    from_sensitivity: bool = False
 
     def peaks_m(self, start_ns: int, end_ns: int) -> list[float]:
         """Return the largest amplitude of each component that is usable throughout a span."""
@@ -50,7 +52,7 @@ def station_peak_amplitudes(sensors: Sequence[Sensor], calibration: Calibration)
     for sensor in map(calibrated_part, sensors):
         rotated = rotated_components(sensor, "ZNE", None, None).components
         components = [component for component in rotated if (component.label == "Z") == is_vertical]
-        is_calibrated = components and has_responses(sensor)
+        is_calibrated = components and can_simulate(sensor, "Wood-Anderson")
         if is_calibrated and not (rate_problem(sensor, "ML") or passband_problem(sensor, components[0], "ML")):
             by_sensor.append(_peak_amplitudes(sensor, components))
             if np.isfinite(by_sensor[-1].metres[:, 1:-2]).all() and sensor.span_ns == sensors[0].span_ns:
@@ -75,7 +77,7 @@ def _peak_amplitudes(sensor: Sensor, components: Sequence[Component]) -> PeakAmp
         span for mask in mask_of(sensor).values() for span in mask if span.defect in DEFECTS_AFFECTING_AMPLITUDES
     ):
         metres[:, max(span.start_ns - start_ns, 0) // NS_PER_S : (span.end_ns - start_ns) // NS_PER_S + 1] = np.nan
-    return PeakAmplitudes(start_ns, metres)
+    return PeakAmplitudes(start_ns, metres, not has_responses(sensor))
 
 
 def with_local_magnitudes(

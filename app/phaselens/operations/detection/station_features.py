@@ -14,6 +14,7 @@ from phaselens.io.metadata.epochs import metadata_changes
 from phaselens.operations.detection.detection_input import DetectionInput
 from phaselens.operations.detection.local_magnitudes import PeakAmplitudes, station_peak_amplitudes
 from phaselens.operations.detection.sensor_onsets import BlockOnsets, detect_station_onsets
+from phaselens.operations.magnitudes.values import FROM_SENSITIVITY
 from phaselens.processing.traces.quality import mask_notes
 from phaselens_engine.source import Calibration
 
@@ -90,4 +91,6 @@ def _features_of(station: Station, calibration: Calibration) -> tuple[StationFea
         features.amplitudes = station_peak_amplitudes(sensors, calibration)
     except InputError as error:
         notes.append(Note("skipped", str(error), station.id))
+    if any(amplitudes.from_sensitivity for amplitudes in features.amplitudes):
+        notes.append(Note("assumed", FROM_SENSITIVITY, station.id))
     return features, [*notes, *mask_notes(station.sensors)]

@@ -169,6 +169,7 @@ def largest_amplitude(
         round(period_s, 4),
         kind=kind,
         extremes=(first_ns, first, last_ns, last),
+        from_sensitivity=trace.from_sensitivity,
     )
 
 

@@ -14,6 +14,7 @@ from phaselens.operations.arguments import checks_types
 from phaselens.operations.magnitudes.amplitudes import measure_amplitudes
 from phaselens.operations.magnitudes.network import MagnitudeResult, updated_magnitudes
 from phaselens.operations.magnitudes.scales import suitable_types
+from phaselens.operations.magnitudes.values import sensitivity_notes
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
@@ -41,7 +42,8 @@ def magnitude(
 
     Args:
         event: An event with an origin.
-        stations: The station metadata, with the responses.
+        stations: The station metadata, with the responses. For ML, the overall sensitivity of a broadband sensor or an
+            accelerometer is enough; the notes name the stations where it was used.
         waveforms: The index of the records; None uses only the amplitudes that the event has.
         model: The model that times the windows, or its name or file. None, or `data.model`, takes the event's own.
         type: One or several of "ML", "mb", "mB_BB", "Ms_20", "Ms_BB", "mb_Lg", "Mc" and "all", which stands for those
@@ -82,4 +84,5 @@ def magnitude(
         signature = context.with_event(event).creation_info()
         event = event.edited(put=[Preference(MAGNITUDE, result.magnitudes[0].id, **signature)])
     other_types = tuple(kind for kind in suitable if kind not in kinds)
-    return replace(result, event=event, notes=notes_on_result(context), other_types=other_types)
+    notes = (*notes_on_result(context), *sensitivity_notes(result.station_values.get("ML", ())))
+    return replace(result, event=event, notes=notes, other_types=other_types)

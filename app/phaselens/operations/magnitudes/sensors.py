@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from phaselens.core.events.magnitudes import AMPLITUDE_TYPES
 from phaselens.core.stations import Sensor
 from phaselens.operations.magnitudes.scales import MagnitudeScale
 from phaselens.processing.context import EventContext
 from phaselens.processing.traces.components import Component, rotated_components
 from phaselens.processing.traces.trace import (
+    can_simulate,
     derivative_order,
-    has_responses,
     missing_response_reason,
     transfer_function,
 )
@@ -35,8 +36,8 @@ def measurable_sensors(context: EventContext, station_id: str, scale: MagnitudeS
 
 
 def calibrated_part(sensor: Sensor) -> Sensor:
-    """Return the sensor without the channels that lack a response, if that leaves any."""
-    channels = tuple(channel for channel in sensor.channels if channel.response)
+    """Return the sensor without the channels that lack both a response and a flat band, if that leaves any."""
+    channels = tuple(channel for channel in sensor.channels if channel.response or channel.flat_band)
     return replace(sensor, channels=channels) if 0 < len(channels) < len(sensor.channels) else sensor
 
 
@@ -48,9 +49,14 @@ def why_unmeasurable(context: EventContext, station_id: str, scale: MagnitudeSca
 
 
 def _sensor_problem(sensor: Sensor, scale: MagnitudeScale) -> str:
-    if scale.kind != "Mc" and not has_responses(sensor):
-        return missing_response_reason(sensor)
-    return rate_problem(sensor, scale.kind) or ("" if components_to_measure(sensor, scale) else f"no {scale.component}")
+    problem = response_problem(sensor, scale.kind) or rate_problem(sensor, scale.kind)
+    return problem or ("" if components_to_measure(sensor, scale) else f"no {scale.component}")
+
+
+def response_problem(sensor: Sensor, kind: str) -> str:
+    """Return why a sensor's metadata do not allow a kind of amplitude, or nothing if they do."""
+    instrument = AMPLITUDE_TYPES[kind][2]
+    return "" if not instrument or can_simulate(sensor, instrument) else missing_response_reason(sensor)
 
 
 def rate_problem(sensor: Sensor, kind: str) -> str:

@@ -2,13 +2,13 @@
 
 import statistics
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from phaselens.core.events import Amplitude, Origin, Pick
-from phaselens.core.notes import count_noun
+from phaselens.core.notes import Note, count_noun
 from phaselens.core.stations import Sensor
 from phaselens.operations.magnitudes.scales import PERIODS_S, MagnitudeScale, magnitude_scale
 from phaselens.operations.magnitudes.sensors import why_unmeasurable
@@ -18,6 +18,8 @@ from phaselens.processing.traces.trace import response_notes
 
 NOT_MEASURED = "not measured"
 """The note on a station that has no amplitude yet, but could give one."""
+FROM_SENSITIVITY = "ML is from the overall sensitivity, as the sensor is broadband or an accelerometer"
+"""The note on a station that has no full response, and is taken to be flat."""
 _PRIOR_SCATTER = 0.3
 """The standard deviation of station magnitudes that is assumed until the amplitudes show their own."""
 _PRIOR_STATIONS = 3
@@ -138,7 +140,17 @@ def _note_on_used(context: EventContext, scale: MagnitudeScale, used: Sequence[A
     notes = [note for sensor in sensors for note in response_notes(sensor)]
     warnings = (note.text for note in notes if note.text.startswith("response: "))
     source = "imported" if used[0].imported else "by hand" if is_manual else ""
-    return ", ".join(filter(None, [source, next(warnings, ""), f"term {correction:+.2f}" if correction else ""]))
+    response = "sensitivity only" if any(amplitude.from_sensitivity for amplitude in used) else next(warnings, "")
+    return ", ".join(filter(None, [source, response, f"term {correction:+.2f}" if correction else ""]))
+
+
+def sensitivity_notes(values: Iterable[StationValue]) -> list[Note]:
+    """Return a note on each station whose magnitude rests on the overall sensitivity, for want of a full response."""
+    return [
+        Note("assumed", FROM_SENSITIVITY, station.station_id)
+        for station in values
+        if any(amplitude.from_sensitivity for amplitude, _ in station.readings)
+    ]
 
 
 def network_value(values: Sequence[StationValue]) -> tuple[float, float] | None:
@@ -172,4 +184,5 @@ def summary(
         return f"No {kind}: {', '.join(reasons) or 'no stations'}."
     error = f" ± {network[1]:.2f}" if used > 1 else ""
     constants = magnitude_scale(context, kind, calibration).constants
-    return f"{kind} {network[0]:.2f}{error} from {used} of {len(values)} stations ({constants})."
+    flat = f", {count} of them by sensitivity alone" if (count := len(sensitivity_notes(values))) else ""
+    return f"{kind} {network[0]:.2f}{error} from {used} of {len(values)} stations ({constants}){flat}."

@@ -1,18 +1,20 @@
 """Processed traces, made from recorded channels by removing gain or response, rotating and filtering."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from phaselens.core.channels import Channel, Segment
+from phaselens.core.channels import Channel, FlatBand, Segment
 from phaselens.core.errors import InputError
 from phaselens.core.filters import Filter
 from phaselens.core.notes import Note
 from phaselens.core.stations import Sensor
 from phaselens.core.units import DERIVATIVE_ORDERS
 from phaselens.io.reader_errors import problems_as_notes
+from phaselens.io.responses.poles_zeros import flat_response
 from phaselens.jobs import Progress
 from phaselens.processing.traces.components import Component
 from phaselens.processing.traces.min_max_pyramid import FIRST_LEVEL, MinMaxPyramid
@@ -22,6 +24,8 @@ from phaselens_engine.caching import cached_property
 from phaselens_engine.signal import INSTRUMENTS, SampledResponse, response_at, sample_response, simulate_instrument
 
 _SAME_GRID_SAMPLES = 0.05
+_REQUIRED_BANDS = {"Wood-Anderson": FlatBand(0.2, 3.0)}
+"""The instruments that can be simulated from a sensitivity alone, and the band in which the sensor must be flat."""
 
 _spectra: WeakKeyDictionary[Channel, dict[float, SampledResponse]] = WeakKeyDictionary()
 _response_notes: WeakKeyDictionary[Channel, list[Note]] = WeakKeyDictionary()
@@ -35,6 +39,8 @@ class Trace:
     segments: tuple[Segment, ...]
     """The segments. There are none if the channels of a rotated component have no time in common."""
     unit: str
+    from_sensitivity: bool = False
+    """Whether an instrument was simulated from the overall sensitivity, for want of a full response."""
 
     @cached_property
     def pyramids(self) -> list[MinMaxPyramid]:
@@ -65,13 +71,43 @@ def missing_response_reason(sensor: Sensor) -> str:
     """Return why a sensor's samples cannot be turned into ground motion."""
     if problem := next((channel.unit_problem for channel in sensor.channels if channel.unit_problem), ""):
         return problem
+    if not all(channel.gain for channel in sensor.channels):
+        return "no response"
     # A file that states a sensitivity is easily taken to hold a response.
-    return "no response (only a gain)" if all(channel.gain for channel in sensor.channels) else "no response"
+    problem = next((channel.flatness_problem for channel in sensor.channels if channel.flatness_problem), "")
+    return f"no response (only a gain, and {problem})" if problem else "no response (only a gain)"
 
 
 def has_responses(sensor: Sensor) -> bool:
     """Tell whether every channel of a sensor has an instrument response."""
     return all(channel.response for channel in sensor.channels)
+
+
+def calibrated_band(sensor: Sensor) -> FlatBand | None:
+    """Return the band in which all channels of a sensor can be turned into ground motion, or None if there is none.
+
+    A full response sets no limit. A channel with only a sensitivity limits it to its `flat_band`.
+    """
+    bands = [FlatBand(0.0, math.inf) if channel.response else channel.flat_band for channel in sensor.channels]
+    known = [band for band in bands if band]
+    if len(known) < len(bands):
+        return None
+    return FlatBand(max(band.low_hz for band in known), min(band.high_hz for band in known))
+
+
+def can_simulate(sensor: Sensor, instrument: str) -> bool:
+    """Tell whether a sensor's records can be shown on an instrument: by their responses, or as it is flat enough."""
+    band, required = calibrated_band(sensor), _REQUIRED_BANDS.get(instrument)
+    is_flat = band and required and band.low_hz <= required.low_hz and required.high_hz <= band.high_hz
+    return bool(is_flat) or has_responses(sensor)
+
+
+def channel_response(channel: Channel, rate_hz: float, frequency_hz: FloatArray) -> ComplexArray:
+    """Return a channel's counts per metre of displacement, from its response or else from its sensitivity.
+
+    The result holds within the `calibrated_band` of the channel's sensor, which must have one.
+    """
+    return response_at(_sampled_response(channel, rate_hz), frequency_hz)
 
 
 def response_notes(sensor: Sensor) -> list[Note]:
@@ -91,9 +127,9 @@ def prepare_responses(sensors: Sequence[Sensor], progress: Progress) -> None:
 def process_trace(sensor: Sensor, component: Component, band: Filter | None, instrument: str | None = None) -> Trace:
     """Return the trace of a component, simulated on an instrument and filtered.
 
-    A sensor with no response stays as recorded, whatever the instrument.
+    A sensor on which the instrument cannot be simulated stays as recorded.
     """
-    calibrated, instrument = has_gains(sensor), instrument if has_responses(sensor) else None
+    calibrated, instrument = has_gains(sensor), instrument if instrument and can_simulate(sensor, instrument) else None
     total: list[Segment] | None = None
     for channel, weight in component.channel_weights:
         usable = checked_channel(channel).segments
@@ -106,7 +142,10 @@ def process_trace(sensor: Sensor, component: Component, band: Filter | None, ins
         total = scaled if total is None else _sum(total, scaled)
     segments = tuple(band.apply(segment) if band else segment for segment in total or ())
     recorded_unit = (sensor.channels[0].unit or "units") if calibrated else "counts"
-    return Trace(component, segments, INSTRUMENTS[instrument].unit if instrument else recorded_unit)
+    if not instrument:
+        return Trace(component, segments, recorded_unit)
+    from_sensitivity = not all(channel.response for channel, _ in component.channel_weights)
+    return Trace(component, segments, INSTRUMENTS[instrument].unit, from_sensitivity)
 
 
 def _simulate_segment(channel: Channel, segment: Segment, instrument: str, weight: float = 1.0) -> Segment:
@@ -117,12 +156,13 @@ def _simulate_segment(channel: Channel, segment: Segment, instrument: str, weigh
 
 def _sampled_response(channel: Channel, rate_hz: float) -> SampledResponse:
     """Return a channel's sampled response, cached because evaluating it takes a lock that would stall drawing."""
-    assert channel.response is not None
+    assert channel.response or channel.flat_band
+    response = channel.response or flat_response(channel.gain or 1, derivative_order(channel))
     by_rate, notes = _spectra.setdefault(channel, {}), list[Note]()
     if rate_hz in by_rate:
         return by_rate[rate_hz]
     with problems_as_notes(str(channel.id), notes):
-        by_rate[rate_hz] = sample_response(channel.response, rate_hz)
+        by_rate[rate_hz] = sample_response(response, rate_hz)
     if rate_hz not in by_rate:
         raise InputError(f"the response of {channel.id} cannot be used: {notes[0].text}")
     _response_notes[channel] = [replace(note, text=f"response: {note.text}") for note in notes]
@@ -164,7 +204,7 @@ def transfer_function(
     """
     channel = max(component.channel_weights, key=lambda part: abs(part[1]))[0]
     rate_hz, code = channel.segments[0].rate_hz, channel.id.channel
-    if instrument and has_responses(sensor):
+    if instrument and can_simulate(sensor, instrument):
         response, is_calibrated = INSTRUMENTS[instrument].response(frequency_hz), True
     elif use_response and has_responses(sensor):
         gain = (channel.gain or 1) if has_gains(sensor) else np.sign(channel.gain or 1)

@@ -18,7 +18,7 @@ from phaselens.operations.magnitudes.sensors import passband_problem, rate_probl
 from phaselens.operations.magnitudes.values import StationValue
 from phaselens.operations.magnitudes.windows import p_arrival_ns
 from phaselens.processing.traces.quality import DEFECTS_AFFECTING_AMPLITUDES, defect_in
-from phaselens.processing.traces.trace import has_responses, missing_response_reason
+from phaselens.processing.traces.trace import can_simulate, missing_response_reason
 from phaselens.session.review import Review
 from phaselens_engine.source import parse_calibration
 
@@ -79,9 +79,9 @@ def choose_calibration(review: Review, text: str) -> str:
 def measure_at_cursor(review: Review) -> str:
     """Read the largest amplitude close to the cursor, on the selected component of the instrument on screen."""
     view, sensor = review.view, review.sensor(review.view.station)
-    if not has_responses(sensor):
-        raise PreconditionError(f"Cannot measure here: {missing_response_reason(sensor)}.")
     instrument = view.instrument or AMPLITUDE_TYPES[shown_type(review)][2] or "Wood-Anderson"
+    if not can_simulate(sensor, instrument):
+        raise PreconditionError(f"Cannot measure here: {missing_response_reason(sensor)}.")
     kind = _type_at_cursor(review, instrument)
     component = review.components(view.station, "ZNE").components[review.component]
     if problem := rate_problem(sensor, kind) or passband_problem(sensor, component, kind):

@@ -20,6 +20,7 @@ from phaselens.io.responses.candidates import DeferredResponse
 _NO_ELEVATION_M = 123456
 _MIN_NOTED_DEPTH_M = 20
 _MIN_WATER_DEPTH_M = 1000
+_SENSOR_PARTS = ("type", "description", "manufacturer", "model")
 
 
 def scan(name: str, path: Path) -> ReadResult:
@@ -86,6 +87,7 @@ def _epoch_of(channel: ChannelId, element: Any, has_positions: bool) -> ChannelM
     azimuth, dip = (None if angle is None else float(angle) for angle in angles)
     start_ns, end_ns = (None if date is None else date.ns for date in (element.start_date, element.end_date))
     response = getattr(element, "response", None)
+    sensor = getattr(element, "sensor", None)
     overall = response.instrument_sensitivity if response else None
     return ChannelMetadata(
         channel,
@@ -97,4 +99,6 @@ def _epoch_of(channel: ChannelId, element: Any, has_positions: bool) -> ChannelM
         float(overall.value) if overall and overall.value else None,
         (overall.input_units or "").lower() if overall else "",
         DeferredResponse(partial(assess, response, channel.channel)) if is_ground_motion_response(response) else None,
+        sensitivity_hz=float(overall.frequency) if overall and overall.frequency else None,
+        sensor=" ".join(filter(None, (getattr(sensor, part, None) for part in _SENSOR_PARTS))),
     )

@@ -1,6 +1,7 @@
 """The reader of StationXML. Responses are most of such a file, and are parsed only when they are needed."""
 
 import io
+import sys
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -97,7 +98,22 @@ def _epoch_of(channel: ChannelId, element: xml.Element, responses: _ResponseText
         xml.number(element, "Response/InstrumentSensitivity/Value") or None,
         unit,
         responses.deferred(sensor.getparent(), channel.channel) if has_response else None,
+        sensitivity_hz=_sensitivity_hz(element),
+        sensor=_sensor_description(element),
     )
+
+
+def _sensitivity_hz(element: xml.Element) -> float | None:
+    try:
+        return xml.number(element, "Response/InstrumentSensitivity/Frequency")
+    except InputError:  # the channel is of use without it
+        return None
+
+
+def _sensor_description(element: xml.Element) -> str:
+    sensor = element.find("{*}Sensor")
+    parts = () if sensor is None else sensor.iterchildren("{*}Type", "{*}Description", "{*}Manufacturer", "{*}Model")
+    return sys.intern(" ".join(part.text.strip() for part in parts if part.text))
 
 
 @lru_cache(maxsize=256)

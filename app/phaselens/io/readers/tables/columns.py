@@ -60,6 +60,8 @@ STATIONS = {
     **_EPOCH,
     "gain": "scale sensitivity",
     "unit": "scaleunits",
+    "gain frequency": "scalefreq scalefrequency",
+    "sensor": "sensordescription instrument",
 }
 MAGNITUDE_TYPES = ("ML", "Mw", "mb", "Ms", "Md")
 _EVENT_FIELDS = {

@@ -76,9 +76,11 @@ def read_station(row: DataRow, result: ReadResult) -> None:
     if depth_km and not row.table.header.is_fdsn_text:  # the FDSN's elevation is already the sensor's
         row.table.note_assumption("a sensor lies at its station's elevation less its depth")
         coordinates = replace(coordinates, elevation_km=elevation_km - depth_km)
-    result.channels.append(
-        ChannelMetadata(channel_id(row), start_ns, end_ns, coordinates, *angles, gain or None, row.text("unit").lower())
-    )
+    unit = row.text("unit").lower()
+    epoch = ChannelMetadata(channel_id(row), start_ns, end_ns, coordinates, *angles, gain or None, unit)
+    if gain:
+        epoch = replace(epoch, sensitivity_hz=row.lenient_number("gain frequency"), sensor=row.text("sensor"))
+    result.channels.append(epoch)
 
 
 def _elevation_unit(table: TextTable) -> str:
