@@ -9,7 +9,7 @@ from phaselens.plots.maps.polylines import GeoPolylines
 from phaselens.plots.maps.projection import ANTIPODE_KM, Viewport, positions_of, unit_vectors
 from phaselens_engine.earth import KM_PER_DEG
 
-_STEPS_DEG = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30)
+_STEPS_DEG = (0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30)
 _MIN_SPACING_PIXELS = 75
 
 

@@ -49,7 +49,7 @@ class Projection:
         """Return the points on the plane for some unit vectors."""
         east, north, up = np.moveaxis(vectors @ self._axes.T, -1, 0)
         across = np.maximum(np.hypot(east, north), 1e-300)
-        return np.asarray((east + 1j * north) / across * (EARTH_RADIUS_KM * np.arctan2(across, up)))
+        return np.asarray((east + 1j * north) * (EARTH_RADIUS_KM * np.arctan2(across, up) / across))
 
     def unproject(self, points: ArrayLike) -> FloatArray:
         """Return the unit vectors for some points on the plane."""

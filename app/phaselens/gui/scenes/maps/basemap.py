@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 
-from phaselens.gui.scenes.canvas import LabelLayout, draw_text, is_raster, pen, polygon, text_width
+from phaselens.gui.scenes.canvas import LabelLayout, draw_text, is_raster, nice_step, pen, polygon, text_width
 from phaselens.gui.theme import Theme, colour, font
 from phaselens.io.read_result import MapLayer
 from phaselens.plots.maps.graticule import GridLine, graticule
@@ -28,9 +28,15 @@ def point_of(pixel: complex) -> QPointF:
 
 
 def paint_basemap(
-    painter: QPainter, viewport: Viewport, theme: Theme, layers: Sequence[MapLayer], labels: LabelLayout
+    painter: QPainter,
+    viewport: Viewport,
+    theme: Theme,
+    layers: Sequence[MapLayer],
+    labels: LabelLayout,
+    *,
+    rings: bool = True,
 ) -> None:
-    """Paint the base map and the user's layers, with the labels of the graticule or the circles of distance."""
+    """Paint the base map and the user's layers, with the graticule's labels, and a scale bar or any distance rings."""
     grid = graticule(viewport)
     centre, rim = point_of(complex(viewport.plane_to_pixels(np.zeros(())))), ANTIPODE_KM / viewport.km_per_pixel
     has_rim = abs(viewport.middle) + viewport.half_diagonal_km > ANTIPODE_KM
@@ -43,7 +49,10 @@ def paint_basemap(
         pixels = viewport.vectors_to_pixels(unit_vectors(latitude, longitude))
         painter.drawPoints(polygon_of(pixels[viewport.contains(pixels)]))
     painter.setFont(font(10))
-    if viewport.half_diagonal_km > RINGS_FROM_KM:
+    if viewport.half_diagonal_km <= RINGS_FROM_KM:
+        labels.reserve(QRectF(0, viewport.height - 26, 110, 26))
+        _paint_scale_bar(painter, viewport, theme)
+    elif rings:
         _paint_distance_rings(painter, theme, centre, rim, labels)
     if not has_rim:
         _label_graticule(painter, viewport, theme, grid, labels)
@@ -73,9 +82,19 @@ def _paint_land_and_sea(
 
 def _stroke(painter: QPainter, lines: Iterable[QPolygonF], colour_name: str, opacity: float) -> None:
     # Qt strokes a line of one device pixel many times faster than a wider one.
-    painter.setPen(pen(colour_name, opacity, width=0 if is_raster(painter) else 0.7))
+    is_unscaled = is_raster(painter) and not painter.transform().isScaling()
+    painter.setPen(pen(colour_name, opacity, width=0 if is_unscaled else 0.7))
     for line in lines:
         painter.drawPolyline(line)
+
+
+def _paint_scale_bar(painter: QPainter, viewport: Viewport, theme: Theme) -> None:
+    km = nice_step(100 * viewport.km_per_pixel, 2.5)
+    right, y = 8 + km / viewport.km_per_pixel, viewport.height - 7.5
+    painter.setPen(pen(theme.text))
+    painter.drawLines([QLineF(8, y, right, y), QLineF(8, y, 8, y - 4), QLineF(right, y, right, y - 4)])
+    text = f"{km:,g} km" if km >= 1 else f"{1000 * km:g} m"
+    draw_text(painter, QRectF(12, y - 14, 80, 12), text, theme.text)
 
 
 def _paint_distance_rings(painter: QPainter, theme: Theme, centre: QPointF, rim: float, labels: LabelLayout) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
 
-from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, draw_text, nice_step, pen, text_width
-from phaselens.gui.scenes.maps.basemap import RINGS_FROM_KM, paint_basemap, point_of, polygon_of
+from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, draw_text, pen, text_width
+from phaselens.gui.scenes.maps.basemap import paint_basemap, point_of, polygon_of
 from phaselens.gui.scenes.maps.density_shading import DensityShading
 from phaselens.gui.theme import Theme, colour, font
 from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation, vectors_of
@@ -55,11 +55,7 @@ class MapScene:
         labels = LabelLayout(self.box)
         painter.save()
         painter.setClipRect(self.box)
-        if has_scale_bar := self.viewport.half_diagonal_km <= RINGS_FROM_KM:
-            labels.reserve(QRectF(0, self.viewport.height - 26, 110, 26))
         paint_basemap(painter, self.viewport, self.theme, self.contents.layers, labels)
-        if has_scale_bar:
-            self._paint_scale_bar(painter)
         painter.restore()
         return labels
 
@@ -119,15 +115,6 @@ class MapScene:
         corners = [(x, y) for x in (7, -7 - width) for y in (7, -21)]
         offsets = (*_label_offsets(width), *corners)
         return min((QRectF(centre.x() + x, centre.y() + y, width, 14) for x, y in offsets), key=overlap)
-
-    def _paint_scale_bar(self, painter: QPainter) -> None:
-        km = nice_step(100 * self.viewport.km_per_pixel, 2.5)
-        right, y = 8 + km / self.viewport.km_per_pixel, self.viewport.height - 7.5
-        painter.setPen(pen(self.theme.text))
-        painter.drawLines([QLineF(8, y, right, y), QLineF(8, y, 8, y - 4), QLineF(right, y, right, y - 4)])
-        painter.setFont(font(10))
-        text = f"{km:,g} km" if km >= 1 else f"{1000 * km:g} m"
-        draw_text(painter, QRectF(12, y - 14, 80, 12), text, self.theme.text)
 
     def _paint_events(self, painter: QPainter) -> None:
         """Paint the other events, each pixel once, so that a long queue costs no more than a crowded map."""

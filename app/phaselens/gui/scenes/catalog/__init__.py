@@ -1,0 +1,1 @@
+"""The drawings of a catalogue, for the window and for print."""

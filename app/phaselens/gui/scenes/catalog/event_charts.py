@@ -1,0 +1,120 @@
+"""The charts that have a symbol for each event: the depth section, and magnitude against time."""
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtGui import QPainter
+
+from phaselens.core.notes import count_noun, format_lengths
+from phaselens.core.times import format_date_time, seconds_to_ns
+from phaselens.gui.scenes.canvas import RIGHT, draw_text, pen
+from phaselens.gui.scenes.catalog.frame import CatalogScene, ChartFrame
+from phaselens.gui.scenes.catalog.symbols import paint_events
+from phaselens.gui.theme import Theme, font
+from phaselens.plots.catalog.cross_section import SectionLine
+from phaselens.plots.catalog.seismicity import Mask, Seismicity, is_near_the_rest
+from phaselens.plots.catalog.ticks import number_ticks, time_ticks
+from phaselens_engine.arrays import FloatArray
+
+_TRUE_SCALE_WITHIN = 3.0
+"""A section has equal scales if that stretches neither axis by more than this."""
+
+
+def _padded(values: FloatArray, share: float, least_span: float) -> tuple[float, float]:
+    low, high = float(values.min()), float(values.max())
+    margin = max(share * (high - low), (least_span - (high - low)) / 2)
+    return low - margin, high + margin
+
+
+class DepthSection(CatalogScene):
+    """The events within a line's swath, by their depth and their distance along it."""
+
+    def __init__(self, events: Seismicity, theme: Theme, size: tuple[float, float], line: SectionLine | None) -> None:
+        super().__init__(events, theme, size, left_margin=56)
+        self.line, self.frame, self._scale_text = line, None, ""
+        if line is None:
+            return
+        along_km, is_in_swath = line.distances_km(events.vectors)
+        depths_km = np.where(is_in_swath, events.table["depth_km"], np.nan)
+        known_km = depths_km[np.isfinite(depths_km)]
+        half_km = line.width_km / 2
+        near = f"within {format_lengths(half_km, km_decimals=0 if half_km >= 10 or half_km % 1 == 0 else 1)} of A–A′"
+        parts = [f"No events {near}"]
+        if known_km.size:
+            # Over a long line, a few deep events are a slab and no mistake.
+            is_near = is_near_the_rest(np.abs(known_km - np.median(known_km))) | (known_km < line.length_km)
+            self.frame, exaggeration = self._frame_for(line, known_km[is_near])
+            self.place_events(self.frame.pixels(along_km, depths_km))
+            parts[0] = f"{count_noun(self.shown_count, 'event')} {near}"
+            hidden = {"off the scale": known_km.size - self.shown_count}
+            hidden["with no depth"] = int(np.count_nonzero(is_in_swath)) - known_km.size
+            parts += [f"{count:,} {why}" for why, count in hidden.items() if count]
+            if exaggeration != 1:
+                self._scale_text = f"; vertical scale × {float(f'{exaggeration:.2g}'):,g}"
+        self.title = "; ".join(parts)
+
+    def _frame_for(self, line: SectionLine, depths_km: FloatArray) -> tuple[ChartFrame, float]:
+        """Return the frame that holds the line and these depths, with its vertical exaggeration."""
+        box, (top_km, bottom_km) = self.plot_box, _padded(depths_km, 0.07, min(line.length_km / 10, 10))
+        if 0 < top_km < (bottom_km - top_km) / 2:
+            top_km = 0.0
+        exaggeration = (box.height() / (bottom_km - top_km)) / (box.width() / line.length_km)
+        spare_km = 0.0
+        if 1 <= exaggeration <= _TRUE_SCALE_WITHIN:
+            more_km = (bottom_km - top_km) * (exaggeration - 1)
+            upwards_km = min(more_km / 2, max(top_km, 0))
+            top_km, bottom_km, exaggeration = top_km - upwards_km, bottom_km + more_km - upwards_km, 1
+        elif 1 / _TRUE_SCALE_WITHIN <= exaggeration < 1:
+            spare_km, exaggeration = line.length_km * (1 / exaggeration - 1) / 2, 1
+        return ChartFrame(box, (-spare_km, line.length_km + spare_km), (bottom_km, top_km)), exaggeration
+
+    def paint_plot(self, painter: QPainter, selected: Mask | None) -> None:
+        frame, line, theme, box = self.frame, self.line, self.theme, self.plot_box
+        if not (frame and line):
+            self.paint_notice(painter, "No event near the line has a depth." if line else "A section needs origins.")
+            return
+        x_label = f"Distance towards {line.azimuth_deg:03.0f}° (km){self._scale_text}"
+        x_ticks, y_ticks = number_ticks(*frame.x_range, box.width() / 55), frame.y_range[::-1]
+        frame.paint(painter, theme, (x_label, x_ticks), ("Depth (km)", number_ticks(*y_ticks, box.height() / 30)))
+        paint_events(painter, self.events, self.pixels, selected, theme, box)
+        start, end = frame.pixels([0, line.length_km], 0).real.tolist()
+        painter.setPen(pen(theme.text, 0.5, 0.8, (5, 4)))
+        painter.drawLines([QLineF(x, box.top(), x, box.bottom()) for x in (start, end) if frame.x_range[0] < 0])
+        painter.setFont(font(11, bold=True))
+        draw_text(painter, ends := QRectF(start + 4, box.top() + 2, end - start - 8, 14), "A", theme.text)
+        draw_text(painter, ends, "A′", theme.text, RIGHT)
+
+
+class MagnitudeTimeChart(CatalogScene):
+    """Magnitude against time, over the whole catalogue or a span in seconds. Events with no magnitude lie beneath."""
+
+    def __init__(
+        self, events: Seismicity, theme: Theme, size: tuple[float, float], span_s: tuple[float, float] | None = None
+    ) -> None:
+        super().__init__(events, theme, size, left_margin=48)
+        self.frame: ChartFrame | None = None
+        self._none_at: float | None = None
+        is_dated = np.isfinite(events.times_s)
+        if not is_dated.any():
+            return
+        known = events.magnitudes[is_dated & np.isfinite(events.magnitudes)]
+        bottom, top = self._magnitude_range = _padded(known, 0.08, 1) if known.size else (0.0, 1.0)
+        self.title = "Magnitude against time"
+        if without := int(np.count_nonzero(is_dated)) - known.size:
+            self.title += f"; {without:,} with none"
+            self._none_at, bottom = bottom - 0.05 * (top - bottom), bottom - 0.12 * (top - bottom)
+        self.whole_span_s = _padded(events.times_s[is_dated], 0.03, 60)
+        self.frame = ChartFrame(self.plot_box, span_s or self.whole_span_s, (bottom, top))
+        self.place_events(self.frame.pixels(events.times_s, np.nan_to_num(events.magnitudes, nan=self._none_at or 0)))
+
+    def paint_plot(self, painter: QPainter, selected: Mask | None) -> None:
+        frame, box = self.frame, self.plot_box
+        if frame is None:
+            self.paint_notice(painter, "No event has an origin time.")
+            return
+        x_ticks = time_ticks(*frame.x_range, box.width() / 76)
+        has_date = any(":" not in text for _, text in x_ticks)
+        x_label = "Time (UTC)" if has_date else f"{format_date_time(seconds_to_ns(frame.x_range[1]))[:10]} (UTC)"
+        y_ticks = number_ticks(*self._magnitude_range, box.height() / 30) if self.events.magnitude_range else []
+        y_ticks += [] if self._none_at is None else [(self._none_at, "–")]
+        frame.paint(painter, self.theme, (x_label, x_ticks), (self.events.magnitude_label, y_ticks))
+        paint_events(painter, self.events, self.pixels, selected, self.theme, box)
