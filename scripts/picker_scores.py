@@ -13,6 +13,7 @@ from phaselens.core.phases import direct_wave
 from phaselens.operations.picking.guided import pick_near_predictions
 from phaselens.operations.picking.targets import station_targets
 from phaselens.processing.prediction.uncertainty import BAND_SIGMAS
+from phaselens.processing.residuals import pick_probability
 from phaselens.processing.traces.resampling import resampled
 from recordings import RECORDINGS, each_folder, reviews_in
 
@@ -185,7 +186,24 @@ def stated_and_right():
     return [part.mean(axis=0).round(2).tolist() for part in np.array_split(np.array(found), 3)]
 
 
+def probabilities_given_residuals(name):
+    """The Brier scores of the stated probabilities and of those given the residuals, and the number of proposals."""
+    rows = []
+    for review in reviews_in(RECORDINGS / name):
+        proposed = pick_near_predictions(station_targets(review))
+        context = review.with_event(replace(review.event, picks=tuple(p for picks in proposed.values() for p in picks)))
+        for key, picks in proposed.items():
+            for ours, theirs in product(picks, review.picks_by_station.get(key, [])):
+                if direct_wave(ours.phase) == theirs.phase and (stated := stated_probability(ours)) is not None:
+                    is_right = abs((ours.time_ns - theirs.time_ns) / 1e9 - SETS[name][0]) < 0.25
+                    rows.append((stated - is_right, pick_probability(context, ours) - is_right))
+    return np.square(rows).mean(axis=0).round(3).tolist(), len(rows)
+
+
 if __name__ == "__main__":
+    print(
+        "Brier scores, as stated and given the residual", {name: probabilities_given_residuals(name) for name in SETS}
+    )
     print(
         "With no origin",
         unguided_shares(),

@@ -25,7 +25,7 @@ from phaselens.gui.window.main_window import MainWindow
 from phaselens.session.queue.session import OpenOptions, Session
 
 # These open a dialog of the system's, or end the walk.
-LEFT_OUT = ("file.", "calibration.export", "model.open", "map.open-layer")
+LEFT_OUT = ("file.", "calibration.export", "selection.act", "selection.export", "model.open", "map.open-layer")
 _LONG_WORK = ("waveforms.fit", "station.check", "event.detect", "locate.corrections", "pick.automatically")
 OFTEN = "Down Down Up Tab Tab Right Shift+Right R P S Space Return Y X L Ctrl+Z Ctrl+Z Ctrl+Y Esc"
 NUMBERS = [

@@ -291,6 +291,14 @@ PHRASES = [
     *f"{NAVIGATION} {NAVIGATION} {EDITS} {JOBS} {EVENTS}".split(),
     *("L Down P", "Down Del Up L Down P", "Ctrl+Return Return", "I 1", "Shift+L 7 Return", "Ctrl+N P S Return"),
     *("Ctrl+Shift+J Return", "Ctrl+K L O C A T E Return", "Ctrl+U"),
+    *(
+        "Alt+Return",
+        "Alt+Shift+Return",
+        "Alt+T Del",
+        "Ctrl+Shift+T Q Return",
+        "Ctrl+Shift+A Ctrl+B 1",
+        "Alt+A Ctrl+B 4",
+    ),
 ]
 IDENTIFIERS_AND_CLOCK_TIMES = re.compile(r"[0-9a-f-]{12,}(?=')|(?<='created_ns': )\d+|(?<='status_ns': )\d+")
 

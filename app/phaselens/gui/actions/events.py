@@ -83,7 +83,7 @@ async def finish(context: ActionContext, *, force: bool = False) -> str:
     review.update_view(depth_km=None)
     if result.problems and not force:
         review.apply("locate and measure", result.event)
-        context.docks.show("residuals")
+        context.docks.show("picks")
         keys = " or ".join(controller.key_labels("status.finish-anyway")) or "Event ▸ Finish even if poor"
         controller.event_alert.emit(f"Not finished. {result.summary} {keys} finishes it all the same.")
         with suppress(PreconditionError):  # it has no records

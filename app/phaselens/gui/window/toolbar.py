@@ -11,6 +11,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QSizePolicy, QSlider, QToolBar, QWidget
 
 from phaselens.core.events import Magnitude
+from phaselens.core.events.classification import type_text
 from phaselens.core.filters import Filter
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.scenes.canvas import RIGHT
@@ -126,7 +127,10 @@ class Toolbar(QToolBar):
         # The region comes last, as it is what a narrow window can best do without.
         origin_text, _, region = review.title.rpartition("  ")
         prefix = f"{status.capitalize()}:  " if status in ("reviewed", "rejected") else ""
-        self._title.setText(f"{prefix}{origin_text}{measured}  {region}".strip())
+        event = review.event
+        is_plain = event.type in ("", "earthquake", "not reported")
+        kind = "" if is_plain else f"  {type_text(event.type, event.type_certainty)}"
+        self._title.setText(f"{prefix}{origin_text}{measured}{kind}  {region}".strip())
         self._show_choices(review)
         self._show_depth(review)
 

@@ -58,7 +58,10 @@ def measure(
 ) -> tuple[list[Event], str]:
     """Measure the magnitudes that suit each event, as M does."""
     wanted = {entry: event for entry, event in events.items() if not event.is_rejected}
-    inputs = [(event, session.waveforms_of(entry).for_event(event)) for entry, event in wanted.items()]
+    inputs: list[tuple[Event, Waveforms]] = []
+    for entry, event in wanted.items():
+        progress(len(inputs), len(wanted), "Finding the records…")
+        inputs.append((event, session.waveforms_of(entry).for_event(event)))
     call = partial(_measure, session.dataset.stations, session.chosen_model, calibration, session.options.settings)
     new, failed, reasons = dict(events), list[Event](), Counter[str]()
     for entry, outcome in zip(wanted, jobs.parallel_map(call, inputs, progress, "Measuring…"), strict=True):
