@@ -86,7 +86,12 @@ class Review(DisplayedEvent):
     def queue_row(self) -> QueueRow:
         """Return the event's row in the queue, as the event is now."""
         return queue_row(
-            self.entry, self.origin, self.magnitude, self.review_status, is_out_of_date=bool(self.out_of_date)
+            self.entry,
+            self.origin,
+            self.magnitude,
+            self.review_status,
+            is_out_of_date=bool(self.out_of_date),
+            event=self.event,
         )
 
     def edit(self, label: str, put: Iterable[Item] = (), remove: Iterable[Item] = ()) -> None:

@@ -2,6 +2,7 @@
 
 import bisect
 import math
+import time
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -73,6 +74,23 @@ class Project:
         """Read the events one by one, each as its saved review has it by now, or else as the input has."""
         reviewed = self.library.may_have_reviews(entries)
         return (self._read_event(entry, may_have_review=entry in reviewed) for entry in entries)
+
+    def read_for_columns(
+        self, entries: Collection[EventEntry], limit_s: float = math.inf
+    ) -> dict[EventEntry, Event | None]:
+        """Read events for `QueueColumns.add_events` until a time is up, and keep nothing of them.
+
+        An event that cannot be read is None. Opening it says what is wrong with it.
+        """
+        reviewed, events = self.library.may_have_reviews(entries), dict[EventEntry, Event | None]()
+        deadline_s = time.monotonic() + limit_s
+        for entry in entries:
+            events[entry] = None
+            with problems_as_notes("", []):
+                events[entry] = self.open_event(entry)[0] if entry in reviewed else self._read_input(entry, [])
+            if time.monotonic() > deadline_s:
+                break
+        return events
 
     def _read_event(self, entry: EventEntry, *, may_have_review: bool) -> Event:
         if may_have_review:

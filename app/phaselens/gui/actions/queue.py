@@ -6,10 +6,11 @@ from phaselens.core.errors import PreconditionError
 from phaselens.core.notes import count_noun
 from phaselens.core.times import format_date_time, parse_iso
 from phaselens.gui.actions.context import ActionContext
+from phaselens.gui.control.event_reader import read_all
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.session.queue import browsing
-from phaselens.store.queue.event_queue import ORDERS
-from phaselens.store.queue.rows import QueueFilter
+from phaselens.store.queue.filtering import COMPARABLE, QueueFilter
+from phaselens.store.queue.ordering import ORDERS
 
 _FILTERS = {
     "All events": "",
@@ -17,6 +18,8 @@ _FILTERS = {
     "Reviewed": "reviewed",
     "Out of date": "out of date",
     "Magnitude 3 and above": "M>=3",
+    "Not earthquakes": "type!=earthquake",
+    "Well located": "RMS<0.5 gap<180",
 }
 
 
@@ -40,7 +43,7 @@ def go_to_time(context: ActionContext) -> None:
 def sort_queue(context: ActionContext) -> str:
     """Sort the queue in the next order."""
     queue = context.controller.require_session().queue
-    queue.sort(ORDERS[(ORDERS.index(queue.order) + 1) % len(ORDERS)])
+    queue.sort(ORDERS[(ORDERS.index(queue.order) + 1) % len(ORDERS) if queue.order in ORDERS else 0])
     context.docks.show("events")
     return f"The queue is sorted by {queue.order}. Ctrl+Home goes to its first event."
 
@@ -50,16 +53,19 @@ def filter_queue(context: ActionContext) -> None:
     session, review = context.controller.require_session(), context.controller.require_review()
     queue = session.queue
 
-    def answer(text: str) -> str:
+    async def answer(text: str) -> str:
+        new_filter = QueueFilter(text)
         session.update_queue(review)
-        queue.set_filter(QueueFilter(text))
+        if new_filter.needs_reading:
+            await read_all(context.controller)
+        queue.set_filter(new_filter)
         context.docks.show("events")
-        count = count_noun(len(queue.in_order()), "event")
+        count = count_noun(len(queue.shown), "event")
         if text.strip():
             return f"The queue shows {count}. Ctrl+Home goes to the first."
         return f"The queue shows all {count}."
 
-    title = "Show the events that match. Type words, -words, or comparisons of M, depth, lat, lon, score and time."
+    title = f"Show the events that match. Type words, -words, or comparisons of {COMPARABLE}."
     choices = [(text, name, text) for name, text in _FILTERS.items()]
     context.prompt.ask(Question(title, answer, queue.filter.text, choices))
 

@@ -96,18 +96,23 @@ class Table(QTableView):
     """A table in which no cell is cut short. The last column takes the remaining width, and wraps its text.
 
     `on_click` is called with the object of a clicked row. With `last_if_it_fits`, the last column is hidden where it
-    would need a second line.
+    would need a second line, and with `elides_last` it is shortened there.
     """
 
     def __init__(
-        self, headings: Sequence[str], on_click: Callable[[Any], object], *, last_if_it_fits: bool = False
+        self,
+        headings: Sequence[str],
+        on_click: Callable[[Any], object],
+        *,
+        last_if_it_fits: bool = False,
+        elides_last: bool = False,
     ) -> None:
         super().__init__(showGrid=False, wordWrap=False)
         self.row_model = RowModel(self, headings)
         self.highlighted: int | None = None
         self.is_selected: Callable[[Any], bool] = lambda _: False
         """A test of a row's object, for the rows that are to be marked as selected."""
-        self._last_if_it_fits = last_if_it_fits
+        self._last_if_it_fits, self._elides_last = last_if_it_fits, elides_last
         self._widths = [0] * len(headings)
         self._line_height = self.fontMetrics().height()
         self.setModel(self.row_model)
@@ -145,8 +150,11 @@ class Table(QTableView):
         items = self.row_model.rows.items
         if self.highlighted is not None and is_selected(items[self.highlighted]):
             return
-        highlighted = next((number for number, item in enumerate(items) if is_selected(item)), None)
-        if highlighted is not None:
+        self.highlight_row(next((number for number, item in enumerate(items) if is_selected(item)), None))
+
+    def highlight_row(self, highlighted: int | None) -> None:
+        """Highlight the row of this number, or none, and scroll to it unless it is highlighted already."""
+        if highlighted is not None and highlighted != self.highlighted:
             self.scrollTo(self.row_model.index(highlighted, 0))
         if highlighted != self.highlighted:
             self.highlighted = highlighted
@@ -171,7 +179,7 @@ class Table(QTableView):
                 fixed += needed
                 if width != needed:
                     self.setColumnWidth(column, needed)
-        wraps = bool(self.row_model.headings[-1]) and not self._last_if_it_fits
+        wraps = bool(self.row_model.headings[-1]) and not (self._last_if_it_fits or self._elides_last)
         self.setMinimumWidth(fixed + (min(self._widths[last], 90) if wraps else 0))
         free_width = self.width() - fixed
         if self._last_if_it_fits:

@@ -107,7 +107,9 @@ class Session(Project):
         """Scan files and folders, and find their reviews."""
         if options.model:
             load_model(options.model)  # A mistake in it is reported before the scan, which may be long.
-        return cls(scan(paths, options.origin, options.out, progress, FileIndex(paths)), options)
+        session = cls(scan(paths, options.origin, options.out, progress, FileIndex(paths)), options)
+        _ = session.queue.columns  # made on this thread, as those of a long queue would hold up the window
+        return session
 
     # The model
 

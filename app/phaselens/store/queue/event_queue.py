@@ -1,7 +1,10 @@
 """The event queue: the open events, their order, and the review status of each."""
 
 import bisect
-import math
+from collections.abc import Hashable
+
+import numpy as np
+from numpy.typing import NDArray
 
 from phaselens.core.events import Event, EventRemoval, Magnitude, Mechanism, Origin, ReviewStatus
 from phaselens.core.notes import Note
@@ -9,13 +12,15 @@ from phaselens.core.times import NS_PER_S
 from phaselens.io.dataset import DatasetIndex
 from phaselens.io.events.detections import AUTHOR
 from phaselens.io.events.entry import EventEntry
-from phaselens.store.queue.rows import QueueFilter, QueueRow, queue_row
+from phaselens.store.queue.columns import QueueColumns, needs_reading
+from phaselens.store.queue.filtering import QueueFilter
+from phaselens.store.queue.ordering import ORDERS, QueueOrder, column_of
+from phaselens.store.queue.rows import QueueRow, queue_row
 from phaselens.store.reviews.discovery import StoredReview
 from phaselens.store.reviews.library import ReviewLibrary, fingerprint
 from phaselens.store.reviews.store import ReviewStore
 from phaselens.store.reviews.versions import live_versions, removal_among, resolve
 
-ORDERS = ("time", "size", "quality")
 _NEW = ReviewStatus("new")
 
 
@@ -30,8 +35,8 @@ class EventQueue:
         out_of_date: The events whose preferred results are out of date.
         unverified: The events that must be read in full to know whether they are out of date.
         removed: The events that were discarded or merged into another.
-        order: One of `ORDERS`.
-        is_reversed: Whether the latest, the smallest or the lowest-scoring event comes first.
+        order: One of `ORDERS`, or the name of a column.
+        is_reversed: Whether the latest event, the least number or the last text comes first.
         filter: The filter on the rows that are shown.
         revision: A number that goes up whenever a row, the order or the filter changes.
         selected: The events that the analyst has selected, to work on them together. A change replaces the set.
@@ -47,8 +52,10 @@ class EventQueue:
         self.order, self.is_reversed = ORDERS[0], False
         self.filter, self.revision = QueueFilter(), 0
         self.selected: frozenset[EventEntry] = frozenset()
-        self._has_magnitudes_at: tuple[int, bool] = (-1, False)
-        self._reviewed_results: dict[EventEntry, tuple[Origin | None, float | None]] = {}
+        self._columns = QueueColumns(self.row)
+        self._mask: tuple[object, object, NDArray[np.bool_]] = None, None, np.zeros(0, bool)
+        self._shown: tuple[Hashable, QueueOrder] | None = None
+        self._reviewed_results: dict[EventEntry, tuple[Origin | None, float | None, str]] = {}
         self._rows: dict[EventEntry, QueueRow] = {}
         for entry, reviews in library.reviews.items():
             self._summarise(entry, reviews)
@@ -71,7 +78,7 @@ class EventQueue:
         origin, magnitude = None if entry.given_origin else event.origin, event.magnitude
         # Only ML displaces an agency's Mw, and the type of the input's magnitude shows only when it is read.
         value = magnitude.value if magnitude and (magnitude.type == "ML" or entry.magnitude is None) else None
-        self._reviewed_results[entry] = origin and origin.hypocentre, value
+        self._reviewed_results[entry] = origin and origin.hypocentre, value, event.type
         newest, *others = (summary for review in reviews for summary in review.summaries)
         if newest.header.get("out_of_date"):
             self.out_of_date.add(entry)
@@ -82,15 +89,21 @@ class EventQueue:
     def row(self, entry: EventEntry) -> QueueRow:
         """Return an event's row, with its results as of the last `update_results`, or else as stored."""
         if entry not in self._rows:
-            origin, magnitude = self._reviewed_results.get(entry, (None, None))
+            origin, magnitude, event_type = self._reviewed_results.get(entry, (None, None, ""))
             self._rows[entry] = queue_row(
                 entry,
                 origin or entry.origin,
                 entry.magnitude if magnitude is None else magnitude,
                 self.statuses.get(entry, _NEW),
                 is_out_of_date=entry in self.out_of_date,
+                event_type=event_type,
             )
         return self._rows[entry]
+
+    def type_of(self, entry: EventEntry) -> str:
+        """Return an event's type as the columns last had it, which for one that is unread is only its review's."""
+        row = self._columns.row_numbers.get(entry)
+        return "" if row is None else str(self._columns["event_type"][row])
 
     def with_status(self, status: str) -> list[EventEntry]:
         """Return the events whose review has this status, in order of time."""
@@ -104,52 +117,60 @@ class EventQueue:
 
     # Order and filter
 
+    @property
+    def columns(self) -> QueueColumns:
+        """Return the columns of all the events, brought up to date. One thread alone may use them."""
+        self._columns.refresh(self._entries)
+        return self._columns
+
+    @property
+    def shown(self) -> QueueOrder:
+        """Return the events that pass the filter, in order. It is the same object until something changes."""
+        columns = self.columns
+        key = columns.revision, self.filter, self.order, self.is_reversed
+        if self._shown is None or self._shown[0] != key:
+            self._shown = key, QueueOrder(columns, self.filter, self.order, reverse=self.is_reversed)
+        return self._shown[1]
+
+    @property
+    def needs_reading(self) -> bool:
+        """Tell whether the filter or the order is right only once every event has been read in full."""
+        return self.filter.needs_reading or needs_reading(column_of(self.order))
+
     def in_order(self) -> list[EventEntry]:
         """Return the events that pass the filter, in the order in which they are shown and stepped through."""
-        entries = self._entries
-        if self.filter.text:
-            entries = [entry for entry in entries if self.filter.passes(self.row(entry))]
-        return entries if self.order == "time" and not self.is_reversed else sorted(entries, key=self._sort_key)
+        return self.shown.entries
 
     def next_to(self, entry: EventEntry, direction: int) -> EventEntry | None:
         """Return the event after (1) or before (-1) one, even if that has just left the queue or is hidden."""
-        entries = self.in_order()
-        if entry in entries:
-            index = entries.index(entry) + direction
+        shown = self.shown
+        if (position := shown.position_of(entry)) is not None:
+            position += direction
         else:
-            index = bisect.bisect(entries, self._sort_key(entry), key=self._sort_key) - (direction < 0)
-        return entries[index] if 0 <= index < len(entries) else None
+            position = shown.count_before(entry, self.row(entry).magnitude) - (direction < 0)
+        return shown.entry_at(position) if 0 <= position < len(shown) else None
 
     def sort(self, order: str, *, reverse: bool = False) -> None:
-        """Sort with the earliest, the largest or the highest-scoring event first, or with `reverse` last."""
+        """Sort with the earliest event, the greatest number or the first text on top, or with `reverse` last."""
         self.order, self.is_reversed, self.revision = order, reverse, self.revision + 1
 
     def set_filter(self, new_filter: QueueFilter) -> None:
         """Show only the events that pass a filter."""
         self.filter, self.revision = new_filter, self.revision + 1
 
-    def pick_count_as_size(self, entry: EventEntry) -> int:
-        """Return a detection's pick count if it stands in for size, as no event has a magnitude; else 0.
-
-        It is also 0 unless the queue is sorted by size.
-        """
-        if self.order != "size" or entry.score is None:
-            return 0
-        if self._has_magnitudes_at[0] != self.revision:
-            self._has_magnitudes_at = self.revision, any(self.row(e).magnitude is not None for e in self._entries)
-        return 0 if self._has_magnitudes_at[1] else len(entry.onsets)
-
-    def _sort_key(self, entry: EventEntry) -> tuple[float, int]:
-        """Return the sort key of an event. One that lacks the value comes last, in either direction."""
-        sign = -1 if self.is_reversed else 1
-        if self.order == "time":
-            return 0.0, sign * entry.time_ns
-        value = entry.score if self.order == "quality" else self.pick_count_as_size(entry) or self.row(entry).magnitude
-        return math.inf if value is None else -sign * value, entry.time_ns
-
     def selected_in_order(self) -> list[EventEntry]:
         """Return the selected events that pass the filter, in the order in which they are shown."""
-        return [entry for entry in self.in_order() if entry in self.selected] if self.selected else []
+        shown = self.shown
+        return list(map(shown.entry_at, np.flatnonzero(self.selection_mask()[shown.rows]).tolist()))
+
+    def selection_mask(self) -> NDArray[np.bool_]:
+        """Tell for each row of the columns whether its event is selected."""
+        columns = self.columns
+        if self._mask[0] is not self.selected or self._mask[1] is not columns.entries:
+            mask = np.zeros(len(columns), bool)
+            mask[columns.rows_of([entry for entry in self.selected if entry in columns.row_numbers])] = True
+            self._mask = self.selected, columns.entries, mask
+        return self._mask[2]
 
     # Following edits
 
@@ -164,12 +185,18 @@ class EventQueue:
             self.removed[entry] = removal
         else:
             self.removed.pop(entry, None)
-        is_only_browsed = not (entry.sources or entry.origin or has_items or entry in self._entries)
+        is_listed = self._is_listed(entry)
+        is_only_browsed = not (entry.sources or entry.origin or has_items or is_listed)
         is_start_undone = entry.explicit_time_ns is not None and not (has_items or entry.sources or entry.review_origin)
         if removal or is_only_browsed or is_start_undone:
             self._entries[:] = [other for other in self._entries if other is not entry] or self._entries
-        elif entry not in self._entries:
+        elif not is_listed:
             bisect.insort(self._entries, entry, key=lambda other: other.time_ns)
+
+    def _is_listed(self, entry: EventEntry) -> bool:
+        """Tell whether an event is in the queue. It is first looked for at its time, as the queue may be long."""
+        first = bisect.bisect_left(self._entries, entry.time_ns, key=lambda other: other.time_ns)
+        return entry in self._entries[first : first + 1] or entry in self._entries
 
     def update_results(self, row: QueueRow) -> None:
         """Record an event's preferred origin and magnitude, and whether they are out of date."""
@@ -179,8 +206,9 @@ class EventQueue:
         else:
             self.out_of_date.discard(entry)
         self.unverified.discard(entry)
-        self._reviewed_results[entry] = row.origin, row.magnitude
+        self._reviewed_results[entry] = row.origin, row.magnitude, row.event_type
         self._rows.pop(entry, None)
+        self._columns.note_edit(entry, row.event)
         self.revision += 1
 
 

@@ -1,21 +1,31 @@
 """The panel that lists the queue of events."""
 
-from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
+from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.events.items import STATUSES
 from phaselens.core.times import format_date_time
 from phaselens.gui.control.controller import SessionController
+from phaselens.gui.control.event_reader import BATCH, EventReader
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.table import Table, TableRow
 from phaselens.gui.widgets import button
+from phaselens.io.events.entry import EventEntry
+from phaselens.plots.catalog.table_columns import TABLE_COLUMNS
+from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
-from phaselens.store.queue.event_queue import ORDERS, EventQueue
+from phaselens.store.queue.event_queue import EventQueue
+from phaselens.store.queue.ordering import ORDERS, QueueOrder
 from phaselens.store.queue.rows import QueueRow
+from phaselens_engine.arrays import IntArray
+
+_ROWS_READ = 60
+_REJECTED = NOT_EXISTING, "rejected"
 
 
 class EventPanel(Panel):
@@ -32,20 +42,25 @@ class EventPanel(Panel):
         self.bar.setContentsMargins(0, 2, 4, 2)
         self.bar.addWidget(self.caption, 1)
         self.bar.addWidget(self.filter)
+        self._shown: QueueOrder | None = None
+        self._build_row: Callable[[int], TableRow] = lambda _: TableRow(())
+        self._reader = EventReader(self, controller, self._unread_in_view)
+        self._reader.progressed.connect(self._show_types)
+        self.table.verticalScrollBar().valueChanged.connect(lambda _: self._reader.start())
 
-    def _click(self, row: QueueRow) -> None:
-        controller, modifiers = self.controller, QGuiApplication.keyboardModifiers()
-        if not (controller.session and controller.review):
+    def _click(self, position: int) -> None:
+        controller, modifiers, shown = self.controller, QGuiApplication.keyboardModifiers(), self._shown
+        if not (controller.session and controller.review and shown):
             return
-        queue, shown = controller.session.queue, [other.entry for other in self.table.row_model.rows.items]
+        queue, entry = controller.session.queue, shown.entry_at(position)
         if modifiers & Qt.KeyboardModifier.ControlModifier:
-            clicked = {row.entry}
+            clicked = {entry}
         elif modifiers & Qt.KeyboardModifier.ShiftModifier:
-            start = controller.review.entry if controller.review.entry in shown else row.entry
-            first, last = sorted((shown.index(start), shown.index(row.entry)))
-            clicked = set(shown[first : last + 1]) - queue.selected
+            start = shown.position_of(controller.review.entry)
+            first, last = sorted((position if start is None else start, position))
+            clicked = set(shown.entries[first : last + 1]) - queue.selected
         else:
-            controller.go_to(row.entry)
+            controller.go_to(entry)
             return
 
         def toggle() -> None:
@@ -64,53 +79,90 @@ class EventPanel(Panel):
 
     def inputs(self, review: Review) -> Hashable:
         session, shown = self.controller.session, (review.review_status, review.origin, review.magnitude)
-        return shown, bool(review.out_of_date), session, session and (session.queue.revision, session.queue.selected)
+        queue = session.queue if session else None
+        queue_state = queue and (queue.revision, queue.selected, queue.needs_reading and queue.columns.revision)
+        return shown, review.event.type, bool(review.out_of_date), session, queue_state
 
     def fill(self, review: Review) -> None:
         if self.controller.session is None:
             return
         queue, current = self.controller.session.queue, review.queue_row
-        entries = list(queue.in_order())
-        rows = [current if entry is current.entry else queue.row(entry) for entry in entries]
-        self.table.setColumnHidden(1, all(row.magnitude is None for row in rows))
-        self.table.setColumnHidden(3, all(entry.score is None for entry in entries))
-        self.table.is_selected = lambda row: row.entry in queue.selected
-        self.table.show_rows(rows, partial(self._row, queue))
+        self._shown = shown = queue.shown
+        columns, is_selected = queue.columns, queue.selection_mask()[shown.rows]
+        # The open event is counted as it is now, which the queue learns only when it is left.
+        position = shown.position_of(current.entry)
+        others = shown.rows if position is None else np.delete(shown.rows, position)
+        own = [] if position is None else [current]
+        has_magnitudes = np.isfinite(columns["magnitude"][others]).any() or any(r.magnitude is not None for r in own)
+        self.table.setColumnHidden(1, not has_magnitudes)
+        self.table.setColumnHidden(3, bool(np.isnan(columns["score"][shown.rows]).all()))
+        self.table.is_selected = lambda position: bool(is_selected[position])
+        self._build_row = partial(self._row, queue, shown, current)
+        self.table.show_rows(range(len(shown)), self._build_row)
         notes = f"\nNotes: {review.review_status.notes[:300]}" if review.review_status.notes else ""
-        self.set_caption(_summary(queue, rows, len(self.controller.session.dataset.entries)) + notes)
+        self.set_caption(_summary(queue, others, own, int(np.count_nonzero(is_selected))) + notes)
 
     def mark_selection(self, review: Review) -> None:
-        self.table.highlight(lambda row: row.entry is review.entry)
+        self.table.highlight_row(self._shown.position_of(review.entry) if self._shown else None)
+        self._reader.start()
 
-    def _row(self, queue: EventQueue, row: QueueRow) -> TableRow:
-        entry, theme = row.entry, self.controller.theme
+    def _unread_in_view(self, session: Session) -> list[EventEntry]:
+        """Return the events in view whose types are not known yet; or any, if the filter or the order needs them."""
+        shown, first, columns = self._shown, self.table.verticalScrollBar().value(), session.queue.columns
+        if not (shown and self.isVisible()):
+            return []
+        if session.queue.needs_reading:
+            return columns.unread(BATCH)
+        entries = map(shown.entry_at, range(first, min(first + _ROWS_READ, len(shown))))
+        rows = ((entry, columns.row_numbers.get(entry)) for entry in entries)
+        return [entry for entry, row in rows if row is not None and not columns["is_read"][row]]
+
+    def _show_types(self) -> None:
+        """Build the rows again, without scrolling, now that more types are known."""
+        highlighted = self.table.highlighted
+        self.table.show_rows(self.table.row_model.rows.items, self._build_row)
+        self.table.highlighted = highlighted
+        self.refresh()
+
+    def _row(self, queue: EventQueue, shown: QueueOrder, current: QueueRow, position: int) -> TableRow:
+        entry, theme = shown.entry_at(position), self.controller.theme
+        row = current if entry is current.entry else queue.row(entry)
         magnitude = "" if row.magnitude is None else f"{row.magnitude:.1f}"
         score = "" if entry.score is None else f"{entry.score:z.0f}"
         is_done = row.status in ("reviewed", "rejected")
         colour_name = theme.warning if row.is_out_of_date else theme.secondary_text if is_done else None
-        picks = queue.pick_count_as_size(entry) if row.magnitude is None else 0
+        is_by_picks = shown.is_by_picks and entry.score is not None and row.magnitude is None
+        event_type = row.event_type if row is current else queue.type_of(entry)
+        is_plain = event_type in ("earthquake", "not reported") or (event_type, row.status) == _REJECTED
         # The picks take the region's place, as both would put each row on two lines.
-        notes = "; ".join(filter(None, (f"{picks} picks", row.remarks))) if picks else row.description
-        return TableRow((format_date_time(row.time_ns), magnitude, row.status, score, notes), colour_name)
+        notes = (f"{len(entry.onsets)} picks", row.remarks) if is_by_picks else (row.description,)
+        text = "; ".join(filter(None, ("" if is_plain else event_type, *notes)))
+        return TableRow((format_date_time(row.time_ns), magnitude, row.status, score, text), colour_name)
 
 
-def _order_text(queue: EventQueue, rows: list[QueueRow]) -> str:
+def _order_text(queue: EventQueue) -> str:
     if queue.order == "time":
         return "latest first" if queue.is_reversed else ""
-    is_by_picks = any(queue.pick_count_as_size(row.entry) for row in rows)
-    text = "by number of picks, as there are no magnitudes" if is_by_picks else f"by {queue.order}"
+    if queue.order not in ORDERS:
+        return f"by {TABLE_COLUMNS[queue.order].name}{', reversed' if queue.is_reversed else ''}"
+    text = "by number of picks, as there are no magnitudes" if queue.shown.is_by_picks else f"by {queue.order}"
     return f"{text}, least first" if queue.is_reversed else text
 
 
-def _summary(queue: EventQueue, rows: list[QueueRow], total: int) -> str:
-    counts = Counter(row.status for row in rows)
-    out_of_date = sum(row.is_out_of_date for row in rows)
-    selected = sum(row.entry in queue.selected for row in rows)
+def _summary(queue: EventQueue, others: IntArray, own: list[QueueRow], selected: int) -> str:
+    """Return the caption, from the other events' rows in the columns and the open event's own row, if it is shown."""
+    columns = queue.columns
+    statuses = columns["queue_status"][others]
+    counts = {
+        status: np.count_nonzero(statuses == status) + sum(row.status == status for row in own)
+        for status in ("automatic", *STATUSES)
+    }
+    out_of_date = np.count_nonzero(columns["is_out_of_date"][others]) + sum(row.is_out_of_date for row in own)
     parts = (
-        f"{len(rows)} of {total} match “{queue.filter.text}”" if queue.filter.text else "",
-        ", ".join(f"{counts[status]} {status}" for status in ("automatic", *STATUSES) if counts[status]),
+        f"{len(queue.shown)} of {len(columns)} match “{queue.filter.text}”" if queue.filter.text else "",
+        ", ".join(f"{count} {status}" for status, count in counts.items() if count),
         f"{selected} selected" if selected else "",
-        _order_text(queue, rows),
+        _order_text(queue),
         f"{out_of_date} out of date" if out_of_date else "",
         f"{len(queue.removed)} removed" if queue.removed else "",
     )
