@@ -17,9 +17,11 @@ ROLL_OFFS = {
     "normal, 0.1 wide": lambda m: ndtr(m / 0.1 + 2.326),
     "normal, 0.25 wide": lambda m: ndtr(m / 0.25 + 2.326),
     "exponential": lambda m: 10 ** (3 * np.minimum(m, 0)),
+    "half a bell curve": lambda m: np.exp(-0.5 * (np.minimum(m - 0.035, 0) / 0.25) ** 2),
+    "normal with a step": lambda m: np.where(m >= 0, 1.0, ndtr(m / 0.2 + 1.3)),
     # The fit has no shape like the next two.
-    "half a Gaussian": lambda m: np.exp(-0.5 * (np.minimum(m - 0.035, 0) / 0.25) ** 2),
     "two networks": lambda m: 0.5 * ndtr(m / 0.15 + 2.054) + 0.5 * ndtr((m + 0.3) / 0.15 + 2.054),
+    "raised cosine": lambda m: 0.5 + 0.5 * np.cos(np.pi * np.clip((m - 0.051) / 0.8, -1, 0)),
 }
 SIZES = (100, 300, 1000, 10_000, 100_000)
 B_VALUES = (0.7, 1.0, 1.4)
@@ -34,7 +36,7 @@ def generate(rng, size, b_value, completeness, roll_off, step):
     return np.round(magnitudes / step) * step if step else magnitudes
 
 
-def score(roll_off, size, repeats, seed=0):
+def score(roll_off, size, repeats, seed=1):
     """Return the share of catalogues with a fit, the shares of those within each error, and the median errors."""
     rng, rows = np.random.default_rng([seed, size, list(ROLL_OFFS).index(roll_off)]), []
     for b_value, step in itertools.islice(itertools.cycle(itertools.product(B_VALUES, STEPS)), repeats):

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from phaselens_engine.arrays import FloatArray, IntArray
 
@@ -31,11 +31,26 @@ _FITTED_RANGE = (-1.5, 3.0)
 """The magnitudes to which the probability of detection is fitted, from the median."""
 _MAX_EFFECTIVE_COUNT = 3000
 """No network follows one of the shapes exactly, so more events than this do not narrow the completeness further."""
-_B_VALUES = np.geomspace(0.4, 3.0, 80)
+_B_VALUES = np.geomspace(0.4, 3.0, 48)
+_B_VALUE_PRIOR = np.exp(-0.5 * (np.log(_B_VALUES) / 0.3) ** 2)
+"""Most b-values are near 1. This helps to place the completeness of few events, and has no part in the b-value."""
+_CUT_PRIOR = 0.2
+"""The odds that a catalogue was cut off at a magnitude at which it is not complete."""
+_RESIDUAL_BIAS = 0.008
+"""The relative standard error of the b-value that comes from the last events missed above the completeness."""
+
+
+def _normal(x: FloatArray) -> FloatArray:
+    """Return the normal distribution function to 0.0002, which spares importing scipy."""
+    return 0.5 + 0.5 * np.tanh(0.7979 * x + 0.0357 * np.clip(x, -6, 6) ** 3)
+
+
 _SHAPES: tuple[Callable[[FloatArray], FloatArray], ...] = (
-    lambda x: 0.5 + 0.5 * np.tanh(0.7979 * x + 0.0357 * np.clip(x, -6, 6) ** 3),  # The normal distribution, to 0.0002.
+    _normal,
+    lambda x: np.where(x < 1, _normal(x), 1.0),  # With a step at the completeness (Woessner & Wiemer 2005).
     lambda x: 0.5 + 0.5 * np.tanh(0.85 * x),  # The logistic distribution.
     lambda x: np.exp(np.minimum(x - math.log(2), 0)),  # The angular distribution of Mignan (2012).
+    lambda x: np.exp(-0.5 * np.minimum(x - 1.177, 0) ** 2),  # Half of a bell curve.
     lambda x: np.clip(0.5 + x / 3, 0, 1),  # A ramp.
 )
 """Probabilities of detection, by the distance from the magnitude that is detected half the time, in widths."""
@@ -47,7 +62,7 @@ class GutenbergRichter:
 
     Attributes:
         completeness: The completeness magnitude: the lowest bin in which 99% of the events are detected.
-        completeness_error: Its error, which is at least one bin.
+        completeness_error: Its error, which includes half a bin for the binning.
         b_value: The slope.
         b_value_error: Its error, with what the error of the completeness magnitude adds.
         a_value: The logarithm of the number of events of magnitude 0 or more that the law implies.
@@ -60,6 +75,12 @@ class GutenbergRichter:
     b_value_error: float
     a_value: float
     count: int
+
+    @property
+    def text(self) -> tuple[str, str]:
+        """Return the completeness magnitude and the b-value as they are shown: "Mc 1.2 ± 0.15" and "b 1.02 ± 0.08"."""
+        completeness = f"Mc {self.completeness:z} ± {self.completeness_error:g}"
+        return completeness, f"b {self.b_value:.2f} ± {self.b_value_error:.2f}"
 
     def cumulative_counts(self, magnitudes: ArrayLike) -> FloatArray:
         """Return the number of events that the law expects at or above each magnitude."""
@@ -142,13 +163,13 @@ def _fit_law(edges: FloatArray, counts: IntArray, width: float) -> GutenbergRich
     # If the catalogue is complete only from a higher bin, the b-value is that bin's.
     higher = (bins > lowest) & (totals >= MIN_COMPLETE_MAGNITUDES)
     shift = np.sum(probabilities[: counts.size][higher] * (b_values[higher] - b_value) ** 2)
-    b_value_error = _STANDARD_ERRORS * math.sqrt(standard_errors[lowest] ** 2 + shift)
+    b_value_error = _STANDARD_ERRORS * math.sqrt(standard_errors[lowest] ** 2 + shift + (_RESIDUAL_BIAS * b_value) ** 2)
 
     within = np.cumsum(np.bincount(np.abs(np.arange(probabilities.size) - lowest), probabilities))
-    error_bins = max(1, int(np.searchsorted(within, B_VALUE_CONFIDENCE_LEVEL)))
+    error_bins = max(1, int(np.searchsorted(within, B_VALUE_CONFIDENCE_LEVEL))) + 0.5
     completeness, count = float(edges[lowest]), int(totals[lowest])
     a_value = math.log10(count) + b_value * completeness
-    return GutenbergRichter(completeness, round(error_bins * width, 2), b_value, b_value_error, a_value, count)
+    return GutenbergRichter(completeness, round(error_bins * width, 3), b_value, b_value_error, a_value, count)
 
 
 def _completeness_probabilities(counts: IntArray, width: float) -> FloatArray:
@@ -157,26 +178,29 @@ def _completeness_probabilities(counts: IntArray, width: float) -> FloatArray:
     offsets, detection, lowest_complete = _detection_models(width)
     bins = median + offsets
     observed = np.where((bins >= 0) & (bins < counts.size), counts[np.clip(bins, 0, counts.size - 1)], 0)
-    law = 10.0 ** -np.outer(offsets * width, _B_VALUES)
-    numerator = (np.log(detection) @ observed)[:, None] + observed @ np.log(law)
+    observed = (observed * min(1.0, _MAX_EFFECTIVE_COUNT / observed.sum())).astype(np.float32)
+    law = (10.0 ** -np.outer(offsets * width, _B_VALUES)).astype(np.float32)
 
-    # A catalogue may also have been cut off at its least magnitude, whether or not it is complete there.
+    # A catalogue may also have been cut off at its least magnitude, so each model is tried with and without that.
     is_listed = bins >= 0
-    sums = np.stack([detection @ law, detection[:, is_listed] @ law[is_listed]])
-    log_likelihood = (numerator - observed.sum() * np.log(sums)) * min(1.0, _MAX_EFFECTIVE_COUNT / observed.sum())
-    weights = np.exp(np.maximum(log_likelihood - log_likelihood.max(), -50)).sum(axis=(0, 2))
+    log_likelihood = np.log(np.stack([detection @ law, detection[:, is_listed] @ law[is_listed]]))
+    log_likelihood *= -observed.sum()
+    log_likelihood += (np.log(detection) @ observed)[:, None] + observed @ np.log(law)
+    log_likelihood -= log_likelihood.max()
+    uncut, cut = np.exp(log_likelihood.clip(min=-50)) @ _B_VALUE_PRIOR.astype(np.float32)
+    weights = uncut + cut * np.where(median + lowest_complete <= 0, 1.0, _CUT_PRIOR)
     probabilities = np.bincount(np.maximum(median + lowest_complete, 0), weights, minlength=counts.size)
     return np.asarray(probabilities / probabilities.sum())
 
 
 @cache
-def _detection_models(width: float) -> tuple[IntArray, FloatArray, IntArray]:
+def _detection_models(width: float) -> tuple[IntArray, NDArray[np.float32], IntArray]:
     """Return the bins from the median, each model's probability of detection in them, and its lowest complete bin."""
     offsets = np.arange(round(_FITTED_RANGE[0] / width), round(_FITTED_RANGE[1] / width) + 1)
     from_half = offsets * width - np.arange(-1.2, 0.81, 0.025)[:, None]
-    scaled = from_half / np.geomspace(0.02, 0.5, 16)[:, None, None]
+    scaled = from_half / np.geomspace(0.02, 0.5, 14)[:, None, None]
     shapes = np.stack([shape(scaled) for shape in _SHAPES])
     # Half of the models allow for stray small events, as from a few stations that lie close together.
     strays = 10.0 ** np.minimum(from_half, 0)
     detection = np.stack([np.maximum(shapes, share * strays) for share in (1e-4, 1e-2)]).reshape(-1, offsets.size)
-    return offsets, detection, offsets[np.argmax(detection >= _COMPLETE, axis=1)]
+    return offsets, detection.astype(np.float32), offsets[np.argmax(detection >= _COMPLETE, axis=1)]
