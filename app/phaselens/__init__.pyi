@@ -10,6 +10,7 @@ from .core.events.origins import Origin as Origin
 from .core.events.picks import Pick as Pick
 from .core.stations import Stations as Stations
 from .core.waveforms import Waveforms as Waveforms
+from .gui.printed.cataloguing import catalog as catalog
 from .gui.printed.plotting import plot as plot
 from .gui.scripting import pick as pick
 from .operations.bulletin import bulletin as bulletin

@@ -9,7 +9,7 @@ from phaselens.session.tools import picking
 from reviewing import every_review, finish
 from samples import T0, local_event, local_inventory, open_review
 
-PHASE_FILES = [name for name in EXPORTS if name not in ("quakeml", "sac")]
+PHASE_FILES = [name for name in EXPORTS if name not in ("quakeml", "sac", "catalog")]
 
 
 def write_events(folder, how):

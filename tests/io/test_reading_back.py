@@ -236,7 +236,7 @@ def random_picks(rng):
         )
 
 
-@pytest.mark.parametrize("form", EXPORTS)
+@pytest.mark.parametrize("form", [name for name in EXPORTS if name != "catalog"])  # That is a table of events alone.
 def test_each_difference_in_a_random_review_is_one_that_was_reported(tmp_path, form):
     rng, review = random.Random(form), open_review(write_local(tmp_path / "data"))
     for number in range(12):

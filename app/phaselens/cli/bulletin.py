@@ -1,4 +1,4 @@
-"""The command `phaselens bulletin`, which writes a one-page report on each event."""
+"""The command `phaselens bulletin`, which writes a one-page report on each event, or an ISF bulletin of them all."""
 
 import argparse
 from pathlib import Path
@@ -9,6 +9,7 @@ from phaselens.cli.printing import ProgressBar, warn
 from phaselens.core.errors import InputError
 from phaselens.core.events import Event
 from phaselens.io.atomic import write_output
+from phaselens.io.exports.formats import format_of
 from phaselens.operations.bulletin import bulletin
 
 
@@ -16,15 +17,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
     options.add_inputs(parser)
     options.add_event(parser, "all")
-    parser.add_argument("-o", "--output", metavar="FILE", type=Path, required=True, help="*.pdf or *.txt")
+    options.add_status(parser)
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", type=Path, required=True, help="*.pdf or *.txt; *.isf or *.ims for the ISC"
+    )
+    parser.set_defaults(to=None)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    """Write a page for each event, as text or as a PDF by the suffix of the file's name."""
-    command, output = EventCommand(arguments), arguments.output
+    """Write a page for each event, as text or as a PDF, or else an ISF bulletin, by the suffix of the file's name."""
+    output = arguments.output
+    if format_of(output) == "ims":
+        _write_isf(EventCommand(arguments, writes="events"))
+        return
     if output.suffix.lower() not in (".pdf", ".txt"):
-        raise InputError(f"{output.name}: a bulletin's name must end in .pdf or .txt")
-    data, events = command.data, _without_rejected(command)
+        raise InputError(f"{output.name}: a bulletin's name must end in .pdf or .txt, or in .isf or .ims")
+    command = EventCommand(arguments)
+    data, events = (
+        command.data,
+        list(command.data.catalog) if arguments.status == "rejected" else _without_rejected(command),
+    )
     if output.suffix.lower() == ".txt":
         pages = [result.text for result in command.results(command.call(bulletin), "Writing", events)]
         write_output(output, "\f".join(pages).encode())
@@ -43,6 +55,15 @@ def run(arguments: argparse.Namespace) -> None:
             progress=progress,
         )
     command.print_notes(notes)
+
+
+def _write_isf(command: EventCommand) -> None:
+    for event in command.data.catalog:
+        command.keep(event)
+    command.write()
+    origins = filter(None, (event.origin for event in command.data.catalog if not event.is_rejected))
+    if not command.settings.agency and not all(origin.imported and origin.imported.agency for origin in origins):
+        warn("The ISC needs your agency's code as the author of your origins: set `agency` in your settings.")
 
 
 def _without_rejected(command: EventCommand) -> list[Event]:

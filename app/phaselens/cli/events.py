@@ -12,7 +12,6 @@ from phaselens.cli import options
 from phaselens.cli.printing import ProgressBar, error_text, print_notes, warn
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Event
-from phaselens.core.events.items import STATUSES
 from phaselens.core.notes import Note
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.exports.formats import EXPORTS, check_holds, check_not_input, format_for
@@ -30,12 +29,14 @@ def add_arguments(parser: argparse.ArgumentParser, *, needs_output: bool) -> Non
     """Add the options of a command that reads events and writes them to a file."""
     options.add_inputs(parser)
     options.add_event(parser, "all")
-    suffixes = ", ".join(f"{export.suffixes[0]} {export.title}" for export in EXPORTS.values())
+    suffixes = ", ".join(
+        f"{export.suffixes[0]} {export.title}" for name, export in EXPORTS.items() if name != "catalog"
+    )
     parser.add_argument(
         "-o", "--output", metavar="FILE", type=Path, required=needs_output, help=f"{suffixes} (a folder)"
     )
     parser.add_argument("--to", choices=EXPORTS, type=str.lower, help="the format, whatever the file is called")
-    parser.add_argument("--status", choices=STATUSES, help="only the events that are marked so")
+    options.add_status(parser)
 
 
 class EventCommand:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from phaselens.cli.printing import add_model, warn
+from phaselens.core.events.items import STATUSES
 from phaselens.core.events.mechanisms import parse_mechanism
 from phaselens.store.settings import Settings, load_settings
 
@@ -26,6 +27,11 @@ def add_session(parser: argparse.ArgumentParser) -> None:
 def add_event(parser: argparse.ArgumentParser, otherwise: str) -> None:
     """Add `--event`. `otherwise` says which events the command takes without it."""
     parser.add_argument("--event", metavar="N|TIME", help=f"one event, by its number from 1 or its time ({otherwise})")
+
+
+def add_status(parser: argparse.ArgumentParser) -> None:
+    """Add `--status`."""
+    parser.add_argument("--status", choices=STATUSES, help="only the events that are marked so")
 
 
 def add_mechanism(parser: argparse.ArgumentParser) -> None:

@@ -88,6 +88,11 @@ def _merged(descriptions: Sequence[_Description], by_file: "_PicksByFile", reloc
             if preferred_id := theirs.findtext(BED + tag):
                 set_text(element, tag, renamed.get(preferred_id, preferred_id))
         event = event_from_edited_element(event, element)
+    # A type that an analyst has set comes with its certainty, and counts before that of the original files.
+    for source, other in descriptions[1:]:
+        is_typed = other.type_certainty or (source and source.status and other.type)
+        if source and source.is_our_export and is_typed and other.type != NOT_EXISTING:
+            event = replace(event, type=other.type, type_certainty=other.type_certainty)
     # Most formats cannot say that an event is false, so an agency's file that does counts before them.
     is_false = any(other.type == NOT_EXISTING for source, other in descriptions if source and not source.is_our_export)
     if is_false and event.type != NOT_EXISTING and event.type_certainty != "known":

@@ -48,6 +48,8 @@ class EventSource:
         held_depth_km: The depth at which the file asks a locator to hold the event, where no origin gives that depth.
         taper_km: The distances between which its picks' weights fall from full to none, if it has its own.
         confidence: The confidence level, in per cent, that the STATION0.HYP of an S-file sets for its errors.
+        status: The status of its review, if the source is a row of a table of events that Phaselens wrote.
+        pick_count: The number of picks that such a row states.
     """
 
     path: Path
@@ -69,6 +71,8 @@ class EventSource:
     held_depth_km: float | None = None
     taper_km: tuple[float, ...] = ()
     confidence: float | None = None
+    status: str = ""
+    pick_count: int = 0
 
 
 class EventName(NamedTuple):

@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from phaselens.core.events import Amplitude, Event, Pick
+from phaselens.core.events.classification import type_text
 from phaselens.core.events.event import format_title
 from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES
 from phaselens.core.events.mechanisms import format_mechanism
@@ -110,9 +111,11 @@ def title(context: EventContext) -> str:
 
 
 def heading_lines(context: EventContext) -> list[str]:
-    """Return the lines on the origin, the magnitudes, the mechanism and the review."""
+    """Return the lines on the origin, the magnitudes, the event type, the mechanism and the review."""
     event = context.event
     lines = [*_labelled("Origin", _origin_lines(context)), *_labelled("Magnitude", _magnitude_lines(context))]
+    if event.type and not event.is_rejected:
+        lines += _labelled("Type", [_printable(type_text(event.type, event.type_certainty))])
     lines += _labelled("Mechanism", _mechanism_lines(event))
     lines += [f"OUT OF DATE  The {result.kind}: {result.reason}." for result in context.out_of_date]
     notes = " ".join(event.review.notes.split()) if event.review else ""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from phaselens.core.events import Event
+from phaselens.core.events.classification import type_text
 from phaselens.core.stations import Stations
 from phaselens.core.times import format_iso
 from phaselens.core.waveforms import Waveforms
@@ -21,9 +22,10 @@ class InspectionResult(Result):
     """The outcome of `inspect`. Its `event` is unchanged, and its `notes` are all that there are on the event.
 
     Attributes:
-        details: The event's title, time, latitude, longitude, depth_km, magnitude, status, out_of_date, model, number
-            of picks, and stations. Each station, the nearest first, has its id, channels, distance_deg, azimuth_deg,
-            latitude, longitude, rate_hz, response and number of picks.
+        details: The event's title, time, latitude, longitude, depth_km, magnitude, event_type,
+            event_type_certainty, status, out_of_date, model, number of picks, and stations. Each station, the nearest
+            first, has its id, channels, distance_deg, azimuth_deg, latitude, longitude, rate_hz, response and number of
+            picks.
     """
 
     details: dict[str, Any]
@@ -69,6 +71,8 @@ def inspect(
         "time": origin and format_iso(origin.time_ns),
         **{name: origin and getattr(origin, name) for name in ("latitude", "longitude", "depth_km")},
         "magnitude": context.magnitude,
+        "event_type": event.type or None,
+        "event_type_certainty": event.type_certainty or None,
         "status": event.status,
         "out_of_date": out_of_date,
         "model": context.model.name,
@@ -77,6 +81,7 @@ def inspect(
     }
     hypocentre = f"{origin.latitude:.4f}, {origin.longitude:.4f}, {origin.depth_km} km deep" if origin else "no origin"
     parts = [hypocentre, f"{len(listed)} stations, {len(event.picks)} picks", event.status]
+    parts += [type_text(event.type, event.type_certainty)] if event.type else []
     summary = "; ".join([*parts, *(f"{kind} out of date" for kind in out_of_date)])
     return InspectionResult(event, summary, tuple(all_notes(context)), details)
 

@@ -42,8 +42,9 @@ def write(
     Args:
         events: An event, a sequence of events or a `Catalog`.
         path: The file. SAC makes it a folder, and Nordic writes an S-file for each event if it is a folder already.
-        format: One of "quakeml", "csv", "nordic", "nordic1", "nordic2", "nonlinloc", "hypodd", "hypo71",
-            "hypoinverse", "ims", "snuffler" and "sac". By default the suffix of `path` decides.
+        format: One of "quakeml", "csv" (of picks), "catalog" (a CSV of events), "nordic", "nordic1", "nordic2",
+            "nonlinloc", "hypodd", "hypo71", "hypoinverse", "ims", "snuffler" and "sac". By default the suffix of `path`
+            decides.
         stations: The stations. They give the picks their distances, and a locator's phases a list of stations beside
             them, whose name is that of `path` with ".sta" added.
         waveforms: The records, which SAC copies, and whose files a new S-file names. They are never replaced.

@@ -80,7 +80,8 @@ class Review(DisplayedEvent):
     @property
     def review_status(self) -> ReviewStatus:
         """Return the status of the review, with the analyst's notes."""
-        return self.event.review or ReviewStatus("in progress" if self.store.exists else "new")
+        unmarked = self.entry.listed_status or ("in progress" if self.store.exists else "new")
+        return self.event.review or ReviewStatus(unmarked)
 
     @property
     def queue_row(self) -> QueueRow:

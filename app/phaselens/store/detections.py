@@ -102,6 +102,10 @@ def add_to_queue(dataset: DatasetIndex, chunks: Mapping[Path, DetectionChunk]) -
     """Add to the queue the detections that lie in the open records, except duplicates of events already in it."""
     added: list[EventEntry] = []
     known = sorted((entry for entry in dataset.entries if entry.origin), key=_TIME) if chunks else []
+    # A table that was written from the detections does not displace them, as it lacks their picks.
+    rows = {entry.sources[0].id: entry for entry in known if entry.is_only_listed}
+    detected_ids = {detection.id for chunk in chunks.values() for detection in chunk.detections} if rows else set()
+    known = [entry for entry in known if not (entry.is_only_listed and entry.sources[0].id in detected_ids)]
     for path, chunk in chunks.items():
         earlier = list(known)
         for detection in chunk.detections:
@@ -115,8 +119,13 @@ def add_to_queue(dataset: DatasetIndex, chunks: Mapping[Path, DetectionChunk]) -
         return
     added.sort(key=_TIME)
     assign_detection_windows(added, dataset.traces, dataset.stations)
+    joined = set()
     for entry in added:
         is_in_opened_folder = entry.sources[0].path.parent.parent in dataset.review_folders
         if entry.traces or (is_in_opened_folder and not dataset.traces):
             dataset.entries.append(entry)
-    dataset.entries.sort(key=_TIME)
+            if row := rows.get(entry.sources[0].id):
+                entry.sources += row.sources
+                entry.standalone_picks = row.standalone_picks
+                joined.add(row)
+    dataset.entries[:] = sorted((entry for entry in dataset.entries if entry not in joined), key=_TIME)

@@ -134,6 +134,8 @@ class Project:
             magnitude=entry.magnitude,
             start_ns=entry.explicit_time_ns,
             is_continuous=entry.is_continuous,
+            listed_status=entry.listed_status,
+            listed_pick_count=entry.sources[0].pick_count if entry.sources else 0,
             has_review=has_review,
             given_origin_ns=max(created_ns, default=0) if entry.given_origin else None,
         )

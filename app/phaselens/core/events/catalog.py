@@ -107,11 +107,11 @@ def _event_row(event: Event) -> tuple[object, ...]:
     quality = (origin and origin.quality) or OriginQuality()
     hypocentre = (origin.time_ns, origin.latitude, origin.longitude, origin.depth_km) if origin else (None,) * 4
     magnitude_columns = (magnitude.value, magnitude.type) if magnitude else (None, "")
-    errors_km = (quality.ellipse.major_km, quality.ellipse.depth_km) if quality.ellipse else (None, None)
-    picks = sum(not pick.is_amplitude for pick in event.picks)
+    errors = origin and (origin.errors or quality.ellipse)
+    errors_km = quality.ellipse and quality.ellipse.major_km, errors and (errors.depth_km or None)
     labels = NOT_EXISTING if event.is_rejected else event.type, event.status, event.region
     fit = quality.rms_s, quality.gap_deg, *errors_km, *((origin and origin.depth_interval_km) or (None, None))
-    return event.id, *hypocentre, *magnitude_columns, *labels, picks, *fit
+    return event.id, *hypocentre, *magnitude_columns, *labels, event.pick_count, *fit
 
 
 def _pick_rows(event: Event) -> Iterator[tuple[object, ...]]:

@@ -49,6 +49,7 @@ class Provenance:
         datum_km: The height above sea level from which its file counts depths.
         confidence: The confidence level, in per cent, that a STATION0.HYP sets for errors.
         score: The detector's log odds that the event is no coincidence, if the detector found it.
+        number: The number under which a bulletin lists it, if one does.
     """
 
     quakeml: bytes = b""
@@ -69,6 +70,7 @@ class Provenance:
     datum_km: float = 0.0
     confidence: float | None = None
     score: float | None = None
+    number: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,6 +89,8 @@ class FolderContext:
         is_continuous: Whether it is a stretch of records that is too long to be about one earthquake.
         has_review: Whether a review of it has been saved.
         given_origin_ns: If the user gave an origin on opening, it overrules the origins that were made up to this time.
+        listed_status: The status that a table of events gives it, which holds until its review has one.
+        listed_pick_count: The number of picks that such a table states.
     """
 
     model: EarthModel | None = None
@@ -100,6 +104,8 @@ class FolderContext:
     is_continuous: bool = False
     has_review: bool = False
     given_origin_ns: int | None = None
+    listed_status: str = ""
+    listed_pick_count: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -270,7 +276,12 @@ class Event:
         """Return the status of its review: "new", "in progress", "reviewed" or "rejected"."""
         if self.review:
             return self.review.status
-        return "in progress" if self.folder.has_review else "new"
+        return self.folder.listed_status or ("in progress" if self.folder.has_review else "new")
+
+    @property
+    def pick_count(self) -> int:
+        """Return the number of its picks of phases; or, if it is only a row of a table, the number that this states."""
+        return sum(not pick.is_amplitude for pick in self.picks) or self.folder.listed_pick_count
 
     @property
     def is_rejected(self) -> bool:

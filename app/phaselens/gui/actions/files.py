@@ -130,6 +130,8 @@ def _ask_for_export(context: ActionContext, title: str, stem: str) -> tuple[Path
     chosen, chosen_filter = QFileDialog.getSaveFileName(context.window(), title, suggested, ";;".join(filters))
     if not chosen:
         return None
+    if chosen_filter in filters and Path(chosen).suffix.lower() in EXPORTS[filters[chosen_filter]].suffixes:
+        return Path(chosen), filters[chosen_filter]
     if format_name := format_of(Path(chosen)):
         return Path(chosen), format_name
     path = Path(chosen + EXPORTS[filters[chosen_filter]].suffixes[0])

@@ -7,6 +7,7 @@ from phaselens.core.coordinates import Coordinates
 from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.events import Origin
 from phaselens.core.notes import Note
+from phaselens.core.times import NS_PER_S
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.events.grouping import apply_given_origin, group_by_earthquake, is_distinctive_id
 from phaselens.io.events.pick_assignment import PickAssigner
@@ -23,10 +24,12 @@ def assemble(result: ReadResult, picks: list[StandalonePicks], given_origin: Ori
     coordinates = _coordinates_by_station(result.channels)
     unassigned = assign_traces(result.traces, entries, coordinates)
     entries += group_by_overlap(drop_continuous_archive(unassigned, entries, result.notes))
-    _add_unlocated_sources([source for source in result.events if not source.origin], entries, result)
+    unlocated = [source for source in result.events if not source.origin]
+    _add_unlocated_sources([source for source in unlocated if not source.status], entries, result)
     if picks:
         in_headers = _coordinates_by_station(trace.metadata for trace in result.traces)
         PickAssigner(entries, result, in_headers | coordinates).assign(picks)
+    _add_unlocated_rows([source for source in unlocated if source.status], entries)
     if result.epicentres:
         outside_headers = result.epicentres.keys() - {trace.path for trace in result.traces}
         for entry in entries:
@@ -59,6 +62,23 @@ def _add_unlocated_sources(sources: list[EventSource], entries: list[EventEntry]
             entry.sources.append(source)
         else:
             entries.append(EventEntry([source], traces.around(first_ns), explicit_time_ns=first_ns))
+
+
+def _add_unlocated_rows(rows: list[EventSource], entries: list[EventEntry]) -> None:
+    """Add each row with no origin to the event that has its id or its time, or else as an event of its own."""
+    if not rows:
+        return
+    by_id = {source.id: entry for entry in entries for source in entry.sources if is_distinctive_id(source.id)}
+    # A spreadsheet may have rounded the time.
+    by_second = {entry.time_ns // NS_PER_S + step: entry for step in (1, 0) for entry in entries if not entry.origin}
+    for row in rows:
+        time_ns = row.pick_span_ns[0] if row.pick_span_ns else 0
+        entry = by_id.get(row.id) or by_second.get(time_ns // NS_PER_S)
+        if entry is None or any(source.path == row.path for source in entry.sources):
+            entries.append(EventEntry([row], explicit_time_ns=time_ns))
+            by_id[row.id] = entries[-1]
+        elif entry.sources or row.status != "new":  # Bare records are no more of an event for being listed.
+            entry.sources.append(row)
 
 
 def _are_two_events(source: EventSource, other: EventSource) -> bool:

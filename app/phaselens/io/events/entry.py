@@ -56,7 +56,7 @@ class EventEntry:
         if len(self.sources) < 2 or not (first := next((s.origin for s in self.sources if s.origin), None)):
             return None
         exports = (source for source in self.sources if source.is_our_export)
-        later = (export for export in exports if any(is_same_origin(first, old) for old in export.other_origins))
+        later = (export for export in exports if _replaces_origin(export, first))
         return max(later, key=lambda source: len(source.other_origins), default=None)
 
     @property
@@ -87,6 +87,16 @@ class EventEntry:
     def score(self) -> float | None:
         """Return the detector's score, if the detector found the event."""
         return self.sources[0].score if self.sources else None
+
+    @property
+    def listed_status(self) -> str:
+        """Return the status that a table of events gives it; empty if none does, or if that is "new"."""
+        return next((source.status for source in self.sources if source.status not in ("", "new")), "")
+
+    @property
+    def is_only_listed(self) -> bool:
+        """Tell whether its only descriptions are rows of tables of events that Phaselens wrote."""
+        return bool(self.sources) and all(source.status for source in self.sources)
 
     @property
     def is_continuous(self) -> bool:
@@ -122,3 +132,10 @@ class EventEntry:
     def title(self) -> str:
         """Return its date, time, magnitude and region as one line."""
         return format_title(self.origin.time_ns if self.origin else self.time_ns, self.magnitude, self.region)
+
+
+def _replaces_origin(export: EventSource, origin: Origin) -> bool:
+    """Tell whether an export has a later origin than this. A table holds no earlier ones, so its status must tell."""
+    if export.status:
+        return export.status != "new" and export.origin is not None and not is_same_origin(origin, export.origin)
+    return any(is_same_origin(origin, old) for old in export.other_origins)

@@ -11,6 +11,7 @@ from phaselens.core.times import NS_PER_S
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.quakeml.pick_matching import share_onsets
 from phaselens.io.read_result import EventSource
+from phaselens.io.reader_errors import problems_as_notes
 
 _MAX_CANDIDATES = 20
 _MAX_RELOCATION_NS = 60 * NS_PER_S
@@ -34,8 +35,13 @@ def group_by_earthquake(sources: list[EventSource], notes: list[Note]) -> list[E
     entries: list[EventEntry] = []
     by_id: dict[str, EventEntry] = {}
     is_one_file = len({source.path for source in sources}) == 1
-    # An export goes last, as it may be known only by an earlier origin, far from the one that it prefers.
-    for source in sorted(sources, key=lambda source: (source.is_our_export, _time_ns(source))):
+    ids = {source.id for source in sources if not source.status}
+
+    def order(source: EventSource) -> tuple[bool, bool, bool, int]:
+        """Put exports last, as one may be known only by an earlier origin; and rows that match by id before others."""
+        return source.is_our_export, bool(source.status), source.id not in ids, _time_ns(source)
+
+    for source in sorted(sources, key=order):
         candidates = [by_id.get(source.id), *([] if is_one_file else _entries_near(entries, source))]
         same = next((entry for entry in candidates if entry and _is_same_earthquake(source, entry)), None)
         if same is None:
@@ -43,9 +49,11 @@ def group_by_earthquake(sources: list[EventSource], notes: list[Note]) -> list[E
         else:
             same.sources.append(source)
         by_id[source.id] = same
+    tables = {s.path.name for entry in entries if not entry.is_only_listed for s in entry.sources if s.status}
+    notes += [Note("assumed", "its rows are joined to the same events in other files", name) for name in sorted(tables)]
     for entry in entries:
         entry.sources.sort(key=lambda source: (source.is_our_export, source.from_headers, source.rank, not source.id))
-        files = [source.path.name for source in entry.sources if not source.from_headers]
+        files = [source.path.name for source in entry.sources if not (source.from_headers or source.status)]
         if len(files) > 1:
             origin_file = entry.relocating_export.path.name if entry.relocating_export else "the first"
             notes.append(Note("assumed", f"{', '.join(files)} describe one earthquake; {origin_file} gives the origin"))
@@ -79,7 +87,16 @@ def _is_same_earthquake(source: EventSource, entry: EventEntry) -> bool:
     is_relocation = any(is_same_origin(earlier, known) for earlier in source.other_origins)
     if is_relocation or _origins_agree(source, entry, origin, known):
         return True
+    if source.status:
+        return apart_ns < _MAX_RELOCATION_NS and source.id == _id_when_read(entry.sources[0])
     return apart_ns < _MAX_RELOCATION_NS and share_onsets(source.onsets(), entry.onsets)
+
+
+def _id_when_read(source: EventSource) -> str:
+    """Return the event's id, which a format that has none gives it only when it is read in full."""
+    with problems_as_notes("", []):  # Opening the event says what is wrong with it.
+        return source.id or source.read().id
+    return ""
 
 
 def _origins_agree(source: EventSource, entry: EventEntry, origin: Origin, known: Origin) -> bool:

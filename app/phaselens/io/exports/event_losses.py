@@ -66,6 +66,7 @@ def lost_results(events: Sequence[ExportEvent], read_back: Sequence[Event]) -> l
     """Return phrases that count the results which the file lacks, and the details which it lacks of the others."""
     index, lost, details = _OriginIndex(read_back), Counter[str](), Counter[str]()
     in_unlocated = _ResultsInFile([event for event in read_back if not event.origins])
+    typed_unlocated = [event for event in read_back if event.type not in ("", "earthquake") and not event.origins]
     for exported in events:
         copy = index.copy_of(exported.origin) if exported.origin else None
         in_file = _ResultsInFile([copy[0]]) if copy else in_unlocated
@@ -77,6 +78,7 @@ def lost_results(events: Sequence[ExportEvent], read_back: Sequence[Event]) -> l
             lost[noun] += count
         if copy and exported.origin:
             details.update(_lost_details(exported.as_quakeml, exported.origin, *copy))
+        details.update(_lost_type(exported.as_quakeml, [copy[0]] if copy else typed_unlocated))
         if without_accents:
             details["special letters in the comments"] += 1
     phrases = (
@@ -158,7 +160,7 @@ def _has_lopsided_depth(origin: Origin) -> bool:
 
 
 def _lost_details(event: Event, origin: Origin, event_copy: Event, origin_copy: Origin) -> list[str]:
-    """Return the names of what the file lacks of an event's type, and of its preferred origin and magnitude."""
+    """Return the names of what the file lacks of an event's preferred origin and magnitude."""
     ours, theirs = (_origin_details(one, stated_errors(one)) for one in (origin, origin_copy))
     with_levels = _origin_details(origin, errors_at(STANDARD_ERRORS, origin))
     lost = [name for name, value in ours.items() if value and theirs[name] is None]
@@ -168,9 +170,22 @@ def _lost_details(event: Event, origin: Origin, event_copy: Event, origin_copy: 
     magnitude, magnitude_copy = event.magnitude, event_copy.magnitude
     if magnitude and magnitude_copy and magnitude.type.lower() not in ("", magnitude_copy.type.lower()):
         names.append("magnitude's type")
-    if event.type not in ("", "earthquake", "not reported", event_copy.type):
-        names.append("type")
     return names
+
+
+def _lost_type(event: Event, copies: list[Event]) -> list[str]:
+    """Return what the file lacks of an event's type, and take the event's copy from among those that it may be.
+
+    An event of no stated type is taken for an earthquake, so that type is never lost.
+    """
+    if event.type in ("", "earthquake", "not reported"):
+        return []
+    is_suspected = event.type_certainty == "suspected"
+    same = [at for at, copy in enumerate(copies) if copy.type == event.type]
+    if not same:
+        return ["type"]
+    copy = copies.pop(min(same, key=lambda at: (copies[at].type_certainty == "suspected") != is_suspected))
+    return ["type's certainty"] if is_suspected and copy.type_certainty != "suspected" else []
 
 
 def _has_residuals(origin: Origin) -> bool:

@@ -83,7 +83,7 @@ class ExportEvent:
     @property
     def number(self) -> int:
         """Return an integer id of up to nine digits, as locators want: the input's, or one that follows from `key`."""
-        own = self.event.id.removeprefix(EVENT_ID_PREFIX)
+        own = str(self.event.provenance.number or self.event.id.removeprefix(EVENT_ID_PREFIX))
         return int(own) if own.isdecimal() and len(own) <= 9 else 1 + int(digest(self.key), 16) % 999_999_999
 
     @property

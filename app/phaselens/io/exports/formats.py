@@ -10,9 +10,11 @@ from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.notes import count_noun, join_names
 from phaselens.core.times import format_date_time
 from phaselens.io.atomic import write_output
-from phaselens.io.exports import ims, locators, pick_lists, quakeml, sac_copies, station_files
+from phaselens.io.exports import locators, pick_lists, quakeml, sac_copies, station_files
 from phaselens.io.exports.event_losses import lost_flags, origin_rounding
+from phaselens.io.exports.event_table import event_table_bytes
 from phaselens.io.exports.export_event import ExportEvent
+from phaselens.io.exports.ims.bulletin import ims_bytes
 from phaselens.io.exports.losses import describe_losses, read_back, representative_events
 from phaselens.io.exports.nordic import files as nordic
 from phaselens.io.exports.nordic.events import below_datum, datum_km_of
@@ -61,9 +63,14 @@ def _nordic(title: str, suffixes: tuple[str, ...], dialect: Dialect | None) -> E
     )
 
 
+def _event_table(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
+    return event_table_bytes((exported.event for exported in events), events[0].agency if events else "")
+
+
 EXPORTS = {
     "quakeml": ExportFormat("QuakeML", (".xml", ".qml", ".quakeml"), quakeml.quakeml_bytes, _EVERYTHING),
     "csv": ExportFormat("CSV", (".csv",), pick_lists.csv_bytes),
+    "catalog": ExportFormat("Table of events", (".csv",), _event_table, _HYPOCENTRE),
     "nordic": _nordic("Nordic", (".nordic", ".nor", ".sfile", ".out"), None),
     "nordic1": _nordic("Nordic1", (".nordic1",), NORDIC1),
     "nordic2": _nordic("Nordic2", (".nordic2",), NORDIC2),
@@ -89,11 +96,16 @@ EXPORTS = {
         StationCodeRules(5, locators.archive_codes),
         station_files.hypoinverse_line,
     ),
-    "ims": ExportFormat("IMS1.0", (".ims", ".isf"), ims.ims_bytes, (*_HYPOCENTRE, "comment"), StationCodeRules(5)),
+    "ims": ExportFormat("IMS1.0", (".ims", ".isf"), ims_bytes, (*_HYPOCENTRE, "comment"), StationCodeRules(5)),
     "snuffler": ExportFormat("Snuffler", (".markers", ".pf"), pick_lists.snuffler_bytes, (*_HYPOCENTRE, "comment")),
     "sac": ExportFormat("SAC", (".sac",), sac_copies.sac_files, _HYPOCENTRE),
 }
 """The formats, by the names that --to takes."""
+
+
+def _chosen_by_suffix() -> dict[str, ExportFormat]:
+    """Return the formats that a suffix chooses. That of the table of events chooses the table of picks."""
+    return {name: form for name, form in EXPORTS.items() if format_of(Path(f"events{form.suffixes[0]}")) == name}
 
 
 def format_of(path: Path) -> str | None:
@@ -107,7 +119,7 @@ def format_for(path: Path, named: str | None) -> str:
     if named and named.lower() not in EXPORTS:
         raise InputError(f"there is no format {named!r}; there are {', '.join(EXPORTS)}")
     if (name := named or format_of(path)) is None:
-        known = ", ".join(f"{form.suffixes[0]} ({name})" for name, form in EXPORTS.items())
+        known = ", ".join(f"{form.suffixes[0]} ({name})" for name, form in _chosen_by_suffix().items())
         raise InputError(f"{path.name}: end the name in {known}, or name the format")
     return name.lower()
 
@@ -123,7 +135,7 @@ def check_not_input(path: Path, inputs: Collection[Path]) -> None:
 def check_holds(name: str, result: str) -> None:
     """Raise InputError if the format has no place for a command's result: an origin, a magnitude or a mechanism."""
     if result not in EXPORTS[name].holds:
-        able = ", ".join(form.suffixes[0] for form in EXPORTS.values() if result in form.holds)
+        able = ", ".join(form.suffixes[0] for form in _chosen_by_suffix().values() if result in form.holds)
         raise InputError(f"{EXPORTS[name].title} cannot hold the {result}; end the name in one of {able}")
 
 
@@ -142,6 +154,9 @@ def export(
     `phaselens.operations.writing.write` has the details.
     """
     form, remarks = EXPORTS[name], Remarks()
+    if name == "catalog":  # It has a column for the status, and nobody expects picks of it.
+        _write_files({path: _event_table(events, remarks)}, path, inputs)
+        return _out_of_date_warnings(events)
     rejected = [exported for exported in events if exported.event.is_rejected]
     rejection_messages = [_describe_rejected(rejected, form, is_left_out=not with_rejected)] if rejected else []
     if rejected and name != "quakeml" and not with_rejected:
@@ -174,8 +189,11 @@ def export(
         remarks.sentences.append("The file is empty, as there was nothing that it can hold.")
     if write_folder:
         remarks.sentences += nordic.outdated_file_warnings(path, files, withdrawn)
-    stale = [f"{exported.event.title}: {sentence}" for exported in events for sentence in exported.out_of_date_warnings]
-    return [*rejection_messages, *stale, *lost, *dict.fromkeys(remarks.sentences)]
+    return [*rejection_messages, *_out_of_date_warnings(events), *lost, *dict.fromkeys(remarks.sentences)]
+
+
+def _out_of_date_warnings(events: Sequence[ExportEvent]) -> list[str]:
+    return [f"{exported.event.title}: {sentence}" for exported in events for sentence in exported.out_of_date_warnings]
 
 
 def _describe_rejected(rejected: Sequence[ExportEvent], form: ExportFormat, *, is_left_out: bool) -> str:

@@ -23,6 +23,7 @@ from phaselens.io.exports.phase_lines import PhaseLine, phase_lines_of
 from phaselens.io.exports.remarks import Remarks, without_blank
 from phaselens.io.exports.uncertainties import STANDARD_ERRORS, errors_at, standard_error, stated_errors
 from phaselens.io.readers import pick_codes
+from phaselens.io.readers.events.event_types import EXPLOSION_TYPES
 from phaselens.io.readers.events.hypo71 import ARCHIVE_WAVES, CARD_WAVES, WaveColumns
 from phaselens.io.readers.events.hypodd import ALWAYS_KEPT_COMMENT
 
@@ -119,6 +120,7 @@ def hypo71_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
             picks = {wave: firsts[station_id, wave] for wave in "PS" if (station_id, wave) in firsts}
             if card := _phase_card(picks, hour_ns):
                 coda_s = next((codas_s[pick.id] for pick in picks.values() if pick.id in codas_s), None)
+                card = put(card, (63, 65), {"Q": "Q", "N": "NTS"}.get(_type_remark(exported), ""))
                 lines.append(put(card, (71, 75), float_field(coda_s, 5, 1)))
             else:
                 remarks.explain_if_missing(picks.values(), "too long after the event's first")
@@ -190,6 +192,12 @@ def _model_top_km(exported: ExportEvent) -> float:
     return 0.0 if provenance.nordic else provenance.datum_km
 
 
+def _type_remark(exported: ExportEvent) -> str:
+    """Return the analyst's remark for an explosion: Q for one in a quarry or mine, N for a nuclear one, or else R."""
+    letters = {"quarry blast": "Q", "mining explosion": "Q", "nuclear explosion": "N"}
+    return letters.get(exported.as_quakeml.type, "R" if exported.as_quakeml.type in EXPLOSION_TYPES else "")
+
+
 def _summary_line(exported: ExportEvent) -> str:
     origin = exported.origin
     moment = ns_to_datetime(round((origin or exported.picks[0]).time_ns, -7))
@@ -209,6 +217,8 @@ def _summary_line(exported: ExportEvent) -> str:
         # A blank would be read as no error at all, so one that is too large is given as Hypoinverse's own limit.
         errors_km = [km and min(km, 99.0) for km in (errors.horizontal_km, errors.depth_km)]
         line = put(line, (86, 93), "".join(int_field(km, 4, 100) for km in errors_km))
+    if remark := _type_remark(exported):
+        line = put(line, 81, remark)
     if magnitude := exported.as_quakeml.magnitude:
         letter = to_ascii(magnitude.type)[1:2].upper().replace("C", "D")  # both are from the duration of the coda
         line = put(line, (147, 150), f"{letter:1}{int_field(magnitude.value, 3, 100)}")

@@ -94,7 +94,7 @@ def representative_events(events: Sequence[ExportEvent]) -> list[ExportEvent]:
 
 
 def _distinctive_values(event: Event) -> Iterator[object]:
-    yield event.type, event.status, event.origin is None
+    yield event.type, event.type_certainty, event.status, event.origin is None
     for pick in event.picks:
         yield pick.channel
         yield pick.phase, pick.author, pick.filter, pick.status, pick.polarity, pick.onset, pick.relative

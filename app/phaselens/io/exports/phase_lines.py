@@ -48,6 +48,11 @@ class PhaseLine:
     station_magnitude: StationMagnitude | None = None
 
     @property
+    def is_defining(self) -> bool:
+        """Tell whether the pick's time is known to have had weight in the location."""
+        return self.pick.is_usable and (self.used_weight or 0) > 0
+
+    @property
     def coda_s(self) -> float | None:
         """Return the duration of the coda, if one was read."""
         return next((amplitude.value for amplitude in self.amplitudes if amplitude.type == "END"), None)

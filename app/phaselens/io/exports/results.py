@@ -4,6 +4,7 @@ A flag is a comment on the preferred origin or mechanism, such as a warning of t
 The events here have only imported results, as `ExportEvent.as_quakeml` and a file that is read back have.
 """
 
+import re
 from dataclasses import replace
 
 from phaselens.core.events import (
@@ -23,6 +24,7 @@ from phaselens.io.exports.export_event import ExportEvent
 ORIGIN_FLAG_PREFIX, MECHANISM_FLAG_PREFIX = "Origin note: ", "Mechanism note: "
 """The prefixes of a comment line about one result, so that it can be dropped when that result is replaced."""
 _CALIBRATION_METHOD = "phaselens/calibration"
+_REVIEW_COMMENT = re.compile(r"Review: [a-z ]+\.\s*(.*)", re.DOTALL)
 _SILENT_COMMENTS = ("", "Review: in progress.", "Review: new.")
 
 
@@ -113,6 +115,12 @@ def comments_of(event: Event) -> list[str]:
         if not text.startswith((ORIGIN_FLAG_PREFIX, MECHANISM_FLAG_PREFIX))
     )
     return [text for text in texts if text not in _SILENT_COMMENTS]
+
+
+def review_notes_of(event: Event) -> str:
+    """Return the analyst's notes on an event: those of its review, or else those that an export has kept."""
+    kept = [parts[1] for text in event.comments if (parts := _REVIEW_COMMENT.fullmatch(text.strip()))]
+    return (event.review.notes if event.review else "") or (kept[-1] if kept else "")
 
 
 def flags_of(exported: ExportEvent) -> list[tuple[str, str]]:

@@ -14,6 +14,7 @@ from phaselens.core.events.picks import is_same_station
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.remarks import Remarks
 from phaselens.io.loading import read_records
+from phaselens.io.readers.events.event_types import SAC_TYPES, sac_name
 from phaselens.io.readers.obspy_plugins import obspy_plugin
 from phaselens.io.readers.waveforms.sac_markers import MARKER_FIELDS
 
@@ -95,6 +96,9 @@ def _set_headers(sac: Any, exported: ExportEvent, position: Coordinates | None, 
     if position:
         sac.stla, sac.stlo = position.latitude, position.longitude
         sac.stel = position.elevation_km * 1000 + (sac.stdp or 0)
+    typed = exported.as_quakeml.type, exported.as_quakeml.type_certainty
+    if (typed[0] or exported.event.classification) and SAC_TYPES.get(sac.ievtyp) != typed:
+        sac.ievtyp = sac_name(*typed)
     if origin := exported.origin:
         sac.evla, sac.evlo, sac.evdp = origin.latitude, origin.longitude, origin.depth_km
         magnitude = exported.as_quakeml.magnitude

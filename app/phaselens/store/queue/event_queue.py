@@ -30,7 +30,7 @@ class EventQueue:
     The constructor adds to the dataset's events those that only a review describes, and drops those that were removed.
 
     Attributes:
-        statuses: The status of each event that has a review, or that has been looked at.
+        statuses: The status of each event that has a review, has been looked at, or has one in a table of events.
         with_reviews: The events that have a review on disk.
         out_of_date: The events whose preferred results are out of date.
         unverified: The events that must be read in full to know whether they are out of date.
@@ -44,7 +44,7 @@ class EventQueue:
 
     def __init__(self, dataset: DatasetIndex, library: ReviewLibrary) -> None:
         self._entries = dataset.entries
-        self.statuses: dict[EventEntry, ReviewStatus] = {}
+        self.statuses = {entry: ReviewStatus(status) for entry in self._entries if (status := entry.listed_status)}
         self.with_reviews: set[EventEntry] = set(library.reviews)
         self.out_of_date: set[EventEntry] = set()
         self.unverified: set[EventEntry] = set()
@@ -72,7 +72,7 @@ class EventQueue:
         """Note an event's status and results from the summaries of its review's files."""
         items = resolve({}, live_versions(version for review in reviews for version in review.versions).values()).items
         event = Event("").with_items(items)
-        self.statuses[entry] = event.review or ReviewStatus()
+        self.statuses[entry] = event.review or self.statuses.get(entry, ReviewStatus())
         if all(review.removal for review in reviews) and (removal := reviews[0].removal):
             self.removed[entry] = removal
         origin, magnitude = None if entry.given_origin else event.origin, event.magnitude

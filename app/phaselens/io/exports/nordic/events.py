@@ -16,6 +16,7 @@ from phaselens.io.exports.uncertainties import ConfidenceLevels, errors_at
 from phaselens.io.files.scratch import original_path
 from phaselens.io.quakeml.pick_matching import match_picks
 from phaselens.io.read_result import SEISAN_CONFIDENCE
+from phaselens.io.readers.events.event_types import TYPE_COMMENT_PREFIX, type_comments
 from phaselens.io.readers.events.nordic import layout
 from phaselens.io.readers.events.nordic.events import header_time_ns, read_event
 from phaselens.io.readers.events.nordic.layout import Dialect
@@ -75,6 +76,7 @@ class NordicEvent:
         self._put_origin()
         self._put_magnitudes()
         self._put_mechanisms()
+        self._put_type()
         self._put_flags()
         self._put_comments()
         self.lines = [*self._header, *self._phase_block(old[start:end]), *(line.raw for line in old[end:])]
@@ -96,7 +98,7 @@ class NordicEvent:
         """Return a first line with the time and the kind of event, and a line for each waveform file."""
         exported, event = self._exported, self._exported.as_quakeml
         first = headers.with_time(headers.line_of_type("1"), (exported.origin or exported.picks[0]).time_ns)
-        letters = _distance_class(exported) + headers.event_type_letter(event.type, event.type_certainty)
+        letters = _distance_class(exported) + layout.event_type_letter(event.type, event.type_certainty)
         traces = exported.waveforms.for_event(exported.event).traces
         names = dict.fromkeys(to_ascii(original_path(trace.path).name) for trace in traces)
         waveform_lines = [headers.line_of_type("6", name) for name in names if len(name) <= 78]
@@ -175,10 +177,27 @@ class NordicEvent:
             centroid = below_datum(results.centroid_with(event, values), self._datum_km)
             header[at:at] = headers.mechanism_lines(values, header[0], centroid)
 
+    def _put_type(self) -> None:
+        """Write the letter of a type that has changed, with a comment if the letter cannot give the type exactly."""
+        event, old = self._exported.as_quakeml, self._as_read
+        typed = event.type, event.type_certainty
+        is_same = event.type == old.type and event.type_certainty in ("", old.type_certainty)
+        if is_same or not (event.type or self._exported.event.classification):
+            return
+        # Further lines of type 1 may repeat the first, and SEISAN knows their magnitudes by that.
+        first, letter = self._header[0], layout.event_type_letter(*typed)
+        repeats = [line for line in self._header if line[:23] == first[:23] and line[79:80] in ("", " ", "1")]
+        self._header = [put(line, 23, letter) if line in repeats else line for line in self._header]
+        self._header = [line for line in self._header if not self._is_type_comment(line)]
+        comments = type_comments(*typed, layout.type_as_coded(*typed))
+        self._header += [line for text in comments for line in headers.comment_lines(text)]
+
+    def _is_type_comment(self, line: str) -> bool:
+        known = {text.strip() for text in self._as_read.comments}
+        return line[1:].startswith(TYPE_COMMENT_PREFIX) and line[1:79].strip() not in known
+
     def _put_flags(self) -> None:
-        """Mark a rejected event, and write the flags of the origin and the mechanism in place of any earlier ones."""
-        if self._exported.event.is_rejected:
-            self._header[0] = put(self._header[0], 23, headers.event_type_letter(self._exported.as_quakeml.type))
+        """Write the flags of the origin and the mechanism in place of any earlier ones."""
         flags = results.flags_of(self._exported)
         for prefix in (results.ORIGIN_FLAG_PREFIX, results.MECHANISM_FLAG_PREFIX):
             old = [line for line in self._header if line[1:].startswith(prefix)]

@@ -142,16 +142,6 @@ def id_line(old: str, author: str, time_ns: int) -> str:
     return put(line, (31, 34), to_ascii(author))
 
 
-def event_type_letter(event_type: str, certainty: str = "") -> str:
-    """Return SEISAN's letter for a QuakeML event type; nothing for a presumed earthquake."""
-    if "explosion" in event_type or "blast" in event_type:
-        return "P" if certainty == "suspected" else "E"
-    if event_type in ("", "earthquake"):
-        return "Q" if certainty == "known" else ""
-    letters = (letter for letter, (name, _) in layout.EVENT_TYPES.items() if name == event_type)
-    return next(letters, "" if event_type == "not reported" else "O")
-
-
 def distance_class(distances_km: list[float]) -> str:
     """Return L, R or D by the median distance. SEISAN locates the first two in its layers, and the last in iasp91."""
     km = sorted(distances_km)[len(distances_km) // 2] if distances_km else 0

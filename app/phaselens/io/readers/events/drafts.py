@@ -85,6 +85,7 @@ class EventDraft:
         type: QuakeML's event type.
         type_certainty: Either "known" or "suspected", if the file says.
         id: The event's id, if the file gives one.
+        number: The number under which a bulletin lists it. Unlike `id`, it is not unique among agencies.
         region: The name of its region.
         datum_km: The height above sea level from which the first origin's depth and `held_depth_km` count.
         held_depth_km: The depth at which the file asks a locator to hold the event, where no origin gives that depth.
@@ -99,6 +100,7 @@ class EventDraft:
     type: str = ""
     type_certainty: str = ""
     id: str = ""
+    number: int | None = None
     region: str = ""
     datum_km: float = 0.0
     held_depth_km: float | None = None
@@ -160,6 +162,7 @@ class EventDraft:
             provenance=Provenance(
                 quakeml=f'<event xmlns="{NAMESPACE}" publicID="">{unusable}</event>'.encode() if unusable else b"",
                 picks=picks,
+                number=self.number,
                 pick_details=tuple(filter(None, (_details(*pair) for pair in pairs))),
                 origin_id=hypocentre.id if hypocentre else "",
                 magnitude_id=magnitudes[0].id if magnitudes else "",

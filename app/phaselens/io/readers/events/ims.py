@@ -6,12 +6,13 @@ from pathlib import Path
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
-from phaselens.core.events import Magnitude, Origin, Pick, StationMagnitude
+from phaselens.core.events import ImportedMetadata, Magnitude, Origin, Pick, StationMagnitude
 from phaselens.core.notes import Note
 from phaselens.core.times import NS_PER_DAY, calendar_to_ns, ns_to_datetime
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers import pick_codes
 from phaselens.io.readers.events.drafts import EventDraft, PhaseReading
+from phaselens.io.readers.events.event_types import apply_type_comment, ims_code, type_of_ims_code
 from phaselens.io.readers.events.results import (
     imported_amplitude,
     imported_magnitude,
@@ -21,17 +22,6 @@ from phaselens.io.readers.events.results import (
 )
 from phaselens.io.readers.lines import TextLine, decode_lines, skip_on_error, split_blocks
 from phaselens_engine.earth import KM_PER_DEG
-
-EVENT_TYPES = {
-    "e": "earthquake",
-    "r": "rock burst",
-    "i": "induced or triggered event",
-    "m": "mining explosion",
-    "h": "chemical explosion",
-    "x": "experimental explosion",
-    "n": "nuclear explosion",
-}
-"""QuakeML's event type by the second letter of the code. The first is k for known and s for suspected."""
 
 CONFIDENCE = 90.0
 """The confidence level of an origin's errors in IMS1.0 and GSE2, in per cent."""
@@ -70,6 +60,7 @@ class _EventReader:
         self._notes, self._draft = notes, EventDraft()
         self._time_ns: int | None = None
         self._origin_ids: list[str] = []
+        self._types: list[tuple[str, str]] = []  # of each origin
         self._magnitudes: list[tuple[str, Magnitude]] = []  # each with the id of its origin
         self._prime_index: int | None = None
         self._non_defining: list[PhaseReading] = []
@@ -78,7 +69,8 @@ class _EventReader:
         """Return the event in these lines, with the prime origin and its magnitudes first."""
         block, draft = "", self._draft
         readers = {"origins": self._read_origin, "magnitudes": self._read_magnitude, "phases": self._read_phase}
-        draft.region = " ".join(lines[0].raw.split()[2:])
+        _, number, *region = lines[0].raw.split()
+        draft.region, draft.number = " ".join(region), int(number) if re.fullmatch("[0-9]{1,11}", number) else None
         for line in lines[1:]:
             words = tuple(line.raw.lower().split()[:2])
             if not words or words in _BLOCKS or words in (("year", "volume"), ("effects", "loctyp")):
@@ -92,6 +84,9 @@ class _EventReader:
             prime = -1 if self._prime_index is None else self._prime_index
             draft.origins.insert(0, draft.origins.pop(prime))
             self._magnitudes.sort(key=lambda pair: pair[0] != self._origin_ids[prime])
+            if self._types[prime][0]:
+                draft.type, draft.type_certainty = self._types[prime]
+        apply_type_comment(draft, lambda *typed: type_of_ims_code(ims_code(*typed)))
         draft.magnitudes = [magnitude for _, magnitude in self._magnitudes]
         if any(reading.used_weight for reading in draft.readings):
             for reading in self._non_defining:
@@ -113,9 +108,8 @@ class _EventReader:
     def _read_origin(self, line: TextLine) -> None:
         spans = ((1, 4), (6, 7), (9, 10), (12, 13), (15, 16), (18, 22))
         self._time_ns = calendar_to_ns(*line.numbers(spans, "the origin time"))
-        if event_type := "landslide" if line.text(116, 117) == "ls" else EVENT_TYPES.get(line.text(117)):
-            self._draft.type = event_type
-            self._draft.type_certainty = "suspected" if line.text(116) == "s" else "known"
+        if (typed := type_of_ims_code(line.text(116, 117)))[0]:
+            self._draft.type, self._draft.type_certainty = typed
         latitude = line.optional_number(37, 44, "the latitude")
         longitude = line.optional_number(46, 54, "the longitude")
         if latitude is None or longitude is None:
@@ -128,6 +122,9 @@ class _EventReader:
             stations=line.number_or_none(89, 92),
             used_picks=line.number_or_none(84, 87),
         )
+        if mode := {"a": "automatic", "m": "manual"}.get(line.text(112)):
+            metadata = ImportedMetadata(line.text(119, 127), evaluation_mode=mode)
+            origin = replace(origin, imported=metadata, automatic=mode == "automatic")
         major_km, minor_km = line.number_or_none(56, 60), line.number_or_none(62, 66)
         origin = with_errors(
             replace(origin, depth_type="constrained by depth phases" if line.text(77) == "d" else ""),
@@ -140,11 +137,16 @@ class _EventReader:
         depth, epicentre, time = (line.text(column) == "f" for column in (77, 55, 23))
         self._draft.origins.append(with_fixed(origin, depth=depth, epicentre=epicentre, time=time))
         self._origin_ids.append(line.text(129, 139))
+        self._types.append(typed)
 
     def _read_magnitude(self, line: TextLine) -> None:
         if line.text(6) in ("<", ">"):
             raise InputError("the magnitude is only a bound")
         magnitude = imported_magnitude(line.number_or_zero(7, 10, "the magnitude"), line.text(1, 5), line.text(21, 29))
+        count = line.number_or_none(16, 19)
+        magnitude = replace(
+            magnitude, uncertainty=line.number_or_none(12, 14), stated_station_count=round(count) if count else None
+        )
         self._magnitudes.append((line.text(31, 41), magnitude))
 
     def _read_phase(self, line: TextLine) -> None:

@@ -25,6 +25,7 @@ def summary_event(
     region: str = "",
     code: str = "",
     event_type: str = "",
+    type_certainty: str = "",
     *,
     id_suffix: str = "",
 ) -> Event:
@@ -44,6 +45,7 @@ def summary_event(
         magnitudes=identified,
         region=xml_safe(region),
         type=event_type,
+        type_certainty=type_certainty,
         provenance=Provenance(
             origin_id=origins[0].id if origins else "", magnitude_id=identified[0].id if identified else ""
         ),
@@ -51,8 +53,14 @@ def summary_event(
 
 
 def summary_source(
-    path: Path, origin: Origin, magnitude: float | None = None, region: str = "", *, from_headers: bool = False
+    path: Path,
+    origin: Origin,
+    magnitude: float | None = None,
+    region: str = "",
+    *,
+    from_headers: bool = False,
+    typed: tuple[str, str] = ("", ""),
 ) -> EventSource:
-    """Return the source of an event for which a file gives just these values."""
-    read = partial(summary_event, origin, magnitude, region)
+    """Return the source of an event for which a file gives just these values. `typed` is a type and its certainty."""
+    read = partial(summary_event, origin, magnitude, region, "", *typed)
     return EventSource(path, origin, magnitude, region, read, from_headers, id=event_id(origin, region))

@@ -85,6 +85,23 @@ EVENTS = {
     "event id": "eventid id",
     "event": f"{_EVENT_COLUMN} idx index id",
 }
+OWN_EVENTS = EVENTS | {
+    "event id": "id",
+    "event type": "eventtype",
+    "event status": "status",
+    "magnitude type": "magnitudetype",
+    "type certainty": "eventtypecertainty",
+    "RMS": "rms",
+    "least depth": "mindepth",
+    "greatest depth": "maxdepth",
+    "confidence": "confidencepercent",
+    "horizontal confidence": "horizontalconfidencepercent",
+    **{field: field for field in ("picks", "gap", "agency", "notes")},
+    **{f"{name} error": f"{name}error" for name in ("horizontal", "minor", "depth", "time", "magnitude")},
+    **{field: field.replace(" ", "") for field in ("error azimuth", "used picks", "used stations", "origin id")},
+    **{f"magnitude {name}": f"magnitude{name}" for name in ("stations", "agency", "id")},
+}
+"""The table of events that Phaselens writes."""
 QUAKEMIGRATE_EVENTS = EVENTS | {"origin time": "dt", "longitude": "x", "latitude": "y", "depth": "z", "coa": "coa"}
 PICKS = {
     **_CODES,

@@ -9,7 +9,7 @@ from phaselens.core.errors import InputError
 from phaselens.core.events import Magnitude, Origin
 from phaselens.core.events.classification import EVENT_TYPES, NOT_EXISTING
 from phaselens.io.read_result import EventSource, ReadResult
-from phaselens.io.readers.events import ims
+from phaselens.io.readers.events.event_types import IMS_TYPES
 from phaselens.io.readers.events.results import FIXED_DEPTH, imported_magnitude
 from phaselens.io.readers.events.summary_events import event_id, summary_event
 from phaselens.io.readers.lines import parse_number
@@ -22,13 +22,14 @@ _FALSE_EVENT_WORDS = ("deleted", "rejected", "false", "false event", "false alar
 # The codes of the ANSS and of the ISC, whose de and fe are damaging and felt earthquakes.
 _TYPE_CODES = {"eq": "earthquake", "qb": "quarry blast", "quarry": "quarry blast", "ex": "explosion"}
 _TYPE_CODES |= {"nt": "nuclear explosion", "ls": "landslide", "uk": "not reported"}
-_TYPE_CODES |= {first + second: name for first in "ks" for second, name in ims.EVENT_TYPES.items()}
+_TYPE_CODES |= {first + second: name for first in "ks" for second, name in IMS_TYPES.items()}
 _TYPE_CODES |= {"de": "earthquake", "fe": "earthquake"}
 _FIXED_DEPTH_WORDS = ("true", "t", "yes", "y", "1", "1.0", "f", "fixed", "fix", "*", "operator assigned")
 _FREE_DEPTH_WORDS = ("false", "no", "n", "0", "0.0", "free", "from location")
 
 
-def _origin(row: DataRow, time_ns: int) -> Origin:
+def read_origin(row: DataRow, time_ns: int) -> Origin:
+    """Return the row's hypocentre, with this time."""
     latitude, longitude = quantities.degrees(row, "latitude"), quantities.degrees(row, "longitude")
     return Origin(time_ns, latitude, longitude, quantities.length_km(row, "depth", "km"))
 
@@ -37,7 +38,7 @@ def read_epicentre(row: DataRow, result: ReadResult) -> None:
     """Add a row's epicentre to the result, from a table that has just one row and no time."""
     if next(islice(row.table.rows(), 1, None), None):
         raise InputError("several epicentres need a column for the time")
-    result.epicentres[row.table.path] = _origin(row, 0)
+    result.epicentres[row.table.path] = read_origin(row, 0)
 
 
 def read_event(row: DataRow, result: ReadResult) -> None:
@@ -45,9 +46,9 @@ def read_event(row: DataRow, result: ReadResult) -> None:
     columns = row.table.header.columns
     is_in_parts = "year" in columns and "origin time" not in columns
     time_ns = dates.time_in_parts_ns(row) if is_in_parts else dates.time_ns(row, "origin time", date="date")
-    origin = _origin(row, time_ns)
-    magnitudes, region, code = _magnitudes(row), row.text("region"), row.text("event id")
-    event_type, depth_type = _event_type(row), _depth_type(row)
+    origin = read_origin(row, time_ns)
+    magnitudes, region, code = read_magnitudes(row), row.text("region"), row.text("event id")
+    event_type, depth_type = read_event_type(row), read_depth_type(row)
     with_depth_type = replace(origin, depth_type=depth_type) if depth_type else origin
     read = partial(summary_event, with_depth_type, magnitudes, region, code, event_type)
     magnitude, source_id = magnitudes[0].value if magnitudes else None, event_id(origin, region, code)
@@ -63,7 +64,7 @@ def event_label(row: DataRow) -> str:
     return "" if label.lower() in ("-1", "nan", "none") else label
 
 
-def _magnitudes(row: DataRow) -> list[Magnitude]:
+def read_magnitudes(row: DataRow) -> list[Magnitude]:
     """Return the row's magnitudes, the main one first."""
     columns, start = row.table.header.columns, row.table.header.magnitude_list_start
     if start is None:
@@ -84,7 +85,7 @@ def _magnitudes(row: DataRow) -> list[Magnitude]:
 
 
 @cached_by_cells("event type", "event status")
-def _event_type(row: DataRow) -> str:
+def read_event_type(row: DataRow) -> str:
     """Return QuakeML's name for the type. An event that its agency has withdrawn is "not existing"."""
     start = row.table.header.magnitude_list_start
     is_magnitude_type = start is not None and row.table.header.columns.get("event type", 0) > start
@@ -98,7 +99,8 @@ def _event_type(row: DataRow) -> str:
 
 
 @cached_by_cells("fixed depth")
-def _depth_type(row: DataRow) -> str:
+def read_depth_type(row: DataRow) -> str:
+    """Return QuakeML's depth type if the depth was not solved for from the times alone, or else an empty string."""
     stated = row.text("fixed depth").lower().replace("_", " ")
     if stated == "constrained by depth phases":
         return stated

@@ -11,7 +11,7 @@ from pathlib import Path
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
 from phaselens.io.read_result import ReadResult
-from phaselens.io.readers.tables import columns, events, picks, stations
+from phaselens.io.readers.tables import columns, events, own_events, picks, stations
 from phaselens.io.readers.tables.headings import TableHeader, find_header
 from phaselens.io.readers.tables.text_table import DataRow, TextTable, decode_table
 
@@ -51,6 +51,9 @@ class _TableType:
 _STATION = columns.UNAMBIGUOUS_STATION
 _ORIGIN = "origin time, latitude, longitude"
 _TABLE_TYPES = (
+    _TableType(
+        "", columns.OWN_EVENTS, f"{_ORIGIN}, event id, event type, event status, magnitude type", own_events.read_event
+    ),
     _TableType("", columns.PICKS_IN_SAMPLES, "station, start, rate", picks.read_picks_in_samples),
     _TableType("", columns.PICKS_WITH_ORIGINS, f"station, time, phase, {_ORIGIN}", picks.read_pick_with_origin),
     _TableType("picks", columns.PICKS | _STATION, "station, time, phase", picks.read_pick),

@@ -17,6 +17,7 @@ from phaselens.core.notes import Note
 from phaselens.core.times import NS_PER_DAY, NS_PER_S, calendar_to_ns, seconds_to_ns
 from phaselens.core.waveforms import ChannelSegment, SampleReader, TimeSpan, TraceSource
 from phaselens.io.read_result import EventSource, ReadResult
+from phaselens.io.readers.events.event_types import SAC_TYPES
 from phaselens.io.readers.events.summary_events import summary_source
 from phaselens.io.readers.pick_codes import full_year
 from phaselens.io.readers.stations.inventories import below_ground
@@ -238,4 +239,11 @@ def _event(path: Path, header: Any, notes: list[Note]) -> EventSource | None:
         notes.append(Note("skipped", "the origin time, as the header has no date"))
         return None
     origin = replace(epicentre, time_ns=reference_ns + seconds_to_ns(offset_s or 0))
-    return summary_source(path, origin, _header_number(header, "mag") or None, from_headers=True)
+    magnitude = _header_number(header, "mag") or None
+    return summary_source(path, origin, magnitude, from_headers=True, typed=_event_type(header))
+
+
+def _event_type(header: Any) -> tuple[str, str]:
+    from obspy.io.sac.header import ENUM_NAMES
+
+    return SAC_TYPES.get(ENUM_NAMES.get(header.get("ievtyp"), ""), ("", ""))

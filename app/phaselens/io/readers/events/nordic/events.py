@@ -12,6 +12,7 @@ from phaselens.core.notes import Note, count_noun
 from phaselens.core.times import calendar_to_ns
 from phaselens.io.read_result import SEISAN_CONFIDENCE, ReadResult
 from phaselens.io.readers.events.drafts import EventDraft, agency_of
+from phaselens.io.readers.events.event_types import apply_type_comment
 from phaselens.io.readers.events.nordic import layout
 from phaselens.io.readers.events.nordic.phases import read_phases
 from phaselens.io.readers.events.results import imported_magnitude, imported_origin, with_errors, with_fixed
@@ -76,6 +77,7 @@ def read_event(lines: list[TextLine], notes: list[Note]) -> EventDraft:
         for line in by_type.get(line_type, []):
             with skip_on_error(line, notes):
                 read(line, draft)
+    apply_type_comment(draft, layout.type_as_coded)
     if draft.origins and not first.text(24, 38):
         notes.append(Note("assumed", "the first line has no epicentre, so another agency's is used"))
     if first.text(44).upper() == "F" and not first.text(24, 38):

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from phaselens.io.readers.events.event_types import EXPLOSION_TYPES, INDUCED_TYPES, SLIDE_TYPES
 from phaselens.io.readers.lines import Columns, TextLine
 
 _HYPOCENTRE = re.compile(r".[ 0-9]{3}[0-9].[ 0-9][0-9][ 0-9][0-9][ A-Za-z][ 0-9]{4} [ 0-9.-]{4}.[ A-Z]")
@@ -27,6 +28,23 @@ EVENT_TYPES = {
     "O": ("other event", "known"),
 }
 """QuakeML's event type and its certainty, by the letter in column 23 of an event's first line."""
+
+
+def event_type_letter(event_type: str, certainty: str) -> str:
+    """Return SEISAN's nearest letter to a QuakeML event type; nothing for a presumed earthquake."""
+    if event_type in ("", "earthquake", "not reported"):
+        return "Q" if (event_type, certainty) == ("earthquake", "known") else ""
+    if event_type in EXPLOSION_TYPES:
+        return "P" if certainty == "suspected" else "E"
+    for letter, names in (("I", (*INDUCED_TYPES, "rock burst")), ("L", SLIDE_TYPES), ("S", ("sonic blast",))):
+        if event_type in names:
+            return letter
+    return next((letter for letter, (name, _) in EVENT_TYPES.items() if name == event_type), "O")
+
+
+def type_as_coded(event_type: str, certainty: str) -> tuple[str, str]:
+    """Return the type and the certainty that SEISAN's letter keeps of these."""
+    return EVENT_TYPES[event_type_letter(event_type, certainty)]
 
 
 @dataclass(frozen=True, slots=True)

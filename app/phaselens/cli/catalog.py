@@ -1,0 +1,51 @@
+"""The command `phaselens catalog`, which writes the table or the figures of a catalogue, and prints its b-value."""
+
+import argparse
+from pathlib import Path
+
+from phaselens.cli import options
+from phaselens.cli.events import EventCommand
+from phaselens.cli.figures import figure_size
+from phaselens.cli.printing import names, warn
+from phaselens.gui.printed.cataloguing import catalog, check_catalog_suffix
+from phaselens.plots.catalog.cross_section import parse_section
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's options."""
+    options.add_inputs(parser)
+    options.add_event(parser, "all")
+    options.add_status(parser)
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", type=Path, help="*.csv for the table; *.png, *.svg or *.pdf for the figures"
+    )
+    parser.add_argument("--all-types", action="store_true", help="count blasts and the like in the b-value too")
+    parser.add_argument("--figures", metavar="A,B", type=names, help="any of map, section, time, distribution (all)")
+    parser.add_argument(
+        "--section", metavar="LAT,LON,LAT,LON[,WIDTH_KM]", help="the line of the depth section (along the epicentres)"
+    )
+    parser.add_argument("--size", metavar="WxH", help="of the figures, in pixels")
+    parser.add_argument("--theme", choices=("light", "dark"), default="light")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    """Write the file, if one is asked for, and print the summary. The options are checked before anything is read."""
+    if arguments.output:
+        check_catalog_suffix(arguments.output)
+    if arguments.section:
+        parse_section(arguments.section)
+    size = figure_size(arguments.size) if arguments.size else None
+    command = EventCommand(arguments)
+    result = catalog(
+        command.data.catalog,
+        arguments.output,
+        stations=command.data.stations,
+        model=command.model,
+        size=size,
+        layers=command.data.layers,
+        settings=command.settings,
+        **{name: getattr(arguments, name) for name in ("all_types", "figures", "section", "theme")},
+    )
+    for sentence in result.warnings:
+        warn(sentence)
+    print(result.summary)
