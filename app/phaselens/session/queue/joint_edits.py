@@ -117,6 +117,7 @@ def write(session: Session, review: Review, plan: JointEditPlan) -> WrittenJoint
         target.history.apply_stored(changes)
         if not (session.save_later and target.store.is_on_disk):
             target.store.save()
+        target.store.close()  # each open journal takes a file descriptor, of which a process may have only 256
         if target is reviews[0] and not target.store.is_on_disk:
             problem = target.store.problem.removesuffix("The picks are still in memory.")
             if model_change:
@@ -152,8 +153,6 @@ def apply_written(session: Session, review: Review, written: WrittenJointEdit) -
     edited = {target.entry: target for target in (review, *written.others)}
     for entry, _ in written.plan.edit.parts[:: -1 if written.plan.step == "undo" else 1]:
         session.update_queue(edited[entry])
-    for target in written.others:
-        target.store.close()
     session.update_neighbours(review)
     _update_undo_stacks(session, review, written.plan)
 

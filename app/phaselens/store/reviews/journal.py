@@ -80,16 +80,17 @@ def remove_if_abandoned(path: Path) -> None:
 
 def remove_stale_files(folder: Path) -> None:
     """Remove the partial files and locks of killed writers. The caller holds the folder's lock, so none is in use."""
-    for path in folder.glob(".*"):
-        if path.suffix == ".partial":
+    names = set(os.listdir(folder))  # noqa: PTH208 - thousands of names
+    for name in (name for name in names if name.startswith(".")):
+        if name.endswith(".partial"):
             with suppress(OSError):
-                path.unlink()
-        elif path.name.endswith(f"{SUFFIX}.lock") and not (journal := folder / path.stem[1:]).exists():
+                (folder / name).unlink()
+        elif name.endswith(f"{SUFFIX}.lock") and (journal_name := name[1:].removesuffix(".lock")) not in names:
             # A writer that is about to start that journal holds its lock.
             with suppress(Timeout, OSError):
-                with _lock_of(journal):
+                with _lock_of(folder / journal_name):
                     pass
-                path.unlink(missing_ok=True)
+                (folder / name).unlink(missing_ok=True)
 
 
 @dataclass(frozen=True, slots=True)
