@@ -25,7 +25,15 @@ from phaselens.gui.window.main_window import MainWindow
 from phaselens.session.queue.session import OpenOptions, Session
 
 # These open a dialog of the system's, or end the walk.
-LEFT_OUT = ("file.", "calibration.export", "selection.act", "selection.export", "model.open", "map.open-layer")
+LEFT_OUT = (
+    "file.",
+    "calibration.export",
+    "selection.act",
+    "selection.export",
+    "model.open",
+    "map.open-layer",
+    "catalog.export-",
+)
 _LONG_WORK = ("waveforms.fit", "station.check", "event.detect", "locate.corrections", "pick.automatically")
 OFTEN = "Down Down Up Tab Tab Right Shift+Right R P S Space Return Y X L Ctrl+Z Ctrl+Z Ctrl+Y Esc"
 NUMBERS = [
@@ -88,7 +96,9 @@ class Walk:
         self.window.controller.alert.connect(lambda text: self.errors.append(text) if "went wrong" in text else None)
         self.window.controller.open(partial(Session.open, paths, options))
         self.wait()
-        self.actions = [action.id for action in ACTIONS if not action.id.startswith(LEFT_OUT)]
+        allowed = [action.id for action in ACTIONS if not action.id.startswith(LEFT_OUT)]
+        self.actions = [name for name in allowed if not name.startswith("catalog.")]
+        self.catalog_actions = [name for name in allowed if name.startswith(("catalog.", "selection.", "edit."))]
 
     def wait(self) -> None:
         """Wait until all that a step set off has ended."""
@@ -128,7 +138,9 @@ class Walk:
         return self.press(key)
 
     def any_action(self) -> str:
-        action_id = self.last_action = self.rng.choice(self.actions)
+        action_id = self.last_action = self.rng.choice(
+            self.catalog_actions if self.window.is_catalog_open else self.actions
+        )
         keys = self.window.keymap.keys[action_id]
         self.window.help_sheet.hide()
         return self.press(self.rng.choice(keys)) if keys else self.window.trigger(action_id) or action_id
@@ -159,6 +171,9 @@ class Walk:
     def mouse(self) -> str:
         rng, left = self.rng, Qt.MouseButton.LeftButton
         view = rng.choice([self.window.station_view] * 3 + [self.window.section_view])
+        if self.window.is_catalog_open:
+            catalog = self.window.catalog
+            view = rng.choice([catalog.map, catalog.section, catalog.time_chart, catalog.distribution])
         a, b = (QPoint(rng.randrange(view.width()), rng.randrange(view.height())) for _ in range(2))
         how = rng.choice(["click", "double click", "drag", "wheel"])
         if how == "wheel":

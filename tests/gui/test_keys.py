@@ -261,9 +261,11 @@ def test_the_palette_and_the_menus_reach_every_action(analyst):
 
 def test_default_keys_are_distinct_name_real_actions_and_leave_q_alone():
     defaults = load_settings().default_keys
-    strokes = [parse_key(key) for keys in defaults.values() for key in keys]
+    # The catalogue view's own keys are a set apart.
+    bindings = [(name.startswith("catalog."), parse_key(key)) for name, keys in defaults.items() for key in keys]
+    strokes = [stroke for _, stroke in bindings]
     assert None not in strokes
-    assert len(set(strokes)) == len(strokes)
+    assert len(set(bindings)) == len(bindings)
     assert defaults.keys() <= {action.id for action in ACTIONS}
     assert parse_key("Q") not in strokes
 

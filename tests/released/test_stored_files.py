@@ -156,9 +156,11 @@ def test_a_half_finished_fetch_goes_on_where_it_stopped(cli, server, tmp_path):
 
 def test_a_default_key_that_came_later_gives_way_to_the_users_own(tmp_path):
     released = json.loads((RELEASE / "interface.json").read_text())["actions"]
-    later = [
-        key for name, keys in load_settings().default_keys.items() for key in keys if key not in released.get(name, [])
-    ]
+    # The catalogue view gives some of the released keys another meaning, which applies only while it is open.
+    in_release = {key for keys in released.values() for key in keys}
+    later = list(
+        dict.fromkeys(k for keys in load_settings().default_keys.values() for k in keys if k not in in_release)
+    )
     (tmp_path / "s.toml").write_text(f'version = 1\n[keys]\n"status.reopen" = {json.dumps(later)}\n')
     keymap = Keymap(load_settings(tmp_path / "s.toml"), [action.id for action in ACTIONS])
     assert (keymap.problems, keymap.keys["status.reopen"]) == ([], later)

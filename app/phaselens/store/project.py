@@ -87,19 +87,20 @@ class Project:
         for entry in entries:
             events[entry] = None
             with problems_as_notes("", []):
-                events[entry] = self.open_event(entry)[0] if entry in reviewed else self._read_input(entry, [])
+                events[entry] = self._read_event(entry, may_have_review=entry in reviewed, keep_picks=False)
             if time.monotonic() > deadline_s:
                 break
         return events
 
-    def _read_event(self, entry: EventEntry, *, may_have_review: bool) -> Event:
+    def _read_event(self, entry: EventEntry, *, may_have_review: bool, keep_picks: bool = True) -> Event:
         if may_have_review:
             event, store = self.open_event(entry)
             event = replace(event, notes=(*event.notes, *store.notes))
         else:
             notes: list[Note] = []
             event = self._with_folder_context(entry, self._read_input(entry, notes), notes, has_review=False)
-        self._picks[entry] = event.picks
+        if keep_picks:
+            self._picks[entry] = event.picks
         return event
 
     def open_event(self, entry: EventEntry) -> tuple[Event, ReviewStore]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from PySide6.QtWidgets import QWidget
 
@@ -11,6 +11,9 @@ from phaselens.gui.control.controller import SessionController
 from phaselens.gui.dialogs.prompt import Prompt, Question
 from phaselens.gui.panels.docks import Docks
 from phaselens.gui.theme import Theme
+
+if TYPE_CHECKING:
+    from phaselens.gui.panels.catalog.view import CatalogView
 
 
 class ActionContext(Protocol):
@@ -21,6 +24,11 @@ class ActionContext(Protocol):
     docks: Docks
 
     # `MainWindow` documents these.
+    @property
+    def catalog(self) -> "CatalogView": ...
+    @property
+    def is_catalog_open(self) -> bool: ...
+    def show_catalog(self, is_shown: bool) -> None: ...
     def window(self) -> QWidget: ...
     def close(self) -> bool: ...
     def show_help(self) -> None: ...

@@ -104,7 +104,6 @@ async def export_entries(
     context: ActionContext, entries: Sequence[EventEntry], noun: str, *, as_s_files: bool = False
 ) -> str | None:
     """Ask for a file, or a folder for S-files, and export these events to it. `noun` names one of them."""
-    controller, session = context.controller, context.controller.require_session()
     title = f"Export {count_noun(len(entries), noun)}"
     if as_s_files:
         folder = QFileDialog.getExistingDirectory(context.window(), f"{title} into", str(output_folder(context)))
@@ -115,10 +114,18 @@ async def export_entries(
         return None
 
     path, format_name = target
+    description = f"{count_noun(len(entries), 'S-file')} into {path}" if as_s_files else str(path)
+    return await export_to(context, entries, path, format_name, description)
+
+
+async def export_to(
+    context: ActionContext, entries: Sequence[EventEntry], path: Path, format_name: str, what: str
+) -> str:
+    """Read these events and export them in a format. `what` names the result in the message."""
+    controller, session = context.controller, context.controller.require_session()
     reading = controller.after_saves(partial(session.list_events, entries))
     events = await controller.wait(reading, "Reading the events…", allows_navigation=True)
-    description = f"{count_noun(len(entries), 'S-file')} into {path}" if as_s_files else str(path)
-    return await _export(context, events, session.dataset.waveforms, path, format_name, description)
+    return await _export(context, events, session.dataset.waveforms, path, format_name, what)
 
 
 def _ask_for_export(context: ActionContext, title: str, stem: str) -> tuple[Path, str] | None:

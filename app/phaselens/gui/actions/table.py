@@ -18,6 +18,7 @@ from phaselens.gui.actions import (
     source,
     waveforms,
 )
+from phaselens.gui.actions.catalog import exports, figures, rows
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.panels.index import PANELS
 from phaselens.gui.theme import THEMES
@@ -102,6 +103,11 @@ def _view_toggle(action_id: str, title: str, menu: str, field: str) -> Action:
     )
 
 
+def _figure(function: Callable[..., None], **kwargs: object) -> Navigation:
+    """Return a handler that calls a function which changes only the figures of the catalogue view."""
+    return Navigation(partial(function, **kwargs))
+
+
 def _toggle_panel(context: ActionContext, key: str) -> None:
     context.controller.require_review()
     context.docks.toggle(key)
@@ -117,6 +123,8 @@ def _switch_theme(context: ActionContext) -> None:
 
 _NUMBERS = range(1, 10)
 _SELECTED = "Event/Selected events"
+_ROWS, _ROW_SELECTION = "Catalogue/Rows", "Catalogue/Selection"
+_FIGURES, _DEPTH_SECTION = "Catalogue/Figures", "Catalogue/Depth section"
 
 ACTIONS = (
     Action("file.open", "Open a folder…", "File", files.open_folder),
@@ -302,6 +310,59 @@ ACTIONS = (
     Action("map.zoom-out", "Zoom the map out", "Map", Navigation(partial(maps.zoom, factor=2))),
     Action("map.open-layer", "Lay GeoJSON over the map…", "Map", maps.open_layers),
     Action("map.clear-layers", "Take the layers off", "Map", maps.clear_layers),
+    Action("view.catalog", "Catalogue view, or back", "Catalogue", rows.toggle_view),
+    Action("catalog.open", "Open the event under the cursor", "Catalogue", rows.open_event),
+    Action("catalog.filter", "Filter the events…", "Catalogue", queue.filter_queue),
+    Action("catalog.sort", "Sort by a column…", "Catalogue", rows.ask_for_order),
+    Action("catalog.export-table", "Export the table as CSV…", "Catalogue", exports.export_table),
+    Action("catalog.export-figures", "Save the figures as a picture…", "Catalogue", exports.export_figures),
+    Action("catalog.previous", "Row above", _ROWS, partial(rows.move, rows=-1)),
+    Action("catalog.next", "Row below", _ROWS, partial(rows.move, rows=1)),
+    Action("catalog.page-up", "Page of rows above", _ROWS, partial(rows.move_by_page, direction=-1)),
+    Action("catalog.page-down", "Page of rows below", _ROWS, partial(rows.move_by_page, direction=1)),
+    Action("catalog.first", "First row", _ROWS, partial(rows.move_to_end, direction=-1)),
+    Action("catalog.last", "Last row", _ROWS, partial(rows.move_to_end, direction=1)),
+    Action("catalog.toggle", "Select or deselect the row", _ROW_SELECTION, rows.toggle_selected),
+    Action("catalog.select-previous", "Select upwards", _ROW_SELECTION, partial(rows.move, rows=-1, extend=True)),
+    Action("catalog.select-next", "Select downwards", _ROW_SELECTION, partial(rows.move, rows=1, extend=True)),
+    Action(
+        "catalog.select-to-first",
+        "Select up to the first row",
+        _ROW_SELECTION,
+        partial(rows.move_to_end, direction=-1, extend=True),
+    ),
+    Action(
+        "catalog.select-to-last",
+        "Select down to the last row",
+        _ROW_SELECTION,
+        partial(rows.move_to_end, direction=1, extend=True),
+    ),
+    Action("catalog.select-all", "Select all rows, or none", _ROW_SELECTION, selection.select_all),
+    Action("catalog.select-section", "Select the events in the section", _ROW_SELECTION, figures.select_in_section),
+    Action("catalog.zoom-in", "Zoom in on the cursor's event", _FIGURES, _figure(figures.zoom, factor=0.5)),
+    Action("catalog.zoom-out", "Zoom out on the map", _FIGURES, _figure(figures.zoom, factor=2)),
+    Action("catalog.west", "Pan west", _FIGURES, _figure(figures.pan, direction=-1)),
+    Action("catalog.east", "Pan east", _FIGURES, _figure(figures.pan, direction=1)),
+    Action("catalog.north", "Pan north", _FIGURES, _figure(figures.pan, direction=1j)),
+    Action("catalog.south", "Pan south", _FIGURES, _figure(figures.pan, direction=-1j)),
+    Action("catalog.fit", "Fit the events, or the network too", _FIGURES, _figure(figures.fit)),
+    Action("catalog.colour", "Colour by depth, time, RMS or error", _FIGURES, _figure(figures.next_colouring)),
+    Action(
+        "catalog.all-types", "Other event types in the b-value, or not", _FIGURES, _figure(figures.toggle_all_types)
+    ),
+    Action("catalog.draw", "Draw the line with the mouse", _DEPTH_SECTION, _figure(figures.draw_section)),
+    Action("catalog.type-line", "Type the line…", _DEPTH_SECTION, figures.type_section),
+    Action("catalog.start", "A at the cursor's event", _DEPTH_SECTION, _figure(figures.move_section_end, end=0)),
+    Action("catalog.end", "A′ at the cursor's event", _DEPTH_SECTION, _figure(figures.move_section_end, end=1)),
+    Action("catalog.centre", "Line through the cursor's event", _DEPTH_SECTION, _figure(figures.centre_section)),
+    Action(
+        "catalog.turn-left", "Turn the line anticlockwise", _DEPTH_SECTION, _figure(figures.turn_section, degrees=-15)
+    ),
+    Action("catalog.turn-right", "Turn the line clockwise", _DEPTH_SECTION, _figure(figures.turn_section, degrees=15)),
+    Action("catalog.shorter", "Shorter line", _DEPTH_SECTION, _figure(figures.resize_section, length=0.8)),
+    Action("catalog.longer", "Longer line", _DEPTH_SECTION, _figure(figures.resize_section, length=1.25)),
+    Action("catalog.narrower", "Narrower swath", _DEPTH_SECTION, _figure(figures.resize_section, width=0.7)),
+    Action("catalog.wider", "Wider swath", _DEPTH_SECTION, _figure(figures.resize_section, width=1 / 0.7)),
     *(
         Action(f"panel.{key}", title, "Panels", Navigation(partial(_toggle_panel, key=key)))
         for key, (title, *_) in PANELS.items()

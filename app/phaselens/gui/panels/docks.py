@@ -31,6 +31,8 @@ class Docks(QObject):
         self._in_front: set[str] = set()
         self._last_shown: dict[str, str] = {}
         """By area, the key of the panel that was last in front there."""
+        self._suspended: tuple[list[str], dict[str, str]] | None = None
+        """While the panels are suspended, those that were open, and `_last_shown` as it was."""
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self.start_refresh)
         controller.changed.connect(self._refresh_soon)
@@ -68,7 +70,7 @@ class Docks(QObject):
     def record_layout(self) -> None:
         """Record in the controller's layout which panels are in front, and their sizes."""
         layout = self._controller.layout
-        if self.docks:
+        if self.docks and not self._suspended:
             layout.in_front = list(self._front_by_area().values())
             layout.is_side_hidden = not any(PANELS[key].dock != "wide" for key in self._in_front)
         for key in self._in_front:
@@ -115,8 +117,26 @@ class Docks(QObject):
             self.show(front["lower"])
             self._resize_side()
 
+    def set_suspended(self, is_suspended: bool) -> None:
+        """Hide every panel and keep them hidden, or bring them back as they were."""
+        if is_suspended and not self._suspended:
+            self.record_layout()
+            self._suspended = [key for key, dock in self.docks.items() if not dock.isHidden()], dict(self._last_shown)
+            for dock in self.docks.values():
+                dock.hide()
+        elif self._suspended and not is_suspended:
+            (were_open, last_shown), self._suspended = self._suspended, None
+            for key in (key for key in were_open if PANELS[key].dock != "wide"):
+                self.docks[key].show()
+            self._last_shown = dict(last_shown)
+            for key in (key for key in last_shown.values() if key in were_open):
+                self.show(key)
+            self._resize_side()
+
     def show(self, key: str) -> None:
-        """Bring a panel to the front of its area."""
+        """Bring a panel to the front of its area, unless the panels are suspended."""
+        if self._suspended:
+            return
         if key not in self.docks:
             self._add(key)
         if is_wide := PANELS[key].dock == "wide":

@@ -43,6 +43,7 @@ def write_catalog_figure(
     all_types: bool = False,
     colour_column: str = "depth_km",
     viewport: Viewport | None = None,
+    time_span_s: tuple[float, float] | None = None,
 ) -> None:
     """Write figures of the events that are not rejected, as PNG, SVG or PDF according to the file's suffix.
 
@@ -58,6 +59,7 @@ def write_catalog_figure(
         all_types: Whether blasts and other events that are no earthquakes count in the distribution and the b-value.
         colour_column: The column that colours the symbols.
         viewport: An area that the map is to cover; by default that of the events.
+        time_span_s: The span of the time axis, in seconds since 1970; by default that of the events.
 
     Raises:
         InputError: If the suffix, the size or the name of a figure is not as described, or there is no event to draw.
@@ -85,7 +87,7 @@ def write_catalog_figure(
         if name == "section":
             return DepthSection(events, colours, extent, line)
         if name == "time":
-            return MagnitudeTimeChart(events, colours, extent)
+            return MagnitudeTimeChart(events, colours, extent, time_span_s)
         return DistributionChart(events, colours, extent, all_types=all_types)
 
     def paint(painter: QPainter) -> None:

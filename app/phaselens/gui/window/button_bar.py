@@ -1,6 +1,6 @@
 """The toolbar with a button for each step of a review, in the order of the work."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
@@ -12,12 +12,20 @@ from phaselens.gui.scenes.canvas import RIGHT, draw_text, text_width_in
 from phaselens.gui.theme import font
 from phaselens.gui.window.keymap import Keymap
 
-_GROUPS = (
+REVIEW_BUTTONS = (
     {"pick.automatically": "Propose", "zoom.picking": "Zoom"},
     {"pick.p": "Pick P", "pick.s": "Pick S", "pick.accept": "Accept", "pick.delete": "Delete", "edit.undo": "Undo"},
     {"station.previous": "Back", "station.next": "Next"},
     {"locate.free": "Locate", "magnitude.measure": "Magnitude"},
     {"status.finish": "Finish", "status.reviewed": "Reviewed", "status.rejected": "False event"},
+    {"help.keys": "Keys"},
+)
+CATALOG_BUTTONS = (
+    {"view.catalog": "Back", "catalog.open": "Open"},
+    {"catalog.filter": "Filter", "catalog.sort": "Sort"},
+    {"catalog.toggle": "Select", "catalog.select-all": "All or none", "selection.act": "Work on", "edit.undo": "Undo"},
+    {"catalog.draw": "Draw section", "catalog.fit": "Fit map", "catalog.colour": "Colour"},
+    {"catalog.export-table": "CSV", "catalog.export-figures": "Picture"},
     {"help.keys": "Keys"},
 )
 _SHORT_KEYS = {"Up": "↑", "Down": "↓", "Delete": "Del"}
@@ -46,13 +54,19 @@ class KeyButton(QPushButton):
 
 
 class ButtonBar(QToolBar):
-    """The toolbar with a button for each of the most used actions."""
+    """The toolbar with a button for each of some actions, which are given in groups with their buttons' names."""
 
-    def __init__(self, controller: SessionController, keymap: Keymap, trigger: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        controller: SessionController,
+        keymap: Keymap,
+        trigger: Callable[[str], None],
+        groups: Sequence[Mapping[str, str]],
+    ) -> None:
         super().__init__("Steps", movable=False)
         self.toggleViewAction().setVisible(False)
         self.buttons: dict[str, KeyButton] = {}
-        for group in _GROUPS:
+        for group in groups:
             if self.buttons:
                 self.addSeparator()
             for action_id, name in group.items():
@@ -64,4 +78,3 @@ class ButtonBar(QToolBar):
                 button.clicked.connect(lambda _=False, action_id=action_id: trigger(action_id))
                 self.addWidget(button)
         self.hide()
-        controller.opened.connect(self.show)

@@ -18,6 +18,14 @@ _MOUSE = [
     ("Drag", "Move a pick, or pan"),
     ("Wheel", "Zoom; with Ctrl, gain"),
 ]
+_CATALOG_MOUSE = [
+    ("Click", "Cursor to the event; with Ctrl, select it"),
+    ("Double click", "Open the event"),
+    ("Drag", "Select a box; on the map, pan"),
+    ("Shift+drag", "Select a box on the map"),
+    ("Right drag", "Draw the section's line on the map"),
+    ("Wheel", "Zoom, or set the section's width"),
+]
 MOST_USED = {
     "1  Look": {
         "station.next": "Next station",
@@ -65,6 +73,16 @@ def key_groups(keymap: Keymap) -> dict[str, list[tuple[str, str]]]:
     return groups
 
 
+def _catalog_groups(keymap: Keymap) -> list[tuple[str, list[tuple[str, str]]]]:
+    """Return the keys of the catalogue view by submenu, and its use of the mouse."""
+    groups: dict[str, list[tuple[str, str]]] = {}
+    for action in ACTIONS:
+        if action.top_menu == "Catalogue" or action.id in ("selection.act", "edit.undo"):
+            title = action.menu.rpartition("/")[2] if action.top_menu == "Catalogue" else "Catalogue"
+            groups.setdefault(title, []).append((_first_key(keymap, action.id), action.title.rstrip("…")))
+    return [*groups.items(), ("Mouse", _CATALOG_MOUSE)]
+
+
 def _first_key(keymap: Keymap, action_id: str) -> str:
     return next(iter(keymap.key_labels(action_id)), "(no key)")
 
@@ -83,8 +101,8 @@ class HelpSheet(QTextBrowser):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.hide()
 
-    def show_keys(self, keymap: Keymap, theme: Theme, *, show_all: bool = False) -> None:
-        """Show the most used keys or all of them, in as many columns as fit."""
+    def show_keys(self, keymap: Keymap, theme: Theme, *, show_all: bool = False, in_catalog: bool = False) -> None:
+        """Show the most used keys, those of the catalogue view, or all of them, in as many columns as fit."""
         parent = self.parentWidget()
         if parent is None:
             return
@@ -92,6 +110,8 @@ class HelpSheet(QTextBrowser):
         column_count, help_key = max(1, width // 320), _first_key(keymap, "help.keys")
         if show_all:
             groups = sorted((key_groups(keymap) | {"Mouse": _MOUSE}).items(), key=lambda group: -len(group[1]))
+        elif in_catalog:
+            groups = _catalog_groups(keymap)
         else:
             groups = [
                 (step, [(_first_key(keymap, action_id), title) for action_id, title in titles.items()])

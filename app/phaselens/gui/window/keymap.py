@@ -8,6 +8,7 @@ from functools import cache
 from PySide6.QtCore import QKeyCombination, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 
+from phaselens.gui.actions.catalog.routing import CATALOG_PREFIX
 from phaselens.store.settings import Settings
 
 _Modifier = Qt.KeyboardModifier
@@ -81,6 +82,7 @@ _NEWER_ACTIONS = (
     "selection.next",
     "selection.previous",
     "selection.act",
+    "view.catalog",
 )
 """The actions whose default keys are newer than settings of version 1, and so yield to any key of the user's own."""
 
@@ -136,7 +138,8 @@ def parse_key(text: str) -> _Keystroke | None:
 class Keymap:
     """The key bindings of every action: the defaults, overridden by the user's settings.
 
-    A binding that is invalid or clashes with another is ignored, and described in `problems`.
+    A binding that is invalid or clashes with another is ignored, and described in `problems`. The keys of the
+    catalogue view's own actions are a set apart, and clash only with each other.
     """
 
     def __init__(self, settings: Settings, action_ids: Iterable[str]) -> None:
@@ -151,7 +154,7 @@ class Keymap:
                 self.problems.append(f"keys.{action_id}: cannot read the key {unreadable[0]!r}")
             else:
                 user_keys[action_id] = keys
-        taken = {parse_key(key) for keys in user_keys.values() for key in keys}
+        taken = {parse_key(key) for name, keys in user_keys.items() if not _is_for_catalog(name) for key in keys}
         for action_id in self.keys.keys() & set(_NEWER_ACTIONS):
             self.keys[action_id] = [key for key in self.keys[action_id] if parse_key(key) not in taken]
         for action_id, key in _MAC_KEYS.items() if sys.platform == "darwin" else ():
@@ -163,21 +166,30 @@ class Keymap:
             self.problems.append(f"keys.{action_id}: {key} is also the key of {other}, so the default stays")
             del user_keys[action_id]
         self.keys |= user_keys
-        self._actions = {parse_key(key): action_id for action_id, keys in self.keys.items() for key in keys}
+        self._actions = {
+            (_is_for_catalog(action_id), parse_key(key)): action_id
+            for action_id, keys in self.keys.items()
+            for key in keys
+        }
 
     def key_labels(self, action_id: str) -> list[str]:
         """Return an action's keys as this system names them."""
         return [key_label(key) for key in self.keys[action_id]]
 
-    def action_for(self, event: QKeyEvent) -> str | None:
-        """Return the id of the action that a key press means, if any."""
+    def action_for(self, event: QKeyEvent, *, in_catalog: bool = False) -> str | None:
+        """Return the id of the action that a key press means, if any: over the traces, or in the catalogue view."""
         key, modifiers = event.key(), event.modifiers()
         strokes = [_keystroke(key, modifiers)]
         if _ALT_GR in modifiers and event.text().isprintable() and len(event.text()) == 1:
             strokes.append(_keystroke(ord(event.text().upper()[0]), modifiers & ~_ALT_GR))
         if 0x24F < key < int(Qt.Key.Key_Escape) and (letter := _latin_letter(event)):  # of a non-Latin script
             strokes.append(_keystroke(ord(letter), modifiers))
-        return next((self._actions[stroke] for stroke in strokes if stroke in self._actions), None)
+        bindings = ((scope, stroke) for scope in (in_catalog, False) for stroke in strokes)
+        return next((self._actions[binding] for binding in bindings if binding in self._actions), None)
+
+
+def _is_for_catalog(action_id: str) -> bool:
+    return action_id.startswith(CATALOG_PREFIX)
 
 
 def _first_clash(keys: dict[str, list[str]], user_keys: dict[str, list[str]]) -> tuple[str, str, str] | None:
@@ -185,6 +197,7 @@ def _first_clash(keys: dict[str, list[str]], user_keys: dict[str, list[str]]) ->
     for action_id, wanted in reversed(user_keys.items()):
         for key in wanted:
             for other, other_keys in keys.items():
-                if other != action_id and parse_key(key) in map(parse_key, other_keys):
+                is_rival = other != action_id and _is_for_catalog(other) == _is_for_catalog(action_id)
+                if is_rival and parse_key(key) in map(parse_key, other_keys):
                     return action_id, key, other
     return None

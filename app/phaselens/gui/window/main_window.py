@@ -3,6 +3,7 @@
 from functools import partial
 from importlib import resources
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QPixmap
@@ -18,7 +19,8 @@ from phaselens.gui.scenes.section_view import SectionView
 from phaselens.gui.scenes.station_view import StationView
 from phaselens.gui.theme import Theme, palette, style_sheet
 from phaselens.gui.widgets import Banner
-from phaselens.gui.window.button_bar import ButtonBar
+from phaselens.gui.window.button_bar import REVIEW_BUTTONS, ButtonBar
+from phaselens.gui.window.catalog_page import CatalogPage
 from phaselens.gui.window.help_sheet import HelpSheet
 from phaselens.gui.window.keymap import Keymap
 from phaselens.gui.window.menus import Menus, action_title
@@ -31,6 +33,9 @@ from phaselens.gui.window.trace_area import TraceArea
 from phaselens.session import captions
 from phaselens.session.queue.session import OpenOptions
 from phaselens.store.window_layout import write_layout
+
+if TYPE_CHECKING:
+    from phaselens.gui.panels.catalog.view import CatalogView
 
 _MODIFIER_KEYS = (Qt.Key.Key_Shift, Qt.Key.Key_Control, Qt.Key.Key_Alt, Qt.Key.Key_Meta, Qt.Key.Key_AltGr)
 _MIN_REPEAT_DELAY_MS = 100
@@ -63,9 +68,10 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.toolbar = Toolbar(self.controller, self.station_view, self.trigger)
         self.addToolBar(self.toolbar)
-        self.button_bar = ButtonBar(self.controller, self.keymap, self.trigger)
+        self.button_bar = ButtonBar(self.controller, self.keymap, self.trigger, REVIEW_BUTTONS)
         self.addToolBarBreak()
         self.addToolBar(self.button_bar)
+        self.catalog_page = CatalogPage(self, self, self.keymap, self.trigger)
         self.menus = Menus(self.menuBar(), self.keymap, self.controller, self.trigger)
         self.docks = Docks(self, self.controller)
         self.prompt, self.help_sheet = Prompt(self, self.controller, self.station_view), HelpSheet(self)
@@ -140,9 +146,34 @@ class MainWindow(QMainWindow):
             self._close_question()
             if action_id != "help.keys":
                 self.help_sheet.hide()
-            ACTIONS_BY_ID[action_id].submit(self)
+            self.catalog_page.submit(action_id)
 
         self.controller.queue.submit(start, is_navigation=True)
+
+    @property
+    def catalog(self) -> "CatalogView":
+        """Return the catalogue view, which is built on first use."""
+        return self.catalog_page.view
+
+    @property
+    def is_catalog_open(self) -> bool:
+        """Tell whether the catalogue view has taken the place of the traces."""
+        return self.catalog_page.is_open
+
+    def show_catalog(self, is_shown: bool) -> None:
+        """Show the catalogue view in place of the traces, their panels and their toolbars; or bring those back."""
+        self.catalog_page.set_open(is_shown)
+        self._show_page()
+        self.docks.set_suspended(is_shown)
+        self.status.shows_view = not is_shown
+
+    def _show_page(self) -> None:
+        page = self.catalog if self.is_catalog_open else self.splitter
+        if self._pages.indexOf(page) < 0:
+            self._pages.addWidget(page)
+        self._pages.setCurrentWidget(page)
+        self.button_bar.setVisible(not self.is_catalog_open)
+        self.toolbar.setVisible(not self.is_catalog_open)
 
     def _close_question(self) -> None:
         if self.prompt.isVisible():
@@ -169,7 +200,8 @@ class MainWindow(QMainWindow):
         if self.help_sheet.isVisible() and self.help_sheet.shows_all:
             self.help_sheet.hide()
         else:
-            self.help_sheet.show_keys(self.keymap, self.controller.theme, show_all=self.help_sheet.isVisible())
+            theme, show_all = self.controller.theme, self.help_sheet.isVisible()
+            self.help_sheet.show_keys(self.keymap, theme, show_all=show_all, in_catalog=self.is_catalog_open)
 
     def show_palette(self) -> None:
         """Ask for an action by its name."""
@@ -192,7 +224,7 @@ class MainWindow(QMainWindow):
 
     def _show_event(self) -> None:
         session, review = self.controller.require_session(), self.controller.require_review()
-        self._pages.setCurrentWidget(self.splitter)
+        self._show_page()
         self.docks.restore_layout(many_events=len(session.dataset.entries) > 1)
         self.prompt.dismiss()
         self._withdraw_alert(self._event_alert)
@@ -205,7 +237,10 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{review.title} – Phaselens" if review else "Phaselens")
         self.save_problem.set_text(review.store.problem if review else "")
         preface = session.banners.get(review.entry, session.default_banner) if session and review else ""
-        self.hint.set_text(f"{preface} {captions.what_predictions_need(review)}".strip() if review else "")
+        hint = f"{preface} {captions.what_predictions_need(review)}".strip() if review else ""
+        self.hint.set_text("" if self.is_catalog_open else hint)
+        if self.is_catalog_open:
+            self.toolbar.hide()
 
     # Keys reach the window from whichever part has the focus.
 
@@ -229,7 +264,8 @@ class MainWindow(QMainWindow):
         else:
             # Qt deletes the event once this returns.
             key = QKeyEvent(event.type(), event.key(), event.modifiers(), event.text())
-            queue.submit(partial(self._handle_key, key, action_id), is_navigation=True)
+            action_ids = action_id, self.keymap.action_for(event, in_catalog=True)
+            queue.submit(partial(self._handle_key, key, action_ids), is_navigation=True)
 
     def _is_held_down(self, event: QKeyEvent) -> bool:
         """Tell whether a key repeats by itself. On X11, Qt says so too of one that is typed twice within 10 ms."""
@@ -240,8 +276,12 @@ class MainWindow(QMainWindow):
         self._last_press = event.key(), event.timestamp()
         return False
 
-    def _handle_key(self, key: QKeyEvent, action_id: str | None) -> None:
-        """Act on a key in its turn. By then a question may be open, and the key is part of the answer."""
+    def _handle_key(self, key: QKeyEvent, action_ids: tuple[str | None, str | None]) -> None:
+        """Act on a key in its turn. By then a question may be open, and the key is part of the answer.
+
+        `action_ids` has what the key means over the traces, and what in the catalogue view.
+        """
+        action_id = action_ids[self.is_catalog_open]
         if self.prompt.isVisible():
             self.prompt.take_key(key)
         elif self.help_sheet.isVisible() and action_id != "help.keys":
@@ -252,10 +292,12 @@ class MainWindow(QMainWindow):
             self._escape()
 
     def _escape(self) -> None:
-        """Close the messages, or else the wide panel, or else stop a detection."""
+        """Close the messages, or else the catalogue view or the wide panel, or else stop a detection."""
         if self.alert.isVisible() or self.notice.isVisible():
             self.alert.set_text("")
             self.notice.set_text("")
+        elif self.is_catalog_open:
+            self.catalog_page.escape()
         elif not self.docks.close_wide():
             self.controller.cancel()
 

@@ -39,6 +39,8 @@ class StatusLine(QStatusBar):
             name: plain_label() for name in ("cursor", "armed", "filter", "rotation", "model", "stale", "saved")
         }
         self._texts: dict[str, str] = {}
+        self.shows_view = True
+        """Whether to show the cursor and the other state of the traces, which the catalogue view hides."""
         self.fields["stale"].setObjectName("warning")
         for label in self.fields.values():
             label.setContentsMargins(7, 1, 7, 1)
@@ -83,6 +85,8 @@ class StatusLine(QStatusBar):
             view = review.view
             after = f"  {(view.cursor_ns - review.reference_ns) / NS_PER_S:+.2f} s" if review.origin else ""
             texts |= {"cursor": format_time_of_day(view.cursor_ns) + after, "armed": f"armed {view.armed}"}
+        if not self.shows_view:
+            texts = {name: texts[name] for name in texts.keys() & {"model"}}
         for name, label in self.fields.items():
             if (text := texts.get(name, "")) != self._texts.get(name):
                 # With a size that holds, another cursor, depth or model does not lay out and repaint the whole line.

@@ -51,6 +51,12 @@ class SectionLine:
         width_km = self.width_km if width == 1 else float(f"{self.width_km * width:.2g}")
         return replace(self, length_km=length_km, width_km=min(max(width_km, _MIN_KM), ANTIPODE_KM))
 
+    def with_end(self, end: int, vector: FloatArray) -> "SectionLine":
+        """Return the line with A (0) or A′ (1) moved to a unit vector, and its width as it is."""
+        ends = self.vectors_at([0, 1])
+        ends[end] = vector
+        return self.between(ends[0], ends[1], self.width_km)
+
     def turned(self, degrees: float) -> "SectionLine":
         """Return the line turned clockwise about its middle."""
         return replace(self, azimuth_deg=(self.azimuth_deg + degrees) % 360)

@@ -42,6 +42,7 @@ class EventPanel(Panel):
         self.bar.setContentsMargins(0, 2, 4, 2)
         self.bar.addWidget(self.caption, 1)
         self.bar.addWidget(self.filter)
+        self.bar.addWidget(button("Catalogue", lambda: controller.action_requested.emit("view.catalog")))
         self._shown: QueueOrder | None = None
         self._build_row: Callable[[int], TableRow] = lambda _: TableRow(())
         self._reader = EventReader(self, controller, self._unread_in_view)

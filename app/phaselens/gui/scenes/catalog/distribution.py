@@ -27,7 +27,7 @@ class DistributionChart(CatalogScene):
     """
 
     def __init__(
-        self, events: Seismicity, theme: Theme, size: tuple[float, float], *, all_types: bool, withhold: str = ""
+        self, events: Seismicity, theme: Theme, size: tuple[float, float], all_types: bool, withhold: str = ""
     ) -> None:
         super().__init__(events, theme, size, left_margin=68 if len(events) >= 3000 else 56)
         self._magnitudes, self._withhold = events.counted_magnitudes(all_types=all_types), withhold
@@ -35,9 +35,9 @@ class DistributionChart(CatalogScene):
         self.fit = None if withhold else whole.fit
         self.frame: ChartFrame | None = None
         total, others = int(whole.counts.sum()), (events.kinds == OTHER_TYPE) & np.isfinite(events.magnitudes)
-        self.title = count_noun(total, "event" if all_types or withhold else "earthquake")
+        self.title = "Magnitudes of " + count_noun(total, "event" if all_types or withhold else "earthquake")
         if count := int(np.count_nonzero(others)):
-            self.title += f", {'with' if all_types else 'without'} {count:,} of other types"
+            self.title += f", {'with' if all_types else 'not'} {count:,} of other types"
         if total:
             magnitude_range = float(whole.magnitudes[0]) - 0.25, float(whole.magnitudes[-1]) + 0.35
             self.frame = ChartFrame(self.plot_box, magnitude_range, (_BELOW_ONE, 1.22 * math.log10(total) + 0.3))
@@ -120,11 +120,4 @@ class DistributionChart(CatalogScene):
 
 
 def _fit_texts(fit: GutenbergRichter | None) -> list[str]:
-    if fit is None:
-        return []
-    decimals = 1 if round(fit.completeness, 1) == fit.completeness else 2
-    return [
-        f"b = {fit.b_value:.2f} ± {fit.b_value_error:.2f}",
-        f"Mc = {fit.completeness:z.{decimals}f} ± {fit.completeness_error:g}".replace("-", "−"),
-        f"n = {fit.count:,}; 95% errors",
-    ]
+    return [*(text.replace("-", "−") for text in reversed(fit.text)), f"n = {fit.count:,}; 95% errors"] if fit else []

@@ -55,7 +55,6 @@ class SeismicityMap(CatalogScene):
         backdrop: MapBackdrop,
         section: SectionLine | None,
         viewport: Viewport | None = None,
-        *,
         shows_all: bool = False,
     ) -> None:
         super().__init__(events, theme, size)

@@ -23,7 +23,7 @@ _CROWDED_SHARE = 0.25
 _PRINT_PIXELS = 4.0
 """The pixels of the image of dots for each unit of a vector format."""
 _DIAMOND = 0.66 * np.array([1, 1j, -1, -1j])
-_UNSELECTED_OPACITY = 0.22
+_UNSELECTED_OPACITY = 0.3
 
 
 @cache

@@ -1,0 +1,73 @@
+"""The table of the catalogue view."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from phaselens.core.times import format_date_time
+from phaselens.gui.scenes.table import Table, TableRow
+from phaselens.gui.theme import Theme
+from phaselens.plots.catalog.table_columns import TABLE_COLUMNS
+from phaselens.store.queue.columns import needs_reading
+from phaselens.store.queue.event_queue import EventQueue
+from phaselens.store.queue.ordering import QueueOrder, column_of
+
+_NAMES = list(TABLE_COLUMNS)
+
+
+class CatalogTable(Table):
+    """A row for each event that the queue shows, with the values of `Catalog.event_table`."""
+
+    def __init__(self, on_click: Callable[[int], object]) -> None:
+        super().__init__(_headings(), on_click, elides_last=True)
+        self.setAccessibleName("Table of events")
+        self.shown: QueueOrder | None = None
+        """The events of the rows."""
+        self._theme: Theme | None = None
+
+    def show_queue(self, queue: EventQueue, theme: Theme, cursor_position: int | None) -> None:
+        """Show the queue as it is now. The table scrolls only if the cursor has moved."""
+        shown, mask, highlighted = queue.shown, queue.selection_mask(), self.highlighted
+        self.is_selected = lambda position: bool(mask[shown.rows[position]])
+        if shown is not self.shown or theme is not self._theme:
+            self.shown, self._theme = shown, theme
+            self.show_rows(range(len(shown)), partial(_row, queue, shown, theme), _headings(queue))
+            self.highlighted = highlighted
+        self.highlight_row(cursor_position)
+        self.viewport().update()
+
+    @property
+    def rows_in_view(self) -> range:
+        """Return the numbers of the rows that can be seen."""
+        first, count = (
+            self.verticalScrollBar().value(),
+            self.viewport().height() // self.verticalHeader().defaultSectionSize(),
+        )
+        return range(first, min(first + max(count, 1), len(self.row_model.rows)))
+
+
+def _headings(queue: EventQueue | None = None) -> list[str]:
+    """Return the headings, with an arrow on the one by which a queue is sorted."""
+    headings = {name: (">" if one.decimals is not None else "") + one.heading for name, one in TABLE_COLUMNS.items()}
+    if queue and (name := column_of(queue.order)) in headings:
+        is_rising = (TABLE_COLUMNS[name].decimals is None) != queue.is_reversed
+        headings[name] += " ↑" if is_rising else " ↓"
+    return list(headings.values())
+
+
+def _row(queue: EventQueue, shown: QueueOrder, theme: Theme, position: int) -> TableRow:
+    entry, columns = shown.entry_at(position), queue.columns
+    if (number := columns.row_numbers.get(entry)) is None:  # it has just left the queue
+        return TableRow(("",) * len(_NAMES))
+    time, is_read = columns["time"][number], columns["is_read"][number]
+    cells = {
+        name: column.text(columns[name][number].item()) if is_read or not needs_reading(name) else ""
+        for name, column in TABLE_COLUMNS.items()
+    }
+    # An event that has no origin is known by the time of its records or picks.
+    cells["time"] = f"({format_date_time(entry.time_ns)})" if np.isnat(time) else format_date_time(int(time))
+    cells["region"] = queue.row(entry).region
+    is_rejected = columns["status"][number] == "rejected"
+    name = theme.warning if columns["is_out_of_date"][number] else theme.secondary_text if is_rejected else None
+    return TableRow(tuple(cells.values()), name)
