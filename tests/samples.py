@@ -1,5 +1,7 @@
 """Input for tests: the shared recordings where they exist, and small made-up folders that always do."""
 
+import copy
+
 import numpy as np
 import obspy
 import pytest
@@ -66,6 +68,14 @@ def local_inventory(directions=DIRECTIONS):
         for code, place in STATIONS.items()
     ]
     return obspy.Inventory([inventory.Network("XX", stations)], source="tests")
+
+
+def without_stages(stations):
+    """An inventory with only the overall sensitivities, as FDSN services give it at the channel level."""
+    stations = stations.copy()
+    for channel in (channel for station in stations[0] for channel in station):
+        channel.response = inventory.Response(instrument_sensitivity=copy.copy(channel.response.instrument_sensitivity))
+    return stations
 
 
 def local_event(t0=T0, picks=None):

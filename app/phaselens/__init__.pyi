@@ -23,6 +23,7 @@ from .operations.location.calibrating import calibrate as calibrate
 from .operations.location.locating import locate as locate
 from .operations.location.station_corrections import corrections as corrections
 from .operations.magnitudes.measurement import magnitude as magnitude
+from .operations.magnitudes.station_terms import ml_terms as ml_terms
 from .operations.model_writing import write_model as write_model
 from .operations.picking.autopicking import autopick as autopick
 from .operations.reading import Dataset as Dataset

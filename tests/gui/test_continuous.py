@@ -1,5 +1,6 @@
 """Detecting in continuous records, and browsing them."""
 
+import shutil
 from dataclasses import replace
 
 import obspy
@@ -54,15 +55,20 @@ def test_the_tutorial_goes_from_records_to_a_catalogue(sit_down, monkeypatch, tm
     assert scores == sorted(scores, reverse=True)
 
 
-def test_with_gains_alone_the_queue_shows_the_picks_that_stand_for_size(sit_down, tmp_path):
-    analyst = sit_down(recording("E_continuous_2019_mesetas"), out=tmp_path)
+def test_with_no_magnitudes_the_queue_shows_the_picks_that_stand_for_size(sit_down, tmp_path):
+    folder = shutil.copytree(recording("E_continuous_2019_mesetas"), tmp_path / "data", copy_function=shutil.copyfile)
+    metadata = folder / "stations.xml"
+    metadata.write_text(metadata.read_text().replace("<Type>", "<Type>Short period "))
+    analyst = sit_down(folder, out=tmp_path / "out")
     analyst.press("Ctrl+Shift+D 1")
     analyst.press("Ctrl+Shift+S")
     counts = [int(cells[4].partition(" picks")[0]) for cells in analyst.table("events")]
     assert counts == sorted(counts, reverse=True)
     assert counts[0] > counts[-1]
     analyst.press("M")
-    assert {cells[4].strip() for cells in analyst.table("magnitude")} == {"no response (only a gain)"}
+    assert {cells[4].strip() for cells in analyst.table("magnitude")} == {
+        "no response (only a gain, and a short-period sensor)"
+    }
 
 
 def test_a_detection_goes_on_while_the_analyst_opens_and_edits_another_event(browser, hold_jobs, qtbot):

@@ -22,6 +22,7 @@ from phaselens.processing.context import event_title
 from phaselens_engine import EngineError, load_model
 
 R = TypeVar("R", bound=Result)
+T = TypeVar("T")
 _FAILURES_OF_ONE_EVENT = (InputError, PreconditionError, EngineError, jobs.WorkerDiedError)
 
 
@@ -52,6 +53,7 @@ class EventCommand:
     Attributes:
         data: What was read.
         event_count: The number of events that the arguments name, before `choose` narrows them down.
+        review_folder: The folder in which the data's calibrated model and station terms are kept.
         model: The model of `--model`, or None for each event's default.
         settings: The settings.
     """
@@ -74,7 +76,7 @@ class EventCommand:
             project = open_project(*arguments.paths, origin=arguments.origin, out=arguments.out, progress=progress)
             entries = chosen_entries(project, getattr(arguments, "event", None), getattr(arguments, "status", None))
             self.data = read_entries(project, choose(entries), self.model, progress)
-        self.event_count = len(entries)
+        self.event_count, self.review_folder = len(entries), project.own_folder
         self._kept: list[Event] = []
         self.print_notes(self.data.notes)
         if getattr(arguments, "output", None):
@@ -91,7 +93,7 @@ class EventCommand:
         self._printed.update(new)
         print_notes(new)
 
-    def call(self, operation: Callable[..., R], *, waveforms: bool = True, **keywords: Any) -> partial[R]:
+    def call(self, operation: Callable[..., T], *, waveforms: bool = True, **keywords: Any) -> partial[T]:
         """Return the operation with every argument but the event filled in."""
         data = self.data
         codes = {pick.channel.station for event in data.catalog for pick in event.picks}

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from functools import partial
 
 from phaselens.cli import events
-from phaselens.cli.printing import print_columns
+from phaselens.cli.printing import ProgressBar, print_columns
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Event
 from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
 from phaselens.operations.magnitudes.measurement import magnitude
 from phaselens.operations.magnitudes.network import MagnitudeResult
+from phaselens.operations.magnitudes.station_terms import ml_terms
 from phaselens_engine.source import built_in_calibrations, parse_calibration
 
 
@@ -21,12 +22,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--type", choices=(*MAGNITUDE_TYPES, "all"), default="ML", help="all means those that suit the event"
     )
     parser.add_argument("--calibration", metavar="NAME|A,R_REF,B,R_OFFSET,C", help=", ".join(built_in_calibrations()))
+    parser.add_argument("--fit-terms", action="store_true", help="estimate and print the station terms of ML")
+    parser.add_argument("--save-terms", action="store_true", help="the same, and keep them in the review folder")
+    parser.set_defaults(usage_error=parser.error)
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Measure each event's magnitudes, print them station by station, and write the events."""
     name = parse_calibration(arguments.calibration).name if arguments.calibration else None
+    fits_terms = arguments.fit_terms or arguments.save_terms
+    if fits_terms and arguments.type != "ML":
+        arguments.usage_error("station terms are estimated for ML alone; leave out --type")
     command = events.EventCommand(arguments, writes="magnitude")
+    if fits_terms:
+        _fit_terms(command, name, saves=arguments.save_terms)
+        return
     call = command.call(magnitude, type=arguments.type, calibration=name)
     for result in command.results(partial(_require_magnitude, call), "Measuring"):
         command.keep(result.event)
@@ -34,6 +44,19 @@ def run(arguments: argparse.Namespace) -> None:
             print(f"{command.title(result.event)}: {result.summaries[kind]}")
             fields = {"station": "station_id", "distance_km": "distance_km", kind.lower(): "value", "note": "note"}
             print_columns({key: [getattr(one, field) for one in stations] for key, field in fields.items()}, "table")
+    command.write()
+
+
+def _fit_terms(command: events.EventCommand, calibration: str | None, *, saves: bool) -> None:
+    with ProgressBar() as progress:
+        result = command.call(ml_terms, calibration=calibration)(command.data.catalog, progress=progress)
+    command.print_notes(result.notes)
+    print(result.summary)
+    print_columns({name: column.tolist() for name, column in result.table.items()}, "table")
+    if saves:
+        print(f"Saved the terms as {result.save(command.review_folder)}.")
+    for event in result.catalog:
+        command.keep(event)
     command.write()
 
 

@@ -66,7 +66,7 @@ _STORED_FIELDS = {
     "amplitude": (
         "id channel time_ns metres period_s automatic rejected author created_ns kind swing flaw from_sensitivity"
     ),
-    "magnitude": "id value spread calibration origin_id stations author created_ns origin basis kind",
+    "magnitude": "id value spread calibration origin_id stations author created_ns origin basis kind terms_digest",
     "mechanism": "id values author created_ns polarities misfits spread_deg origin model basis fit",
     "origin": "time_ns latitude longitude depth_km",
     "quality": (

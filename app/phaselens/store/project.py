@@ -6,11 +6,13 @@ import time
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from operator import attrgetter
 from pathlib import Path
 
 from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Event, FolderContext, ImportedMetadata, Origin, Pick
+from phaselens.core.events.ml_terms import StationTerms
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.notes import Note
 from phaselens.core.times import NS_PER_S
@@ -27,6 +29,7 @@ from phaselens.store.queue.event_queue import EventQueue
 from phaselens.store.reviews.library import ReviewLibrary
 from phaselens.store.reviews.store import ReviewStore
 from phaselens.store.stored_model import StoredModel, read_models, read_own_model
+from phaselens.store.stored_terms import StoredTerms
 from phaselens_engine import EarthModel, EngineError, load_model
 from phaselens_engine.earth import BUILT_IN_MODELS
 from phaselens_engine.source import MAX_DISTANCE_KM
@@ -34,6 +37,7 @@ from phaselens_engine.source import MAX_DISTANCE_KM
 _MAX_NEIGHBOURS = 40
 _NEIGHBOURS_WITHIN_NS = 3600 * NS_PER_S
 _TIME = attrgetter("time_ns")
+_NO_TERMS = StationTerms()
 
 
 class Project:
@@ -67,6 +71,12 @@ class Project:
         self.stored_model = StoredModel(Path()) if is_without_folder else read_own_model(self.library.folder)
         dataset.notes.extend(self._notes_on_stored_models())
         self.use_stored_model(self.stored_model)
+        terms_folders = [] if is_without_folder else [self.own_folder]
+        terms_folders += [] if out_only else self._other_review_folders()
+        self._stored_terms = {folder: StoredTerms.read(folder) for folder in dict.fromkeys(terms_folders)}
+        for stored in (stored for stored in self._stored_terms.values() if stored.problem):
+            text = f"the station terms of ML, which cannot be used: {stored.problem}"
+            dataset.notes.append(Note("skipped", text, display_name(stored.path, dataset.root)))
         self._picks: dict[EventEntry, tuple[Pick, ...]] = {}
         self._spans: dict[EventEntry, TimeSpan | None] = {}
 
@@ -143,8 +153,10 @@ class Project:
         return self.with_folder_model(entry, replace(event, notes=tuple(notes), folder=folder))
 
     def with_folder_model(self, entry: EventEntry, event: Event) -> Event:
-        """Return the event with the model that its folder has now; the same object if it has that already."""
+        """Return the event with its folder's present model and ML terms; the same object if it has them already."""
         files = [source.path for source in entry.sources] or [trace.path for trace, _ in entry.traces[:1]]
+        if (terms := self._terms_for(files)) != event.folder.ml_terms:
+            event = replace(event, folder=replace(event.folder, ml_terms=terms))
         choice, folder = self.folder_models.for_files(files), event.folder
         if (choice.model, choice.candidate_files) == (folder.unspliced_model, folder.candidate_model_files):
             return event
@@ -170,6 +182,27 @@ class Project:
                 notes.append(Note("assumed", "this is the model that located the event", str(folder / name)))
                 return model
         return None
+
+    # Station terms of ML
+
+    @property
+    def own_folder(self) -> Path:
+        """Return the folder in which the calibrated model and the station terms are saved."""
+        return self.stored_model.path.parent
+
+    def use_stored_terms(self, stored: StoredTerms) -> None:
+        """Take these as the review folder's own station terms, for the events that are read from now on."""
+        self._stored_terms = self._stored_terms | {stored.path.parent: stored}
+
+    def _terms_for(self, files: list[Path]) -> StationTerms:
+        """Return the review folder's own terms, or else those of the nearest review folder above an event's files."""
+        root = self.dataset.root
+        above = (
+            folder / REVIEW_FOLDER for folder in chain(*(path.parents for path in files[:1]), [root], root.parents)
+        )
+        with_terms = {folder: stored.terms for folder, stored in self._stored_terms.items() if stored.terms}
+        folders = (self.own_folder, *above) if with_terms else ()
+        return next((with_terms[folder] for folder in folders if folder in with_terms), _NO_TERMS)
 
     # Calibrated models
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Protocol
 
 from filelock import FileLock
 
@@ -44,7 +45,7 @@ class StoredModel:
         """Read the model in a review folder, which need not have one."""
         path = folder / STORED_MODEL_NAME
         try:
-            return cls.parse(path, _bytes_of(path))
+            return cls.parse(path, bytes_of(path))
         except OSError as error:
             return cls(path, problem=f"{STORED_MODEL_NAME}: {error_reason(error)}")
 
@@ -77,8 +78,16 @@ def read_models(folders: Iterable[Path]) -> list[StoredModel]:
     return [stored for stored in map(StoredModel.read, dict.fromkeys(folders)) if stored.exists]
 
 
-def replace_model(old: StoredModel, new: StoredModel, *, keep_copy: bool) -> None:
-    """Replace a stored model in one step, or remove it if `new` has no data.
+class _StoredFile(Protocol):
+    @property
+    def path(self) -> Path: ...
+
+    @property
+    def data(self) -> bytes | None: ...
+
+
+def replace_stored_file(old: _StoredFile, new: _StoredFile, *, keep_copy: bool) -> None:
+    """Replace a review folder's model or station terms in one step, or remove the file if `new` has no data.
 
     With `keep_copy`, the old file stays beside the new one under another name, until it is itself put back.
 
@@ -91,7 +100,7 @@ def replace_model(old: StoredModel, new: StoredModel, *, keep_copy: bool) -> Non
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with FileLock(folder / ".lock", timeout=_LOCK_WAIT_S):
-            if _bytes_of(path) != old.data:
+            if bytes_of(path) != old.data:
                 raise PreconditionError(f"Nothing was changed, since {path} has been edited or replaced meanwhile.")
             if new.data == old.data:
                 return
@@ -103,13 +112,14 @@ def replace_model(old: StoredModel, new: StoredModel, *, keep_copy: bool) -> Non
                 return
             write_atomically(path, new.data)
             with suppress(OSError):  # a copy that stays is harmless
-                if _bytes_of(copy := _copy_path(path, new.data)) == new.data:
+                if bytes_of(copy := _copy_path(path, new.data)) == new.data:
                     copy.unlink()
     except OSError as error:
         raise PreconditionError(f"Nothing was changed. Cannot write {path}: {error_reason(error)}.") from None
 
 
-def _bytes_of(path: Path) -> bytes | None:
+def bytes_of(path: Path) -> bytes | None:
+    """Return the bytes of a file, or None if there is none."""
     try:
         return path.read_bytes()
     except (FileNotFoundError, NotADirectoryError):

@@ -41,6 +41,13 @@ from phaselens_engine.source.location.forward import (
 )
 from phaselens_engine.source.location.locator import locate
 from phaselens_engine.source.location.uncertainty import Ellipse
+from phaselens_engine.source.magnitude_terms import (
+    MIN_EVENTS_FOR_TERMS,
+    MIN_READINGS_FOR_TERM,
+    MIN_STATIONS_FOR_TERMS,
+    fit_station_terms,
+    readings_for_terms,
+)
 from phaselens_engine.source.model_errors import calibration_weight, is_calibrated, travel_time_error_s
 from phaselens_engine.source.packed_models import migrate_packed_model, pack_model, unpack_model
 from phaselens_engine.source.regional_models import have_same_speeds, notes_on_speeds, spliced_if_needed, to_earth_model
@@ -77,7 +84,10 @@ __all__ = [
     "LISTED_CORRECTIONS_SUFFIX",
     "MAX_DISTANCE_KM",
     "MAX_LAG_SAMPLES",
+    "MIN_EVENTS_FOR_TERMS",
     "MIN_POLARITIES",
+    "MIN_READINGS_FOR_TERM",
+    "MIN_STATIONS_FOR_TERMS",
     "Calibration",
     "Ellipse",
     "FrequencyMagnitude",
@@ -102,6 +112,7 @@ __all__ = [
     "distance_from_s_minus_p_km",
     "fit_model",
     "fit_polarities",
+    "fit_station_terms",
     "frequency_magnitude",
     "have_same_speeds",
     "is_body_wave",
@@ -115,6 +126,7 @@ __all__ = [
     "pack_model",
     "parse_calibration",
     "parse_coda_scale",
+    "readings_for_terms",
     "speed_profile",
     "spliced_if_needed",
     "surface_wave_magnitude",

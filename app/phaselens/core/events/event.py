@@ -14,6 +14,7 @@ from phaselens.core.events.imported import PickDetails
 from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN, STATUSES, Item, Items, Preference, ReviewStatus
 from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
 from phaselens.core.events.mechanisms import Mechanism, PointSource, plausible_moment_nm
+from phaselens.core.events.ml_terms import StationTerms
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
@@ -91,6 +92,7 @@ class FolderContext:
         given_origin_ns: If the user gave an origin on opening, it overrules the origins that were made up to this time.
         listed_status: The status that a table of events gives it, which holds until its review has one.
         listed_pick_count: The number of picks that such a table states.
+        ml_terms: The station terms of ML that were estimated for the folder; None if the event is from no folder.
     """
 
     model: EarthModel | None = None
@@ -106,6 +108,7 @@ class FolderContext:
     given_origin_ns: int | None = None
     listed_status: str = ""
     listed_pick_count: int = 0
+    ml_terms: StationTerms | None = None
 
 
 @dataclass(frozen=True, slots=True)

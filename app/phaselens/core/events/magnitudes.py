@@ -112,6 +112,7 @@ class Magnitude:
         type: The magnitude type, such as "ML" or "Mw"; empty if an input file does not say.
         imported: The metadata of a magnitude from an input file.
         stated_station_count: The number of stations that an input file states.
+        terms_digest: A digest of the estimated station terms in an ML; empty if it has none.
     """
 
     id: str
@@ -127,6 +128,7 @@ class Magnitude:
     type: str = "ML"
     imported: ImportedMetadata | None = None
     stated_station_count: int | None = None
+    terms_digest: str = ""
 
     @property
     def station_count(self) -> int:

@@ -61,6 +61,12 @@ def magnitude_input_digest(picks: Iterable[Pick], amplitudes: Iterable[Amplitude
     return digest(imported, sorted((str(a.channel), a.value) for a in measured))
 
 
+def ml_terms_digest(magnitude: Magnitude, event: Event) -> str:
+    """Return a digest of the terms that the event's folder has for the stations of an ML; empty if it has none."""
+    terms, station_ids = event.folder.ml_terms, (one.channel.station_id for one in magnitude.station_magnitudes)
+    return terms.digest(magnitude.calibration, station_ids) if terms and magnitude.type == "ML" else ""
+
+
 def out_of_date(event: Event, model: EarthModel | None = None) -> dict[str, OutOfDate]:
     """Return, by id, the results of an event that are out of date. `model` is the one in use, if that is known.
 
@@ -161,6 +167,8 @@ def _reason_for_magnitude(magnitude: Magnitude, event: Event) -> str:
         magnitude.origin != origin.hypocentre if magnitude.origin else magnitude.origin_id != origin.id
     ):
         return _ORIGIN_CHANGED
+    if magnitude.type == "ML" and event.folder.ml_terms and magnitude.terms_digest != ml_terms_digest(magnitude, event):
+        return "the station terms have changed"
     is_current = magnitude.input_digest in ("", magnitude_input_digest(event.picks, event.amplitudes, magnitude.type))
     return "" if is_current else "its amplitudes have changed"
 

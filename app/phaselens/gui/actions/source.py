@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from phaselens.core.errors import InputError
+from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events.mechanisms import format_mechanism
 from phaselens.gui.actions import waveforms
 from phaselens.gui.actions.context import ActionContext, offer
@@ -11,7 +11,7 @@ from phaselens.gui.actions.joint_edits import apply_joint_edit
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.operations.location.fixed_coordinates import starting_depth_km
 from phaselens.operations.location.summary import describe_briefly
-from phaselens.session.queue import joint_edit_plans
+from phaselens.session.queue import joint_edit_plans, ml_terms
 from phaselens.session.queue.corrections import relocate_queue
 from phaselens.session.review import Review
 from phaselens.session.tools import calls, magnitudes
@@ -109,6 +109,27 @@ async def measure_magnitude(context: ActionContext) -> str:
     result = await context.controller.compute("Measuring…", call)
     context.docks.show("magnitude")
     return magnitudes.apply_magnitude(review, result)
+
+
+async def estimate_ml_terms(context: ActionContext) -> str:
+    """Estimate the station terms of ML from the whole queue, and recompute its magnitudes with them as one edit."""
+    controller = context.controller
+    session, review = controller.require_session(), controller.require_review()
+    controller.require_saved()
+    session.update_queue(review)
+    job = controller.after_saves(partial(ml_terms.estimate, session, review.view.calibration))
+    try:
+        parts, change, summary, warnings = await controller.wait(job, "Reading the events…", allows_navigation=True)
+    except PreconditionError as error:
+        controller.report(error)  # the status line would cut it short
+        return ""
+    planner = partial(ml_terms.plan, parts=parts, change=change, summary=summary)
+    message = await apply_joint_edit(controller, planner, [entry for entry, _ in parts])
+    controller.require_review().update_view(scale="ML")
+    context.docks.show("magnitude")
+    if warnings:
+        controller.alert.emit("\n".join(warnings))
+    return message
 
 
 def next_magnitude(context: ActionContext) -> str:

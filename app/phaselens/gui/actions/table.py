@@ -280,6 +280,7 @@ ACTIONS = (
     Action("magnitude.kind", "Next kind of magnitude", "Source", source.next_magnitude),
     Action("magnitude.station", "Station in or out of the magnitude", "Source", _edit(magnitudes.toggle_station)),
     Action("magnitude.calibration", "Choose the calibration of ML…", "Source", source.choose_calibration),
+    Action("magnitude.terms", "Estimate the station terms of ML", "Source", source.estimate_ml_terms),
     Action("mechanism.search", "Fit the first motions…", "Source", source.search_mechanisms),
     Action("waveforms.fit", "Fit the waveforms", "Source", waveforms.fit),
     Action("waveforms.exclude", "Trace in or out of the fit", "Source", waveforms.toggle_fit_window),

@@ -53,6 +53,7 @@ _NEWER_ACTIONS = (
     "locate.holding",
     "magnitude.coda",
     "magnitude.kind",
+    "magnitude.terms",
     "event.first",
     "event.sort",
     "event.detect",

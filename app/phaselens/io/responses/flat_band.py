@@ -43,6 +43,7 @@ _SEISMOMETER = re.compile(r"velocimeter|velocity (transducer|sensor)")
 _ACCELEROMETER = re.compile(r"accelero|episensor|\bes.?[tu]2?\b|\bfba|titan\b|\bcmg.?5|fortis|\bmems\b|\bac.?[267]3\b")
 _PIEZOELECTRIC = re.compile(r"piezo|\biepe\b|\bicp\b")
 _LOW_HIGH_CORNERS_HZ = {re.compile(r"\bsts.?1(?!\d)"): 8.0, re.compile(r"\bks.?(36|54)000"): 4.0}
+_DECIMAL_COMMA = re.compile(r"(?<=\b\d),(?=\d{1,2} ?hz)")
 _NUMBER = r"(?<![a-z\d.])(\d*\.?\d+)"
 _PERIOD = re.compile(_NUMBER + r"[ -]?(?:s|secs?|seconds?)(?![a-z]|[/.]n\b)")
 _FREQUENCY = re.compile(_NUMBER + r"(?: ?(?:-|to) ?[\d.]+)? ?hz")
@@ -63,7 +64,7 @@ def flat_band(epoch: ChannelMetadata, rate_hz: float) -> tuple[FlatBand | None, 
     order, code = DERIVATIVE_ORDERS.get(unit), epoch.id.channel.upper()
     # Two-letter codes, and KiK-net's such as EW1, are not SEED's.
     seed_code = code[:2] if len(code) == 3 and epoch.id.instrument == epoch.id.channel[:2] else ""
-    description = epoch.sensor.lower().replace("_", " ")
+    description = _DECIMAL_COMMA.sub(".", epoch.sensor.lower().replace("_", " "))
     if order == VELOCITY:
         low_hz, problem = _seismometer_limit(seed_code, description, epoch.sensitivity_hz)
     elif order == ACCELERATION:

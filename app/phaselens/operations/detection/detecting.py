@@ -13,9 +13,10 @@ from threadpoolctl import threadpool_limits
 from phaselens.core.errors import InputError, error_reason
 from phaselens.core.events import Catalog, Event, Origin, Pick
 from phaselens.core.events.classification import NOT_EXISTING
+from phaselens.core.events.ml_terms import StationTerms
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.notes import Note, count_noun, join_names
-from phaselens.core.stations import Stations
+from phaselens.core.stations import Stations, merge_station_terms
 from phaselens.core.times import NS_PER_S, format_date_time
 from phaselens.core.waveforms import TimeSpan, Waveforms
 from phaselens.io.events.detections import Detection, detection_event
@@ -135,9 +136,11 @@ def detect(
     model, model_remark = _detection_model(as_model(model), catalog, data)
     in_files = locator_options(model).calibration or next(filter(None, (e.folder.calibration for e in catalog)), "")
     ml = parse_calibration(in_files if in_files and not settings.has_user_calibration else settings.calibration)
+    folder_terms = next(filter(None, (event.folder.ml_terms for event in catalog)), StationTerms())
+    estimated_terms = {key: one.term for key, one in folder_terms.by_station(ml.name).items()}
     reviewed = [event for event in catalog if for_queue and event.folder.has_review]
     search = _HourlySearch(
-        Detector(data, model, ml, sensitivity, settings.ml_terms),
+        Detector(data, model, ml, sensitivity, merge_station_terms(estimated_terms, settings.ml_terms)),
         None if folder is None else _writable(Path(folder)),
         frozenset(event.id for event in reviewed if event.provenance.score is not None),
         _KnownEvents(event for event in reviewed if event.folder.start_ns is not None),

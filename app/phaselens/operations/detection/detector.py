@@ -66,7 +66,7 @@ class Detector:
         sensitivity: str,
         ml_terms: Mapping[str, float],
     ) -> None:
-        """Set up the detector. `ml_terms` are the settings' ML corrections; the files' are looked up by time."""
+        """Set up the detector. `ml_terms` are from the settings and the catalogue; the files' are looked up by time."""
         self.data, self._model, self._calibration, self._ml_terms = data, model, calibration, ml_terms
         self._min_score, terms = SENSITIVITIES[sensitivity], sorted(ml_terms.items())
         self._settings = (_METHOD_VERSION, model.name, pack_model(model), calibration.name, sensitivity, terms)

@@ -31,8 +31,8 @@ from phaselens.processing.traces.quality import (
 from phaselens.processing.traces.trace import Trace, process_trace
 from phaselens_engine.signal import INSTRUMENTS, WOOD_ANDERSON_GAIN, peak_trough_pairs
 
-_MIN_SNR = 2.0
-_NOISE_WINDOW_S = {"ML": 8, "Mc": 10, "mb": 40, "mb_Lg": 20, "mB_BB": 60, "Ms_20": 250, "Ms_BB": 250}
+MIN_SNR = 2.0
+NOISE_WINDOW_S = {"ML": 8, "Mc": 10, "mb": 40, "mb_Lg": 20, "mB_BB": 60, "Ms_20": 250, "Ms_BB": 250}
 
 
 def measure_amplitudes(
@@ -126,8 +126,8 @@ def _measure_peak_to_peak(
     if signal is None:
         return None, "no swing of {:g}-{:g} s".format(*periods_s) if periods_s else "no swing"
     noise_end_ns = window.p_ns - (1 if kind == "ML" else 5) * NS_PER_S
-    noise = largest_amplitude(trace, (noise_end_ns - _NOISE_WINDOW_S[kind] * NS_PER_S, noise_end_ns), kind, periods_s)
-    return signal, "noisy" if noise and _peak_to_peak(signal) < _MIN_SNR * _peak_to_peak(noise) else ""
+    noise = largest_amplitude(trace, (noise_end_ns - NOISE_WINDOW_S[kind] * NS_PER_S, noise_end_ns), kind, periods_s)
+    return signal, "noisy" if noise and _peak_to_peak(signal) < MIN_SNR * _peak_to_peak(noise) else ""
 
 
 def _peak_to_peak(amplitude: Amplitude) -> float:
@@ -176,17 +176,17 @@ def largest_amplitude(
 def _measure_coda(sensor: Sensor, component: Component, window: AmplitudeWindow) -> tuple[Amplitude | None, str]:
     """Measure the coda until the RMS of two seconds, from 1 to 10 Hz, is first back within twice that before P."""
     p_ns, segment = window.p_ns, process_trace(sensor, component, Filter(1.0, 10.0)).segment_near(window.p_ns)
-    noise = segment.between(p_ns - (1 + _NOISE_WINDOW_S["Mc"]) * NS_PER_S, p_ns - NS_PER_S).samples if segment else None
+    noise = segment.between(p_ns - (1 + NOISE_WINDOW_S["Mc"]) * NS_PER_S, p_ns - NS_PER_S).samples if segment else None
     if segment is None or noise is None or len(noise) < 2 * segment.rate_hz:
         return None, "no record before P"
     coda, width = segment.between(window.required_ns[0], window.span_ns[1]), round(2 * segment.rate_hz)
     noise_rms = float(np.sqrt(np.mean(np.square(noise, dtype=float)))) or 1e-30
     energy = np.cumsum(np.square(coda.samples, dtype=float))
     snr = np.sqrt((energy[width:] - energy[:-width]) / width) / noise_rms
-    if not len(snr) or snr[: 3 * width].max() < 1.5 * _MIN_SNR:
+    if not len(snr) or snr[: 3 * width].max() < 1.5 * MIN_SNR:
         return None, "noisy"
     peak = int(snr[: 3 * width].argmax())
-    if not len(quiet := np.flatnonzero(snr[peak:] < _MIN_SNR)):
+    if not len(quiet := np.flatnonzero(snr[peak:] < MIN_SNR)):
         return None, f"the coda outlasts {'the record' if segment.end_ns < window.span_ns[1] else 'its window'}"
     return coda_duration(component.channel, p_ns, coda.time_of(peak + int(quiet[0]) + width // 2)), ""
 

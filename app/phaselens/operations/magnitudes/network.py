@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from phaselens.core.events import Amplitude, Magnitude, Origin, StationMagnitude
+from phaselens.core.events import Amplitude, Event, Magnitude, Origin, StationMagnitude
 from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
-from phaselens.core.events.out_of_date import magnitude_input_digest
+from phaselens.core.events.out_of_date import magnitude_input_digest, ml_terms_digest
 from phaselens.core.events.picks import new_id
 from phaselens.operations.magnitudes.scales import latest_magnitudes, magnitude_scale
 from phaselens.operations.magnitudes.values import StationValue, network_value, station_values, summary, unit_problem
@@ -45,7 +45,7 @@ def updated_magnitudes(
     existing = latest_magnitudes(context)
     wanted = set(kinds) or {amplitude.kind for amplitude in measured} or set(existing) or {"ML"}
     reported = [kind for kind in MAGNITUDE_TYPES if kind in wanted]
-    edited = _with_amplitudes(context, measured)
+    edited = with_amplitudes(context, measured)
     origin = context.event.origin
     made = _network_magnitudes(edited, origin, [*reported, *existing], calibration) if origin else []
     superseded = [
@@ -70,7 +70,23 @@ def magnitudes_for_origin(context: EventContext, origin: Origin) -> list[Magnitu
     return _network_magnitudes(without_records, origin, kinds, None)
 
 
-def _with_amplitudes(context: EventContext, measured: Sequence[Amplitude]) -> EventContext:
+def with_recomputed_ml(context: EventContext, calibration: str) -> Event | None:
+    """Return the event with its ML computed again from its amplitudes, or None if they give none.
+
+    The new ML takes the rank of the one that it replaces, so whichever type was preferred stays so.
+    """
+    event, old = context.event, latest_magnitudes(context).get("ML")
+    made = _network_magnitudes(context, event.origin, ["ML"], calibration) if event.origin else []
+    if not made:
+        return None
+    if old is None or old.origin_id != context.origin_id:
+        return event.edited(put=made)
+    new = replace(made[0], created_ns=old.created_ns)
+    choices = [replace(choice, chosen_id=new.id) for choice in event.preferences if choice.chosen_id == old.id]
+    return event.edited(put=[new, *choices], remove=[old])
+
+
+def with_amplitudes(context: EventContext, measured: Sequence[Amplitude]) -> EventContext:
     """Add amplitudes, replacing those of their type on the same channels, and automatic ones from other sensors."""
     channels = {(amplitude.kind, amplitude.channel) for amplitude in measured}
     sensors = {(new.kind, new.channel.station_id): new.channel.sensor_codes for new in measured}
@@ -107,7 +123,7 @@ def _network_magnitudes(
                 input_digest=magnitude_input_digest(context.event.picks, context.event.amplitudes, kind),
                 type=kind,
             )
-            magnitudes.append(magnitude)
+            magnitudes.append(replace(magnitude, terms_digest=ml_terms_digest(magnitude, context.event)))
     most_stations = max((magnitude.station_count for magnitude in magnitudes), default=0)
 
     def preference(magnitude: Magnitude) -> tuple[bool, bool, int]:

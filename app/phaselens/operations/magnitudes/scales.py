@@ -9,6 +9,7 @@ from phaselens.core.channels import ChannelId
 from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Amplitude, Magnitude, Origin
 from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
+from phaselens.core.events.ml_terms import StationTerm
 from phaselens.core.stations import merge_station_terms
 from phaselens.processing.context import EventContext
 from phaselens.processing.prediction.travel_times import separations_from
@@ -53,6 +54,7 @@ class MagnitudeScale:
         corrections: What to add to a station magnitude, by NET.STA or by station code.
         excluded: Whether a station list leaves the station out of this magnitude, by NET.STA or by station code.
         datum_km: If the constants are from a locator's file, the height from which that locator counts depths.
+        estimated: The terms that were estimated from the catalogue, by NET.STA or by station code.
     """
 
     kind: str
@@ -61,6 +63,7 @@ class MagnitudeScale:
     corrections: dict[str, float]
     excluded: dict[str, bool]
     datum_km: float | None
+    estimated: dict[str, StationTerm]
 
     @property
     def component(self) -> str:
@@ -78,6 +81,13 @@ class MagnitudeScale:
     def correction(self, channel: ChannelId) -> float:
         """Return the station correction for a channel."""
         return look_up_station(self.corrections, channel.station_id, 0.0)
+
+    def correction_text(self, channel: ChannelId) -> str:
+        """Return the station correction for a channel as it is shown, with its error if it was estimated."""
+        term, estimated = self.correction(channel), look_up_station(self.estimated, channel.station_id, None)
+        if estimated and estimated.term == term and estimated.error:
+            return f"term {term:+z.2f} ± {estimated.error:.2f}"
+        return f"term {term:+.2f}" if term else ""
 
     def source_depth_km(self, origin: Origin, sensor: Coordinates) -> float:
         """Return the depth for the scale's formula. For a hypocentral distance, it counts from the sensor."""
@@ -140,6 +150,8 @@ def magnitude_scale(context: EventContext, kind: str, chosen_calibration: str | 
     constants = {"ML": ml.name, "Mc": coda, "mb_Lg": f"gamma {gamma:g}"}.get(kind, "IASPEI")
     field = _CORRECTION_FIELDS.get(kind)
     corrections = {code: getattr(station, field) for code, station in context.corrections.items()} if field else {}
+    estimated = folder.ml_terms.by_station(ml.name) if folder.ml_terms and kind == "ML" else {}
+    corrections = merge_station_terms(corrections, {key: one.term for key, one in estimated.items()})
     # With a locator's constants, distances must be as that locator has them.
     is_from_locator = {"ML": ml.name in (parse_calibration(text).name for text in in_files), "Mc": coda == folder.coda}
     return MagnitudeScale(
@@ -149,6 +161,7 @@ def magnitude_scale(context: EventContext, kind: str, chosen_calibration: str | 
         corrections=merge_station_terms(corrections, settings.ml_terms if kind == "ML" else {}),
         excluded={code: field in station.excluded for code, station in context.corrections.items()},
         datum_km=max(model_options.datum_km, context.event.provenance.datum_km) if is_from_locator.get(kind) else None,
+        estimated=estimated,
     )
 
 

@@ -135,13 +135,13 @@ def _sensors_of(context: EventContext, amplitude: Amplitude) -> list[Sensor]:
 
 
 def _note_on_used(context: EventContext, scale: MagnitudeScale, used: Sequence[Amplitude]) -> str:
-    is_manual, correction = not all(amplitude.automatic for amplitude in used), scale.correction(used[0].channel)
+    is_manual = not all(amplitude.automatic for amplitude in used)
     sensors = [sensor for amplitude in used for sensor in _sensors_of(context, amplitude)]
     notes = [note for sensor in sensors for note in response_notes(sensor)]
     warnings = (note.text for note in notes if note.text.startswith("response: "))
     source = "imported" if used[0].imported else "by hand" if is_manual else ""
     response = "sensitivity only" if any(amplitude.from_sensitivity for amplitude in used) else next(warnings, "")
-    return ", ".join(filter(None, [source, response, f"term {correction:+.2f}" if correction else ""]))
+    return ", ".join(filter(None, [source, response, scale.correction_text(used[0].channel)]))
 
 
 def sensitivity_notes(values: Iterable[StationValue]) -> list[Note]:

@@ -11,12 +11,14 @@ from typing import Literal
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Change, Edit
 from phaselens.core.events.edits import reversed_changes
+from phaselens.core.events.ml_terms import StationTerms
 from phaselens.io.events.entry import EventEntry
 from phaselens.session.history import History
 from phaselens.session.queue.session import SavedEventState, Session
 from phaselens.session.review import Review
 from phaselens.store.reviews.versions import ItemVersion
-from phaselens.store.stored_model import StoredModel, replace_model
+from phaselens.store.stored_model import StoredModel, replace_stored_file
+from phaselens.store.stored_terms import StoredTerms
 from phaselens_engine import EarthModel
 
 EventChanges = tuple[EventEntry, tuple[Change, ...]]
@@ -38,6 +40,14 @@ class ModelChange:
 
 
 @dataclass(frozen=True, slots=True)
+class TermsChange:
+    """A replacement of the folder's station terms of ML."""
+
+    old: StoredTerms
+    new: StoredTerms
+
+
+@dataclass(frozen=True, slots=True)
 class JointEdit(Edit):
     """An edit of several events. It is undone from the event that it led to, and redone from the one before."""
 
@@ -47,6 +57,7 @@ class JointEdit(Edit):
     model_change: ModelChange | None = None
     is_shared: bool = False
     """Whether it can be undone from the event before as well."""
+    terms_change: TermsChange | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,6 +91,12 @@ class JointEditPlan:
         change = self.edit.model_change
         return change.reversed() if change and self.step == "undo" else change
 
+    @property
+    def terms_change(self) -> TermsChange | None:
+        """Return the change to make to the folder's station terms, if any."""
+        change = self.edit.terms_change
+        return TermsChange(change.new, change.old) if change and self.step == "undo" else change
+
 
 @dataclass(frozen=True, slots=True)
 class WrittenJointEdit:
@@ -108,8 +125,9 @@ def write(session: Session, review: Review, plan: JointEditPlan) -> WrittenJoint
         raise PreconditionError("One of the events has been edited since, so this can no longer be done.")
     for_others = [version for target, _, versions in writes[1:] for version in _addressed_to(target, versions)]
     # The model goes first. Should a crash follow, each origin still has the whole of the model that located it.
-    if model_change := plan.model_change:
-        replace_model(model_change.old, model_change.new, keep_copy=plan.step != "undo")
+    model_change, terms_change = plan.model_change, plan.terms_change
+    if file_change := model_change or terms_change:
+        replace_stored_file(file_change.old, file_change.new, keep_copy=plan.step != "undo")
     for target, changes, versions in writes:
         target.store.record([*versions, *for_others] if target is reviews[0] else versions)
         if target is review:
@@ -120,12 +138,14 @@ def write(session: Session, review: Review, plan: JointEditPlan) -> WrittenJoint
         target.store.close()  # each open journal takes a file descriptor, of which a process may have only 256
         if target is reviews[0] and not target.store.is_on_disk:
             problem = target.store.problem.removesuffix("The picks are still in memory.")
-            if model_change:
+            if file_change:
                 with suppress(PreconditionError):  # the problem above is the one to report
-                    replace_model(model_change.new, model_change.old, keep_copy=False)
+                    replace_stored_file(file_change.new, file_change.old, keep_copy=False)
             raise PreconditionError(f"Nothing was changed. {problem}")
         if model_change:
             target.chosen_model = model_change.new_choice
+        if terms_change:
+            target.set_folder(replace(target.event.folder, ml_terms=terms_change.new.terms or StationTerms()))
         _ = target.out_of_date  # cached on this thread, for the queue
     own_changes = next((changes for entry, changes in parts if entry is current), None)
     return WrittenJointEdit(plan, own_changes, [target for target in reviews if target is not review])
@@ -150,6 +170,10 @@ def apply_written(session: Session, review: Review, written: WrittenJointEdit) -
     if change := written.plan.model_change:
         session.switch_stored_model(change.new, change.new_choice)
         session.update_model(review)
+    if terms_change := written.plan.terms_change:
+        session.use_stored_terms(terms_change.new)
+        for target in (review, *written.others):
+            session.update_model(target)
     edited = {target.entry: target for target in (review, *written.others)}
     for entry, _ in written.plan.edit.parts[:: -1 if written.plan.step == "undo" else 1]:
         session.update_queue(edited[entry])

@@ -148,7 +148,7 @@ class Session(Project):
         return stored.data != known.data
 
     def update_model(self, review: Review) -> None:
-        """Give a review the model that its folder has now, if that has changed since it was loaded."""
+        """Give a review its folder's present model and ML terms, if they have changed since it was loaded."""
         if (event := self.with_folder_model(review.entry, review.event)) is not review.event:
             review.set_folder(event.folder)
         review.chosen_model = self.chosen_model
