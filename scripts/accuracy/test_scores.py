@@ -3,6 +3,8 @@
 import numpy as np
 
 import detection_scores
+import magnitude_scores
+import phaselens
 import picker_scores
 from planted_faults import BROKEN, trial
 from samples import recording
@@ -14,6 +16,23 @@ def test_the_mesetas_aftershocks():
     assert len(apart_km) >= 29
     assert np.median(apart_km) < 12
     assert len(detection_scores.altered_mesetas(seed=0)) <= len(found) / 10
+
+
+def test_the_mesetas_aftershocks_have_an_ml_from_the_sensitivities():
+    recording("E_continuous_2019_mesetas")
+    data, measured = magnitude_scores.mesetas()
+    differences = magnitude_scores.between([event for event in data.catalog if event.origin], measured)
+    assert len(differences) >= 0.85 * len(measured)
+    assert np.median(np.abs(differences)) < 0.03
+    before, after = phaselens.ml_terms(measured, data.stations).terms.scatter
+    assert after < before / 2
+
+
+def test_ml_from_the_sensitivity_is_that_from_the_full_response():
+    for name in magnitude_scores.WITH_RESPONSES:
+        by_station, by_event = magnitude_scores.sensitivity_differences(recording(name))
+        assert np.abs(by_station).max() < 0.1
+        assert np.abs(by_event).max() < 0.02
 
 
 def test_s_on_verticals():

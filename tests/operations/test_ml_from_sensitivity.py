@@ -75,7 +75,7 @@ def test_ml_from_the_sensitivity_is_that_from_the_response_and_says_so(tmp_path,
     assert [one.value for one in flat] == pytest.approx([one.value for one in full.station_values["ML"][:2]], abs=0.01)
     assert [one.note for one in flat] == ["sensitivity only"] * 2
     assert (geophone.value, geophone.note) == (None, "no response (only a gain, and a short-period sensor)")
-    assert "2 of them by sensitivity alone" in result.summary
+    assert "from 2 of 3 stations (hutton-boore), by sensitivity alone" in result.summary
     assert [note.subject for note in result.notes if "sensitivity" in note.text] == ["XX.NEAR", "XX.MID"]
     assert "sensitivity" not in f"{full.summary} {full.notes}"
 

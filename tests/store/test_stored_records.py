@@ -19,6 +19,7 @@ RELEASE = Path(__file__).parents[1] / "released" / "4543adc"
 CHANNEL = {"is": "channel", "network": "XX", "station": "MID", "location": "", "channel": "HHZ"}
 PICK = {"is": "pick", "id": "p", "channel": CHANNEL, "phase": "P", "time_ns": 1583298380250000000}
 ORIGIN = {"is": "origin", "time_ns": 5, "latitude": 10, "longitude": 20.5, "depth_km": None}
+EMPTY = (None, False, "")
 
 
 def journal_of(folder, item):
@@ -70,7 +71,8 @@ def test_a_released_journal_is_written_again_with_the_same_keys_and_values():
     def without_later_fields(record):
         later = {"pick": "relative_weight", "solution": "automatic", "version": "event"}.get(record.get("is"))
         unset = {"quality": ("density",), "ellipse": ("depth_above_km", "depth_below_km")}.get(record.get("is"), ())
-        return {key: value for key, value in record.items() if key != later and not (key in unset and value is None)}
+        unset += {"amplitude": ("from_sensitivity",), "magnitude": ("terms_digest",)}.get(record.get("is"), ())
+        return {key: value for key, value in record.items() if key != later and not (key in unset and value in EMPTY)}
 
     edits = [edit for path in RELEASE.glob("*/review/*.journal") for edit in read_records(path).values[1:]]
     again = CODEC.as_json([CODEC.decode(edit, tuple[ItemVersion, ...]) for edit in edits])

@@ -121,11 +121,14 @@ class MagnitudePanel(Panel):
         rows = {}
         km_per_unit = 1 if kind in ("ML", "Mc", "mb_Lg") else KM_PER_DEG
         unit, factor = ("mm", 1e3 * WOOD_ANDERSON_GAIN) if kind == "ML" else _DISPLAY_UNITS[AMPLITUDE_TYPES[kind][1]]
+        is_all_flat = len(values.sensitivity_notes(stations)) == sum(station.value is not None for station in stations)
         for station in stations:
             reading = max(station.amplitudes, key=lambda amplitude: amplitude.value, default=None)
             largest = factor * reading.value if reading else 0
             period = f"at {reading.period_s:.2f} s" if reading and reading.period_s and kind != "ML" else ""
             note = "doubtful response: see the Report" if station.note.startswith("response: ") else station.note
+            if is_all_flat:  # the caption says so, and the column has no room for that beside a term
+                note = note.removeprefix(f"{values.SENSITIVITY_ONLY}, ")
             cells = (
                 station.station_id.rpartition(".")[2],
                 "" if station.distance_km is None else _distance_text(station.distance_km / km_per_unit, km_per_unit),

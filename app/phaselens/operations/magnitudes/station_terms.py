@@ -42,6 +42,7 @@ from phaselens_engine.source import (
 _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")
 _SUSPECT_TERM = 1.0
+_NONE_RECOMPUTED = "The events keep their magnitudes until they are measured."
 
 
 @dataclass(frozen=True)
@@ -149,10 +150,11 @@ def ml_terms(
     measured = [with_terms(event) for event, _, _ in outcomes]
     recompute = partial(_recomputed, context_of, name, calibration is not None)
     recomputed = dict(zip(used, _for_each(recompute, measured, progress, "Computing the magnitudes…"), strict=True))
+    count = sum(event is not None for event in recomputed.values())
     summary = (
         f"ML terms for {count_noun(len(terms.stations), 'station')}, from {count_noun(terms.events, 'event')}. "
         "The scatter of events left out of the fit goes from {:.2f} to {:.2f}. ".format(*terms.scatter)
-        + f"Computed the ML of {count_noun(sum(map(bool, recomputed.values())), 'event')} with them."
+        + (f"Computed the ML of {count_noun(count, 'event')} with them." if count else _NONE_RECOMPUTED)
     )
     edited = Catalog(recomputed.get(number) or with_terms(event) for number, event in enumerate(catalog))
     return StationTermsResult(terms, edited, summary, tuple(dict.fromkeys(notes)))

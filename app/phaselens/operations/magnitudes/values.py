@@ -18,8 +18,9 @@ from phaselens.processing.traces.trace import response_notes
 
 NOT_MEASURED = "not measured"
 """The note on a station that has no amplitude yet, but could give one."""
+SENSITIVITY_ONLY = "sensitivity only"
 FROM_SENSITIVITY = "ML is from the overall sensitivity, as the sensor is broadband or an accelerometer"
-"""The note on a station that has no full response, and is taken to be flat."""
+"""The short and the long note on a station that has no full response, and is taken to be flat."""
 _PRIOR_SCATTER = 0.3
 """The standard deviation of station magnitudes that is assumed until the amplitudes show their own."""
 _PRIOR_STATIONS = 3
@@ -140,7 +141,7 @@ def _note_on_used(context: EventContext, scale: MagnitudeScale, used: Sequence[A
     notes = [note for sensor in sensors for note in response_notes(sensor)]
     warnings = (note.text for note in notes if note.text.startswith("response: "))
     source = "imported" if used[0].imported else "by hand" if is_manual else ""
-    response = "sensitivity only" if any(amplitude.from_sensitivity for amplitude in used) else next(warnings, "")
+    response = SENSITIVITY_ONLY if any(amplitude.from_sensitivity for amplitude in used) else next(warnings, "")
     return ", ".join(filter(None, [source, response, scale.correction_text(used[0].channel)]))
 
 
@@ -184,5 +185,6 @@ def summary(
         return f"No {kind}: {', '.join(reasons) or 'no stations'}."
     error = f" ± {network[1]:.2f}" if used > 1 else ""
     constants = magnitude_scale(context, kind, calibration).constants
-    flat = f", {count} of them by sensitivity alone" if (count := len(sensitivity_notes(values))) else ""
+    flat_count = len(sensitivity_notes(values))
+    flat = f", {'' if flat_count == used else f'{flat_count} of them '}by sensitivity alone" if flat_count else ""
     return f"{kind} {network[0]:.2f}{error} from {used} of {len(values)} stations ({constants}){flat}."
