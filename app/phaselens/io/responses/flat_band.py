@@ -27,7 +27,8 @@ _USABLE_ABOVE_CORNER = 1.5
 """A sensitivity that is stated at this multiple of the corner frequency is 9% too low, or 0.04 units of magnitude."""
 _LOWEST_USUAL_REFERENCE_HZ, _GEOPHONE_REFERENCE_HZ = 0.01, 5.0
 """The sensitivity of a broadband sensor is stated between these frequencies, and that of a geophone higher."""
-_HIGH_CORNER_HZ = 40.0
+_HIGH_CORNER_HZ, _VERY_BROADBAND_HIGH_CORNER_HZ = 40.0, 4.0
+"""Most sensors are flat up to the first. The older observatory seismometers are so only up to the second."""
 _FLAT_FRACTION_OF_RATE = 0.4
 """A digitiser's anti-alias filter begins at this fraction of the sampling rate."""
 
@@ -42,7 +43,7 @@ _SHORT_PERIOD_SEISMOMETER = re.compile(
 _SEISMOMETER = re.compile(r"velocimeter|velocity (transducer|sensor)")
 _ACCELEROMETER = re.compile(r"accelero|episensor|\bes.?[tu]2?\b|\bfba|titan\b|\bcmg.?5|fortis|\bmems\b|\bac.?[267]3\b")
 _PIEZOELECTRIC = re.compile(r"piezo|\biepe\b|\bicp\b")
-_LOW_HIGH_CORNERS_HZ = {re.compile(r"\bsts.?1(?!\d)"): 8.0, re.compile(r"\bks.?(36|54)000"): 4.0}
+_VERY_BROADBAND = re.compile(r"\bsts.?1(?!\d)|\bks.?(36|54)000")
 _DECIMAL_COMMA = re.compile(r"(?<=\b\d),(?=\d{1,2} ?hz)")
 _NUMBER = r"(?<![a-z\d.])(\d*\.?\d+)"
 _PERIOD = re.compile(_NUMBER + r"[ -]?(?:s|secs?|seconds?)(?![a-z]|[/.]n\b)")
@@ -71,8 +72,8 @@ def flat_band(epoch: ChannelMetadata, rate_hz: float) -> tuple[FlatBand | None, 
         low_hz, problem = 0.0, _accelerometer_problem(seed_code, description, abs(epoch.gain or 0) * per_si)
     else:
         return None, "its unit is no velocity or acceleration"
-    corners_hz = [hz for model, hz in _LOW_HIGH_CORNERS_HZ.items() if model.search(description)]
-    high_hz = min(_HIGH_CORNER_HZ, _FLAT_FRACTION_OF_RATE * rate_hz, *corners_hz)
+    corner_hz = _VERY_BROADBAND_HIGH_CORNER_HZ if _VERY_BROADBAND.search(description) else _HIGH_CORNER_HZ
+    high_hz = min(corner_hz, _FLAT_FRACTION_OF_RATE * rate_hz)
     if not problem and (epoch.sensitivity_hz or 0) > high_hz:
         problem = f"it is stated at {epoch.sensitivity_hz:g} Hz, above the passband"
     return (None, problem) if problem else (FlatBand(low_hz, high_hz), "")
