@@ -101,7 +101,8 @@ def test_a_far_relocation_is_joined_to_its_event_in_a_format_without_ids(table, 
 
 
 def test_an_agencys_status_is_not_that_of_a_review(table, tmp_path):
-    text = "time,latitude,longitude,depth,mag,magType,id,type,status\n2020-01-01T00:00:00Z,1,2,3,4,mb,us7000abcd,earthquake,reviewed\n"
+    text = "time,latitude,longitude,depth,mag,magType,id,type,status\n"
+    text += "2020-01-01T00:00:00Z,1,2,3,4,mb,us7000abcd,earthquake,reviewed\n"
     (tmp_path / "usgs.csv").write_text(text)
     assert table(tmp_path / "usgs.csv")[0]["status"] == "new"
 

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
+from phaselens.core.errors import InputError
 from phaselens.gui.control.command_queue import Command
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.dialogs.prompt import Prompt, Question
@@ -14,6 +15,8 @@ from phaselens.gui.theme import Theme
 
 if TYPE_CHECKING:
     from phaselens.gui.panels.catalog.view import CatalogView
+
+PICTURE_FILE_TYPES = {"PNG (*.png)": ".png", "SVG (*.svg)": ".svg", "PDF (*.pdf)": ".pdf"}
 
 
 class ActionContext(Protocol):
@@ -47,6 +50,23 @@ def output_folder(context: ActionContext) -> Path:
     """Return the folder to suggest for output: not among the data, where an export would be read back as more picks."""
     data_folder, current = Path(start_folder(context)), Path.cwd()
     return data_folder.parent if current.is_relative_to(data_folder) else current
+
+
+def ask_for_output(context: ActionContext, title: str, stem: str, file_types: Mapping[str, str]) -> Path | None:
+    """Ask for a file to write, which is none of the inputs. `file_types` has the suffix of each kind of file."""
+    from phaselens.io.exports.formats import check_not_input
+
+    suggested = str(output_folder(context) / stem)
+    chosen, file_type = QFileDialog.getSaveFileName(context.window(), title, suggested, ";;".join(file_types))
+    if not chosen:
+        return None
+    path = Path(chosen)
+    if path.suffix.lower() not in file_types.values():
+        path = Path(chosen + file_types.get(file_type, next(iter(file_types.values()))))
+        if path.exists():
+            raise InputError(f"{path} exists; to replace it, choose it by its full name")
+    check_not_input(path, context.controller.require_session().dataset.files)
+    return path
 
 
 def offer(context: ActionContext, title: str, commands: Mapping[str, Command], *, at_cursor: bool = False) -> None:

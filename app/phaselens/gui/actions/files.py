@@ -177,10 +177,12 @@ async def write_bulletin(context: ActionContext) -> str | None:
     snapshot, inputs = controller.require_review().snapshot(), controller.require_session().dataset.files
     suggested = str(output_folder(context) / f"{snapshot.entry.key[:15]}.pdf")
     chosen, _ = QFileDialog.getSaveFileName(
-        context.window(), "Write a bulletin", suggested, "PDF (*.pdf);;Text (*.txt)"
+        context.window(), "Write a bulletin", suggested, "PDF (*.pdf);;Text (*.txt);;ISF (*.isf *.ims)"
     )
     if not chosen:
         return None
+    if Path(chosen).suffix.lower() in (".isf", ".ims"):
+        return await _export(context, [snapshot.event], None, Path(chosen), "ims", chosen)
     layers = list(controller.layers)
 
     def write() -> None:

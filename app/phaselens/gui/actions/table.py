@@ -12,6 +12,7 @@ from phaselens.gui.actions import (
     files,
     maps,
     picks,
+    pictures,
     questions,
     queue,
     selection,
@@ -143,6 +144,7 @@ ACTIONS = (
         partial(files.export_reviewed, as_s_files=True),
     ),
     Action("file.bulletin", "Write a bulletin…", "File", files.write_bulletin),
+    Action("file.picture", "Save a view or a panel as a picture…", "File", pictures.choose_picture),
     Action("file.quit", "Quit", "File", lambda context: context.close()),
     Action("edit.undo", "Undo", "Edit", events.undo),
     Action("edit.redo", "Redo", "Edit", events.redo),
@@ -307,6 +309,9 @@ ACTIONS = (
     Action("section.fewer-rows", "Fewer rows", "Section", _view(display_options.scale_rows, 1 / 0.75)),
     Action("station.hide", "Hide the station", "Section", _view(navigation.hide_station)),
     Action("station.unhide", "Show all stations", "Section", _view(Review.update_view, hidden=())),
+    Action(
+        "file.section-picture", "Save the section as a picture…", "Section", partial(pictures.save_view, view="section")
+    ),
     Action("map.zoom-in", "Zoom the map in", "Map", Navigation(partial(maps.zoom, factor=0.5))),
     Action("map.zoom-out", "Zoom the map out", "Map", Navigation(partial(maps.zoom, factor=2))),
     Action("map.open-layer", "Lay GeoJSON over the map…", "Map", maps.open_layers),

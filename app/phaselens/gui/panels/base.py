@@ -80,6 +80,9 @@ class Panel(QWidget):
         """Show the review in the panel's widgets."""
         raise NotImplementedError
 
+    async def finish_loading(self) -> None:
+        """Wait for any work that `fill` has started, and show its result."""
+
     def mark_selection(self, review: Review) -> None:
         """Mark what is selected. This is called on every change, so it must be quick."""
 
@@ -96,6 +99,7 @@ class Panel(QWidget):
     def add_title(self, title: str, close: Callable[[], object]) -> None:
         """Put a title, the choices, the caption and a Close button on one line, as a wide panel has no tab."""
         label = plain_label(title)
+        label.setObjectName("panel title")
         label.setFont(font(12, bold=True))
         self.bar.setContentsMargins(12, 3, 4, 3)
         self.bar.setSpacing(8)

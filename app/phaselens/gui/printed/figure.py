@@ -13,6 +13,7 @@ from phaselens.core.stations import Stations
 from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import Waveforms
 from phaselens.gui.application import application
+from phaselens.gui.scenes.canvas import blank_image
 from phaselens.gui.theme import THEMES
 from phaselens.io.atomic import write_output
 from phaselens.plots.chart import Chart
@@ -31,8 +32,11 @@ def check_suffix(path: Path) -> None:
         raise InputError(f"{path.name}: a figure's name must end in {', '.join(FIGURE_SUFFIXES)}")
 
 
-def write_figure(path: Path, size: tuple[int, int], paint: Callable[[QPainter], None]) -> None:
-    """Write what `paint` draws on a page of this size in pixels, in the format of the file's suffix."""
+def write_figure(path: Path, size: tuple[int, int], paint: Callable[[QPainter], None], *, pixel_ratio: int = 1) -> None:
+    """Write what `paint` draws on a page of this size in pixels, in the format of the file's suffix.
+
+    A PNG file has `pixel_ratio` pixels, each way, for each pixel of the page.
+    """
     check_suffix(path)
     if not all(300 <= side <= 12_000 for side in size):
         raise InputError(f"size {size[0]}x{size[1]}: give a width and a height from 300 to 12000, like 1600x1000")
@@ -41,7 +45,7 @@ def write_figure(path: Path, size: tuple[int, int], paint: Callable[[QPainter], 
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     device: QPaintDevice
     if suffix == ".png":
-        device = QImage(*size, QImage.Format.Format_RGB32)
+        device = blank_image(QSize(*size), pixel_ratio)
     elif suffix == ".svg":
         device = QSvgGenerator()
         device.setOutputDevice(buffer)

@@ -133,7 +133,7 @@ def plot(
     if phases:
         names = [phases] if isinstance(phases, str) else list(phases)
         displayed.update_view(phase_set="own", own_phases=check_phases(names))
-    write_figure(file, size, partial(_paint, displayed, THEMES[theme], size, view))
+    write_figure(file, size, partial(paint_view, displayed, THEMES[theme], size, view))
     return Result(event, f"Wrote {file}.", notes_on_result(displayed))
 
 
@@ -143,7 +143,7 @@ def _window_ns(zero_ns: int, start_s: float, end_s: float) -> tuple[int, int]:
     return zero_ns + seconds_to_ns(start_s), zero_ns + seconds_to_ns(end_s)
 
 
-def _paint(displayed: DisplayedEvent, theme: Theme, size: tuple[int, int], view: str, painter: QPainter) -> None:
+def paint_view(displayed: DisplayedEvent, theme: Theme, size: tuple[int, int], view: str, painter: QPainter) -> None:
     """Paint the title, and beneath it one of `VIEWS`."""
     (width, height), predictions = size, displayed.predictions
     painter.fillRect(QRectF(0, 0, width, height), colour(theme.background))

@@ -90,12 +90,18 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         for _ in range(3):  # an axis learns its width only by being painted, and the layout then follows
             self.grab()
             QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
-        for item in self.scene().items():
-            if hasattr(item, "setExportMode"):
-                item.setExportMode(True, {"antialias": True})
-        painter.fillRect(QRectF(0, 0, *size), self.backgroundBrush())
-        self.scene().render(painter, QRectF(0, 0, *size), QRectF(0, 0, *size))
+        self.paint_picture(painter)
         self.close()
+
+    def paint_picture(self, painter: QPainter) -> None:
+        """Paint the charts at the widget's size with another painter, with their symbols as shapes and not pixels."""
+        items, box = [item for item in self.scene().items() if hasattr(item, "setExportMode")], QRectF(self.rect())
+        for item in items:
+            item.setExportMode(True, {"antialias": True})
+        painter.fillRect(box, self.backgroundBrush())
+        self.scene().render(painter, box, box)
+        for item in items:
+            item.setExportMode(False)
 
 
 def _theme_colour(theme: Theme, name: str) -> str:

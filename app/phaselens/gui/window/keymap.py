@@ -84,6 +84,7 @@ _NEWER_ACTIONS = (
     "selection.previous",
     "selection.act",
     "view.catalog",
+    "file.picture",
 )
 """The actions whose default keys are newer than settings of version 1, and so yield to any key of the user's own."""
 

@@ -11,6 +11,7 @@ from phaselens.core.times import format_iso
 from phaselens.io.exports import results
 from phaselens.io.quakeml.result_elements import as_imported
 from phaselens.io.readers.tables.text_table import escape_formula
+from phaselens.io.xml import xml_safe
 
 _HEADINGS = (
     "id,time,latitude,longitude,depth_km,magnitude,magnitude_type,event_type,status,region,picks,rms_s,gap_deg,"
@@ -43,7 +44,7 @@ def _cell_text(value: str | float | None, decimals: int) -> str:
     if isinstance(value, float):
         return f"{value:z.{decimals}f}".rstrip("0").removesuffix(".")
     if isinstance(value, str):
-        return escape_formula("".join(filter(str.isprintable, " ".join(value.split()))).strip())
+        return escape_formula(xml_safe(" ".join(value.split())).strip())
     return "" if value is None else str(value)
 
 

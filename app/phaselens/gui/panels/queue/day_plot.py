@@ -75,6 +75,12 @@ class DayPlot(QWidget):
             painter.setClipRect(QRectF(0, 0, self.width(), self.height() - AXIS_HEIGHT))
             self._paint_marks(painter, review, lines)
 
+    def paint_picture(self, painter: QPainter) -> None:
+        """Paint the traces and their marks with another painter, and not from the cached image."""
+        if self.day and (review := self.controller.review):
+            self._paint_lines(painter, self.day, lines := self.lines(self.day), review.view.gain)
+            self._paint_marks(painter, review, lines)
+
     def _paint_lines(self, painter: QPainter, day: archive.DayRecord, lines: range, gain: float) -> None:
         theme, scale, row_height = self.controller.theme, self._scale(lines), self._row_height(lines)
         painter.fillRect(self.rect(), colour(theme.background))
@@ -88,7 +94,7 @@ class DayPlot(QWidget):
         for first, colour_name in enumerate((theme.trace, theme.selection)):
             if numbers := range(first, len(lines), 2):
                 rows = TraceRows([day.trace] * len(numbers), [lines[n] for n in numbers])
-                decimated = DecimatedTraces(rows, scale, self.devicePixelRatioF())
+                decimated = DecimatedTraces(rows, scale, canvas.pixel_ratio_of(painter))
                 baselines = [(n + 0.5) * row_height for n in numbers]
                 gains = [gain * row_height / day.full_scale] * len(numbers)
                 draw_traces(painter, decimated, baselines, gains, 0.9 * row_height, colour_name)
@@ -128,6 +134,7 @@ class DayPanel(Panel):
         self.column.addWidget(self.plot, 1)
         self._reading: jobs.Job[archive.DayRecord | None] | None = None
         self._request: Hashable = None
+        self._title = ""
 
     def inputs(self, review: Review) -> Hashable:
         session = self.controller.session
@@ -145,10 +152,16 @@ class DayPanel(Panel):
         self.plot.events_ns = [entry.time_ns for entry in entries if entry.time_ns // NS_PER_DAY == day]
         if self._request != (request := (weakref.ref(session), channel, day, band)):
             self._request = request
-            title = f"{channel}, {format_date_time(day * NS_PER_DAY)[:10]}, {band.label if band else 'no filter'}."
-            self._show(None, f"Reading {title}")
+            self._title = (
+                f"{channel}, {format_date_time(day * NS_PER_DAY)[:10]}, {band.label if band else 'no filter'}."
+            )
+            self._show(None, f"Reading {self._title}")
             self._reading = jobs.threads.submit(archive.read_day, session.dataset, channel, day, band)
-            self.controller.watcher.watch(self._reading, partial(self._show, title=title))
+            self.controller.watcher.watch(self._reading, partial(self._show, title=self._title))
+
+    async def finish_loading(self) -> None:
+        if reading := self._reading:
+            self._show(await self.controller.wait(reading, "Reading the day…", is_cancellable=False), self._title)
 
     def _show(self, day: archive.DayRecord | None, title: str) -> None:
         self.controller.watcher.cancel(self._reading)

@@ -99,6 +99,12 @@ class MapView(QWidget):
                 text = "A map needs an origin or the stations' coordinates." if self._contents else ""
                 painter.drawText(self.rect(), CENTRE | Qt.TextFlag.TextWordWrap, text)
 
+    def paint_picture(self, painter: QPainter) -> None:
+        """Paint the map with another painter, and not from the cached images."""
+        if scene := self.scene:
+            scene.paint_symbols(painter, scene.paint_basemap(painter))
+            scene.paint_legend(painter)
+
     def _picture_of(self, scene: MapScene) -> QImage:
         pixel_ratio = self.devicePixelRatioF()
         if (key := (scene.viewport, scene.theme, *scene.contents.layers, pixel_ratio)) != self._basemap[0]:
