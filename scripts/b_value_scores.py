@@ -36,7 +36,7 @@ def generate(rng, size, b_value, completeness, roll_off, step):
     return np.round(magnitudes / step) * step if step else magnitudes
 
 
-def score(roll_off, size, repeats, seed=1):
+def score(roll_off, size, repeats, seed=2):
     """Return the share of catalogues with a fit, the shares of those within each error, and the median errors."""
     rng, rows = np.random.default_rng([seed, size, list(ROLL_OFFS).index(roll_off)]), []
     for b_value, step in itertools.islice(itertools.cycle(itertools.product(B_VALUES, STEPS)), repeats):

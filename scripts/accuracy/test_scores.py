@@ -1,7 +1,9 @@
-"""The least scores that the detector, the picker and the station checks must keep on the real recordings."""
+"""The least scores that the detector, the picker, the station checks and the b-value must keep."""
 
 import numpy as np
+import pytest
 
+import b_value_scores
 import detection_scores
 import magnitude_scores
 import phaselens
@@ -56,3 +58,10 @@ def test_a_foreshock_that_is_not_catalogued():
     met, mistaken = picker_scores.after_a_foreshock(is_repeat=True, is_catalogued=False)
     assert met >= 0.5
     assert mistaken <= 0.03
+
+
+@pytest.mark.parametrize("roll_off", b_value_scores.ROLL_OFFS)
+def test_the_b_value_and_the_completeness_are_within_their_errors_nine_times_in_ten(roll_off):
+    scores = np.array([b_value_scores.score(roll_off, size, 90) for size in b_value_scores.SIZES])
+    fitted, b_values, completeness = scores[:, :3].mean(axis=0)
+    assert min(fitted, b_values, completeness) >= 0.9

@@ -100,6 +100,16 @@ def test_a_far_relocation_is_joined_to_its_event_in_a_format_without_ids(table, 
     assert [(row["latitude"], row["picks"]) for row in table(folder)] == [("10.7", "6")]
 
 
+def test_a_row_is_joined_to_the_phase_file_from_which_it_was_located(table, tmp_path):
+    (folder := tmp_path / "data").mkdir()
+    local_inventory().write(str(folder / "stations.xml"), "STATIONXML")
+    phaselens.write(phaselens.read(local_event(picks="manual")).catalog, folder / "picks.obs")
+    locate(review := open_review(folder))
+    finish(review)
+    rows = table(folder, name="data/events.csv")
+    assert table(folder) == rows == table(folder, "--out", tmp_path / "no reviews")
+
+
 def test_an_agencys_status_is_not_that_of_a_review(table, tmp_path):
     text = "time,latitude,longitude,depth,mag,magType,id,type,status\n"
     text += "2020-01-01T00:00:00Z,1,2,3,4,mb,us7000abcd,earthquake,reviewed\n"

@@ -29,7 +29,9 @@ _MAGNITUDE_RANGE = (-8.0, 9.85)
 """Values outside it, such as -9.9 and 9.99, stand for a missing magnitude."""
 _FITTED_RANGE = (-1.5, 3.0)
 """The magnitudes to which the probability of detection is fitted, from the median."""
-_MAX_EFFECTIVE_COUNT = 3000
+_COMPLETENESS_QUANTILE = 0.7
+"""Too low a completeness biases the b-value, and too high a one only widens its error, so this is above the median."""
+_MAX_EFFECTIVE_COUNT = 2000
 """No network follows one of the shapes exactly, so more events than this do not narrow the completeness further."""
 _B_VALUES = np.geomspace(0.4, 3.0, 48)
 _B_VALUE_PRIOR = np.exp(-0.5 * (np.log(_B_VALUES) / 0.3) ** 2)
@@ -144,7 +146,7 @@ def _bin_width(values: FloatArray) -> float:
 def _fit_law(edges: FloatArray, counts: IntArray, width: float) -> GutenbergRichter | str:
     """Return the law above the completeness magnitude, or why there is none."""
     probabilities = _completeness_probabilities(counts, width)
-    lowest = min(int(np.searchsorted(np.cumsum(probabilities), 0.5)), counts.size - 1)
+    lowest = min(int(np.searchsorted(np.cumsum(probabilities), _COMPLETENESS_QUANTILE)), counts.size - 1)
     bins = np.arange(counts.size)
     totals = np.cumsum(counts[::-1])[::-1]
     if totals[lowest] < MIN_COMPLETE_MAGNITUDES:

@@ -9,7 +9,7 @@ from phaselens.core.events import Origin
 from phaselens.core.notes import Note
 from phaselens.core.times import NS_PER_S
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.events.grouping import apply_given_origin, group_by_earthquake, is_distinctive_id
+from phaselens.io.events.grouping import apply_given_origin, group_by_earthquake, id_when_read, is_distinctive_id
 from phaselens.io.events.pick_assignment import PickAssigner
 from phaselens.io.events.span_index import SpanIndex, TraceIndex
 from phaselens.io.events.trace_assignment import assign_traces, drop_continuous_archive, group_by_overlap
@@ -48,6 +48,7 @@ def _add_unlocated_sources(sources: list[EventSource], entries: list[EventEntry]
     spans = {entry: span for entry in entries if (span := entry.span_ns)}
     by_records, traces = SpanIndex(list(spans), list(spans.values())), TraceIndex(result.traces)
     by_id = {source.id: entry for entry in entries for source in entry.sources if is_distinctive_id(source.id)}
+    has_rows = any(entry.is_only_listed for entry in entries)
     for source in sorted(sources, key=lambda source: source.rank):
         if source.pick_span_ns is None:
             if source.path not in result.epicentres:
@@ -57,9 +58,9 @@ def _add_unlocated_sources(sources: list[EventSource], entries: list[EventEntry]
         recorded = by_records.overlapping(first_ns, last_ns)
         before = [entry for entry in recorded if entry.time_ns <= first_ns]
         latest = max(before, key=lambda entry: entry.time_ns, default=next(iter(recorded), None))
-        entry = by_id.get(source.id) or latest
+        entry = by_id.get(id_when_read(source) if has_rows else source.id) or latest
         if entry and not any(_are_two_events(source, other) for other in entry.sources):
-            entry.sources.append(source)
+            entry.sources.insert(0 if entry.is_only_listed else len(entry.sources), source)
         else:
             entries.append(EventEntry([source], traces.around(first_ns), explicit_time_ns=first_ns))
 

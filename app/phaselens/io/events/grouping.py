@@ -88,11 +88,11 @@ def _is_same_earthquake(source: EventSource, entry: EventEntry) -> bool:
     if is_relocation or _origins_agree(source, entry, origin, known):
         return True
     if source.status:
-        return apart_ns < _MAX_RELOCATION_NS and source.id == _id_when_read(entry.sources[0])
+        return apart_ns < _MAX_RELOCATION_NS and source.id == id_when_read(entry.sources[0])
     return apart_ns < _MAX_RELOCATION_NS and share_onsets(source.onsets(), entry.onsets)
 
 
-def _id_when_read(source: EventSource) -> str:
+def id_when_read(source: EventSource) -> str:
     """Return the event's id, which a format that has none gives it only when it is read in full."""
     with problems_as_notes("", []):  # Opening the event says what is wrong with it.
         return source.id or source.read().id
