@@ -19,7 +19,7 @@ _MOUSE = [
     ("Wheel", "Zoom; with Ctrl, gain"),
 ]
 _CATALOG_MOUSE = [
-    ("Click", "Cursor to the event; with Ctrl, select it"),
+    ("Click", "Go to an event; with Ctrl, select"),
     ("Double click", "Open the event"),
     ("Drag", "Select a box; on the map, pan"),
     ("Shift+drag", "Select a box on the map"),

@@ -90,7 +90,9 @@ class QueueColumns:
         if unread := [entry for entry in listed if not self["is_read"][self.row_numbers[entry]]]:
             readable = {entry: event for entry in unread if (event := events[entry])}
             self._write(self.rows_of(list(readable)), Catalog(readable.values()).event_table())
-            self["is_read"][self.rows_of(unread)] = True
+            self["is_read"][rows := self.rows_of(unread)] = True
+            for name in _TEXTS:  # now, so that the first search of a long queue need not make them all
+                self._make_texts(name, rows)
 
     def rows_of(self, entries: Sequence[EventEntry]) -> IntArray:
         """Return the rows of some of the events."""
@@ -101,11 +103,15 @@ class QueueColumns:
         return [self.entries[row] for row in np.flatnonzero(~self["is_read"])[:limit].tolist()]
 
     def texts(self, name: str) -> list[str]:
-        """Return each event's "region", or all the "words" of its row, in lower case. They are made on first use."""
+        """Return each event's "region", or all the "words" of its row, in lower case."""
+        self._make_texts(name, np.arange(len(self)))
+        return list(self[f"{name} text"].tolist())
+
+    def _make_texts(self, name: str, rows: IntArray) -> None:
+        """Make the texts that these rows lack. Each ends in a space, so that an empty one has yet to be made."""
         column = self[f"{name} text"]
-        for row in np.flatnonzero(~column.astype(bool)).tolist():
+        for row in rows[~column[rows].astype(bool)].tolist():
             column[row] = _TEXTS[name](self._row_of(self.entries[row])).casefold() + " "
-        return list(column.tolist())
 
     def _summaries(self, entries: Sequence[EventEntry]) -> Table:
         rows = list(map(self._row_of, entries))

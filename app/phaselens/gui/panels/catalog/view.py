@@ -1,5 +1,6 @@
 """The catalogue view, which lays out the table and the figures and keeps them linked."""
 
+import time
 from collections.abc import Callable, Hashable
 from functools import partial
 
@@ -26,6 +27,7 @@ from phaselens.plots.catalog.table_columns import TABLE_COLUMNS
 from phaselens.session.queue.catalog_state import CatalogState, PlottedEvents
 from phaselens.session.queue.session import Session
 
+_PROGRESS_INTERVAL_S = 0.5
 _UNREAD = "The b-value follows once the events' types have been read."
 
 
@@ -55,6 +57,7 @@ class CatalogView(QWidget):
         self._review_seen: Hashable = None
         self._backdrop: tuple[Hashable, MapBackdrop] = None, MapBackdrop()
         self._selection: tuple[object, object, Mask | None] = None, None, None
+        self._refreshed_s, self._is_reading_in_view = 0.0, False
         self._lay_out()
         self.table.doubleClicked.connect(self._open_row)
         self.table.horizontalHeader().sectionClicked.connect(lambda n: self.sort_requested.emit([*TABLE_COLUMNS][n]))
@@ -63,7 +66,7 @@ class CatalogView(QWidget):
             figure.double_clicked.connect(lambda index: self.open_requested.emit(self._entries_at([index])[0]))
             figure.boxed.connect(self._select_box)
             figure.options_changed.connect(self._change_options)
-        self.reader.progressed.connect(self.refresh)
+        self.reader.progressed.connect(self._show_progress)
         controller.changed.connect(self.refresh)
 
     def _lay_out(self) -> None:
@@ -124,7 +127,15 @@ class CatalogView(QWidget):
             figure.show_figure((events, theme, choices), make, *marks)
         self.table.show_queue(state.queue, theme, state.position)
         self.caption.setText(_caption(state))
+        self._refreshed_s = time.monotonic()
         self.reader.start()
+
+    def _show_progress(self) -> None:
+        """Refresh after a batch of events has been read: if it was in view or the last, and otherwise now and then."""
+        session = self.controller.session
+        is_due = time.monotonic() > self._refreshed_s + _PROGRESS_INTERVAL_S
+        if session and (is_due or self._is_reading_in_view or not self._unread(session)):
+            self.refresh()
 
     def _backdrop_of(self, session: Session) -> MapBackdrop:
         stations, layers = session.dataset.stations, (*session.dataset.layers, *self.controller.layers)
@@ -146,6 +157,7 @@ class CatalogView(QWidget):
         columns, rows, in_view = session.queue.columns, session.queue.shown.rows, self.table.rows_in_view
         for wanted in (rows[in_view.start : in_view.stop + 1], rows):
             if unread := wanted[~columns["is_read"][wanted]][:BATCH].tolist():
+                self._is_reading_in_view = wanted is not rows
                 return [columns.entries[row] for row in unread]
         return columns.unread(BATCH) if session.queue.needs_reading else []
 

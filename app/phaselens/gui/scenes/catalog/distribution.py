@@ -38,7 +38,9 @@ class DistributionChart(CatalogScene):
         self.title = "Magnitudes of " + count_noun(total, "event" if all_types or withhold else "earthquake")
         if count := int(np.count_nonzero(others)):
             self.title += f", {'with' if all_types else 'not'} {count:,} of other types"
-        if total:
+        if not total:
+            self.title = "Frequency-magnitude distribution"
+        else:
             magnitude_range = float(whole.magnitudes[0]) - 0.25, float(whole.magnitudes[-1]) + 0.35
             self.frame = ChartFrame(self.plot_box, magnitude_range, (_BELOW_ONE, 1.22 * math.log10(total) + 0.3))
             # An event's place is on the cumulative curve, at its bin.

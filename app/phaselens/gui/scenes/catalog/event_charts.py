@@ -85,26 +85,36 @@ class DepthSection(CatalogScene):
 
 
 class MagnitudeTimeChart(CatalogScene):
-    """Magnitude against time, over the whole catalogue or a span in seconds. Events with no magnitude lie beneath."""
+    """Magnitude against time, over the whole catalogue or a span in seconds.
+
+    Events with no magnitude lie in a row beneath. If none has one, the chart counts the events up instead.
+    """
 
     def __init__(
         self, events: Seismicity, theme: Theme, size: tuple[float, float], span_s: tuple[float, float] | None = None
     ) -> None:
-        super().__init__(events, theme, size, left_margin=48)
+        super().__init__(events, theme, size, left_margin=48 if events.magnitude_range else 68)
         self.frame: ChartFrame | None = None
-        self._none_at: float | None = None
         is_dated = np.isfinite(events.times_s)
         if not is_dated.any():
             return
-        known = events.magnitudes[is_dated & np.isfinite(events.magnitudes)]
-        bottom, top = self._magnitude_range = _padded(known, 0.08, 1) if known.size else (0.0, 1.0)
-        self.title = "Magnitude against time"
-        if without := int(np.count_nonzero(is_dated)) - known.size:
-            self.title += f"; {without:,} with none"
-            self._none_at, bottom = bottom - 0.05 * (top - bottom), bottom - 0.12 * (top - bottom)
+        known, max_ticks = events.magnitudes[is_dated & np.isfinite(events.magnitudes)], self.plot_box.height() / 30
+        dated_count, heights = int(np.count_nonzero(is_dated)), events.magnitudes
+        if known.size:
+            bottom, top = _padded(known, 0.08, 1)
+            self.title, self._y_axis = "Magnitude against time", (events.magnitude_label, number_ticks(bottom, top, max_ticks))
+            if dated_count > known.size:
+                none_at, bottom = bottom - 0.05 * (top - bottom), bottom - 0.12 * (top - bottom)
+                self.title += f"; {dated_count - known.size:,} with none"
+                self._y_axis[1].append((none_at, "–"))
+                heights = np.nan_to_num(heights, nan=none_at)
+        else:
+            heights, bottom, top = np.argsort(np.argsort(events.times_s)) + 1.0, 0.0, 1.08 * dated_count + 1
+            self.title = "Events against time, as none has a magnitude"
+            self._y_axis = "Cumulative number", number_ticks(0, top, min(max_ticks, top))
         self.whole_span_s = _padded(events.times_s[is_dated], 0.03, 60)
         self.frame = ChartFrame(self.plot_box, span_s or self.whole_span_s, (bottom, top))
-        self.place_events(self.frame.pixels(events.times_s, np.nan_to_num(events.magnitudes, nan=self._none_at or 0)))
+        self.place_events(self.frame.pixels(events.times_s, heights))
 
     def paint_plot(self, painter: QPainter, selected: Mask | None) -> None:
         frame, box = self.frame, self.plot_box
@@ -114,7 +124,5 @@ class MagnitudeTimeChart(CatalogScene):
         x_ticks = time_ticks(*frame.x_range, box.width() / 76)
         has_date = any(":" not in text for _, text in x_ticks)
         x_label = "Time (UTC)" if has_date else f"{format_date_time(seconds_to_ns(frame.x_range[1]))[:10]} (UTC)"
-        y_ticks = number_ticks(*self._magnitude_range, box.height() / 30) if self.events.magnitude_range else []
-        y_ticks += [] if self._none_at is None else [(self._none_at, "–")]
-        frame.paint(painter, self.theme, (x_label, x_ticks), (self.events.magnitude_label, y_ticks))
+        frame.paint(painter, self.theme, (x_label, x_ticks), self._y_axis)
         paint_events(painter, self.events, self.pixels, selected, self.theme, box)
