@@ -353,9 +353,7 @@ ACTIONS = (
     Action("catalog.south", "Pan south", _FIGURES, _figure(figures.pan, direction=-1j)),
     Action("catalog.fit", "Fit the events, or the network too", _FIGURES, _figure(figures.fit)),
     Action("catalog.colour", "Colour by depth, time, RMS or error", _FIGURES, _figure(figures.next_colouring)),
-    Action(
-        "catalog.all-types", "All event types in b, or not", _FIGURES, _figure(figures.toggle_all_types)
-    ),
+    Action("catalog.all-types", "All event types in b, or not", _FIGURES, _figure(figures.toggle_all_types)),
     Action("catalog.draw", "Draw the line with the mouse", _DEPTH_SECTION, _figure(figures.draw_section)),
     Action("catalog.type-line", "Type the line…", _DEPTH_SECTION, figures.type_section),
     Action("catalog.start", "A at the cursor's event", _DEPTH_SECTION, _figure(figures.move_section_end, end=0)),

@@ -36,6 +36,8 @@ _MAC_KEYS = {
     "panel.option": "Ctrl+Shift+O",
 }
 """More default keys for macOS, since the system takes Cmd+M and F11, and a laptop has no Delete."""
+_MIN_REPEAT_DELAY_MS = 100
+"""No keyboard begins to repeat a key as soon as this after it was pressed."""
 _NEWER_ACTIONS = (
     "event.start",
     "event.split",
@@ -188,6 +190,23 @@ class Keymap:
             strokes.append(_keystroke(ord(letter), modifiers))
         bindings = ((scope, stroke) for scope in (in_catalog, False) for stroke in strokes)
         return next((self._actions[binding] for binding in bindings if binding in self._actions), None)
+
+
+class KeyRepeats:
+    """A record of the last key press, by which a key that is held down is told from one that is typed twice."""
+
+    def __init__(self) -> None:
+        self._last_press = (0, 0)
+        """The code and the timestamp in ms of the last key that was not held down."""
+
+    def is_held_down(self, event: QKeyEvent) -> bool:
+        """Tell whether a key repeats by itself. On X11, Qt says so too of one that is typed twice within 10 ms."""
+        last_key, last_ms = self._last_press
+        is_typed_again = event.key() == last_key and event.timestamp() - last_ms < _MIN_REPEAT_DELAY_MS
+        if event.isAutoRepeat() and not is_typed_again:
+            return True
+        self._last_press = event.key(), event.timestamp()
+        return False
 
 
 def _is_for_catalog(action_id: str) -> bool:

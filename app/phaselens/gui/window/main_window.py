@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QPixmap
-from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 from threadpoolctl import threadpool_limits
 
 from phaselens.gui.actions import calibration, events, files, maps
@@ -21,8 +21,9 @@ from phaselens.gui.theme import Theme, palette, style_sheet
 from phaselens.gui.widgets import Banner
 from phaselens.gui.window.button_bar import REVIEW_BUTTONS, ButtonBar
 from phaselens.gui.window.catalog_page import CatalogPage
+from phaselens.gui.window.closing import may_close
 from phaselens.gui.window.help_sheet import HelpSheet
-from phaselens.gui.window.keymap import Keymap
+from phaselens.gui.window.keymap import Keymap, KeyRepeats
 from phaselens.gui.window.menus import Menus, action_title
 from phaselens.gui.window.moving_depth import DepthPreview
 from phaselens.gui.window.scene_prefetch import ScenePrefetcher
@@ -38,8 +39,6 @@ if TYPE_CHECKING:
     from phaselens.gui.panels.catalog.view import CatalogView
 
 _MODIFIER_KEYS = (Qt.Key.Key_Shift, Qt.Key.Key_Control, Qt.Key.Key_Alt, Qt.Key.Key_Meta, Qt.Key.Key_AltGr)
-_MIN_REPEAT_DELAY_MS = 100
-"""No keyboard begins to repeat a key as soon as this after it was pressed."""
 
 
 class MainWindow(QMainWindow):
@@ -78,8 +77,7 @@ class MainWindow(QMainWindow):
         self.help_sheet.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
         self._event_alert = ""
-        self._last_press = (0, 0)
-        """The code and the timestamp in ms of the last key that was not held down."""
+        self._key_repeats = KeyRepeats()
         self._connect()
         icon = QPixmap()
         icon.loadFromData(resources.files("phaselens_resources").joinpath("icon.svg").read_bytes())
@@ -256,7 +254,7 @@ class MainWindow(QMainWindow):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         queue, action_id = self.controller.queue, self.keymap.action_for(event)
         # A key that is held down must not pile up behind a job.
-        if event.key() in _MODIFIER_KEYS or (self._is_held_down(event) and queue.waiting):
+        if event.key() in _MODIFIER_KEYS or (self._key_repeats.is_held_down(event) and queue.waiting):
             return
         is_covered = (self.prompt.isVisible() or self.help_sheet.isVisible()) and not queue.waiting
         if event.key() == Qt.Key.Key_Escape and not action_id and queue.running and not is_covered:
@@ -266,15 +264,6 @@ class MainWindow(QMainWindow):
             key = QKeyEvent(event.type(), event.key(), event.modifiers(), event.text())
             action_ids = action_id, self.keymap.action_for(event, in_catalog=True)
             queue.submit(partial(self._handle_key, key, action_ids), is_navigation=True)
-
-    def _is_held_down(self, event: QKeyEvent) -> bool:
-        """Tell whether a key repeats by itself. On X11, Qt says so too of one that is typed twice within 10 ms."""
-        last_key, last_ms = self._last_press
-        is_typed_again = event.key() == last_key and event.timestamp() - last_ms < _MIN_REPEAT_DELAY_MS
-        if event.isAutoRepeat() and not is_typed_again:
-            return True
-        self._last_press = event.key(), event.timestamp()
-        return False
 
     def _handle_key(self, key: QKeyEvent, action_ids: tuple[str | None, str | None]) -> None:
         """Act on a key in its turn. By then a question may be open, and the key is part of the answer.
@@ -311,30 +300,9 @@ class MainWindow(QMainWindow):
         self.controller.submit(partial(maps.add_layers if are_layers else files.open_paths, self, paths))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        queue = self.controller.queue
-        is_second_request = any(command == self.close for command, _ in queue.waiting)
-        # The running job and the commands behind it may be edits. They come first, unless the analyst insists.
-        if queue.running and (self.controller.review or queue.waiting) and not is_second_request:
-            queue.submit(self.close)
-            self.controller.alert.emit("The window closes once its work is done. Close it again to drop that work.")
-            event.ignore()
-        elif self._close_session():
+        if may_close(self):
             self.save_layout()
             event.accept()
             self.closed.emit()
         else:
             event.ignore()
-
-    def _close_session(self) -> bool:
-        """Close the session, asking what to do with edits that cannot be saved. Return False to stay open."""
-        button = QMessageBox.StandardButton
-        while not self.controller.close():
-            question = "Your latest picks could not be saved. Save them in another folder?"
-            answer = QMessageBox.warning(self, "Phaselens", question, button.Save | button.Discard | button.Cancel)
-            if answer == button.Discard:
-                self.controller.close(discard=True)
-            elif answer != button.Save:
-                return False
-            elif folder := files.ask_for_review_folder(self):
-                self.controller.require_review().store.move_to(folder)
-        return True

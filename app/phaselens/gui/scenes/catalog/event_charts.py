@@ -102,7 +102,10 @@ class MagnitudeTimeChart(CatalogScene):
         dated_count, heights = int(np.count_nonzero(is_dated)), events.magnitudes
         if known.size:
             bottom, top = _padded(known, 0.08, 1)
-            self.title, self._y_axis = "Magnitude against time", (events.magnitude_label, number_ticks(bottom, top, max_ticks))
+            self.title, self._y_axis = (
+                "Magnitude against time",
+                (events.magnitude_label, number_ticks(bottom, top, max_ticks)),
+            )
             if dated_count > known.size:
                 none_at, bottom = bottom - 0.05 * (top - bottom), bottom - 0.12 * (top - bottom)
                 self.title += f"; {dated_count - known.size:,} with none"

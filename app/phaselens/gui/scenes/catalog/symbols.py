@@ -43,7 +43,10 @@ def paint_events(
     is_shown, outline = np.isfinite(pixels), pen(theme.text, 0.55, 0.5)
     layers = [(is_shown, 0.9, outline)]
     if selected is not None:
-        layers = [(is_shown & ~selected, _UNSELECTED_OPACITY, outline), (is_shown & selected, 1, pen(theme.text, width=0.7))]
+        layers = [
+            (is_shown & ~selected, _UNSELECTED_OPACITY, outline),
+            (is_shown & selected, 1, pen(theme.text, width=0.7)),
+        ]
     is_on_screen = is_raster(painter) and not painter.transform().isScaling()
     limit = _MAX_SYMBOLS_ON_SCREEN if is_on_screen else _MAX_SYMBOLS_IN_PRINT
     painter.save()
