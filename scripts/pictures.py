@@ -6,6 +6,7 @@ import time
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import obspy
 from obspy.core import event as quakeml
 from obspy.core.util import get_example_file
@@ -83,6 +84,39 @@ def el_salvador(folder):
     return partial(Session.open, [folder])
 
 
+def catalogue_view():
+    """Save the catalogue view of a generated fault beneath the Gulf of Corinth, with a swarm and a quarry."""
+    rng, count = np.random.default_rng(2), 900
+    along, down_dip, days = rng.uniform(-1, 1, count), rng.beta(3, 2, count), rng.uniform(0, 700, count)
+    along[:200], down_dip[:200] = rng.normal(0.4, 0.06, 200), rng.normal(0.5, 0.05, 200)
+    days[:200] = 420 + rng.exponential(12, 200)
+    is_blast = np.arange(count) >= count - 20
+    columns = {
+        "time": np.datetime64("2021-01-01", "s") + (86_400 * days).astype("timedelta64[s]"),
+        "latitude": np.where(is_blast, 38.14, 38.2 + 0.14 * down_dip - 0.09 * along) + rng.normal(0, 0.005, count),
+        "longitude": np.where(is_blast, 22.05, 22.2 + 0.07 * down_dip + 0.3 * along) + rng.normal(0, 0.006, count),
+        "depth_km": np.where(is_blast, 0, 2 + 12 * down_dip + rng.normal(0, 0.4, count)),
+        "magnitude": rng.normal(1, 0.15, count) + rng.exponential(0.43, count),
+        "magnitude_type": np.full(count, "ML"),
+        "event_type": np.where(is_blast, "quarry blast", "earthquake"),
+        "rms_s": rng.gamma(5, 0.03, count),
+        "gap_deg": rng.uniform(50, 200, count),
+        "horizontal_error_km": rng.gamma(5, 0.15, count),
+        "depth_error_km": rng.gamma(5, 0.25, count),
+        "picks": rng.integers(8, 40, count),
+    }
+    rows = zip(*(column.astype(str) for column in columns.values()), strict=True)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "events.csv").write_text("\n".join(map(",".join, [columns, *rows])))
+        shots = Screenshots(partial(Session.open, [Path(folder)]))
+        shots.press("Shift+F4 Right Right Right Right Right Right Shift+Left Shift+Left ] ] ] ]")
+        while shots.window.catalog.reader.job:
+            shots.wait()
+        shots.press("Down Down Down Down")
+        shots.save("catalogue")
+        shots.window.close()
+
+
 def main():
     """Write all the images."""
     application(offscreen=True)
@@ -108,6 +142,7 @@ def main():
     shots.press("Ctrl+Shift+D Return Shift+F5")
     shots.save("detected")
     shots.window.close()
+    catalogue_view()
 
 
 if __name__ == "__main__":

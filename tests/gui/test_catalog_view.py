@@ -221,3 +221,16 @@ def test_keys_export_the_table_and_the_map(browser, tmp_path, monkeypatch):
     with (tmp_path / "table.csv").open(encoding="utf-8-sig") as file:
         assert [float(row["magnitude"]) for row in csv.DictReader(file)] == [3.78, 3.3, 3.08]
     assert QImage(str(tmp_path / "map.png")).width() > 1500
+
+
+def test_historical_earthquakes_and_records_with_no_origin_are_listed(sit_down, tmp_path):
+    write_local(tmp_path, origin=False)
+    rows = ["1356-10-18T22:00:00,47.5,7.6,,6.6", "1906-04-18T13:12:00,37.7,-122.5,8,"]
+    (tmp_path / "list.csv").write_text("\n".join(["time,latitude,longitude,depth_km,magnitude", *rows]))
+    analyst = sit_down(tmp_path)
+    analyst.press("Shift+F4")
+    analyst.catalog = analyst.window.catalog
+    assert [text[:5] for text in column(analyst, "time")] == ["1356-", "1906-", f"({T0.year}"]
+    assert analyst.catalog.map.scene.title == "2 events; 1 with no origin"
+    assert filter_by(analyst, "time<1500-01-01 picks=0") == 1
+    assert_equals_the_event_table(analyst, tmp_path)

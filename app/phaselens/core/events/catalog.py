@@ -97,9 +97,17 @@ class Catalog(Sequence[Event]):
         return import_module("phaselens.io.quakeml.obspy_events").to_obspy_catalog(self.events)
 
 
+def as_column(values: Sequence[Any], dtype: Any) -> NDArray[Any]:
+    """Return values as an array. Times count nanoseconds, or microseconds if one is beyond the years 1678 to 2261."""
+    try:
+        return np.array(values, dtype)
+    except OverflowError:
+        return np.array([time_ns and time_ns // 1000 for time_ns in values], "datetime64[us]")
+
+
 def _table(types: dict[str, Any], rows: Iterable[tuple[object, ...]]) -> Table:
     columns = list(zip(*rows, strict=True)) or [()] * len(types)
-    return {name: np.array(column, dtype) for (name, dtype), column in zip(types.items(), columns, strict=True)}
+    return {name: as_column(column, dtype) for (name, dtype), column in zip(types.items(), columns, strict=True)}
 
 
 def _event_row(event: Event) -> tuple[object, ...]:

@@ -7,16 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phaselens.core.events import Catalog, Event
-from phaselens.core.events.catalog import Table
+from phaselens.core.events.catalog import Table, as_column
 from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.times import format_date_time
 from phaselens.io.events.entry import EventEntry
 from phaselens.store.queue.rows import QueueRow
 from phaselens_engine.arrays import IntArray
 
+_HISTORICAL_TIME = np.dtype("datetime64[us]")
 _MISSING = {"f": np.nan, "M": np.datetime64("NaT"), "U": ""}
 _QUEUE_COLUMNS: dict[str, tuple[Any, Callable[[QueueRow], object]]] = {
-    "listed_time_ns": (np.int64, lambda row: row.entry.time_ns),
+    "listed_time_us": (np.int64, lambda row: row.entry.time_ns // 1000),
     "queue_status": (str, lambda row: row.status),
     "score": (float, lambda row: row.entry.score),
     "is_out_of_date": (bool, lambda row: row.is_out_of_date),
@@ -119,7 +120,7 @@ class QueueColumns:
         for name, empty in Catalog().event_table().items():
             dtype = str if empty.dtype.kind == "U" else empty.dtype
             if value_of := _SUMMARY_COLUMNS.get(name):
-                table[name] = np.array(list(map(value_of, rows)), dtype)
+                table[name] = as_column(list(map(value_of, rows)), dtype)
             else:
                 table[name] = np.full(len(rows), _MISSING.get(empty.dtype.kind, 0), empty.dtype)
         table |= {name: np.array(list(map(get, rows)), dtype) for name, (dtype, get) in _QUEUE_COLUMNS.items()}
@@ -131,13 +132,18 @@ class QueueColumns:
         added = [entry for entry in entries if entry not in self.row_numbers]
         self.row_numbers |= {entry: row for row, entry in enumerate(added, start=len(self))}
         rows, summaries = self.rows_of(entries), self._summaries(added)
-        self.arrays = {name: np.concatenate([old, summaries[name]])[rows] for name, old in self.arrays.items()}
+        for name, old in self.arrays.items():
+            self.arrays[name] = np.concatenate([old, summaries[name]], dtype=_common_type(old, summaries[name]))[rows]
         self.entries, self.row_numbers = entries, {entry: row for row, entry in enumerate(entries)}
         self.revision, self.edit_revision = self.revision + 1, self.edit_revision + 1
 
     def _write(self, rows: IntArray, table: Table) -> None:
         for name, values in table.items():
-            if values.dtype.itemsize > self[name].dtype.itemsize:  # a longer text than the column has held
-                self.arrays[name] = self[name].astype(values.dtype)
+            self.arrays[name] = self[name].astype(_common_type(self[name], values), copy=False)
             self[name][rows] = values
         self.revision += 1
+
+
+def _common_type(first: NDArray[Any], second: NDArray[Any]) -> np.dtype[Any]:
+    """Return the type that holds the values of both: the longer text, or the time that reaches further back."""
+    return _HISTORICAL_TIME if _HISTORICAL_TIME in (first.dtype, second.dtype) else np.result_type(first, second)

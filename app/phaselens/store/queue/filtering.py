@@ -102,7 +102,7 @@ def _type_condition(word: str, sign: str, text: str) -> _Condition:
 
 def _comparison(word: str, column: str, sign: str, text: str) -> _Condition:
     try:
-        limit = parse_iso(text) if column == "time" else float(text.replace(",", "."))
+        limit = parse_iso(text) // 1000 if column == "time" else float(text.replace(",", "."))
     except ValueError:
         raise InputError(f"{word}: a number must follow, as in M>=3") from None
     return partial(_compare, column=column, compare=_OPERATORS[sign], limit=limit)
@@ -111,7 +111,7 @@ def _comparison(word: str, column: str, sign: str, text: str) -> _Condition:
 def _compare(columns: QueueColumns, column: str, compare: Callable[[Any, Any], Any], limit: float) -> NDArray[np.bool_]:
     values = columns[column]
     if column == "time":
-        values = np.where(np.isnat(values), columns["listed_time_ns"], values.astype(np.int64))
+        values = np.where(np.isnat(values), columns["listed_time_us"], values.astype("datetime64[us]").astype(np.int64))
     elif column == "longitude":
         values = np.where((values < -180) | (values >= 180), (values + 180) % 360 - 180, values)
     elif column == "magnitude":

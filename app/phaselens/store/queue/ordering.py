@@ -40,7 +40,7 @@ class QueueOrder:
         self._order, self._sign = order, -1 if reverse else 1
         self.is_by_picks = order == "size" and bool(np.isnan(columns["magnitude"]).all())
         self.is_by_picks &= bool(np.isfinite(columns["score"]).any())
-        self._times = columns["listed_time_ns"] * (self._sign if order == "time" else 1)
+        self._times = columns["listed_time_us"] * (self._sign if order == "time" else 1)
         self._keys = np.nan_to_num(self._sign * self._values(columns), nan=np.inf)
         rows = np.flatnonzero(chosen.passes(columns))
         self.rows: IntArray = rows[np.argsort((self._times if order == "time" else self._keys)[rows], kind="stable")]
@@ -84,12 +84,12 @@ class QueueOrder:
     def count_before(self, entry: EventEntry, magnitude: float | None) -> int:
         """Return how many events come before one that is not shown, and that may have left the queue."""
         if (row := self._row_numbers.get(entry)) is not None:
-            key, time_ns = self._keys[row], self._times[row]
+            key, time_us = self._keys[row], self._times[row]
         elif self._order == "time":
-            key, time_ns = 0.0, self._sign * entry.time_ns
+            key, time_us = 0.0, self._sign * (entry.time_ns // 1000)
         else:
             size = len(entry.onsets) if self.is_by_picks and entry.score is not None else magnitude
             value = {"size": size, "quality": entry.score}.get(self._order)
-            key, time_ns = math.inf if value is None else -self._sign * value, entry.time_ns
+            key, time_us = math.inf if value is None else -self._sign * value, entry.time_ns // 1000
         keys, times = self._keys[self.rows], self._times[self.rows]
-        return int(np.count_nonzero((keys < key) | ((keys == key) & (times <= time_ns))))
+        return int(np.count_nonzero((keys < key) | ((keys == key) & (times <= time_us))))

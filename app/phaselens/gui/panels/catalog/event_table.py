@@ -66,7 +66,8 @@ def _row(queue: EventQueue, shown: QueueOrder, theme: Theme, position: int) -> T
         for name, column in TABLE_COLUMNS.items()
     }
     # An event that has no origin is known by the time of its records or picks.
-    cells["time"] = f"({format_date_time(entry.time_ns)})" if np.isnat(time) else format_date_time(int(time))
+    time_ns = entry.time_ns if np.isnat(time) else 1000 * int(time.astype("datetime64[us]").astype(np.int64))
+    cells["time"] = f"({format_date_time(time_ns)})" if np.isnat(time) else format_date_time(time_ns)
     cells["region"] = queue.row(entry).region
     is_rejected = columns["status"][number] == "rejected"
     name = theme.warning if columns["is_out_of_date"][number] else theme.secondary_text if is_rejected else None

@@ -112,7 +112,7 @@ class MagnitudeTimeChart(CatalogScene):
                 self._y_axis[1].append((none_at, "–"))
                 heights = np.nan_to_num(heights, nan=none_at)
         else:
-            heights, bottom, top = np.argsort(np.argsort(events.times_s)) + 1.0, 0.0, 1.08 * dated_count + 1
+            heights, bottom, top = np.argsort(np.argsort(events.times_s)).astype(float) + 1, 0.0, 1.08 * dated_count + 1
             self.title = "Events against time, as none has a magnitude"
             self._y_axis = "Cumulative number", number_ticks(0, top, min(max_ticks, top))
         self.whole_span_s = _padded(events.times_s[is_dated], 0.03, 60)
