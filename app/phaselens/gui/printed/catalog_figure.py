@@ -83,7 +83,7 @@ def write_catalog_figure(
     def scene_of(name: str, box: QRectF) -> CatalogScene:
         extent = box.width(), box.height()
         if name == "map":
-            return SeismicityMap(events, colours, extent, backdrop, line, viewport)
+            return SeismicityMap(events, colours, extent, backdrop, line, viewport, shows_line=True)
         if name == "section":
             return DepthSection(events, colours, extent, line)
         if name == "time":

@@ -118,9 +118,9 @@ class Seismicity:
         from_median = vectors - np.median(vectors[:: 1 + len(vectors) // 2000], axis=0)
         return np.asarray(vectors[is_near_the_rest(np.sqrt(np.einsum("ij,ij->i", from_median, from_median)))])
 
-    def viewport(self, width: float, height: float, others: FloatArray | None = None) -> Viewport | None:
-        """Return the viewport on the core of the events; or, given other unit vectors, on those and every event."""
-        vectors = self.core_vectors if others is None else np.concatenate([self.vectors, others])
+    def viewport(self, width: float, height: float, *others: FloatArray, every_event: bool = False) -> Viewport | None:
+        """Return the viewport on the core of the events or on every event, and on any other unit vectors."""
+        vectors = np.concatenate([self.vectors if every_event else self.core_vectors, *others])
         vectors = vectors[np.isfinite(vectors[:, 0])]
         if not len(vectors):
             return None

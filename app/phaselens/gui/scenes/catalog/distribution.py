@@ -35,9 +35,9 @@ class DistributionChart(CatalogScene):
         self.fit = None if withhold else whole.fit
         self.frame: ChartFrame | None = None
         total, others = int(whole.counts.sum()), (events.kinds == OTHER_TYPE) & np.isfinite(events.magnitudes)
-        self.title = "Magnitudes of " + count_noun(total, "event" if all_types or withhold else "earthquake")
+        self.title = count_noun(total, "event" if all_types or withhold else "earthquake")
         if count := int(np.count_nonzero(others)):
-            self.title += f", {'with' if all_types else 'not'} {count:,} of other types"
+            self.title += f"; {count:,} of other types {'included' if all_types else 'left out'}"
         if not total:
             self.title = "Frequency-magnitude distribution"
         else:

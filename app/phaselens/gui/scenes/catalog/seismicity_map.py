@@ -45,7 +45,10 @@ class MapBackdrop:
 
 
 class SeismicityMap(CatalogScene):
-    """The map of a catalogue. It covers a viewport's area, or else the core of the events, or with `shows_all` all."""
+    """The map of a catalogue. It covers a viewport's area, or else the core of the events.
+
+    That grows to every event and station with `shows_all`, and to the ends of the section with `shows_line`.
+    """
 
     def __init__(
         self,
@@ -56,6 +59,7 @@ class SeismicityMap(CatalogScene):
         section: SectionLine | None,
         viewport: Viewport | None = None,
         shows_all: bool = False,
+        shows_line: bool = False,
     ) -> None:
         super().__init__(events, theme, size)
         width, height = max(size[0] - 2 * _MARGIN, 20), max(size[1] - TITLE_HEIGHT - _LEGEND_HEIGHT, 20)
@@ -68,7 +72,9 @@ class SeismicityMap(CatalogScene):
             resized = replace(viewport, km_per_pixel=km_per_pixel, width=width, height=height)
             self.viewport: Viewport | None = resized.clamped()
         else:
-            self.viewport = events.viewport(width, height, backdrop.vectors if shows_all else None)
+            others = [backdrop.vectors] if shows_all else []
+            others += [section.vectors_at([0, 1])] if section and shows_line else []
+            self.viewport = events.viewport(width, height, *others, every_event=shows_all)
         if self.viewport:
             self.place_events(self.viewport.vectors_to_pixels(events.vectors) + self.corner)
             located = int(np.count_nonzero(np.isfinite(events.table["latitude"])))
