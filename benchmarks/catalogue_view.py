@@ -27,6 +27,8 @@ def write_events(path: Path, count: int) -> None:
     along, across = rng.uniform(-1, 1, count), rng.normal(0, 0.05, count)
     milliseconds = np.linspace(0, 9.5e10, count) + rng.uniform(0, 5e5, count)
     columns = {
+        "id": np.char.add("smi:local/event/", np.arange(count).astype(str)),
+        "status": np.full(count, "new"),
         "time": np.datetime64("2020-01-01", "ms") + milliseconds.astype("timedelta64[ms]"),
         "latitude": (38 + 0.4 * along + across).round(4),
         "longitude": (22 + 0.6 * along - across).round(4),
@@ -82,6 +84,8 @@ def measure(folder: Path) -> dict[str, float]:
         for number in range(_ROUNDS):
             before(number)
             rounds.append(seconds(partial(press, keys)))
+            if len(controller.session.queue.shown) < len(controller.session.dataset.entries) / 2:
+                sys.exit(f"{title}: the filter leaves too few events for a fair measurement")
         times_s[title] = statistics.median(rounds)
 
     def ask(key: str, *answers: str) -> Callable[[int], None]:
@@ -98,8 +102,6 @@ def measure(folder: Path) -> dict[str, float]:
     median("Pan the map", "Alt+Right", lambda _: press("W W Alt+Left"))
     press("W")
     median("Filter by numbers", "Return", ask("F", "M>=0.7 depth<20", "M>=0.6 RMS<0.4"))
-    ask("F", "-blast")(0)
-    times_s["Filter by words, the first time"] = seconds(partial(press, "Return"))
     median("Filter by words", "Return", ask("F", "-reviewed -rejected", "-blast"))
     press("F Backspace Return")
     median("Sort by a number", "Return", ask("S", "magnitude", "depth", "RMS"))

@@ -92,6 +92,8 @@ def catalogue_view():
     days[:200] = 420 + rng.exponential(12, 200)
     is_blast = np.arange(count) >= count - 20
     columns = {
+        "id": np.char.add("smi:local/event/", np.arange(count).astype(str)),
+        "status": np.full(count, "reviewed"),
         "time": np.datetime64("2021-01-01", "s") + (86_400 * days).astype("timedelta64[s]"),
         "latitude": np.where(is_blast, 38.14, 38.2 + 0.14 * down_dip - 0.09 * along) + rng.normal(0, 0.005, count),
         "longitude": np.where(is_blast, 22.05, 22.2 + 0.07 * down_dip + 0.3 * along) + rng.normal(0, 0.006, count),
@@ -109,7 +111,7 @@ def catalogue_view():
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "events.csv").write_text("\n".join(map(",".join, [columns, *rows])))
         shots = Screenshots(partial(Session.open, [Path(folder)]))
-        shots.press("Shift+F4 Right Right Right Right Right Right Shift+Left Shift+Left ] ] ] ]")
+        shots.press("Shift+F4 Right Right Right Right Right Right Shift+Left ]")
         while shots.window.catalog.reader.job:
             shots.wait()
         shots.press("Down Down Down Down")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QMarginsF, QRect, QSize, QSizeF
-from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
+from PySide6.QtGui import QFont, QFontInfo, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
 from phaselens.core.errors import InputError
@@ -47,7 +47,7 @@ def write_figure(path: Path, size: tuple[int, int], paint: Callable[[QPainter], 
     if suffix == ".png":
         device = blank_image(QSize(*size), pixel_ratio)
     elif suffix == ".svg":
-        device = QSvgGenerator()
+        device = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default, SVG Tiny, cannot clip
         device.setOutputDevice(buffer)
         device.setSize(QSize(*size))
         device.setViewBox(QRect(0, 0, *size))
@@ -63,7 +63,14 @@ def write_figure(path: Path, size: tuple[int, int], paint: Callable[[QPainter], 
         paint(painter)
     if isinstance(device, QImage):
         device.save(buffer, "PNG")  # type: ignore[call-overload]
-    write_output(path, bytes(buffer.data().data()))
+    data = bytes(buffer.data().data())
+    write_output(path, _with_font_fallback(data) if suffix == ".svg" else data)
+
+
+def _with_font_fallback(svg: bytes) -> bytes:
+    """Name the font that was used and then a generic one, since Qt writes a name that only it may know."""
+    asked, used = QFont().family(), QFontInfo(QFont()).family()
+    return svg.replace(f'font-family="{asked}"'.encode(), f"font-family=\"'{used}', sans-serif\"".encode())
 
 
 def write_charts(path: Path, size: tuple[int, int], charts: Sequence[Chart], columns: int, theme: str) -> None:

@@ -34,8 +34,8 @@ TABLE_COLUMNS = {
     "status": TableColumn("Status", "status"),
     "rms_s": TableColumn("RMS", "RMS", 2, finer_below=0.01),
     "gap_deg": TableColumn("Gap", "azimuthal gap", 0),
-    "horizontal_error_km": TableColumn("ERH", "horizontal error", 1, finer_below=1),
-    "depth_error_km": TableColumn("ERZ", "depth error", 1, finer_below=1),
+    "horizontal_error_km": TableColumn("ERH", "horizontal error", 2, finer_below=0.01),
+    "depth_error_km": TableColumn("ERZ", "depth error", 2, finer_below=0.01),
     "picks": TableColumn("Picks", "number of picks", 0),
     "region": TableColumn("Region", "region"),
 }
