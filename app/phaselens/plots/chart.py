@@ -73,6 +73,7 @@ class Chart:
     """Whether the title is shown in a panel too, and not only in a figure."""
     stretch: int = 1
     """The width, relative to the charts beside it."""
+    log_x: bool = False
     log_y: bool = False
     invert_y: bool = False
     """Whether y increases downwards."""

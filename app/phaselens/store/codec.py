@@ -17,12 +17,14 @@ import msgspec
 from phaselens.core import events
 from phaselens.core.channels import ChannelId
 from phaselens.core.events import Arrival, Origin, Pick
+from phaselens.core.events.spectra import SpectralReading, SpectralWindow
 from phaselens.core.filters import Filter
-from phaselens_engine.source import Ellipse, LocationDensity
+from phaselens_engine.source import BruneFit, Ellipse, LocationDensity
 
 # These tags are in users' files: never change one.
 _RECORD_TYPES: dict[str, type] = {
     "amplitude": events.Amplitude,
+    "brune fit": BruneFit,
     "change": events.Change,
     "channel": ChannelId,
     "choice": events.Preference,
@@ -36,6 +38,8 @@ _RECORD_TYPES: dict[str, type] = {
     "pick": Pick,
     "quality": events.OriginQuality,
     "removal": events.EventRemoval,
+    "spectral reading": SpectralReading,
+    "spectral window": SpectralWindow,
     "start": events.EventStart,
     "station magnitude": events.StationMagnitude,
     "use": Arrival,
@@ -64,9 +68,13 @@ _STORED_NAMES: dict[str, dict[str, str]] = {
 """By tag, the name in users' files of each field that has another name in the code."""
 _STORED_FIELDS = {
     "amplitude": (
-        "id channel time_ns metres period_s automatic rejected author created_ns kind swing flaw from_sensitivity"
+        "id channel time_ns metres period_s automatic rejected author created_ns kind swing flaw from_sensitivity "
+        "spectrum"
     ),
-    "magnitude": "id value spread calibration origin_id stations author created_ns origin basis kind terms_digest",
+    "magnitude": (
+        "id value spread calibration origin_id stations author created_ns origin basis kind terms_digest "
+        "corner_hz corner_error_hz"
+    ),
     "mechanism": "id values author created_ns polarities misfits spread_deg origin model basis fit",
     "origin": "time_ns latitude longitude depth_km",
     "quality": (

@@ -3,6 +3,7 @@
 It uses no other package.
 """
 
+from phaselens_engine.signal.amplitude_spectra import bin_centres_hz, binned_power, cosine_window, fourier_amplitudes
 from phaselens_engine.signal.butterworth import Butterworth
 from phaselens_engine.signal.clipping import clipped_ranges
 from phaselens_engine.signal.correlation import WaveformMatch, best_match, correlations
@@ -30,12 +31,16 @@ __all__ = [
     "SampledResponse",
     "WaveformMatch",
     "best_match",
+    "bin_centres_hz",
+    "binned_power",
     "check_samples",
     "clipped_ranges",
     "correlations",
+    "cosine_window",
     "covariance",
     "find_onset",
     "first_motion_polarities",
+    "fourier_amplitudes",
     "peak_trough_pairs",
     "polarisation_log_likelihood",
     "response_at",

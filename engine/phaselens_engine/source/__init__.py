@@ -9,6 +9,7 @@ from phaselens_engine.source.b_values import (
     GutenbergRichter,
     frequency_magnitude,
 )
+from phaselens_engine.source.brune import MIN_BINS, BruneFit, ObservedSpectrum, fit_brune, usable_bins
 from phaselens_engine.source.calibration.catalogue import MAX_DISTANCE_KM, LocatedEvent
 from phaselens_engine.source.calibration.fitting import fit_model
 from phaselens_engine.source.corrections import (
@@ -59,6 +60,7 @@ from phaselens_engine.source.scales import (
     parse_coda_scale,
     surface_wave_magnitude,
 )
+from phaselens_engine.source.seismic_moment import brune_corner_hz, seismic_moment_nm, source_medium
 from phaselens_engine.source.speed_profiles import speed_profile
 from phaselens_engine.source.tensor_fit import (
     DISTINCT_TENSOR_CORRELATION,
@@ -84,10 +86,12 @@ __all__ = [
     "LISTED_CORRECTIONS_SUFFIX",
     "MAX_DISTANCE_KM",
     "MAX_LAG_SAMPLES",
+    "MIN_BINS",
     "MIN_EVENTS_FOR_TERMS",
     "MIN_POLARITIES",
     "MIN_READINGS_FOR_TERM",
     "MIN_STATIONS_FOR_TERMS",
+    "BruneFit",
     "Calibration",
     "Ellipse",
     "FrequencyMagnitude",
@@ -97,6 +101,7 @@ __all__ = [
     "LocatedEvent",
     "Location",
     "LocationDensity",
+    "ObservedSpectrum",
     "PickArrays",
     "PolaritySolution",
     "StationDelays",
@@ -105,11 +110,13 @@ __all__ = [
     "auxiliary_plane",
     "best_double_couple",
     "body_wave_magnitude",
+    "brune_corner_hz",
     "built_in_calibrations",
     "calibration_weight",
     "delays_at_stations",
     "delays_of_rays",
     "distance_from_s_minus_p_km",
+    "fit_brune",
     "fit_model",
     "fit_polarities",
     "fit_station_terms",
@@ -127,6 +134,8 @@ __all__ = [
     "parse_calibration",
     "parse_coda_scale",
     "readings_for_terms",
+    "seismic_moment_nm",
+    "source_medium",
     "speed_profile",
     "spliced_if_needed",
     "surface_wave_magnitude",
@@ -136,5 +145,6 @@ __all__ = [
     "travel_time_error_s",
     "uncorrected_name",
     "unpack_model",
+    "usable_bins",
     "with_station_delays",
 ]

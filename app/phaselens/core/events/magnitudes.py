@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from phaselens.core.channels import ChannelId
 from phaselens.core.events.imported import ImportedMetadata
 from phaselens.core.events.origins import Origin
+from phaselens.core.events.spectra import SpectralReading, moment_error_nm
+from phaselens_engine.amplitudes import moment_from_magnitude
 
 AMPLITUDE_TYPES = {
     "ML": ("IAML", "m", "Wood-Anderson"),
@@ -14,18 +16,19 @@ AMPLITUDE_TYPES = {
     "Ms_BB": ("IVMs_BB", "m/s", "velocity"),
     "mb_Lg": ("IAmb_Lg", "m", "WWSSN-SP"),
     "Mc": ("END", "s", ""),
+    "Mw": ("Omega0", "m*s", "displacement"),
     "displacement": ("A", "m", "displacement"),
     "velocity": ("V", "m/s", "velocity"),
     "acceleration": ("Acc", "m/(s*s)", "acceleration"),
 }
 """The IASPEI name, the unit and the simulated instrument of each kind of amplitude."""
-MAGNITUDE_TYPES = tuple(AMPLITUDE_TYPES)[:7]
+MAGNITUDE_TYPES = tuple(AMPLITUDE_TYPES)[:8]
 """The kinds of amplitude from which a magnitude follows."""
 
 
 @dataclass(frozen=True, slots=True)
 class Amplitude:
-    """Half the peak-to-peak amplitude of the ground's motion, or the duration of a coda.
+    """Half the peak-to-peak amplitude of the ground's motion, the duration of a coda, or the plateau of a spectrum.
 
     An amplitude for ML that is not imported and has no `extremes` was read from zero to peak, by an earlier release.
 
@@ -33,7 +36,7 @@ class Amplitude:
         id: Its QuakeML identifier.
         channel: The channel on which it was read.
         time_ns: Its time in the record, in nanoseconds since 1970 UTC; 0 if an input file does not say.
-        value: In m, m/s, m/s² or s, as `kind` says; 0 if nothing could be read.
+        value: In m, m/s, m/s², s or m·s, as `kind` says; 0 if nothing could be read.
         period_s: The period of the wave.
         automatic: Whether a program read it.
         rejected: Whether it is left out of the magnitude.
@@ -49,6 +52,7 @@ class Amplitude:
         stated_value: The value that its file gives an imported amplitude, which need not be the ground's motion.
         unit: QuakeML's unit of `stated_value`; empty if the file gives none.
         from_sensitivity: Whether the sensor was taken to be flat, as its metadata give only the overall sensitivity.
+        spectrum: For Mw, the window and the band of the displacement spectrum, and the fit to it.
     """
 
     id: str
@@ -69,6 +73,7 @@ class Amplitude:
     stated_value: float | None = None
     unit: str = ""
     from_sensitivity: bool = False
+    spectrum: SpectralReading | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,6 +118,8 @@ class Magnitude:
         imported: The metadata of a magnitude from an input file.
         stated_station_count: The number of stations that an input file states.
         terms_digest: A digest of the estimated station terms in an ML; empty if it has none.
+        corner_hz: For an Mw from spectra, the corner frequency of the S waves, if their band holds it.
+        corner_error_hz: Its standard error.
     """
 
     id: str
@@ -129,6 +136,19 @@ class Magnitude:
     imported: ImportedMetadata | None = None
     stated_station_count: int | None = None
     terms_digest: str = ""
+    corner_hz: float | None = None
+    corner_error_hz: float | None = None
+
+    @property
+    def moment_nm(self) -> float | None:
+        """Return the seismic moment in N m, if this is a moment magnitude."""
+        return moment_from_magnitude(self.value) if self.type.lower().startswith("mw") else None
+
+    @property
+    def moment_error_nm(self) -> float | None:
+        """Return the standard error of the seismic moment in N m, if this is a moment magnitude with an error."""
+        moment_nm = self.moment_nm
+        return None if moment_nm is None or self.uncertainty is None else moment_error_nm(moment_nm, self.uncertainty)
 
     @property
     def station_count(self) -> int:

@@ -8,6 +8,7 @@ from phaselens.core.events.magnitudes import Amplitude, Magnitude
 from phaselens.core.events.mechanisms import Mechanism
 from phaselens.core.events.origins import Origin, OriginQuality
 from phaselens.core.events.picks import Pick, digest
+from phaselens.core.events.spectra import mw_constants
 from phaselens.core.phases import standard_phase_name
 from phaselens.core.times import round_to_microsecond
 from phaselens_engine import EarthModel
@@ -52,12 +53,13 @@ def mechanism_input_digest(picks: Iterable[Pick]) -> str:
     return digest(sorted(motions))
 
 
-def magnitude_input_digest(picks: Iterable[Pick], amplitudes: Iterable[Amplitude], kind: str = "ML") -> str:
+def magnitude_input_digest(picks: Sequence[Pick], amplitudes: Iterable[Amplitude], kind: str = "ML") -> str:
     """Return a digest of the amplitudes of one type. An imported one counts for as long as its pick is enabled."""
     imported = sorted(
         (p.channel.station, p.channel.component, p.phase) for p in picks if p.is_amplitude and p.enabled and p.weight
     )
     measured = (a for a in amplitudes if a.kind == kind and not (a.rejected or a.imported))
+    measured = (a for a in measured if not (a.spectrum and a.spectrum.window.misses_pick(a.channel, picks)))
     return digest(imported, sorted((str(a.channel), a.value) for a in measured))
 
 
@@ -92,7 +94,7 @@ def out_of_date(event: Event, model: EarthModel | None = None) -> dict[str, OutO
         if reason:
             outdated[origin.id] = OutOfDate("origin", reason, origin.id == preferred_id)
     for magnitude in _current_magnitudes(event):
-        if reason := _reason_for_magnitude(magnitude, event):
+        if reason := _reason_for_magnitude(magnitude, event, model):
             outdated[magnitude.id] = OutOfDate("magnitude", reason, is_preferred=True)
     if event.mechanism and (reason := _reason_for_mechanism(event.mechanism, event, model)):
         outdated[event.mechanism.id] = OutOfDate("mechanism", reason, is_preferred=True)
@@ -159,7 +161,7 @@ def _current_magnitudes(event: Event) -> list[Magnitude]:
     return [*together, preferred] if preferred and preferred.imported else together
 
 
-def _reason_for_magnitude(magnitude: Magnitude, event: Event) -> str:
+def _reason_for_magnitude(magnitude: Magnitude, event: Event, model: EarthModel | None) -> str:
     if magnitude.imported:
         return magnitude.imported.out_of_date
     origin = event.origin
@@ -169,8 +171,11 @@ def _reason_for_magnitude(magnitude: Magnitude, event: Event) -> str:
         return _ORIGIN_CHANGED
     if magnitude.type == "ML" and event.folder.ml_terms and magnitude.terms_digest != ml_terms_digest(magnitude, event):
         return "the station terms have changed"
+    if model and magnitude.type == "Mw" and magnitude.calibration != mw_constants(model, origin.depth_km):
+        return "the model has changed at the source"
     is_current = magnitude.input_digest in ("", magnitude_input_digest(event.picks, event.amplitudes, magnitude.type))
-    return "" if is_current else "its amplitudes have changed"
+    inputs = "spectra or their picks" if magnitude.type == "Mw" else "amplitudes"
+    return "" if is_current else f"its {inputs} have changed"
 
 
 def _reason_for_mechanism(mechanism: Mechanism, event: Event, model: EarthModel | None) -> str:

@@ -281,6 +281,9 @@ ACTIONS = (
     Action("magnitude.coda", "End the coda at the cursor", "Source", _edit(magnitudes.end_coda_at_cursor)),
     Action("magnitude.kind", "Next kind of magnitude", "Source", source.next_magnitude),
     Action("magnitude.station", "Station in or out of the magnitude", "Source", _edit(magnitudes.toggle_station)),
+    Action(
+        "magnitude.spectrum", "Station in or out of Mw", "Source", _edit(partial(magnitudes.toggle_station, kind="Mw"))
+    ),
     Action("magnitude.calibration", "Choose the calibration of ML…", "Source", source.choose_calibration),
     Action("magnitude.terms", "Estimate the station terms of ML", "Source", source.estimate_ml_terms),
     Action("mechanism.search", "Fit the first motions…", "Source", source.search_mechanisms),

@@ -25,6 +25,7 @@ PANELS = {
     "origins": PanelEntry("Origins", "wide", "origins.OriginPanel"),
     "motions": PanelEntry("First motions", "wide", "first_motions.FirstMotionPanel"),
     "fit": PanelEntry("Waveform fit", "wide", "waveform_fit.FitPanel"),
+    "spectra": PanelEntry("Spectra", "wide", "spectra.panel.SpectraPanel", 0.4),
     "timeline": PanelEntry("Timeline", "wide", "queue.timeline.TimelinePanel"),
     "day": PanelEntry("Day plot", "wide", "queue.day_plot.DayPanel"),
     "calibration": PanelEntry("Calibration", "wide", "calibration.panel.CalibrationPanel", 0.64),

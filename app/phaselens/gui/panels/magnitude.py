@@ -23,7 +23,7 @@ from phaselens_engine.earth import KM_PER_DEG
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 
 _LEFT, _BOTTOM = 34, 15
-_DISPLAY_UNITS = {"m": ("nm", 1e9), "m/s": ("nm/s", 1e9), "s": ("s", 1)}
+_DISPLAY_UNITS = {"m": ("nm", 1e9), "m/s": ("nm/s", 1e9), "s": ("s", 1), "m*s": ("nm·s", 1e9)}
 
 
 def _select_station(controller: SessionController, station_id: str) -> None:
@@ -119,7 +119,7 @@ class MagnitudePanel(Panel):
     def fill(self, review: Review) -> None:
         kind, stations, summary = self.prepared
         rows = {}
-        km_per_unit = 1 if kind in ("ML", "Mc", "mb_Lg") else KM_PER_DEG
+        km_per_unit = 1 if kind in ("ML", "Mc", "mb_Lg", "Mw") else KM_PER_DEG
         unit, factor = ("mm", 1e3 * WOOD_ANDERSON_GAIN) if kind == "ML" else _DISPLAY_UNITS[AMPLITUDE_TYPES[kind][1]]
         is_all_flat = len(values.sensitivity_notes(stations)) == sum(station.value is not None for station in stations)
         for station in stations:

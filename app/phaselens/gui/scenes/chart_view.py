@@ -134,6 +134,7 @@ def _set_up_axes(plot: pg.PlotItem, chart: Chart, theme: Theme, x_label: str) ->
         axis.setStyle(tickFont=font(10), maxTickLevel=1)
         axis.enableAutoSIPrefix(False)
         axis.setLabel(label or None, **{"color": theme.secondary_text, "font-size": "11px"})
+    plot.getAxis("bottom").setLogMode(chart.log_x)
     plot.getAxis("left").setLogMode(chart.log_y)
     plot.getAxis("left").setWidth(48 if chart.y_label else None)
     if chart.shares_y_axis:
@@ -145,6 +146,9 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
         values = np.asarray(values, float)
         return np.log10(np.where(values > 0, values, np.nan)) if chart.log_y else values
 
+    def abscissa(values: Any) -> Any:
+        return np.log10(values) if chart.log_x else np.asarray(values, float)
+
     if chart.image:
         values, bounds = chart.image
         shades = pg.ColorMap([0, 1], [theme.background, theme.waves[0]])
@@ -155,24 +159,24 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
         plot.addItem(line, ignoreBounds=True)
     if chart.vertical_line_x is not None:
         line_pen = pg.mkPen("#ffffff" if chart.use_colour_map else theme.selection, width=2)
-        plot.addItem(pg.InfiniteLine(chart.vertical_line_x, pen=line_pen), ignoreBounds=True)
+        plot.addItem(pg.InfiniteLine(float(abscissa(chart.vertical_line_x)), pen=line_pen), ignoreBounds=True)
     for element in chart.elements:
         colour_name = _theme_colour(theme, element.colour)
         if isinstance(element, ChartLabel):
             item = pg.TextItem(element.text, colour_name, anchor=(0.5, 0 if element.below else 1))
             item.setFont(font(10))
-            item.setPos(element.x, float(ordinate(element.y)))
+            item.setPos(float(abscissa(element.x)), float(ordinate(element.y)))
         elif isinstance(element, ChartBand):
-            edges = (pg.PlotCurveItem(np.asarray(x, float), ordinate(element.y)) for x in (element.left, element.right))
+            edges = (pg.PlotCurveItem(abscissa(x), ordinate(element.y)) for x in (element.left, element.right))
             item = pg.FillBetweenItem(*edges, brush=colour(colour_name, 0.22))
         elif isinstance(element, ChartLine):
             line = pg.mkPen(colour_name, width=element.width, style=_STYLES[element.style])
             y = ordinate(element.y)
             if not np.isfinite(y).any():
                 continue
-            item = pg.PlotCurveItem(np.asarray(element.x, float), y, pen=line, connect="finite", antialias=True)
+            item = pg.PlotCurveItem(abscissa(element.x), y, pen=line, connect="finite", antialias=True)
         elif (np.isfinite(np.asarray(element.x, float)) & np.isfinite(ordinate(element.y))).any():
-            item = _scatter(element, ordinate(element.y), colour_name, theme)
+            item = _scatter(element, abscissa(element.x), ordinate(element.y), colour_name, theme)
         else:
             continue
         is_guide = isinstance(element, ChartLabel) or (isinstance(element, ChartLine) and element.is_guide)
@@ -180,13 +184,12 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
     plot.enableAutoRange()
     plot.vb.setDefaultPadding(0.08)
     if chart.x_range:
-        plot.setXRange(*chart.x_range, padding=0)
+        plot.setXRange(*abscissa(chart.x_range), padding=0)
     if chart.y_range:
         plot.setYRange(*ordinate(chart.y_range), padding=0)
 
 
-def _scatter(points: ChartPoints, y: Any, colour_name: str, theme: Theme) -> pg.ScatterPlotItem:
-    x = np.asarray(points.x, float)
+def _scatter(points: ChartPoints, x: Any, y: Any, colour_name: str, theme: Theme) -> pg.ScatterPlotItem:
     rows = _thinned(x, y)
     item = pg.ScatterPlotItem(
         x[rows],

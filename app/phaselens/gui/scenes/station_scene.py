@@ -198,7 +198,7 @@ class StationScene(Scene):
         review, view, as_picks = self.review, self.review.view, []
         is_as_measured = view.instrument and review.filter is None and view.rotation == "ZNE"
         for amplitude in review.items_of_type(Amplitude):
-            if not amplitude.value or review.recorded_station_of(amplitude) != view.station:
+            if not amplitude.value or amplitude.spectrum or review.recorded_station_of(amplitude) != view.station:
                 continue
             (name, _, instrument), x = AMPLITUDE_TYPES[amplitude.kind], self.x_of(amplitude.time_ns)
             if not self.scale.contains(x) or (instrument and view.instrument not in (None, instrument)):

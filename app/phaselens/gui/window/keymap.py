@@ -51,6 +51,8 @@ _NEWER_ACTIONS = (
     "waveforms.fit",
     "waveforms.exclude",
     "station.check",
+    "magnitude.spectrum",
+    "panel.spectra",
     "panel.fit",
     "locate.holding",
     "magnitude.coda",

@@ -42,7 +42,7 @@ _KINDS = {
     (spelling, unit): kind
     for kind, (name, unit, _) in AMPLITUDE_TYPES.items()
     for spelling in (name, name.removeprefix("I"))
-    if kind != "ML"
+    if kind not in ("ML", "Mw")
 }
 """The kind of amplitude that each standard type and unit stands for."""
 

@@ -21,6 +21,7 @@ from phaselens.core.events import (
 )
 from phaselens.core.events.imported import OriginErrors
 from phaselens.core.events.out_of_date import COMMENT_SUFFIX, PREFIX
+from phaselens.core.events.spectra import parse_corner_hz
 from phaselens.core.notes import Note
 from phaselens.io.quakeml.elements import (
     BED,
@@ -265,6 +266,7 @@ def _magnitudes(event: Element, station_magnitudes: Mapping[str, StationMagnitud
         stated = fields.part("mag")
         if (value := stated.number("value")) is not None:
             imported, author, created_ns = _metadata(element, fields)
+            corner_hz, corner_error_hz = parse_corner_hz(imported.comments)
             contributing = (reference.text for reference in element.iter(BED + "stationMagnitudeID"))
             yield Magnitude(
                 element.get("publicID"),
@@ -278,6 +280,8 @@ def _magnitudes(event: Element, station_magnitudes: Mapping[str, StationMagnitud
                 type=fields.text("type"),
                 imported=imported,
                 stated_station_count=fields.count("stationCount"),
+                corner_hz=corner_hz,
+                corner_error_hz=corner_error_hz,
             )
 
 

@@ -18,6 +18,7 @@ from phaselens.core.events.imported import OriginErrors
 from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES
 from phaselens.core.events.origins import FORMAL_ERRORS_REMARK
 from phaselens.core.events.picks import ID_PREFIX
+from phaselens.core.events.spectra import format_source
 from phaselens.core.phases import direct_wave
 from phaselens.core.times import NS_PER_S, format_iso
 from phaselens.io.quakeml.elements import (
@@ -201,11 +202,20 @@ def amplitude_xml(amplitude: Amplitude, picks: Iterable[Pick]) -> str:
     if amplitude.time_ns:
         window = leaf("reference", format_iso(amplitude.time_ns)) + leaf("begin", value if is_duration else 0.0)
         window += leaf("end", 0.0)
+    category = "duration" if is_duration else "point"
+    if reading := amplitude.spectrum:
+        before_ns, after_ns = (
+            amplitude.time_ns - reading.window.taper_ns[0],
+            reading.window.taper_ns[3] - amplitude.time_ns,
+        )
+        window = leaf("reference", format_iso(amplitude.time_ns)) + leaf("begin", before_ns / NS_PER_S)
+        window += leaf("end", after_ns / NS_PER_S)
+        category, imported = "integral", replace(imported, comments=(str(reading),))
     return node(
         "amplitude",
         quantity("genericAmplitude", value),
         leaf("type", name[:32]),
-        leaf("category", "duration" if is_duration else "point"),
+        leaf("category", category),
         leaf("unit", unit),
         quantity("period", amplitude.period_s),
         node("timeWindow", window),
@@ -243,6 +253,9 @@ def magnitude_xml(magnitude: Magnitude, amplitude_ids: Collection[str] = ()) -> 
     error, station_count = magnitude.uncertainty, magnitude.stated_station_count
     if imported is None:
         imported = ImportedMetadata(method_id=f"phaselens/calibration/{magnitude.calibration}")
+        if magnitude.type == "Mw":
+            text = format_source(magnitude.value, error or 0.0, magnitude.corner_hz, magnitude.corner_error_hz)
+            imported = replace(imported, comments=(text,))
         error, station_count = error if len(stations) > 1 else None, magnitude.station_count
         stations = tuple(
             replace(

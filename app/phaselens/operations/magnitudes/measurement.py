@@ -14,6 +14,7 @@ from phaselens.operations.arguments import checks_types
 from phaselens.operations.magnitudes.amplitudes import measure_amplitudes
 from phaselens.operations.magnitudes.network import MagnitudeResult, updated_magnitudes
 from phaselens.operations.magnitudes.scales import suitable_types
+from phaselens.operations.magnitudes.spectral.plateaus import measure_plateaus
 from phaselens.operations.magnitudes.values import sensitivity_notes
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
@@ -37,8 +38,11 @@ def magnitude(
     """Measure amplitudes by the IASPEI standard, and compute the magnitudes of the event's preferred origin.
 
     Amplitudes that an analyst has read or rejected are left alone, and the types that the event already has are
-    recomputed. One type that is asked for by name becomes the preferred magnitude. Otherwise that is ML, mb_Lg or mb,
-    or Ms_20 from 6.5 up; and only ML displaces an agency's Mw.
+    recomputed. One type that is asked for by name becomes the preferred magnitude. Otherwise that is ML, Mw, mb_Lg or
+    mb; or Mw from 6 up, or Ms_20 from 6.5 up; and only ML displaces an agency's Mw.
+
+    Mw is from a fit of Brune's model to the displacement spectra of S, or of P where S is not recorded. Its magnitude
+    also has `moment_nm` and `corner_hz`, with their errors, and each of its amplitudes has that station's fit.
 
     Args:
         event: An event with an origin.
@@ -46,8 +50,8 @@ def magnitude(
             accelerometer is enough; the notes name the stations where it was used.
         waveforms: The index of the records; None uses only the amplitudes that the event has.
         model: The model that times the windows, or its name or file. None, or `data.model`, takes the event's own.
-        type: One or several of "ML", "mb", "mB_BB", "Ms_20", "Ms_BB", "mb_Lg", "Mc" and "all", which stands for those
-            that suit the event's distances and depth.
+        type: One or several of "ML", "mb", "mB_BB", "Ms_20", "Ms_BB", "mb_Lg", "Mc", "Mw" and "all", which stands for
+            those that suit the event's distances and depth.
         calibration: The name of a calibration of ML, or its constants as "a, r_ref, b, r_offset, c"; None for that of
             the event's last ML, or else of the settings or a locator's file.
         sensors: By NET.STA, the name of the sensor to prefer where that is not the station's first.
@@ -77,7 +81,9 @@ def magnitude(
     context = EventContext(event, stations, waveforms, model, settings, sensors=sensors, progress=progress)
     suitable = suitable_types(context, calibration)
     kinds = [kind for kind in MAGNITUDE_TYPES if kind in named or ("all" in named and kind in suitable)]
-    measured = measure_amplitudes(context, event.origin.hypocentre, kinds, calibration, progress)
+    hypocentre = event.origin.hypocentre
+    measured = measure_amplitudes(context, hypocentre, [kind for kind in kinds if kind != "Mw"], calibration, progress)
+    measured += measure_plateaus(context, hypocentre, progress) if "Mw" in kinds else []
     result = updated_magnitudes(context, measured, kinds, calibration)
     event = result.event
     if named == kinds and len(kinds) == len(result.magnitudes) == 1 and event.magnitude != result.magnitudes[0]:

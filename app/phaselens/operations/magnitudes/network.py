@@ -3,17 +3,20 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from phaselens.core.events import Amplitude, Event, Magnitude, Origin, StationMagnitude
+from phaselens.core.events import Amplitude, Event, Magnitude, Origin, Preference, StationMagnitude
+from phaselens.core.events.items import MAGNITUDE
 from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
 from phaselens.core.events.out_of_date import magnitude_input_digest, ml_terms_digest
 from phaselens.core.events.picks import new_id
+from phaselens.core.events.spectra import mw_constants
 from phaselens.operations.magnitudes.scales import latest_magnitudes, magnitude_scale
+from phaselens.operations.magnitudes.source_parameters import network_corner_hz
 from phaselens.operations.magnitudes.values import StationValue, network_value, station_values, summary, unit_problem
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 
-_PREFERENCE = ("ML", "mb_Lg", "mb", "Ms_20", "mB_BB", "Ms_BB", "Mc")
-_MB_SATURATION = 6.5
+_PREFERENCE = ("ML", "Mw", "mb_Lg", "mb", "Ms_20", "mB_BB", "Ms_BB", "Mc")
+_MB_SATURATION, _ML_SATURATION = 6.5, 6.0
 
 
 @dataclass(frozen=True)
@@ -54,20 +57,32 @@ def updated_magnitudes(
     values = {kind: station_values(edited, kind, calibration) for kind in reported}
     summaries = {kind: summary(edited, values[kind], kind, calibration) for kind in reported}
     magnitudes = tuple(magnitude for magnitude in reversed(made) if magnitude.type in reported)
-    if len(magnitudes) > 1:
+    if len(magnitudes) == 2 and magnitudes[1].type == "Mw":
+        text = f"{summaries[magnitudes[0].type]} Mw {magnitudes[1].value:.2f}."
+    elif len(magnitudes) > 1:
         text = ", ".join(f"{magnitude.type} {magnitude.value:.2f}" for magnitude in magnitudes) + "."
     else:
         text = summaries[magnitudes[0].type] if magnitudes else " ".join(summaries.values())
-    return MagnitudeResult(edited.event.edited(put=made, remove=superseded), text, (), magnitudes, values, summaries)
+    event = edited.event.edited(put=_with_chosen_mw(context, made), remove=superseded)
+    return MagnitudeResult(event, text, (), magnitudes, values, summaries)
 
 
-def magnitudes_for_origin(context: EventContext, origin: Origin) -> list[Magnitude]:
+def magnitudes_for_origin(context: EventContext, origin: Origin) -> list[Magnitude | Preference]:
     """Return the magnitudes that an event already has, recomputed for a new origin from its amplitudes alone."""
     kinds = list(latest_magnitudes(context))
     if not kinds:
         return []
     without_records = EventContext(context.event, context.metadata, None, context.chosen_model, context.settings)
-    return _network_magnitudes(without_records, origin, kinds, None)
+    return _with_chosen_mw(context, _network_magnitudes(without_records, origin, kinds, None))
+
+
+def _with_chosen_mw(context: EventContext, made: Sequence[Magnitude]) -> list[Magnitude | Preference]:
+    """Return new magnitudes and, if the Mw that one of them replaces was the analyst's choice, the choice of that."""
+    old, new = context.event.magnitude, next((magnitude for magnitude in made if magnitude.type == "Mw"), None)
+    is_chosen = old and any(choice.chosen_id == old.id for choice in context.event.preferences)
+    if not (new and old and is_chosen and old.type == "Mw" and not old.imported):
+        return [*made]
+    return [*made, Preference(MAGNITUDE, new.id, new.author, made[-1].created_ns + 1000)]
 
 
 def with_recomputed_ml(context: EventContext, calibration: str) -> Event | None:
@@ -123,14 +138,19 @@ def _network_magnitudes(
                 input_digest=magnitude_input_digest(context.event.picks, context.event.amplitudes, kind),
                 type=kind,
             )
+            if kind == "Mw":
+                corner_hz, error_hz = network_corner_hz(a for station in values for a, _ in station.readings)
+                constants = mw_constants(context.model, origin.depth_km)
+                magnitude = replace(magnitude, calibration=constants, corner_hz=corner_hz, corner_error_hz=error_hz)
             magnitudes.append(replace(magnitude, terms_digest=ml_terms_digest(magnitude, context.event)))
     most_stations = max((magnitude.station_count for magnitude in magnitudes), default=0)
 
-    def preference(magnitude: Magnitude) -> tuple[bool, bool, int]:
+    def preference(magnitude: Magnitude) -> tuple[bool, bool, bool, int]:
         # One that rests on a stray station or two gives way to one that the network measured.
         is_well_sampled = 4 * magnitude.station_count >= most_stations
         is_beyond_mb = magnitude.type == "Ms_20" and magnitude.value >= _MB_SATURATION
-        return is_well_sampled, is_beyond_mb, -_PREFERENCE.index(magnitude.type)
+        is_beyond_ml = magnitude.type == "Mw" and magnitude.value >= _ML_SATURATION
+        return is_well_sampled, is_beyond_mb, is_beyond_ml, -_PREFERENCE.index(magnitude.type)
 
     signature = context.creation_info()
     return [

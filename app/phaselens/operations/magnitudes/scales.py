@@ -10,9 +10,12 @@ from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Amplitude, Magnitude, Origin
 from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
 from phaselens.core.events.ml_terms import StationTerm
+from phaselens.core.events.spectra import mw_constants
 from phaselens.core.stations import merge_station_terms
+from phaselens.operations.magnitudes.source_parameters import station_mw
 from phaselens.processing.context import EventContext
 from phaselens.processing.prediction.travel_times import separations_from
+from phaselens_engine import EarthModel
 from phaselens_engine.earth import DistanceAzimuth
 from phaselens_engine.motion import is_lg_blocked
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
@@ -38,6 +41,7 @@ _RANGES_DEG = {
     "Ms_BB": (2, 160),
     "mb_Lg": (1, 20),
     "Mc": (0, 10),
+    "Mw": (0, 6),
 }
 _MAX_DEPTH_KM = {"Ms_20": 60, "Ms_BB": 60, "mb_Lg": 40}
 _CORRECTION_FIELDS = {"ML": "ml", "mb": "mb", "mB_BB": "mb", "Ms_20": "ms", "Ms_BB": "ms", "Mc": "mc"}
@@ -55,6 +59,7 @@ class MagnitudeScale:
         excluded: Whether a station list leaves the station out of this magnitude, by NET.STA or by station code.
         datum_km: If the constants are from a locator's file, the height from which that locator counts depths.
         estimated: The terms that were estimated from the catalogue, by NET.STA or by station code.
+        model: The model that gives Mw its speeds and densities.
     """
 
     kind: str
@@ -64,6 +69,7 @@ class MagnitudeScale:
     excluded: dict[str, bool]
     datum_km: float | None
     estimated: dict[str, StationTerm]
+    model: EarthModel
 
     @property
     def component(self) -> str:
@@ -72,7 +78,7 @@ class MagnitudeScale:
 
     def uses(self, channel: ChannelId) -> bool:
         """Tell whether a channel is of the component that the amplitudes are read on."""
-        return (channel.component == "Z") == (self.component == "vertical")
+        return self.kind == "Mw" or (channel.component == "Z") == (self.component == "vertical")
 
     def excludes(self, station_id: str) -> bool:
         """Tell whether a station list leaves a station out of this magnitude."""
@@ -92,7 +98,7 @@ class MagnitudeScale:
     def source_depth_km(self, origin: Origin, sensor: Coordinates) -> float:
         """Return the depth for the scale's formula. For a hypocentral distance, it counts from the sensor."""
         depth_km = origin.depth_km or 0
-        if self.kind not in ("ML", "Mc"):
+        if self.kind not in ("ML", "Mc", "Mw"):
             return depth_km
         return depth_km + (sensor.elevation_km if self.datum_km is None else self.datum_km)
 
@@ -113,7 +119,7 @@ class MagnitudeScale:
             return "an ocean on the path blocks Lg" if is_blocked else ""
         return ""
 
-    def magnitude(self, amplitude: Amplitude, path: DistanceAzimuth, depth_km: float) -> float | None:
+    def magnitude(self, amplitude: Amplitude, origin: Origin, path: DistanceAzimuth, depth_km: float) -> float | None:
         """Return the corrected magnitude from one amplitude; None if its period or distance is out of range."""
         low_s, high_s = PERIODS_S.get(self.kind, (0, math.inf))
         if amplitude.value <= 0 or (low_s and not 0.999 * low_s <= (amplitude.period_s or 0) <= 1.001 * high_s):
@@ -125,6 +131,8 @@ class MagnitudeScale:
             value = self.ml_calibration.magnitude(trace_mm, path.distance_km, depth_km)
         elif self.kind == "Mc":
             value = parse_coda_scale(self.constants).magnitude(amplitude.value, path.distance_km, depth_km)
+        elif self.kind == "Mw":
+            value = station_mw(amplitude, self.model, origin.depth_km or 0.0, math.hypot(path.distance_km, depth_km))
         elif self.kind == "mb_Lg":
             value = lg_magnitude(nm, path.distance_km, float(self.constants.split()[-1]))
         elif self.kind.startswith("Ms"):
@@ -148,6 +156,8 @@ def magnitude_scale(context: EventContext, kind: str, chosen_calibration: str | 
     gamma = DEFAULT_GAMMA_PER_KM if settings.lg_gamma_per_km is None else settings.lg_gamma_per_km
     coda = settings.coda or folder.coda or DEFAULT_CODA_COEFFICIENTS
     constants = {"ML": ml.name, "Mc": coda, "mb_Lg": f"gamma {gamma:g}"}.get(kind, "IASPEI")
+    if kind == "Mw":
+        constants = mw_constants(context.model, context.origin.depth_km if context.origin else None)
     field = _CORRECTION_FIELDS.get(kind)
     corrections = {code: getattr(station, field) for code, station in context.corrections.items()} if field else {}
     estimated = folder.ml_terms.by_station(ml.name) if folder.ml_terms and kind == "ML" else {}
@@ -162,6 +172,7 @@ def magnitude_scale(context: EventContext, kind: str, chosen_calibration: str | 
         excluded={code: field in station.excluded for code, station in context.corrections.items()},
         datum_km=max(model_options.datum_km, context.event.provenance.datum_km) if is_from_locator.get(kind) else None,
         estimated=estimated,
+        model=context.model,
     )
 
 

@@ -10,6 +10,7 @@ from phaselens.operations.magnitudes.scales import MagnitudeScale
 from phaselens.processing.context import EventContext
 from phaselens.processing.traces.components import Component, rotated_components
 from phaselens.processing.traces.trace import (
+    calibrated_band,
     can_simulate,
     derivative_order,
     missing_response_reason,
@@ -56,7 +57,8 @@ def _sensor_problem(sensor: Sensor, scale: MagnitudeScale) -> str:
 def response_problem(sensor: Sensor, kind: str) -> str:
     """Return why a sensor's metadata do not allow a kind of amplitude, or nothing if they do."""
     instrument = AMPLITUDE_TYPES[kind][2]
-    return "" if not instrument or can_simulate(sensor, instrument) else missing_response_reason(sensor)
+    is_enough = calibrated_band(sensor) if kind == "Mw" else not instrument or can_simulate(sensor, instrument)
+    return "" if is_enough else missing_response_reason(sensor)
 
 
 def rate_problem(sensor: Sensor, kind: str) -> str:

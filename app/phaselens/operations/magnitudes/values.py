@@ -8,16 +8,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phaselens.core.events import Amplitude, Origin, Pick
+from phaselens.core.events.spectra import format_source
 from phaselens.core.notes import Note, count_noun
 from phaselens.core.stations import Sensor
 from phaselens.operations.magnitudes.scales import PERIODS_S, MagnitudeScale, magnitude_scale
 from phaselens.operations.magnitudes.sensors import why_unmeasurable
+from phaselens.operations.magnitudes.source_parameters import network_corner_hz
 from phaselens.processing.context import EventContext
 from phaselens.processing.prediction.travel_times import separation_of
 from phaselens.processing.traces.trace import response_notes
 
 NOT_MEASURED = "not measured"
 """The note on a station that has no amplitude yet, but could give one."""
+PICK_OUTSIDE_WINDOW = "its pick is outside the window that was measured"
+"""The note on a station whose spectrum must be measured again."""
 SENSITIVITY_ONLY = "sensitivity only"
 FROM_SENSITIVITY = "ML is from the overall sensitivity, as the sensor is broadband or an accelerometer"
 """The short and the long note on a station that has no full response, and is taken to be flat."""
@@ -115,7 +119,9 @@ def _station_value(
         return replace(left_out, note=why_unmeasurable(context, station_id, scale) or NOT_MEASURED)
     if not used:
         return replace(left_out, note=amplitudes[0].rejection_reason or "rejected")
-    readings = tuple((a, value) for a in used if (value := scale.magnitude(a, path, depth_km)) is not None)
+    if any(a.spectrum and a.spectrum.window.misses_pick(a.channel, context.event.picks) for a in used):
+        return replace(left_out, note=PICK_OUTSIDE_WINDOW)
+    readings = tuple((a, value) for a in used if (value := scale.magnitude(a, origin, path, depth_km)) is not None)
     if not readings and scale.kind in PERIODS_S:
         return replace(left_out, note="its period is outside {:g}-{:g} s".format(*PERIODS_S[scale.kind]))
     mean = statistics.fmean(value for _, value in readings) if readings else None
@@ -141,6 +147,7 @@ def _note_on_used(context: EventContext, scale: MagnitudeScale, used: Sequence[A
     notes = [note for sensor in sensors for note in response_notes(sensor)]
     warnings = (note.text for note in notes if note.text.startswith("response: "))
     source = "imported" if used[0].imported else "by hand" if is_manual else ""
+    source = "from P" if used[0].spectrum and used[0].spectrum.window.wave == "P" else source
     response = SENSITIVITY_ONLY if any(amplitude.from_sensitivity for amplitude in used) else next(warnings, "")
     return ", ".join(filter(None, [source, response, scale.correction_text(used[0].channel)]))
 
@@ -187,4 +194,7 @@ def summary(
     constants = magnitude_scale(context, kind, calibration).constants
     flat_count = len(sensitivity_notes(values))
     flat = f", {'' if flat_count == used else f'{flat_count} of them '}by sensitivity alone" if flat_count else ""
-    return f"{kind} {network[0]:.2f}{error} from {used} of {len(values)} stations ({constants}){flat}."
+    text = f"{kind} {network[0]:.2f}{error} from {used} of {len(values)} stations ({constants}){flat}."
+    if kind == "Mw":
+        text += " " + format_source(*network, *network_corner_hz(a for one in values for a, _ in one.readings))
+    return text

@@ -56,6 +56,13 @@ def _picked_ns(context: EventContext, station_id: str, wave: str) -> int | None:
 def amplitude_window(context: EventContext, origin: Origin, station_id: str, kind: str) -> AmplitudeWindow:
     """Return a scale's window at a station, cut short where the waves of another known earthquake arrive."""
     window = _standard_window(context, origin, station_id, kind)
+    return before_other_earthquakes(context, origin, station_id, kind, window)
+
+
+def before_other_earthquakes(
+    context: EventContext, origin: Origin, station_id: str, kind: str, window: AmplitudeWindow
+) -> AmplitudeWindow:
+    """Return a window that ends before another known earthquake's waves, or that has them as its problem."""
     (start_ns, end_ns), required_end_ns = window.span_ns, window.required_ns[1]
     for first_ns, peak_ns in _interfering_waves_ns(context, origin, station_id, kind, window.span_ns):
         if first_ns < required_end_ns and peak_ns > start_ns:

@@ -141,11 +141,14 @@ def end_coda_at_cursor(review: Review) -> str:
     return f"Coda {coda.value:.1f} s. {summary}"
 
 
-def toggle_station(review: Review) -> str:
-    """Exclude the selected station from the magnitude that is shown, or include it again."""
-    [station] = [value for value in shown_values(review)[1] if value.station_id == review.view.station]
+def toggle_station(review: Review, kind: str = "") -> str:
+    """Exclude the selected station from a type of magnitude, by default the one that is shown, or include it again."""
+    kind = kind or shown_type(review)
+    stations = values.station_values(review, kind, review.view.calibration)
+    [station] = [value for value in stations if value.station_id == review.view.station]
     if not (amplitudes := [amplitude for amplitude in station.amplitudes if amplitude.value]):
-        raise PreconditionError("This station has no amplitude.")
+        problem = f"gives no Mw: {station.note}" if kind == "Mw" else "has no amplitude"
+        raise PreconditionError(f"This station {problem}.")
     if amplitudes[0].imported:
         name = AMPLITUDE_TYPES[amplitudes[0].kind][0]
         raise PreconditionError(f"This amplitude came with the event; disable its {name} pick to leave it out.")

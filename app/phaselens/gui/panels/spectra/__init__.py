@@ -1,0 +1,1 @@
+"""The Spectra panel, which shows what Mw rests on."""

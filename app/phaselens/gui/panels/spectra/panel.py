@@ -1,0 +1,134 @@
+"""The panel of the displacement spectra from which Mw follows."""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QModelIndex
+from PySide6.QtWidgets import QHBoxLayout
+
+from phaselens.core.events.spectra import SpectralReading
+from phaselens.core.notes import format_lengths
+from phaselens.gui.control.controller import SessionController
+from phaselens.gui.panels.base import Panel
+from phaselens.gui.scenes.chart_view import ChartView
+from phaselens.gui.scenes.table import Table, TableRow
+from phaselens.gui.widgets import button
+from phaselens.operations.magnitudes import scales, values
+from phaselens.operations.magnitudes.spectral.displacement import stored_spectrum
+from phaselens.operations.magnitudes.values import StationValue
+from phaselens.plots.chart import Chart
+from phaselens.plots.spectra import spectrum_chart
+from phaselens.session.review import Review
+from phaselens.session.tools import navigation
+from phaselens_engine.amplitudes import moment_from_magnitude
+
+_TOGGLE_ACTION = "magnitude.spectrum"
+_HEADINGS = ("Station", ">Dist.", "Wave", ">Mw", ">Moment (N m)", ">Corner (Hz)", ">t* (s)", ">Band (Hz)", " Note")
+
+
+class _SpectraContents(NamedTuple):
+    stations: list[StationValue]
+    chart: Chart
+    caption: str
+
+
+def _reading_of(station: StationValue) -> SpectralReading | None:
+    return station.amplitudes[0].spectrum if station.amplitudes else None
+
+
+def _contents(review: Review) -> _SpectraContents:
+    """Return the station values, the chart of the selected station, and the network's value."""
+    stations = values.station_values(review, "Mw")
+    caption = values.summary(review, stations, "Mw")
+    saved = scales.latest_magnitudes(review).get("Mw")
+    if saved and (stale := review.results_out_of_date.get(saved.id)):
+        caption = f"The saved Mw {saved.value:.2f} is out of date: {stale.reason}. Now: {caption}"
+    if review.origin is None:
+        caption = "Mw needs an origin; L locates one from the picks."
+    elif any(station.note in (values.NOT_MEASURED, values.PICK_OUTSIDE_WINDOW) for station in stations):
+        caption += " M measures."
+    selected = next((station for station in stations if station.station_id == review.view.station), None)
+    return _SpectraContents(stations, _chart_of(review, selected) if selected else Chart(), caption)
+
+
+def _chart_of(review: Review, station: StationValue) -> Chart:
+    code, reading = station.station_id.rpartition(".")[2], _reading_of(station)
+    spectrum = stored_spectrum(review, station.amplitudes[0]) if reading else None
+    title = f"{code}: {station.note}" if station.value is None else f"{code}: Mw {station.value:.2f}"
+    if reading and spectrum and len(spectrum.frequency_hz):
+        return spectrum_chart(title, reading, spectrum)
+    return Chart(title=title, always_show_title=True)
+
+
+def _fit_cells(station: StationValue) -> tuple[str, ...]:
+    """Return the cells from the wave to the band."""
+    reading = _reading_of(station)
+    if not (reading and reading.fit and reading.band_hz):
+        return (reading.window.wave if reading else "", "", "", "", "", "")
+    fit, (low_hz, high_hz), mw, moment = reading.fit, reading.band_hz, "", ""
+    if station.value is not None:
+        mw, moment = (
+            f"{station.value:.2f} ± {fit.plateau_error / 1.5:.2f}",
+            f"{moment_from_magnitude(station.value):.1e}",
+        )
+    if reading.resolves_corner:
+        corner = f"{fit.corner_hz:.3g} ± {reading.corner_error_hz:.2g}"
+    else:
+        corner = "near or above the band" if fit.corner_hz**2 > low_hz * high_hz else "near or below the band"
+    tstar = f"{fit.tstar_s:.3f} ± {fit.tstar_error_s:.3f}"
+    return reading.window.wave, mw, moment, corner, tstar, f"{low_hz:.2g}–{high_hz:.2g}"
+
+
+class SpectraPanel(Panel):
+    """The selected station's spectrum, noise and fit, beside a table of every station's fit.
+
+    A click on a row selects its station, and a double click excludes or restores it.
+    """
+
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
+        self.chart, self.view, self.table = Chart(), ChartView(), Table(_HEADINGS, self._select_station)
+        self.toggle = button("", partial(controller.action_requested.emit, _TOGGLE_ACTION))
+        self.table.doubleClicked.connect(self._toggle_row)
+        self.bar.addWidget(self.toggle)
+        row = QHBoxLayout()
+        row.addWidget(self.view, 2)
+        row.addWidget(self.table, 3)
+        self.column.addLayout(row, 1)
+        self.column.addWidget(self.caption)
+
+    def _select_station(self, station_id: str) -> None:
+        if self.controller.review and station_id in self.controller.review.stations:
+            self.controller.navigate(partial(navigation.select_station, station_id=station_id))
+
+    def _toggle_row(self, index: QModelIndex) -> None:
+        station_id = self.table.row_model.rows.items[index.row()]
+        if self.controller.review and station_id in self.controller.review.stations:
+            self._select_station(station_id)
+            self.controller.action_requested.emit(_TOGGLE_ACTION)
+
+    def inputs(self, review: Review) -> Hashable:
+        return review.revision, review.model, review.view.sensors, review.view.station
+
+    def preparation(self, review: Review) -> Callable[[Review], object]:
+        return _contents
+
+    def fill(self, review: Review) -> None:
+        stations, self.chart, caption = self.prepared
+        theme, rows = self.controller.theme, {}
+        for station in stations:
+            km = station.distance_km
+            distance = "" if km is None else format_lengths(km, km_decimals=int(km < 10))
+            cells = station.station_id.rpartition(".")[2], distance, *_fit_cells(station), f" {station.note}"
+            rows[station.station_id] = TableRow(cells, theme.secondary_text if station.value is None else None)
+        self.table.show_rows(list(rows), rows.__getitem__)
+        self.view.show_charts([self.chart], theme)
+        self.set_caption(caption)
+        plateaus = [a for one in stations if one.station_id == review.view.station for a in one.amplitudes if a.value]
+        verb = "Include" if plateaus and plateaus[0].rejected else "Exclude"
+        self.toggle.setText(" ".join([verb, *(f"({key})" for key in self.controller.key_labels(_TOGGLE_ACTION)[:1])]))
+        self.toggle.setEnabled(bool(plateaus))
+
+    def mark_selection(self, review: Review) -> None:
+        self.table.highlight(lambda station_id: station_id == review.view.station)

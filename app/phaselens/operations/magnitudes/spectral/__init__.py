@@ -1,0 +1,1 @@
+"""The measurement of displacement spectra for Mw: their windows, the spectra themselves, and their plateaus."""
