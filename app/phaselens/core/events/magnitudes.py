@@ -1,11 +1,12 @@
 """Amplitude readings, and the magnitudes that follow from them."""
 
+import math
 from dataclasses import dataclass
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.events.imported import ImportedMetadata
 from phaselens.core.events.origins import Origin
-from phaselens.core.events.spectra import SpectralReading, moment_error_nm
+from phaselens.core.events.spectra import SpectralReading
 from phaselens_engine.amplitudes import moment_from_magnitude
 
 AMPLITUDE_TYPES = {
@@ -146,9 +147,11 @@ class Magnitude:
 
     @property
     def moment_error_nm(self) -> float | None:
-        """Return the standard error of the seismic moment in N m, if this is a moment magnitude with an error."""
+        """Return the standard error of the seismic moment in N m, to first order, if this is an Mw with an error."""
         moment_nm = self.moment_nm
-        return None if moment_nm is None or self.uncertainty is None else moment_error_nm(moment_nm, self.uncertainty)
+        if moment_nm is None or self.uncertainty is None:
+            return None
+        return 1.5 * math.log(10) * self.uncertainty * moment_nm
 
     @property
     def station_count(self) -> int:

@@ -14,7 +14,7 @@ from phaselens_engine.source import BruneFit, source_medium
 
 _MAX_CORNER_ERROR = 0.2
 """The largest standard error, in decades, of a corner frequency that is reported."""
-_CORNER = re.compile(r"N m, corner frequency (\d+\.?\d*) ± (\d+\.?\d*) Hz")
+_CORNER = re.compile(r"^Moment .*, corner frequency (\d+\.?\d*) ± (\d+\.?\d*) Hz")
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,22 +88,15 @@ def mw_constants(model: EarthModel, depth_km: float | None) -> str:
     return f"Brune, {source_medium(model, depth_km or 0.0)}"
 
 
-def moment_error_nm(moment_nm: float, mw_error: float) -> float:
-    """Return the standard error of a seismic moment, to first order, from that of its Mw."""
-    return moment_nm * 1.5 * math.log(10) * mw_error
-
-
 def format_source(mw: float, mw_error: float, corner_hz: float | None, corner_error_hz: float | None) -> str:
-    """Return a sentence with the seismic moment and the corner frequency.
+    """Return a sentence with the seismic moment and the corner frequency, and their standard errors.
 
     >>> format_source(4.0, 0.06, 1.52, 0.21)
-    'Moment (1.3 ± 0.3)e15 N m, corner frequency 1.52 ± 0.21 Hz.'
+    'Moment 1.3e+15 N m to a factor of 1.2, corner frequency 1.52 ± 0.21 Hz.'
     """
-    moment_nm = moment_from_magnitude(mw)
-    exponent = int(f"{moment_nm:.1e}".partition("e")[2])
-    value, error = moment_nm / 10.0**exponent, moment_error_nm(moment_nm, mw_error) / 10.0**exponent
     corner = f"{corner_hz:g} ± {corner_error_hz:g} Hz" if corner_hz else "not resolved"
-    return f"Moment ({value:.1f} ± {max(error, 0.1):.1f})e{exponent} N m, corner frequency {corner}."
+    moment = f"{moment_from_magnitude(mw):.1e} N m to a factor of {10 ** (1.5 * mw_error):.1f}"
+    return f"Moment {moment}, corner frequency {corner}."
 
 
 def parse_corner_hz(comments: Iterable[str]) -> tuple[float, float] | tuple[None, None]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Event, Preference
@@ -90,5 +91,5 @@ def magnitude(
         signature = context.with_event(event).creation_info()
         event = event.edited(put=[Preference(MAGNITUDE, result.magnitudes[0].id, **signature)])
     other_types = tuple(kind for kind in suitable if kind not in kinds)
-    notes = (*notes_on_result(context), *sensitivity_notes(result.station_values.get("ML", ())))
+    notes = (*notes_on_result(context), *sensitivity_notes(chain.from_iterable(result.station_values.values())))
     return replace(result, event=event, notes=notes, other_types=other_types)

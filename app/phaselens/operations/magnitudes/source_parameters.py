@@ -31,4 +31,6 @@ def network_corner_hz(amplitudes: Iterable[Amplitude]) -> tuple[float, float] | 
     squares = len(fits) * statistics.pvariance(logarithms) + _PRIOR_STATIONS * _PRIOR_CORNER_SCATTER**2
     variance = squares / (len(fits) - 1 + _PRIOR_STATIONS) + statistics.median(fit.corner_error for fit in fits) ** 2
     corner_hz = 10.0 ** statistics.median(logarithms)
-    return float(f"{corner_hz:.3g}"), float(f"{corner_hz * math.log(10) * math.sqrt(variance / len(fits)):.2g}")
+    error_hz = corner_hz * math.log(10) * math.sqrt(variance / len(fits))
+    decimals = 1 - math.floor(math.log10(error_hz))
+    return round(corner_hz, decimals), round(error_hz, decimals)

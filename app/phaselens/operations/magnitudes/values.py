@@ -155,7 +155,7 @@ def _note_on_used(context: EventContext, scale: MagnitudeScale, used: Sequence[A
 def sensitivity_notes(values: Iterable[StationValue]) -> list[Note]:
     """Return a note on each station whose magnitude rests on the overall sensitivity, for want of a full response."""
     return [
-        Note("assumed", FROM_SENSITIVITY, station.station_id)
+        Note("assumed", FROM_SENSITIVITY.replace("ML", station.readings[0][0].kind), station.station_id)
         for station in values
         if any(amplitude.from_sensitivity for amplitude, _ in station.readings)
     ]
@@ -194,7 +194,7 @@ def summary(
     constants = magnitude_scale(context, kind, calibration).constants
     flat_count = len(sensitivity_notes(values))
     flat = f", {'' if flat_count == used else f'{flat_count} of them '}by sensitivity alone" if flat_count else ""
-    text = f"{kind} {network[0]:.2f}{error} from {used} of {len(values)} stations ({constants}){flat}."
+    text = f"{kind} {network[0]:z.2f}{error} from {used} of {len(values)} stations ({constants}){flat}."
     if kind == "Mw":
         text += " " + format_source(*network, *network_corner_hz(a for one in values for a, _ in one.readings))
     return text

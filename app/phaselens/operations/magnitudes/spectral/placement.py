@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phaselens.core.channels import Channel
+from phaselens.core.channels import Channel, Defect
 from phaselens.core.events import Origin
 from phaselens.core.events.spectra import SpectralWindow
 from phaselens.core.filters import Filter
@@ -20,7 +20,7 @@ from phaselens.operations.magnitudes.windows import (
 from phaselens.processing.context import EventContext
 from phaselens.processing.prediction.travel_times import separation_of
 from phaselens.processing.traces.components import recorded_components
-from phaselens.processing.traces.quality import DEFECTS_AFFECTING_AMPLITUDES, checked_channel, mask_of
+from phaselens.processing.traces.quality import DEFECTS_AFFECTING_AMPLITUDES, checked_channel, defect_in, mask_of
 from phaselens.processing.traces.trace import Trace
 from phaselens_engine.source import source_medium
 
@@ -109,6 +109,9 @@ def place_window(
     # Clipping shows that the largest waves had not yet come.
     if clear.problem or end_ns < required_ns or obstacle == "clipped":
         return clear.problem or obstacle
+    # A very short pulse may have been taken for a spike, and interpolated away.
+    if defect_in(sensor, (start_ns, onset_ns + seconds_to_ns(onsets.error_s[wave])), (Defect.SPIKE,)):
+        return "a spike at the onset"
     noise_end_ns = p_ns - seconds_to_ns(onsets.error_s["P"])
     noise_ns = _noise_span_ns(sensor, noise_end_ns, end_ns - start_ns)
     noise_s = (noise_ns[1] - noise_ns[0]) / NS_PER_S
