@@ -58,6 +58,8 @@ def parse_ground_motion_unit(unit: str | None) -> tuple[str, float] | None:
 
 def format_amplitude(size: float, unit: str) -> str:
     """Format an amplitude with its unit; for ground motion to three digits and with an SI prefix, like 3.2 µm/s."""
+    if unit == "m*s":
+        return f"{format_amplitude(size, 'm')}·s"
     if unit not in SI_UNITS or size <= 0:
         return f"{size:,.0f} {unit}" if 100 <= size < 1e5 else f"{size:.2g} {unit}".replace("e+0", "e")
     power = min(max(3 * math.floor(math.log10(size) / 3), -12), 0)

@@ -14,6 +14,7 @@ from phaselens.core.events.classification import type_text
 from phaselens.core.events.event import format_title
 from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES
 from phaselens.core.events.mechanisms import format_mechanism
+from phaselens.core.events.spectra import format_source
 from phaselens.core.filters import Filter
 from phaselens.core.notes import count_noun, degree_decimals, format_lengths
 from phaselens.core.stations import Stations
@@ -157,6 +158,9 @@ def _magnitude_lines(context: EventContext) -> list[str]:
         error = f" ± {magnitude.uncertainty:.2f}" if magnitude.station_count > 1 else ""
         stations = count_noun(magnitude.station_count, "station")
         lines.append(f"{magnitude.type} {magnitude.value:.2f}{error} from {stations} ({magnitude.calibration}).")
+        if magnitude.type == "Mw":
+            errors = magnitude.uncertainty or 0.0, magnitude.corner_hz, magnitude.corner_error_hz
+            lines += textwrap.wrap(format_source(magnitude.value, *errors), _PAGE_COLUMNS - _LABEL_COLUMNS)
     return lines or ["none"]
 
 

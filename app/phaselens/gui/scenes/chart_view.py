@@ -136,7 +136,7 @@ def _set_up_axes(plot: pg.PlotItem, chart: Chart, theme: Theme, x_label: str) ->
         axis.setLabel(label or None, **{"color": theme.secondary_text, "font-size": "11px"})
     plot.getAxis("bottom").setLogMode(chart.log_x)
     plot.getAxis("left").setLogMode(chart.log_y)
-    plot.getAxis("left").setWidth(48 if chart.y_label else None)
+    plot.getAxis("left").setWidth((56 if chart.log_y else 48) if chart.y_label else None)
     if chart.shares_y_axis:
         plot.hideAxis("left")
 

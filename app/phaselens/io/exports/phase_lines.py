@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from phaselens.core.channels import ChannelId
 from phaselens.core.events import Amplitude, Arrival, Pick, StationMagnitude
 from phaselens.core.events.imported import PickDetails
 from phaselens.core.events.picks import is_amplitude_name, is_same_station
+from phaselens.core.times import NS_PER_S
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.results import stated_value_of, station_magnitudes_of
 from phaselens_engine.earth import KM_PER_DEG, distance_azimuth_between
@@ -111,14 +113,24 @@ def _needs_own_line(amplitude: LineAmplitude, line: PhaseLine | None, shares_lin
 
 def _add_station_magnitudes(exported: ExportEvent, lines: list[PhaseLine], by_amplitude: dict[str, PhaseLine]) -> None:
     """Put each on the line of its amplitude, or, if it names none, on the first free line of its station."""
+    plateaus = {one.id: one for one in exported.as_quakeml.amplitudes if one.unit == "m*s"}
     for magnitude in sorted(station_magnitudes_of(exported.as_quakeml), key=lambda one: not one.amplitude_id):
         line = by_amplitude.get(magnitude.amplitude_id)
+        if line is None and (plateau := plateaus.get(magnitude.amplitude_id)):
+            line = _line_of_onset(lines, exported.recoded(plateau.channel), plateau.time_ns)
         if not magnitude.amplitude_id and magnitude.channel.station:
             channel = exported.recoded(magnitude.channel)
             free = (one for one in lines if is_same_station(one.pick.channel, channel) and not one.station_magnitude)
             line = min(free, key=lambda one: (not one.pick.enabled, not one.amplitudes), default=None)
         if line and not line.station_magnitude:
             line.station_magnitude = magnitude
+
+
+def _line_of_onset(lines: list[PhaseLine], channel: ChannelId, time_ns: int) -> PhaseLine | None:
+    """Return the line of the pick at which a spectrum's wave begins, if that wave has a pick."""
+    onsets = (one for one in lines if is_same_station(one.pick.channel, channel) and not one.pick.is_amplitude)
+    nearest = min(onsets, key=lambda one: abs(one.pick.time_ns - time_ns), default=None)
+    return nearest if nearest and abs(nearest.pick.time_ns - time_ns) < NS_PER_S // 2 else None
 
 
 def _line_of(

@@ -22,10 +22,10 @@ def station_mw(amplitude: Amplitude, model: EarthModel, depth_km: float, hypocen
 
 
 def network_corner_hz(amplitudes: Iterable[Amplitude]) -> tuple[float, float] | tuple[None, None]:
-    """Return the median corner frequency of the S waves and its standard error, if most stations' bands hold it."""
+    """Return the median corner frequency of the S waves and its standard error, if half the stations resolve it."""
     readings = [one.spectrum for one in amplitudes if one.spectrum and one.spectrum.window.wave == "S"]
     fits = [reading.fit for reading in readings if reading.fit]
-    if 2 * sum(reading.resolves_corner for reading in readings) <= len(readings):
+    if not fits or 2 * sum(reading.resolves_corner for reading in readings) < len(readings):
         return None, None
     logarithms = [math.log10(fit.corner_hz) for fit in fits]
     squares = len(fits) * statistics.pvariance(logarithms) + _PRIOR_STATIONS * _PRIOR_CORNER_SCATTER**2

@@ -24,7 +24,7 @@ from phaselens.session.tools import navigation
 from phaselens_engine.amplitudes import moment_from_magnitude
 
 _TOGGLE_ACTION = "magnitude.spectrum"
-_HEADINGS = ("Station", ">Dist.", "Wave", ">Mw", ">Moment (N m)", ">Corner (Hz)", ">t* (s)", ">Band (Hz)", " Note")
+_HEADINGS = ("Station", ">Dist.", ">Mw", ">Corner (Hz)", ">t* (s)", ">Band (Hz)", " Note")
 
 
 class _SpectraContents(NamedTuple):
@@ -55,29 +55,34 @@ def _contents(review: Review) -> _SpectraContents:
 def _chart_of(review: Review, station: StationValue) -> Chart:
     code, reading = station.station_id.rpartition(".")[2], _reading_of(station)
     spectrum = stored_spectrum(review, station.amplitudes[0]) if reading else None
-    title = f"{code}: {station.note}" if station.value is None else f"{code}: Mw {station.value:.2f}"
+    title = f"{code}: {station.note}"
+    if station.value is not None:
+        title = f"{code}: Mw {station.value:z.2f}, {moment_from_magnitude(station.value):.1e} N m"
     if reading and spectrum and len(spectrum.frequency_hz):
-        return spectrum_chart(title, reading, spectrum)
+        return spectrum_chart(code if station.value is None else title, reading, spectrum, review.reference_ns)
     return Chart(title=title, always_show_title=True)
 
 
 def _fit_cells(station: StationValue) -> tuple[str, ...]:
-    """Return the cells from the wave to the band."""
+    """Return the cells from Mw to the band."""
     reading = _reading_of(station)
     if not (reading and reading.fit and reading.band_hz):
-        return (reading.window.wave if reading else "", "", "", "", "", "")
-    fit, (low_hz, high_hz), mw, moment = reading.fit, reading.band_hz, "", ""
-    if station.value is not None:
-        mw, moment = (
-            f"{station.value:.2f} ± {fit.plateau_error / 1.5:.2f}",
-            f"{moment_from_magnitude(station.value):.1e}",
-        )
+        return ("",) * 4
+    fit, corner = reading.fit, "not resolved"
+    mw = "" if station.value is None else f"{station.value:z.2f} ± {fit.plateau_error / 1.5:.2f}"
     if reading.resolves_corner:
-        corner = f"{fit.corner_hz:.3g} ± {reading.corner_error_hz:.2g}"
-    else:
-        corner = "near or above the band" if fit.corner_hz**2 > low_hz * high_hz else "near or below the band"
-    tstar = f"{fit.tstar_s:.3f} ± {fit.tstar_error_s:.3f}"
-    return reading.window.wave, mw, moment, corner, tstar, f"{low_hz:.2g}–{high_hz:.2g}"
+        decimals = 2 if fit.corner_hz < 3 else 1
+        corner = f"{fit.corner_hz:.{decimals}f} ± {reading.corner_error_hz:.{decimals}f}"
+    band = "–".join(f"{float(f'{hz:.2g}'):g}" for hz in reading.band_hz)
+    return mw, corner, f"{fit.tstar_s:.3f} ± {fit.tstar_error_s:.3f}", band
+
+
+def _short_note(station: StationValue) -> str:
+    """Return a station's note, without the details of a doubtful response, which the Report has."""
+    if station.value is None:
+        return station.note
+    note, is_doubtful, _ = station.note.partition("response: ")
+    return note + "doubtful response" if is_doubtful else note
 
 
 class SpectraPanel(Panel):
@@ -120,7 +125,7 @@ class SpectraPanel(Panel):
         for station in stations:
             km = station.distance_km
             distance = "" if km is None else format_lengths(km, km_decimals=int(km < 10))
-            cells = station.station_id.rpartition(".")[2], distance, *_fit_cells(station), f" {station.note}"
+            cells = station.station_id.rpartition(".")[2], distance, *_fit_cells(station), f" {_short_note(station)}"
             rows[station.station_id] = TableRow(cells, theme.secondary_text if station.value is None else None)
         self.table.show_rows(list(rows), rows.__getitem__)
         self.view.show_charts([self.chart], theme)

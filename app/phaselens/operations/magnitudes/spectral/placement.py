@@ -137,12 +137,15 @@ def _train_s(onsets: Onsets, wave: str) -> float:
 
 def _end_before_larger_waves_ns(sensor: Sensor, window: AmplitudeWindow) -> int:
     """Return the end of a window, or of the lull in it before the larger waves of an earthquake that is not listed."""
-    component = recorded_components(sensor, None)[-1]
     if sensor.rate_hz < _MIN_RATE_FOR_LULLS_HZ:
         return window.span_ns[1]
-    parts = (one.between(*window.span_ns) for one in checked_channel(sensor.channels[-1]).segments)
-    trace = Trace(component, tuple(Filter(1.0, None).apply(part) for part in parts if len(part.samples)), "counts")
-    return span_before_unknown_earthquake(trace, window)[1]
+    lull_ns, (onset_ns, required_ns) = window.span_ns[1], window.required_ns
+    for channel, component in zip(sensor.channels, recorded_components(sensor, None), strict=True):
+        parts = (segment.between(*window.span_ns) for segment in checked_channel(channel).segments)
+        trace = Trace(component, tuple(Filter(1.0, None).apply(part) for part in parts if len(part.samples)), "counts")
+        lull_ns = min(lull_ns, span_before_unknown_earthquake(trace, window)[1])
+    # The lull may lie between the P and the S of an aftershock, which are as far apart as this earthquake's.
+    return lull_ns if lull_ns == window.span_ns[1] else max(required_ns, lull_ns - (onset_ns - window.p_ns))
 
 
 def _end_of_sound_record(sensor: Sensor, start_ns: int, end_ns: int) -> tuple[int, str]:

@@ -1,0 +1,57 @@
+"""The Spectra panel, by keys and by mouse."""
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+import phaselens
+from brune_pulses import Quake, Site, write_quakes
+from phaselens.plots.chart import ChartLabel, ChartLine
+
+
+@pytest.fixture
+def folder(tmp_path):
+    sites = [Site("A", 12), Site("B", 30), Site("C", 70), Site("D", 90, noise_m_s=1e-3)]
+    return write_quakes(tmp_path / "data", [Quake(3.5)], sites, picks="PS")
+
+
+def mw_stations(event):
+    [mw] = [magnitude for magnitude in event.magnitudes if magnitude.type == "Mw"]
+    return "".join(station.channel.station for station in mw.station_magnitudes)
+
+
+def test_the_panel_shows_the_fits_and_a_station_is_excluded_by_key_and_by_mouse(analyst, folder):
+    analyst.press("Shift+F3")
+    assert analyst.window.docks.is_in_front("spectra")
+    assert analyst.panel("spectra").caption.text() == "No Mw: not measured at 4 stations. M measures."
+    analyst.press("M Down")
+    panel = analyst.panel("spectra")
+    assert (analyst.review.event.magnitude.type, panel.caption.text()[:7]) == ("ML", "Mw 3.50")
+    assert [(row[0], row[2][:3], row[-1].strip()) for row in analyst.table("spectra")][2:] == [
+        ("C", "3.5", ""),
+        ("D", "", "noisy"),
+    ]
+    assert panel.chart.title.startswith("B: Mw 3.5")
+    assert [line.label for line in panel.chart.elements if isinstance(line, ChartLine)][:3] == ["S", "noise", "fit"]
+    assert ["corner 4" in label.text for label in panel.chart.elements if isinstance(label, ChartLabel)] == [True]
+
+    analyst.press("Alt+W M")
+    assert (mw_stations(analyst.review.event), analyst.table("spectra")[1][-1]) == ("AC", " rejected")
+    assert analyst.panel("spectra").toggle.text() == "Include (Alt+W)"
+    QTest.mouseClick(panel.toggle, Qt.MouseButton.LeftButton)
+    analyst.wait()
+    assert mw_stations(analyst.review.event) == "ABC"
+
+    row = panel.table.visualRect(panel.table.row_model.index(0, 0)).center()
+    for click in (QTest.mouseClick, QTest.mouseDClick):
+        click(panel.table.viewport(), Qt.MouseButton.LeftButton, pos=row)
+    analyst.wait()
+    assert (analyst.view.station, mw_stations(analyst.review.event)) == ("XX.A", "BC")
+    assert phaselens.read(folder).catalog[0].amplitudes == analyst.review.event.amplitudes
+    analyst.press("Ctrl+Z")
+    assert mw_stations(analyst.review.event) == "ABC"
+
+    analyst.click_row("spectra", 3)
+    analyst.press("Alt+W")
+    assert "This station gives no Mw: noisy." in analyst.remark + analyst.window.alert.label.text()
+    assert not analyst.panel("spectra").toggle.isEnabled()
