@@ -36,7 +36,7 @@ def test_the_bulletin_of_the_reviewed_events_has_all_that_the_isc_takes(cli, tmp
     assert origin.time_errors.uncertainty == pytest.approx(ellipse.time_s, abs=0.0051)
     assert (origin.creation_info.author, magnitude.creation_info.author) == ("RSNC", "RSNC")
     assert (magnitude.origin_id, magnitude.magnitude_type, magnitude.station_count) == (origin.resource_id, "ML", 3)
-    amplitudes = sorted((one.value, one.period_s) for one in ours.amplitudes if not one.rejected)
+    amplitudes = sorted((one.value, one.period_s) for one in ours.amplitudes if one.kind == "ML" and not one.rejected)
     written = sorted((one.generic_amplitude, one.period) for one in event.amplitudes)
     assert [metres for metres, _ in written] == pytest.approx([metres for metres, _ in amplitudes], rel=0.01)
     assert [s for _, s in written] == pytest.approx([s for _, s in amplitudes], abs=0.0051)

@@ -71,7 +71,10 @@ def test_a_released_journal_is_written_again_with_the_same_keys_and_values():
     def without_later_fields(record):
         later = {"pick": "relative_weight", "solution": "automatic", "version": "event"}.get(record.get("is"))
         unset = {"quality": ("density",), "ellipse": ("depth_above_km", "depth_below_km")}.get(record.get("is"), ())
-        unset += {"amplitude": ("from_sensitivity",), "magnitude": ("terms_digest",)}.get(record.get("is"), ())
+        unset += {
+            "amplitude": ("from_sensitivity", "spectrum"),
+            "magnitude": ("terms_digest", "corner_hz", "corner_error_hz"),
+        }.get(record.get("is"), ())
         return {key: value for key, value in record.items() if key != later and not (key in unset and value in EMPTY)}
 
     edits = [edit for path in RELEASE.glob("*/review/*.journal") for edit in read_records(path).values[1:]]
