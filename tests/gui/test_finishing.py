@@ -1,11 +1,13 @@
 """Finishing an event with one key, the least certain pick, event types, and work on several events."""
 
+import csv
 import shutil
 from dataclasses import replace
 
 import obspy
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
@@ -13,6 +15,7 @@ import phaselens
 from network import QUAKES, write_archive
 from phaselens.cli.main import main
 from phaselens.core.events import Pick
+from samples import recording
 
 
 @pytest.fixture(scope="module")
@@ -220,3 +223,28 @@ def test_the_selection_is_relocated_measured_typed_rejected_and_exported_each_as
             old.type,
             "new",
         )
+
+
+def test_keys_alone_lead_from_real_day_files_to_a_table_and_a_map(sit_down, monkeypatch, tmp_path):
+    analyst = sit_down(recording("E_continuous_2019_mesetas"), out=tmp_path / "reviews")
+    analyst.press("Ctrl+Shift+D 1")
+    count = len(statuses(analyst))
+    analyst.press("Alt+Return Ctrl+Shift+T")
+    analyst.type("q")
+    analyst.press("Ctrl+Shift+A Ctrl+B 1")
+    assert analyst.remark.startswith("Relocated")
+    names = iter(("table.csv", "map.png"))
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / next(names)), ""))
+    analyst.press("Shift+F4 Ctrl+E Ctrl+P 2")
+    with (tmp_path / "table.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    assert len(rows) == count > 80
+    assert [(row["status"], row["event_type"]) for row in rows[:3]] == [
+        ("reviewed", "earthquake"),
+        ("in progress", "quarry blast"),
+        ("new", "earthquake"),
+    ]
+    assert sum(row["magnitude_type"] == "ML" for row in rows) >= 0.85 * count
+    catalog = phaselens.read(recording("E_continuous_2019_mesetas"), out=tmp_path / "reviews").catalog
+    assert sum(not event.origin.imported for event in catalog) >= 0.9 * count
+    assert QImage(str(tmp_path / "map.png")).width() > 800
