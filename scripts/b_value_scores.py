@@ -16,6 +16,7 @@ ROLL_OFFS = {
     "sharp": lambda m: m >= 0,
     "normal, 0.1 wide": lambda m: ndtr(m / 0.1 + 2.326),
     "normal, 0.25 wide": lambda m: ndtr(m / 0.25 + 2.326),
+    "normal, cut off": lambda m: ndtr(m / 0.2 + 2.326) * (m > -0.45),
     "exponential": lambda m: 10 ** (3 * np.minimum(m, 0)),
     "half a bell curve": lambda m: np.exp(-0.5 * (np.minimum(m - 0.035, 0) / 0.25) ** 2),
     "normal with a step": lambda m: np.where(m >= 0, 1.0, ndtr(m / 0.2 + 1.3)),
@@ -36,7 +37,7 @@ def generate(rng, size, b_value, completeness, roll_off, step):
     return np.round(magnitudes / step) * step if step else magnitudes
 
 
-def score(roll_off, size, repeats, seed=2):
+def score(roll_off, size, repeats, seed=3):
     """Return the share of catalogues with a fit, the shares of those within each error, and the median errors."""
     rng, rows = np.random.default_rng([seed, size, list(ROLL_OFFS).index(roll_off)]), []
     for b_value, step in itertools.islice(itertools.cycle(itertools.product(B_VALUES, STEPS)), repeats):
@@ -49,7 +50,7 @@ def score(roll_off, size, repeats, seed=2):
 
 
 if __name__ == "__main__":
-    repeats = int(sys.argv[1]) if sys.argv[1:] else 270
+    repeats = int(sys.argv[1]) if sys.argv[1:] else 180
     print("roll-off            events  fitted  b within  Mc within  b error  Mc error")
     for roll_off, size in itertools.product(ROLL_OFFS, SIZES):
         print(

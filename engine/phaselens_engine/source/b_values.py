@@ -36,8 +36,10 @@ _MAX_EFFECTIVE_COUNT = 2000
 _B_VALUES = np.geomspace(0.4, 3.0, 48)
 _B_VALUE_PRIOR = np.exp(-0.5 * (np.log(_B_VALUES) / 0.3) ** 2)
 """Most b-values are near 1. This helps to place the completeness of few events, and has no part in the b-value."""
-_CUT_PRIOR = 0.2
-"""The odds that a catalogue was cut off at a magnitude at which it is not complete."""
+_CUT_PRIOR = 0.06
+"""The prior odds that a catalogue was cut off in one particular way, against its not being cut off."""
+_FIRST_BIN_SHARES = (1.0, 0.65, 0.3)
+"""How much of its first bin a catalogue that was cut off may have kept."""
 _RESIDUAL_BIAS = 0.008
 """The relative standard error of the b-value that comes from the last events missed above the completeness."""
 
@@ -183,15 +185,19 @@ def _completeness_probabilities(counts: IntArray, width: float) -> FloatArray:
     observed = (observed * min(1.0, _MAX_EFFECTIVE_COUNT / observed.sum())).astype(np.float32)
     law = (10.0 ** -np.outer(offsets * width, _B_VALUES)).astype(np.float32)
 
-    # A catalogue may also have been cut off at its least magnitude, so each model is tried with and without that.
-    is_listed = bins >= 0
-    log_likelihood = np.log(np.stack([detection @ law, detection[:, is_listed] @ law[is_listed]]))
-    log_likelihood *= -observed.sum()
-    log_likelihood += (np.log(detection) @ observed)[:, None] + observed @ np.log(law)
-    log_likelihood -= log_likelihood.max()
-    uncut, cut = np.exp(log_likelihood.clip(min=-50)) @ _B_VALUE_PRIOR.astype(np.float32)
-    weights = uncut + cut * np.where(median + lowest_complete <= 0, 1.0, _CUT_PRIOR)
-    probabilities = np.bincount(np.maximum(median + lowest_complete, 0), weights, minlength=counts.size)
+    # A catalogue may also have been cut off, complete there or not, so each model is tried with and without that.
+    cuts = [(np.ones(bins.size), 1.0, 0)]
+    cuts += [(np.where(bins == 0, share, bins > 0), _CUT_PRIOR, int(share < 1)) for share in _FIRST_BIN_SHARES]
+    log_terms = (np.log(detection) @ observed)[:, None] + observed @ np.log(law)
+    log_likelihoods = [
+        log_terms + observed @ np.log(kept.clip(min=1e-9)) - observed.sum() * np.log(detection @ (kept[:, None] * law))
+        for kept in (shares.astype(np.float32) for shares, _, _ in cuts)
+    ]
+    best = max(log_likelihood.max() for log_likelihood in log_likelihoods)
+    probabilities = np.zeros(max(counts.size, bins[-1] + 1))
+    for (_, prior, first_whole_bin), log_likelihood in zip(cuts, log_likelihoods, strict=True):
+        weights = prior * np.exp((log_likelihood - best).clip(min=-50)) @ _B_VALUE_PRIOR.astype(np.float32)
+        probabilities += np.bincount(np.maximum(median + lowest_complete, first_whole_bin), weights, probabilities.size)
     return np.asarray(probabilities / probabilities.sum())
 
 
@@ -201,7 +207,9 @@ def _detection_models(width: float) -> tuple[IntArray, NDArray[np.float32], IntA
     offsets = np.arange(round(_FITTED_RANGE[0] / width), round(_FITTED_RANGE[1] / width) + 1)
     from_half = offsets * width - np.arange(-1.2, 0.81, 0.025)[:, None]
     scaled = from_half / np.geomspace(0.02, 0.5, 14)[:, None, None]
-    shapes = np.stack([shape(scaled) for shape in _SHAPES])
+    # A threshold leaves the bin in which it falls partly filled. It counts twice, as many catalogues have one.
+    threshold = np.broadcast_to(np.clip(0.5 + from_half / width, 0, 1), scaled.shape)
+    shapes = np.stack([threshold, threshold, *(shape(scaled) for shape in _SHAPES)])
     # Half of the models allow for stray small events, as from a few stations that lie close together.
     strays = 10.0 ** np.minimum(from_half, 0)
     detection = np.stack([np.maximum(shapes, share * strays) for share in (1e-4, 1e-2)]).reshape(-1, offsets.size)
