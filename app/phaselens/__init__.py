@@ -1,7 +1,7 @@
 """Phaselens: a seismogram phase picker that draws predicted arrivals and amplitudes over the waveforms.
 
 The names in ``__all__`` are the public interface, and every submodule is private. `__init__.pyi` lists them, and each
-is imported when it is first used, so that a command starts quickly. Only `pick` and `plot` need Qt.
+is imported when it is first used, so that a command starts quickly. Only `pick` and figures need Qt.
 """
 
 import lazy_loader
