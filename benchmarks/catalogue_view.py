@@ -1,7 +1,7 @@
 """How the catalogue view's speed depends on the number of events: python benchmarks/catalogue_view.py
 
 Each size opens a generated table of events in a window of 1366x768, in a process of its own, and is worked by keys. A
-time runs from the key until all that it changed has been painted, and is the median of its rounds.
+time is the processor's, from the key until all that it changed has been painted, and is the median of its rounds.
 """
 
 import argparse
@@ -62,9 +62,9 @@ def measure(folder: Path) -> dict[str, float]:
 
     def settle(is_done: Callable[[], bool] = lambda: True) -> None:
         while controller.busy or not is_done():
-            time.sleep(0.0005)
+            time.sleep(0.002)
             QApplication.processEvents()
-        window.docks.start_refresh()
+        window.docks.refresh()
         QApplication.processEvents()
 
     def press(keys: str, text: str = "") -> None:
@@ -75,9 +75,9 @@ def measure(folder: Path) -> dict[str, float]:
         settle()
 
     def seconds(job: Callable[[], object]) -> float:
-        start_s = time.perf_counter()
+        start_s = time.process_time()
         job()
-        return time.perf_counter() - start_s
+        return time.process_time() - start_s
 
     def median(title: str, keys: str, before: Callable[[int], object] = lambda _: None) -> None:
         rounds = []
@@ -94,6 +94,8 @@ def measure(folder: Path) -> dict[str, float]:
     controller.open(partial(Session.open, [folder], options))
     times_s["Open the folder"] = seconds(settle)
     median("Next event, with the Events panel", "Ctrl+PgDown")
+    press("Shift+F7")
+    median("Next event, with the Map panel", "Ctrl+PgDown")
     times_s["Open the view"] = seconds(partial(press, "Shift+F4"))
     view = window.catalog
     median("Next row, while the events are read", "Down")

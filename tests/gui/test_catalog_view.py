@@ -5,14 +5,17 @@ from functools import partial
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QImage, QWheelEvent
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QImage, QKeyEvent, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 import phaselens
+from phaselens.gui.actions.table import ACTIONS
+from phaselens.gui.window.keymap import Keymap
 from phaselens.plots.catalog.table_columns import TABLE_COLUMNS
 from phaselens.session.queue.session import OpenOptions, Session
+from phaselens.store.settings import load_settings
 from samples import T0, write_local
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
@@ -188,6 +191,17 @@ def test_the_section_is_set_by_keys_and_by_mouse(browser):
     assert section.scene.shown_count == QUAKES
 
 
+def test_a_heading_sorts_and_a_row_selects_by_mouse(browser):
+    table, header = browser.catalog.table, browser.catalog.table.horizontalHeader()
+    for _ in range(2):
+        QTest.mouseClick(header.viewport(), LEFT, pos=QPoint(header.sectionViewportPosition(3) + 15, 8))
+        browser.wait()
+    assert column(browser, "depth_km")[:2] + column(browser, "depth_km")[-1:] == ["2.00", "2.03", ""]
+    for row, held in ((1, HELD.NoModifier), (3, HELD.ShiftModifier), (2, HELD.ControlModifier)):
+        QTest.mouseClick(table.viewport(), LEFT, held, table.visualRect(table.row_model.index(row, 0)).center())
+    assert [entry.origin.depth_km for entry in browser.catalog.state.queue.selected_in_order()] == [2.03, 2.1]
+
+
 def test_the_map_and_the_time_axis_zoom_and_fit_again(browser):
     map_view, time_chart = browser.catalog.map, browser.catalog.time_chart
     at_first = map_view.scene.viewport.km_per_pixel, time_chart.scene.shown_count
@@ -234,3 +248,11 @@ def test_historical_earthquakes_and_records_with_no_origin_are_listed(sit_down, 
     assert analyst.catalog.map.scene.title == "2 events; 1 with no origin"
     assert filter_by(analyst, "time<1500-01-01 picks=0") == 1
     assert_equals_the_event_table(analyst, tmp_path)
+
+
+def test_a_key_of_the_view_clashes_only_with_the_views_own(tmp_path):
+    (path := tmp_path / "own.toml").write_text('version = 1\n[keys]\n"catalog.colour" = ["P"]\n"catalog.fit" = ["S"]')
+    keymap = Keymap(load_settings(path), [action.id for action in ACTIONS])
+    press = QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_P, HELD.NoModifier)
+    assert [keymap.action_for(press, in_catalog=one) for one in (False, True)] == ["pick.p", "catalog.colour"]
+    assert keymap.problems == ["keys.catalog.fit: S is also the key of catalog.sort, so the default stays"]

@@ -1,8 +1,10 @@
 """The panel of the map."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from functools import partial
 
+import numpy as np
 from PySide6.QtWidgets import QComboBox
 
 from phaselens.core.errors import PreconditionError
@@ -10,11 +12,30 @@ from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.maps.map_view import MapView
 from phaselens.gui.widgets import button
+from phaselens.io.events.entry import EventEntry
 from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation, contents_of
 from phaselens.plots.maps.extents import EXTENTS
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation
+from phaselens.store.queue.event_queue import EventQueue
 from phaselens.store.queue.rows import QueueRow
+
+
+class _OtherEvents(Sequence[QueueRow]):
+    """The queue's located events but the open one and those that are rejected. A row is made only when asked for."""
+
+    def __init__(self, queue: EventQueue, current: EventEntry) -> None:
+        columns, rows = queue.columns, queue.shown.rows
+        is_mapped = np.isfinite(columns["latitude"]) & (columns["status"] != "rejected")
+        rows = rows[is_mapped[rows] & (rows != columns.row_numbers.get(current, -1))]
+        self._queue, self._entries, self._rows = queue, columns.entries, rows
+        self.columns = columns["latitude"][rows], columns["longitude"][rows], columns["magnitude"][rows]
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, index: int) -> QueueRow:  # type: ignore[override]
+        return self._queue.row(self._entries[int(self._rows[index])])
 
 
 class MapPanel(Panel):
@@ -34,11 +55,6 @@ class MapPanel(Panel):
             zoom.setFixedWidth(28)
         self.column.addWidget(self.view, 1)
         self._entry: object = None
-        self._events: tuple[Hashable, list[QueueRow]] = (None, [])
-
-    def release_event(self) -> None:
-        super().release_event()
-        self._events = None, []
 
     def inputs(self, review: Review) -> Hashable:
         session = self.controller.session
@@ -46,7 +62,9 @@ class MapPanel(Panel):
         return review.predictions, review.revision, len(review.network.coordinates), others
 
     def preparation(self, review: Review) -> Callable[[Review], MapContents]:
-        return partial(contents_of, events=self._other_events(review), layers=[*review.layers, *self.controller.layers])
+        others = _OtherEvents(self.controller.require_session().queue, review.entry)
+        layers = [*review.layers, *self.controller.layers]
+        return lambda snapshot: replace(contents_of(snapshot, others, layers), event_columns=others.columns)
 
     def fill(self, review: Review) -> None:
         """Show the contents. Another event is shown at the chosen extent, without the last one's pan and zoom."""
@@ -60,13 +78,6 @@ class MapPanel(Panel):
 
     def zoom(self, factor: float) -> None:
         self.view.zoom(factor)
-
-    def _other_events(self, review: Review) -> list[QueueRow]:
-        session = self.controller.session
-        if session and (key := (session, session.queue.revision, review.entry)) != self._events[0]:
-            rows = (session.queue.row(entry) for entry in session.queue.in_order() if entry is not review.entry)
-            self._events = key, [row for row in rows if row.origin and row.status != "rejected"]
-        return self._events[1]
 
     def _choose(self, item: MapStation | MapEvent) -> None:
         def select(review: Review, station: MapStation) -> None:

@@ -71,6 +71,8 @@ class MapContents:
     focus: Sequence[Position] = ()
     """The places to show at first, if not all the stations."""
     density: DensityGrid | None = None
+    event_columns: tuple[FloatArray, FloatArray, FloatArray] | None = None
+    """The latitudes, longitudes and magnitudes of `events`, if they are at hand, which spares a pass over many."""
 
     @cached_property
     def station_vectors(self) -> FloatArray:
@@ -80,7 +82,14 @@ class MapContents:
     @cached_property
     def event_vectors(self) -> FloatArray:
         """Return the unit vector of each of the other events."""
+        if self.event_columns:
+            return unit_vectors(*self.event_columns[:2])
         return vectors_of([(origin.latitude, origin.longitude) for event in self.events if (origin := event.origin)])
+
+    @property
+    def event_magnitudes(self) -> FloatArray:
+        """Return the magnitude of each of the other events, or NaN."""
+        return self.event_columns[2] if self.event_columns else np.array([e.magnitude for e in self.events], float)
 
     @property
     def centre(self) -> Position | None:

@@ -118,7 +118,7 @@ class MapScene:
 
     def _paint_events(self, painter: QPainter) -> None:
         """Paint the other events, each pixel once, so that a long queue costs no more than a crowded map."""
-        magnitudes = np.array([event.magnitude for event in self.contents.events], float)
+        magnitudes = self.contents.event_magnitudes
         least = np.fmin.reduce(magnitudes, initial=np.inf)
         sizes = np.nan_to_num(np.clip(np.round(4 + 1.5 * (magnitudes - least)), 4, 12), nan=4)
         is_shown = self.viewport.contains(self.event_pixels)
