@@ -85,10 +85,10 @@ def test_undo_typed_during_a_location_undoes_the_location(picked, day):
 def test_an_event_is_located_and_measured_before_it_is_marked_reviewed(picked, day):
     picked.hurry("Shift+Right P L M Ctrl+Return")
     review = stored(picked, day)[0]
-    [magnitude] = review.items_of_type(Magnitude)
-    assert (review.review_status.status, magnitude.origin_id, review.out_of_date) == (
+    origin_ids = {magnitude.type: magnitude.origin_id for magnitude in review.items_of_type(Magnitude)}
+    assert (review.review_status.status, origin_ids, review.out_of_date) == (
         "reviewed",
-        review.own_origin.id,
+        dict.fromkeys(("ML", "Mw"), review.own_origin.id),
         [],
     )
 

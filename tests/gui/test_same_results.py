@@ -36,7 +36,7 @@ def test_magnitude(cli, sit_down, tmp_path, is_distant):
     [by_command] = written(cli, tmp_path / "out.xml", "magnitude", folder, "--type", "all", "--out", out)
     (analyst := sit_down(folder, out=out)).press("M")
     assert magnitudes(result.event) == magnitudes(by_command) == magnitudes(analyst.review.event)
-    assert {one.type for one in result.magnitudes} == ({"mb", "mB_BB"} if is_distant else {"ML"})
+    assert {one.type for one in result.magnitudes} == ({"mb", "mB_BB"} if is_distant else {"ML", "Mw"})
     assert result.event.magnitude.imported if is_distant else result.event.magnitude == result.magnitudes[0]
 
 

@@ -81,7 +81,8 @@ def test_the_magnitude_is_measured_adjusted_and_saved(picked, tmp_path):
     assert "richter" in picked.remark
     picked.press("Ctrl+S")
     [event] = saved_events(tmp_path)
-    assert (len(event.magnitudes), len(event.station_magnitudes), len(event.amplitudes)) == (2, 4, 6)
+    # Besides the input's magnitude and our ML, there is an Mw with one amplitude at each of the three stations.
+    assert (len(event.magnitudes), len(event.station_magnitudes), len(event.amplitudes)) == (3, 4 + 3, 6 + 3)
     assert event.preferred_magnitude().mag == picked.review.magnitude
     assert picked.review.store.reopened().contents.items == picked.review.items
     picked.press("Ctrl+Z Ctrl+Z Ctrl+Z Ctrl+Z")
@@ -134,8 +135,10 @@ def test_the_coda_is_ended_moved_and_rejected_by_key(picked, tmp_path):
     [coda] = [amplitude for amplitude in event.amplitudes if amplitude.type == "END"]
     assert (coda.pick_id.get_referred_object().phase_hint, event.preferred_magnitude().magnitude_type) == ("P", "ML")
     picked.press("Ctrl+Shift+M Shift+N")
+    assert picked.remark.startswith("Mw ")
+    picked.press("Shift+N")
     assert picked.remark.startswith("ML ")
-    assert [magnitude.type for magnitude in picked.review.items_of_type(Magnitude)] == ["ML"]
+    assert [magnitude.type for magnitude in picked.review.items_of_type(Magnitude)] == ["Mw", "ML"]
     assert len(picked.panel("magnitude").plot.points()) == 6
 
 
