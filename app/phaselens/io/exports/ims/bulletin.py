@@ -15,7 +15,7 @@ from phaselens.io.exports.fixed_columns import (
     put,
     to_ascii,
 )
-from phaselens.io.exports.ims.origin_line import ORIGIN_HEADING, author_of, origin_line
+from phaselens.io.exports.ims.origin_line import ORIGIN_HEADING, origin_line
 from phaselens.io.exports.phase_lines import PhaseLine, phase_lines_of
 from phaselens.io.exports.remarks import Remarks
 from phaselens.io.readers.events.event_types import ims_code, type_comments, type_of_ims_code
@@ -80,8 +80,9 @@ def _magnitude_line(magnitude: Magnitude, exported: ExportEvent, number: int) ->
     error = magnitude.uncertainty
     value = f"{float_field(magnitude.value, 4, 1)} {float_field(error, 3, 2 if error and error < 0.05 else 1)}"
     author = results.metadata_of(magnitude).agency or magnitude.author
-    if not author and exported.origin and magnitude.origin_id in ("", exported.origin.id):
-        author = "" if exported.has_own_origin else author_of(exported)
+    origin_id = magnitude.origin_id or exported.event.provenance.origin_id
+    for origin in (one for one in exported.as_quakeml.origins if one.id == origin_id):
+        author = author or results.metadata_of(origin).agency or origin.author
     count = int_field(magnitude.station_count or None, 4)
     return f"{to_ascii(magnitude.type):5.5} {value} {count} {to_ascii(author):9.9} {number:8d}"
 

@@ -38,7 +38,7 @@ def _depth_fields(origin: Origin, errors: LocationErrors) -> str:
     return f"{float_field(origin.depth_km, 5, 1)}{flag} {error_field(None if is_fixed else errors.depth_km, 4)}"
 
 
-def author_of(exported: ExportEvent) -> str:
+def _author_of(exported: ExportEvent) -> str:
     """Return the agency of the preferred origin, or else who made it."""
     if (origin := exported.origin) is None:
         return ""
@@ -86,7 +86,7 @@ def origin_line(exported: ExportEvent, phases: list[PhaseLine], type_code: str, 
             (84, 110): _coverage_fields(quality, defining),
             (112, 112): metadata.evaluation_mode[:1],
             (114, 114): "i" if residuals_s and not has_fixed_epicentre else "",  # The method is an inversion.
-            (119, 127): to_ascii(author_of(exported)),
+            (119, 127): to_ascii(_author_of(exported)),
         }
         for columns, text in fields.items():
             line = put(line, columns, text)
