@@ -37,6 +37,12 @@ def test_ml_from_the_sensitivity_is_that_from_the_full_response():
         assert np.abs(by_event).max() < 0.02
 
 
+def test_the_alpine_fault_analysts():
+    shares = picker_scores.share_within_a_tenth(recording("C_local_2013_alpine_fault"), picker_scores.ours)
+    assert shares["P"][0] >= 0.70
+    assert shares["S"][0] >= 0.65
+
+
 def test_s_on_verticals():
     recording("C_local_sichuan_Z")
     assert picker_scores.s_on_verticals() >= 0.6

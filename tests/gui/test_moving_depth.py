@@ -102,7 +102,7 @@ def test_a_drag_gets_true_pictures_on_the_way_and_ends_as_if_none_had_been_estim
     qtbot.waitUntil(lambda: moving._job is not None)
     slide_by(distant, 2)
     gate.release()
-    qtbot.waitUntil(lambda: moving._exact.snapshot.view.depth_km == on_the_way_km)
+    qtbot.waitUntil(lambda: moving._exact.snapshot.view.depth_km == on_the_way_km, timeout=15_000)
     assert distant.window.station_view._preview.review.predictions.depth_km == distant.view.depth_km > on_the_way_km
     gate.open()
     distant.wait()

@@ -9,12 +9,6 @@ from reviewing import autopick
 from samples import STATIONS, T0, local_stream, onsets_s, open_review, pick_times, recording, write_local
 
 
-def test_the_alpine_fault_analysts():
-    shares = picker_scores.share_within_a_tenth(recording("C_local_2013_alpine_fault"), picker_scores.ours)
-    assert shares["P"][0] >= 0.70
-    assert shares["S"][0] >= 0.65
-
-
 def test_the_corinth_analysts():
     assert picker_scores.share_within_a_tenth(recording("C_local_2010_corinth"), picker_scores.ours)["P"][0] >= 0.70
 
