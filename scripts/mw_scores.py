@@ -7,11 +7,13 @@ import json
 import math
 import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+import magnitude_scores
 import phaselens
 from recordings import RECORDINGS
 
@@ -78,15 +80,34 @@ def print_trials(title: str, trials: list[Trial]) -> None:
     )
 
 
+def print_against_ml() -> None:
+    """Print how Mw follows ML for the Mesetas detections, and what it adds to the time of a measurement."""
+    data, events = magnitude_scores.mesetas()
+    pairs, seconds = [], {"ML": 0.0, "all": 0.0}
+    for event in events:
+        for kind in seconds:
+            start_s = time.process_time()
+            result = phaselens.magnitude(event, data.stations, data.waveforms, type=kind)
+            seconds[kind] += (time.process_time() - start_s) / len(events)
+        by_type = {magnitude.type: magnitude.value for magnitude in result.magnitudes}
+        pairs += [(by_type["ML"], by_type["Mw"])] if by_type.keys() >= {"ML", "Mw"} else []
+    ml, mw = np.transpose(pairs)
+    slope, offset = np.polyfit(ml, mw, 1)
+    scatter = np.std(mw - slope * ml - offset)
+    print(f"Mesetas: {len(pairs)} of {len(events)} have an Mw, which is {slope:.2f} ML + {offset:.2f} ± {scatter:.2f}")
+    print(f"  ML takes {seconds['ML']:.2f} s an event, and ML with Mw {seconds['all']:.2f} s")
+
+
 def main() -> None:
     """Print the scores."""
-    count, seed = (int(word) for word in [*sys.argv[1:], *["200", "1000"][len(sys.argv) - 1 :]])
+    count, seed = (int(word) for word in [*sys.argv[1:], *["150", "1000"][len(sys.argv) - 1 :]])
     print_trials("Pulses", [random_trial(seed + number) for number in range(count)])
     print_trials("Scattered trains", [random_trial(seed + number, scatters=True) for number in range(count)])
     for name in TENSORS:
         published, measured = published_and_measured(name)
         found = f"{measured.value:.2f} ± {measured.uncertainty:.2f} at {measured.station_count}" if measured else "none"
         print(f"{name}: published {published:.2f}, spectral {found}")
+    print_against_ml()
 
 
 if __name__ == "__main__":

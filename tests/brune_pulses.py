@@ -69,7 +69,7 @@ def _displacement(quake, site, wave, time_s, rng):
         (VS_KM_S, 0.63, quake.corner_hz) if wave == "S" else (VP_KM_S, 0.52, 1.5 * quake.corner_hz)
     )
     km, count, step_s = math.hypot(site.distance_km, quake.depth_km), len(time_s), time_s[1] - time_s[0]
-    spreading_m = 1e3 * (km if km < 100 or quake.depth_km >= 100 else math.sqrt(100 * km))
+    spreading_m = 1e3 * (km if wave == "P" or km < 100 or quake.depth_km >= 100 else math.sqrt(100 * km))
     plateau = 2 * radiation * quake.moment_nm / (4 * math.pi * 1e3 * DENSITY_G_CM3 * (1e3 * speed) ** 3 * spreading_m)
     # Each sample is the pulse's mean over its interval, so that one shorter than a sample keeps its area.
     onset_s = quake.delay_s + km / speed

@@ -21,7 +21,7 @@ _RADIATION = {"P": math.sqrt(4 / 15), "S": math.sqrt(2 / 5)}
 """The RMS of a double couple's radiation pattern over the focal sphere."""
 _FREE_SURFACE = 2.0
 _CROSSOVER_KM = 100.0
-"""Beyond this distance, the waves of a shallow source are guided by the crust (Herrmann and Kijko's relation)."""
+"""Beyond this distance, the S waves of a shallow source are guided by the crust (Herrmann and Kijko's relation)."""
 _GUIDED_DEPTHS_KM = (50.0, 100.0)
 """Between these source depths, the spreading changes from that of guided waves to that of body waves, as in SEISAN."""
 _DEPTHS_KM = np.concatenate([np.arange(0.01, 2, 0.02), np.arange(2.1, 60, 0.2)])
@@ -75,12 +75,16 @@ def _impedance_by_time(model: EarthModel, wave: str) -> tuple[FloatArray, FloatA
     return time_s, 1e6 * np.cumsum(thickness_km * values[DENSITY]) / time_s
 
 
-def spreading_distance_km(hypocentral_km: float, depth_km: float) -> float:
+def spreading_distance_km(wave: str, hypocentral_km: float, depth_km: float) -> float:
     """Return the distance by which an amplitude is multiplied to undo geometrical spreading.
 
-    >>> spreading_distance_km(50, 10), spreading_distance_km(400, 10), spreading_distance_km(400, 150)
-    (50.0, 200.0, 400.0)
+    P leaks out of the crust, so it spreads as a body wave at all distances.
+
+    >>> [spreading_distance_km(*path) for path in (("S", 50, 10), ("S", 400, 10), ("S", 400, 150), ("P", 400, 10))]
+    [50.0, 200.0, 400.0, 400.0]
     """
+    if wave == "P":
+        return float(hypocentral_km)
     guided_km = min(hypocentral_km, math.sqrt(_CROSSOVER_KM * hypocentral_km))
     return float(np.interp(depth_km, _GUIDED_DEPTHS_KM, (guided_km, hypocentral_km)))
 
@@ -96,7 +100,7 @@ def seismic_moment_nm(
     source = source_medium(model, depth_km)
     at_source = source.density_kg_m3 * (1e3 * source.speed_km_s(wave)) ** 5
     at_station = float(np.interp(0.25 / plateau_hz, *_impedance_by_time(model, wave)))
-    spreading_m = 1e3 * spreading_distance_km(hypocentral_km, depth_km)
+    spreading_m = 1e3 * spreading_distance_km(wave, hypocentral_km, depth_km)
     scale = 4 * math.pi * math.sqrt(at_source * at_station) / (_FREE_SURFACE * _RADIATION[wave])
     return scale * spreading_m * plateau_m_s
 
