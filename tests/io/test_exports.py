@@ -204,10 +204,10 @@ def test_nordic_has_amplitudes_in_nanometres_on_lines_of_their_own(tmp_path):
     apply_magnitude(review, magnitude_call(review)())
     theirs, losses = read_back(review, tmp_path, "nordic")
     assert pick_times(event).items() <= pick_times(theirs).items()
-    sizes = [1e-6, *(amplitude.value for amplitude in review.items_of_type(Amplitude))]
+    sizes = [1e-6, *(amplitude.value for amplitude in review.items_of_type(Amplitude) if amplitude.kind == "ML")]
     assert len(sizes) == 5
     assert sorted(a.generic_amplitude for a in theirs.amplitudes) == pytest.approx(sorted(sizes), rel=1e-4)
-    assert "2 amplitudes" in losses
+    assert "5 amplitudes" in losses  # Two are the input's, and three are the spectral levels for Mw.
 
 
 def test_nordic_names_what_its_columns_cannot_hold_and_invents_no_magnitude_type(tmp_path):
