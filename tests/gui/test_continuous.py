@@ -41,7 +41,7 @@ def test_the_tutorial_goes_from_records_to_a_catalogue(sit_down, monkeypatch, tm
     assert analyst.remark == "Found 10 earthquakes with 8 stations."
     assert "SYNTHETIC" in analyst.window.hint.label.text()
     assert [cells[2] for cells in analyst.table("events")] == ["automatic"] * 10
-    analyst.press("Ctrl+Shift+S Ctrl+Home Y Y L M Ctrl+Return Ctrl+Return Ctrl+Delete")
+    analyst.press("Ctrl+Shift+S Ctrl+Home Alt+Return Alt+Return Ctrl+Delete")
     rows = analyst.table("events")
     assert [cells[2] for cells in rows[:4]] == ["reviewed", "reviewed", "rejected", "automatic"]
     assert [float(cells[1]) for cells in rows] == sorted((float(cells[1]) for cells in rows), reverse=True)

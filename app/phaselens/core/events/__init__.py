@@ -6,7 +6,8 @@ The types are imported from this package, and the functions on them from its mod
 from phaselens.core.events.catalog import Catalog
 from phaselens.core.events.classification import Classification
 from phaselens.core.events.edits import Change, Edit
-from phaselens.core.events.event import Event, FolderContext, Provenance
+from phaselens.core.events.event import Event, Provenance
+from phaselens.core.events.folder_context import FolderContext
 from phaselens.core.events.imported import ImportedMetadata
 from phaselens.core.events.items import EventRemoval, EventStart, Item, Items, Preference, ReviewStatus
 from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude

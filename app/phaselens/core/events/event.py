@@ -10,16 +10,15 @@ from typing import Any, TypeVar
 
 from phaselens.core.errors import InputError
 from phaselens.core.events.classification import CERTAINTIES, EVENT_TYPES, NOT_EXISTING, Classification
+from phaselens.core.events.folder_context import FolderContext
 from phaselens.core.events.imported import PickDetails
 from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN, STATUSES, Item, Items, Preference, ReviewStatus
 from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
 from phaselens.core.events.mechanisms import Mechanism, PointSource, plausible_moment_nm
-from phaselens.core.events.ml_terms import StationTerms
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
 from phaselens.core.times import NS_PER_DAY, format_date_time
-from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import scalar_moment
 from phaselens_engine.caching import cached_property
 
@@ -72,43 +71,6 @@ class Provenance:
     confidence: float | None = None
     score: float | None = None
     number: int | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class FolderContext:
-    """The defaults, such as the model, and the state that an event gets from the folder it was opened in.
-
-    Attributes:
-        model: The velocity model among its data, spliced onto a global one if the event is beyond its reach.
-        unspliced_model: That model as its file has it.
-        candidate_model_files: The model files among its data, if there are several and the user must choose.
-        located_model: The model that located it, if a review of format 1 kept only the name and its file was found.
-        calibration: The calibration of ML in a locator's file beside it.
-        coda: The coefficients of the coda magnitude in a locator's file.
-        magnitude: The magnitude under which the input lists it.
-        start_ns: When it begins in its records, if no input file describes it.
-        is_continuous: Whether it is a stretch of records that is too long to be about one earthquake.
-        has_review: Whether a review of it has been saved.
-        given_origin_ns: If the user gave an origin on opening, it overrules the origins that were made up to this time.
-        listed_status: The status that a table of events gives it, which holds until its review has one.
-        listed_pick_count: The number of picks that such a table states.
-        ml_terms: The station terms of ML that were estimated for the folder; None if the event is from no folder.
-    """
-
-    model: EarthModel | None = None
-    unspliced_model: EarthModel | None = None
-    candidate_model_files: tuple[str, ...] = ()
-    located_model: EarthModel | None = None
-    calibration: str = ""
-    coda: str = ""
-    magnitude: float | None = None
-    start_ns: int | None = None
-    is_continuous: bool = False
-    has_review: bool = False
-    given_origin_ns: int | None = None
-    listed_status: str = ""
-    listed_pick_count: int = 0
-    ml_terms: StationTerms | None = None
 
 
 @dataclass(frozen=True, slots=True)
