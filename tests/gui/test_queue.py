@@ -117,7 +117,8 @@ def test_the_theme_is_the_one_last_chosen_in_the_settings_or_the_window(sit_down
 def test_a_long_job_waits_for_the_one_before_it(analyst):
     QTest.keyClick(analyst.window, Qt.Key.Key_M)
     analyst.press("B")
-    assert (len(analyst.review.items_of_type(Magnitude)), analyst.view.instrument) == (1, "displacement")
+    types = {magnitude.type for magnitude in analyst.review.items_of_type(Magnitude)}
+    assert (types, analyst.view.instrument) == ({"ML", "Mw"}, "displacement")
 
 
 def test_a_name_typed_for_no_pick_acts_as_no_keys(analyst):
