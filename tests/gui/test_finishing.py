@@ -1,6 +1,7 @@
 """Finishing an event with one key, the least certain pick, event types, and work on several events."""
 
 import csv
+import re
 import shutil
 from dataclasses import replace
 
@@ -223,6 +224,27 @@ def test_the_selection_is_relocated_measured_typed_rejected_and_exported_each_as
             old.type,
             "new",
         )
+
+
+def test_typing_a_selection_does_not_bring_back_a_rejected_event(reviewer, archive):
+    reviewer.press("Ctrl+Delete Ctrl+Shift+A Ctrl+B 3")
+    reviewer.type("explosion")
+    assert "Skipped 1 rejected event." in reviewer.remark
+    assert stored(archive).event_table()["event_type"].tolist() == ["not existing", "explosion", "explosion"]
+
+
+def test_a_finished_detection_goes_out_as_reviewed_with_one_ml_and_keeps_its_number(reviewer, archive, cli, tmp_path):
+    reviewer.press("Alt+Return Ctrl+Delete")
+    cli("export", archive, "-o", tmp_path / "all.xml")
+    assert [event.status for event in stored(tmp_path / "all.xml")] == ["reviewed", "rejected", "new"]
+    cli("bulletin", archive, "--status", "reviewed", "-o", tmp_path / "first.isf")
+    [event] = obspy.read_events(tmp_path / "first.isf")
+    assert (event.event_type, event.event_type_certainty) == ("earthquake", "known")
+    assert [magnitude.magnitude_type for magnitude in event.magnitudes].count("ML") == 1
+    cli("catalog", archive, "-o", archive / "events.csv")
+    cli("bulletin", archive, "--status", "reviewed", "-o", tmp_path / "again.isf")
+    numbers = [re.findall(r"Event +\d+", (tmp_path / name).read_text()) for name in ("first.isf", "again.isf")]
+    assert numbers[0] == numbers[1] != []
 
 
 def test_keys_alone_lead_from_real_day_files_to_a_table_and_a_map(sit_down, monkeypatch, tmp_path):

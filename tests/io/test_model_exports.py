@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import phaselens
+from phaselens.core.events.ml_terms import StationTerm, StationTerms
 from phaselens.processing.context import EventContext
 from phaselens_engine.earth import CalibratedLayer, CalibratedModel, FittedCorrection
 from phaselens_engine.earth.profile import ModelAccuracy
@@ -85,6 +86,15 @@ def test_station0_has_the_columns_that_hyp_reads(tmp_path, station_list):
     ]
     assert layers[-2:] == ["  6.500 14.000  3.700", "  8.050 33.000  4.550N"]
     assert control[0] == "  8.01100.2200. 1.71"
+
+
+def test_station0_has_the_estimated_terms_of_ml_if_they_are_for_its_calibration(tmp_path, station_list):
+    terms, path = StationTerms("hutton-boore", (StationTerm("XX.HIGH", 0.39),)), tmp_path / "STATION0.HYP"
+    phaselens.write_model(MODEL, path, stations=stations_in(station_list), ml_terms=terms)
+    assert "  HIGH30 3000S 70 1200W1800 0.1230.251 0.39\n" in path.read_text()
+    others = replace(terms, calibration="richter")
+    sentences = phaselens.write_model(MODEL, path, stations=stations_in(station_list), ml_terms=others)
+    assert ("0.39" in path.read_text(), "only for richter" in sentences[-1]) == (False, True)
 
 
 def test_changed_codes_and_missing_coordinates_are_named(tmp_path, station_list):

@@ -9,6 +9,7 @@ from phaselens.cli.events import EventCommand
 from phaselens.cli.printing import ProgressBar, warn
 from phaselens.core.errors import InputError
 from phaselens.core.events.items import STATUSES
+from phaselens.core.events.ml_terms import StationTerms
 from phaselens.core.notes import join_names
 from phaselens.core.stations import Stations
 from phaselens.io.atomic import check_writable
@@ -87,14 +88,19 @@ def _write_existing(arguments: argparse.Namespace, outputs: list[tuple[Path, str
         raise InputError("the data have no calibrated model; name one with --model, or leave out --no-fit")
     stored = [models.stored.path] if models and models.stored else []
     _check_not_inputs(outputs, [*(project.dataset.files if project else ()), *stored], arguments.model)
-    _write(calibrated, outputs, project.dataset.stations if project else Stations(), options.settings_from(arguments))
+    stations, terms = (project.dataset.stations, project.ml_terms_for()) if project else (Stations(), None)
+    _write(calibrated, outputs, stations, options.settings_from(arguments), terms)
     if not outputs:
         print(calibrated.to_text().rstrip())
 
 
 def _write(
-    model: CalibrationResult | CalibratedModel, outputs: list[tuple[Path, str]], stations: Stations, settings: Settings
+    model: CalibrationResult | CalibratedModel,
+    outputs: list[tuple[Path, str]],
+    stations: Stations,
+    settings: Settings,
+    ml_terms: StationTerms | None = None,
 ) -> None:
     for path, name in outputs:
-        for sentence in write_model(model, path, name, stations, settings=settings):
+        for sentence in write_model(model, path, name, stations, ml_terms=ml_terms, settings=settings):
             warn(sentence)

@@ -106,6 +106,7 @@ def _with_entry(
     """Return the event with the picks of all its files, and with what its entry and its sources know of it."""
     sources = entry.sources
     nordic = next((source for source in sources if source.nordic_text), None)
+    original = next((source.origin for source in sources if source.origin), None)
     provenance = replace(
         event.provenance,
         nordic=nordic.nordic_text if nordic else b"",
@@ -120,6 +121,7 @@ def _with_entry(
         datum_km=nordic.datum_km if nordic else next((source.datum_km for source in sources if source.datum_km), 0.0),
         confidence=nordic.confidence if nordic else None,
         score=entry.score,
+        original_time_ns=original.time_ns if entry.relocating_export and original else None,
     )
     return replace(event, picks=picks, region=entry.region, provenance=provenance)
 

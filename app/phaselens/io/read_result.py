@@ -50,6 +50,7 @@ class EventSource:
         confidence: The confidence level, in per cent, that the STATION0.HYP of an S-file sets for its errors.
         status: The status of its review, if the source is a row of a table of events that Phaselens wrote.
         pick_count: The number of picks that such a row states.
+        exported_status: The status of its review, if the source is in QuakeML that Phaselens exported.
     """
 
     path: Path
@@ -73,6 +74,7 @@ class EventSource:
     confidence: float | None = None
     status: str = ""
     pick_count: int = 0
+    exported_status: str = ""
 
 
 class EventName(NamedTuple):

@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 
 from phaselens.core.errors import InputError, error_reason
-from phaselens.core.stations import Stations
+from phaselens.core.events.ml_terms import StationTerms
+from phaselens.core.stations import Stations, merge_station_terms
 from phaselens.io.exports.models.contents import ExportModel
 from phaselens.io.exports.models.formats import export_model, model_format_for
 from phaselens.operations.arguments import checks_types
@@ -12,6 +13,10 @@ from phaselens.operations.location.calibrating import CalibrationResult
 from phaselens.store.settings import Settings, load_settings
 from phaselens_engine import load_model
 from phaselens_engine.earth import CalibratedModel, decode, is_calibrated_model, parse_calibrated_model
+from phaselens_engine.source import parse_calibration
+
+_SEISAN_CALIBRATION = "hutton-boore"
+"""The calibration of ML that SEISAN uses unless its file has another."""
 
 
 @checks_types
@@ -21,6 +26,7 @@ def write_model(
     format: str | None = None,
     stations: Stations | None = None,
     *,
+    ml_terms: StationTerms | None = None,
     settings: Settings | None = None,
 ) -> tuple[str, ...]:
     """Write a calibrated model to a file, and return sentences on what the format could not hold.
@@ -35,7 +41,8 @@ def write_model(
             file is called like STATION0.HYP, nlloc.in or hypoDD.inp.
         stations: The stations, which SEISAN's file must list and NonLinLoc's may. One that has moved is written where
             it stood at the last event of a result of `calibrate`, and otherwise where it stood last.
-        settings: The settings, which name the agency for SEISAN; None for the user's.
+        ml_terms: Estimated station terms of ML, for SEISAN's file. A result of `calibrate` brings those of its folder.
+        settings: The settings, which give SEISAN the agency and any other terms; None for the user's.
 
     Returns:
         A sentence for each kind of data that the file dropped or changed. There are none for Phaselens's own file.
@@ -56,15 +63,21 @@ def write_model(
     name, time_ns = model_format_for(path := Path(path), format), None
     if isinstance(calibrated, CalibrationResult):
         time_ns = max((event.listed_time_ns for event in calibrated.catalog), default=None)
+        ml_terms = ml_terms or next((event.folder.ml_terms for event in calibrated.catalog), None)
         calibrated = calibrated.calibrated
     elif isinstance(calibrated, str | os.PathLike):
         calibrated = read_calibrated(Path(calibrated))
     elif not isinstance(calibrated, CalibratedModel):
         kinds = "the result of calibrate, its `calibrated`, or the path of a calibrated model's file"
         raise TypeError(f"write_model: calibrated must be {kinds}, not {type(calibrated).__name__}")
-    agency = (settings or load_settings()).agency
-    model = ExportModel(calibrated, Stations() if stations is None else stations, time_ns, agency)
-    return tuple(export_model(model, path, name))
+    settings, ml_terms = settings or load_settings(), ml_terms or StationTerms()
+    estimated = ml_terms.by_station(parse_calibration(calibrated.ml_calibration or _SEISAN_CALIBRATION).name)
+    terms = merge_station_terms({key: one.term for key, one in estimated.items()}, settings.ml_terms)
+    stations = Stations() if stations is None else stations
+    sentences = export_model(ExportModel(calibrated, stations, time_ns, settings.agency, ml_terms=terms), path, name)
+    if name == "seisan" and ml_terms.stations and not estimated:
+        sentences.append(f"The station terms of ML are left out, as they hold only for {ml_terms.calibration}.")
+    return tuple(sentences)
 
 
 def read_calibrated(path: Path) -> CalibratedModel:

@@ -191,6 +191,12 @@ class EventContext:
         return self.memo("title", self.origin, lambda: event_title(self.event, list(self.stations)))
 
     @property
+    def printed_title(self) -> str:
+        """Return the title for a figure, which has the preferred magnitude in place of the input's."""
+        event = replace(self.event, folder=replace(self.event.folder, magnitude=self.magnitude))
+        return event_title(event, list(self.stations))
+
+    @property
     def results_out_of_date(self) -> dict[str, OutOfDate]:
         """Return, by id, every result that is out of date in the model in use."""
         return self.memo("out of date", (self.revision, self.model), lambda: out_of_date(self.event, self.model))

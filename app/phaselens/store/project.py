@@ -3,7 +3,7 @@
 import bisect
 import math
 import time
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
@@ -155,7 +155,7 @@ class Project:
     def with_folder_model(self, entry: EventEntry, event: Event) -> Event:
         """Return the event with its folder's present model and ML terms; the same object if it has them already."""
         files = [source.path for source in entry.sources] or [trace.path for trace, _ in entry.traces[:1]]
-        if (terms := self._terms_for(files)) != event.folder.ml_terms:
+        if (terms := self.ml_terms_for(files)) != event.folder.ml_terms:
             event = replace(event, folder=replace(event.folder, ml_terms=terms))
         choice, folder = self.folder_models.for_files(files), event.folder
         if (choice.model, choice.candidate_files) == (folder.unspliced_model, folder.candidate_model_files):
@@ -194,7 +194,7 @@ class Project:
         """Take these as the review folder's own station terms, for the events that are read from now on."""
         self._stored_terms = self._stored_terms | {stored.path.parent: stored}
 
-    def _terms_for(self, files: list[Path]) -> StationTerms:
+    def ml_terms_for(self, files: Sequence[Path] = ()) -> StationTerms:
         """Return the review folder's own terms, or else those of the nearest review folder above an event's files."""
         root = self.dataset.root
         above = (

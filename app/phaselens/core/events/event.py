@@ -49,6 +49,7 @@ class Provenance:
         datum_km: The height above sea level from which its file counts depths.
         confidence: The confidence level, in per cent, that a STATION0.HYP sets for errors.
         score: The detector's log odds that the event is no coincidence, if the detector found it.
+        original_time_ns: Its time in the original files, if an export among them has relocated it.
         number: The number under which a bulletin lists it, if one does.
     """
 
@@ -71,6 +72,7 @@ class Provenance:
     confidence: float | None = None
     score: float | None = None
     number: int | None = None
+    original_time_ns: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,7 +106,7 @@ class Event:
         review: The `status` and the `notes` of its review, if the analyst has set either.
         preferences: The analyst's choices among its origins, magnitudes and mechanisms.
         classification: The type that the analyst has set, if any. `with_type` sets one.
-        input_type: The input's type and certainty, while a `classification` overrules them. It is private.
+        input_type: The input's type and certainty, while the review overrules them. It is private.
         notes: What was assumed, changed or skipped when it was read.
         provenance: What else the input says of it, so that an export loses nothing. It is private.
         folder: The defaults that it has from the folder in which it was opened. It is private.
@@ -129,7 +131,7 @@ class Event:
     review: ReviewStatus | None = None
     preferences: tuple[Preference, ...] = ()
     classification: Classification | None = None
-    input_type: tuple[str, str] = field(default=("", ""), compare=False)
+    input_type: tuple[str, str] | None = field(default=None, compare=False)
     notes: tuple[Note, ...] = field(default=(), compare=False)
     provenance: Provenance = field(default=Provenance(), compare=False)
     folder: FolderContext = field(default=FolderContext(), compare=False)
@@ -272,20 +274,24 @@ class Event:
         """Return the event with these items in place of its own. They also replace imported results of the same id."""
         others = [item for item in items.values() if not isinstance(item, Pick)]
         classification = next((item for item in others if isinstance(item, Classification)), None)
-        input_type = self.input_type if self.classification else (self.type, self.type_certainty)
-        event_type, certainty = (classification.type, classification.certainty) if classification else input_type
+        review = next((item for item in others if isinstance(item, ReviewStatus)), None)
+        event_type, certainty = input_type = self.input_type or (self.type, self.type_certainty)
+        if classification:
+            event_type, certainty = classification.type, classification.certainty
+        elif self.provenance.score is not None and review and review.status == "reviewed":
+            certainty = ""  # The detector only suspects an earthquake, and an analyst has now looked.
         return replace(
             self,
             type=event_type,
             type_certainty=certainty,
             classification=classification,
-            input_type=input_type,
+            input_type=None if input_type == (event_type, certainty) else input_type,
             picks=tuple(item for item in items.values() if isinstance(item, Pick)),
             origins=_merged(self.origins, others, Origin),
             magnitudes=_merged(self.magnitudes, others, Magnitude),
             amplitudes=_merged(self.amplitudes, others, Amplitude),
             mechanisms=_merged(self.mechanisms, others, Mechanism),
-            review=next((item for item in others if isinstance(item, ReviewStatus)), None),
+            review=review,
             preferences=tuple(item for item in others if isinstance(item, Preference)),
         )
 

@@ -22,7 +22,7 @@ class FolderContext:
         is_continuous: Whether it is a stretch of records that is too long to be about one earthquake.
         has_review: Whether a review of it has been saved.
         given_origin_ns: If the user gave an origin on opening, it overrules the origins that were made up to this time.
-        listed_status: The status that a table of events gives it, which holds until its review has one.
+        listed_status: The status that a table or an export gives it, which holds until its review has one.
         listed_pick_count: The number of picks that such a table states.
         ml_terms: The station terms of ML that were estimated for the folder; None if the event is from no folder.
     """

@@ -146,7 +146,8 @@ async def _export(context: ActionContext, format_name: str, usual_name: str) -> 
         if path.resolve() == session.stored_model.path.resolve():
             raise InputError(f"{path} is the folder's own model, which only Accept writes; choose another name")
         check_not_input(path, dataset.files)
-        return write_model(calibrated, path, format_name, dataset.stations, settings=session.options.settings)
+        terms, settings = session.ml_terms_for(), session.options.settings
+        return write_model(calibrated, path, format_name, dataset.stations, ml_terms=terms, settings=settings)
 
     if losses := await controller.wait(jobs.threads.submit(write), f"Writing {path.name}", allows_navigation=True):
         controller.alert.emit("\n".join([f"Wrote {path}.", *losses]))

@@ -50,7 +50,7 @@ async def save_panel(context: ActionContext, key: str) -> str | None:
     panel.refresh(block=True)
     await panel.finish_loading()
     title = ", ".join([PANELS[key].title, *(combo.currentText() for combo in panel.choices if combo.isVisible())])
-    write_panel_picture(path, panel, context.controller.theme, (title, review.title))
+    write_panel_picture(path, panel, context.controller.theme, (title, review.printed_title))
     return f"Wrote {path}."
 
 

@@ -155,7 +155,7 @@ def paint_view(displayed: DisplayedEvent, theme: Theme, size: tuple[int, int], v
     painter.setFont(font(12))
     title_box.setWidth(title_box.width() - draw_text(painter, title_box, details, theme.secondary_text, RIGHT) - 12)
     painter.setFont(font(14, bold=True))
-    draw_text(painter, title_box, displayed.title, theme.text)
+    draw_text(painter, title_box, displayed.printed_title, theme.text)
     available = height - HEADER_HEIGHT - 4
     painter.translate(0, HEADER_HEIGHT)
     if view == "map":

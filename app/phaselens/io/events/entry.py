@@ -90,8 +90,9 @@ class EventEntry:
 
     @property
     def listed_status(self) -> str:
-        """Return the status that a table of events gives it; empty if none does, or if that is "new"."""
-        return next((source.status for source in self.sources if source.status not in ("", "new")), "")
+        """Return the status that a table or an export of ours gives it; empty if none does, or if that is "new"."""
+        statuses = (source.status or source.exported_status for source in self.sources)
+        return next((status for status in statuses if status not in ("", "new")), "")
 
     @property
     def is_only_listed(self) -> bool:

@@ -82,9 +82,10 @@ class ExportEvent:
 
     @property
     def number(self) -> int:
-        """Return an integer id of up to nine digits, as locators want: the input's, or one that follows from `key`."""
+        """Return an integer id of up to nine digits, as locators want: the input's, or one from its time there."""
         own = str(self.event.provenance.number or self.event.id.removeprefix(EVENT_ID_PREFIX))
-        return int(own) if own.isdecimal() and len(own) <= 9 else 1 + int(digest(self.key), 16) % 999_999_999
+        stamp = format_file_stamp(self.event.provenance.original_time_ns or self.event.listed_time_ns)
+        return int(own) if own.isdecimal() and len(own) <= 9 else 1 + int(digest(stamp), 16) % 999_999_999
 
     @property
     def out_of_date_warnings(self) -> list[str]:

@@ -19,6 +19,7 @@ from phaselens.core.events import (
 )
 from phaselens.core.events.origins import FORMAL_ERRORS_REMARK
 from phaselens.core.events.picks import ID_PREFIX
+from phaselens.io.events.detections import DETECTION_ID_PREFIX
 from phaselens.io.exports.export_event import ExportEvent
 
 ORIGIN_FLAG_PREFIX, MECHANISM_FLAG_PREFIX = "Origin note: ", "Mechanism note: "
@@ -62,7 +63,7 @@ def _superseded_mechanisms(event: Event) -> list[Mechanism]:
 
 
 def _superseded_magnitudes(event: Event) -> list[Magnitude]:
-    """Return the magnitudes that we measured for earlier origins, or with a tensor that has been fitted again."""
+    """Return our magnitudes of earlier origins or tensors, and the detector's once that has been measured again."""
     measured = [m for m in event.magnitudes if _CALIBRATION_METHOD in metadata_of(m).method_id]
     current = {m.type: m for m in measured if m.origin_id == event.provenance.origin_id}
     current |= {m.type: m for m in measured if m is event.magnitude}
@@ -70,6 +71,7 @@ def _superseded_magnitudes(event: Event) -> list[Magnitude]:
     return [
         *(m for m in measured if current.get(m.type) is not m),
         *(m for m in event.magnitudes if m.id in refitted_ids),
+        *(m for m in event.magnitudes if m.id.startswith(DETECTION_ID_PREFIX) and m.type in current),
     ]
 
 

@@ -93,9 +93,11 @@ def _measure(
 def set_type(
     session: Session, events: dict[EventEntry, Event], progress: Progress, *, event_type: str, certainty: str
 ) -> tuple[list[Event], str]:
-    """Give each event the same type."""
-    typed = [event.with_type(event_type, certainty) for event in events.values()]
-    return typed, f"The type of {count_noun(len(typed), 'event')} is {type_text(event_type, certainty)}."
+    """Give each event the same type. One that is rejected is left alone, as a type would bring it back."""
+    old = list(events.values())
+    typed = [event if event.is_rejected else event.with_type(event_type, certainty) for event in old]
+    count = sum(not event.is_rejected for event in old)
+    return typed, _summary(f"The type of {_share(count, old)} is {type_text(event_type, certainty)}.", old, (), "")
 
 
 def reject(session: Session, events: dict[EventEntry, Event], progress: Progress) -> tuple[list[Event], str]:

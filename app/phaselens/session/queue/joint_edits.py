@@ -121,8 +121,9 @@ def write(session: Session, review: Review, plan: JointEditPlan) -> WrittenJoint
         (target, changes, target.store.versions_for(changes))
         for target, (_, changes) in zip(reviews, parts, strict=True)
     ]
-    if any(target.items.get(change.id) != change.before for target, changes, _ in writes for change in changes):
-        raise PreconditionError("One of the events has been edited since, so this can no longer be done.")
+    for target, changes, _ in writes:
+        if any(target.items.get(change.id) != change.before for change in changes):
+            raise PreconditionError(f"{target.title} has been edited since, so this can no longer be done.")
     for_others = [version for target, _, versions in writes[1:] for version in _addressed_to(target, versions)]
     # The model goes first. Should a crash follow, each origin still has the whole of the model that located it.
     model_change, terms_change = plan.model_change, plan.terms_change

@@ -1,8 +1,8 @@
 """The layers and the stations of a calibrated model, as the writers of all formats need them."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.coordinates import Coordinates
@@ -23,6 +23,7 @@ class ExportModel:
         time_ns: The time at which the stations' positions are wanted; None for their last ones.
         agency: The code of the agency that reports the locations.
         existing: The contents of the file that is to be replaced, if there is one.
+        ml_terms: The terms of ML that overrule those in the station files, by NET.STA or by station code.
     """
 
     calibrated: CalibratedModel
@@ -30,6 +31,7 @@ class ExportModel:
     time_ns: int | None = None
     agency: str = ""
     existing: bytes = b""
+    ml_terms: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,8 +104,11 @@ def _stations(model: ExportModel) -> list[ExportStation]:
         channel = ChannelId(network, code, "", "")
         position = None if model.time_ns is None else stations.coordinates(channel, model.time_ns)
         if position or not any(map(math.isnan, last)):
-            own = (look_up_station(delays, channel.station_id, None), look_up_station(terms, channel.station_id, None))
-            found.append(ExportStation(channel, position or Coordinates(*last), *own))
+            own_delays = look_up_station(delays, channel.station_id, None)
+            own_terms = look_up_station(terms, channel.station_id, None)
+            if (ml := look_up_station(model.ml_terms, channel.station_id, None)) is not None:
+                own_terms = replace(own_terms or StationCorrection(network, code), ml=ml)
+            found.append(ExportStation(channel, position or Coordinates(*last), own_delays, own_terms))
     placed = {station.delays for station in found}
     for correction in model.calibrated.corrections:
         if correction not in placed:

@@ -17,6 +17,7 @@ from phaselens.io.quakeml.elements import EXPORT_ID, event_text, parse_event, pa
 from phaselens.io.quakeml.normalising import normalised
 from phaselens.io.quakeml.pick_elements import PICK_WITHOUT_TIME
 from phaselens.io.quakeml.reading import read_normalised, read_summary
+from phaselens.io.quakeml.writing import review_status_in
 from phaselens.io.read_result import EventSource, ReadResult, StationOnset
 
 
@@ -55,7 +56,9 @@ def _scan_event(path: Path, original: xml.Element, notes: list[Note]) -> EventSo
         notes.append(Note("assumed", "an event that its agency has deleted, as not existing, is listed all the same"))
     # An event with no origin is listed by the times of its picks.
     listed = summary if summary.origins else _read(text)
-    return source_of_event(path, listed, partial(_read, text), is_our_export=is_our_export)
+    source = source_of_event(path, listed, partial(_read, text), is_our_export=is_our_export)
+    review = review_status_in(element) if is_our_export else None
+    return replace(source, exported_status=review.status) if review else source
 
 
 def _read(text: bytes) -> Event:
