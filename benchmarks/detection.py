@@ -27,7 +27,7 @@ def obspy_s(stream: obspy.Stream) -> float:
     return time.perf_counter() - start
 
 
-def our_s(data: phaselens.Data) -> float:
+def our_s(data: phaselens.Dataset) -> float:
     start = time.perf_counter()
     phaselens.detect(data.catalog, data.stations, data.waveforms)
     return time.perf_counter() - start
