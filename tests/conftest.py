@@ -1,9 +1,7 @@
-import os
-
 import pytest
 from hypothesis import settings
 
-os.environ["QT_QPA_PLATFORM"] = "offscreen"
+from command_line import cli  # noqa: F401
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -23,21 +21,6 @@ def folder(tmp_path):
     from samples import write_local
 
     return write_local(tmp_path / "data" / "event")
-
-
-@pytest.fixture
-def cli(capsys, qapp):
-    """Runs the command in this process, and returns its status, output and error output."""
-    from phaselens.cli.main import main
-
-    def run(*words):
-        try:
-            status = main([str(word) for word in words])
-        except SystemExit as stop:
-            status = stop.code
-        return (status, *capsys.readouterr())
-
-    return run
 
 
 @pytest.fixture

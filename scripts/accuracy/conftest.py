@@ -2,6 +2,8 @@
 
 import pytest
 
+from command_line import cli  # noqa: F401
+
 
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
