@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from phaselens.core.differential_times import DifferentialTimes
 from phaselens.core.errors import InputError
 from phaselens.core.events import Catalog, Event, Origin
 from phaselens.core.events.items import STATUSES
@@ -42,6 +43,7 @@ class Dataset:
         notes: Whatever was assumed, changed or skipped in reading.
         files: The files that something was read from.
         layers: The shapes in GeoJSON files, to lay over maps.
+        differential_times: The differential times in any of hypoDD's dt.cc files among the data.
         withdrawn: By origin time, "rejected", "merged" or "discarded" for each event that a review has made so.
     """
 
@@ -53,6 +55,7 @@ class Dataset:
     files: frozenset[Path] = field(repr=False)
     layers: tuple[MapLayer, ...] = field(repr=False)
     withdrawn: Mapping[int, str] = field(repr=False)
+    differential_times: DifferentialTimes = field(default_factory=DifferentialTimes, repr=False)
 
 
 def read(

@@ -78,7 +78,8 @@ _STORED_FIELDS = {
     "mechanism": "id values author created_ns polarities misfits spread_deg origin model basis fit",
     "origin": "time_ns latitude longitude depth_km",
     "quality": (
-        "model rms_s gap_deg stations ellipse shift_km uses remarks basis model_text left_out doubt holds density"
+        "model rms_s gap_deg stations ellipse shift_km uses remarks basis model_text left_out doubt holds density "
+        "method"
     ),
     "solution": "id author created_ns quality objection automatic",
     "station magnitude": "channel value amplitude_id",

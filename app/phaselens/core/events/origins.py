@@ -16,6 +16,7 @@ MIN_DEPTH_KM = -9.0
 ORIGIN_FORMAT = "TIME,LAT,LON,DEPTH_KM, like 2012-01-01T05:27:55.98,31.456,138.072,365"
 FORMAL_ERRORS_REMARK = "The ellipse and errors are of the picks' scatter alone: a wrong model adds to them."
 """The remark on an origin that an earlier release located, which has no probability density."""
+DOUBLE_DIFFERENCE = "double difference"
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +68,8 @@ class OriginQuality:
         fixed: Those of "epicentre" and "time" that were not solved for.
         used_phase_count: The number of picks that were used, where a file states it.
         density: The probability density of the hypocentre, if it was located or detected in this review.
+        method: `DOUBLE_DIFFERENCE` for an origin that was relocated with others, whose errors are relative to those;
+            empty for one that was located alone.
     """
 
     model: str = ""
@@ -84,6 +87,7 @@ class OriginQuality:
     fixed: tuple[str, ...] = ()
     used_phase_count: int | None = None
     density: LocationDensity | None = None
+    method: str = ""
 
     @property
     def depth_is_assigned(self) -> bool:
