@@ -52,6 +52,7 @@ from phaselens_engine.source.magnitude_terms import (
 from phaselens_engine.source.model_errors import calibration_weight, is_calibrated, travel_time_error_s
 from phaselens_engine.source.packed_models import migrate_packed_model, pack_model, unpack_model
 from phaselens_engine.source.regional_models import have_same_speeds, notes_on_speeds, spliced_if_needed, to_earth_model
+from phaselens_engine.source.relocation.pairs import hypocentre_vectors_km, select_pairs, shared_picks
 from phaselens_engine.source.scales import (
     DEFAULT_CODA_COEFFICIENTS,
     DEFAULT_GAMMA_PER_KM,
@@ -122,6 +123,7 @@ __all__ = [
     "fit_station_terms",
     "frequency_magnitude",
     "have_same_speeds",
+    "hypocentre_vectors_km",
     "is_body_wave",
     "is_calibrated",
     "lg_magnitude",
@@ -135,6 +137,8 @@ __all__ = [
     "parse_coda_scale",
     "readings_for_terms",
     "seismic_moment_nm",
+    "select_pairs",
+    "shared_picks",
     "source_medium",
     "speed_profile",
     "spliced_if_needed",
