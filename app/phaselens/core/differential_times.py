@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from phaselens.core.notes import Note
 from phaselens_engine.arrays import FloatArray, IntArray
 
 
@@ -25,6 +26,7 @@ class DifferentialTimes:
         is_s: Whether its wave is S, and not P.
         difference_ns: The first event's arrival time minus the second's.
         weight: Its weight, which for those that Phaselens measures is the square of the correlation coefficient.
+        notes: What was assumed, changed or left out in reading them from files.
 
     Example:
         >>> data = phaselens.read("quake")
@@ -40,6 +42,7 @@ class DifferentialTimes:
     is_s: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(0, bool))
     difference_ns: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
     weight: FloatArray = field(default_factory=lambda: np.zeros(0))
+    notes: tuple[Note, ...] = ()
 
     def __repr__(self) -> str:
         return f"<DifferentialTimes: {len(self)} times>"

@@ -56,6 +56,8 @@ class DatasetIndex:
     """The coefficients of the coda magnitude, from a locator's file."""
     layers: Sequence[MapLayer] = ()
     """The shapes to draw over the map."""
+    differential_time_files: Sequence[Path] = ()
+    """The dt.cc files, which `DifferentialTimeFiles` reads."""
 
     @cached_property
     def code_matcher(self) -> StationCodeMatcher:
@@ -165,6 +167,7 @@ def scan(
         calibrations=result.calibrations,
         coda=result.coda_coefficients,
         layers=result.layers,
+        differential_time_files=result.differential_time_files,
     )
 
 
@@ -175,6 +178,8 @@ def _check_not_empty(result: ReadResult, description: str) -> None:
     if count := len({epoch.id.station_id for epoch in result.channels}):
         stations = count_noun(count, "station")
         causes.insert(0, f"There are only the particulars of {stations}; open them with their records")
+    if result.differential_time_files:
+        causes.insert(0, "A dt.cc only refers to events; open it with their phase file")
     raise InputError(f"found no waveforms or events in {description}" + (f". {'; '.join(causes)}" if causes else ""))
 
 

@@ -51,6 +51,9 @@ class EventSource:
         status: The status of its review, if the source is a row of a table of events that Phaselens wrote.
         pick_count: The number of picks that such a row states.
         exported_status: The status of its review, if the source is in QuakeML that Phaselens exported.
+        number: The number under which a bulletin lists it.
+        original_time_ns: Its origin time before it was located in Phaselens or relocated by double difference, if
+            the file has that origin too.
     """
 
     path: Path
@@ -75,6 +78,8 @@ class EventSource:
     status: str = ""
     pick_count: int = 0
     exported_status: str = ""
+    number: int | None = None
+    original_time_ns: int | None = None
 
 
 class EventName(NamedTuple):
@@ -145,6 +150,7 @@ class ReadResult:
         coda_coefficients: The coefficients of the coda magnitude.
         layers: The shapes to draw on the map.
         seisan_controls: The options of each STATION0.HYP.
+        differential_time_files: The dt.cc files, which are read only when they are needed.
     """
 
     traces: list[TraceSource] = field(default_factory=list)
@@ -162,6 +168,7 @@ class ReadResult:
     coda_coefficients: str = ""
     layers: list[MapLayer] = field(default_factory=list)
     seisan_controls: dict[Path, SeisanControl] = field(default_factory=dict)
+    differential_time_files: list[Path] = field(default_factory=list)
 
     def extend(self, other: "ReadResult") -> None:
         """Add the contents of another result to this one."""
@@ -180,4 +187,5 @@ class ReadResult:
         self.p_delays |= other.p_delays
         self.vp_vs |= other.vp_vs
         self.seisan_controls |= other.seisan_controls
+        self.differential_time_files += other.differential_time_files
         self.coda_coefficients = self.coda_coefficients or other.coda_coefficients

@@ -16,6 +16,7 @@ from phaselens.core.stations import Stations
 from phaselens.core.times import NS_PER_S, format_iso
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.dataset import scan
+from phaselens.io.differential_time_input import DifferentialTimeFiles
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.read_result import MapLayer
 from phaselens.jobs import Progress, no_progress
@@ -24,6 +25,7 @@ from phaselens.processing.models import DefaultModel, ModelOrName, as_model
 from phaselens.store.file_index import FileIndex
 from phaselens.store.project import Project
 from phaselens_engine import EarthModel, load_model
+from phaselens_engine.caching import cached_property
 
 _SAME_EVENT_WITHIN_NS = 90 * NS_PER_S
 
@@ -43,8 +45,8 @@ class Dataset:
         notes: Whatever was assumed, changed or skipped in reading.
         files: The files that something was read from.
         layers: The shapes in GeoJSON files, to lay over maps.
-        differential_times: The differential times in any of hypoDD's dt.cc files among the data.
         withdrawn: By origin time, "rejected", "merged" or "discarded" for each event that a review has made so.
+        differential_time_files: The files from which `differential_times` are read. It is private.
     """
 
     catalog: Catalog
@@ -55,7 +57,12 @@ class Dataset:
     files: frozenset[Path] = field(repr=False)
     layers: tuple[MapLayer, ...] = field(repr=False)
     withdrawn: Mapping[int, str] = field(repr=False)
-    differential_times: DifferentialTimes = field(default_factory=DifferentialTimes, repr=False)
+    differential_time_files: DifferentialTimeFiles = field(default_factory=DifferentialTimeFiles, repr=False)
+
+    @cached_property
+    def differential_times(self) -> DifferentialTimes:
+        """Return the times between the events in any of hypoDD's dt.cc files, which are read on first use."""
+        return self.differential_time_files.read(self.catalog, self.stations)
 
 
 def read(
@@ -123,6 +130,7 @@ def read_entries(project: Project, entries: list[EventEntry], model: EarthModel 
         files=dataset.files,
         layers=tuple(dataset.layers),
         withdrawn=project.queue.withdrawn(),
+        differential_time_files=DifferentialTimeFiles.of(dataset),
     )
 
 

@@ -31,7 +31,7 @@ from phaselens.io.readers.formats import scan_file
 from phaselens.store.codec import Codec, from_json
 from phaselens.store.user_folders import name_for_paths, user_folder
 
-INDEX_VERSION = 2
+INDEX_VERSION = 3
 FEWEST_FILES = 200
 """A folder with fewer files to index is scanned quickly enough without."""
 SETTLED_NS = 2 * NS_PER_S

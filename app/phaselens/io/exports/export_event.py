@@ -8,11 +8,12 @@ from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Event, Origin, Pick
 from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.events.out_of_date import OutOfDate
-from phaselens.core.events.picks import ID_PREFIX, digest, split_duplicate_picks
+from phaselens.core.events.picks import ID_PREFIX, split_duplicate_picks
 from phaselens.core.phases import direct_wave
 from phaselens.core.stations import Stations
 from phaselens.core.times import format_file_stamp
 from phaselens.core.waveforms import Waveforms
+from phaselens.io.events.numbering import number_from_time
 from phaselens.io.quakeml.reading import read_normalised
 from phaselens.io.quakeml.writing import event_element
 from phaselens.io.readers.events.hypodd import EVENT_ID_PREFIX
@@ -84,8 +85,8 @@ class ExportEvent:
     def number(self) -> int:
         """Return an integer id of up to nine digits, as locators want: the input's, or one from its time there."""
         own = str(self.event.provenance.number or self.event.id.removeprefix(EVENT_ID_PREFIX))
-        stamp = format_file_stamp(self.event.provenance.original_time_ns or self.event.listed_time_ns)
-        return int(own) if own.isdecimal() and len(own) <= 9 else 1 + int(digest(stamp), 16) % 999_999_999
+        time_ns = self.event.provenance.original_time_ns or self.event.listed_time_ns
+        return int(own) if own.isdecimal() and len(own) <= 9 else number_from_time(time_ns)
 
     @property
     def out_of_date_warnings(self) -> list[str]:

@@ -123,6 +123,7 @@ class EventDraft:
             rank=rank,
             held_depth_km=self.held_depth_km,
             taper_km=self.taper_km,
+            number=self.number,
         )
         return below_sea_level(source, self.datum_km)
 

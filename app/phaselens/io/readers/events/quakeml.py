@@ -10,10 +10,11 @@ from typing import BinaryIO
 from phaselens.core.errors import InputError
 from phaselens.core.events import Event, Origin
 from phaselens.core.events.classification import NOT_EXISTING
+from phaselens.core.events.origins import DOUBLE_DIFFERENCE
 from phaselens.core.notes import Note
 from phaselens.core.times import parse_iso
 from phaselens.io import xml
-from phaselens.io.quakeml.elements import EXPORT_ID, event_text, parse_event, parse_time
+from phaselens.io.quakeml.elements import EXPORT_ID, REVIEW_ORIGIN_ID_PREFIX, event_text, parse_event, parse_time
 from phaselens.io.quakeml.normalising import normalised
 from phaselens.io.quakeml.pick_elements import PICK_WITHOUT_TIME
 from phaselens.io.quakeml.reading import read_normalised, read_summary
@@ -100,6 +101,16 @@ def source_of_event(
         other_origins=tuple(other.hypocentre for other in event.origins if other is not origin),
         onsets=partial(_onsets, read),
         is_our_export=is_our_export,
+        original_time_ns=_original_time_ns(event),
+    )
+
+
+def _original_time_ns(event: Event) -> int | None:
+    """Return the time of the event's first origin, if the preferred one is from a review or a relocation."""
+    origin = event.imported_origin
+    is_relocated = origin and origin.quality and origin.quality.method == DOUBLE_DIFFERENCE
+    return (
+        event.origins[0].time_ns if origin and (is_relocated or origin.id.startswith(REVIEW_ORIGIN_ID_PREFIX)) else None
     )
 
 
