@@ -8,6 +8,7 @@ import obspy
 from network import PLACES, START, onsets_s, write_stations
 from phaselens.io.demo.files import write_continuous_demo, write_demo
 from phaselens.jobs import no_progress
+from repeaters import write_repeaters
 from samples import T0, write_local
 
 LATE_S = {"B": (0.3, 0.5), "D": (-0.3, -0.5)}
@@ -66,6 +67,7 @@ _WRITERS = {
     "unpicked": write_local,
     "network": _write_two_events,
     "swarm": write_events,
+    "repeaters": write_repeaters,
     "amplitudes": write_amplitudes,
     "teleseism": _write_teleseism,
     "continuous": lambda folder: write_continuous_demo(folder, no_progress),

@@ -30,6 +30,8 @@ from .operations.reading import Dataset as Dataset
 from .operations.reading import read as read
 from .operations.result import Result as Result
 from .operations.review.finishing import finish as finish
+from .operations.similarity.correlating import correlate as correlate
+from .operations.similarity.similar import similar_events as similar_events
 from .operations.tables import coefficients as coefficients
 from .operations.tables import curves as curves
 from .operations.tables import times as times

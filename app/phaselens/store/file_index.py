@@ -86,7 +86,7 @@ class FileIndex:
     def recall(self, path: Path) -> ReadResult | None:
         """Return a file's cached scan result, or None if the file is new or has changed."""
         try:
-            signature = self._signatures[path] = f"{_readers_version()} {_signature(path)}"
+            signature = self._signatures[path] = f"{readers_version()} {file_signature(path)}"
             stored_signature, summary = self._stored.get(key := os.fsencode(path), ("", ""))
             if stored_signature != signature:
                 return None
@@ -203,18 +203,18 @@ def _channel_from(text: str) -> tuple[ChannelId, ChannelMetadata]:
     return id_in_file, metadata
 
 
-def _signature(path: Path) -> tuple[int, int, int]:
+def file_signature(path: Path) -> tuple[int, int, int]:
     """Return what changes whenever a file does. A program can set back its mtime, but not its ctime."""
     status = path.stat()
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 @cache
-def _readers_version() -> str:
+def readers_version() -> str:
     """Return a digest of our readers and of ObsPy, since another release may read a file differently."""
     obspy = find_spec("obspy")
     sources = [*sorted(Path(io.__file__).parent.rglob("*.py")), Path((obspy and obspy.origin) or __file__)]
-    return hashlib.sha256(repr(list(map(_signature, sources))).encode()).hexdigest()[:16]
+    return hashlib.sha256(repr(list(map(file_signature, sources))).encode()).hexdigest()[:16]
 
 
 @lru_cache(maxsize=64)
@@ -224,19 +224,19 @@ def _scan(path: Path, signature: tuple[int, int, int]) -> ReadResult:
 
 
 def _read_samples(path: Path, span: TimeSpan | None) -> list[ChannelSegment]:
-    traces = _scan(path, _signature(path)).traces
+    traces = _scan(path, file_signature(path)).traces
     return traces[0].read(span) if traces else []
 
 
 def _read_event(path: Path) -> Event:
-    if len(events := _scan(path, _signature(path)).events) != 1:
+    if len(events := _scan(path, file_signature(path)).events) != 1:
         raise InputError("it has changed since the folder was opened; open the folder again")
     return events[0].read()
 
 
 def _read_onsets(path: Path) -> list[StationOnset]:
     try:
-        events = _scan(path, _signature(path)).events
+        events = _scan(path, file_signature(path)).events
     except (InputError, OSError):  # reading the event says so
         return []
     return events[0].onsets() if len(events) == 1 else []

@@ -1,9 +1,11 @@
-"""Signal processing on arrays: data quality, filters, instrument responses, onsets and polarisation.
+"""Signal processing on arrays: data quality, filters, instrument responses, onsets, polarisation and correlation.
 
 It uses no other package.
 """
 
 from phaselens_engine.signal.amplitude_spectra import bin_centres_hz, binned_power, cosine_window, fourier_amplitudes
+from phaselens_engine.signal.average_linkage import average_linkage
+from phaselens_engine.signal.band_resampling import ResamplingBand, spectrum_on_grid
 from phaselens_engine.signal.butterworth import Butterworth
 from phaselens_engine.signal.clipping import clipped_ranges
 from phaselens_engine.signal.correlation import WaveformMatch, best_match, correlations
@@ -21,20 +23,26 @@ from phaselens_engine.signal.polarisation import covariance, polarisation_log_li
 from phaselens_engine.signal.polarity import first_motion_polarities, times_after_precursors
 from phaselens_engine.signal.quality import check_samples
 from phaselens_engine.signal.time_frequency import spectrogram
+from phaselens_engine.signal.window_correlation import INTERPOLATION_SAMPLES, PairCorrelations, correlate_windows
 
 __all__ = [
     "INSTRUMENTS",
+    "INTERPOLATION_SAMPLES",
     "WOOD_ANDERSON_GAIN",
     "Butterworth",
     "Onset",
     "OnsetSearch",
+    "PairCorrelations",
+    "ResamplingBand",
     "SampledResponse",
     "WaveformMatch",
+    "average_linkage",
     "best_match",
     "bin_centres_hz",
     "binned_power",
     "check_samples",
     "clipped_ranges",
+    "correlate_windows",
     "correlations",
     "cosine_window",
     "covariance",
@@ -47,5 +55,6 @@ __all__ = [
     "sample_response",
     "simulate_instrument",
     "spectrogram",
+    "spectrum_on_grid",
     "times_after_precursors",
 ]

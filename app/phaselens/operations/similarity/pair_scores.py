@@ -1,0 +1,62 @@
+"""What the matches of a pair of events say together: how alike the two are, and which times can be trusted."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from phaselens.core.notes import Note
+from phaselens.operations.similarity.comparison import PreparedEvent
+from phaselens.operations.similarity.matching import Matches, MatchOutcome
+from phaselens.operations.similarity.windows import PhaseWindow
+from phaselens.processing.context import event_title
+from phaselens_engine.arrays import BoolArray
+
+_FEWEST_STATIONS = 3
+# As plain numbers, which compare faster.
+_RELIABLE, _NOISY = int(MatchOutcome.RELIABLE), int(MatchOutcome.NOISY)
+
+
+def overall_coefficient(matches: Matches, windows: Sequence[PhaseWindow]) -> tuple[float, int]:
+    """Return a pair's mean coefficient over its stations, and their number. `windows` are the first event's.
+
+    Windows that are lost in noise say nothing of how alike the events are, so they count only to make up three
+    stations, which keeps one chance match from deciding.
+    """
+    clear: dict[str, list[float]] = defaultdict(list)
+    noisy: dict[str, list[float]] = defaultdict(list)
+    for window, outcome, coefficient in matches[["window", "outcome", "coefficient"]].tolist():
+        if outcome <= _NOISY:
+            (noisy if outcome == _NOISY else clear)[windows[window].station_id].append(coefficient)
+    means = [sum(values) / len(values) for values in clear.values()]
+    others = sorted((sum(values) / len(values) for key, values in noisy.items() if key not in clear), reverse=True)
+    means += others[: max(0, _FEWEST_STATIONS - len(means))]
+    return (sum(means) / len(means), len(means)) if means else (0.0, 0)
+
+
+def trusted(matches: Matches, windows: Sequence[PhaseWindow]) -> BoolArray:
+    """Tell which matches give differential times: the reliable, if a second station bears them out where one could."""
+    is_reliable: BoolArray = matches["outcome"] == _RELIABLE
+    if np.count_nonzero(is_reliable) > 2:  # a station has only two waves
+        return is_reliable
+    matched = {windows[index].station_id for index in matches["window"][is_reliable].tolist()}
+    compared = {windows[index].station_id for index in matches["window"][matches["outcome"] <= _NOISY].tolist()}
+    return is_reliable & (len(matched) >= min(2, len(compared)))
+
+
+def pair_notes(pairs: Iterable[tuple[PreparedEvent, PreparedEvent, Matches]]) -> list[Note]:
+    """Return notes on the stations whose sensors changed, and on the events that have the same samples."""
+    changed, duplicates = set[str](), []
+    for first, second, matches in pairs:
+        if (outcomes := matches["outcome"]).max(initial=0) <= _NOISY:
+            continue
+        of_other_sensors = matches["window"][outcomes == MatchOutcome.OTHER_SENSOR]
+        changed.update(first.windows[index].station_id.strip(".") for index in of_other_sensors.tolist())
+        if 2 * np.count_nonzero(outcomes == MatchOutcome.SAME_SAMPLES) > len(outcomes):
+            duplicates.append(f"{event_title(first.event)} and {event_title(second.event)}")
+    other_sensor = "some pairs are not correlated, as the sensor was moved, or changed with no response or orientation"
+    same_samples = "two events arrive together, so they are not timed against each other, and may be one"
+    return [
+        *(Note("suspect", same_samples, names) for names in duplicates),
+        *(Note("skipped", other_sensor, station) for station in sorted(changed)),
+    ]

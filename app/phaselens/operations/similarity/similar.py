@@ -1,0 +1,174 @@
+"""The operation that finds the events whose waveforms are most like those of one event."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from phaselens.core.errors import InputError, PreconditionError
+from phaselens.core.events import Event
+from phaselens.core.notes import Note
+from phaselens.core.stations import Stations
+from phaselens.core.waveforms import Waveforms
+from phaselens.jobs import Progress, no_progress
+from phaselens.operations.arguments import as_events, checks_types
+from phaselens.operations.similarity.comparison import EventComparison, PreparedEvent
+from phaselens.operations.similarity.matching import Matches, MatchOutcome
+from phaselens.operations.similarity.neighbours import positions_km
+from phaselens.operations.similarity.pair_scores import overall_coefficient, pair_notes, trusted
+from phaselens.operations.similarity.windows import BANDS, single_event_origin
+from phaselens.processing.models import ModelOrName
+from phaselens.store.settings import Settings
+
+MAX_COMPARED = 200
+
+
+@dataclass(frozen=True, slots=True)
+class StationMatch:
+    """How one wave of another event matches the event's at one station.
+
+    Attributes:
+        station_id: The NET.STA.
+        phase: "P" or "S".
+        difference_ns: The event's arrival time minus the other's. Added to the other's times, it aligns the two.
+        coefficient: The correlation coefficient, from 0 to 1; that of the inverted record if `is_reversed`.
+        is_reversed: Whether the records match with opposite polarity.
+        is_reliable: Whether the match is above chance and noise, and passed the check against cycle skips.
+        band_hz: The lowest and the highest frequency of the band in which it was found.
+        time_ns: The event's pick, or else its predicted time, at which the window was put.
+        other_time_ns: The same time of the other event.
+    """
+
+    station_id: str
+    phase: str
+    difference_ns: int
+    coefficient: float
+    is_reversed: bool
+    is_reliable: bool
+    band_hz: tuple[float, float]
+    time_ns: int
+    other_time_ns: int
+
+
+@dataclass(frozen=True, slots=True)
+class SimilarEvent:
+    """Another event, and how like the event it is.
+
+    Attributes:
+        event_id: Its id.
+        coefficient: The mean correlation coefficient over the stations.
+        station_count: The number of stations in that mean.
+        matches: The match of each wave at each shared station, however poor.
+    """
+
+    event_id: str
+    coefficient: float
+    station_count: int
+    matches: tuple[StationMatch, ...]
+
+    def match(self, station_id: str, phase: str) -> StationMatch | None:
+        """Return the match of "P" or "S" at a station, if it was compared there."""
+        return next((one for one in self.matches if (one.station_id, one.phase) == (station_id, phase)), None)
+
+
+@dataclass(frozen=True, slots=True)
+class SimilarityResult:
+    """The outcome of `similar_events`. It is frozen, and can be pickled.
+
+    Attributes:
+        similar: The other events, the most similar first.
+        notes: Whatever was assumed, changed or skipped, and bears on the outcome.
+    """
+
+    similar: tuple[SimilarEvent, ...]
+    notes: tuple[Note, ...]
+
+
+@checks_types
+def similar_events(
+    event: Event,
+    others: Iterable[Event],
+    stations: Stations,
+    waveforms: Waveforms,
+    model: ModelOrName = None,
+    *,
+    limit: int = 20,
+    settings: Settings | None = None,
+    progress: Progress = no_progress,
+) -> SimilarityResult:
+    """Find the events whose P and S waves are most like those of one event, at the stations that they share.
+
+    Args:
+        event: The event. It needs an origin or picks, but not both.
+        others: The events to compare it with, of which the 200 nearest are. It may be among them, and is then passed
+            over, as rejected events are.
+        stations: The station metadata.
+        waveforms: The index of the records of all the events.
+        model: The model that predicts the arrivals that have no pick; None for each event's default.
+        limit: The greatest number of events to return.
+        settings: The settings; None for the user's. None of them bears on the result.
+        progress: A function that is told how far the work has come.
+
+    Returns:
+        The events, the most similar first, each with its coefficient and time difference at every station.
+
+    Raises:
+        InputError: If `limit` is less than 1.
+        PreconditionError: If the event has no records, or neither an origin nor a pick at a station with records.
+
+    Example:
+        >>> data = phaselens.read("repeaters")
+        >>> best = phaselens.similar_events(data.catalog[1], data.catalog, data.stations, data.waveforms).similar[0]
+        >>> best.event_id == data.catalog[3].id, best.coefficient > 0.9, best.match("XX.A", "P").is_reversed
+        (True, True, False)
+    """
+    if limit < 1:
+        raise InputError(f"limit must be at least 1, not {limit}")
+    if not waveforms.for_event(event):
+        raise PreconditionError("This event has no records to compare.")
+    candidates = {other.id: other for other in as_events(others) if other.id != event.id and not other.is_rejected}
+    comparison = EventComparison(
+        [event, *_nearest(event, list(candidates.values()))], stations, waveforms, model, progress
+    )
+    prepared = comparison.events
+    own = next((index for index, one in enumerate(prepared) if one.event is event), None)
+    if own is None:
+        raise PreconditionError("Finding similar events needs an origin, or a P or S pick at a station with records.")
+    pairs = np.array([sorted((own, other)) for other in range(len(prepared)) if other != own], np.intp).reshape(-1, 2)
+    all_matches = comparison.matches(pairs)
+    compared = [(prepared[a], prepared[b], matches) for (a, b), matches in zip(pairs, all_matches, strict=True)]
+    found = [_similar_event(*pair, is_first=pair[0].event is event) for pair in compared]
+    best = sorted((one for one in found if one.station_count), key=lambda one: -one.coefficient)
+    return SimilarityResult(tuple(best[:limit]), (*comparison.notes, *pair_notes(compared)))
+
+
+def _nearest(event: Event, others: Sequence[Event]) -> list[Event]:
+    """Return as many of the others as are compared: the nearest in space, and for want of an origin in time."""
+    origins = map(single_event_origin, (event, *others))
+    positions = positions_km([(o.latitude, o.longitude, o.depth_km or 0.0) if o else None for o in origins])
+    distances_km = np.nan_to_num(np.linalg.norm(positions[1:] - positions[0], axis=1), nan=np.inf)
+    order = np.lexsort(([float(abs(other.time_ns - event.time_ns)) for other in others], distances_km))
+    return [others[index] for index in order[:MAX_COMPARED]]
+
+
+def _similar_event(first: PreparedEvent, second: PreparedEvent, matches: Matches, *, is_first: bool) -> SimilarEvent:
+    """Return the other event of a pair, given whether the event that was asked about is its first."""
+    second_ns = {(window.station_id, window.phase): window.time_ns for window in second.windows}
+    station_matches = []
+    for row, is_reliable in zip(matches, trusted(matches, first.windows).tolist(), strict=True):
+        if row["outcome"] <= MatchOutcome.NOISY and row["coefficient"] > 0:
+            window, band = first.windows[row["window"]], BANDS[row["band"]]
+            times_ns = window.time_ns, second_ns[window.station_id, window.phase]
+            match = StationMatch(
+                window.station_id,
+                window.phase,
+                int(row["difference_ns"]) * (1 if is_first else -1),
+                float(row["coefficient"]),
+                bool(row["is_reversed"]),
+                is_reliable,
+                (band.low_hz, band.high_hz),
+                *(times_ns if is_first else times_ns[::-1]),
+            )
+            station_matches.append(match)
+    other = second if is_first else first
+    return SimilarEvent(other.event.id, *overall_coefficient(matches, first.windows), tuple(station_matches))
