@@ -7,8 +7,11 @@ from phaselens.cli import options
 from phaselens.cli.events import EventCommand
 from phaselens.cli.figures import figure_size
 from phaselens.cli.printing import names, warn
-from phaselens.gui.printed.cataloguing import catalog, check_catalog_suffix
+from phaselens.gui.printed.cataloguing import COLOURS, catalog, check_catalog_suffix
 from phaselens.plots.catalog.cross_section import parse_section
+from phaselens.plots.catalog.seismicity import RELOCATION_VIEWS
+
+_PASSED_ON = ("all_types", "figures", "section", "relocation", "colour", "theme")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,6 +27,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--section", metavar="LAT,LON,LAT,LON[,WIDTH_KM]", help="the line of the depth section (along the epicentres)"
     )
+    parser.add_argument(
+        "--relocation", choices=RELOCATION_VIEWS, default="after", help="where to draw relocated events (after)"
+    )
+    parser.add_argument("--colour", choices=COLOURS, default="depth", help="what the symbols' colours show (depth)")
     parser.add_argument("--size", metavar="WxH", help="of the figures, in pixels")
     parser.add_argument("--theme", choices=("light", "dark"), default="light")
 
@@ -44,7 +51,10 @@ def run(arguments: argparse.Namespace) -> None:
         size=size,
         layers=command.data.layers,
         settings=command.settings,
-        **{name: getattr(arguments, name) for name in ("all_types", "figures", "section", "theme")},
+        **{
+            name: getattr(arguments, name)
+            for name in ("all_types", "figures", "section", "relocation", "colour", "theme")
+        },
     )
     for sentence in result.warnings:
         warn(sentence)

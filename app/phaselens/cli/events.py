@@ -10,20 +10,19 @@ from typing import Any, TypeVar
 from phaselens import jobs
 from phaselens.cli import options
 from phaselens.cli.printing import ProgressBar, error_text, print_notes, warn
-from phaselens.core.errors import InputError, PreconditionError
+from phaselens.core.errors import InputError
 from phaselens.core.events import Event
 from phaselens.core.notes import Note
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.exports.formats import EXPORTS, check_holds, check_not_input, format_for
 from phaselens.operations.reading import chosen_entries, open_project, read_entries
-from phaselens.operations.result import Result
+from phaselens.operations.result import FAILURES_OF_ONE_EVENT, Result
 from phaselens.operations.writing import write
 from phaselens.processing.context import event_title
-from phaselens_engine import EngineError, load_model
+from phaselens_engine import load_model
 
 R = TypeVar("R", bound=Result)
 T = TypeVar("T")
-_FAILURES_OF_ONE_EVENT = (InputError, PreconditionError, EngineError, jobs.WorkerDiedError)
 
 
 def add_arguments(parser: argparse.ArgumentParser, *, needs_output: bool) -> None:
@@ -117,7 +116,7 @@ class EventCommand:
                     self.print_notes(outcome.notes)
                     count += 1
                     yield replace(outcome, event=_sharing_input(outcome.event, event))
-                elif len(events) > 1 and isinstance(outcome, _FAILURES_OF_ONE_EVENT):
+                elif len(events) > 1 and isinstance(outcome, FAILURES_OF_ONE_EVENT):
                     warn(f"{self.title(event)} is left out: {error_text(outcome)}")
                 else:
                     raise outcome

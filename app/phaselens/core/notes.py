@@ -71,6 +71,16 @@ def format_lengths(*lengths_km: float, joined_by: str = " × ", km_decimals: int
     return joined_by.join(f"{1000 * km:z,.{decimals}f}" for km in lengths_km) + " m"
 
 
+def format_metres(*lengths_km: float) -> str:
+    """Format lengths that belong together in metres, however great they are.
+
+    >>> format_metres(1.512, 0.14), format_metres(0.0004)
+    ('1,512 × 140 m', '0.4 m')
+    """
+    decimals = 1 if min(map(abs, lengths_km)) < 0.001 else 0
+    return " × ".join(f"{1000 * km:z,.{decimals}f}" for km in lengths_km) + " m"
+
+
 def degree_decimals(error_km: float | None) -> int:
     """Return the decimals, from 3 to 5, at which rounding a latitude or longitude adds little to its error."""
     if not error_km or error_km >= 0.3:

@@ -136,8 +136,10 @@ def _origin_lines(context: EventContext) -> list[str]:
     decimals, texts = max(4, degree_decimals(ellipse.minor_km if ellipse else None)), []
     depth = "depth unknown" if origin.depth_km is None else f"{format_lengths(origin.depth_km)} deep"
     epicentre = f"{origin.latitude:.{decimals}f}°  {origin.longitude:.{decimals}f}°"
-    if ellipse:
-        depth = depth_text(origin)
+    if origin.is_relative and origin.imported:
+        texts = ["Relocated by double difference."]
+    elif ellipse or origin.is_relative:
+        depth = depth_text(origin) + (", by double difference" if origin.is_relative else "")
         sentences = [sentence for sentence in describe(origin)[1:] if not sentence.startswith("Moved ")]
         texts = [" ".join(sentences[:2]), *sentences[2:]]
     elif exported.origin and results.has_fixed_depth(exported.origin):

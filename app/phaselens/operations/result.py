@@ -2,8 +2,14 @@
 
 from dataclasses import dataclass
 
+from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Event
 from phaselens.core.notes import Note
+from phaselens.jobs import WorkerDiedError
+from phaselens_engine import EngineError
+
+FAILURES_OF_ONE_EVENT = (InputError, PreconditionError, EngineError, WorkerDiedError)
+"""The errors after which work on many events goes on with the others."""
 
 
 @dataclass(frozen=True)

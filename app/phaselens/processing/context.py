@@ -9,6 +9,7 @@ from typing import Any, Protocol, TypeVar
 from phaselens.core.events import Amplitude, Event, Items, Origin, Pick
 from phaselens.core.events.event import format_title
 from phaselens.core.events.out_of_date import OutOfDate, out_of_date, preferred_out_of_date
+from phaselens.core.events.relocations import absolute_origin
 from phaselens.core.filters import Filter
 from phaselens.core.memo import Memo
 from phaselens.core.stations import Sensor, StationCorrection, Stations
@@ -255,8 +256,11 @@ class EventContext:
         return self.memo("predictions", inputs, lambda: Predictions(model, trial, network.coordinates, mechanism))
 
     def errors_of(self, predictions: Predictions) -> PredictionErrors:
-        """Return the errors of this event's predicted times. A trial depth leaves them as they are."""
-        origin = self.event.origin
+        """Return the errors of this event's predicted times. A trial depth leaves them as they are.
+
+        So does a double-difference relocation, which does not tell better where the event's cluster lies.
+        """
+        origin = absolute_origin(self.event) or self.event.origin
 
         def compute() -> PredictionErrors:
             at_origin = Predictions(predictions.model, self.origin or predictions.origin, predictions.coordinates)

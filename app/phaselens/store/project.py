@@ -11,6 +11,7 @@ from operator import attrgetter
 from pathlib import Path
 
 from phaselens.core.coordinates import Coordinates
+from phaselens.core.errors import InputError
 from phaselens.core.events import Event, FolderContext, ImportedMetadata, Origin, Pick
 from phaselens.core.events.ml_terms import StationTerms
 from phaselens.core.events.origins import spherical_distance_km
@@ -28,6 +29,7 @@ from phaselens.store.folder_models import FolderModels, spliced_for_event
 from phaselens.store.queue.event_queue import EventQueue
 from phaselens.store.reviews.library import ReviewLibrary
 from phaselens.store.reviews.store import ReviewStore
+from phaselens.store.stored_families import read_families
 from phaselens.store.stored_model import StoredModel, read_models, read_own_model
 from phaselens.store.stored_terms import StoredTerms
 from phaselens_engine import EarthModel, EngineError, load_model
@@ -55,6 +57,7 @@ class Project:
         queue: The queue of events.
         folder_models: The velocity models among the data, and the calibrated ones in review folders.
         stored_model: The file that accepting a calibration replaces, as it was last read.
+        families: By event id, the number of each event's family of similar events, as they were last found.
     """
 
     def __init__(self, dataset: DatasetIndex, out: Path | None = None, *, out_only: bool = False) -> None:
@@ -77,6 +80,7 @@ class Project:
         for stored in (stored for stored in self._stored_terms.values() if stored.problem):
             text = f"the station terms of ML, which cannot be used: {stored.problem}"
             dataset.notes.append(Note("skipped", text, display_name(stored.path, dataset.root)))
+        self.families = self._stored_families(terms_folders)
         self._picks: dict[EventEntry, tuple[Pick, ...]] = {}
         self._spans: dict[EventEntry, TimeSpan | None] = {}
 
@@ -153,10 +157,11 @@ class Project:
         return self.with_folder_model(entry, replace(event, notes=tuple(notes), folder=folder))
 
     def with_folder_model(self, entry: EventEntry, event: Event) -> Event:
-        """Return the event with its folder's present model and ML terms; the same object if it has them already."""
+        """Return the event with its folder's present model, ML terms and family; the same object if it has them."""
         files = [source.path for source in entry.sources] or [trace.path for trace, _ in entry.traces[:1]]
-        if (terms := self.ml_terms_for(files)) != event.folder.ml_terms:
-            event = replace(event, folder=replace(event.folder, ml_terms=terms))
+        terms, family = self.ml_terms_for(files), self.families.get(event.id)
+        if (terms, family) != (event.folder.ml_terms, event.folder.family):
+            event = replace(event, folder=replace(event.folder, ml_terms=terms, family=family))
         choice, folder = self.folder_models.for_files(files), event.folder
         if (choice.model, choice.candidate_files) == (folder.unspliced_model, folder.candidate_model_files):
             return event
@@ -182,6 +187,16 @@ class Project:
                 notes.append(Note("assumed", "this is the model that located the event", str(folder / name)))
                 return model
         return None
+
+    def _stored_families(self, folders: Iterable[Path]) -> dict[str, int]:
+        """Return the families in the first of these review folders that has any."""
+        for folder in dict.fromkeys(folders):
+            try:
+                if (families := read_families(folder)) is not None:
+                    return families
+            except InputError as error:
+                self.dataset.notes.append(Note("skipped", str(error), display_name(folder, self.dataset.root)))
+        return {}
 
     # Station terms of ML
 

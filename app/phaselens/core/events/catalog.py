@@ -12,6 +12,7 @@ from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.events.event import Event
 from phaselens.core.events.origins import Arrival, OriginQuality
 from phaselens.core.events.pick_probability import likelihood_ratios, posterior_probability, stated_probability
+from phaselens.core.events.relocations import origin_before_relocation, shift_km
 
 Table = dict[str, NDArray[Any]]
 """Columns of equal length by name, as `pandas.DataFrame` takes them."""
@@ -25,6 +26,8 @@ _EVENT_COLUMNS: dict[str, Any] = {
     "picks": int,
     **dict.fromkeys(("rms_s", "gap_deg", "horizontal_error_km", "depth_error_km"), float),
     **dict.fromkeys(("min_depth_km", "max_depth_km"), float),
+    "method": str,
+    **dict.fromkeys(("previous_latitude", "previous_longitude", "previous_depth_km", "shift_km", "family"), float),
 }
 _PICK_COLUMNS: dict[str, Any] = {
     **dict.fromkeys(("event_id", "id", "network", "station", "location", "channel", "phase"), str),
@@ -77,7 +80,10 @@ class Catalog(Sequence[Event]):
         The columns are id, time (UTC), latitude, longitude, depth_km, magnitude, magnitude_type, event_type, status,
         region, picks, rms_s, gap_deg, horizontal_error_km (the ellipse's semi-major axis), depth_error_km (the
         half-width of an interval centred on the depth), and min_depth_km and max_depth_km (the ends of the interval
-        that may be lopsided). A missing value is NaN, NaT or an empty string.
+        that may be lopsided). For a relocated event the method is "double difference" and the errors are relative;
+        previous_latitude, previous_longitude and previous_depth_km are where it was before, and shift_km is how far
+        its hypocentre has moved. The family is the number of its family of similar events, as the window last found
+        them. A missing value is NaN, NaT or an empty string.
         """
         return _table(_EVENT_COLUMNS, map(_event_row, self.events))
 
@@ -119,7 +125,11 @@ def _event_row(event: Event) -> tuple[object, ...]:
     errors_km = quality.ellipse and quality.ellipse.major_km, errors and (errors.depth_km or None)
     labels = NOT_EXISTING if event.is_rejected else event.type, event.status, event.region
     fit = quality.rms_s, quality.gap_deg, *errors_km, *((origin and origin.depth_interval_km) or (None, None))
-    return event.id, *hypocentre, *magnitude_columns, *labels, event.pick_count, *fit
+    relocation: tuple[float | None, ...] = (None,) * 4
+    if origin and (before := origin_before_relocation(event)):
+        relocation = before.latitude, before.longitude, before.depth_km, shift_km(before, origin)
+    relative = quality.method, *relocation, event.folder.family
+    return event.id, *hypocentre, *magnitude_columns, *labels, event.pick_count, *fit, *relative
 
 
 def _pick_rows(event: Event) -> Iterator[tuple[object, ...]]:

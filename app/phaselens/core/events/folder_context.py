@@ -25,6 +25,7 @@ class FolderContext:
         listed_status: The status that a table or an export gives it, which holds until its review has one.
         listed_pick_count: The number of picks that such a table states.
         ml_terms: The station terms of ML that were estimated for the folder; None if the event is from no folder.
+        family: The number of its family of similar events, if the window has found it to have one.
     """
 
     model: EarthModel | None = None
@@ -41,3 +42,4 @@ class FolderContext:
     listed_status: str = ""
     listed_pick_count: int = 0
     ml_terms: StationTerms | None = None
+    family: int | None = None

@@ -152,6 +152,11 @@ class Origin:
         return Origin(self.time_ns, self.latitude, self.longitude, self.depth_km)
 
     @property
+    def is_relative(self) -> bool:
+        """Tell whether it is from a double-difference relocation, so that its errors are relative to its cluster."""
+        return self.quality is not None and self.quality.method == DOUBLE_DIFFERENCE
+
+    @property
     def depth_interval_km(self) -> tuple[float, float] | None:
         """Return the least and the greatest depth of the confidence interval, or None if there is none.
 

@@ -28,7 +28,14 @@ async def apply_joint_edit(
     plan = make_plan(session, review)
     job = jobs.disk.submit(joint_edits.write, session, review.snapshot(), plan)
     try:
-        joint_edits.apply_written(session, review, await controller.wait(job, "Writing…", is_cancellable=False))
+        written = await controller.wait(job, "Writing…", is_cancellable=False)
+        joint_edits.apply_written(session, review, written)
     finally:
         controller.merge_outside_edits()
-    return f"{plan.message} {await controller.open_event(plan.entry)}".strip()
+    warning = joint_edits.lost_relocations_text(review, written)
+    message = f"{plan.message} {await controller.open_event(plan.entry)}".strip()
+    if warning:
+        keys = " or ".join(controller.key_labels("relocation.run")) or "The Source menu"
+        controller.note_edits()
+        controller.edit_warning.emit(f"{warning} {keys} relocates by double difference again.")
+    return message

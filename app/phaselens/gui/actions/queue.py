@@ -11,6 +11,7 @@ from phaselens.gui.dialogs.prompt import Question
 from phaselens.session.queue import browsing
 from phaselens.store.queue.filtering import COMPARABLE, QueueFilter
 from phaselens.store.queue.ordering import ORDERS
+from phaselens.store.queue.rows import NOT_RELOCATED
 
 _FILTERS = {
     "All events": "",
@@ -20,6 +21,8 @@ _FILTERS = {
     "Magnitude 3 and above": "M>=3",
     "Not earthquakes": "type!=earthquake",
     "Well located": "RMS<0.5 gap<180",
+    "Left out of the last relocation": NOT_RELOCATED,
+    "In a family of similar events": "family>0",
 }
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.notes import count_noun
-from phaselens.gui.actions import files
+from phaselens.gui.actions import files, relocation
 from phaselens.gui.actions.context import ActionContext, offer
 from phaselens.gui.actions.events import ask_for_type
 from phaselens.gui.actions.joint_edits import apply_joint_edit
@@ -60,11 +60,12 @@ def _selected(context: ActionContext) -> list[EventEntry]:
 def choose_action(context: ActionContext) -> None:
     """Ask what to do with the selected events."""
     actions: dict[str, Callable[[ActionContext], object]] = {
-        "Relocate them in the current model": relocate,
+        "Locate each again in the current model": relocate,
         "Measure their magnitudes": measure,
         "Set their type…": set_type,
         "Reject them": reject,
         "Export them…": export,
+        "Relocate them together, by double difference": relocation.relocate,
     }
     title = f"With {count_noun(len(_selected(context)), 'selected event')}:"
     offer(context, title, {text: partial(action, context) for text, action in actions.items()})

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from functools import partial
 
 from phaselens.core.events import Origin
-from phaselens.core.notes import degree_decimals, format_lengths
+from phaselens.core.notes import degree_decimals, format_lengths, format_metres
 from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
@@ -47,6 +47,9 @@ class OriginPanel(Panel):
     def _row(self, review: Review, number: int, origin: Origin) -> TableRow:
         depth, rms, gap, shift = _quality_cells(review, origin)
         _, interval = depth_and_interval_texts(origin)
+        ellipse = origin.quality.ellipse if origin.quality else None
+        if interval and origin.is_relative:
+            interval = f"± {format_metres(ellipse.depth_km)} relative" if ellipse and ellipse.depth_km else ""
         author, model = _author_and_model(origin)
         remark, is_warning = origin_remark(review, origin)
         picks = (origin.quality and origin.quality.used_phase_count) or sum(a.weight > 0 for a in origin.arrivals)
@@ -63,6 +66,8 @@ def origin_summary(review: Review, number: int) -> tuple[str, ...]:
     """Return the name, depth, RMS, gap and shift of the origin with this number from 1, for a list to choose from."""
     origin = review.event.origins[number - 1]
     name = f"#{number} {', '.join(filter(None, _author_and_model(origin)))}"
+    if origin.is_relative:
+        name += ", double difference"
     if origin.id == review.origin_id:
         name += " ●"
     elif origin_remark(review, origin)[1]:

@@ -30,11 +30,13 @@ class ReportPanel(Panel):
         comparisons = event.mechanism, id(review.synthetics.faults or None), review.view.waveforms
         # Measuring amplitudes and simulating an instrument read the responses, which may add notes on them.
         response_uses = len(event.amplitudes), review.view.instrument
-        return review.model, review.origin, review.magnitude, len(review.store.notes), response_uses, comparisons
+        other_notes = len(review.store.notes), self.controller.session and self.controller.session.result_notes
+        return review.model, review.origin, review.magnitude, other_notes, response_uses, comparisons
 
     def fill(self, review: Review) -> None:
         """Show the notes, the serious ones first and in full."""
-        notes = [*(self.controller.session.dataset.notes if self.controller.session else []), *review_notes(review)]
+        session = self.controller.session
+        notes = [*((*session.result_notes, *session.dataset.notes) if session else ()), *review_notes(review)]
         lines = report_lines([note for note in notes if _is_listed_in_full(note)], limit=200)
         lines += report_lines([note for note in notes if not _is_listed_in_full(note)], limit=6)
         self.text.setPlainText("\n\n".join(lines) or "Everything was read, and nothing had to be assumed.")

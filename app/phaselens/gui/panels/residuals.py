@@ -24,6 +24,8 @@ class ResidualPanel(ChartPanel):
                 latitude, longitude = epicentre_texts(review, imported)
                 depth = "" if imported.depth_km is None else f", {format_lengths(imported.depth_km)} deep"
                 caption += f" Came in as {format_time_of_day(imported.time_ns, 2)}, {latitude}°, {longitude}°{depth}."
+        elif review.event.origin and review.event.origin.is_relative:
+            caption = "Against the double-difference origin that came with the event. L locates it alone."
         elif review.origin:
             caption = "Against the origin that came with the event. L locates from the picks."
         else:

@@ -44,6 +44,8 @@ def write_catalog_figure(
     colour_column: str = "depth_km",
     viewport: Viewport | None = None,
     time_span_s: tuple[float, float] | None = None,
+    relocation_view: str = "after",
+    depth_span_km: tuple[float, float] | None = None,
 ) -> None:
     """Write figures of the events that are not rejected, as PNG, SVG or PDF according to the file's suffix.
 
@@ -60,6 +62,8 @@ def write_catalog_figure(
         colour_column: The column that colours the symbols.
         viewport: An area that the map is to cover; by default that of the events.
         time_span_s: The span of the time axis, in seconds since 1970; by default that of the events.
+        relocation_view: Whether to draw relocated events "after" or "before" their relocation, or "both".
+        depth_span_km: The depths that the section is to cover; by default those of its events.
 
     Raises:
         InputError: If the suffix, the size or the name of a figure is not as described, or there is no event to draw.
@@ -70,7 +74,7 @@ def write_catalog_figure(
     if not is_real.any():
         raise InputError("there is no event to draw" + (", as all are rejected" if is_real.size else ""))
     events, colours = (
-        Seismicity({name: column[is_real] for name, column in table.items()}, colour_column),
+        Seismicity({name: column[is_real] for name, column in table.items()}, colour_column, relocation_view),
         THEMES[theme],
     )
     names = [name for name in CATALOG_FIGURES if name in figures]
@@ -85,7 +89,7 @@ def write_catalog_figure(
         if name == "map":
             return SeismicityMap(events, colours, extent, backdrop, line, viewport, shows_line=True)
         if name == "section":
-            return DepthSection(events, colours, extent, line)
+            return DepthSection(events, colours, extent, line, depth_span_km)
         if name == "time":
             return MagnitudeTimeChart(events, colours, extent, time_span_s)
         return DistributionChart(events, colours, extent, all_types=all_types)

@@ -12,18 +12,21 @@ from phaselens.core.errors import InputError
 from phaselens.core.events import Catalog, Event
 from phaselens.core.events.catalog import Table
 from phaselens.core.events.classification import NOT_EXISTING
-from phaselens.core.notes import count_noun, join_with_and
+from phaselens.core.events.origins import DOUBLE_DIFFERENCE
+from phaselens.core.notes import count_noun, format_lengths, join_with_and
 from phaselens.core.stations import Stations
 from phaselens.io.exports.formats import check_not_input
 from phaselens.io.read_result import MapLayer
 from phaselens.operations.arguments import as_events, checks_types
 from phaselens.operations.writing import write
 from phaselens.plots.catalog.cross_section import parse_section
-from phaselens.plots.catalog.seismicity import is_earthquake
+from phaselens.plots.catalog.seismicity import RELOCATION_VIEWS, is_earthquake
 from phaselens.processing.models import ModelOrName
 from phaselens.store.settings import Settings
 from phaselens_engine.source import B_VALUE_CONFIDENCE_LEVEL, FrequencyMagnitude, frequency_magnitude
 
+COLOURS = {"depth": "depth_km", "time": "time", "rms": "rms_s", "error": "horizontal_error_km", "family": "family"}
+"""The column that each choice of colouring stands for."""
 _SUFFIXES = (".csv", ".png", ".svg", ".pdf")
 _LABEL_COLUMNS = 14
 
@@ -57,6 +60,8 @@ def catalog(
     all_types: bool = False,
     figures: Sequence[str] | None = None,
     section: str | None = None,
+    relocation: str = "after",
+    colour: str = "depth",
     size: tuple[int, int] | None = None,
     theme: str = "light",
     layers: Sequence[MapLayer] = (),
@@ -75,6 +80,9 @@ def catalog(
         figures: Any of "map", "section", "time" and "distribution"; by default all.
         section: The line of the depth section, as "LAT,LON,LAT,LON" and optionally ",WIDTH_KM"; by default along the
             long axis of the epicentres.
+        relocation: Whether to draw the events that were relocated by double difference "after" or "before" that, or
+            "both", with a line from one to the other. The extent is the same.
+        colour: What the symbols' colours show: "depth", "time", "rms", "error" or "family".
         size: The width and the height of the figures, in pixels.
         theme: Either "light" or "dark".
         layers: The shapes to lay over the map, such as `data.layers`.
@@ -107,6 +115,10 @@ def catalog(
 
             if theme not in ("light", "dark"):
                 raise InputError(f"the theme is light or dark, not {theme!r}")
+            if relocation not in RELOCATION_VIEWS:
+                raise InputError(f"relocated events are drawn after, before or both, not {relocation!r}")
+            if colour not in COLOURS:
+                raise InputError(f"there is no colouring by {colour!r}; there are {join_with_and(list(COLOURS))}")
             write_catalog_figure(
                 table,
                 path,
@@ -117,12 +129,17 @@ def catalog(
                 figures=CATALOG_FIGURES if figures is None else [figures] if isinstance(figures, str) else figures,
                 section=line,
                 all_types=all_types,
+                colour_column=COLOURS[colour],
+                relocation_view=relocation,
             )
             unlocated = sum(event.origin is None and not event.is_rejected for event in events)
             warnings = (f"The map lacks {count_noun(unlocated, 'event')} with no origin.",) if unlocated else ()
+            if relocation != "after" and np.isnan(table["shift_km"]).all():
+                warnings += ("No event has both a double-difference origin and an earlier one.",)
     counted = table["event_type"] != NOT_EXISTING if all_types else is_earthquake(table)
     distribution = frequency_magnitude(table["magnitude"][counted])
-    lines = {"Events": _event_counts(table), "Magnitudes": _magnitude_counts(table, counted), **_law(distribution)}
+    lines = {"Events": _event_counts(table), **_relocations(table), "Magnitudes": _magnitude_counts(table, counted)}
+    lines |= _law(distribution)
     summary = "\n".join(f"{label:{_LABEL_COLUMNS}}{text}" for label, text in lines.items())
     return CatalogResult(summary, warnings, distribution, table)
 
@@ -138,6 +155,14 @@ def _event_counts(table: Table) -> str:
     parts = [f"{names.get(name, name)} {count:,}" for name, count in types.most_common()]
     has_other_types = types.keys() - {"", "earthquake"}
     return f"{types.total():,}" + (f" ({', '.join(parts)})" if has_other_types else "")
+
+
+def _relocations(table: Table) -> dict[str, str]:
+    if not (count := np.count_nonzero(table["method"] == DOUBLE_DIFFERENCE)):
+        return {}
+    shifts_km = table["shift_km"][np.isfinite(table["shift_km"])]
+    moved = f", with a median shift of {format_lengths(float(np.median(shifts_km)))}" if shifts_km.size else ""
+    return {"Relocated": f"{count:,} by double difference{moved}"}
 
 
 def _magnitude_counts(table: Table, counted: np.ndarray) -> str:

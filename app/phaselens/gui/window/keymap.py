@@ -72,6 +72,8 @@ _NEWER_ACTIONS = (
     "panel.map",
     "map.zoom-in",
     "map.zoom-out",
+    "relocation.run",
+    "relocation.families",
     "calibration.run",
     "calibration.edit",
     "calibration.accept",

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from phaselens.core.events import Event, Magnitude, Origin
 from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.events.imported import OriginErrors
+from phaselens.core.events.relocations import origin_before_relocation, shift_km
 from phaselens.core.times import format_iso
 from phaselens.io.exports import results
 from phaselens.io.quakeml.result_elements import as_imported
@@ -17,9 +18,9 @@ _HEADINGS = (
     "id,time,latitude,longitude,depth_km,magnitude,magnitude_type,event_type,status,region,picks,rms_s,gap_deg,"
     "horizontal_error_km,depth_error_km,min_depth_km,max_depth_km,time_error_s,minor_error_km,error_azimuth_deg,"
     "confidence_percent,horizontal_confidence_percent,depth_type,used_picks,used_stations,magnitude_error,"
-    "magnitude_stations,event_type_certainty,agency,magnitude_agency,notes,origin_id,magnitude_id"
+    "magnitude_stations,event_type_certainty,agency,magnitude_agency,notes,origin_id,magnitude_id,method,shift_km,family"
 )
-_DECIMALS = {"latitude": 6, "longitude": 6, "depth_km": 4, "gap_deg": 1, "error_azimuth_deg": 1}
+_DECIMALS = {"latitude": 6, "longitude": 6, "depth_km": 4, "shift_km": 4, "gap_deg": 1, "error_azimuth_deg": 1}
 _Cells = dict[str, str | float | None]
 
 
@@ -33,6 +34,8 @@ def event_table_bytes(events: Iterable[Event], agency: str = "") -> bytes:
         if origin := event.origin:
             is_computed = is_detection or bool(origin.quality and not origin.imported)
             cells |= _origin_cells(origin if origin.imported else as_imported(origin), agency if is_computed else "")
+            before = origin_before_relocation(event)
+            cells |= {"method": results.quality_of(origin).method, "shift_km": before and shift_km(before, origin)}
         if magnitude := event.magnitude:
             cells |= _magnitude_cells(magnitude, agency if is_detection or not magnitude.imported else "")
         writer.writerow(_cell_text(cells.get(name), _DECIMALS.get(name, 3)) for name in headings)
@@ -58,6 +61,7 @@ def _event_cells(event: Event) -> _Cells:
         "region": event.region,
         "picks": event.pick_count,
         "notes": results.review_notes_of(event),
+        "family": event.folder.family,
     }
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from phaselens.core.events import Origin, Pick
-from phaselens.core.events.origins import FORMAL_ERRORS_REMARK, is_held_depth_remark
-from phaselens.core.notes import degree_decimals, format_lengths, join_names
+from phaselens.core.events.origins import FORMAL_ERRORS_REMARK, OriginQuality, is_held_depth_remark
+from phaselens.core.notes import count_noun, degree_decimals, format_lengths, format_metres, join_names
 from phaselens.core.phases import direct_wave
 from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens_engine import EarthModel
@@ -19,14 +19,12 @@ def describe(origin: Origin) -> list[str]:
     digits = 3 if decimals > 3 else 2
     time = format_time_of_day(origin.time_ns, digits)
     epicentre = f"{time}, {origin.latitude:.{decimals}f}°, {origin.longitude:.{decimals}f}°"
+    if quality and origin.is_relative:
+        return [f"{epicentre}, {depth_text(origin)}, by double difference.", *_relocation_sentences(origin, quality)]
     if quality is None or ellipse is None:
         return [f"{epicentre}, {format_lengths(depth_km)} deep, as typed."]
     sentences = [f"{epicentre}, {depth_text(origin)}.", f"RMS {rms_text(origin)} s, gap {quality.gap_deg:.0f}°."]
-    if quality.shift_km:
-        across_km, down_km = quality.shift_km
-        direction = "down" if down_km > 0 else "up"
-        vertically = f", and {format_lengths(abs(down_km))} {direction}" if round(down_km, 4) else ""
-        sentences.append(f"Moved {format_lengths(across_km)}{vertically}.")
+    sentences.append(_shift_text(quality))
     has_ellipse = "epicentre" not in quality.fixed
     if has_ellipse:
         axes = format_lengths(ellipse.major_km, ellipse.minor_km)
@@ -41,9 +39,36 @@ def describe(origin: Origin) -> list[str]:
     return list(filter(None, sentences))
 
 
+def _shift_text(quality: OriginQuality) -> str:
+    if not quality.shift_km:
+        return ""
+    across_km, down_km = quality.shift_km
+    direction = "down" if down_km > 0 else "up"
+    vertically = f", and {format_lengths(abs(down_km))} {direction}" if round(down_km, 4) else ""
+    return f"Moved {format_lengths(across_km)}{vertically}."
+
+
+def _relocation_sentences(origin: Origin, quality: OriginQuality) -> list[str]:
+    errors = ""
+    if ellipse := quality.ellipse:
+        depth = "" if ellipse.depth_km is None else f", depth ± {format_metres(ellipse.depth_km)}"
+        axes = f"{format_metres(ellipse.major_km, ellipse.minor_km)} towards {ellipse.azimuth_deg:.0f}°"
+        errors = f"90% errors relative to its cluster: ellipse {axes}{depth}."
+    fit = (
+        "" if quality.rms_s is None else f"RMS {rms_text(origin)} s",
+        "" if quality.gap_deg is None else f"gap {quality.gap_deg:.0f}°",
+        count_noun(quality.used_station_count, "station") if quality.used_station_count else "",
+        f"in {quality.model}",
+    )
+    sentences = errors, _shift_text(quality), ", ".join(filter(None, fit)) + ".", left_out_text(origin)
+    return list(filter(None, (*sentences, *quality.remarks)))
+
+
 def depth_text(origin: Origin) -> str:
     """Return the depth of an origin that was located in Phaselens, with its interval and whether it was solved for."""
     quality, (depth, interval) = origin.quality, depth_and_interval_texts(origin)
+    if origin.is_relative:  # its interval is no bound on the depth itself
+        return f"{depth} deep"
     is_solved = not (quality and quality.ellipse) or quality.ellipse.depth_km is not None
     how = "" if is_solved else "fixed" if quality and quality.depth_is_assigned else "held"
     details = "; ".join(filter(None, (how, interval and f"90%: {interval}")))

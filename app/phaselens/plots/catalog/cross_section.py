@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from phaselens.core.coordinates import check_coordinates
 from phaselens.core.errors import InputError
 from phaselens.plots.catalog.seismicity import Mask, Seismicity, position_of
-from phaselens.plots.maps.projection import ANTIPODE_KM, Position, Projection, positions_of, unit_vectors
+from phaselens.plots.maps.projection import ANTIPODE_KM, Position, Projection, Viewport, positions_of, unit_vectors
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.earth import EARTH_RADIUS_KM
 
@@ -19,6 +19,8 @@ _MIN_KM = 0.002
 _WIDEST_SPREAD_KM = 5000.0
 _REGION_RADIUS_KM = 1000.0
 _LENGTH_AT_ONE_POINT_KM = 10.0
+_SHARE_OF_THE_MAP = 0.9
+_ZOOMED_IN_BELOW = 0.7
 
 
 @dataclass(frozen=True, slots=True)
@@ -134,6 +136,15 @@ def default_section(events: Seismicity) -> SectionLine | None:
     azimuth_deg = _azimuth_deg(complex(Projection(position_of(middle)).project(ahead)))
     width_km = _round_up(max(2.02 * float(np.abs(across_km).max()), length_km / 20))
     return SectionLine(position_of(middle), azimuth_deg, length_km, width_km).resized()
+
+
+def section_in_view(line: SectionLine, viewport: Viewport) -> SectionLine:
+    """Return a line of the same direction through a map that is zoomed in on part of it; or else the line itself."""
+    length_km = _SHARE_OF_THE_MAP * min(viewport.width, viewport.height) * viewport.km_per_pixel
+    if length_km > _ZOOMED_IN_BELOW * line.length_km:
+        return line
+    middle = position_of(viewport.projection.unproject(viewport.middle))
+    return SectionLine(middle, line.azimuth_deg, length_km, _round_up(length_km)).resized()
 
 
 def _most_active_region(vectors: FloatArray) -> FloatArray:

@@ -19,9 +19,16 @@ COLOUR_COLUMNS = {
     "time": "Time",
     "rms_s": "RMS (s)",
     "horizontal_error_km": "Horizontal error (km)",
+    "family": "Family",
 }
 """The columns by which the symbols can be coloured, each with the title of its colour bar."""
 COLOUR_LEVELS = 32
+FAMILY_COLOURS = 9
+"""The number of families that have a colour of their own. Those colours follow the bar's, and that of no value."""
+OTHER_FAMILIES = COLOUR_LEVELS + 1 + FAMILY_COLOURS
+"""The colour that the remaining families share."""
+RELOCATION_VIEWS = {"after": "after relocation", "before": "before relocation", "both": "before and after relocation"}
+"""The positions at which relocated events can be drawn, each with its words in a title."""
 EARTHQUAKE, OTHER_TYPE, REJECTED = range(3)
 """The kinds of event, each of which has a shape of its own."""
 
@@ -30,6 +37,8 @@ _EARTHQUAKE_TYPES = (
     *("induced or triggered event", "reservoir loading", "fluid injection", "fluid extraction"),
 )
 _MAX_DIAMETER = 17.0
+_RELOCATED_SCALE = 0.68
+"""The factor on the symbols' sizes if most events are relocated, as larger ones would hide what that has resolved."""
 _MAX_GROWTH = 1.6
 """The greatest factor by which a symbol widens for a unit of magnitude."""
 _FAR_FACTOR = 3.0
@@ -61,18 +70,52 @@ class Seismicity:
     Attributes:
         table: The columns of `Catalog.event_table`, and any others.
         colour_column: One of `COLOUR_COLUMNS`.
+        relocation_view: One of `RELOCATION_VIEWS`. It changes no extent, and no scale of colours.
     """
 
     table: Table
     colour_column: str = "depth_km"
+    relocation_view: str = "after"
 
     def __len__(self) -> int:
         return len(self.table["time"])
 
     @cached_property
     def vectors(self) -> FloatArray:
-        """Return the unit vector of each epicentre, which is NaN for an event that has no origin."""
+        """Return the unit vector at which each event is drawn, which is NaN for one that has no origin."""
+        return self.previous_vectors if self.relocation_view == "before" else self.preferred_vectors
+
+    @property
+    def depths_km(self) -> FloatArray:
+        """Return the depth at which each event is drawn."""
+        return self.previous_depths_km if self.relocation_view == "before" else self.table["depth_km"]
+
+    @cached_property
+    def preferred_vectors(self) -> FloatArray:
+        """Return the unit vector of each preferred epicentre."""
         return unit_vectors(self.table["latitude"], self.table["longitude"])
+
+    @cached_property
+    def has_moved(self) -> Mask:
+        """Tell which events are relocated, and have an origin from before that."""
+        return np.asarray(np.isfinite(self.table["shift_km"]))
+
+    @cached_property
+    def previous_vectors(self) -> FloatArray:
+        """Return the unit vector of each epicentre before any relocation."""
+        vectors, moved = self.preferred_vectors.copy(), self.has_moved
+        vectors[moved] = unit_vectors(self.table["previous_latitude"][moved], self.table["previous_longitude"][moved])
+        return vectors
+
+    @cached_property
+    def previous_depths_km(self) -> FloatArray:
+        """Return each depth before any relocation."""
+        return np.where(self.has_moved, self.table["previous_depth_km"], self.table["depth_km"])
+
+    @property
+    def relocation_text(self) -> str:
+        """Return the words for a title that say which origins are drawn; nothing if no event has moved."""
+        return RELOCATION_VIEWS[self.relocation_view] if self.has_moved.any() else ""
 
     @cached_property
     def times_s(self) -> FloatArray:
@@ -109,18 +152,25 @@ class Seismicity:
 
     @cached_property
     def core_vectors(self) -> FloatArray:
-        """Return the epicentres that set the default extent: neither rejected, nor far from all the rest."""
+        """Return the epicentres that set the default extent: neither rejected, nor far from all the rest.
+
+        A relocated event counts both before and after.
+        """
         is_located = np.isfinite(self.table["latitude"])
         is_kept = is_located & (self.kinds != REJECTED)
-        vectors = self.vectors[is_kept if is_kept.any() else is_located]
+        vectors = self._before_and_after(is_kept if is_kept.any() else is_located)
         if not len(vectors):
             return vectors
         from_median = vectors - np.median(vectors[:: 1 + len(vectors) // 2000], axis=0)
         return np.asarray(vectors[is_near_the_rest(np.sqrt(np.einsum("ij,ij->i", from_median, from_median)))])
 
+    def _before_and_after(self, chosen: Mask) -> FloatArray:
+        return np.concatenate([self.preferred_vectors[chosen], self.previous_vectors[chosen & self.has_moved]])
+
     def viewport(self, width: float, height: float, *others: FloatArray, every_event: bool = False) -> Viewport | None:
         """Return the viewport on the core of the events or on every event, and on any other unit vectors."""
-        vectors = np.concatenate([self.vectors if every_event else self.core_vectors, *others])
+        own = self._before_and_after(np.ones(len(self), bool)) if every_event else self.core_vectors
+        vectors = np.concatenate([own, *others])
         vectors = vectors[np.isfinite(vectors[:, 0])]
         if not len(vectors):
             return None
@@ -141,6 +191,7 @@ class Seismicity:
         least = float(np.interp(math.log10(len(self) or 1), (1.3, 3.3), (7.0, 3.0)))
         low, high = self.magnitude_range or (0.0, 0.0)
         growth = min(math.log(_MAX_GROWTH), math.log(_MAX_DIAMETER / least) / max(high - low, 0.1))
+        least *= _RELOCATED_SCALE if 2 * np.count_nonzero(self.has_moved) > len(self) > 20 else 1
         return np.asarray(least * np.exp(growth * np.fmax(magnitudes - low, 0)))
 
     @cached_property
@@ -164,9 +215,29 @@ class Seismicity:
     @cached_property
     def colour_levels(self) -> IntArray:
         """Return each event's step on the colour bar; `COLOUR_LEVELS` for one that is rejected or lacks the value."""
+        values = self.depths_km if self.colour_column == "depth_km" else self._colour_values
         low, high = self.colour_range or (0.0, 1.0)
-        levels = np.clip((self._colour_values - low) / (high - low) * COLOUR_LEVELS, 0, COLOUR_LEVELS - 1)
-        return np.where(np.isnan(levels) | (self.kinds == REJECTED), COLOUR_LEVELS, levels).astype(np.intp)
+        levels = np.clip((values - low) / (high - low) * COLOUR_LEVELS, 0, COLOUR_LEVELS - 1)
+        if self.colour_column == "family":
+            levels = np.full(len(self), OTHER_FAMILIES)
+            for family, level in self.family_levels.items():
+                levels[values == family] = level
+        return np.where(np.isnan(values) | (self.kinds == REJECTED), COLOUR_LEVELS, levels).astype(np.intp)
+
+    @cached_property
+    def family_levels(self) -> dict[int, int]:
+        """Return the colours of the largest families, in order of their numbers.
+
+        Each has the colour that goes with its number if that is free, so that a filter seldom changes it.
+        """
+        families = self.table["family"]
+        numbers, sizes = np.unique(families[np.isfinite(families) & (self.kinds != REJECTED)], return_counts=True)
+        largest = sorted(numbers[np.argsort(-sizes, kind="stable")[:FAMILY_COLOURS]].astype(int).tolist())
+        levels: dict[int, int] = {}
+        for family in largest:
+            choices = (COLOUR_LEVELS + 1 + (family - 1 + step) % FAMILY_COLOURS for step in range(FAMILY_COLOURS))
+            levels[family] = next(level for level in choices if level not in levels.values())
+        return levels
 
 
 def position_of(vector: FloatArray) -> Position:

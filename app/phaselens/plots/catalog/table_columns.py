@@ -34,9 +34,13 @@ TABLE_COLUMNS = {
     "status": TableColumn("Status", "status"),
     "rms_s": TableColumn("RMS", "RMS", 2, finer_below=0.01),
     "gap_deg": TableColumn("Gap", "azimuthal gap", 0),
-    "horizontal_error_km": TableColumn("ERH", "horizontal error", 2, finer_below=0.01),
-    "depth_error_km": TableColumn("ERZ", "depth error", 2, finer_below=0.01),
+    "horizontal_error_km": TableColumn("ERH", "horizontal error", 2, finer_below=0.1),
+    "depth_error_km": TableColumn("ERZ", "depth error", 2, finer_below=0.1),
+    "shift_km": TableColumn("Shift", "shift by relocation", 2, finer_below=0.1),
+    "family": TableColumn("Family", "family", 0),
     "picks": TableColumn("Picks", "number of picks", 0),
     "region": TableColumn("Region", "region"),
 }
 """The columns in order, by their names in `Catalog.event_table`."""
+OPTIONAL_COLUMNS = ("shift_km", "family")
+"""The columns that are shown only while some event has a value in them."""

@@ -73,6 +73,8 @@ class MapContents:
     density: DensityGrid | None = None
     event_columns: tuple[FloatArray, FloatArray, FloatArray] | None = None
     """The latitudes, longitudes and magnitudes of `events`, if they are at hand, which spares a pass over many."""
+    is_relative: bool = False
+    """Whether the epicentre is from a double-difference relocation, and its ellipse relative to its cluster."""
 
     @cached_property
     def station_vectors(self) -> FloatArray:
@@ -131,7 +133,16 @@ def contents_of(context: EventContext, events: Sequence[MapEvent] = (), layers: 
     epicentre = (origin.latitude, origin.longitude) if origin else None
     ellipse = origin.quality.ellipse if origin and origin.quality else None
     density = density_grid(origin) if origin else None
-    return MapContents(epicentre, ellipse, _stations(context), others, events, layers, density=density)
+    return MapContents(
+        epicentre,
+        ellipse,
+        _stations(context),
+        others,
+        events,
+        layers,
+        density=density,
+        is_relative=bool(origin and origin.is_relative),
+    )
 
 
 def _stations(context: EventContext) -> list[MapStation]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from phaselens.core.events import Origin
 from phaselens.core.events.imported import OriginErrors
-from phaselens.core.events.origins import Arrival
+from phaselens.core.events.origins import Arrival, OriginQuality
 from phaselens.core.phases import direct_wave
 from phaselens.processing.prediction.travel_times import PredictedRays, Predictions, Sites
 from phaselens_engine import EarthModel
@@ -93,7 +93,10 @@ def prediction_errors(predictions: Predictions, origin: Origin | None) -> Predic
 
     An origin states its errors one by one, but they trade off: a source that is too deep is also too early. Its
     arrivals restore that correlation, so that it predicts well at and near the stations from which it was located.
+    The errors of a double-difference origin say nothing of where its cluster lies, and typical ones stand for them.
     """
+    if origin and origin.is_relative:
+        origin = replace(origin, errors=None, quality=OriginQuality(arrivals=origin.arrivals))
     model, stations_km = predictions.model, [path.distance_km for path in predictions.separations.values()]
     arrivals = [a for a in (origin.arrivals if origin else ()) if _shows_geometry(a)]
     nearest_km = min([*stations_km, *(KM_PER_DEG * (a.distance_deg or 0) for a in arrivals)], default=0.0)

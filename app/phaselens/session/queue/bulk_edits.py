@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from phaselens import jobs
-from phaselens.core.errors import InputError, PreconditionError, error_sentence
+from phaselens.core.errors import error_sentence
 from phaselens.core.events import Event
 from phaselens.core.events.classification import type_text
 from phaselens.core.events.edits import changes_to
@@ -18,13 +18,13 @@ from phaselens.jobs import Progress
 from phaselens.operations.location.bulk import locate_all, with_status_of
 from phaselens.operations.magnitudes.measurement import magnitude
 from phaselens.operations.magnitudes.network import MagnitudeResult
+from phaselens.operations.result import FAILURES_OF_ONE_EVENT
 from phaselens.session.queue.joint_edits import EventChanges
 from phaselens.session.queue.session import Session
 from phaselens.store.settings import Settings
-from phaselens_engine import EarthModel, EngineError
+from phaselens_engine import EarthModel
 
 BulkEdit = Callable[[Session, dict[EventEntry, Event], Progress], tuple[list[Event], str]]
-_FAILURES_OF_ONE_EVENT = (InputError, PreconditionError, EngineError, jobs.WorkerDiedError)
 
 
 def changes_of(
@@ -65,7 +65,7 @@ def measure(
     call = partial(_measure, session.dataset.stations, session.chosen_model, calibration, session.options.settings)
     new, failed, reasons = dict(events), list[Event](), Counter[str]()
     for entry, outcome in zip(wanted, jobs.parallel_map(call, inputs, progress, "Measuring…"), strict=True):
-        if isinstance(outcome, Exception) and not isinstance(outcome, _FAILURES_OF_ONE_EVENT):
+        if isinstance(outcome, Exception) and not isinstance(outcome, FAILURES_OF_ONE_EVENT):
             raise outcome
         if isinstance(outcome, Exception) or not outcome.magnitudes:
             failed.append(events[entry])

@@ -7,7 +7,7 @@ import numpy as np
 
 from phaselens.core.events import Catalog
 from phaselens.io.events.entry import EventEntry
-from phaselens.plots.catalog.cross_section import SectionLine, default_section
+from phaselens.plots.catalog.cross_section import SectionLine, default_section, section_in_view
 from phaselens.plots.catalog.seismicity import Mask, Seismicity
 from phaselens.plots.maps.projection import Viewport
 from phaselens.store.queue.event_queue import EventQueue
@@ -28,6 +28,8 @@ class FigureOptions:
         time_span_s: The span to which the time axis was zoomed, in seconds since 1970.
         colour_column: The column that colours the symbols.
         all_types: Whether events that are no earthquakes count in the b-value.
+        relocation_view: Whether relocated events are drawn "after" or "before" their relocation, or "both".
+        depth_span_km: The depths to which the section was zoomed; None for those of its events.
     """
 
     section: SectionLine | None = None
@@ -36,17 +38,20 @@ class FigureOptions:
     time_span_s: tuple[float, float] | None = None
     colour_column: str = "depth_km"
     all_types: bool = False
+    relocation_view: str = "after"
+    depth_span_km: tuple[float, float] | None = None
 
 
 class PlottedEvents:
     """The events that pass a queue's filter, in order of time, with a copy of their columns for the figures."""
 
-    def __init__(self, queue: EventQueue, colour_column: str) -> None:
+    def __init__(self, queue: EventQueue, colour_column: str, relocation_view: str) -> None:
         columns = queue.columns
         self._entries, self._row_numbers = columns.entries, columns.row_numbers
         self.rows: IntArray = np.sort(queue.shown.rows)
         """The row of each event in the queue's columns."""
-        self.seismicity = Seismicity({name: columns[name][self.rows] for name in _PLOTTED_COLUMNS}, colour_column)
+        table = {name: columns[name][self.rows] for name in _PLOTTED_COLUMNS}
+        self.seismicity = Seismicity(table, colour_column, relocation_view)
         self.is_complete = bool(columns["is_read"][self.rows].all())
         """Whether all have been read in full, so that their types are known."""
 
@@ -89,15 +94,20 @@ class CatalogState:
         """Return the events of the figures. They follow edits at once, and the reading of events when it has ended."""
         queue, columns = self.queue, self.queue.columns
         is_read = bool(columns["is_read"][queue.shown.rows].all())
-        key = columns.edit_revision, queue.filter, len(queue.shown), is_read, self.options.colour_column
+        choices = self.options.colour_column, self.options.relocation_view
+        key = columns.edit_revision, queue.filter, len(queue.shown), is_read, choices
         if self._plotted is None or self._plotted[0] != key:
-            self._plotted = key, PlottedEvents(queue, self.options.colour_column)
+            self._plotted = key, PlottedEvents(queue, *choices)
         return self._plotted[1]
 
     @property
     def section(self) -> SectionLine | None:
-        """Return the line of the depth section; None if none was drawn and no event has an origin."""
-        return self.options.section or self.plotted.default_section
+        """Return the line of the depth section; None if none was drawn and no event has an origin.
+
+        Until one is drawn, it follows the events, and the map when that is zoomed in.
+        """
+        line, viewport = self.plotted.default_section, self.options.viewport
+        return self.options.section or (section_in_view(line, viewport) if line and viewport else line)
 
     @property
     def cursor_vector(self) -> FloatArray | None:

@@ -9,9 +9,10 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events import Change, Edit
+from phaselens.core.events import Change, Edit, Origin
 from phaselens.core.events.edits import reversed_changes
 from phaselens.core.events.ml_terms import StationTerms
+from phaselens.core.events.relocations import replaces_relocation
 from phaselens.io.events.entry import EventEntry
 from phaselens.session.history import History
 from phaselens.session.queue.session import SavedEventState, Session
@@ -180,6 +181,18 @@ def apply_written(session: Session, review: Review, written: WrittenJointEdit) -
         session.update_queue(edited[entry])
     session.update_neighbours(review)
     _update_undo_stacks(session, review, written.plan)
+
+
+def lost_relocations_text(review: Review, written: WrittenJointEdit) -> str:
+    """Return a sentence on the events whose double-difference origins an edit that was just applied has displaced."""
+    reviews = {target.entry: target for target in (review, *written.others)}
+    count = sum(
+        isinstance(change.after, Origin) and replaces_relocation(reviews[entry].event, change.after)
+        for entry, changes in (written.plan.edit.parts if written.plan.step != "undo" else ())
+        for change in changes
+    )
+    which = "1 event is" if count == 1 else f"{count:,} events are"
+    return f"{which} now located alone, and no longer by double difference." if count else ""
 
 
 def _update_undo_stacks(session: Session, review: Review, plan: JointEditPlan) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from phaselens.core.errors import InputError
 from phaselens.core.events import Edit, Event, Origin
+from phaselens.core.notes import Note
 from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import TimeSpan
 from phaselens.io.dataset import DatasetIndex, scan
@@ -80,6 +81,7 @@ class Session(Project):
         saved_states: The view and the undo history of each event that the analyst has left.
         is_fresh: Whether the session is still on the first event that it opened.
         has_detected: Whether a detection has been started, which may replace the detections in the queue.
+        result_notes: What the last relocation or correlation assumed or left out, for the load report.
         pages: The part that is shown, of each stretch of records that is too long to hold at once.
         preloaded: The reviews that were loaded without records, for the next edit of several events.
         save_later: A function that saves the other events of such an edit in the background; None saves at once.
@@ -97,6 +99,7 @@ class Session(Project):
         self.saved_states: dict[EventEntry, SavedEventState] = {}
         self.is_fresh = True
         self.has_detected = False
+        self.result_notes: tuple[Note, ...] = ()
         self.pages: dict[EventEntry, TimeSpan] = {}
         self.preloaded: dict[EventEntry, Review] = {}
         self.save_later: Callable[[ReviewStore], None] | None = None

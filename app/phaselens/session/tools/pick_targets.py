@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events import Edit, Pick, ReviewStatus
+from phaselens.core.events import Edit, Origin, Pick, ReviewStatus
 from phaselens.core.events.picks import find_pick, pick_name
+from phaselens.core.events.relocations import replaces_relocation
 from phaselens.core.phases import SAME_ONSET_NS, direct_wave, standard_phase_name
 from phaselens.core.times import NS_PER_S
 from phaselens.session.review import Review
@@ -137,6 +138,10 @@ def warning_on_edit(review: Review, edit: Edit) -> str:
                 warnings.append(f"Moved {pick_name(change.before)} {duration_text(abs(moved_s))} {direction}.")
         if isinstance(change.after, Pick) and change.after.enabled and _has_s_before_p(review, change.after):
             warnings.append(f"At {change.after.channel.station}, P is now later than S.")
+    if any(
+        isinstance(change.after, Origin) and replaces_relocation(review.event, change.after) for change in edit.changes
+    ):
+        warnings.append("This event is now located alone, and no longer by double difference.")
     status = review.review_status.status
     changes_status = any(isinstance(change.after, ReviewStatus) for change in edit.changes)
     if status in ("reviewed", "rejected") and not changes_status:

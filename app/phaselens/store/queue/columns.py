@@ -95,6 +95,11 @@ class QueueColumns:
             for name in _TEXTS:  # now, so that the first search of a long queue need not make them all
                 self._make_texts(name, rows)
 
+    def set_families(self, families: Mapping[str, int]) -> None:
+        """Take these as the families, by event id, of the events that have been read."""
+        self["family"][:] = [families.get(event_id, np.nan) for event_id in self["id"].tolist()]
+        self.revision, self.edit_revision = self.revision + 1, self.edit_revision + 1
+
     def rows_of(self, entries: Sequence[EventEntry]) -> IntArray:
         """Return the rows of some of the events."""
         return np.fromiter(map(self.row_numbers.__getitem__, entries), np.intp, len(entries))
@@ -107,6 +112,11 @@ class QueueColumns:
         """Return each event's "region", or all the "words" of its row, in lower case."""
         self._make_texts(name, np.arange(len(self)))
         return list(self[f"{name} text"].tolist())
+
+    def forget_texts(self, entries: Sequence[EventEntry]) -> None:
+        """Have the words of these events made again, as their rows have other remarks."""
+        self["words text"][self.rows_of([entry for entry in entries if entry in self.row_numbers])] = ""
+        self.revision += 1
 
     def _make_texts(self, name: str, rows: IntArray) -> None:
         """Make the texts that these rows lack. Each ends in a space, so that an empty one has yet to be made."""

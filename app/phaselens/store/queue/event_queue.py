@@ -1,7 +1,7 @@
 """The event queue: the open events, their order, and the review status of each."""
 
 import bisect
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +35,7 @@ class EventQueue:
         out_of_date: The events whose preferred results are out of date.
         unverified: The events that must be read in full to know whether they are out of date.
         removed: The events that were discarded or merged into another.
+        not_relocated: Why the last double-difference relocation of an event left it where it was.
         order: One of `ORDERS`, or the name of a column.
         is_reversed: Whether the latest event, the least number or the last text comes first.
         filter: The filter on the rows that are shown.
@@ -49,6 +50,7 @@ class EventQueue:
         self.out_of_date: set[EventEntry] = set()
         self.unverified: set[EventEntry] = set()
         self.removed: dict[EventEntry, EventRemoval] = {}
+        self.not_relocated: dict[EventEntry, str] = {}
         self.order, self.is_reversed = ORDERS[0], False
         self.filter, self.revision = QueueFilter(), 0
         self.selected: frozenset[EventEntry] = frozenset()
@@ -97,6 +99,7 @@ class EventQueue:
                 self.statuses.get(entry, _NEW),
                 is_out_of_date=entry in self.out_of_date,
                 event_type=event_type,
+                unlinked_reason=self.not_relocated.get(entry, ""),
             )
         return self._rows[entry]
 
@@ -192,6 +195,15 @@ class EventQueue:
             self._entries[:] = [other for other in self._entries if other is not entry] or self._entries
         elif not is_listed:
             bisect.insort(self._entries, entry, key=lambda other: other.time_ns)
+
+    def set_not_relocated(self, reasons: Mapping[EventEntry, str]) -> None:
+        """Record why a relocation left each of these events where it was. An empty reason is for one that it moved."""
+        changed = [entry for entry, reason in reasons.items() if reason != self.not_relocated.get(entry, "")]
+        self.not_relocated = {entry: reason for entry, reason in {**self.not_relocated, **reasons}.items() if reason}
+        for entry in changed:
+            self._rows.pop(entry, None)
+        self.columns.forget_texts(changed)
+        self.revision += 1
 
     def _is_listed(self, entry: EventEntry) -> bool:
         """Tell whether an event is in the queue. It is first looked for at its time, as the queue may be long."""

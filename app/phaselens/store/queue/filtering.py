@@ -39,6 +39,8 @@ _COLUMNS = {
     "ERH": "horizontal_error_km",
     "ERZ": "depth_error_km",
     "picks": "picks",
+    "shift": "shift_km",
+    "family": "family",
 }
 """The column that each name in a comparison stands for. A column's own name will do as well."""
 COMPARABLE = join_with_and(list(_COLUMNS))
@@ -101,6 +103,8 @@ def _type_condition(word: str, sign: str, text: str) -> _Condition:
 
 
 def _comparison(word: str, column: str, sign: str, text: str) -> _Condition:
+    if text.casefold() == "none" and sign in ("=", "!="):
+        return lambda columns: np.isnan(columns[column]) == (sign == "=")
     try:
         limit = parse_iso(text) // 1000 if column == "time" else float(text.replace(",", "."))
     except ValueError:

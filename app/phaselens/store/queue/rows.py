@@ -7,6 +7,8 @@ from phaselens.core.events.event import format_title
 from phaselens.io import regions
 from phaselens.io.events.entry import EventEntry
 
+NOT_RELOCATED = "not relocated"
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class QueueRow:
@@ -22,6 +24,8 @@ class QueueRow:
     """The event's type, as far as it is known without reading the input in full."""
     event: Event | None
     """The whole event, if the row was made from it."""
+    unlinked_reason: str = ""
+    """Why the last double-difference relocation left the event where it was, if it did."""
 
     @property
     def time_ns(self) -> int:
@@ -44,10 +48,16 @@ class QueueRow:
         return "; ".join(filter(None, (self.remarks, self.region)))
 
     @property
+    def unlinked_remark(self) -> str:
+        """Return the remark on an event that the last relocation left where it was; nothing for any other."""
+        return self.unlinked_reason and f"{NOT_RELOCATED}: {self.unlinked_reason}"
+
+    @property
     def remarks(self) -> str:
         """Return whether the event is out of date, the analyst's notes, and what is unusual about its records."""
         remarks = {
             "out of date": self.is_out_of_date,
+            self.unlinked_remark: bool(self.unlinked_reason),
             self.notes: bool(self.notes),
             "no waveforms": not self.entry.traces,
             "continuous records": self.entry.is_continuous and not self.region,
@@ -64,9 +74,9 @@ def queue_row(
     is_out_of_date: bool,
     event_type: str = "",
     event: Event | None = None,
+    unlinked_reason: str = "",
 ) -> QueueRow:
     """Return an event's row. A detection that nobody has reviewed has the status "automatic"."""
     status = "automatic" if review.status == "new" and entry.score is not None else review.status
-    return QueueRow(
-        entry, origin, magnitude, status, review.notes, is_out_of_date, event.type if event else event_type, event
-    )
+    event_type = event.type if event else event_type
+    return QueueRow(entry, origin, magnitude, status, review.notes, is_out_of_date, event_type, event, unlinked_reason)

@@ -50,6 +50,7 @@ async def _write_figures(context: ActionContext, figures: tuple[str, ...]) -> st
         return None
     state, map_viewport = view.state, view.map.map.viewport
     options = state.options
+    line = None if state.section is state.plotted.default_section else state.section
     if not state.plotted.is_complete:
         await read_all(controller)
     write = partial(
@@ -59,11 +60,13 @@ async def _write_figures(context: ActionContext, figures: tuple[str, ...]) -> st
         stations=dataset.stations,
         layers=[*dataset.layers, *controller.layers],
         figures=figures,
-        section=options.section,
+        section=line,
         all_types=options.all_types,
         colour_column=options.colour_column,
         viewport=map_viewport if options.viewport or options.shows_all else None,
         time_span_s=options.time_span_s,
+        relocation_view=options.relocation_view,
+        depth_span_km=options.depth_span_km,
     )
     await controller.wait(jobs.threads.submit(write), f"Writing {path.name}", allows_navigation=True)
     return f"Wrote {path}."

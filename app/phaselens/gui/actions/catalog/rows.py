@@ -1,6 +1,9 @@
 """Actions that open the catalogue view, and that move through, select and sort its events."""
 
+import numpy as np
+
 from phaselens.core.errors import PreconditionError
+from phaselens.core.notes import count_noun
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.control.event_reader import read_all
 from phaselens.gui.dialogs.prompt import Question
@@ -60,6 +63,20 @@ def select_cursor_if_none(context: ActionContext) -> None:
     state = context.catalog.state
     if not state.queue.selection_mask()[state.queue.shown.rows].any():
         state.select([cursor_event(context)], add=True)
+
+
+async def select_family(context: ActionContext) -> str:
+    """Select the family of the event under the cursor."""
+    await read_all(context.controller)
+    state = context.catalog.state
+    columns = state.queue.columns
+    family = columns["family"][columns.row_numbers[cursor_event(context)]]
+    if np.isnan(family):
+        keys = " or ".join(context.controller.key_labels("relocation.families")) or "The Source menu"
+        hint = "" if context.controller.require_session().families else f" {keys} finds the families."
+        raise PreconditionError(f"This event is in no family of similar events.{hint}")
+    state.select(members := state.plotted.entries_at(state.plotted.seismicity.table["family"] == family))
+    return f"Selected {count_noun(len(members), 'event')} of family {family:.0f}."
 
 
 def ask_for_order(context: ActionContext) -> None:

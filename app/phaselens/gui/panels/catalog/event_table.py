@@ -8,7 +8,7 @@ import numpy as np
 from phaselens.core.times import format_date_time
 from phaselens.gui.scenes.table import Table, TableRow
 from phaselens.gui.theme import Theme
-from phaselens.plots.catalog.table_columns import TABLE_COLUMNS
+from phaselens.plots.catalog.table_columns import OPTIONAL_COLUMNS, TABLE_COLUMNS
 from phaselens.store.queue.columns import needs_reading
 from phaselens.store.queue.event_queue import EventQueue
 from phaselens.store.queue.ordering import QueueOrder, column_of
@@ -32,6 +32,8 @@ class CatalogTable(Table):
         self.is_selected = lambda position: bool(mask[shown.rows[position]])
         if shown is not self.shown or theme is not self._theme:
             self.shown, self._theme = shown, theme
+            for name in OPTIONAL_COLUMNS:
+                self.setColumnHidden(_NAMES.index(name), bool(np.isnan(queue.columns[name]).all()))
             self.show_rows(range(len(shown)), partial(_row, queue, shown, theme), _headings(queue))
             self.highlighted = highlighted
         self.highlight_row(cursor_position)
@@ -68,7 +70,7 @@ def _row(queue: EventQueue, shown: QueueOrder, theme: Theme, position: int) -> T
     # An event that has no origin is known by the time of its records or picks.
     time_ns = entry.time_ns if np.isnat(time) else 1000 * int(time.astype("datetime64[us]").astype(np.int64))
     cells["time"] = f"({format_date_time(time_ns)})" if np.isnat(time) else format_date_time(time_ns)
-    cells["region"] = queue.row(entry).region
+    cells["region"] = "; ".join(filter(None, (queue.row(entry).unlinked_remark, queue.row(entry).region)))
     is_rejected = columns["status"][number] == "rejected"
     name = theme.warning if columns["is_out_of_date"][number] else theme.secondary_text if is_rejected else None
     return TableRow(tuple(cells.values()), name)

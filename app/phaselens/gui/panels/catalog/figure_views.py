@@ -214,11 +214,18 @@ class SeismicityMapView(FigureView):
     def wheelEvent(self, event: QWheelEvent) -> None:
         if viewport := self.map.viewport:
             zoomed = viewport.zoomed(_wheel_factor(event), _pixel(event.position()) - self.map.corner)
-            self.options_changed.emit({"viewport": zoomed.reprojected(viewport.projection.centre)})
+            self.options_changed.emit(
+                {"viewport": zoomed.reprojected(viewport.projection.centre), "depth_span_km": None}
+            )
 
 
 class DepthSectionView(FigureView):
     """The depth section, whose swath the wheel widens and narrows."""
+
+    @property
+    def depth_range_km(self) -> tuple[float, float] | None:
+        """Return the depths at its bottom and its top, if it has a frame."""
+        return scene.frame.y_range if isinstance(scene := self.scene, DepthSection) and scene.frame else None
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if isinstance(scene := self.scene, DepthSection) and scene.line:

@@ -10,7 +10,8 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from phaselens.core.events.items import STATUSES
-from phaselens.core.notes import count_noun
+from phaselens.core.events.origins import DOUBLE_DIFFERENCE
+from phaselens.core.notes import count_noun, format_lengths
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.control.event_reader import BATCH, EventReader
 from phaselens.gui.panels.catalog.event_table import CatalogTable
@@ -119,7 +120,7 @@ class CatalogView(QWidget):
         marks, self._plotted = (self._selected(state, plotted), plotted.index_of(state.cursor)), plotted
         for figure, scene_type, choices in (
             (self.map, SeismicityMap, (backdrop, line, options.viewport, options.shows_all)),
-            (self.section, DepthSection, (line,)),
+            (self.section, DepthSection, (line, options.depth_span_km)),
             (self.time_chart, MagnitudeTimeChart, (options.time_span_s,)),
             (self.distribution, DistributionChart, (options.all_types, withhold)),
         ):
@@ -170,7 +171,11 @@ class CatalogView(QWidget):
         queue, entry = self.state.queue, self._entries_at([index])[0]
         row = queue.row(entry)
         depth = f"{row.origin.depth_km:z.1f} km deep" if row.origin and row.origin.depth_km is not None else ""
-        return f"{row.title}\n{', '.join(filter(None, (queue.type_of(entry), depth, row.status)))}"
+        number = queue.columns.row_numbers[entry]
+        shift_km, family = float(queue.columns["shift_km"][number]), float(queue.columns["family"][number])
+        moved = "" if np.isnan(shift_km) else f"moved {format_lengths(shift_km)}"
+        parts = queue.type_of(entry), depth, row.status, moved, "" if np.isnan(family) else f"family {family:.0f}"
+        return f"{row.title}\n{', '.join(filter(None, (*parts, row.unlinked_remark)))}"
 
     def _submit(self, change: Callable[[CatalogState], object]) -> None:
         """Change the cursor or the selection in its turn among the keys."""
@@ -211,6 +216,8 @@ class CatalogView(QWidget):
         self._submit(lambda state: state.select(entries, add=add))
 
     def _change_options(self, changes: dict[str, object]) -> None:
+        if "section" in changes and self.sender() is self.map:  # a line elsewhere has other depths
+            changes = changes | {"depth_span_km": None}
         self.state.update_options(**changes)
         self.refresh()
 
@@ -232,10 +239,12 @@ def _caption(state: CatalogState) -> str:
     counts = {status: np.count_nonzero(statuses == status) for status in STATUSES}
     selected, read = np.count_nonzero(queue.selection_mask()[rows]), np.count_nonzero(columns["is_read"][rows])
     out_of_date = np.count_nonzero(columns["is_out_of_date"][rows])
+    relocated = np.count_nonzero(columns["method"][rows] == DOUBLE_DIFFERENCE)
     parts = (
         f"{len(rows):,} of {total} match “{queue.filter.text}”" if queue.filter.text else total,
         f"{selected:,} selected" if selected else "",
         ", ".join(f"{count:,} {status}" for status, count in counts.items() if count),
+        f"{relocated:,} relocated, with ERH and ERZ relative to their neighbours" if relocated else "",
         f"{out_of_date:,} out of date" if out_of_date else "",
         f"reading their details, {100 * read // len(rows)}%" if read < len(rows) else "",
     )

@@ -8,7 +8,7 @@ from phaselens.core.notes import count_noun, format_lengths
 from phaselens.core.times import format_date_time, seconds_to_ns
 from phaselens.gui.scenes.canvas import RIGHT, draw_text, pen
 from phaselens.gui.scenes.catalog.frame import CatalogScene, ChartFrame
-from phaselens.gui.scenes.catalog.symbols import paint_events
+from phaselens.gui.scenes.catalog.symbols import paint_events, paint_shifts
 from phaselens.gui.theme import Theme, font
 from phaselens.plots.catalog.cross_section import SectionLine
 from phaselens.plots.catalog.seismicity import Mask, Seismicity, is_near_the_rest
@@ -25,24 +25,50 @@ def _padded(values: FloatArray, share: float, least_span: float) -> tuple[float,
     return low - margin, high + margin
 
 
-class DepthSection(CatalogScene):
-    """The events within a line's swath, by their depth and their distance along it."""
+def _depth_span_km(events: Seismicity, line: SectionLine) -> tuple[float, float] | None:
+    """Return the depths that hold the events in a swath, which are the same before and after a relocation."""
+    depths_km = events.table["depth_km"][line.distances_km(events.preferred_vectors)[1]]
+    depths_km = depths_km[np.isfinite(depths_km)]
+    if events.has_moved.any():
+        previous_km = events.previous_depths_km[line.distances_km(events.previous_vectors)[1] & events.has_moved]
+        # A cluster that has collapsed would be a speck among the depths that it had before.
+        top_km, bottom_km = (depths_km.min(), depths_km.max()) if depths_km.size else (-np.inf, np.inf)
+        is_close = (previous_km > top_km - 2 * line.length_km) & (previous_km < bottom_km + 2 * line.length_km)
+        depths_km = np.concatenate([depths_km, previous_km[is_close]])
+    if not depths_km.size:
+        return None
+    # Over a long line, a few deep events are a slab and no mistake.
+    is_near = is_near_the_rest(np.abs(depths_km - np.median(depths_km))) | (depths_km < line.length_km)
+    top_km, bottom_km = _padded(depths_km[is_near], 0.07, min(line.length_km / 10, 10))
+    return 0.0 if 0 < top_km < (bottom_km - top_km) / 2 else top_km, bottom_km
 
-    def __init__(self, events: Seismicity, theme: Theme, size: tuple[float, float], line: SectionLine | None) -> None:
+
+class DepthSection(CatalogScene):
+    """The events within a line's swath, by their depth and their distance along it.
+
+    It covers the depths of those events, or else `depth_span_km`.
+    """
+
+    def __init__(
+        self,
+        events: Seismicity,
+        theme: Theme,
+        size: tuple[float, float],
+        line: SectionLine | None,
+        depth_span_km: tuple[float, float] | None = None,
+    ) -> None:
         super().__init__(events, theme, size, left_margin=56)
         self.line, self.frame, self._scale_text = line, None, ""
         if line is None:
             return
         along_km, is_in_swath = line.distances_km(events.vectors)
-        depths_km = np.where(is_in_swath, events.table["depth_km"], np.nan)
+        depths_km = np.where(is_in_swath, events.depths_km, np.nan)
         known_km = depths_km[np.isfinite(depths_km)]
         half_km = line.width_km / 2
         near = f"within {format_lengths(half_km, km_decimals=0 if half_km >= 10 or half_km % 1 == 0 else 1)} of A–A′"
         parts = [f"No events {near}"]
-        if known_km.size:
-            # Over a long line, a few deep events are a slab and no mistake.
-            is_near = is_near_the_rest(np.abs(known_km - np.median(known_km))) | (known_km < line.length_km)
-            self.frame, exaggeration = self._frame_for(line, known_km[is_near])
+        if span_km := depth_span_km or _depth_span_km(events, line):
+            self.frame, exaggeration = self._frame_for(line, *span_km)
             self.place_events(self.frame.pixels(along_km, depths_km))
             parts[0] = f"{count_noun(self.shown_count, 'event')} {near}"
             hidden = {"off the scale": known_km.size - self.shown_count}
@@ -52,11 +78,9 @@ class DepthSection(CatalogScene):
                 self._scale_text = f"; vertical scale × {float(f'{exaggeration:.2g}'):,g}"
         self.title = "; ".join(parts)
 
-    def _frame_for(self, line: SectionLine, depths_km: FloatArray) -> tuple[ChartFrame, float]:
+    def _frame_for(self, line: SectionLine, top_km: float, bottom_km: float) -> tuple[ChartFrame, float]:
         """Return the frame that holds the line and these depths, with its vertical exaggeration."""
-        box, (top_km, bottom_km) = self.plot_box, _padded(depths_km, 0.07, min(line.length_km / 10, 10))
-        if 0 < top_km < (bottom_km - top_km) / 2:
-            top_km = 0.0
+        box = self.plot_box
         exaggeration = (box.height() / (bottom_km - top_km)) / (box.width() / line.length_km)
         spare_km = 0.0
         if 1 <= exaggeration <= _TRUE_SCALE_WITHIN:
@@ -72,9 +96,14 @@ class DepthSection(CatalogScene):
         if not (frame and line):
             self.paint_notice(painter, "No event near the line has a depth." if line else "A section needs origins.")
             return
-        x_label = f"Distance towards {line.azimuth_deg:03.0f}° (km){self._scale_text}"
-        x_ticks, y_ticks = number_ticks(*frame.x_range, box.width() / 55), frame.y_range[::-1]
-        frame.paint(painter, theme, (x_label, x_ticks), ("Depth (km)", number_ticks(*y_ticks, box.height() / 30)))
+        unit, per_km = ("m", 1000) if line.length_km < 1 else ("km", 1)
+        x_label = f"Distance towards {line.azimuth_deg:03.0f}° ({unit}){self._scale_text}"
+        x_ticks = number_ticks(per_km * frame.x_range[0], per_km * frame.x_range[1], box.width() / 55)
+        x_axis = x_label, [(value / per_km, text) for value, text in x_ticks]
+        frame.paint(painter, theme, x_axis, ("Depth (km)", number_ticks(*frame.y_range[::-1], box.height() / 30)))
+        if (events := self.events).relocation_view == "both":
+            starts = frame.pixels(line.distances_km(events.previous_vectors)[0], events.previous_depths_km)
+            paint_shifts(painter, np.where(events.has_moved, starts, np.nan), self.pixels, selected, theme, box)
         paint_events(painter, self.events, self.pixels, selected, theme, box)
         start, end = frame.pixels([0, line.length_km], 0).real.tolist()
         painter.setPen(pen(theme.text, 0.5, 0.8, (5, 4)))

@@ -13,12 +13,21 @@ from phaselens.core.notes import count_noun
 from phaselens.core.times import format_date_time, seconds_to_ns
 from phaselens.gui.scenes.canvas import CENTRE, RIGHT, LabelLayout, draw_text, pen, text_width
 from phaselens.gui.scenes.catalog.frame import TITLE_HEIGHT, CatalogScene
-from phaselens.gui.scenes.catalog.symbols import level_colours, paint_events, paint_symbol
+from phaselens.gui.scenes.catalog.symbols import level_colours, paint_events, paint_shifts, paint_symbol
 from phaselens.gui.scenes.maps.basemap import paint_basemap, polygon_of
 from phaselens.gui.theme import Theme, colour, font
 from phaselens.io.read_result import MapLayer
 from phaselens.plots.catalog.cross_section import SectionLine
-from phaselens.plots.catalog.seismicity import COLOUR_COLUMNS, EARTHQUAKE, OTHER_TYPE, REJECTED, Mask, Seismicity
+from phaselens.plots.catalog.seismicity import (
+    COLOUR_COLUMNS,
+    COLOUR_LEVELS,
+    EARTHQUAKE,
+    OTHER_FAMILIES,
+    OTHER_TYPE,
+    REJECTED,
+    Mask,
+    Seismicity,
+)
 from phaselens.plots.catalog.ticks import number_ticks
 from phaselens.plots.maps.polylines import GeoPolylines
 from phaselens.plots.maps.projection import Viewport, unit_vectors
@@ -80,7 +89,9 @@ class SeismicityMap(CatalogScene):
             located = int(np.count_nonzero(np.isfinite(events.table["latitude"])))
             left_out = {"outside the map": located - self.shown_count, "with no origin": len(events) - located}
             remarks = (f"{count:,} {why}" for why, count in left_out.items() if count)
-            self.title = "; ".join([count_noun(self.shown_count, "event"), *remarks])
+            self.title = "; ".join(
+                [f"{count_noun(self.shown_count, 'event')} {events.relocation_text}".strip(), *remarks]
+            )
 
     def vector_at(self, pixel: complex) -> FloatArray:
         """Return the unit vector at a pixel of the scene."""
@@ -104,6 +115,9 @@ class SeismicityMap(CatalogScene):
         painter.translate(self.plot_box.topLeft())
         painter.setClipRect(area)
         paint_basemap(painter, viewport, self.theme, self.backdrop.layers, labels, rings=False)
+        if self.events.relocation_view == "both":
+            starts = np.where(self.events.has_moved, viewport.vectors_to_pixels(self.events.previous_vectors), np.nan)
+            paint_shifts(painter, starts, self.pixels - self.corner, selected, self.theme, area)
         paint_events(painter, self.events, self.pixels - self.corner, selected, self.theme, area)
         if self.section:
             self._paint_section(painter, viewport, self.section, labels)
@@ -180,6 +194,22 @@ class SeismicityMap(CatalogScene):
                 paint_symbol(painter, centre, diameter, kind, theme)
             x += diameter + 5
             x += 12 + draw_text(painter, QRectF(x, top, self.box.width() - x, 20), text, theme.text)
+        if events.relocation_view == "both" and events.has_moved.any():
+            start = np.array([complex(x + 1, top + 10)])
+            paint_shifts(painter, start, start + 14, None, theme, self.box)
+            draw_text(painter, QRectF(x + 20, top, self.box.width() - x - 20, 20), "from before", theme.text)
+
+    def _paint_family_legend(self, painter: QPainter, left: float, top: float) -> None:
+        events, colours = self.events, level_colours(self.theme)
+        entries = {level: str(family) for family, level in events.family_levels.items()}
+        shared = {OTHER_FAMILIES: "others", COLOUR_LEVELS: "none"}
+        entries |= {level: text for level, text in shared.items() if (events.colour_levels == level).any()}
+        for level, text in entries.items():
+            painter.setPen(pen(self.theme.text, 0.55, 0.5))
+            painter.setBrush(colours[level])
+            paint_symbol(painter, complex(left + 4, top + 4), 8, EARTHQUAKE, self.theme)
+            box = QRectF(left + 11, top - 2, self.box.width() - left - 11, 12)
+            left += 19 + draw_text(painter, box, text, self.theme.text)
 
     def _paint_colour_bar(self, painter: QPainter, top: float) -> None:
         theme, column = self.theme, self.events.colour_column
@@ -191,7 +221,10 @@ class SeismicityMap(CatalogScene):
         left = (
             _MARGIN + 14 + draw_text(painter, QRectF(_MARGIN + 2, top - 2, 130, 12), COLOUR_COLUMNS[column], theme.text)
         )
-        width, colours = max(min(self.plot_box.right() - left - 12, 260), 20), level_colours(theme)[:-1]
+        if column == "family":
+            self._paint_family_legend(painter, left, top)
+            return
+        width, colours = max(min(self.plot_box.right() - left - 12, 260), 20), level_colours(theme)[:COLOUR_LEVELS]
         for level, fill in enumerate(colours):
             # Each step runs to the end and the next covers it, which leaves no seams.
             start = level * width / len(colours)

@@ -16,6 +16,11 @@ from phaselens_engine.arrays import ComplexArray, IntArray
 # Lightness falls along both scales, so that they read in grey and to colour-blind eyes.
 _LIGHT_SCALE = ("#f7c52d", "#f0762e", "#c9397a", "#7b2fb0", "#1f3690")
 _DARK_SCALE = ("#fbe768", "#f9a03d", "#ec6583", "#a86ee0", "#4f78e8")
+# Neighbours in these differ in hue and in lightness, since the largest families take the first ones.
+_LIGHT_FAMILIES = ("#0077bb", "#ee7733", "#009988", "#cc3311", "#aa4499", "#33bbee", "#ddcc33", "#332288", "#66aa33")
+_DARK_FAMILIES = ("#3d9be0", "#ee7733", "#22bba0", "#f0504a", "#cc77cc", "#99ddff", "#eedd55", "#8877ee", "#88cc55")
+_OTHER_FAMILIES = "#8c6d4f"
+_MAX_SHIFT_LINES = 20_000
 _MAX_SYMBOLS_ON_SCREEN = 2000
 _MAX_SYMBOLS_IN_PRINT = 12_000
 _CROWDED_SHARE = 0.25
@@ -28,12 +33,35 @@ _UNSELECTED_OPACITY = 0.3
 
 @cache
 def level_colours(theme: Theme) -> list[QColor]:
-    """Return the colour of each step of the colour bar, and last that of an event which has no value."""
-    scale = _DARK_SCALE if colour(theme.background).lightness() < 128 else _LIGHT_SCALE
+    """Return the colour of each step of the colour bar, then that of an event with no value, then those of families."""
+    is_dark = colour(theme.background).lightness() < 128
+    scale, families = (_DARK_SCALE, _DARK_FAMILIES) if is_dark else (_LIGHT_SCALE, _LIGHT_FAMILIES)
     stops = np.array([colour(name).getRgb() for name in scale])
     at = np.linspace(0, len(scale) - 1, COLOUR_LEVELS)
     channels = [np.interp(at, np.arange(len(scale)), channel).round().astype(int).tolist() for channel in stops.T]
-    return [*(QColor(*rgba) for rgba in zip(*channels, strict=True)), colour(theme.coast)]
+    steps = (QColor(*rgba) for rgba in zip(*channels, strict=True))
+    return [*steps, *map(colour, (theme.coast, *families, _OTHER_FAMILIES))]
+
+
+def paint_shifts(
+    painter: QPainter, starts: ComplexArray, ends: ComplexArray, selected: Mask | None, theme: Theme, box: QRectF
+) -> None:
+    """Paint a line from a dot at each start to its end, unless either is NaN. With a selection, paint only its own."""
+    is_drawn = np.isfinite(starts) & np.isfinite(ends) & (True if selected is None else selected)
+    step = 1 + np.count_nonzero(is_drawn) // _MAX_SHIFT_LINES
+    starts, ends = starts[is_drawn][::step], ends[is_drawn][::step]
+    opacity = float(np.interp(math.log10(len(starts) or 1), (1.5, 3.5), (0.7, 0.2)))
+    painter.save()
+    painter.setClipRect(box)
+    # Qt strokes a line of one device pixel many times faster than a wider one.
+    is_on_screen = is_raster(painter) and not painter.transform().isScaling()
+    painter.setPen(pen(theme.secondary_text, opacity, 0 if is_on_screen else 0.5))
+    painter.drawLines(
+        [QLineF(a.real, a.imag, b.real, b.imag) for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
+    )
+    painter.setPen(pen(theme.secondary_text, 0.85, 2.2, rounded=True))
+    painter.drawPoints(polygon_of(starts))
+    painter.restore()
 
 
 def paint_events(
@@ -59,7 +87,8 @@ def paint_events(
             by_size = np.argpartition(events.diameters[rows], dot_count)
             dots, rows = rows[np.sort(by_size[:dot_count])], rows[by_size[dot_count:]]
             _paint_dots(painter, pixels[dots], events.colour_levels[dots], theme, box)
-        rows, colours = rows[np.argsort(events.diameters[rows], kind="stable")], level_colours(theme)
+        has_value = events.colour_levels[rows] != COLOUR_LEVELS  # those that lack it lie beneath
+        rows, colours = rows[np.lexsort((events.diameters[rows], has_value))], level_colours(theme)
         columns = (column[rows].tolist() for column in (pixels, events.diameters, events.kinds, events.colour_levels))
         painter.setPen(layer_pen)
         for pixel, diameter, kind, level in zip(*columns, strict=True):

@@ -178,6 +178,12 @@ class MapScene:
             painter.drawPolygon(polygon_of(pixel + 9 * _STAR))
             labels.reserve(QRectF(pixel.real - 8, pixel.imag - 8, 16, 16))
         painter.setFont(font(10))
+        if contents.is_relative:
+            text = "Double difference" + (": the ellipse is relative" if contents.ellipse else "")
+            width = text_width(painter, text) + 2
+            corners = (QRectF(viewport.width - width - 4, top, width, 12) for top in (viewport.height - 16, 16))
+            if label_box := labels.place(corners):
+                draw_text(painter, label_box, text, theme.pick)
         for (number, _), pixel in zip(contents.other_origins, others, strict=True):
             if label_box := labels.place([QRectF(pixel.real + 9, pixel.imag - 6, 16, 12)]):
                 draw_text(painter, label_box, str(number), theme.pick)
