@@ -39,3 +39,4 @@ from .operations.waveforms.source_fit import fit as fit
 from .operations.waveforms.station_checks import check as check
 from .operations.waveforms.synthetic_records import synthetics as synthetics
 from .operations.writing import write as write
+from .operations.writing import write_differential_times as write_differential_times

@@ -14,7 +14,7 @@ from phaselens.core.errors import InputError
 from phaselens.core.events import Event
 from phaselens.core.notes import Note
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.exports.formats import EXPORTS, check_holds, check_not_input, format_for
+from phaselens.io.exports.formats import OUTPUT_FORMATS, check_holds, check_not_input, format_for
 from phaselens.operations.reading import chosen_entries, open_project, read_entries
 from phaselens.operations.result import FAILURES_OF_ONE_EVENT, Result
 from phaselens.operations.writing import write
@@ -30,12 +30,12 @@ def add_arguments(parser: argparse.ArgumentParser, *, needs_output: bool) -> Non
     options.add_inputs(parser)
     options.add_event(parser, "all")
     suffixes = ", ".join(
-        f"{export.suffixes[0]} {export.title}" for name, export in EXPORTS.items() if name != "catalog"
+        f"{export.suffixes[0]} {export.title}" for name, export in OUTPUT_FORMATS.items() if name != "catalog"
     )
     parser.add_argument(
         "-o", "--output", metavar="FILE", type=Path, required=needs_output, help=f"{suffixes} (a folder)"
     )
-    parser.add_argument("--to", choices=EXPORTS, type=str.lower, help="the format, whatever the file is called")
+    parser.add_argument("--to", choices=OUTPUT_FORMATS, type=str.lower, help="the format, whatever the file is called")
     options.add_status(parser)
 
 

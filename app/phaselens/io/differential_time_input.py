@@ -1,5 +1,6 @@
 """The differential times of the dt.cc files among the data, matched to their events."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from phaselens.core.differential_times import DifferentialTimes, concatenate_differential_times
 from phaselens.core.events import Event
+from phaselens.core.events.relocations import absolute_origin
 from phaselens.core.notes import Note, count_noun, join_names
 from phaselens.core.stations import Stations
 from phaselens.core.times import NS_PER_S
@@ -19,17 +21,88 @@ from phaselens.io.files.folders import display_name
 from phaselens.io.read_result import EventSource
 from phaselens.io.reader_errors import problems_as_notes
 from phaselens.io.readers.double_difference.pair_files import PairFile, read_pair_file
+from phaselens.io.readers.double_difference.pick_agreement import with_origin_times
+from phaselens.io.readers.double_difference.usable_times import usable_lines, with_station_ids, without_repeats
+from phaselens.io.readers.events.hypodd import origin_time_in_file_ns
 
-_UNKNOWN_CORRECTION_S = -999.0
+_SAME_EVENT_NS = 60 * NS_PER_S
+_MAX_OTHER_FILES = 4
 
 
 @dataclass(frozen=True, slots=True)
 class _NumberedEvent:
-    """An event that a number stands for: its `listed_time_ns`, the ids in its files, and its origin time there."""
+    """An event that a number stands for.
+
+    Attributes:
+        listed_time_ns: The time under which the input lists it.
+        ids: Its ids in its files.
+        origin_time_ns: Its origin time in the file that gives the number, before any relocation.
+        preferred_times_ns: By the name of each file, the time of the origin that it prefers.
+    """
 
     listed_time_ns: int
-    ids: tuple[str, ...]
-    origin_time_ns: int | None
+    ids: tuple[str, ...] = ()
+    origin_time_ns: int | None = None
+    preferred_times_ns: Mapping[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, entry: EventEntry, source: EventSource | None) -> "_NumberedEvent":
+        """Return the description of an entry, which has the number in `source` if in any."""
+        origins = [(one, one.origin) for one in (source, *entry.sources) if one and one.origin]
+        return cls(
+            entry.time_ns,
+            tuple(one.id for one in entry.sources),
+            next((one.original_time_ns or origin.time_ns for one, origin in origins), None),
+            {one.path.name: origin.time_ns for one, origin in origins},
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class _Match:
+    """The event of a number in one file, with its origin time and the others that the file may count from."""
+
+    event: Event
+    origin_time_ns: int
+    other_times_ns: Mapping[str, int] = field(default_factory=dict)
+
+
+class _EventFinder:
+    """The events that are being read, by the times under which a dt.cc may know them."""
+
+    def __init__(self, events: Sequence[Event]) -> None:
+        self._id_counts = Counter(event.id for event in events)
+        self._by_listed_time: dict[int, list[Event]] = {}
+        self._by_origin_time: dict[int, dict[str, Event]] = {}
+        for event in events:
+            self._by_listed_time.setdefault(event.listed_time_ns, []).append(event)
+            for origin in event.origins:
+                self._by_origin_time.setdefault(origin_time_in_file_ns(origin.time_ns), {})[event.id] = event
+
+    def match(self, numbered: Sequence[_NumberedEvent], stated_ns: int | None) -> _Match | str | None:
+        """Return a number's event, or else why it has none; or None if its event is only not among those read."""
+        if stated_ns is not None:
+            numbered = [one for one in numbered if abs(one.listed_time_ns - stated_ns) < _SAME_EVENT_NS] or numbered
+            if len(by_time := self._by_origin_time.get(stated_ns, {})) == 1:
+                return self._if_distinct(_Match(*by_time.values(), origin_time_ns=stated_ns))
+        if len(numbered) != 1:
+            return "whose number is that of several" if numbered else "not among the data"
+        [one] = numbered
+        same_time = self._by_listed_time.get(one.listed_time_ns, [])
+        event = next((event for event in same_time if event.id in one.ids or not (one.ids and all(one.ids))), None)
+        if event is None:
+            return None
+        if stated_ns is not None:
+            return self._if_distinct(_Match(event, stated_ns))
+        if one.origin_time_ns is None:
+            return "with no origin time in the input"
+        others = {f"the preferred origins of {name}": time_ns for name, time_ns in one.preferred_times_ns.items()}
+        if before := absolute_origin(event):
+            others["the origins before the relocation"] = before.time_ns
+        others["the present origins"] = event.time_ns
+        return self._if_distinct(_Match(event, one.origin_time_ns, others))
+
+    def _if_distinct(self, match: _Match) -> _Match | str:
+        return match if self._id_counts[match.event.id] == 1 else "whose id is also another's"
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -42,81 +115,93 @@ class DifferentialTimeFiles:
     """
 
     names: Mapping[Path, str] = field(default_factory=dict)
-    numbered: Mapping[int, tuple[_NumberedEvent, ...]] = field(default_factory=dict)
+    numbered: Mapping[int, Sequence[_NumberedEvent]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, dataset: DatasetIndex) -> "DifferentialTimeFiles":
         """Return the files of a data set, with the numbers of its present events."""
         names = {path: display_name(path, dataset.root) for path in dataset.differential_time_files}
         by_number = entries_by_number(dataset.entries if names else ())
-        return cls(names, {n: tuple(_numbered(*pair) for pair in found.items()) for n, found in by_number.items()})
+        return cls(names, {n: [_NumberedEvent.of(*pair) for pair in found.items()] for n, found in by_number.items()})
 
     def __bool__(self) -> bool:
         return bool(self.names)
 
     def read(self, events: Iterable[Event], stations: Stations) -> DifferentialTimes:
         """Read the times between these events, which are any of the data set's. Its `notes` say what was left out."""
-        by_time: dict[int, list[Event]] = {}
-        for event in events if self else ():
-            by_time.setdefault(event.listed_time_ns, []).append(event)
-        parts, notes = [], list[Note]()
+        events = list(events) if self else []
+        finder, parts, notes = _EventFinder(events), [], list[Note]()
         for path, name in self.names.items():
             in_file: list[Note] = []
             with problems_as_notes(name, in_file):
-                parts.append(self._matched(read_pair_file(path, in_file), by_time, in_file))
+                file = usable_lines(read_pair_file(path, in_file), in_file)
+                travel, matches = _between_events(file, self._matches(file, finder, in_file))
+                travel = with_station_ids(travel, _original_codes(travel.station_ids, events, stations))
+                origin_ns = _as_in_files([match.origin_time_ns for match in matches])
+                matched = [match.event for match in matches]
+                parts.append(with_origin_times(travel, matched, origin_ns, _alternatives(matches), in_file))
             notes += [replace(note, subject=name) for note in in_file]
-        return replace(concatenate_differential_times(parts), notes=tuple(notes))
+        times = without_repeats(concatenate_differential_times(parts), repeats := list[Note]())
+        notes += [replace(note, subject=name) for note in repeats for name in self.names.values()]
+        return replace(times, notes=tuple(notes))
 
-    def _matched(self, file: PairFile, by_time: Mapping[int, Sequence[Event]], notes: list[Note]) -> DifferentialTimes:
-        numbers, pairs = np.unique(file.numbers, return_inverse=True)
-        pairs = pairs.reshape(-1, 2)
-        ids, origin_ns, unknown = [""] * len(numbers), np.zeros(len(numbers), np.int64), []
-        for index, number in enumerate(numbers.tolist()):
-            if len(found := self.numbered.get(number, ())) != 1 or found[0].origin_time_ns is None:
-                unknown.append(str(number))
-            elif event := _event_of(found[0], by_time):
-                ids[index], origin_ns[index] = event.id, round(found[0].origin_time_ns, -5)
-        if unknown:
-            events = f"{count_noun(len(unknown), 'event')} not among the data"
-            notes.append(Note("skipped", f"the differential times of {events}: {join_names(unknown)}"))
-        correction_s, is_usable = _corrections_s(file, notes)
-        is_found = np.array(list(map(bool, ids)), bool)
-        kept = (is_usable & is_found[pairs].all(axis=1))[file.pair] & (file.weight > 0)
-        pair = file.pair[kept]
-        first, second = pairs[pair].T
-        travel_ns = np.round((file.difference_s[kept] - correction_s[pair]) * NS_PER_S).astype(np.int64)
-        index_among_found = np.cumsum(is_found) - 1
-        return DifferentialTimes(
-            tuple(filter(None, ids)),
-            file.station_codes,
-            index_among_found[first],
-            index_among_found[second],
-            file.station[kept],
-            file.is_s[kept],
-            travel_ns + origin_ns[first] - origin_ns[second],
-            np.minimum(file.weight[kept], 1),
-        )
+    def _matches(self, file: PairFile, finder: _EventFinder, notes: list[Note]) -> dict[int, _Match]:
+        """Return the event of each of the file's numbers that has one, in order of number."""
+        matches, numbers_by_reason = {}, dict[str, list[str]]()
+        for number in np.unique(file.numbers).tolist():
+            found = finder.match(self.numbered.get(number, ()), file.origin_times_ns.get(number))
+            if isinstance(found, _Match):
+                matches[number] = found
+            elif found:
+                numbers_by_reason.setdefault(found, []).append(str(number))
+        for reason, numbers in numbers_by_reason.items():
+            events = count_noun(len(numbers), "event")
+            notes.append(Note("skipped", f"the differential times of {events} {reason}: {join_names(numbers)}"))
+        return matches
 
 
-def _numbered(entry: EventEntry, source: EventSource | None) -> _NumberedEvent:
-    with_origins = (one for one in (source, *entry.sources) if one and one.origin)
-    times_ns = (one.original_time_ns or one.origin.time_ns for one in with_origins if one.origin)
-    return _NumberedEvent(entry.time_ns, tuple(one.id for one in entry.sources), next(times_ns, None))
+def _between_events(file: PairFile, by_number: Mapping[int, _Match]) -> tuple[DifferentialTimes, list[_Match]]:
+    """Return the corrected differences of travel times between the matched events, and the match of each id."""
+    matches = {match.event.id: match for match in by_number.values()}
+    index_of = {event_id: index for index, event_id in enumerate(matches)}
+    numbers, inverse = np.unique(file.numbers, return_inverse=True)
+    indices = [index_of[by_number[number].event.id] if number in by_number else -1 for number in numbers.tolist()]
+    first, second = np.array(indices, np.intp)[inverse.reshape(-1, 2)].T
+    kept = ((first >= 0) & (second >= 0) & (first != second))[file.pair]
+    pair = file.pair[kept]
+    used, station = np.unique(file.station[kept], return_inverse=True)
+    difference_ns = np.round((file.difference_s[kept] - file.correction_s[pair]) * NS_PER_S).astype(np.int64)
+    codes = tuple(file.station_codes[index] for index in used)
+    columns = first[pair], second[pair], station, file.is_s[kept], difference_ns, file.weight[kept]
+    return DifferentialTimes(tuple(matches), codes, *columns), list(matches.values())
 
 
-def _event_of(numbered: _NumberedEvent, by_time: Mapping[int, Sequence[Event]]) -> Event | None:
-    candidates = by_time.get(numbered.listed_time_ns, ())
-    return next((event for event in candidates if event.id in numbered.ids or not all(numbered.ids)), None)
+def _as_in_files(times_ns: Iterable[int]) -> NDArray[np.int64]:
+    return np.array([origin_time_in_file_ns(time_ns) for time_ns in times_ns], np.int64)
 
 
-def _corrections_s(file: PairFile, notes: list[Note]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    """Return each pair's origin-time correction, and whether the pair can be used."""
-    is_unknown = np.abs(file.correction_s - _UNKNOWN_CORRECTION_S) < 0.001
-    if is_unknown.any() and is_unknown.all():
-        notes.append(Note("assumed", "every origin-time correction is -999, for unknown, and is taken to be 0"))
-        return np.zeros(len(is_unknown)), is_unknown
-    if is_unknown.any():
-        pairs = join_names(f"{first}-{second}" for first, second in file.numbers[is_unknown].tolist())
-        count = count_noun(int(is_unknown.sum()), "pair")
-        notes.append(Note("skipped", f"{count} whose origin-time correction is -999, for unknown: {pairs}"))
-    return file.correction_s, ~is_unknown
+def _alternatives(matches: Sequence[_Match]) -> dict[str, NDArray[np.int64]]:
+    """Return the sets of origin times that differ from the input's for the most events, by the phrases for them."""
+    counts = Counter(
+        name for one in matches for name, time_ns in one.other_times_ns.items() if time_ns != one.origin_time_ns
+    )
+    return {
+        name: _as_in_files(one.other_times_ns.get(name, one.origin_time_ns) for one in matches)
+        for name, _ in counts.most_common(_MAX_OTHER_FILES)
+    }
+
+
+def _original_codes(codes: Sequence[str], events: Sequence[Event], stations: Stations) -> list[str]:
+    """Return the codes, with the NET.STA in place of any that an export of these events gives a station instead."""
+    picked = {pick.channel.station for event in events for pick in event.picks}
+    if picked.issuperset(codes):
+        return list(codes)
+    # Importing the writers would delay every start.
+    from phaselens.io.exports.export_event import ExportEvent
+    from phaselens.io.exports.remarks import Remarks
+    from phaselens.io.exports.station_codes import HYPODD_CODES, with_distinct_codes
+
+    exported = [ExportEvent(event, stations=stations) for event in events if not event.is_rejected]
+    recoded = with_distinct_codes(exported, HYPODD_CODES, Remarks(), by_position=True)
+    original = {new: old.station_id.lstrip(".") for one in recoded for old, new in one.new_codes.items()}
+    return [original.get(code, code) for code in codes]

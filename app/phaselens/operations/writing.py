@@ -1,17 +1,21 @@
-"""The export of events to a file, in any of the formats that Phaselens writes."""
+"""The export of events to a file, in any of the formats that Phaselens writes, and of their differential times."""
 
 import os
 import re
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
+from phaselens.core.differential_times import DifferentialTimes
 from phaselens.core.errors import InputError
 from phaselens.core.events import Event
 from phaselens.core.events.out_of_date import out_of_date
 from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms
+from phaselens.io.atomic import write_output
+from phaselens.io.exports.double_difference.correlation_times import correlation_times_bytes
 from phaselens.io.exports.export_event import ExportEvent
-from phaselens.io.exports.formats import export, format_for
+from phaselens.io.exports.formats import check_not_input, export, format_for
+from phaselens.io.exports.remarks import Remarks
 from phaselens.operations.arguments import as_events, checks_types
 from phaselens.processing.models import ModelOrName, as_model, model_for
 from phaselens.store.settings import Settings, load_settings
@@ -43,8 +47,8 @@ def write(
         events: An event, a sequence of events or a `Catalog`.
         path: The file. SAC makes it a folder, and Nordic writes an S-file for each event if it is a folder already.
         format: One of "quakeml", "csv" (of picks), "catalog" (a CSV of events), "nordic", "nordic1", "nordic2",
-            "nonlinloc", "hypodd", "hypo71", "hypoinverse", "ims", "snuffler" and "sac". By default the suffix of `path`
-            decides.
+            "nonlinloc", "hypodd", "hypo71", "hypoinverse", "ims", "snuffler", "sac" and "dtct" (hypoDD's dt.ct, with
+            its ".events" and ".sta" files). By default the suffix of `path` decides.
         stations: The stations. They give the picks their distances, and a locator's phases a list of stations beside
             them, whose name is that of `path` with ".sta" added.
         waveforms: The records, which SAC copies, and whose files a new S-file names. They are never replaced.
@@ -90,3 +94,46 @@ def write(
     return tuple(
         export(exported, path, name, protected, withdrawn or {}, with_rejected=with_rejected, needs_picks=needs_picks)
     )
+
+
+@checks_types
+def write_differential_times(
+    times: DifferentialTimes,
+    events: Iterable[Event],
+    path: str | os.PathLike[str],
+    *,
+    stations: Stations | None = None,
+    inputs: Collection[Path] = (),
+) -> tuple[str, ...]:
+    """Write differential times as hypoDD's dt.cc, and return sentences on what it could not hold.
+
+    Its event numbers, station codes and origin times are those of the phase file and the dt.ct that `write` makes of
+    the same events and stations, so its origin-time corrections are 0.
+
+    Args:
+        times: The differential times, such as `data.differential_times`.
+        events: The events that they are of. Those that are rejected, or have no origin, are left out.
+        path: The file.
+        stations: The stations, which tell apart two that have one code, and the sites of one that has moved.
+        inputs: Files that must not be replaced.
+
+    Returns:
+        A sentence for each kind of time that was left out, and for the stations whose codes had to change.
+
+    Raises:
+        InputError: If none of the times can be written, or the file cannot be.
+        TypeError: If `times` is not a `DifferentialTimes`, or `events` holds anything but Phaselens's events.
+
+    Example:
+        >>> data = phaselens.read("quake")
+        >>> phaselens.write_differential_times(data.differential_times, data.catalog, "dt.cc")
+        Traceback (most recent call last):
+        phaselens.core.errors.InputError: Nothing is written. There are no differential times.
+    """
+    if not isinstance(times, DifferentialTimes):
+        raise TypeError(f"times must be a DifferentialTimes, not {type(times).__name__}")
+    check_not_input(path := Path(path), inputs)
+    stations, remarks = Stations() if stations is None else stations, Remarks()
+    exported = [ExportEvent(event, stations=stations) for event in as_events(events)]
+    write_output(path, correlation_times_bytes(times, exported, remarks))
+    return tuple(remarks.sentences)

@@ -130,18 +130,18 @@ async def export_to(
 
 def _ask_for_export(context: ActionContext, title: str, stem: str) -> tuple[Path, str] | None:
     """Return the file and the name of the format that the analyst chooses."""
-    from phaselens.io.exports.formats import EXPORTS, format_of
+    from phaselens.io.exports.formats import OUTPUT_FORMATS, format_of
 
-    filters = {f"{export.title} (*{export.suffixes[0]})": name for name, export in EXPORTS.items()}
+    filters = {f"{export.title} (*{export.suffixes[0]})": name for name, export in OUTPUT_FORMATS.items()}
     suggested = str(output_folder(context) / stem)
     chosen, chosen_filter = QFileDialog.getSaveFileName(context.window(), title, suggested, ";;".join(filters))
     if not chosen:
         return None
-    if chosen_filter in filters and Path(chosen).suffix.lower() in EXPORTS[filters[chosen_filter]].suffixes:
+    if chosen_filter in filters and Path(chosen).suffix.lower() in OUTPUT_FORMATS[filters[chosen_filter]].suffixes:
         return Path(chosen), filters[chosen_filter]
     if format_name := format_of(Path(chosen)):
         return Path(chosen), format_name
-    path = Path(chosen + EXPORTS[filters[chosen_filter]].suffixes[0])
+    path = Path(chosen + OUTPUT_FORMATS[filters[chosen_filter]].suffixes[0])
     if path.exists():
         raise InputError(f"{path} exists; to replace it, choose it by its full name")
     return path, filters[chosen_filter]

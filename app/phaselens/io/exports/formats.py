@@ -11,6 +11,7 @@ from phaselens.core.notes import count_noun, join_names
 from phaselens.core.times import format_date_time
 from phaselens.io.atomic import write_output
 from phaselens.io.exports import locators, pick_lists, quakeml, sac_copies, station_files
+from phaselens.io.exports.double_difference import catalogue_times
 from phaselens.io.exports.event_losses import lost_flags, origin_rounding
 from phaselens.io.exports.event_table import event_table_bytes
 from phaselens.io.exports.export_event import ExportEvent
@@ -19,11 +20,11 @@ from phaselens.io.exports.losses import describe_losses, read_back, representati
 from phaselens.io.exports.nordic import files as nordic
 from phaselens.io.exports.nordic.events import below_datum, datum_km_of
 from phaselens.io.exports.remarks import Remarks
-from phaselens.io.exports.station_codes import StationCodeRules, with_distinct_codes
+from phaselens.io.exports.station_codes import HYPODD_CODES, StationCodeRules, with_distinct_codes
 from phaselens.io.reader_errors import ignoring_warnings
 from phaselens.io.readers.events.nordic.layout import NORDIC1, NORDIC2, Dialect
 
-STATIONS_SUFFIX = ".sta"
+STATIONS_SUFFIX, EVENTS_SUFFIX = ".sta", ".events"
 
 Writer = Callable[[Sequence[ExportEvent], Remarks], bytes | dict[Path, bytes]]
 """A function that returns the contents of a file, or those of several files by their paths within a folder."""
@@ -83,7 +84,7 @@ EXPORTS = {
         station_files.nonlinloc_line,
     ),
     "hypodd": ExportFormat(
-        "hypoDD", (".pha",), locators.hypodd_bytes, _HYPOCENTRE, StationCodeRules(7), station_files.hypodd_line
+        "hypoDD", (".pha",), locators.hypodd_bytes, _HYPOCENTRE, HYPODD_CODES, station_files.hypodd_line
     ),
     "hypo71": ExportFormat(
         "HYPO71", (".phs", ".h71"), locators.hypo71_bytes, (), StationCodeRules(4), station_files.hypo71_line
@@ -100,25 +101,29 @@ EXPORTS = {
     "snuffler": ExportFormat("Snuffler", (".markers", ".pf"), pick_lists.snuffler_bytes, (*_HYPOCENTRE, "comment")),
     "sac": ExportFormat("SAC", (".sac",), sac_copies.sac_files, _HYPOCENTRE),
 }
-"""The formats, by the names that --to takes."""
+"""The formats that describe events, and so can be read back."""
+OUTPUT_FORMATS = EXPORTS | {"dtct": ExportFormat("hypoDD's dt.ct", (".ct",), catalogue_times.catalogue_times_bytes)}
+"""All the formats, by the names that --to takes."""
 
 
 def _chosen_by_suffix() -> dict[str, ExportFormat]:
     """Return the formats that a suffix chooses. That of the table of events chooses the table of picks."""
-    return {name: form for name, form in EXPORTS.items() if format_of(Path(f"events{form.suffixes[0]}")) == name}
+    return {name: form for name, form in OUTPUT_FORMATS.items() if format_of(Path(f"events{form.suffixes[0]}")) == name}
 
 
 def format_of(path: Path) -> str | None:
     """Return the name of the format that a file name implies, or None if it implies none."""
-    by_suffix = (name for name, form in EXPORTS.items() if path.suffix.lower() in form.suffixes)
+    by_suffix = (name for name, form in OUTPUT_FORMATS.items() if path.suffix.lower() in form.suffixes)
     return "nordic" if nordic.S_FILE_NAME.fullmatch(path.name) else next(by_suffix, None)
 
 
 def format_for(path: Path, named: str | None) -> str:
     """Return the format that is named, or else the one that the file name implies. Raises InputError for neither."""
-    if named and named.lower() not in EXPORTS:
-        raise InputError(f"there is no format {named!r}; there are {', '.join(EXPORTS)}")
+    if named and named.lower() not in OUTPUT_FORMATS:
+        raise InputError(f"there is no format {named!r}; there are {', '.join(OUTPUT_FORMATS)}")
     if (name := named or format_of(path)) is None:
+        if path.suffix.lower() == ".cc":
+            raise InputError(f"{path.name}: a dt.cc is measured on the waveforms, by `phaselens correlate`")
         known = ", ".join(f"{form.suffixes[0]} ({name})" for name, form in _chosen_by_suffix().items())
         raise InputError(f"{path.name}: end the name in {known}, or name the format")
     return name.lower()
@@ -134,9 +139,9 @@ def check_not_input(path: Path, inputs: Collection[Path]) -> None:
 
 def check_holds(name: str, result: str) -> None:
     """Raise InputError if the format has no place for a command's result: an origin, a magnitude or a mechanism."""
-    if result not in EXPORTS[name].holds:
+    if result not in OUTPUT_FORMATS[name].holds:
         able = ", ".join(form.suffixes[0] for form in _chosen_by_suffix().values() if result in form.holds)
-        raise InputError(f"{EXPORTS[name].title} cannot hold the {result}; end the name in one of {able}")
+        raise InputError(f"{OUTPUT_FORMATS[name].title} cannot hold the {result}; end the name in one of {able}")
 
 
 def export(
@@ -153,7 +158,7 @@ def export(
 
     `phaselens.operations.writing.write` has the details.
     """
-    form, remarks = EXPORTS[name], Remarks()
+    form, remarks = OUTPUT_FORMATS[name], Remarks()
     if name == "catalog":  # It has a column for the status, and nobody expects picks of it.
         _write_files({path: _event_table(events, remarks)}, path, inputs)
         return _out_of_date_warnings(events)
@@ -164,6 +169,9 @@ def export(
         withdrawn = {exported.event.time_ns: "rejected" for exported in rejected} | dict(withdrawn)
         if not events:
             raise InputError(f"Nothing is written. {rejection_messages[0]}")
+    if name == "dtct":
+        _write_files(_pair_files(events, path, remarks), path, inputs)
+        return [*rejection_messages, *_out_of_date_warnings(events), *remarks.sentences]
 
     write_folder = form.write_folder if path.is_dir() else None
     # A SEISAN database has its own list of stations, and a pipe has nothing beside it.
@@ -190,6 +198,19 @@ def export(
     if write_folder:
         remarks.sentences += nordic.outdated_file_warnings(path, files, withdrawn)
     return [*rejection_messages, *_out_of_date_warnings(events), *lost, *dict.fromkeys(remarks.sentences)]
+
+
+def _pair_files(events: Sequence[ExportEvent], path: Path, remarks: Remarks) -> dict[Path, bytes]:
+    """Return a dt.ct with the files of events and of stations that hypoDD needs, unless it goes down a pipe."""
+    events = with_distinct_codes(events, HYPODD_CODES, remarks, by_position=True)
+    files = {path: catalogue_times.catalogue_times_bytes(events, remarks)}
+    if path.is_file() or not path.exists():
+        firsts = (pick for exported in events for pick in locators.hypodd_arrivals(exported, remarks).values())
+        codes = {pick.channel.station for pick in firsts}
+        stations = station_files.station_file(events, station_files.hypodd_line, HYPODD_CODES.key, remarks, codes)
+        files[path.with_name(path.name + STATIONS_SUFFIX)] = stations
+        files[path.with_name(path.name + EVENTS_SUFFIX)] = catalogue_times.event_file_bytes(events, remarks)
+    return files
 
 
 def _out_of_date_warnings(events: Sequence[ExportEvent]) -> list[str]:

@@ -1,9 +1,10 @@
 """The writers of phase files for NonLinLoc, hypoDD, HYPO71 and Hypoinverse."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events import Pick
+from phaselens.core.events import Origin, Pick
 from phaselens.core.events.origins import is_held_depth_remark
 from phaselens.core.notes import count_noun
 from phaselens.core.phases import standard_phase_name
@@ -21,14 +22,17 @@ from phaselens.io.exports.fixed_columns import (
 )
 from phaselens.io.exports.phase_lines import PhaseLine, phase_lines_of
 from phaselens.io.exports.remarks import Remarks, without_blank
+from phaselens.io.exports.station_codes import HYPODD_CODES
 from phaselens.io.exports.uncertainties import STANDARD_ERRORS, errors_at, standard_error, stated_errors
 from phaselens.io.readers import pick_codes
 from phaselens.io.readers.events.event_types import EXPLOSION_TYPES
 from phaselens.io.readers.events.hypo71 import ARCHIVE_WAVES, CARD_WAVES, WaveColumns
-from phaselens.io.readers.events.hypodd import ALWAYS_KEPT_COMMENT
+from phaselens.io.readers.events.hypodd import ALWAYS_KEPT_COMMENT, origin_time_in_file_ns
 
 _DEFAULT_UNCERTAINTY_S = 0.1
 _DEFAULT_DEPTH_KM = 10.0
+_HYPODD_BARRED = "/;*'"
+"""Fortran's free format ends a line at a slash or a semicolon, and repeats a value at a star."""
 CARD_WIDTH = 80
 """HYPO71 tabs back and forth over a whole card, and on a shorter line gfortran runs on into the next."""
 _MINUTE_NS, _HOUR_NS = 60 * NS_PER_S, 3600 * NS_PER_S
@@ -73,32 +77,61 @@ def _first_arrivals(
     return {key: pick for key, pick in firsts.items() if pick.id in fitting_ids}
 
 
+def hypodd_arrivals(exported: ExportEvent, remarks: Remarks) -> dict[tuple[str, str], Pick]:
+    """Return each station's first P and S, by NET.STA and wave, if hypoDD can read its code."""
+    return _first_arrivals(exported, remarks, HYPODD_CODES.width, _HYPODD_BARRED)
+
+
+@cache
+def fits_hypodd(code: str) -> bool:
+    """Tell whether hypoDD can read a station code."""
+    pick = Pick("", ChannelId("", code, "", ""), "P", 0)
+    return bool(Remarks().picks_that_fit([pick], HYPODD_CODES.width, barred=_HYPODD_BARRED))
+
+
+def hypodd_depth_km(origin: Origin) -> float:
+    """Return an origin's depth, or the default that hypoDD gets for an origin with none."""
+    return _DEFAULT_DEPTH_KM if origin.depth_km is None else origin.depth_km
+
+
+def hypodd_origin_fields(exported: ExportEvent, origin: Origin) -> str:
+    """Return the hypocentre, magnitude, errors and RMS. An error whose level is unknown is kept, as none is stated."""
+    stated, standard = stated_errors(origin), errors_at(STANDARD_ERRORS, origin)
+    horizontal_km = standard.horizontal_km or stated.horizontal_km
+    errors = (horizontal_km, standard.depth_km or stated.depth_km, results.quality_of(origin).rms_s)
+    decimals = 4 if origin.is_relative else 3
+    return (
+        f"{origin.latitude:.6f} {within_180(origin.longitude):.6f} {hypodd_depth_km(origin):.{decimals}f} "
+        f"{exported.magnitude or 0:.2f} {' '.join(f'{error or 0:.{decimals}f}' for error in errors)}"
+    )
+
+
+def hypodd_origin_remarks(events: Sequence[ExportEvent]) -> list[str]:
+    """Return sentences on the depths that hypoDD's files make up, and on origin times that a relocation has changed."""
+    origins, sentences = [exported.origin for exported in events if exported.origin], []
+    if count := sum(origin.depth_km is None for origin in origins):
+        sentences.append(
+            f"hypoDD needs a depth, so {count_noun(count, 'origin')} with none got {_DEFAULT_DEPTH_KM:g} km."
+        )
+    if any(origin.is_relative for origin in origins):
+        sentences.append("The times count from the relocated origins, so hypoDD cannot use an earlier dt.cc with them.")
+    return sentences
+
+
 def hypodd_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
-    """Return the phase file of ph2dt. It states no confidence level, so an error whose level is unknown is kept."""
-    lines, without_depth = [], 0
+    """Return the phase file of ph2dt."""
+    lines = []
     for number, exported in zip(event_numbers(events), events, strict=True):
         if (origin := exported.origin) is None:
             remarks.explain_if_missing(exported.picks, "their event has no origin")
             continue
-        stated, standard = stated_errors(origin), errors_at(STANDARD_ERRORS, origin)
-        horizontal_km = standard.horizontal_km or stated.horizontal_km
-        errors = (horizontal_km, standard.depth_km or stated.depth_km, results.quality_of(origin).rms_s)
-        moment = ns_to_datetime(origin_ns := round(origin.time_ns, -5))
-        without_depth += origin.depth_km is None
-        depth_km = _DEFAULT_DEPTH_KM if origin.depth_km is None else origin.depth_km
-        lines.append(
-            f"# {moment:%Y %m %d %H %M} {moment.second + moment.microsecond / 1e6:7.4f} {origin.latitude:.6f} "
-            f"{within_180(origin.longitude):.6f} {depth_km:.3f} {exported.magnitude or 0:.2f} "
-            f"{' '.join(f'{error or 0:.3f}' for error in errors)} {number}"
-        )
-        # Fortran's free format ends a line at a slash or a semicolon, and repeats a value at a star.
-        for (_, wave), pick in _first_arrivals(exported, remarks, width=7, barred="/;*'").items():
+        moment = ns_to_datetime(origin_ns := origin_time_in_file_ns(origin.time_ns))
+        time = f"{moment:%Y %m %d %H %M} {moment.second + moment.microsecond / 1e6:7.4f}"
+        lines.append(f"# {time} {hypodd_origin_fields(exported, origin)} {number}")
+        for (_, wave), pick in hypodd_arrivals(exported, remarks).items():
             weight = -pick.weight if pick.comment == ALWAYS_KEPT_COMMENT else pick.weight
             lines.append(f"{pick.channel.station:7} {(pick.time_ns - origin_ns) / NS_PER_S:9.4f} {weight:.3f} {wave}")
-    if without_depth:
-        remarks.sentences.append(
-            f"hypoDD needs a depth, so {count_noun(without_depth, 'origin')} with none got {_DEFAULT_DEPTH_KM:g} km."
-        )
+    remarks.sentences += hypodd_origin_remarks(events)
     return lines_to_bytes(lines)
 
 

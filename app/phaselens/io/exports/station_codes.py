@@ -34,6 +34,9 @@ class StationCodeRules:
     separator: str = ""
 
 
+HYPODD_CODES = StationCodeRules(7)
+
+
 @dataclass(slots=True, eq=False)
 class _Site:
     """One position of one station, with the channels that were read there, by the number of the event."""

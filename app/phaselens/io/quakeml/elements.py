@@ -28,6 +28,8 @@ REVIEW_STATUS_ID = f"{ID_PREFIX}/verdict"
 REVIEW_HEADER_ID = f"{ID_PREFIX}/review/header"
 """The id of the comment in which a review file keeps what QuakeML has no place for."""
 LOCATOR_ID = f"{ID_PREFIX}/locator"
+RELOCATOR_ID = f"{ID_PREFIX}/double-difference"
+OUR_LOCATION_METHODS = (LOCATOR_ID, RELOCATOR_ID)
 UNKNOWN_ORIGIN_ID = f"{ID_PREFIX}/origin/unknown"
 """The placeholder id for where the schema demands an origin and there is none."""
 REVIEW_ORIGIN_ID_PREFIX = f"{ID_PREFIX}/solution/"
@@ -297,3 +299,8 @@ def sort_children(event: Element) -> None:
     in_order = sorted(children, key=lambda child: _RANKS.get(child.tag, len(_RANKS) + (BED not in child.tag)))
     if in_order != children:
         event.extend(in_order)
+
+
+def is_double_difference(method_id: str) -> bool:
+    """Tell whether an origin's method id is that of a relocation by double difference, in any program."""
+    return re.search(r"(?i)double[-_]?difference|hypodd|rtdd|growclust", method_id) is not None

@@ -14,6 +14,7 @@ from phaselens.io.quakeml.elements import (
     TENSOR_COMPONENTS,
     Fields,
     children_by_id,
+    is_double_difference,
     set_text,
     sort_children,
 )
@@ -97,6 +98,7 @@ class _ResultValues:
     origin_id: str
     agency: str
     mechanism: tuple[float | None, ...]
+    is_relocation: bool
 
     @classmethod
     def of(cls, result: Element) -> "_ResultValues":
@@ -116,6 +118,7 @@ class _ResultValues:
             origin_id=fields.text("originID"),
             agency=fields.part("creationInfo").text("agencyID"),
             mechanism=(*angles, *map(tensor.value, TENSOR_COMPONENTS)),
+            is_relocation=is_double_difference(fields.text("methodID")),
         )
 
 
@@ -124,6 +127,8 @@ def _is_close(a: float | None, b: float | None, within: float) -> bool:
 
 
 def _is_same_origin(a: _ResultValues, b: _ResultValues) -> bool:
+    if a.is_relocation or b.is_relocation:  # It may differ from another origin by only metres.
+        return (a.time_ns, a.latitude, a.longitude, a.depth_m) == (b.time_ns, b.latitude, b.longitude, b.depth_m)
     is_same_epicentre = _is_close(a.latitude, b.latitude, 1e-3) and _is_close(a.longitude, b.longitude, 1e-3)
     return (
         is_same_epicentre and _is_close(a.time_ns, b.time_ns, 0.099 * NS_PER_S) and _is_close(a.depth_m, b.depth_m, 99)

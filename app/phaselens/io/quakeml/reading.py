@@ -20,6 +20,7 @@ from phaselens.core.events import (
     StationMagnitude,
 )
 from phaselens.core.events.imported import OriginErrors
+from phaselens.core.events.origins import DOUBLE_DIFFERENCE
 from phaselens.core.events.out_of_date import COMMENT_SUFFIX, PREFIX
 from phaselens.core.events.spectra import parse_corner_hz
 from phaselens.core.notes import Note
@@ -27,15 +28,16 @@ from phaselens.io.quakeml.elements import (
     BED,
     EVALUATION_MODES,
     EVALUATION_STATUSES,
-    LOCATOR_ID,
     MODEL_SUFFIX,
     NO_CHANNEL,
+    OUR_LOCATION_METHODS,
     PLANE_ANGLES,
     SCORE_SUFFIX,
     TENSOR_COMPONENTS,
     Fields,
     comments_of,
     event_text,
+    is_double_difference,
 )
 from phaselens.io.quakeml.normalising import normalised
 from phaselens.io.quakeml.origin_choice import choose_centroid, choose_hypocentre
@@ -185,7 +187,7 @@ def _origins(event: Element, arrivals: Mapping[str, tuple[Arrival, ...]], notes:
         imported, author, created_ns = _metadata(element, fields)
         errors = _errors(time, north, east, down, fields.part("originUncertainty"))
         depth_type, ellipse = fields.text("depthType").lower(), ellipse_from(errors)
-        if ellipse and depth_type == "operator assigned" and fields.text("methodID") == LOCATOR_ID:
+        if ellipse and depth_type == "operator assigned" and fields.text("methodID") in OUR_LOCATION_METHODS:
             ellipse = replace(ellipse, depth_km=None)  # a held depth has an error, but was not solved for
         try:
             yield Origin(
@@ -228,7 +230,7 @@ def _errors(time: Fields, north: Fields, east: Fields, down: Fields, horizontal:
 
 def _quality(origin: Element, fields: Fields, ellipse: Ellipse | None, arrivals: tuple[Arrival, ...]) -> OriginQuality:
     stated, model, model_text = fields.part("quality"), "", ""
-    if fields.text("methodID") == LOCATOR_ID:
+    if fields.text("methodID") in OUR_LOCATION_METHODS:
         packed = next((text for key, text in comments_of(origin) if key.endswith(MODEL_SUFFIX)), "")
         model, _, model_text = packed.rpartition(" ")
         model = model or fields.text("earthModelID").rpartition("/")[2]
@@ -242,6 +244,7 @@ def _quality(origin: Element, fields: Fields, ellipse: Ellipse | None, arrivals:
         model_text=model_text,
         fixed=tuple(name for name, tag in (("epicentre", "epicenterFixed"), ("time", "timeFixed")) if fields.flag(tag)),
         used_phase_count=stated.count("usedPhaseCount"),
+        method=DOUBLE_DIFFERENCE if is_double_difference(fields.text("methodID")) else "",
     )
 
 

@@ -25,6 +25,8 @@ from phaselens.io.quakeml.elements import (
     LOCATOR_ID,
     MODEL_SUFFIX,
     NO_CHANNEL,
+    OUR_LOCATION_METHODS,
+    RELOCATOR_ID,
     UNKNOWN_ORIGIN_ID,
     comment,
     creation_info,
@@ -65,7 +67,7 @@ def as_imported(origin: Origin, status: str = "") -> Origin:
         errors = replace(errors, depth_above_km=ellipse.depth_above_km, depth_below_km=ellipse.depth_below_km)
         depth_type = "operator assigned" if ellipse.depth_km is None else "from location"
         if "epicentre" not in quality.fixed:
-            comments += [] if quality.density else [FORMAL_ERRORS_REMARK]
+            comments += [] if quality.density or origin.is_relative else [FORMAL_ERRORS_REMARK]
             errors = replace(errors, major_km=ellipse.major_km, minor_km=ellipse.minor_km)
             errors = replace(errors, azimuth_deg=ellipse.azimuth_deg, horizontal_confidence=level)
         elif any("is from" in remark for remark in quality.remarks):
@@ -74,6 +76,10 @@ def as_imported(origin: Origin, status: str = "") -> Origin:
         imported = replace(imported, method_id=LOCATOR_ID, earth_model_id=model_id, comments=tuple(comments))
         quality = replace(quality, used_phase_count=sum(bool(arrival.weight) for arrival in quality.arrivals))
         origin = replace(origin, quality=quality, errors=errors, depth_type=depth_type)
+    if quality and origin.is_relative:
+        comments = list(dict.fromkeys(filter(None, (quality.warning, *quality.remarks))))
+        model_id = f"phaselens/model/{quality.model}"
+        imported = replace(imported, method_id=RELOCATOR_ID, earth_model_id=model_id, comments=tuple(comments))
     if origin.rejection_reason:
         comments = [*imported.comments, f"Doubted: {origin.rejection_reason}."]
         imported = replace(imported, comments=tuple(comments))
@@ -108,7 +114,7 @@ def origin_xml(origin: Origin, arrivals: Iterable[Arrival]) -> str:
         leaf("timeFixed", "true" if "time" in quality.fixed else ""),
         leaf("epicenterFixed", "true" if "epicentre" in quality.fixed else ""),
         reference("earthModelID", imported.earth_model_id),
-        _quality_xml(quality, is_ours=imported.method_id == LOCATOR_ID),
+        _quality_xml(quality, is_ours=imported.method_id in OUR_LOCATION_METHODS),
         leaf("type", origin.type or "hypocenter"),
         metadata_xml(origin, imported),
         comment(packed_model, origin.id + MODEL_SUFFIX),

@@ -95,14 +95,14 @@ def read_pair_file(path: Path, notes: list[Note]) -> PairFile:
     """Read a dt.cc. A bad line is added to `notes`, and costs only itself; a bad header costs its pair."""
     with path.open("rb") as binary:
         encoding = decode_with_encoding(binary.read(_HEAD_BYTES)).encoding
-    parser = _Parser(notes)
+    parser = _PairFileParser(notes)
     with path.open(encoding="utf-8" if encoding in (None, "ascii") else encoding, errors="replace") as file:
         while lines := file.readlines(_CHUNK_CHARACTERS):
             parser.add("".join(lines))
     return parser.result()
 
 
-class _Parser:
+class _PairFileParser:
     """A parser that takes a file in chunks of whole lines, and keeps only columns of numbers."""
 
     def __init__(self, notes: list[Note]) -> None:

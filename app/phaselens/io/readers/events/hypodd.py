@@ -22,6 +22,11 @@ _NAN = re.compile(r"(?i)(?<= )nan(?=( +\S+){1,4} *$)")
 """A NaN in place of a header's magnitude, errors or RMS."""
 
 
+def origin_time_in_file_ns(time_ns: int) -> int:
+    """Return an origin time as an exported phase file states it, to 0.1 ms. Differential times count from that."""
+    return round(time_ns, -5)
+
+
 def recognises(path: Path, head: bytes) -> bool:
     """Tell whether the file holds hypoDD's phases."""
     return any(_HEADER.match(line.raw) for line in decode_lines(head)[:60])

@@ -10,7 +10,6 @@ from typing import BinaryIO
 from phaselens.core.errors import InputError
 from phaselens.core.events import Event, Origin
 from phaselens.core.events.classification import NOT_EXISTING
-from phaselens.core.events.origins import DOUBLE_DIFFERENCE
 from phaselens.core.notes import Note
 from phaselens.core.times import parse_iso
 from phaselens.io import xml
@@ -108,10 +107,8 @@ def source_of_event(
 def _original_time_ns(event: Event) -> int | None:
     """Return the time of the event's first origin, if the preferred one is from a review or a relocation."""
     origin = event.imported_origin
-    is_relocated = origin and origin.quality and origin.quality.method == DOUBLE_DIFFERENCE
-    return (
-        event.origins[0].time_ns if origin and (is_relocated or origin.id.startswith(REVIEW_ORIGIN_ID_PREFIX)) else None
-    )
+    is_later = origin and (origin.is_relative or origin.id.startswith(REVIEW_ORIGIN_ID_PREFIX))
+    return event.origins[0].time_ns if is_later else None
 
 
 def _itself(event: Event) -> Event:
