@@ -28,6 +28,7 @@ from .operations.model_writing import write_model as write_model
 from .operations.picking.autopicking import autopick as autopick
 from .operations.reading import Dataset as Dataset
 from .operations.reading import read as read
+from .operations.relocation.relocating import relocate as relocate
 from .operations.result import Result as Result
 from .operations.review.finishing import finish as finish
 from .operations.similarity.correlating import correlate as correlate

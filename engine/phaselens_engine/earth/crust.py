@@ -13,6 +13,10 @@ _UNITS = {
     "layers": np.reshape([0.1, 0.01, 0.01], (3, 1, 1, 1)),
 }
 
+AVERAGE_CRUST_DEPTHS_KM, _AVERAGE_VP_KM_S = (0.0, 1.5, 4.0, 7.0, 15.0, 30.0), (4.3, 5.0, 5.6, 6.0, 6.4, 7.0)
+"""An average continental crust, whose speed rises fast near the surface as cracks close."""
+AVERAGE_VP_VS = 1.74
+
 
 class MeanCrust(NamedTuple):
     """The crust at some points, averaged into one layer."""
@@ -58,3 +62,9 @@ def mean_crustal_layers(
     mean_km, p_s, s_s = _interpolate_cells(crossings, latitude_deg, longitude_deg).mean(axis=-1)
     moho_km = float(crust_at(latitude_deg, longitude_deg).moho_km.mean())
     return np.array([0, moho_km - mean_km[1:].sum(), moho_km - mean_km[2], moho_km]), mean_km / p_s, mean_km / s_s
+
+
+def average_crust_speeds_km_s(below_ground_km: FloatArray) -> FloatArray:
+    """Return the P and the S speeds of an average continental crust at these depths, shape (2, depth)."""
+    vp_km_s = np.interp(below_ground_km, AVERAGE_CRUST_DEPTHS_KM, _AVERAGE_VP_KM_S)
+    return np.array([vp_km_s, vp_km_s / AVERAGE_VP_VS])

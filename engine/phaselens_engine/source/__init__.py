@@ -41,7 +41,8 @@ from phaselens_engine.source.location.forward import (
     locator_options,
 )
 from phaselens_engine.source.location.locator import locate
-from phaselens_engine.source.location.uncertainty import Ellipse
+from phaselens_engine.source.location.time_tables import TABULATED_PHASES
+from phaselens_engine.source.location.uncertainty import Ellipse, azimuthal_gap_deg
 from phaselens_engine.source.magnitude_terms import (
     MIN_EVENTS_FOR_TERMS,
     MIN_READINGS_FOR_TERM,
@@ -52,6 +53,18 @@ from phaselens_engine.source.magnitude_terms import (
 from phaselens_engine.source.model_errors import calibration_weight, is_calibrated, travel_time_error_s
 from phaselens_engine.source.packed_models import migrate_packed_model, pack_model, unpack_model
 from phaselens_engine.source.regional_models import have_same_speeds, notes_on_speeds, spliced_if_needed, to_earth_model
+from phaselens_engine.source.relocation.double_difference import (
+    DifferenceFit,
+    Relocation,
+    relocate_by_double_difference,
+)
+from phaselens_engine.source.relocation.observations import (
+    CatalogPicks,
+    CorrelationTimes,
+    Positions,
+    RelocationProblem,
+    least_depths_km,
+)
 from phaselens_engine.source.relocation.pairs import hypocentre_vectors_km, select_pairs, shared_picks
 from phaselens_engine.source.scales import (
     DEFAULT_CODA_COEFFICIENTS,
@@ -92,8 +105,12 @@ __all__ = [
     "MIN_POLARITIES",
     "MIN_READINGS_FOR_TERM",
     "MIN_STATIONS_FOR_TERMS",
+    "TABULATED_PHASES",
     "BruneFit",
     "Calibration",
+    "CatalogPicks",
+    "CorrelationTimes",
+    "DifferenceFit",
     "Ellipse",
     "FrequencyMagnitude",
     "GutenbergRichter",
@@ -105,10 +122,14 @@ __all__ = [
     "ObservedSpectrum",
     "PickArrays",
     "PolaritySolution",
+    "Positions",
+    "Relocation",
+    "RelocationProblem",
     "StationDelays",
     "TensorFit",
     "TensorInversion",
     "auxiliary_plane",
+    "azimuthal_gap_deg",
     "best_double_couple",
     "body_wave_magnitude",
     "brune_corner_hz",
@@ -126,6 +147,7 @@ __all__ = [
     "hypocentre_vectors_km",
     "is_body_wave",
     "is_calibrated",
+    "least_depths_km",
     "lg_magnitude",
     "locate",
     "locator_options",
@@ -136,6 +158,7 @@ __all__ = [
     "parse_calibration",
     "parse_coda_scale",
     "readings_for_terms",
+    "relocate_by_double_difference",
     "seismic_moment_nm",
     "select_pairs",
     "shared_picks",

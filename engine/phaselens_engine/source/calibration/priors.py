@@ -7,7 +7,7 @@ import numpy as np
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.earth.builtin import BUILT_IN_MODELS
-from phaselens_engine.earth.crust import mean_crustal_layers
+from phaselens_engine.earth.crust import AVERAGE_VP_VS, average_crust_speeds_km_s, mean_crustal_layers
 from phaselens_engine.source.calibration.catalogue import PickTable
 from phaselens_engine.source.corrections import uncorrected_name
 
@@ -16,9 +16,7 @@ _TOPS_KM = np.array([1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 24, 28, 34, 42,
 _USUAL_DISTANCE_KM = 8.0
 _MAX_LAYERS = 28
 _HIGH_GROUND_KM = 1.5
-_CRUST_KM, _CRUST_VP_KM_S = (0.0, 1.5, 4.0, 7.0, 15.0, 30.0), (4.3, 5.0, 5.6, 6.0, 6.4, 7.0)
-"""An average continental crust, whose speed rises fast near the surface as cracks close."""
-_CRUST_VP_VS, _MANTLE_KM_S = 1.74, (8.0, 4.5)
+_MANTLE_KM_S = (8.0, 4.5)
 _MIN_SPEED_STEP = 1e-4
 _SCALE_ERROR, _VP_VS_ERROR, _LAYER_ERROR = 0.1, 0.02, 0.007
 """The prior standard deviations, as fractions, of the whole crust's speeds, of Vp/Vs, and of one layer's."""
@@ -68,9 +66,9 @@ def starting_layers(model: EarthModel, picks: PickTable) -> Layers:
     moho_layer = len(tops_km) if moho_km is None else int(middles_km.searchsorted(moho_km))
     speeds_km_s = profile.values(profile.layer_at(middles_km + datum_km), np.maximum(middles_km + datum_km, 0))[:2]
     if is_global:
-        vp_km_s = np.interp(middles_km - ground_km, _CRUST_KM, _CRUST_VP_KM_S)
+        in_crust = average_crust_speeds_km_s(middles_km - ground_km)
         in_mantle = np.maximum(speeds_km_s, np.array(_MANTLE_KM_S)[:, None])
-        speeds_km_s = np.where(np.arange(len(tops_km)) < moho_layer, [vp_km_s, vp_km_s / _CRUST_VP_VS], in_mantle)
+        speeds_km_s = np.where(np.arange(len(tops_km)) < moho_layer, in_crust, in_mantle)
     return Layers(tops_km, rising(speeds_km_s), moho_layer)
 
 
@@ -116,7 +114,7 @@ def correction_basis(site: IntArray, wave: IntArray, travel_s: FloatArray, pick_
     A station's picks share their errors, so beyond a point more of them count no more against the prior. Otherwise the
     corrections would take up a shift of all the events, for the sake of a slightly better fit.
     """
-    per_p = np.where(wave, _CRUST_VP_VS, 1.0)
+    per_p = np.where(wave, AVERAGE_VP_VS, 1.0)
     size_s = np.minimum(_CORRECTION_S * per_p, _CORRECTION_FRACTION * travel_s) / np.sqrt(
         1 + pick_counts / _ENOUGH_PICKS
     )

@@ -1,0 +1,1 @@
+"""The relocation of many events relative to one another, by double difference."""

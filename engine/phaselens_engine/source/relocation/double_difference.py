@@ -1,0 +1,143 @@
+"""A whole double-difference relocation: its stages, and its result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
+from phaselens_engine.earth.geodesy import latitude_longitude
+from phaselens_engine.source.location.density import CONFIDENCE_LEVEL
+from phaselens_engine.source.location.forward import Hypocentre
+from phaselens_engine.source.location.uncertainty import Ellipse
+from phaselens_engine.source.relocation.average_crust import with_better_crust
+from phaselens_engine.source.relocation.clusters import UNLINKED, has_enough_arrivals
+from phaselens_engine.source.relocation.inversion import DoubleDifferenceInversion
+from phaselens_engine.source.relocation.observations import (
+    DOWN,
+    EAST,
+    NORTH,
+    TIME,
+    CatalogRays,
+    RayPredictions,
+    RelocationProblem,
+)
+from phaselens_engine.source.relocation.resampling import relative_covariances
+
+_STEPS = (4, 10, 3)
+"""The most steps in each stage: with the first pairs, with pairs chosen again, and without the outliers."""
+_SETTLED_SIGMAS = 0.1
+_INTERVAL_SIGMAS = NormalDist().inv_cdf((1 + CONFIDENCE_LEVEL) / 2)
+_ELLIPSE_SIGMAS = float(np.sqrt(-2 * np.log(1 - CONFIDENCE_LEVEL)))
+
+
+class DifferenceFit(NamedTuple):
+    """How well the differential times of one kind are fitted."""
+
+    counts: IntArray
+    """The number that were used for each event. Each counts for both its events."""
+    outliers: int
+    """The number of picks, or of correlation times, that were left out as outliers."""
+    median_s: tuple[float, float]
+    """The median size of the double differences that were used, at the start and at the end."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Relocation:
+    """The outcome of a relocation. An event that is not linked has its starting hypocentre."""
+
+    hypocentres: list[Hypocentre]
+    """Each event's hypocentre, with its time counted from the starting origin time."""
+    ellipses: list[Ellipse]
+    """The errors of each, relative to the events to which it is linked."""
+    cluster: IntArray
+    """The number of each event's cluster, from 0 for the largest, or -1 if it is not linked."""
+    has_misfit: BoolArray
+    """Whether each event lost its links because its times do not fit."""
+    has_few_arrivals: BoolArray
+    """Whether each event has too few arrivals, or has them at too few stations, for any link."""
+    picks: DifferenceFit
+    correlations: DifferenceFit
+    pick_weight: FloatArray
+    """The weight of each pick, from 0 to 1; 0 if it is an outlier, or no neighbour shares it."""
+    is_outlier: BoolArray
+    """Whether each pick is an outlier."""
+    pick_rays: RayPredictions
+    """The prediction for each pick, in the problem's own model."""
+    model_name: str
+    """The name of the model in which the differential times were predicted."""
+
+
+def relocate_by_double_difference(
+    problem: RelocationProblem, report: Callable[[int, int], None], *, may_replace_crust: bool
+) -> Relocation:
+    """Relocate events relative to one another, with pairs, weights and outliers chosen from the data.
+
+    Each cluster keeps the centroid of its starting origins, as double differences say little about it. `report` is
+    told the steps done and their total. With `may_replace_crust`, a global model may be given an average crust.
+    """
+    total = sum(_STEPS) + 1
+    report(0, total)
+    inversion = DoubleDifferenceInversion(with_better_crust(problem) if may_replace_crust else problem)
+
+    def iterate(stage: int) -> None:
+        for step in range(_STEPS[stage]):
+            report(sum(_STEPS[:stage]) + step, total)
+            if (inversion.cluster == UNLINKED).all() or (inversion.step() < _SETTLED_SIGMAS and step):
+                break
+
+    iterate(0)
+    inversion.choose_pairs()
+    iterate(1)
+    was_linked, is_outlier = inversion.cluster != UNLINKED, inversion.pick_errors.is_outlier
+    outlier_counts = int(is_outlier.sum()), int(inversion.correlation_errors.is_outlier.sum())
+    inversion.drop_outliers()
+    iterate(2)
+    report(total - 1, total)
+
+    is_linked, errors = inversion.cluster != UNLINKED, inversion.pick_errors
+    shift = inversion.shift * is_linked[:, None]
+    epicentres, depth_km = inversion.rays.epicentres(shift), problem.events.depth_km + shift[:, DOWN]
+    rows = zip(shift[:, TIME].tolist(), epicentres, depth_km.tolist(), strict=True)
+    is_used = inversion.picked.counts(len(is_outlier)) > 0
+    return Relocation(
+        [Hypocentre(time_s, *latitude_longitude(vector), depth) for time_s, vector, depth in rows],
+        _ellipses(relative_covariances(inversion)),
+        inversion.cluster,
+        was_linked & ~is_linked,
+        ~has_enough_arrivals(inversion.rays, np.isfinite(inversion.predicted.time_s), len(shift)),
+        *_fits(inversion, outlier_counts),
+        pick_weight=is_used * np.minimum(errors.precision * errors.variance, 1),
+        is_outlier=is_outlier,
+        pick_rays=RayPredictions(*(array[: len(is_outlier)] for array in CatalogRays(problem).predict(shift))),
+        model_name=inversion.problem.model.name,
+    )
+
+
+def _fits(inversion: DoubleDifferenceInversion, outlier_counts: tuple[int, int]) -> list[DifferenceFit]:
+    """Return the fit of the picks and of the correlation times."""
+    rays, fits = inversion.rays, []
+    at_start_s = inversion.residuals_s(rays.predict(np.zeros_like(inversion.shift)))
+    at_end_s = inversion.residuals_s(inversion.predicted)
+    kinds = zip((inversion.picked, inversion.correlated), (slice(None), inversion.is_correlation_used), strict=True)
+    for (differences, used), before_s, after_s, outliers in zip(
+        kinds, at_start_s, at_end_s, outlier_counts, strict=True
+    ):
+        counts = np.bincount(rays.event, differences.counts(len(rays.event)), len(inversion.shift)).astype(np.intp)
+        fits.append(DifferenceFit(counts, outliers, (_median_size(before_s[used]), _median_size(after_s[used]))))
+    return fits
+
+
+def _median_size(values: FloatArray) -> float:
+    return float(np.median(np.abs(values))) if len(values) else 0.0
+
+
+def _ellipses(covariance: FloatArray) -> list[Ellipse]:
+    variances, axes = np.linalg.eigh(covariance[:, :DOWN, :DOWN])
+    minor_km, major_km = _ELLIPSE_SIGMAS * np.sqrt(np.maximum(variances, 0)).T
+    azimuth_deg = np.degrees(np.arctan2(axes[:, EAST, 1], axes[:, NORTH, 1])) % 180
+    time_s, depth_km = (_INTERVAL_SIGMAS * np.sqrt(covariance[:, unknown, unknown]) for unknown in (TIME, DOWN))
+    columns = major_km.round(4), minor_km.round(4), azimuth_deg.round(1), time_s.round(4), depth_km.round(4)
+    return [Ellipse(*row) for row in np.column_stack(columns).tolist()]

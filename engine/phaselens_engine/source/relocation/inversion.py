@@ -1,0 +1,202 @@
+"""The iterations of a double-difference relocation."""
+
+import numpy as np
+
+from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
+from phaselens_engine.source.relocation.clusters import UNLINKED, find_clusters
+from phaselens_engine.source.relocation.normal_equations import NormalEquations
+from phaselens_engine.source.relocation.observations import (
+    DOWN,
+    TIME,
+    UNKNOWNS,
+    CatalogRays,
+    Differences,
+    RayPredictions,
+    RelocationProblem,
+)
+from phaselens_engine.source.relocation.pairs import MAX_SEPARATION_KM, select_pairs, shared_picks
+from phaselens_engine.source.relocation.weights import (
+    MODEL_ERROR_S_PER_KM,
+    correlation_error_model,
+    pick_error_model,
+    shared_error_weights,
+)
+
+_PRIOR_ERRORS = np.array([1.5, 1.5, 3.0, 1.0, 0.3])
+"""How wrong a starting origin may be in each of `UNKNOWNS`, within a network that is no wider than `_NEAR_KM`."""
+_NEAR_KM, _WIDEST_SCALE = 50.0, 5.0
+_MAX_SOLVER_STEPS = 100
+_GROUNDED_PRECISION = 1e4
+
+
+class DoubleDifferenceInversion:
+    """The state of a relocation, which `step` improves.
+
+    Attributes:
+        rays: The rays of all observations.
+        shift: The change of each event's `UNKNOWNS` so far.
+        prior_error: The error of each starting origin, in the same shape.
+        cluster: The number of each event's cluster, or `UNLINKED`.
+        predicted: The rays' times and derivatives at the present shifts.
+        picked: The differences of picks that are in use.
+        is_correlation_used: Whether each correlation time is in use.
+        pick_errors: The errors of the picks.
+        correlation_errors: The errors of the correlation times.
+        ray_variance: The variance of each ray's predicted time, from the errors of its event.
+    """
+
+    def __init__(self, problem: RelocationProblem) -> None:
+        self.problem, self.rays = problem, CatalogRays(problem)
+        self.shift = np.zeros((len(problem.top_km), len(UNKNOWNS)))
+        self.predicted = self.rays.predict(self.shift)
+        # The farther the stations, the worse a location is, and the farther apart two events can share their paths.
+        self._scale = np.clip(self._typical_distances_km() / _NEAR_KM, 1, _WIDEST_SCALE)
+        self.prior_error = _PRIOR_ERRORS * self._scale[:, None]
+        self.pick_errors = pick_error_model(problem, self.rays)
+        self.correlation_errors = correlation_error_model(problem, self.rays)
+        self.ray_variance = np.zeros(len(self.rays.event))
+        self._last_step, self._damping = np.zeros_like(self.shift), np.zeros_like(self.shift)
+        self._is_grounded = np.zeros(len(self.shift), bool)
+        self.choose_pairs()
+
+    def _typical_distances_km(self) -> FloatArray:
+        """Return the geometric mean of the distances from each event to its stations."""
+        event, count = self.rays.event, len(self.shift)
+        total = np.bincount(event, np.log1p(self.predicted.distance_km), count)
+        return np.asarray(np.expm1(total / np.maximum(np.bincount(event, minlength=count), 1)))
+
+    def choose_pairs(self) -> None:
+        """Pair the events as they now lie, with all their observations."""
+        rays, is_reached = self.rays, np.isfinite(self.predicted.time_s)
+        picks = np.flatnonzero(rays.is_pick & is_reached)
+        picks = picks[np.unique(rays.event[picks] * len(rays.path) + rays.path[picks], return_index=True)[1]]
+        event, path = rays.event[picks], rays.path[picks]
+        pairs = select_pairs(rays.positions_km(self.shift), event, path, MAX_SEPARATION_KM * self._scale)
+        self.picked = Differences(*(picks[ends] for ends in shared_picks(pairs, event, path)))
+        self.is_correlation_used: BoolArray = is_reached[rays.correlated.first] & is_reached[rays.correlated.second]
+        self._keep_clusters()
+
+    def drop_outliers(self) -> None:
+        """Leave out the outliers for good, and the events that they leave with too few links."""
+        is_outlier = self.pick_errors.is_outlier
+        self.picked = self.picked.where(~(is_outlier[self.picked.first] | is_outlier[self.picked.second]))
+        self.is_correlation_used &= ~self.correlation_errors.is_outlier
+        self._keep_clusters()
+
+    def _keep_clusters(self) -> None:
+        rays = self.rays
+        self.cluster = find_clusters(rays, [self.picked, self.correlated], len(self.shift))
+        cluster = self.cluster[rays.event]
+
+        def is_inside(differences: Differences) -> BoolArray:
+            first = cluster[differences.first]
+            return np.asarray((first == cluster[differences.second]) & (first != UNLINKED))
+
+        self.picked = self.picked.where(is_inside(self.picked))
+        self.is_correlation_used &= is_inside(rays.correlated)
+
+    @property
+    def correlated(self) -> Differences:
+        """Return the rays of the correlation times that are in use."""
+        return self.rays.correlated.where(self.is_correlation_used)
+
+    def residuals_s(self, predicted: RayPredictions) -> tuple[FloatArray, FloatArray]:
+        """Return the double differences of the picks that are in use, and those of all the correlation times."""
+        by_ray, picked, correlated = self.rays.observed_s - predicted.time_s, self.picked, self.rays.correlated
+        of_correlations = self.problem.correlations.difference_s + by_ray[correlated.first] - by_ray[correlated.second]
+        return np.nan_to_num(by_ray[picked.first] - by_ray[picked.second]), np.nan_to_num(of_correlations)
+
+    def step(self, sweeps: int = 2) -> float:
+        """Fit the weights and move the events once. Return a large move's size, in units of the event's own error."""
+        differences, residual_s, weight = self.weighted_differences(sweeps)
+        equations = self.equations(differences, weight, self._damping)
+        by_ray = differences.net(weight * residual_s, len(self.rays.event))
+        gradient = equations.gradient(by_ray) - self.prior_precision * self.shift
+        step = equations.solve(gradient, _MAX_SOLVER_STEPS)
+        step /= np.maximum(1, np.linalg.norm((step / self.prior_error)[:, :TIME], axis=1, keepdims=True))
+
+        self._move(equations.centred(self.shift + step) - self.shift, gradient, equations.covariance)
+        derivatives = self.predicted.derivatives
+        covariance = equations.covariance[self.rays.event]
+        self.ray_variance = np.einsum("ri,rij,rj->r", derivatives, covariance, derivatives, optimize=True)
+        self.predicted = self.rays.predict(self.shift)
+        sigmas = np.abs(self._last_step) / np.sqrt(np.diagonal(equations.covariance, axis1=1, axis2=2))
+        return float(np.quantile(sigmas[self.cluster != UNLINKED, :TIME].max(axis=1), 0.95))
+
+    def _move(self, step: FloatArray, gradient: FloatArray, covariance: FloatArray) -> None:
+        """Take a step that stays in the ground and in the model, and damp a depth that swings about an interface."""
+        problem, depth_km = self.problem, self.problem.events.depth_km + self.shift[:, DOWN]
+        wanted_km = depth_km + step[:, DOWN]
+        step[:, DOWN] = np.clip(wanted_km, problem.top_km, problem.model.depth_range_km[1]) - depth_km
+        self._is_grounded = (wanted_km < problem.top_km) | (self._is_grounded & (gradient[:, DOWN] < 0))
+        swings = step[:, DOWN] * self._last_step[:, DOWN] < -0.5 * self._last_step[:, DOWN] ** 2
+        self._damping[:, DOWN] = np.where(swings, 2 / covariance[:, DOWN, DOWN], self._damping[:, DOWN] / 2)
+        self._damping[self._is_grounded, DOWN] = 0
+        self.shift, self._last_step = self.shift + step, step
+
+    @property
+    def prior_precision(self) -> FloatArray:
+        """Return the weight with which each event is drawn to its start. The prior has long tails, for gross errors."""
+        return np.asarray(self._start_weight[:, None] / self.prior_error**2)
+
+    @property
+    def _start_weight(self) -> FloatArray:
+        return np.asarray(1 / (1 + ((self.shift / self.prior_error)[:, :TIME] ** 2).sum(axis=1)))
+
+    def equations(self, differences: Differences, weight: FloatArray, damping: FloatArray | None) -> NormalEquations:
+        """Return the linearised equations. With `damping`, an event that presses against the surface is held there."""
+        precision = self.prior_precision
+        if damping is not None:
+            precision += damping
+            precision[self._is_grounded, DOWN] += _GROUNDED_PRECISION
+        # Each event that is not linked is a cluster of its own, and so stays where it started.
+        is_alone = self.cluster == UNLINKED
+        cluster: IntArray = np.where(is_alone, self.cluster.max() + is_alone.cumsum(), self.cluster)
+        derivatives = self.predicted.derivatives
+        return NormalEquations(
+            self.rays.event, derivatives, differences, weight, precision, cluster, self._start_weight
+        )
+
+    def weighted_differences(self, sweeps: int) -> tuple[Differences, FloatArray, FloatArray]:
+        """Fit the errors to the residuals, and return the differences in use with their residuals and weights."""
+        of_picks_s, of_correlations_s = self.residuals_s(self.predicted)
+        pick_weight = self._weigh_picks(of_picks_s, sweeps)
+        correlation_weight = self._weigh_correlations(of_correlations_s, sweeps)
+        differences = Differences(*map(np.concatenate, zip(self.picked, self.correlated, strict=True)))
+        residual_s = np.concatenate([of_picks_s, of_correlations_s[self.is_correlation_used]])
+        is_reached = np.isfinite(self.predicted.time_s)
+        weight = np.concatenate([pick_weight, correlation_weight])
+        return differences, residual_s, weight * (is_reached[differences.first] & is_reached[differences.second])
+
+    def _model_variance(self, differences: Differences) -> FloatArray:
+        """Return the variance that the model's errors add to each differential time."""
+        position_km = self.rays.positions_km(self.shift)
+        first, second = self.rays.event[differences.first], self.rays.event[differences.second]
+        return np.asarray(MODEL_ERROR_S_PER_KM**2 * sum((axis[first] - axis[second]) ** 2 for axis in position_km.T))
+
+    def _weigh_picks(self, residual_s: FloatArray, sweeps: int) -> FloatArray:
+        """Return the weights of the differences of picks. Each pick is judged against the mean of its partners."""
+        errors, (first, second), count = self.pick_errors, self.picked, len(self.pick_errors.variance)
+        nearness = 1 / (1 + self._model_variance(self.picked) / (errors.variance[first] + errors.variance[second]))
+
+        def partners_sum(of_second: FloatArray, of_first: FloatArray) -> FloatArray:
+            return np.bincount(first, of_second, count) + np.bincount(second, of_first, count)
+
+        of_first, of_second = nearness * errors.precision[first], nearness * errors.precision[second]
+        total = partners_sum(of_second, of_first)
+        deviation_s = partners_sum(of_second * residual_s, -of_first * residual_s) / np.maximum(total, 1e-300)
+        own_share = total / (total + 1 / errors.variance)
+        leverage = self.ray_variance[:count] * errors.precision * own_share
+        errors.fit(deviation_s**2 * own_share, total > 0, np.minimum(leverage, 1), sweeps)
+        # Between all pairs of a tight group, these weights are the same as taking each station's weighted mean away.
+        precision = errors.precision
+        total = precision + partners_sum(nearness * precision[second], nearness * precision[first])
+        share = precision / np.sqrt(total)
+        return np.asarray(nearness * share[first] * share[second])
+
+    def _weigh_correlations(self, residual_s: FloatArray, sweeps: int) -> FloatArray:
+        errors, is_used, rays = self.correlation_errors, self.is_correlation_used, self.rays
+        weight = shared_error_weights(rays.correlated, errors.precision * is_used, len(rays.event))
+        leverage = weight * (self.ray_variance[rays.correlated.first] + self.ray_variance[rays.correlated.second])
+        errors.fit(residual_s**2, is_used, np.minimum(leverage, 1), sweeps)
+        return shared_error_weights(self.correlated, errors.precision[is_used], len(rays.event))

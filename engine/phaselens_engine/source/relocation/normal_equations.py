@@ -1,0 +1,89 @@
+"""The linearised double-difference equations, and their solution by conjugate gradients."""
+
+import numpy as np
+
+from phaselens_engine.arrays import FloatArray, IntArray
+from phaselens_engine.source.relocation.observations import TIME, UNKNOWNS, Differences
+
+_TOLERANCE = 1e-3
+
+
+class NormalEquations:
+    """The equations (GᵀLG + P) x = b, in which no cluster moves as a whole.
+
+    G holds the derivatives of each ray, L is the Laplacian of the graph whose edges are the weighted differential
+    times, and P is the precision of the prior. The product is never formed, so time and memory grow with the data.
+
+    Attributes:
+        ray_weight: The sum of the weights of each ray's differential times.
+        covariance: The covariance of each event's unknowns if its neighbours were known, shape (event, 5, 5).
+    """
+
+    def __init__(
+        self,
+        ray_event: IntArray,
+        derivatives: FloatArray,
+        differences: Differences,
+        weight: FloatArray,
+        prior_precision: FloatArray,
+        cluster: IntArray,
+        centroid_weight: FloatArray,
+    ) -> None:
+        """Take the cluster of each event, numbered from 0, and the weight of each in its cluster's centroid."""
+        from scipy.sparse import coo_array, csr_array  # The import would delay the window's first picture.
+
+        ray_count, (event_count, size) = len(ray_event), prior_precision.shape
+        columns = (size * ray_event[:, None] + UNKNOWNS).ravel()
+        rows = size * np.arange(ray_count + 1)
+        self._design = csr_array((derivatives.ravel(), columns, rows), shape=(ray_count, size * event_count))
+        self._edges = coo_array((weight, differences), shape=(ray_count, ray_count)).tocsr()
+        self._design_t, self._edges_t = self._design.T, self._edges.T
+        self.ray_weight = np.asarray(self._edges.sum(axis=0) + self._edges.sum(axis=1))
+        self._prior, self._cluster = prior_precision, cluster
+        self._share = centroid_weight / np.bincount(cluster, centroid_weight)[cluster]
+        self._members = coo_array((np.ones(event_count), (cluster, np.arange(event_count)))).tocsr()
+
+        by_event = coo_array((self.ray_weight, (ray_event, np.arange(ray_count))), shape=(event_count, ray_count))
+        blocks = np.stack([by_event @ (derivatives * derivatives[:, [unknown]]) for unknown in UNKNOWNS], axis=1)
+        self.covariance: FloatArray = np.linalg.inv(blocks + prior_precision[:, :, None] * np.eye(size))
+        self._scale = np.linalg.cholesky(self.covariance)
+
+    def laplacian(self, by_ray: FloatArray) -> FloatArray:
+        """Return, for each ray, the weighted sum of the differences between its value and those of its partners."""
+        return np.asarray(self.ray_weight * by_ray - self._edges @ by_ray - self._edges_t @ by_ray)
+
+    def gradient(self, by_ray: FloatArray) -> FloatArray:
+        """Return the right-hand side, shape (event, 5), for each ray's weighted sum of residuals."""
+        return np.asarray(self._design_t @ by_ray).reshape(self._prior.shape)
+
+    def centred(self, shift: FloatArray) -> FloatArray:
+        """Return shifts less the mean shift in space of each cluster."""
+        centred = shift.copy()
+        centred[:, :TIME] -= (self._members @ (self._share[:, None] * shift[:, :TIME]))[self._cluster]
+        return centred
+
+    def _balanced(self, gradient: FloatArray) -> FloatArray:
+        """Return a gradient less the part that would move a cluster. This is the transpose of `centred`."""
+        balanced = gradient.copy()
+        balanced[:, :TIME] -= self._share[:, None] * (self._members @ gradient[:, :TIME])[self._cluster]
+        return balanced
+
+    def solve(self, gradient: FloatArray, max_steps: int) -> FloatArray:
+        """Return the shifts, shape (event, 5), for a right-hand side of that shape."""
+        from scipy.sparse.linalg import LinearOperator, cg
+
+        # With the unknowns in units of their errors, one tolerance suits them all.
+        scale = self._scale
+
+        def to_shift(scaled: FloatArray) -> FloatArray:
+            return self.centred(np.einsum("eij,ej->ei", scale, scaled.reshape(gradient.shape)))
+
+        def to_scaled(values: FloatArray) -> FloatArray:
+            return np.asarray(np.einsum("eij,ei->ej", scale, self._balanced(values)).ravel())
+
+        def product(scaled: FloatArray) -> FloatArray:
+            shift = to_shift(scaled)
+            return to_scaled(self.gradient(self.laplacian(self._design @ shift.ravel())) + self._prior * shift)
+
+        operator = LinearOperator((gradient.size, gradient.size), product, dtype=float)
+        return to_shift(cg(operator, to_scaled(gradient), rtol=_TOLERANCE, maxiter=max_steps)[0])
