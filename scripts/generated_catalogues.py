@@ -5,12 +5,14 @@ right to first order. None of them is what the locator or the calibration assume
 slow basins, and blobs.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 from geographiclib.geodesic import Geodesic
+from scipy.spatial import KDTree
 
 _START = datetime(2020, 1, 1)
 
@@ -84,10 +86,6 @@ def write_catalogue(folder: Path, seed: int, count: int = 120, *, strength: floa
 
     lateness = rng.uniform(0, 1, (2, 1))
 
-    def geographic(position: np.ndarray) -> tuple[float, float]:
-        end = Geodesic.WGS84.Direct(*centre, np.degrees(np.arctan2(*position[1::-1])), 1000 * np.hypot(*position[:2]))
-        return end["lat2"], end["lon2"]
-
     rows = ["event_id,network,station,phase,time"]
     for number, source in enumerate(sources):
         times_s = earth.times_s(source, sensors) + site_s + noise_s * (lateness + rng.normal(size=(2, stations)))
@@ -97,6 +95,67 @@ def write_catalogue(folder: Path, seed: int, count: int = 120, *, strength: floa
             rows.append(f"e{number},XX,S{station},{'PS'[wave]},{time.isoformat(timespec='milliseconds')}Z")
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "picks.csv").write_text("\n".join(rows) + "\n")
-    rows = ["XX,S{},{:.6f},{:.6f},{:.0f}".format(n, *geographic(at), -1000 * at[2]) for n, at in enumerate(sensors)]
+    _write_stations(folder, centre, sensors)
+    return np.array([_geographic(centre, source) for source in sources])
+
+
+def write_fault(folder: Path, seed: int, count: int = 150, *, with_correlations: bool = False) -> np.ndarray:
+    """Write hypoDD's files for events in patches on a fault, and return each one's latitude, longitude and depth.
+
+    The origins in the phase file are hundreds of metres off, and some are several km off. The fault grows with the
+    number of events. Correlation times join events within 400 m, and one in thirty is a cycle skip.
+    """
+    rng = np.random.default_rng(seed)
+    width_km, stations = rng.uniform(20, 50), int(rng.integers(8, 30))
+    earth, centre = Earth.random(rng, width_km, rng.uniform(0.6, 1.4)), (rng.uniform(36, 44), rng.uniform(-115, -85))
+    sensors = np.column_stack([rng.uniform(-width_km, width_km, (stations, 2)), -rng.uniform(0, 1.2, stations)])
+    sensors[: stations // 3, :2] *= 0.4
+    noise_s, shares = rng.uniform(0.01, 0.05) * np.array([[1], [2]]), np.array([[0.85], [rng.uniform(0.2, 0.7)]])
+    site_s, strike = rng.normal(0, 0.05, stations) * [[1], [1.8]], rng.uniform(0, np.pi)
+    patches = rng.uniform([-0.1 * np.sqrt(count), 4], [0.1 * np.sqrt(count), 8], (count // 15 + 1, 2))
+    along_km, depth_km = (patches[rng.integers(len(patches), size=count)] + rng.normal(0, 0.15, (count, 2))).T
+    sources = np.column_stack([along_km * np.cos(strike), along_km * np.sin(strike), depth_km])
+    sources += rng.normal(0, 0.01, sources.shape)
+    travel_s = np.array([earth.times_s(source, sensors) + site_s for source in sources])
+    listed = sources + rng.normal(0, [0.3, 0.3, 0.6], sources.shape) * rng.choice([1, 5], (count, 1), p=[0.97, 0.03])
+    late_s = rng.normal(0, 0.05, count).round(2)
+
+    lines = []
+    for number, position in enumerate(listed):
+        time = _START + timedelta(hours=number, seconds=late_s[number])
+        place = "{:.5f} {:.5f} {:.2f}".format(*_geographic(centre, np.maximum(position, [-np.inf, -np.inf, 0])))
+        lines.append(f"# {time:%Y %m %d %H %M %S.%f} {place} 1.0 0 0 0 {number + 1}")
+        picked_s = travel_s[number] - late_s[number] + noise_s * rng.normal(size=(2, stations))
+        picked_s += (rng.random(picked_s.shape) < 0.02) * rng.normal(0, 1, picked_s.shape)
+        picks = zip(*np.nonzero(rng.random(picked_s.shape) < shares), strict=True)
+        lines += [f"S{station} {picked_s[wave, station]:.3f} 1 {'PS'[wave]}" for wave, station in picks]
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "picks.pha").write_text("\n".join(lines) + "\n")
+    _write_stations(folder, centre, sensors)
+    if with_correlations:
+        # A record's noise is common to all the pairs of its event.
+        timed_s = travel_s - late_s[:, None, None] + rng.normal(0, 0.002, travel_s.shape)
+        (folder / "dt.cc").write_text("".join(_correlation_lines(rng, sources, timed_s)))
+    return np.array([_geographic(centre, source) for source in sources])
+
+
+def _correlation_lines(rng: np.random.Generator, sources: np.ndarray, timed_s: np.ndarray) -> Iterator[str]:
+    neighbours = KDTree(sources).query(sources, 13, distance_upper_bound=0.4)[1]
+    for first, second in sorted({(min(a, b), max(a, b)) for a, row in enumerate(neighbours) for b in row if a != b}):
+        if second < len(sources):
+            yield f"# {first + 1} {second + 1} 0.0\n"
+            difference_s = timed_s[first] - timed_s[second] + rng.normal(0, 0.002, timed_s[0].shape)
+            difference_s += rng.choice([-0.12, 0, 0.12], difference_s.shape, p=[1 / 60, 29 / 30, 1 / 60])
+            for wave, station in zip(*np.nonzero(rng.random(difference_s.shape) < 0.4), strict=True):
+                yield f"S{station} {difference_s[wave, station]:.4f} {rng.uniform(0.5, 1):.2f} {'PS'[wave]}\n"
+
+
+def _geographic(centre: tuple[float, float], position: np.ndarray) -> tuple[float, float, float]:
+    end = Geodesic.WGS84.Direct(*centre, np.degrees(np.arctan2(*position[1::-1])), 1000 * np.hypot(*position[:2]))
+    return end["lat2"], end["lon2"], position[2]
+
+
+def _write_stations(folder: Path, centre: tuple[float, float], sensors: np.ndarray) -> None:
+    places = (_geographic(centre, sensor) for sensor in sensors)
+    rows = [f"XX,S{n},{north:.6f},{east:.6f},{-1000 * down_km:.0f}" for n, (north, east, down_km) in enumerate(places)]
     (folder / "stations.csv").write_text("\n".join(["network,station,latitude,longitude,elevation_m", *rows]) + "\n")
-    return np.array([(*geographic(source), source[2]) for source in sources])

@@ -166,7 +166,7 @@ def _sensors_and_phases(
     )
     channels = [matcher.resolve(channel) for channel in named]
     station_ids = [stations.station_id(channel) for channel in channels]
-    latest_first = np.argsort(-picks.travel_s) if arrivals else []
+    latest_first = np.argsort(-picks.travel_s if arrivals else [])
     picked = {
         (event, sensors.station_ids[sensor], TABULATED_PHASES[phase][0] == "S"): (sensor, phase)
         for event, sensor, phase in np.column_stack(picks[:3])[latest_first].tolist()

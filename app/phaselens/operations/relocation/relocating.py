@@ -125,7 +125,9 @@ def _reasons_not_linked(candidates: Sequence[RelocationCandidate], relocation: R
         ["too few arrivals at known stations", "its times do not fit its neighbours'"],
         "no neighbour shares enough arrivals",
     )
-    return {candidates[index].event.id: str(reasons[index]) for index in np.flatnonzero(relocation.cluster < 0)}
+    return {
+        candidates[index].event.id: str(reasons[index]) for index in np.flatnonzero(relocation.cluster < 0).tolist()
+    }
 
 
 def _nothing_linked(count: int, reasons: Mapping[str, str]) -> str:

@@ -62,7 +62,7 @@ def _misfit_s(problem: RelocationProblem) -> float:
     count = len(problem.top_km)
     is_sampled = problem.picks.event % -(-count // _SAMPLE_EVENTS) == 0
     picks = CatalogPicks(*(column[is_sampled] for column in problem.picks))
-    no_times = CorrelationTimes(*(column[:0] for column in problem.correlations))
+    no_times = CorrelationTimes._make(column[:0] for column in problem.correlations)
     rays, shift = CatalogRays(replace(problem, picks=picks, correlations=no_times)), np.zeros((count, len(UNKNOWNS)))
     for _ in range(_STEPS):
         predicted = rays.predict(shift)

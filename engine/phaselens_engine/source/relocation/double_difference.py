@@ -21,6 +21,7 @@ from phaselens_engine.source.relocation.observations import (
     NORTH,
     TIME,
     CatalogRays,
+    Differences,
     RayPredictions,
     RelocationProblem,
 )
@@ -116,18 +117,20 @@ def relocate_by_double_difference(
     )
 
 
-def _fits(inversion: DoubleDifferenceInversion, outlier_counts: tuple[int, int]) -> list[DifferenceFit]:
+def _fits(inversion: DoubleDifferenceInversion, outlier_counts: tuple[int, int]) -> tuple[DifferenceFit, DifferenceFit]:
     """Return the fit of the picks and of the correlation times."""
-    rays, fits = inversion.rays, []
-    at_start_s = inversion.residuals_s(rays.predict(np.zeros_like(inversion.shift)))
-    at_end_s = inversion.residuals_s(inversion.predicted)
-    kinds = zip((inversion.picked, inversion.correlated), (slice(None), inversion.is_correlation_used), strict=True)
-    for (differences, used), before_s, after_s, outliers in zip(
-        kinds, at_start_s, at_end_s, outlier_counts, strict=True
-    ):
+    rays, is_used = inversion.rays, inversion.is_correlation_used
+    before_s = inversion.residuals_s(rays.predict(np.zeros_like(inversion.shift)))
+    after_s = inversion.residuals_s(inversion.predicted)
+
+    def fit(differences: Differences, outliers: int, before_s: FloatArray, after_s: FloatArray) -> DifferenceFit:
         counts = np.bincount(rays.event, differences.counts(len(rays.event)), len(inversion.shift)).astype(np.intp)
-        fits.append(DifferenceFit(counts, outliers, (_median_size(before_s[used]), _median_size(after_s[used]))))
-    return fits
+        return DifferenceFit(counts, outliers, (_median_size(before_s), _median_size(after_s)))
+
+    return (
+        fit(inversion.picked, outlier_counts[0], before_s[0], after_s[0]),
+        fit(inversion.correlated, outlier_counts[1], before_s[1][is_used], after_s[1][is_used]),
+    )
 
 
 def _median_size(values: FloatArray) -> float:

@@ -180,7 +180,7 @@ class DoubleDifferenceInversion:
         nearness = 1 / (1 + self._model_variance(self.picked) / (errors.variance[first] + errors.variance[second]))
 
         def partners_sum(of_second: FloatArray, of_first: FloatArray) -> FloatArray:
-            return np.bincount(first, of_second, count) + np.bincount(second, of_first, count)
+            return np.asarray(np.bincount(first, of_second, count) + np.bincount(second, of_first, count), float)
 
         of_first, of_second = nearness * errors.precision[first], nearness * errors.precision[second]
         total = partners_sum(of_second, of_first)

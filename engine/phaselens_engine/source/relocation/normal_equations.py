@@ -59,14 +59,17 @@ class NormalEquations:
     def centred(self, shift: FloatArray) -> FloatArray:
         """Return shifts less the mean shift in space of each cluster."""
         centred = shift.copy()
-        centred[:, :TIME] -= (self._members @ (self._share[:, None] * shift[:, :TIME]))[self._cluster]
+        centred[:, :TIME] -= self._cluster_sums(self._share[:, None] * shift[:, :TIME])
         return centred
 
     def _balanced(self, gradient: FloatArray) -> FloatArray:
         """Return a gradient less the part that would move a cluster. This is the transpose of `centred`."""
         balanced = gradient.copy()
-        balanced[:, :TIME] -= self._share[:, None] * (self._members @ gradient[:, :TIME])[self._cluster]
+        balanced[:, :TIME] -= self._share[:, None] * self._cluster_sums(gradient[:, :TIME])
         return balanced
+
+    def _cluster_sums(self, values: FloatArray) -> FloatArray:
+        return np.asarray(self._members @ values)[self._cluster]
 
     def solve(self, gradient: FloatArray, max_steps: int) -> FloatArray:
         """Return the shifts, shape (event, 5), for a right-hand side of that shape."""
