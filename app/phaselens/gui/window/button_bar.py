@@ -25,7 +25,6 @@ CATALOG_BUTTONS = (
     {"catalog.filter": "Filter", "catalog.sort": "Sort"},
     {"catalog.toggle": "Select", "catalog.select-all": "All or none", "selection.act": "Work on", "edit.undo": "Undo"},
     {"catalog.draw": "Draw section", "catalog.fit": "Fit map", "catalog.colour": "Colour"},
-    {"relocation.run": "Relocate", "catalog.before-after": "Before"},
     {"catalog.export-table": "CSV", "catalog.export-figures": "Picture"},
     {"help.keys": "Keys"},
 )

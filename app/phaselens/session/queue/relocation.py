@@ -93,9 +93,9 @@ def relocate_cluster(cluster: ClusterInput, progress: Progress = no_progress) ->
         () if new is old else changes_to(old.items, with_status_of(old, new).items.values())
         for old, new in zip(events, result.catalog, strict=True)
     ]
-    notes = tuple(dict.fromkeys([*(from_files.notes if from_files is not None else ()), *result.notes]))
     reasons = [result.not_relocated.get(event.id, "") for event in events]
-    return ClusterOutcome(result.summary, notes, result.families if cluster.waveforms else None, changes, reasons)
+    families = result.families if cluster.waveforms else None
+    return ClusterOutcome(result.summary, result.notes, families, changes, reasons)
 
 
 def correlate_cluster(cluster: ClusterInput, progress: Progress = no_progress) -> ClusterOutcome:

@@ -14,6 +14,8 @@ from phaselens.store.queue.event_queue import EventQueue
 from phaselens.store.queue.ordering import QueueOrder, column_of
 
 _NAMES = list(TABLE_COLUMNS)
+_HIDDEN_BESIDE_REASONS = {"magnitude_type", "event_type", "horizontal_error_km", "depth_error_km", "shift_km"}
+"""The columns that make room for the reasons, while the table shows only events that a relocation left out."""
 
 
 class CatalogTable(Table):
@@ -32,9 +34,13 @@ class CatalogTable(Table):
         self.is_selected = lambda position: bool(mask[shown.rows[position]])
         if shown is not self.shown or theme is not self._theme:
             self.shown, self._theme = shown, theme
-            for name in OPTIONAL_COLUMNS:
-                self.setColumnHidden(_NAMES.index(name), bool(np.isnan(queue.columns[name]).all()))
-            self.show_rows(range(len(shown)), partial(_row, queue, shown, theme), _headings(queue))
+            reasons, headings = queue.not_relocated, _headings(queue)
+            hidden = {name for name in OPTIONAL_COLUMNS if np.isnan(queue.columns[name]).all()}
+            if lists_reasons := 0 < len(shown) <= len(reasons) and all(entry in reasons for entry in shown.entries):
+                hidden, headings[-1] = hidden | _HIDDEN_BESIDE_REASONS, "Why it was not relocated"
+            for number, name in enumerate(_NAMES):
+                self.setColumnHidden(number, name in hidden)
+            self.show_rows(range(len(shown)), partial(_row, queue, shown, theme, lists_reasons), headings)
             self.highlighted = highlighted
         self.highlight_row(cursor_position)
         self.viewport().update()
@@ -58,7 +64,7 @@ def _headings(queue: EventQueue | None = None) -> list[str]:
     return list(headings.values())
 
 
-def _row(queue: EventQueue, shown: QueueOrder, theme: Theme, position: int) -> TableRow:
+def _row(queue: EventQueue, shown: QueueOrder, theme: Theme, lists_reasons: bool, position: int) -> TableRow:
     entry, columns = shown.entry_at(position), queue.columns
     if (number := columns.row_numbers.get(entry)) is None:  # it has just left the queue
         return TableRow(("",) * len(_NAMES))
@@ -70,7 +76,8 @@ def _row(queue: EventQueue, shown: QueueOrder, theme: Theme, position: int) -> T
     # An event that has no origin is known by the time of its records or picks.
     time_ns = entry.time_ns if np.isnat(time) else 1000 * int(time.astype("datetime64[us]").astype(np.int64))
     cells["time"] = f"({format_date_time(time_ns)})" if np.isnat(time) else format_date_time(time_ns)
-    cells["region"] = "; ".join(filter(None, (queue.row(entry).unlinked_remark, queue.row(entry).region)))
+    row = queue.row(entry)
+    cells["region"] = row.unlinked_reason if lists_reasons else row.unlinked_remark or row.region
     is_rejected = columns["status"][number] == "rejected"
     name = theme.warning if columns["is_out_of_date"][number] else theme.secondary_text if is_rejected else None
     return TableRow(tuple(cells.values()), name)
