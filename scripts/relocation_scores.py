@@ -89,7 +89,7 @@ def family_widths_m(model: Path | None = None) -> list[tuple[int, float, float]]
 
 
 def fault_score(seed: int, *, with_correlations: bool) -> FaultScore:
-    """Relocate a generated fault with no model given. Errors are taken from the mean error of the ten nearest events."""
+    """Relocate a generated fault with no model given. Each error is taken from the mean of the ten nearest events."""
     with tempfile.TemporaryDirectory() as folder:
         truth = write_fault(Path(folder), seed, with_correlations=with_correlations)
         data = read(Path(folder))

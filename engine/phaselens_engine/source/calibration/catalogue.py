@@ -11,6 +11,7 @@ from phaselens_engine.earth.profile import KM_PER_DEG
 from phaselens_engine.source.calibration.layered_rays import ALONG_THE_MOHO, CRUSTAL, FIRST
 from phaselens_engine.source.location.assessment import Location
 from phaselens_engine.source.location.forward import PickArrays
+from phaselens_engine.source.location.ground_surface import surface_depth_km
 
 MAX_DISTANCE_KM = 600.0
 """The distance to which flat layers stand for the Earth."""
@@ -32,6 +33,13 @@ class LocatedEvent:
         is_timed = True if self.picks.clock_group is None else self.picks.clock_group == 0
         return np.asarray(np.array([phase in _KINDS for phase in self.picks.phase]) & is_near & is_timed)
 
+    @property
+    def surface_km(self) -> float:
+        """Return the depth of the ground above the event."""
+        source, distance_km = self.location.hypocentre, self.location.predicted.distance_deg * KM_PER_DEG
+        ground_km = self.picks.elevation_km if self.picks.ground_km is None else self.picks.ground_km
+        return surface_depth_km(distance_km, ground_km, source.latitude, source.longitude)
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class PickTable:
@@ -41,6 +49,8 @@ class PickTable:
     """The latitude and longitude from which positions count."""
     sources: FloatArray
     """Each event's starting origin time and position; shape (event, 4)."""
+    surface_km: FloatArray
+    """The depth of the ground above each event."""
     sites: Sequence[tuple[str, float, float]]
     """The id, latitude and longitude of each station, and of each further position of one that has moved."""
     event: IntArray
@@ -82,6 +92,7 @@ def pick_table(events: Sequence[LocatedEvent]) -> PickTable:
     return PickTable(
         centre=centre,
         sources=np.column_stack([time_s, _flat_km(centre, latitude, longitude), depth_km]),
+        surface_km=np.array([event.surface_km for event in events]),
         sites=list(sites),
         event=column([[number] * len(p.phase) for number, p in enumerate(picks)]),
         site=np.array([sites[key] for key in keys]),

@@ -18,6 +18,7 @@ _STUDENT_DEGREES_OF_FREEDOM = 4
 _MAX_SPEED_STEP = 0.08
 _LEAST_SCATTER_S = 0.001
 _DEPTH_PRIOR_KM = 15.0
+_GROUNDED_PRECISION = 1e4
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +53,6 @@ class JointInversion:
         self._size_km = float(np.median(np.hypot(picks.distance_km, self.sources[picks.event, 3] - picks.ground_km)))
         self._damping = np.full(len(self.sources), (0.15 * self._size_km) ** -2)
         self._last_moves = np.zeros_like(self.sources)
-        self._top_km = np.minimum.reduceat(picks.ground_km, self._first_picks)
         self.rays = self._trace()
         self.corrected, self.correction_of_pick, of_corrections = self._choose_corrections(is_detailed=is_detailed)
         of_speeds = speed_basis(start, float(np.median(picks.ground_km)), is_detailed=is_detailed)
@@ -137,6 +137,9 @@ class JointInversion:
         precision = max(_DEPTH_PRIOR_KM, 3 * float(depth_km.std())) ** -2
         diagonal[:, 3] += precision
         pull[:, 3] = precision * (np.median(depth_km) - depth_km)
+        # A step that counted on raising an event out of the ground would leave its other unknowns wrong.
+        is_grounded = is_damped & (depth_km <= self.picks.surface_km) & (self._last_moves[:, 3] < 0)
+        diagonal[is_grounded, 3] += _GROUNDED_PRECISION
         return diagonal + 1e-9, pull
 
     def _step(self, system: "LinearSystem", *, moves_the_model: bool) -> None:
@@ -160,7 +163,7 @@ class JointInversion:
         self._damping = np.maximum(self._damping * np.where(has_turned, 3.0, 0.6), (0.3 * self._size_km) ** -2)
         self._last_moves = moves
         self.sources += moves
-        self.sources[:, 3] = np.maximum(self.sources[:, 3], self._top_km)
+        self.sources[:, 3] = np.maximum(self.sources[:, 3], self.picks.surface_km)
         self.rays = self._trace()
 
     def _model_step(self, system: "LinearSystem") -> FloatArray:

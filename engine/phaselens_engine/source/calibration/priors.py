@@ -25,6 +25,8 @@ _SHALLOW_KM, _SHALLOW_SPEED_ERROR, _SHALLOW_VP_VS_ERROR = 6.0, 0.12, 0.03
 """What is added to those for a layer at the surface, and the depth over which that fades."""
 _CORRECTION_S, _CORRECTION_FRACTION, _P_S_CORRELATION = 0.06, 0.05, 0.7
 """The prior standard deviation of a correction for P, which is at most this fraction of the travel time."""
+_LOCAL_TRAVEL_S = 6.0
+"""The usual travel time of P beyond which that standard deviation grows in proportion, as the paths' errors do."""
 _ENOUGH_PICKS = 60
 
 
@@ -115,9 +117,9 @@ def correction_basis(site: IntArray, wave: IntArray, travel_s: FloatArray, pick_
     corrections would take up a shift of all the events, for the sake of a slightly better fit.
     """
     per_p = np.where(wave, AVERAGE_VP_VS, 1.0)
-    size_s = np.minimum(_CORRECTION_S * per_p, _CORRECTION_FRACTION * travel_s) / np.sqrt(
-        1 + pick_counts / _ENOUGH_PICKS
-    )
+    usual_s = float(np.median(np.repeat(travel_s / per_p, pick_counts))) if len(site) else 0.0
+    size_s = np.minimum(_CORRECTION_S * max(1, usual_s / _LOCAL_TRAVEL_S) * per_p, _CORRECTION_FRACTION * travel_s)
+    size_s /= np.sqrt(1 + pick_counts / _ENOUGH_PICKS)
     correlation = (site[:, None] == site) * np.maximum(wave[:, None] == wave, _P_S_CORRELATION)
     return np.asarray(size_s[:, None] * np.linalg.cholesky(correlation))
 
