@@ -15,7 +15,7 @@ import threading
 import time
 import traceback
 from collections import deque
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import lru_cache, partial
@@ -153,6 +153,14 @@ def parallel_map(
     progress(0, len(items), doing)
     for done, outcome in enumerate(_map_outcomes(function, items), 1):
         progress(done, len(items), doing)
+        yield outcome
+
+
+def raising(outcomes: Iterable[T | Exception]) -> Iterator[T]:
+    """Yield the results of a `parallel_map`, and raise the first exception among them."""
+    for outcome in outcomes:
+        if isinstance(outcome, Exception):
+            raise outcome
         yield outcome
 
 

@@ -30,6 +30,7 @@ COMMANDS = {
     "locate": "locate from the picks, and write the event with the new origin preferred",
     "calibrate": "fit a layered model and station corrections to the picks of local events",
     "relocate": "relocate neighbouring events by double difference, from picks, dt.cc and waveforms",
+    "correlate": "time similar events against one another, and list their families",
     "corrections": "work out station corrections for P and S from the reviewed events",
     "magnitude": "measure ML, mb, mB_BB, Ms_20, Ms_BB, mb_Lg or Mc",
     "synthetics": "write the displacement that the event's mechanism predicts, as miniSEED",

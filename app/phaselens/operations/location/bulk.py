@@ -1,9 +1,8 @@
 """Locating many events on all cores."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
 
 from phaselens import jobs
 from phaselens.core.errors import PreconditionError
@@ -19,8 +18,6 @@ from phaselens.store.settings import Settings
 from phaselens_engine import EarthModel, EngineError
 from phaselens_engine.source import Location
 
-T = TypeVar("T")
-
 
 def problem_or_none(context: EventContext) -> LocationProblem | None:
     """Return an event's location problem with whatever its origin holds, or None if it has too few picks."""
@@ -32,7 +29,7 @@ def problem_or_none(context: EventContext) -> LocationProblem | None:
 
 def solve_all(problems: Sequence[LocationProblem], progress: Progress, label: str) -> list[Location | None]:
     """Return the location of each problem, or None where the picks cannot support one."""
-    return list(_raising(jobs.parallel_map(_solve, problems, progress, label)))
+    return list(jobs.raising(jobs.parallel_map(_solve, problems, progress, label)))
 
 
 def relocated(context: EventContext, problem: LocationProblem, location: Location) -> Event:
@@ -61,7 +58,7 @@ def locate_all(
     codes = {pick.channel.station for event in events for pick in event.picks}
     codes |= {amplitude.channel.station for event in events for amplitude in event.amplitudes}
     call = partial(_locate_again, stations=stations.select(codes), model=model, settings=settings)
-    results = _raising(jobs.parallel_map(call, events, progress, "Relocating…"))
+    results = jobs.raising(jobs.parallel_map(call, events, progress, "Relocating…"))
     return [
         replace(new, picks=old.picks, provenance=old.provenance, folder=old.folder) if new else old
         for old, new in zip(events, results, strict=True)
@@ -86,10 +83,3 @@ def _solve(problem: LocationProblem) -> Location | None:
     except EngineError:
         return None
     return None if location.rejection_reason else location
-
-
-def _raising(outcomes: Iterable[T | Exception]) -> Iterator[T]:
-    for outcome in outcomes:
-        if isinstance(outcome, Exception):
-            raise outcome
-        yield outcome

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,16 +15,18 @@ from phaselens.core.notes import Note
 from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms
 from phaselens.jobs import Progress, no_progress
-from phaselens.operations.similarity.excerpts import read_excerpts
+from phaselens.operations.similarity.excerpts import EventExcerpts, read_excerpts
 from phaselens.operations.similarity.matching import MATCH, Matches, match_pairs
 from phaselens.operations.similarity.neighbours import blocks_of_pairs, positions_km
 from phaselens.operations.similarity.signatures import RecordSignatures
 from phaselens.operations.similarity.windows import (
     EventWindows,
     PhaseWindow,
+    RecordedStation,
     clear_of_one_another,
     have_barely_moved,
     place_windows,
+    recorded_stations,
 )
 from phaselens.processing.context import event_title
 from phaselens.processing.models import ModelOrName, as_model
@@ -34,7 +36,7 @@ from phaselens_engine.arrays import IntArray
 
 _WINDOWS_IN_A_BLOCK = 30_000
 """The windows whose excerpts a process holds at once, which take about 300 MB."""
-_READING = "Correlating…"
+_DOING = "Correlating…"
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +59,14 @@ class PreparedEvent:
 
 
 _Block = tuple[list[PreparedEvent], IntArray]
+
+
+class _MeasuredBlock(NamedTuple):
+    """The matches of each pair as bytes, and for each event its notes and whether all of its files were read."""
+
+    matches: list[bytes]
+    notes: list[list[Note]]
+    is_complete: list[bool]
 
 
 class EventComparison:
@@ -96,23 +106,24 @@ class EventComparison:
         self, events: Sequence[Event], waveforms: Waveforms, model: ModelOrName
     ) -> tuple[list[tuple[Event, Waveforms]], list[EventWindows]]:
         """Return the events that have windows with their records, and those windows."""
-        items = [(event, replace(waveforms.for_event(event), other_origins=(), other_picks=())) for event in events]
+        records = [replace(waveforms.for_event(event), other_origins=(), other_picks=()) for event in events]
+        items = [(e, recorded_stations(e, own, self._stations)) for e, own in zip(events, records, strict=True)]
         place = partial(_place, stations=self._stations, model=as_model(model))
+        outcomes = jobs.parallel_map(place, items, self._progress, "Placing the windows…")
         kept, placed = [], []
-        for item, outcome in zip(
-            items, jobs.parallel_map(place, items, self._progress, "Placing windows…"), strict=True
-        ):
+        for event, own, outcome in zip(events, records, outcomes, strict=True):
             if isinstance(outcome, EngineError):
                 reason = str(outcome)
             elif isinstance(outcome, Exception):
                 raise outcome
             elif outcome.windows:
-                kept.append(item)
+                kept.append((event, own))
                 placed.append(outcome)
+                self._left_out += outcome.notes
                 continue
             else:
-                reason = "no pick or predicted time at a station with records" if item[1] else "no records"
-            self._left_out.append(Note("skipped", f"not correlated: {reason}", event_title(item[0])))
+                reason = "no pick or predicted time lies within its records" if own else "no records"
+            self._left_out.append(Note("skipped", f"not correlated: {reason}", event_title(event)))
         return kept, placed
 
     def matches(self, pairs: IntArray) -> list[Matches]:
@@ -125,13 +136,16 @@ class EventComparison:
             missing[rows] for rows in blocks_of_pairs(pairs[missing], self.positions_km, sizes, _WINDOWS_IN_A_BLOCK)
         ]
         blocks = [self._block(pairs[rows]) for rows in groups]
-        for rows, (members, _), (measured, notes) in zip(groups, blocks, self._measured(blocks), strict=True):
-            for row, value in zip(rows.tolist(), measured, strict=True):
+        for rows, (members, within), measured in zip(groups, blocks, self._measured(blocks), strict=True):
+            for row, value in zip(rows.tolist(), measured.matches, strict=True):
                 values[row] = value
-            self._notes |= {one.event.id: own for one, own in zip(members, notes, strict=True)}
-            # Each block is stored as it comes, so that a run that is interrupted is not wasted.
+            self._notes |= {one.event.id: own for one, own in zip(members, measured.notes, strict=True)}
+            # Each block is stored as it comes, so that a run that is interrupted is not wasted. A file that could not
+            # be read may be readable next time.
+            lasting = np.array(measured.is_complete)[within].all(axis=1)
             self._cache.store(
-                {one.event.id: self._entry(one) for one in members}, {keys[n]: values[n] or b"" for n in rows}
+                {one.event.id: self._entry(one) for one in members},
+                {keys[row]: measured.matches[index] for index, row in enumerate(rows.tolist()) if lasting[index]},
             )
         self.measured_pairs += len(missing)
         return [np.frombuffer(value or b"", MATCH) for value in values]
@@ -144,33 +158,30 @@ class EventComparison:
         members, within = np.unique(pairs, return_inverse=True)
         return [self.events[index] for index in members], within.reshape(-1, 2)
 
-    def _measured(self, blocks: Sequence[_Block]) -> Iterator[tuple[list[bytes], list[list[Note]]]]:
+    def _measured(self, blocks: Sequence[_Block]) -> Iterator[_MeasuredBlock]:
         measure = partial(_measure_block, stations=self._stations)
         if len(blocks) == 1:
-            yield measure(blocks[0], progress=self._progress)
-            return
-        for outcome in jobs.parallel_map(measure, blocks, self._progress, _READING):
-            if isinstance(outcome, Exception):
-                raise outcome
-            yield outcome
+            return iter([measure(blocks[0], progress=self._progress)])
+        return jobs.raising(jobs.parallel_map(measure, blocks, self._progress, _DOING))
 
 
-def _place(item: tuple[Event, Waveforms], stations: Stations, model: ModelOrName) -> EventWindows:
+def _place(item: tuple[Event, dict[str, RecordedStation]], stations: Stations, model: ModelOrName) -> EventWindows:
     return place_windows(*item, stations, model)
 
 
-def _measure_block(
-    block: _Block, stations: Stations, progress: Progress = no_progress
-) -> tuple[list[bytes], list[list[Note]]]:
-    """Return the matches of each pair of a block as bytes, and the notes on each of its events."""
-    (members, pairs), excerpts, notes = block, [], []
-    for done, one in enumerate(members):
-        progress(done, len(members) + 1, _READING)
-        try:
-            own_excerpts, own_notes = read_excerpts(one.event, one.waveforms, stations, one.windows)
-        except InputError as error:
-            own_excerpts, own_notes = {}, [Note("skipped", f"not correlated: {error}", event_title(one.event))]
-        excerpts.append(own_excerpts)
-        notes.append(own_notes)
+def _read(one: PreparedEvent, stations: Stations) -> EventExcerpts:
+    try:
+        return read_excerpts(one.event, one.waveforms, stations, one.windows)
+    except InputError as error:
+        return EventExcerpts({}, [Note("skipped", f"not correlated: {error}", event_title(one.event))], False)
+
+
+def _measure_block(block: _Block, stations: Stations, progress: Progress = no_progress) -> _MeasuredBlock:
+    members, pairs = block
+    # In a worker, which already has its share of the blocks, this starts no more of them.
+    read = list(jobs.raising(jobs.parallel_map(partial(_read, stations=stations), members, progress, _DOING)))
     indices = [{(w.station_id, w.phase): index for index, w in enumerate(one.windows)} for one in members]
-    return [matches.tobytes() for matches in match_pairs(excerpts, indices, pairs)], notes
+    matches = match_pairs([one.by_kind for one in read], indices, pairs)
+    return _MeasuredBlock(
+        [own.tobytes() for own in matches], [one.notes for one in read], [one.is_complete for one in read]
+    )

@@ -93,7 +93,7 @@ def correlate(
 
     kept, similarity = [], np.full(len(pairs), np.nan)
     for row, (first, matches) in enumerate(zip(pairs[:, 0].tolist(), all_matches, strict=True)):
-        kept.append(matches[trusted(matches, prepared[first].windows)])
+        kept.append(matches[trusted(matches)])
         coefficient, station_count = overall_coefficient(matches, prepared[first].windows)
         if station_count:
             # A high coefficient with no reliable match is that of ringing or of noise.

@@ -19,7 +19,16 @@ from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.loading import read_records
 from phaselens.operations.similarity.signatures import content_digest
-from phaselens.operations.similarity.windows import AFTER_S, BANDS, BEFORE_S, PREDICTED_SEARCH_S, SCALES, PhaseWindow
+from phaselens.operations.similarity.windows import (
+    AFTER_S,
+    BANDS,
+    BEFORE_S,
+    NO_SAMPLES,
+    PREDICTED_SEARCH_S,
+    SCALES,
+    PhaseWindow,
+    skipped_windows_text,
+)
 from phaselens.processing.traces.components import Component, rotated_components
 from phaselens.processing.traces.quality import checked_channel, mask_of
 from phaselens.processing.traces.trace import channel_response, derivative_order, has_gains, has_responses
@@ -81,10 +90,18 @@ def arrival_index(band: int, scale: int) -> int:
     return math.ceil((BEFORE_S + _MAX_LAG_S) * SCALES[scale].factor * BANDS[band].rate_hz) + INTERPOLATION_SAMPLES + 2
 
 
+class EventExcerpts(NamedTuple):
+    """The excerpts of one event, notes on the windows that have none, and whether all of its files could be read."""
+
+    by_kind: dict[RecordKind, Excerpt]
+    notes: list[Note]
+    is_complete: bool
+
+
 def read_excerpts(
     event: Event, waveforms: Waveforms, stations: Stations, windows: Sequence[PhaseWindow]
-) -> tuple[dict[RecordKind, Excerpt], list[Note]]:
-    """Read an event's records, and return the excerpts of its windows with notes on those that cannot be used."""
+) -> EventExcerpts:
+    """Read an event's records, and return the excerpts of its windows."""
     by_station: dict[str, list[PhaseWindow]] = defaultdict(list)
     for window in windows:
         by_station[window.station_id].append(window)
@@ -105,11 +122,11 @@ def read_excerpts(
                     excerpts.setdefault(kind, outcome)
         cut = {kind.phase for kind in excerpts if kind.station_id == station.id}
         notes += [
-            Note("skipped", f"some windows are not correlated, because of {problem}", station.label)
+            Note("skipped", skipped_windows_text(problem), station.label)
             for phase, problem in problems.items()
             if phase not in cut
         ]
-    return excerpts, notes
+    return EventExcerpts(excerpts, notes, not any(note.kind == "skipped" for note in records.notes))
 
 
 def _span_ns(windows: Sequence[PhaseWindow]) -> tuple[int, int]:
@@ -156,9 +173,8 @@ def _sensor_excerpts(
 
 
 def _bands_for(scale: int, rate_hz: float) -> list[int]:
-    """Return the bands that a rate can hold: those of the scale, and one higher in which to refine a match."""
-    wanted = range(min(SCALES[scale].bands) - 1, max(SCALES[scale].bands) + 1)
-    return [band for band in wanted if BANDS[band].high_hz <= 0.501 * rate_hz]
+    """Return those of a scale's bands that a rate can hold."""
+    return [band for band in sorted(SCALES[scale].bands) if BANDS[band].high_hz <= 0.501 * rate_hz]
 
 
 def _component_groups(sensor: Sensor) -> dict[str, list[Component]]:
@@ -217,7 +233,7 @@ def _usable_s(sensor: Sensor, channels: set[Channel], time_ns: int) -> tuple[flo
     limits: list[tuple[float, float, str]] = []  # the start and the end of each unusable stretch
     for channel in channels:
         segment = next((s for s in checked_channel(channel).segments if s.start_ns <= time_ns <= s.end_ns), None)
-        reason = "a gap or the end of the record" if checked_channel(channel).segments else "a dead channel"
+        reason = NO_SAMPLES if checked_channel(channel).segments else "a dead channel"
         if segment is None:
             return 0.0, 0.0, reason
         limits.append((-math.inf, (segment.start_ns - time_ns) / NS_PER_S + _EDGE_S, reason))

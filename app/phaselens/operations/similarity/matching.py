@@ -24,10 +24,13 @@ from phaselens_engine.signal import PairCorrelations, correlate_windows
 
 MIN_SNR = 1.5
 MIN_COEFFICIENT = 0.6
-MIN_SIGNIFICANCE = 2.2
+MIN_REVERSED_COEFFICIENT = 0.8
+"""Events that are only fairly alike often match best half a cycle off, so a reversal needs more."""
+MIN_SIGNIFICANCE = 1.0
 """How many standard deviations a match must lie above the highest peak that chance is expected to give."""
 
-_LENGTH_FRACTIONS = np.array([1.0, 0.75, 0.55, 0.4, 0.28, SHORTEST_S / AFTER_S["P"]])
+_LENGTH_FRACTIONS = np.array([1.0, 0.75, 0.55, 0.4, 0.28, 0.0])
+"""The lengths of a window that is cut short, down to `SHORTEST_S`. There are few, so that pairs share transforms."""
 _AMPLE_SNR = 5.0
 _PREFERENCE = 1.4
 """The factor by which another band's signal-to-noise ratio must exceed that of the preferred band."""
@@ -53,6 +56,8 @@ MATCH = np.dtype(
         ("band", "u1"),
         ("is_reversed", "?"),
         ("coefficient", "<f4"),
+        ("significance", "<f4"),  # standard deviations above the highest peak that chance is expected to give
+        ("snr", "<f2"),  # the lesser of the two windows' signal-to-noise ratios; 0 if they may hold only a coda
         ("difference_ns", "<i8"),  # the first event's arrival time minus the second's
     ]
 )
@@ -138,17 +143,19 @@ class _ExcerptTable:
         after_s, limits_s = self._lengths_and_limits(template, target, scale)
         is_comparable = (pair_snr >= 0) & ~self._has_moved(first, second)
 
+        pair_snr = np.clip(pair_snr, 0, 1000) * self.has_onset[template]
         found, lag_s = self._correlate(template, target, band, scale, after_s, limits_s, is_comparable)
         rate_hz = np.array([one.rate_hz for one in BANDS])
         cycles = np.maximum(np.ptp(limits_s, axis=1) * rate_hz[band] / found.period, 2)
         excess = found.significance(found.coefficient) - np.sqrt(2 * np.log(cycles))
-        is_alike = (found.coefficient >= MIN_COEFFICIENT) & (excess >= MIN_SIGNIFICANCE)
+        least = np.where(found.is_reversed, MIN_REVERSED_COEFFICIENT, MIN_COEFFICIENT)
+        is_alike = (found.coefficient >= least) & (excess >= MIN_SIGNIFICANCE)
         difference_ns = self.time_ns[target] - self.time_ns[template] + np.round(lag_s * NS_PER_S).astype(np.int64)
         outcome = np.select(
             [
                 ~is_comparable,
                 self._could_overlap(template, target, after_s, limits_s),
-                (pair_snr < MIN_SNR) | ~self.has_onset[template],
+                pair_snr < MIN_SNR,
                 ~is_alike,
                 found.may_skip_cycle,
             ],
@@ -169,8 +176,8 @@ class _ExcerptTable:
             lag_s, error_s = np.where(goes_on, (finer_lag_s, finer_error_s), (lag_s, error_s))
 
         matches = np.zeros(len(pairs), MATCH)
-        matches["outcome"], matches["band"] = outcome, band
-        matches["coefficient"], matches["is_reversed"] = found.coefficient, found.is_reversed
+        matches["outcome"], matches["band"], matches["significance"] = outcome, band, excess
+        matches["coefficient"], matches["is_reversed"], matches["snr"] = found.coefficient, found.is_reversed, pair_snr
         matches["difference_ns"] = np.where(is_swapped, difference_ns, -difference_ns)
         return matches
 
@@ -242,6 +249,8 @@ class _ExcerptTable:
 def _clearest_bands(snr: FloatArray, scale: IntArray) -> IntArray:
     """Return each pair's band: that which its distance suggests, unless it is noisy and another is much less so."""
     candidates = np.array([one.bands for one in SCALES])[scale]
-    scores = np.minimum(np.take_along_axis(snr, candidates, 1), _AMPLE_SNR)
+    clipped = np.minimum(np.take_along_axis(snr, candidates, 1), _AMPLE_SNR)
+    # The ratios are of signal and noise together to noise, and -1 for a band that a rate cannot hold.
+    scores = np.where(clipped < 0, -1, np.sqrt(np.maximum(clipped**2 - 1, 0.25)))
     scores[:, 0] *= _PREFERENCE
     return np.asarray(candidates[np.arange(len(snr)), scores.argmax(axis=1)])

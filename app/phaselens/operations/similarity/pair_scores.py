@@ -13,6 +13,11 @@ from phaselens.processing.context import event_title
 from phaselens_engine.arrays import BoolArray
 
 _FEWEST_STATIONS = 3
+_CLEAR_SNR = 3.0
+"""Below this ratio, noise alone takes a tenth or more off the coefficient."""
+_PAIR_SIGNIFICANCE = 2.5
+_SIGNIFICANCE_A_WINDOW = 0.03
+"""What each window that is compared adds to the significance that a pair needs, since each is a chance to match."""
 # As plain numbers, which compare faster.
 _RELIABLE, _NOISY = int(MatchOutcome.RELIABLE), int(MatchOutcome.NOISY)
 
@@ -20,28 +25,25 @@ _RELIABLE, _NOISY = int(MatchOutcome.RELIABLE), int(MatchOutcome.NOISY)
 def overall_coefficient(matches: Matches, windows: Sequence[PhaseWindow]) -> tuple[float, int]:
     """Return a pair's mean coefficient over its stations, and their number. `windows` are the first event's.
 
-    Windows that are lost in noise say nothing of how alike the events are, so they count only to make up three
+    Noisy windows say little of how alike the events are, so they count only to make up three
     stations, which keeps one chance match from deciding.
     """
     clear: dict[str, list[float]] = defaultdict(list)
     noisy: dict[str, list[float]] = defaultdict(list)
-    for window, outcome, coefficient in matches[["window", "outcome", "coefficient"]].tolist():
+    for window, outcome, coefficient, snr in matches[["window", "outcome", "coefficient", "snr"]].tolist():
         if outcome <= _NOISY:
-            (noisy if outcome == _NOISY else clear)[windows[window].station_id].append(coefficient)
+            (clear if snr >= _CLEAR_SNR else noisy)[windows[window].station_id].append(coefficient)
     means = [sum(values) / len(values) for values in clear.values()]
     others = sorted((sum(values) / len(values) for key, values in noisy.items() if key not in clear), reverse=True)
     means += others[: max(0, _FEWEST_STATIONS - len(means))]
     return (sum(means) / len(means), len(means)) if means else (0.0, 0)
 
 
-def trusted(matches: Matches, windows: Sequence[PhaseWindow]) -> BoolArray:
-    """Tell which matches give differential times: the reliable, if a second station bears them out where one could."""
+def trusted(matches: Matches) -> BoolArray:
+    """Tell which matches give differential times: the reliable ones, if together they are too strong to be chance."""
     is_reliable: BoolArray = matches["outcome"] == _RELIABLE
-    if np.count_nonzero(is_reliable) > 2:  # a station has only two waves
-        return is_reliable
-    matched = {windows[index].station_id for index in matches["window"][is_reliable].tolist()}
-    compared = {windows[index].station_id for index in matches["window"][matches["outcome"] <= _NOISY].tolist()}
-    return is_reliable & (len(matched) >= min(2, len(compared)))
+    needed = _PAIR_SIGNIFICANCE + _SIGNIFICANCE_A_WINDOW * np.count_nonzero(matches["outcome"] < _NOISY)
+    return is_reliable & (matches["significance"][is_reliable].sum() >= needed)
 
 
 def pair_notes(pairs: Iterable[tuple[PreparedEvent, PreparedEvent, Matches]]) -> list[Note]:

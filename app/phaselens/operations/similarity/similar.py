@@ -1,12 +1,13 @@
 """The operation that finds the events whose waveforms are most like those of one event."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.core.events import Event
+from phaselens.core.events import Event, Origin
+from phaselens.core.events.picks import new_id
 from phaselens.core.notes import Note
 from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms
@@ -16,7 +17,7 @@ from phaselens.operations.similarity.comparison import EventComparison, Prepared
 from phaselens.operations.similarity.matching import Matches, MatchOutcome
 from phaselens.operations.similarity.neighbours import positions_km
 from phaselens.operations.similarity.pair_scores import overall_coefficient, pair_notes, trusted
-from phaselens.operations.similarity.windows import BANDS, single_event_origin
+from phaselens.operations.similarity.windows import BANDS, window_origin
 from phaselens.processing.models import ModelOrName
 from phaselens.store.settings import Settings
 
@@ -99,7 +100,8 @@ def similar_events(
     """Find the events whose P and S waves are most like those of one event, at the stations that they share.
 
     Args:
-        event: The event. It needs an origin or picks, but not both.
+        event: The event. It needs an origin or a pick. With no origin, it is first compared at its picks alone, and
+            then at every station as if it lay where the best match does.
         others: The events to compare it with, of which the 200 nearest are. It may be among them, and is then passed
             over, as rejected events are.
         stations: The station metadata.
@@ -127,9 +129,30 @@ def similar_events(
     if not waveforms.for_event(event):
         raise PreconditionError("This event has no records to compare.")
     candidates = {other.id: other for other in as_events(others) if other.id != event.id and not other.is_rejected}
-    comparison = EventComparison(
-        [event, *_nearest(event, list(candidates.values()))], stations, waveforms, model, progress
-    )
+    result = _ranked(event, list(candidates.values()), stations, waveforms, model, progress)
+    if event.origin is None and (origin := _origin_of_best_match(result.similar, candidates)):
+        result = _ranked(event.edited([origin]), list(candidates.values()), stations, waveforms, model, progress)
+    return replace(result, similar=result.similar[:limit])
+
+
+def _origin_of_best_match(similar: Sequence[SimilarEvent], others: Mapping[str, Event]) -> Origin | None:
+    """Return the hypocentre of the most similar event that has one, at the time that its best station implies."""
+    for one in similar:
+        if one.matches and (origin := window_origin(others[one.event_id])):
+            best = max(one.matches, key=lambda match: (match.is_reliable, match.coefficient))
+            return replace(origin.hypocentre, id=new_id("origin"), time_ns=origin.time_ns + best.difference_ns)
+    return None
+
+
+def _ranked(
+    event: Event,
+    others: Sequence[Event],
+    stations: Stations,
+    waveforms: Waveforms,
+    model: ModelOrName,
+    progress: Progress,
+) -> SimilarityResult:
+    comparison = EventComparison([event, *_nearest(event, others)], stations, waveforms, model, progress)
     prepared = comparison.events
     own = next((index for index, one in enumerate(prepared) if one.event is event), None)
     if own is None:
@@ -139,12 +162,12 @@ def similar_events(
     compared = [(prepared[a], prepared[b], matches) for (a, b), matches in zip(pairs, all_matches, strict=True)]
     found = [_similar_event(*pair, is_first=pair[0].event is event) for pair in compared]
     best = sorted((one for one in found if one.station_count), key=lambda one: -one.coefficient)
-    return SimilarityResult(tuple(best[:limit]), (*comparison.notes, *pair_notes(compared)))
+    return SimilarityResult(tuple(best), (*comparison.notes, *pair_notes(compared)))
 
 
 def _nearest(event: Event, others: Sequence[Event]) -> list[Event]:
     """Return as many of the others as are compared: the nearest in space, and for want of an origin in time."""
-    origins = map(single_event_origin, (event, *others))
+    origins = map(window_origin, (event, *others))
     positions = positions_km([(o.latitude, o.longitude, o.depth_km or 0.0) if o else None for o in origins])
     distances_km = np.nan_to_num(np.linalg.norm(positions[1:] - positions[0], axis=1), nan=np.inf)
     order = np.lexsort(([float(abs(other.time_ns - event.time_ns)) for other in others], distances_km))
@@ -155,7 +178,7 @@ def _similar_event(first: PreparedEvent, second: PreparedEvent, matches: Matches
     """Return the other event of a pair, given whether the event that was asked about is its first."""
     second_ns = {(window.station_id, window.phase): window.time_ns for window in second.windows}
     station_matches = []
-    for row, is_reliable in zip(matches, trusted(matches, first.windows).tolist(), strict=True):
+    for row, is_reliable in zip(matches, trusted(matches).tolist(), strict=True):
         if row["outcome"] <= MatchOutcome.NOISY and row["coefficient"] > 0:
             window, band = first.windows[row["window"]], BANDS[row["band"]]
             times_ns = window.time_ns, second_ns[window.station_id, window.phase]

@@ -3,23 +3,24 @@
 import bisect
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Event, Origin, Pick
-from phaselens.core.events.origins import DOUBLE_DIFFERENCE
 from phaselens.core.events.picks import split_duplicate_picks
+from phaselens.core.events.relocations import absolute_origin
+from phaselens.core.notes import Note
 from phaselens.core.phases import direct_wave
 from phaselens.core.stations import Stations
 from phaselens.core.times import NS_PER_S, seconds_to_ns
-from phaselens.core.waveforms import Waveforms
+from phaselens.core.waveforms import TimeSpan, TraceWindow, Waveforms, span_of
 from phaselens.processing.models import ModelOrName, model_for
 from phaselens.processing.prediction.travel_times import Predictions
 from phaselens_engine.signal import ResamplingBand
 
-BANDS = tuple(ResamplingBand(*hz) for hz in ((5, 80), (3, 40), (2, 20), (1, 10), (0.5, 5), (0.25, 2.5)))
+BANDS = tuple(ResamplingBand(*hz) for hz in ((8, 80), (4, 40), (2, 20), (1, 10), (0.5, 5), (0.25, 2.5)))
 
 
 class WindowScale(NamedTuple):
@@ -34,18 +35,19 @@ class WindowScale(NamedTuple):
 
 
 SCALES = (
-    WindowScale(15, 1.0, (2, 1, 3)),
-    WindowScale(40, 2.0, (3, 2, 4)),
-    WindowScale(math.inf, 4.0, (4, 3, 5)),
+    WindowScale(15, 1.0, (2, 1, 3, 0)),
+    WindowScale(40, 1.5, (3, 2, 4, 1)),
+    WindowScale(math.inf, 3.0, (4, 3, 5, 2)),
 )
 BEFORE_S = 0.2
 """How long before the arrival a window starts."""
-AFTER_S = {"P": 1.6, "S": 2.2}
+AFTER_S = {"P": 1.3, "S": 2.0}
 """How long after the arrival a window ends, unless something cuts it short."""
 PICKED_SEARCH_S = 0.5
 """How far a match may lie from where the two events' picks put it."""
 PREDICTED_SEARCH_S = 1.2
 """How far it may lie from where it is predicted."""
+NO_SAMPLES = "a gap or the end of the record"
 
 _VP_VS = 1.75
 _ONE_ONSET_NS = 250_000_000
@@ -85,54 +87,84 @@ class EventWindows:
     windows: tuple[PhaseWindow, ...]
     position: tuple[float, float, float] | None
     """The latitude, longitude and depth in km. With no origin, they are those of the first station to record it."""
+    notes: tuple[Note, ...]
+    """The stations that are left out, with the reason."""
 
 
-def single_event_origin(event: Event) -> Origin | None:
-    """Return the origin that an event had before any double-difference relocation, which rests on these windows."""
-    relocated = [origin for origin in event.origins if origin.quality and origin.quality.method == DOUBLE_DIFFERENCE]
-    if event.origin not in relocated:
-        return event.origin
-    others = tuple(origin for origin in event.origins if origin not in relocated)
-    return replace(event, origins=others).origin or (others[-1] if others else event.origin)
+class RecordedStation(NamedTuple):
+    """A station's position, if that is known, and the first and the last time of its records of one event."""
+
+    position: Coordinates | None
+    span_ns: TimeSpan
 
 
-def place_windows(event: Event, waveforms: Waveforms, stations: Stations, model: ModelOrName) -> EventWindows:
-    """Return the windows of an event at the stations that recorded it. `waveforms` has its records alone."""
-    positions: dict[str, Coordinates | None] = {}
-    for trace in waveforms.traces:
-        header = trace.metadata
-        if not positions.get(header.id.station_id):
-            positions[header.id.station_id] = stations.coordinates(header.id, event.time_ns) or header.coordinates
-    picked_ns = _first_picks(event, stations, list(positions))
-    origin, predictions = single_event_origin(event), None
+def window_origin(event: Event) -> Origin | None:
+    """Return the origin that places windows: that from before a double-difference relocation, which rests on them."""
+    return absolute_origin(event) or event.origin
+
+
+def recorded_stations(event: Event, waveforms: Waveforms, stations: Stations) -> dict[str, RecordedStation]:
+    """Return, by NET.STA, the stations that have any of an event's records."""
+    by_station: dict[str, list[TraceWindow]] = defaultdict(list)
+    for trace, span in waveforms.windows:
+        by_station[trace.metadata.id.station_id].append((trace, span))
+    recorded = {}
+    for key, own in sorted(by_station.items()):
+        header = own[0][0].metadata
+        position = stations.coordinates(header.id, event.listed_time_ns) or header.coordinates
+        recorded[key] = RecordedStation(position, span_of(own) or (0, 0))
+    return recorded
+
+
+def place_windows(
+    event: Event, recorded: Mapping[str, RecordedStation], stations: Stations, model: ModelOrName
+) -> EventWindows:
+    """Return the windows of an event at the stations that recorded it."""
+    origin, predictions = window_origin(event), None
     if origin:
         before = event if origin is event.origin else replace(event, origins=(origin,), preferences=())
-        coordinates = {key: position for key, position in positions.items() if position}
+        coordinates = {key: station.position for key, station in recorded.items() if station.position}
         predictions = Predictions(model_for(before, stations, model), origin, coordinates)
-    windows: list[PhaseWindow] = []
-    for key in sorted(positions):
+    picks, windows, notes = _picks_by_station(event, stations, recorded), list[PhaseWindow](), list[Note]()
+    for key, (_, (start_ns, end_ns)) in recorded.items():
+        if any(pick.relative for pick in picks[key]):
+            notes.append(
+                Note("skipped", "not correlated for events whose picks say that its clock is wrong", key.strip("."))
+            )
+            continue
+        picked_ns = {direct_wave(pick.phase): pick.time_ns for pick in reversed(picks[key]) if pick.weight}
         predicted_ns = {phase: ns for phase in "PS" if predictions and (ns := predictions.first_ns(key, phase))}
-        windows += _station_windows(key, picked_ns.get(key, {}), predicted_ns, origin)
+        own = list(_station_windows(key, picked_ns, predicted_ns, origin))
+        inside = [window for window in own if start_ns < window.time_ns < end_ns]
+        if len(inside) < len(own):
+            notes.append(Note("skipped", skipped_windows_text(NO_SAMPLES), key.strip(".")))
+        elif not own:
+            notes.append(
+                Note("skipped", "not correlated for events with no pick or predicted time there", key.strip("."))
+            )
+        windows += inside
     if origin:
-        return EventWindows(tuple(windows), (origin.latitude, origin.longitude, origin.depth_km or 0.0))
-    nearest = (positions[window.station_id] for window in sorted(windows, key=lambda window: window.time_ns))
+        return EventWindows(tuple(windows), (origin.latitude, origin.longitude, origin.depth_km or 0.0), tuple(notes))
+    nearest = (recorded[window.station_id].position for window in sorted(windows, key=lambda window: window.time_ns))
     first = next(filter(None, nearest), None)
-    return EventWindows(tuple(windows), (first.latitude, first.longitude, 0.0) if first else None)
+    return EventWindows(tuple(windows), (first.latitude, first.longitude, 0.0) if first else None, tuple(notes))
 
 
-def _first_picks(event: Event, stations: Stations, station_ids: Sequence[str]) -> dict[str, dict[str, int]]:
-    """Return the time of the first P and the first S pick at each of these stations."""
+def skipped_windows_text(reason: str) -> str:
+    """Return the text of a note on a station at which some windows cannot be used."""
+    return f"some windows are not correlated, because of {reason}"
 
-    def is_trusted(pick: Pick) -> bool:
-        return pick.is_usable and bool(direct_wave(pick.phase))
 
-    by_station: dict[str, dict[str, int]] = defaultdict(dict)
-    for pick in sorted(split_duplicate_picks(filter(is_trusted, event.picks))[0], key=lambda pick: pick.time_ns):
+def _picks_by_station(event: Event, stations: Stations, station_ids: Collection[str]) -> dict[str, list[Pick]]:
+    """Return the enabled picks of direct P and S waves at each station, in order of time."""
+    direct = (pick for pick in event.picks if pick.enabled and direct_wave(pick.phase))
+    by_station: dict[str, list[Pick]] = defaultdict(list)
+    for pick in sorted(split_duplicate_picks(direct)[0], key=lambda pick: pick.time_ns):
         key = stations.station_id(pick.channel)
         if key not in station_ids and not pick.channel.network:
             same_code = [other for other in station_ids if other.partition(".")[2] == pick.channel.station]
             key = same_code[0] if len(same_code) == 1 else key
-        by_station[key].setdefault(direct_wave(pick.phase), pick.time_ns)
+        by_station[key].append(pick)
     return by_station
 
 
