@@ -30,7 +30,8 @@ DAY_S = 86400
 def data_of(name):
     """The data set and its events, which on Mesetas are those that the detector finds."""
     data = phaselens.read(FOLDERS[name])
-    return data, list(phaselens.detect(data.stations, data.waveforms).catalog if name == "Mesetas" else data.catalog)
+    catalog = phaselens.detect([], data.stations, data.waveforms).catalog if name == "Mesetas" else data.catalog
+    return data, list(catalog)
 
 
 def changed_copy(trace, shift_s, rate_hz, noise_rms, rng):
@@ -112,6 +113,11 @@ def closures_ms(times):
     return np.abs(sums_ns) / 1e6
 
 
+def backwards(excerpt):
+    """Noise reversed in time, which keeps its spectrum, but spoils the small earthquakes in it that do match."""
+    return replace(excerpt, samples={band: samples[:, ::-1] for band, samples in excerpt.samples.items()})
+
+
 def false_matches(name, of_noise):
     """The windows compared, those that pass as reliable, and the times that result, where none can be right.
 
@@ -121,7 +127,8 @@ def false_matches(name, of_noise):
     data, events = data_of(name)
     prepared = EventComparison(events, data.stations, data.waveforms, None, no_progress).events
     station_ids = sorted({window.station_id for one in prepared for window in one.windows})
-    next_station = dict(zip(station_ids, np.roll(station_ids, 1).tolist(), strict=True))
+    # Neighbours in the alphabet may be two sensors at one site.
+    other_station = dict(zip(station_ids, np.roll(station_ids, len(station_ids) // 2).tolist(), strict=True))
 
     def excerpts_of(one, windows):
         by_kind = read_excerpts(one.event, one.waveforms, data.stations, windows).by_kind
@@ -137,9 +144,10 @@ def false_matches(name, of_noise):
         for one in prepared:
             # Short records leave room for the windows only if they are all moved to one time.
             at_ns = min(window.time_ns for window in one.windows) - 6 * 10**9
-            false.append(excerpts_of(one, [window._replace(time_ns=at_ns) for window in one.windows]))
+            noise = excerpts_of(one, [window._replace(time_ns=at_ns) for window in one.windows])
+            false.append({kind: backwards(excerpt) for kind, excerpt in noise.items()})
     else:
-        false = [{k._replace(station_id=next_station[k.station_id]): e for k, e in own.items()} for own in real]
+        false = [{k._replace(station_id=other_station[k.station_id]): e for k, e in own.items()} for own in real]
     count = len(real)
     pairs = np.array([(a, count + b) for a in range(count) for b in range(count) if a != b])
     matches = match_pairs(real + false, [{}] * (2 * count), pairs)
@@ -150,13 +158,20 @@ def false_matches(name, of_noise):
 
 def main():
     print("Known shifts at a signal-to-noise ratio of 10: errors in samples")
-    for name, phase in (("Geysers", "P"), ("Alpine Fault", "P"), ("Alpine Fault", "S"), ("Mesetas", "P"), ("Mesetas", "S")):
+    for name, phase in (
+        ("Geysers", "P"),
+        ("Alpine Fault", "P"),
+        ("Alpine Fault", "S"),
+        ("Mesetas", "P"),
+        ("Mesetas", "S"),
+    ):
         for ratio in (1.0, 0.5):
             errors, tried = shift_errors(name, phase, ratio)
             sizes = np.abs(errors)
             print(
                 f"  {name}, {phase}, rate x {ratio}: {len(errors)} of {tried} timed, median {np.median(sizes):.3f}, "
-                f"RMS {np.sqrt(np.mean(sizes**2)):.3f}, greatest {sizes.max():.2f}, {np.mean(sizes <= 0.1):.0%} within 0.1"
+                f"RMS {np.sqrt(np.mean(sizes**2)):.3f}, greatest {sizes.max():.2f}, "
+                f"{np.mean(sizes <= 0.1):.0%} within 0.1"
             )
     for name in FOLDERS:
         result = correlated(name)
@@ -167,7 +182,9 @@ def main():
             f"95% within {np.percentile(closures, 95):.1f} ms, {np.mean(closures > 30):.1%} above 30 ms"
         )
         for label, of_noise in (("noise", True), ("unrelated waves", False)):
-            print("  Against {}: {} windows, {} pass alone, {} give times".format(label, *false_matches(name, of_noise)))
+            print(
+                "  Against {}: {} windows, {} pass alone, {} give times".format(label, *false_matches(name, of_noise))
+            )
 
 
 if __name__ == "__main__":

@@ -1,11 +1,12 @@
 """Normalised cross-correlation of many pairs of windows, to a fraction of a sample."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
+from phaselens_engine.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 
 INTERPOLATION_SAMPLES = 8
 """How many samples a record must have beyond the greatest lag at each end."""
@@ -54,7 +55,7 @@ class PairCorrelations(NamedTuple):
 
     def significance(self, coefficient: FloatArray) -> FloatArray:
         """Return how many standard deviations of a chance correlation some coefficients are, by Fisher's transform."""
-        return _fisher(coefficient) * np.sqrt(self.freedom)
+        return _significance(coefficient, self.freedom)
 
     @property
     def lag_error(self) -> FloatArray:
@@ -96,27 +97,22 @@ def correlate_windows(
     searched = _unit_peak(records[target_rows, :, window.start - reach : window.stop + reach])
     searched_spectra, power_spectra = np.fft.rfft(searched, size), np.fft.rfft((searched**2).sum(axis=1), size)
 
-    tapers = _taper(length), _taper(round(SHORT_WINDOW_FRACTION * length))
-    prepared = []
-    for taper in tapers:
-        part = cut[..., : len(taper)]
-        norms = np.sqrt((part**2 @ taper).sum(axis=1)) + 1e-150
-        energies = np.fft.irfft(power_spectra * np.fft.rfft(taper, size).conj(), size)[:, : 2 * reach + 1]
-        # The floor keeps rounding errors in an empty stretch of a record from looking like a signal.
-        scales = np.maximum(energies, 1e-10) ** -0.5
-        prepared.append((np.fft.rfft(part * (taper / norms[:, None, None]), size).conj(), scales))
+    # From here on, the first axis has the long window and the short one.
+    tapers, taper_spectra = _tapers(length, size)
+    norms = np.sqrt(tapers @ (cut**2).sum(axis=1).T) + 1e-150
+    spectra = np.fft.rfft(cut * (tapers[:, None, None] / norms[..., None, None]), size).conj()
+    energies = np.fft.irfft(power_spectra * taper_spectra[:, None], size)[..., : 2 * reach + 1]
+    # The floor keeps rounding errors in an empty stretch of a record from looking like a signal.
+    scales = 1 / np.sqrt(np.maximum(energies, 1e-10))
     freedom, period = (values[templates] for values in _freedom_and_period(cut * np.sqrt(tapers[0])))
 
     lags = np.arange(INTERPOLATION_SAMPLES - reach, reach - INTERPOLATION_SAMPLES + 1)
     columns = np.zeros((6, len(templates)))
     for start in range(0, len(templates), _PAIRS_AT_ONCE):
         pairs = slice(start, start + _PAIRS_AT_ONCE)
-        of_targets = searched_spectra[targets[pairs]]
-        long, short = (
-            np.fft.irfft((spectra[templates[pairs]] * of_targets).sum(axis=1), size)[:, : 2 * reach + 1]
-            * scales[targets[pairs]]
-            for spectra, scales in prepared
-        )
+        products = spectra[:, templates[pairs]] * searched_spectra[targets[pairs]]
+        summed = products.sum(axis=2) if records.shape[1] > 1 else products[:, :, 0]
+        long, short = np.fft.irfft(summed, size)[..., : 2 * reach + 1] * scales[:, targets[pairs]]
         is_allowed = (lag_limits[pairs, :1] <= lags) & (lags <= lag_limits[pairs, 1:])
         columns[:, pairs] = _best_alignments(long, short, is_allowed, freedom[pairs])
     lag, coefficient, is_reversed, secondary, opposite, short_lag = columns
@@ -127,38 +123,43 @@ def correlate_windows(
 
 def _best_alignments(long: FloatArray, short: FloatArray, is_allowed: BoolArray, freedom: FloatArray) -> FloatArray:
     """Return the first six columns of `PairCorrelations` from the correlations of both windows, with lags from 0."""
-    peak, trough = _two_peaks(long, is_allowed), _two_peaks(-long, is_allowed)
+    peak, trough, short_peak = _two_peaks(np.array([long, -long, short]), is_allowed).swapaxes(0, 1)
     # In a narrow band the troughs beside a peak are nearly as large, and reversals are rare.
-    is_reversed = (_fisher(trough[1]) - _fisher(peak[1])) * np.sqrt(freedom) > 1.5
+    is_reversed = _significance(trough[1], freedom) - _significance(peak[1], freedom) > 1.5
     position, coefficient, secondary = np.where(is_reversed, trough, peak)
-    short_position = _two_peaks(np.where(is_reversed[:, None], -short, short), is_allowed)[0]
+    if is_reversed.any():
+        short_peak[:, is_reversed] = _two_peaks(-short[is_reversed], is_allowed[is_reversed])
     opposite = np.where(is_reversed, peak[1], trough[1])
-    return np.array([position, coefficient, is_reversed, secondary, opposite, short_position])
+    return np.array([position, coefficient, is_reversed, secondary, opposite, short_peak[0]])
 
 
 def _two_peaks(values: FloatArray, is_allowed: BoolArray) -> FloatArray:
-    """Return the position and the height of each row's highest peak, and the height of its second highest."""
-    edge, rows = INTERPOLATION_SAMPLES, np.arange(len(values))
-    inner, before, after = (values[:, edge + step : values.shape[1] - edge + step] for step in (0, -1, 1))
-    heights = inner * (is_allowed & (inner >= before) & (inner > after))
-    found = []
-    for _ in range(2):
-        at = heights.argmax(axis=1)
-        offset, height = _interpolated_peak(values[rows[:, None], (at + edge)[:, None] + _TAPS])
-        found.append((at + edge + offset, np.where(heights[rows, at] > 0, np.minimum(height, 1), 0)))
-        heights[rows, at] = 0
-    # The higher sample need not be on the higher peak.
-    (first_at, first), (second_at, second) = found
-    return np.array(
-        [np.where(first >= second, first_at, second_at), np.maximum(first, second), np.minimum(first, second)]
+    """Return the position and the height of the highest peak along the last axis, and the height of the second."""
+    edge, width = INTERPOLATION_SAMPLES, values.shape[-1]
+    is_rising = values[..., edge : width - edge + 1] >= values[..., edge - 1 : width - edge]
+    is_peak = is_rising[..., :-1] & ~is_rising[..., 1:] & is_allowed
+    heights = (values[..., edge:-edge] * is_peak).reshape(-1, width - 2 * edge)
+    rows, at, is_found = (
+        np.arange(len(heights)),
+        np.empty((2, len(heights)), np.intp),
+        np.empty((2, len(heights)), bool),
     )
+    for rank in range(2):
+        at[rank] = heights.argmax(axis=1)
+        is_found[rank] = heights[rows, at[rank]] > 0
+        heights[rows, at[rank]] = 0
+    offset, height = _interpolated_peak(values.take((at + edge + width * rows).reshape(-1, 1) + _TAPS))
+    position, height = at + edge + offset.reshape(2, -1), np.minimum(height.reshape(2, -1), 1) * is_found
+    # The higher sample need not be on the higher peak.
+    best = np.where(height[0] >= height[1], *position)
+    return np.array([best, np.maximum(*height), np.minimum(*height)]).reshape(3, *values.shape[:-1])
 
 
 def _interpolated_peak(neighbourhoods: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Return the offset and the height of the maximum within a sample of the middle of each row."""
     fine = neighbourhoods @ _INTERPOLATOR
     at = fine[:, 1:-1].argmax(axis=1) + 1
-    before, peak, after = (fine[np.arange(len(fine)), at + step] for step in (-1, 0, 1))
+    before, peak, after = fine.take(at + len(_FINE_OFFSETS) * np.arange(len(fine)) + [[-1], [0], [1]])
     # On so fine a grid a parabola has no bias that matters.
     vertex = np.clip((after - before) / (2 * np.maximum(2 * peak - before - after, 1e-300)), -1, 1)
     return _FINE_OFFSETS[at] + vertex / _STEPS_A_SAMPLE, peak + (after - before) * vertex / 4
@@ -180,18 +181,21 @@ def _freedom_and_period(windows: FloatArray) -> tuple[FloatArray, FloatArray]:
     return np.maximum(duration / correlation_time, 1), (power @ np.fft.rfftfreq(size) ** 2) ** -0.5
 
 
-def _fisher(coefficient: FloatArray) -> FloatArray:
-    return np.arctanh(np.minimum(coefficient, 0.9999))
+def _significance(coefficient: FloatArray, freedom: FloatArray) -> FloatArray:
+    return np.asarray(np.arctanh(np.minimum(coefficient, 0.9999)) * np.sqrt(np.maximum(freedom - 2, 0.5)))
 
 
 def _unit_peak(windows: NDArray[np.floating]) -> FloatArray:
     return np.asarray(windows / np.maximum(np.abs(windows).max(axis=(1, 2), keepdims=True).astype(float), 1e-300))
 
 
-def _taper(length: int) -> FloatArray:
-    position = (np.arange(length) + 0.5) / length
+@lru_cache(maxsize=256)
+def _tapers(length: int, size: int) -> tuple[FloatArray, ComplexArray]:
+    """Return the weights of the long window and the short one, and the conjugates of their transforms."""
+    position = (np.arange(length) + 0.5) / (length * np.array([[1], [SHORT_WINDOW_FRACTION]]))
     ramp = np.minimum(position / _TAPER_FRACTIONS[0], (1 - position) / _TAPER_FRACTIONS[1])
-    return np.asarray(np.sin(np.pi / 2 * np.minimum(ramp, 1)) ** 2)
+    tapers = np.sin(np.pi / 2 * np.clip(ramp, 0, 1)) ** 2
+    return tapers, np.fft.rfft(tapers, size).conj()
 
 
 def _fast_size(least: int) -> int:

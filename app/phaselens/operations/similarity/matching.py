@@ -26,7 +26,7 @@ MIN_SNR = 1.5
 MIN_COEFFICIENT = 0.6
 MIN_REVERSED_COEFFICIENT = 0.8
 """Events that are only fairly alike often match best half a cycle off, so a reversal needs more."""
-MIN_SIGNIFICANCE = 1.0
+MIN_SIGNIFICANCE = 0.7
 """How many standard deviations a match must lie above the highest peak that chance is expected to give."""
 
 _LENGTH_FRACTIONS = np.array([1.0, 0.75, 0.55, 0.4, 0.28, 0.0])

@@ -15,7 +15,7 @@ from phaselens_engine.arrays import BoolArray
 _FEWEST_STATIONS = 3
 _CLEAR_SNR = 3.0
 """Below this ratio, noise alone takes a tenth or more off the coefficient."""
-_PAIR_SIGNIFICANCE = 2.5
+_PAIR_SIGNIFICANCE = 2.3
 _SIGNIFICANCE_A_WINDOW = 0.03
 """What each window that is compared adds to the significance that a pair needs, since each is a chance to match."""
 # As plain numbers, which compare faster.
