@@ -34,7 +34,9 @@ def timed_waves(result, apart_s=SECOND_S - FIRST_S):
     """The stations and waves that have a time, all of which must be right to a tenth of a sample."""
     table = result.differential_times.table()
     np.testing.assert_allclose(-table["difference_ns"] / 1e9, apart_s, atol=0.001, rtol=0)
-    return {(station[3:], phase) for station, phase in zip(table["station"], table["phase"], strict=True)}
+    return {
+        (station.rpartition(".")[2], phase) for station, phase in zip(table["station"], table["phase"], strict=True)
+    }
 
 
 def notes_on(result, subject):

@@ -4,10 +4,10 @@ It uses no other package.
 """
 
 from phaselens_engine.signal.amplitude_spectra import bin_centres_hz, binned_power, cosine_window, fourier_amplitudes
-from phaselens_engine.signal.average_linkage import average_linkage
 from phaselens_engine.signal.band_resampling import ResamplingBand, spectrum_on_grid
 from phaselens_engine.signal.butterworth import Butterworth
 from phaselens_engine.signal.clipping import clipped_ranges
+from phaselens_engine.signal.clustering import average_linkage
 from phaselens_engine.signal.correlation import WaveformMatch, best_match, correlations
 from phaselens_engine.signal.instruments import (
     INSTRUMENTS,

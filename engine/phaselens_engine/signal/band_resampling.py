@@ -64,7 +64,7 @@ def spectrum_on_grid(
         from scipy.signal import zoom_fft  # slow to import, and needed only for a rate such as 99.98 Hz
 
         spectrum[:known] = zoom_fft(values, known / duration_s, known, fs=rate_hz)
-    return spectrum * np.exp(-2j * np.pi * delay_s / duration_s * np.arange(len(spectrum))) / rate_hz
+    return np.asarray(spectrum * np.exp(-2j * np.pi * delay_s / duration_s * np.arange(len(spectrum))) / rate_hz)
 
 
 @lru_cache(maxsize=256)

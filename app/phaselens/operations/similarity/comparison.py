@@ -142,7 +142,7 @@ class EventComparison:
             self._notes |= {one.event.id: own for one, own in zip(members, measured.notes, strict=True)}
             # Each block is stored as it comes, so that a run that is interrupted is not wasted. A file that could not
             # be read may be readable next time.
-            lasting = np.array(measured.is_complete)[within].all(axis=1)
+            lasting = np.ravel(np.array(measured.is_complete)[within].all(axis=1))
             self._cache.store(
                 {one.event.id: self._entry(one) for one in members},
                 {keys[row]: measured.matches[index] for index, row in enumerate(rows.tolist()) if lasting[index]},

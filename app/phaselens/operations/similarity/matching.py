@@ -241,7 +241,8 @@ class _ExcerptTable:
             window = slice(at - round(BEFORE_S * SCALES[one_scale].factor * rate_hz), stop)
             offset_s = self.offset_s[target[own], one_band] - self.offset_s[template[own], one_band]
             limits = (limits_s[own] - offset_s[:, None]) * rate_hz
-            found = correlate_windows(records, window, *indices.reshape(2, -1), limits + np.array([-0.5, 0.5]))
+            templates, targets = indices.reshape(2, -1)
+            found = correlate_windows(records, window, templates, targets, limits + np.array([-0.5, 0.5]))
             columns[:, own], lag_s[own] = found, found.lag / rate_hz + offset_s
         return PairCorrelations._make(columns)._replace(is_reversed=columns[2] > 0), lag_s
 

@@ -43,7 +43,7 @@ def trusted(matches: Matches) -> BoolArray:
     """Tell which matches give differential times: the reliable ones, if together they are too strong to be chance."""
     is_reliable: BoolArray = matches["outcome"] == _RELIABLE
     needed = _PAIR_SIGNIFICANCE + _SIGNIFICANCE_A_WINDOW * np.count_nonzero(matches["outcome"] < _NOISY)
-    return is_reliable & (matches["significance"][is_reliable].sum() >= needed)
+    return is_reliable & bool(matches["significance"][is_reliable].sum() >= needed)
 
 
 def pair_notes(pairs: Iterable[tuple[PreparedEvent, PreparedEvent, Matches]]) -> list[Note]:
