@@ -172,7 +172,7 @@ def scan(
 
 
 def _check_not_empty(result: ReadResult, description: str) -> None:
-    if result.traces or result.events or result.picks:
+    if result.traces or result.events or result.picks or result.numbered_locations:
         return
     causes = report_lines(result.notes, limit=3)[:3]
     if count := len({epoch.id.station_id for epoch in result.channels}):

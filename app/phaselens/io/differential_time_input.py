@@ -26,6 +26,7 @@ from phaselens.io.readers.double_difference.usable_times import usable_lines, wi
 from phaselens.io.readers.events.hypodd import origin_time_in_file_ns
 
 _SAME_EVENT_NS = 60 * NS_PER_S
+_EVENT_FILE_NS = NS_PER_S // 100
 _MAX_OTHER_FILES = 4
 
 
@@ -48,7 +49,12 @@ class _NumberedEvent:
     @classmethod
     def of(cls, entry: EventEntry, source: EventSource | None) -> "_NumberedEvent":
         """Return the description of an entry, which has the number in `source` if in any."""
-        origins = [(one, one.origin) for one in (source, *entry.sources) if one and one.origin]
+        sources = [source, *entry.sources]
+        if listed := next((one for one in entry.listed_numbers.values() if one.source is source), None):
+            # An event file rounds the times that it has from the phase file, and a .reloc has later ones.
+            is_cut = abs(entry.time_ns - listed.origin.time_ns) <= _EVENT_FILE_NS
+            sources = sources[1:] if is_cut or listed.origin.is_relative else sources
+        origins = [(one, one.origin) for one in sources if one and one.origin and not entry.has_only_relocations]
         return cls(
             entry.time_ns,
             tuple(one.id for one in entry.sources),
@@ -94,7 +100,7 @@ class _EventFinder:
         if stated_ns is not None:
             return self._if_distinct(_Match(event, stated_ns))
         if one.origin_time_ns is None:
-            return "with no origin time in the input"
+            return "whose original origin time is not in the input"
         others = {f"the preferred origins of {name}": time_ns for name, time_ns in one.preferred_times_ns.items()}
         if before := absolute_origin(event):
             others["the origins before the relocation"] = before.time_ns

@@ -52,7 +52,7 @@ def read_event(dataset: DatasetIndex, entry: EventEntry, notes: list[Note]) -> E
     if event.origins:
         event = with_depths_below_sea_level(_with_picks(event, picks))
         picks = {pick.id: pick for pick in event.picks}
-    event = _with_entry(event, tuple(picks.values()), entry, by_file.ids)
+    event = _with_entry(_with_relocations(event, entry), tuple(picks.values()), entry, by_file.ids)
     return with_ground_amplitudes(event, lambda channel: dataset.stations.coordinates(channel, entry.time_ns), notes)
 
 
@@ -98,6 +98,18 @@ def _merged(descriptions: Sequence[_Description], by_file: "_PicksByFile", reloc
     if is_false and event.type != NOT_EXISTING and event.type_certainty != "known":
         return replace(event, type=NOT_EXISTING, type_certainty="")
     return event
+
+
+def _with_relocations(event: Event, entry: EventEntry) -> Event:
+    """Return the event with the origins that hypoDD's .reloc files give it."""
+    if not entry.relocations:
+        return event
+    known = {origin.hypocentre: origin for origin in event.origins if origin.is_relative}
+    added = {origin.hypocentre: origin for origin in entry.relocations if origin.hypocentre not in known}
+    preferred = entry.preferred_relocation
+    origin_id = (known | added)[preferred.hypocentre].id if preferred else event.provenance.origin_id
+    provenance = replace(event.provenance, origin_id=origin_id)
+    return replace(event, origins=(*event.origins, *added.values()), provenance=provenance)
 
 
 def _with_entry(

@@ -82,6 +82,14 @@ class EventSource:
     original_time_ns: int | None = None
 
 
+class NumberedLocation(NamedTuple):
+    """A line of one of hypoDD's lists of locations, with the source that it is if no other file has its event."""
+
+    number: int
+    origin: Origin
+    source: EventSource
+
+
 class EventName(NamedTuple):
     """The label by which a file says which event a pick belongs to, with the event's time if the file gives that."""
 
@@ -151,6 +159,7 @@ class ReadResult:
         layers: The shapes to draw on the map.
         seisan_controls: The options of each STATION0.HYP.
         differential_time_files: The dt.cc files, which are read only when they are needed.
+        numbered_locations: The lines of hypoDD's .reloc, .loc and event files.
     """
 
     traces: list[TraceSource] = field(default_factory=list)
@@ -169,6 +178,7 @@ class ReadResult:
     layers: list[MapLayer] = field(default_factory=list)
     seisan_controls: dict[Path, SeisanControl] = field(default_factory=dict)
     differential_time_files: list[Path] = field(default_factory=list)
+    numbered_locations: list[NumberedLocation] = field(default_factory=list)
 
     def extend(self, other: "ReadResult") -> None:
         """Add the contents of another result to this one."""
@@ -188,4 +198,5 @@ class ReadResult:
         self.vp_vs |= other.vp_vs
         self.seisan_controls |= other.seisan_controls
         self.differential_time_files += other.differential_time_files
+        self.numbered_locations += other.numbered_locations
         self.coda_coefficients = self.coda_coefficients or other.coda_coefficients

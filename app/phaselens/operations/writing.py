@@ -14,7 +14,7 @@ from phaselens.core.waveforms import Waveforms
 from phaselens.io.atomic import write_output
 from phaselens.io.exports.double_difference.correlation_times import correlation_times_bytes
 from phaselens.io.exports.export_event import ExportEvent
-from phaselens.io.exports.formats import check_not_input, export, format_for
+from phaselens.io.exports.formats import STATIONS_SUFFIX, check_not_input, export, format_for
 from phaselens.io.exports.remarks import Remarks
 from phaselens.operations.arguments import as_events, checks_types
 from phaselens.processing.models import ModelOrName, as_model, model_for
@@ -113,7 +113,7 @@ def write_differential_times(
     Args:
         times: The differential times, such as `data.differential_times`.
         events: The events that they are of. Those that are rejected, or have no origin, are left out.
-        path: The file.
+        path: The file. If any of its stations has no picks, a list of stations is written beside it, with ".sta" added.
         stations: The stations, which tell apart two that have one code, and the sites of one that has moved.
         inputs: Files that must not be replaced.
 
@@ -135,5 +135,12 @@ def write_differential_times(
     check_not_input(path := Path(path), inputs)
     stations, remarks = Stations() if stations is None else stations, Remarks()
     exported = [ExportEvent(event, stations=stations) for event in as_events(events)]
-    write_output(path, correlation_times_bytes(times, exported, remarks))
+    contents, station_list = correlation_times_bytes(times, exported, remarks)
+    if station_list and (path.is_file() or not path.exists()):
+        check_not_input(beside := path.with_name(path.name + STATIONS_SUFFIX), inputs)
+        write_output(beside, station_list)
+        remarks.sentences.append(
+            f"Some of the stations have no picks, so give hypoDD {beside.name}, which has them too."
+        )
+    write_output(path, contents)
     return tuple(remarks.sentences)

@@ -10,6 +10,7 @@ from phaselens.core.notes import Note
 from phaselens.core.times import NS_PER_S
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.events.grouping import apply_given_origin, group_by_earthquake, id_when_read, is_distinctive_id
+from phaselens.io.events.numbered_locations import add_numbered_locations
 from phaselens.io.events.pick_assignment import PickAssigner
 from phaselens.io.events.span_index import SpanIndex, TraceIndex
 from phaselens.io.events.trace_assignment import assign_traces, drop_continuous_archive, group_by_overlap
@@ -19,6 +20,7 @@ from phaselens.io.read_result import EventSource, ReadResult, StandalonePicks
 def assemble(result: ReadResult, picks: list[StandalonePicks], given_origin: Origin | None) -> list[EventEntry]:
     """Return the events in order of time. `given_origin` is the user's, and what is assumed goes to `result.notes`."""
     entries = group_by_earthquake([source for source in result.events if source.origin], result.notes)
+    add_numbered_locations(result.numbered_locations, entries, result.notes)
     if given_origin:
         apply_given_origin(entries, given_origin, result.notes)
     coordinates = _coordinates_by_station(result.channels)

@@ -8,7 +8,7 @@ from phaselens.core.events.event import format_title
 from phaselens.core.events.origins import is_same_origin
 from phaselens.core.times import NS_PER_S, format_file_stamp
 from phaselens.core.waveforms import LOCAL_RATE_HZ, TimeSpan, TraceWindow, span_of
-from phaselens.io.read_result import EventSource, StationOnset, onsets_of
+from phaselens.io.read_result import EventSource, NumberedLocation, StationOnset, onsets_of
 
 _LONGEST_LOCAL_EVENT_NS = 1200 * NS_PER_S
 _LONGEST_DISTANT_EVENT_NS = 9600 * NS_PER_S
@@ -28,6 +28,9 @@ class EventEntry:
         review_magnitude: The magnitude of such an event.
         review_region: The region of such an event.
         epicentre: The epicentre from files that give no origin time. Its time is 0.
+        relocations: Its origins in hypoDD's .reloc files. They change neither its time nor its identity.
+        listed_numbers: By number, the lines of hypoDD's lists that only their time and place show to be of it.
+        has_only_relocations: Whether its one source is a .reloc, so that its original origin time is unknown.
     """
 
     sources: list[EventSource] = field(default_factory=list)
@@ -39,6 +42,9 @@ class EventEntry:
     review_magnitude: float | None = None
     review_region: str = ""
     epicentre: Origin | None = None
+    relocations: list[Origin] = field(default_factory=list)
+    listed_numbers: dict[int, NumberedLocation] = field(default_factory=dict)
+    has_only_relocations: bool = False
 
     @property
     def picks(self) -> list[Pick]:
@@ -67,9 +73,18 @@ class EventEntry:
         return next((source.origin for source in self.sources if source.origin), None)
 
     @property
+    def preferred_relocation(self) -> Origin | None:
+        """Return its last origin in a .reloc, unless an export of Phaselens has that and prefers another."""
+        if not self.relocations:
+            return None
+        last = self.relocations[-1]
+        overruled = (origin for source in self.sources if source.is_our_export for origin in source.other_origins)
+        return None if last.hypocentre in overruled else last
+
+    @property
     def origin(self) -> Origin | None:
         """Return the user's origin, or else that of the files, or else that of its review."""
-        return self.given_origin or self.input_origin or self.review_origin
+        return self.given_origin or self.preferred_relocation or self.input_origin or self.review_origin
 
     @property
     def magnitude(self) -> float | None:

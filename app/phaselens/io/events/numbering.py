@@ -36,12 +36,14 @@ def entries_by_number(entries: Iterable[EventEntry]) -> dict[int, dict[EventEntr
 
 def _numbers_of(entry: EventEntry) -> Iterator[tuple[int, int, EventSource | None]]:
     """Yield the precedence, the number and the source of each number that an event may have."""
-    for source in entry.sources:
+    # Files of one kind come in the same order for every event, so that all its origin times are from one of them.
+    for source in sorted(entry.sources, key=lambda source: (source.is_our_export, source.path)):
         if source.number is not None:
             yield 0, source.number, source
         for name in (source.id, source.label):
             if match := _FINAL_NUMBER.search(name):
                 yield int(not name.startswith(EVENT_ID_PREFIX)), int(match[1]), source
+    yield from ((1, number, location.source) for number, location in entry.listed_numbers.items())
     origins = (origin for source in entry.sources for origin in (source.origin, *source.other_origins) if origin)
     for time_ns in {entry.time_ns, *(origin.time_ns for origin in origins)}:
         yield 2, number_from_time(time_ns), None

@@ -141,6 +141,7 @@ def _origin_details(origin: Origin, errors: LocationErrors) -> dict[str, object]
     quality = results.quality_of(origin)
     return {
         "depth": origin.depth_km,
+        "double-difference method": origin.is_relative or None,
         "RMS": quality.rms_s,
         "gap": quality.gap_deg,
         "time error": errors.time_s,

@@ -21,6 +21,10 @@ _HEADINGS = (
     "magnitude_stations,event_type_certainty,agency,magnitude_agency,notes,origin_id,magnitude_id,method,shift_km,family"
 )
 _DECIMALS = {"latitude": 6, "longitude": 6, "depth_km": 4, "shift_km": 4, "gap_deg": 1, "error_azimuth_deg": 1}
+_RELATIVE_DECIMALS = {"latitude": 7, "longitude": 7, "rms_s": 5, "time_error_s": 5} | dict.fromkeys(
+    ("horizontal_error_km", "minor_error_km", "depth_error_km", "min_depth_km", "max_depth_km"), 4
+)
+"""The decimals of a relocated origin, whose errors may be of metres and of less than a millisecond."""
 _Cells = dict[str, str | float | None]
 
 
@@ -38,7 +42,8 @@ def event_table_bytes(events: Iterable[Event], agency: str = "") -> bytes:
             cells |= {"method": results.quality_of(origin).method, "shift_km": before and shift_km(before, origin)}
         if magnitude := event.magnitude:
             cells |= _magnitude_cells(magnitude, agency if is_detection or not magnitude.imported else "")
-        writer.writerow(_cell_text(cells.get(name), _DECIMALS.get(name, 3)) for name in headings)
+        decimals = _DECIMALS | _RELATIVE_DECIMALS if origin and origin.is_relative else _DECIMALS
+        writer.writerow(_cell_text(cells.get(name), decimals.get(name, 3)) for name in headings)
     return text.getvalue().encode(errors="replace")
 
 

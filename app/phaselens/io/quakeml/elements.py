@@ -29,6 +29,7 @@ REVIEW_HEADER_ID = f"{ID_PREFIX}/review/header"
 """The id of the comment in which a review file keeps what QuakeML has no place for."""
 LOCATOR_ID = f"{ID_PREFIX}/locator"
 RELOCATOR_ID = f"{ID_PREFIX}/double-difference"
+HYPODD_ID, DOUBLE_DIFFERENCE_ID = "smi:local/hypoDD", "smi:local/double-difference"
 OUR_LOCATION_METHODS = (LOCATOR_ID, RELOCATOR_ID)
 UNKNOWN_ORIGIN_ID = f"{ID_PREFIX}/origin/unknown"
 """The placeholder id for where the schema demands an origin and there is none."""

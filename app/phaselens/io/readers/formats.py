@@ -117,7 +117,7 @@ def _formats_in_order(head: bytes, *, is_large: bool) -> Iterator[InputFormat]:
     from phaselens.io.readers import rarer_formats
 
     yield from rarer_formats.CONTAINER_FORMATS
-    yield from rarer_formats.PAIR_FORMATS
+    yield from rarer_formats.HYPODD_FORMATS if decode(head) else ()
     # Some of ObsPy's tests for the rarer formats read a whole file.
     yield from rarer_formats.TEXT_FORMATS if not is_large and decode(head) else ()
     yield from () if is_binary else _COMMON_WAVEFORM_FORMATS

@@ -8,7 +8,7 @@ from pathlib import Path
 from phaselens.core.notes import Note
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers import geojson, models
-from phaselens.io.readers.double_difference import pair_files
+from phaselens.io.readers.double_difference import location_lists, other_files, pair_files
 from phaselens.io.readers.events import bulletins, hypo71, hypodd, ims, nonlinloc, snuffler
 from phaselens.io.readers.events.nordic import events as nordic_events
 from phaselens.io.readers.input_format import InputFormat, waveform_format
@@ -61,11 +61,14 @@ CONTAINER_FORMATS = (
     InputFormat("ASDF", asdf.recognises, asdf.scan),
     InputFormat("a spreadsheet", table_files.is_workbook, table_files.scan_workbook),
 )
-PAIR_FORMATS = (
+HYPODD_FORMATS = (
     InputFormat("hypoDD's dt.cc", pair_files.is_from_correlation, pair_files.scan_correlation_times),
     InputFormat("hypoDD's dt.ct", pair_files.is_from_picks, pair_files.scan_catalogue_times),
+    InputFormat("hypoDD's locations", location_lists.is_location_list, location_lists.scan_location_list),
+    InputFormat("hypoDD's event file", location_lists.is_event_file, location_lists.scan_event_file),
+    InputFormat("a file of hypoDD", other_files.recognises, other_files.scan),
 )
-"""The formats of differential times, which are recognised however large the file is."""
+"""The files of hypoDD other than its phases and stations. They are recognised however large they are."""
 # ObsPy's tests claim files that are not theirs, so they come after our own.
 TEXT_FORMATS = (
     InputFormat("a calibrated model", models.is_calibrated_file, models.scan_calibrated),

@@ -1,7 +1,7 @@
 """The writer of hypoDD's dt.cc."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +14,10 @@ from phaselens.core.notes import count_noun, join_names
 from phaselens.core.times import NS_PER_S, format_iso
 from phaselens.io.exports import locators
 from phaselens.io.exports.export_event import ExportEvent, event_numbers
+from phaselens.io.exports.fixed_columns import lines_to_bytes
 from phaselens.io.exports.remarks import Remarks
 from phaselens.io.exports.station_codes import HYPODD_CODES, is_same_site, with_distinct_codes
+from phaselens.io.exports.station_files import hypodd_line, station_file
 from phaselens.io.readers.events.hypodd import origin_time_in_file_ns
 
 
@@ -32,6 +34,11 @@ class _PairedEvent:
     is_ambiguous: bool
 
 
+def _channel_of(station_id: str) -> ChannelId:
+    network, _, station = station_id.partition(".") if "." in station_id else ("", "", station_id)
+    return ChannelId(network, station, "", "")
+
+
 class _PhaseFileCodes:
     """The code that each station has in the phase file of some events. One that has moved has a code for each site."""
 
@@ -46,7 +53,7 @@ class _PhaseFileCodes:
 
     def code_of(self, station_id: str, exported: ExportEvent) -> str:
         """Return the code of a NET.STA at an event, or an empty string if it can have none."""
-        network, _, station = station_id.partition(".") if "." in station_id else ("", "", station_id)
+        network, station = (named := _channel_of(station_id)).network, named.station
         sites = self._sites.get(station, {})
         sites = {key: site for key, site in sites.items() if key[0] == network or not (key[0] and network)}
         codes = {code for _, code in sites}
@@ -86,8 +93,13 @@ def _header(first: _PairedEvent, second: _PairedEvent) -> str:
     return f"# {first.number:9d} {second.number:9d} 0.0{times}\n"
 
 
-def correlation_times_bytes(times: DifferentialTimes, events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
-    """Return a dt.cc for the phase file of these events. Raises InputError if it would be empty."""
+def correlation_times_bytes(
+    times: DifferentialTimes, events: Sequence[ExportEvent], remarks: Remarks
+) -> tuple[bytes, bytes]:
+    """Return a dt.cc for the phase file of these events. Raises InputError if it would be empty.
+
+    Returned with it is a station file, if that of the phase file would lack any of its stations.
+    """
     events = with_distinct_codes(
         [one for one in events if not one.event.is_rejected], HYPODD_CODES, remarks, by_position=True
     )
@@ -102,7 +114,13 @@ def correlation_times_bytes(times: DifferentialTimes, events: Sequence[ExportEve
 
     order = np.lexsort((times.second, times.first))
     columns = (times.first, times.second, times.station, times.is_s, times.difference_ns, times.weight)
-    text, pair, written, without_code, without_event = bytearray(), None, set[str](), Counter[str](), 0
+    text, pair, written, without_code, without_event = (
+        bytearray(),
+        None,
+        dict[str, tuple[str, ExportEvent]](),
+        Counter[str](),
+        0,
+    )
     for a, b, station, is_s, difference_ns, weight in zip(*(column[order].tolist() for column in columns), strict=True):
         first, second = paired[a], paired[b]
         if first is None or second is None:
@@ -114,16 +132,34 @@ def correlation_times_bytes(times: DifferentialTimes, events: Sequence[ExportEve
                 text += _header(first, second).encode()
             travel_s = (difference_ns - first.origin_ns + second.origin_ns) / NS_PER_S
             text += f"{code:7} {travel_s:z10.6f} {weight:.4f} {'S' if is_s else 'P'}\n".encode()
-            written.add(code)
+            written.setdefault(code, (times.station_ids[station], first.exported))
     sentences = _describe_left_out(without_event, without_code)
     if not text:
         raise InputError(f"Nothing is written. {sentences[0] if sentences else 'There are no differential times.'}")
-    if unpicked := sorted(written - codes.in_use):
-        sentences.append(
-            f"There are no picks at {join_names(unpicked)}, which hypoDD's station file will therefore lack."
-        )
     remarks.sentences += sentences
-    return bytes(text)
+    return bytes(text), _station_file(events, written, codes, remarks) if written.keys() - codes.in_use else b""
+
+
+def _station_file(
+    events: Sequence[ExportEvent],
+    written: Mapping[str, tuple[str, ExportEvent]],
+    codes: _PhaseFileCodes,
+    remarks: Remarks,
+) -> bytes:
+    """Return the phase file's list of stations, with those that have differential times but no picks."""
+    lines, missing = [], []
+    for code in sorted(written.keys() - codes.in_use):
+        station_id, exported = written[code]
+        if position := exported.stations.coordinates(_channel_of(station_id), exported.event.listed_time_ns):
+            lines.append(hypodd_line(ChannelId("", code, "", ""), position))
+        else:
+            missing.append(code)
+    if missing:
+        remarks.sentences.append(f"hypoDD will skip the times at {join_names(missing)}, for want of coordinates.")
+    picked = station_file(
+        events, hypodd_line, HYPODD_CODES.key, Remarks(), set(filter(locators.fits_hypodd, codes.in_use))
+    )
+    return picked + lines_to_bytes(lines) if lines else b""
 
 
 def _describe_left_out(without_event: int, without_code: Counter[str]) -> list[str]:

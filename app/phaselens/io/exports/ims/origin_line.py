@@ -35,7 +35,8 @@ def _ellipse_fields(errors: LocationErrors) -> str:
 def _depth_fields(origin: Origin, errors: LocationErrors) -> str:
     is_fixed = results.has_fixed_depth(origin)
     flag = "f" if is_fixed else "d" if origin.depth_type == "constrained by depth phases" else " "
-    return f"{float_field(origin.depth_km, 5, 1)}{flag} {error_field(None if is_fixed else errors.depth_km, 4)}"
+    depth = float_field(origin.depth_km, 5, 3 if origin.is_relative else 1)
+    return f"{depth}{flag} {error_field(None if is_fixed else errors.depth_km, 4)}"
 
 
 def _author_of(exported: ExportEvent) -> str:
@@ -75,11 +76,13 @@ def origin_line(exported: ExportEvent, phases: list[PhaseLine], type_code: str, 
         rms_s = quality.rms_s
         if rms_s is None and residuals_s:
             rms_s = math.hypot(*residuals_s) / math.sqrt(len(residuals_s))
+        more = 2 if origin.is_relative else 0  # A relocation gets as many decimals as fit the columns.
+        epicentre = float_field(origin.latitude, 8, 4 + more), float_field(within_180(origin.longitude), 9, 4 + more)
         fields = {
             (23, 23): "f" if has_fixed_time else "",
-            (25, 29): float_field(None if has_fixed_time else errors.time_s, 5, 2),
-            (31, 35): float_field(rms_s, 5, 2),
-            (37, 54): f"{float_field(origin.latitude, 8, 4)} {float_field(within_180(origin.longitude), 9, 4)}",
+            (25, 29): float_field(None if has_fixed_time else errors.time_s, 5, 2 + more),
+            (31, 35): float_field(rms_s, 5, 2 + more),
+            (37, 54): " ".join(epicentre),
             (55, 55): "f" if has_fixed_epicentre else "",
             (56, 70): "" if has_fixed_epicentre else _ellipse_fields(errors),
             (72, 82): _depth_fields(origin, errors),

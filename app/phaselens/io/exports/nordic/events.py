@@ -110,7 +110,9 @@ class NordicEvent:
 
     def _has_another_origin(self) -> bool:
         new, old = self._origin, self._as_read.origins
-        return new is not None and (self._exported.has_own_origin or not old or not is_same_origin(new, old[0]))
+        if new is None or not old:
+            return new is not None
+        return self._exported.has_own_origin or new.is_relative or not is_same_origin(new, old[0])
 
     def _index_of(self, line_type: str) -> int | None:
         """Return the index of the first header line of a type, after the event's first."""
@@ -130,8 +132,7 @@ class NordicEvent:
             if repeats_the_first and not line[23:38].strip():
                 header[at] = header[0][:23] + line[23:45] + header[0][45:48] + line[48:]
         at_h = self._index_of("H")
-        if at_h or not self._input:
-            header[at_h or 1 : (at_h or 0) + 1] = [headers.high_accuracy_line(origin)]
+        header[at_h or 1 : (at_h or 0) + 1] = [headers.high_accuracy_line(origin)]
         at_e = self._index_of("E")
         is_another_agencys = at_e and header[at_e][11:14].strip() not in ("", before[45:48].strip())
         at_e = None if is_another_agencys else at_e

@@ -35,8 +35,10 @@ def line_of_type(line_type: str, text: str = "") -> str:
 
 
 def with_time(line: str, time_ns: int) -> str:
-    """Return a line of type 1 or H with another time. Type 1 has tenths of a second, cut so as never to reach 60."""
+    """Return a line of type 1 or H with another time. Type 1 has tenths of a second, rounded within the second."""
     moment, is_precise = ns_to_datetime(round(time_ns, -6)), line[79:] == "H"
+    if not is_precise:  # The whole second names the S-file, and the date is that from which the picks count.
+        moment = moment.replace(microsecond=min(round(moment.microsecond, -5), 900_000))
     seconds = f"{moment.second:2d}.{moment.microsecond // 1000:03d}"
     line = put(line, (2, 10), f"{moment.year:4d} {moment.month:2d}{moment.day:2d}")
     return put(line, (12, 22 if is_precise else 20), f"{moment:%H%M} {seconds}")
@@ -83,7 +85,7 @@ def error_line(errors: LocationErrors, gap_deg: float | None, old: str = "") -> 
     if gap_deg is None and north_km is None and errors.depth_km is None:
         return None
     line = put(old or line_of_type("E"), (2, 8), f"GAP={int_field(gap_deg, 3)}")
-    line = put(line, (15, 20), float_field(errors.time_s, 6, 2))
+    line = put(line, (15, 20), float_field(errors.time_s, 6, 4 if errors.time_s and errors.time_s < 0.01 else 2))
     north, east, down = (None if km is None else min(km, 999.9) for km in (north_km, east_km, errors.depth_km))
     line = put(line, (25, 43), f"{error_field(north, 6)}  {error_field(east, 6)}{error_field(down, 5)}")
     return put(line, (44, 79), "".join(f"{value:z12.3E}" for value in (covariance, 0, 0)))

@@ -14,8 +14,8 @@ from phaselens.core.times import NS_PER_S
 
 _SAMPLE_SIZE = 20_000
 _FEWEST_TIMES = 20
-_DECISIVE_RATIO = 0.6
-"""Another reading of the file is taken only if it leaves less than this part of the disagreement with the picks."""
+_DECISIVE_RATIOS = {1: 0.8, -1: 0.6}
+"""By sign, the part of the disagreement with the picks that another reading of the file may leave, to be taken."""
 _SUSPECT_S = 0.25
 _Times = NDArray[np.int64]
 
@@ -42,16 +42,10 @@ def with_origin_times(
     def misfits_s(times_ns: _Times, sign: int) -> NDArray[np.float64]:
         return np.abs(sign * travel.difference_ns[rows] + times_ns[first] - times_ns[second] - picked_ns) / NS_PER_S
 
-    def is_decisive(misfits: NDArray[np.float64], usual: NDArray[np.float64]) -> bool:
-        differs = misfits != usual
-        return bool(
-            differs.sum() >= _FEWEST_TIMES and np.median(misfits[differs]) < _DECISIVE_RATIO * np.median(usual[differs])
-        )
-
     if len(rows) >= _FEWEST_TIMES:
         usual, choices = misfits_s(origin_ns, 1), {"": origin_ns, **alternatives}
         readings = {(name, sign): misfits_s(times, sign) for name, times in choices.items() for sign in (1, -1)}
-        better = [reading for reading, misfits in readings.items() if is_decisive(misfits, usual)]
+        better = [(name, sign) for (name, sign), misfits in readings.items() if _is_decisive(misfits, usual, sign)]
         name, sign = min(better, key=lambda reading: np.minimum(readings[reading], 1).mean(), default=("", 1))
         origin_ns = choices[name]
         if name:
@@ -64,6 +58,13 @@ def with_origin_times(
             notes.append(Note("suspect", f"{text}, so they may count from other origin times"))
     difference_ns = sign * travel.difference_ns + origin_ns[travel.first] - origin_ns[travel.second]
     return replace(travel, difference_ns=difference_ns)
+
+
+def _is_decisive(misfits_s: NDArray[np.float64], usual_s: NDArray[np.float64], sign: int) -> bool:
+    differs = misfits_s != usual_s
+    if differs.sum() < _FEWEST_TIMES:
+        return False
+    return bool(np.median(misfits_s[differs]) < _DECISIVE_RATIOS[sign] * np.median(usual_s[differs]))
 
 
 def _pick_differences(times: DifferentialTimes, events: Sequence[Event]) -> tuple[NDArray[np.intp], _Times]:

@@ -96,7 +96,7 @@ OWN_EVENTS = EVENTS | {
     "greatest depth": "maxdepth",
     "confidence": "confidencepercent",
     "horizontal confidence": "horizontalconfidencepercent",
-    **{field: field for field in ("picks", "gap", "agency", "notes")},
+    **{field: field for field in ("picks", "gap", "agency", "notes", "method")},
     **{f"{name} error": f"{name}error" for name in ("horizontal", "minor", "depth", "time", "magnitude")},
     **{field: field.replace(" ", "") for field in ("error azimuth", "used picks", "used stations", "origin id")},
     **{f"magnitude {name}": f"magnitude{name}" for name in ("stations", "agency", "id")},

@@ -6,6 +6,8 @@ from phaselens.core.events import Event, ImportedMetadata, Magnitude, Origin, Or
 from phaselens.core.events.classification import CERTAINTIES
 from phaselens.core.events.imported import OriginErrors
 from phaselens.core.events.items import STATUSES
+from phaselens.core.events.origins import DOUBLE_DIFFERENCE
+from phaselens.io.quakeml.elements import DOUBLE_DIFFERENCE_ID
 from phaselens.io.quakeml.normalising import stable_id
 from phaselens.io.quakeml.reading import ellipse_from
 from phaselens.io.read_result import EventSource, ReadResult
@@ -22,7 +24,7 @@ _UNSIGNED = (
     *("time error", "horizontal error", "minor error", "depth error", "magnitude error"),
     *("confidence", "horizontal confidence"),
 )
-_TEXTS = ("region", "notes", "agency", "magnitude agency", "origin id", "magnitude id", "magnitude")
+_TEXTS = ("region", "notes", "agency", "magnitude agency", "origin id", "magnitude id", "magnitude", "method")
 
 
 def read_event(row: DataRow, result: ReadResult) -> None:
@@ -104,16 +106,18 @@ class _ListedEvent:
 
     def _origin(self, hypocentre: Origin) -> Origin:
         errors, number = self._errors(hypocentre.depth_km), self.numbers.get
+        is_relative = self.text("method") == DOUBLE_DIFFERENCE
         quality = OriginQuality(
             rms_s=number("RMS"),
             gap_deg=number("gap"),
             used_station_count=self.count("used stations"),
             used_phase_count=self.count("used picks"),
             ellipse=ellipse_from(errors),
+            method=DOUBLE_DIFFERENCE if is_relative else "",
         )
         origin = replace(
             hypocentre,
-            imported=ImportedMetadata(self.text("agency")),
+            imported=ImportedMetadata(self.text("agency"), method_id=DOUBLE_DIFFERENCE_ID if is_relative else ""),
             quality=quality,
             errors=errors,
             type="hypocenter",
