@@ -89,7 +89,7 @@ class _EventFinder:
         if stated_ns is not None:
             numbered = [one for one in numbered if abs(one.listed_time_ns - stated_ns) < _SAME_EVENT_NS] or numbered
             if len(by_time := self._by_origin_time.get(stated_ns, {})) == 1:
-                return self._if_distinct(_Match(*by_time.values(), origin_time_ns=stated_ns))
+                return self._if_distinct(_Match(next(iter(by_time.values())), stated_ns))
         if len(numbered) != 1:
             return "whose number is that of several" if numbered else "not among the data"
         [one] = numbered

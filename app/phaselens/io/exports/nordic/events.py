@@ -85,8 +85,10 @@ class NordicEvent:
 
     @property
     def time_ns(self) -> int:
-        """Return the time in the event's first line."""
-        return header_time_ns(TextLine(1, self.lines[0]))
+        """Return the time that names the event: that in its first line, or for a new S-file the one before rounding."""
+        if self._input:
+            return header_time_ns(TextLine(1, self.lines[0]))
+        return round((self._origin or self._exported.picks[0]).time_ns, -6)
 
     def as_bytes(self, *, with_blank_line: bool) -> bytes:
         """Return the lines in the encoding and with the line ends that they came with."""
@@ -132,7 +134,8 @@ class NordicEvent:
             if repeats_the_first and not line[23:38].strip():
                 header[at] = header[0][:23] + line[23:45] + header[0][45:48] + line[48:]
         at_h = self._index_of("H")
-        header[at_h or 1 : (at_h or 0) + 1] = [headers.high_accuracy_line(origin)]
+        if at_h or not self._input or origin.is_relative:
+            header[at_h or 1 : (at_h or 0) + 1] = [headers.high_accuracy_line(origin)]
         at_e = self._index_of("E")
         is_another_agencys = at_e and header[at_e][11:14].strip() not in ("", before[45:48].strip())
         at_e = None if is_another_agencys else at_e

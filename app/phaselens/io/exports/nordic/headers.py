@@ -5,7 +5,7 @@ import textwrap
 import time
 
 from phaselens.core.events import Magnitude, Origin
-from phaselens.core.times import ns_to_datetime
+from phaselens.core.times import NS_PER_DAY, NS_PER_S, ns_to_datetime
 from phaselens.io.exports.fixed_columns import error_field, float_field, int_field, put, to_ascii, within_180
 from phaselens.io.exports.results import has_fixed_depth, metadata_of, quality_of
 from phaselens.io.exports.uncertainties import LocationErrors
@@ -35,10 +35,11 @@ def line_of_type(line_type: str, text: str = "") -> str:
 
 
 def with_time(line: str, time_ns: int) -> str:
-    """Return a line of type 1 or H with another time. Type 1 has tenths of a second, rounded within the second."""
-    moment, is_precise = ns_to_datetime(round(time_ns, -6)), line[79:] == "H"
-    if not is_precise:  # The whole second names the S-file, and the date is that from which the picks count.
-        moment = moment.replace(microsecond=min(round(moment.microsecond, -5), 900_000))
+    """Return a line of type 1 or H with another time. Type 1 has tenths of a second, and H milliseconds."""
+    is_precise, rounded_ns = line[79:] == "H", round(time_ns, -6)
+    # The picks count from the date in the line of type 1, so that must not be rounded into the next day.
+    last_tenth_ns = (rounded_ns // NS_PER_DAY + 1) * NS_PER_DAY - NS_PER_S // 10
+    moment = ns_to_datetime(rounded_ns if is_precise else min(round(time_ns, -8), last_tenth_ns))
     seconds = f"{moment.second:2d}.{moment.microsecond // 1000:03d}"
     line = put(line, (2, 10), f"{moment.year:4d} {moment.month:2d}{moment.day:2d}")
     return put(line, (12, 22 if is_precise else 20), f"{moment:%H%M} {seconds}")

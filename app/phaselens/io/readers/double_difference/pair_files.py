@@ -172,7 +172,7 @@ class _PairFileParser:
     def result(self) -> PairFile:
         """Return all that has been parsed, but for the lines below bad headers."""
         numbers, correction_s, pair, *columns = map(np.concatenate, zip(*self._chunks, strict=True))
-        is_good = (numbers >= 0).all(axis=1)
+        is_good = (numbers[:, 0] >= 0) & (numbers[:, 1] >= 0)
         kept, new_index = is_good[pair], np.cumsum(is_good) - 1
         return PairFile(
             numbers[is_good],
