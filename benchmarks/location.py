@@ -10,10 +10,10 @@ from pathlib import Path
 import peers
 from catalogue import measure, write_catalogue
 
-_FEW = 100
+FEW = 100
 
 
-def _first_events(source: Path, folder: Path, count: int) -> Path:
+def first_events(source: Path, folder: Path, count: int) -> Path:
     """Copy the stations and a hypoDD phase file's first events, which are repeated in earlier years if too few."""
     folder.mkdir()
     (folder / "stations.csv").write_bytes((source / "stations.csv").read_bytes())
@@ -41,11 +41,11 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as scratch:
         folders = {}
-        for count in (1, _FEW, 1000, 10_000):
+        for count in (1, FEW, 1000, 10_000):
             write_catalogue(Path(scratch, str(count)), count)
             folders["synthetic", count] = Path(scratch, str(count), "tables")
             if arguments.real and count <= 1000:
-                folders["real", count] = _first_events(arguments.real, Path(scratch, f"real{count}"), count)
+                folders["real", count] = first_events(arguments.real, Path(scratch, f"real{count}"), count)
 
         def locate(kind: str, count: int, **options: Path) -> dict[str, float]:
             return measure(["locate", folders[kind, count], "-o", "SCRATCH/located.xml"], **options)
@@ -54,9 +54,9 @@ def main() -> None:
         for kind in ("synthetic", "real") if arguments.real else ("synthetic",):
             times[kind], job = locate(kind, 1000), f"Locate 1,000 {kind} events"
             if arguments.against:
-                one_s, few_s = (locate(kind, count, checkout=arguments.against)["s"] for count in (1, _FEW))
-                theirs_s = one_s + (few_s - one_s) * 999 / (_FEW - 1)
-                add(job, times[kind], f"The other's {theirs_s:.0f} s, from {_FEW}", theirs_s / times[kind]["s"])
+                one_s, few_s = (locate(kind, count, checkout=arguments.against)["s"] for count in (1, FEW))
+                theirs_s = one_s + (few_s - one_s) * 999 / (FEW - 1)
+                add(job, times[kind], f"The other's {theirs_s:.0f} s, from {FEW}", theirs_s / times[kind]["s"])
             else:
                 add(job, times[kind])
         many = locate("synthetic", 10_000)
@@ -64,11 +64,11 @@ def main() -> None:
         if arguments.real:
             whole, few, many = (
                 measure(["calibrate", folder])
-                for folder in (arguments.real, folders["real", _FEW], folders["real", 1000])
+                for folder in (arguments.real, folders["real", FEW], folders["real", 1000])
             )
-            against = f"The other's {few_s:.0f} s to locate {_FEW}" if few_s else ""
+            against = f"The other's {few_s:.0f} s to locate {FEW}" if few_s else ""
             add("Calibrate the real catalogue", whole, against, few_s and whole["s"] / few_s)
-            add("Calibrate 1,000 of its events", many, f"{_FEW} of them", many["s"] / few["s"])
+            add("Calibrate 1,000 of its events", many, f"{FEW} of them", many["s"] / few["s"])
     peers.print_table(rows)
 
 

@@ -34,11 +34,11 @@ def relocated_events(
     north, east, down = rays.derivatives[:, :3].T
     columns = np.column_stack(
         [
-            (problem.picks.travel_s - rays.time_s).round(4),
+            relocation.pick_residual_s.round(4),
             relocation.pick_weight.round(3),
             (rays.distance_km / problem.model.km_per_deg).round(5),
             rays.azimuth_deg.round(2),
-            np.degrees(np.arctan2(np.hypot(north, east), -down)).round(2),
+            np.where(np.isnan(rays.time_s), np.nan, np.degrees(np.arctan2(np.hypot(north, east), -down)).round(2)),
             relocation.is_outlier,
         ]
     )
@@ -65,7 +65,7 @@ def relocated_events(
 
 
 def _fit_of_picks(candidate: RelocationCandidate, rows: Sequence[Sequence[float]]) -> OriginQuality:
-    """Return the arrivals and what follows from them. The residuals are of travel times, as for any other origin."""
+    """Return the arrivals and what follows from them. Each residual is relative to the neighbours' at its station."""
     if (problem := candidate.problem) is None:
         return OriginQuality()
     by_row, arrivals, left_out, stations = dict(zip(usable_picks(problem), rows, strict=True)), [], [], set()
@@ -74,9 +74,8 @@ def _fit_of_picks(candidate: RelocationCandidate, rows: Sequence[Sequence[float]
             left_out.append((pick, "no direct or head wave" if pick.weight else "its clock is wrong"))
             continue
         residual_s, weight, distance_deg, azimuth_deg, takeoff_deg, is_outlier = by_row[row]
-        is_reached = math.isfinite(residual_s)
-        ray = distance_deg, azimuth_deg, takeoff_deg if is_reached else None
-        phase, residual = problem.pick_arrays.phase[row], residual_s if is_reached else None
+        ray = distance_deg, azimuth_deg, _finite(takeoff_deg)
+        phase, residual = problem.pick_arrays.phase[row], _finite(residual_s)
         arrivals.append(Arrival(pick.id, phase, residual, weight, *ray, pick.channel.station, pick.time_ns))
         if weight:
             stations.add(problem.station_ids[row])
@@ -90,6 +89,10 @@ def _fit_of_picks(candidate: RelocationCandidate, rows: Sequence[Sequence[float]
         arrivals=tuple(arrivals),
         left_out=tuple((pick.id, pick_name(pick), reason) for pick, reason in (*left_out, *problem.left_out)),
     )
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
 
 
 def _remarks(problem: RelocationProblem, relocation: Relocation, index: int, cluster_size: int) -> tuple[str, ...]:

@@ -20,7 +20,6 @@ from phaselens_engine.source.relocation.observations import (
     EAST,
     NORTH,
     TIME,
-    CatalogRays,
     Differences,
     RayPredictions,
     RelocationProblem,
@@ -66,7 +65,9 @@ class Relocation:
     is_outlier: BoolArray
     """Whether each pick is an outlier."""
     pick_rays: RayPredictions
-    """The prediction for each pick, in the problem's own model."""
+    """The ray of each pick."""
+    pick_residual_s: FloatArray
+    """Each pick's residual less the mean of its neighbours' at that station; NaN if no neighbour shares it."""
     model_name: str
     """The name of the model in which the differential times were predicted."""
 
@@ -112,7 +113,8 @@ def relocate_by_double_difference(
         *_fits(inversion, outlier_counts),
         pick_weight=is_used * np.minimum(errors.precision * errors.variance, 1),
         is_outlier=is_outlier,
-        pick_rays=RayPredictions(*(array[: len(is_outlier)] for array in CatalogRays(problem).predict(shift))),
+        pick_rays=RayPredictions(*(array[: len(is_outlier)] for array in inversion.predicted)),
+        pick_residual_s=inversion.pick_residual_s,
         model_name=inversion.problem.model.name,
     )
 

@@ -40,6 +40,7 @@ class DoubleDifferenceInversion:
         predicted: The rays' times and derivatives at the present shifts.
         picked: The differences of picks that are in use.
         is_correlation_used: Whether each correlation time is in use.
+        pick_residual_s: Each pick's residual less the mean of its partners'; NaN until it has had one.
         pick_errors: The errors of the picks.
         correlation_errors: The errors of the correlation times.
         ray_variance: The variance of each ray's predicted time, from the errors of its event.
@@ -52,6 +53,7 @@ class DoubleDifferenceInversion:
         # The farther the stations, the worse a location is, and the farther apart two events can share their paths.
         self._scale = np.clip(self._typical_distances_km() / _NEAR_KM, 1, _WIDEST_SCALE)
         self.prior_error = _PRIOR_ERRORS * self._scale[:, None]
+        self.pick_residual_s = np.full(len(problem.picks.event), np.nan)
         self.pick_errors = pick_error_model(problem, self.rays)
         self.correlation_errors = correlation_error_model(problem, self.rays)
         self.ray_variance = np.zeros(len(self.rays.event))
@@ -185,6 +187,7 @@ class DoubleDifferenceInversion:
         of_first, of_second = nearness * errors.precision[first], nearness * errors.precision[second]
         total = partners_sum(of_second, of_first)
         deviation_s = partners_sum(of_second * residual_s, -of_first * residual_s) / np.maximum(total, 1e-300)
+        self.pick_residual_s = np.where(total > 0, deviation_s, self.pick_residual_s)
         own_share = total / (total + 1 / errors.variance)
         leverage = self.ray_variance[:count] * errors.precision * own_share
         errors.fit(deviation_s**2 * own_share, total > 0, np.minimum(leverage, 1), sweeps)
