@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
 import phaselens
+from hypodd_files import write_cluster
 from phaselens.gui.dialogs.fetch_dialog import FetchDialog
 from phaselens.gui.window.main_window import MainWindow
 from phaselens.store.window_layout import WindowLayout, write_layout
@@ -44,6 +45,16 @@ def test_ctrl_e_exports_and_says_what_the_format_cannot_hold(analyst, tmp_path, 
     analyst.press("P Ctrl+E")
     assert list(pick_times(obspy.read_events(tmp_path / "a.pha")[0])) == [("NEAR", "P")]
     assert "cannot hold" in analyst.window.alert.label.text()
+
+
+def test_the_reviewed_events_are_exported_as_pairs_for_hypodd(sit_down, tmp_path, monkeypatch):
+    chosen = str(tmp_path / "dt"), "hypoDD's dt.ct (*.ct)"
+    monkeypatch.setattr("PySide6.QtWidgets.QFileDialog.getSaveFileName", lambda *_: chosen)
+    (analyst := sit_down(write_cluster(tmp_path / "cluster"))).press("Ctrl+Enter Ctrl+Enter")
+    analyst.command("export the reviewed events")
+    header, *times = (tmp_path / "dt.ct").read_text().splitlines()
+    assert (header.split(), len(times)) == (["#", "7", "16484"], 12)
+    assert len((tmp_path / "dt.ct.events").read_text().splitlines()) == 2
 
 
 def test_c_switches_sensor(analyst):

@@ -1,6 +1,7 @@
 """hypoDD's .reloc gives further origins, and a relocated origin keeps its method and its digits in exports."""
 
 import re
+from dataclasses import replace
 
 import obspy
 import pytest
@@ -8,6 +9,7 @@ import pytest
 import phaselens
 from hypodd_files import NUMBERS, arrival_differences_ns, differences_ns, origin_ns, relocated, write_cluster
 from phaselens.core.events.origins import FORMAL_ERRORS_REMARK
+from phaselens.core.events.picks import new_id
 from phaselens.core.events.relocations import origin_before_relocation, shift_km
 from reviewing import finish
 from samples import open_review
@@ -111,6 +113,7 @@ def test_hypodds_other_files_are_named_and_change_nothing(cluster):
     assert (list(after.catalog), list(after.stations)) == (list(before.catalog), list(before.stations))
     assert (after.model.name, len(after.differential_times)) == ("iasp91", len(before.differential_times))
     assert {(n.kind, n.subject) for n in set(after.notes) - set(before.notes)} == {("unused", n) for n in OTHER_FILES}
+    assert cluster / "hypoDD.inp" not in after.files  # `calibrate --hypodd` may still put a model in it
 
 
 def test_quakeml_and_the_review_state_the_method_and_keep_both_origins(cluster):
@@ -149,13 +152,24 @@ def test_an_export_has_as_many_digits_as_fit_and_names_what_it_rounds(cluster, t
     assert back.is_relative != ("double-difference method" in said)
 
 
-def test_an_s_file_gets_a_line_of_more_digits_for_a_relocation_of_a_few_metres(cluster, tmp_path):
-    phaselens.write(phaselens.read(cluster).catalog[0], tmp_path / "a.nordic")
-    text = re.sub(r".{79}H\n", "", (tmp_path / "a.nordic").read_text())
-    assert text[16:20] == " 6.8"  # 6.78 s is rounded, and not cut
-    (tmp_path / "a.nordic").write_text(text)
+@pytest.fixture
+def s_file(cluster, tmp_path):
+    """The first event in Nordic, with no line of type H."""
+    phaselens.write(phaselens.read(cluster).catalog[0], path := tmp_path / "a.nordic")
+    path.write_text(re.sub(r".{79}H\n", "", path.read_text()))
+    return path
+
+
+def test_an_s_file_with_only_tenths_of_a_second_has_the_nearest(s_file, tmp_path):
+    event = phaselens.read(s_file).catalog[0]
+    moved = replace(event.origin.hypocentre, time_ns=origin_ns(7) + 200_000_000, id=new_id("solution"), created_ns=1)
+    assert "Nordic rounds 1 origin, by up to 20 ms." in phaselens.write(event.edited([moved]), tmp_path / "b.nordic")
+    assert (tmp_path / "b.nordic").read_text()[16:20] == " 7.0"  # from 6.98 s
+
+
+def test_an_s_file_gets_a_line_of_more_digits_for_a_relocation_of_a_few_metres(s_file, tmp_path):
     (tmp_path / "a.reloc").write_text(RELOC.splitlines()[0].replace("1234", "0234").replace("6.123", "6.023"))
-    event = phaselens.read(tmp_path / "a.nordic", tmp_path / "a.reloc").catalog[0]
+    event = phaselens.read(s_file, tmp_path / "a.reloc").catalog[0]
     phaselens.write(event, tmp_path / "b.nordic")
     back = phaselens.read(tmp_path / "b.nordic").catalog[0].origin
     assert back.hypocentre == phaselens.Origin(origin_ns(7) + 30_000_000, 37.30023, -121.70023, 6.023)

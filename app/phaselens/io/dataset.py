@@ -134,7 +134,8 @@ def scan(
     files, review_folders = find_files(paths, root, out.resolve() if out else None, result.notes)
     files_read, picks = set[Path](), list[StandalonePicks]()
     for file, member, in_member in _scan_files(files, root, progress, index, result.notes):
-        files_read.add(file)
+        if not (in_member.is_only_named and member == file):
+            files_read.add(file)
         result.extend(in_member)
         picks += group_picks_by_event(member, in_member)
     if objects := [source for source in sources if not isinstance(source, str | os.PathLike)]:

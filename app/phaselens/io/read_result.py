@@ -160,6 +160,7 @@ class ReadResult:
         seisan_controls: The options of each STATION0.HYP.
         differential_time_files: The dt.cc files, which are read only when they are needed.
         numbered_locations: The lines of hypoDD's .reloc, .loc and event files.
+        is_only_named: Whether the one file is of a known kind of which nothing is used, so that it is no input.
     """
 
     traces: list[TraceSource] = field(default_factory=list)
@@ -179,6 +180,7 @@ class ReadResult:
     seisan_controls: dict[Path, SeisanControl] = field(default_factory=dict)
     differential_time_files: list[Path] = field(default_factory=list)
     numbered_locations: list[NumberedLocation] = field(default_factory=list)
+    is_only_named: bool = False
 
     def extend(self, other: "ReadResult") -> None:
         """Add the contents of another result to this one."""

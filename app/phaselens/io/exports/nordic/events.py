@@ -85,10 +85,8 @@ class NordicEvent:
 
     @property
     def time_ns(self) -> int:
-        """Return the time that names the event: that in its first line, or for a new S-file the one before rounding."""
-        if self._input:
-            return header_time_ns(TextLine(1, self.lines[0]))
-        return round((self._origin or self._exported.picks[0]).time_ns, -6)
+        """Return the time in the event's first line."""
+        return header_time_ns(TextLine(1, self.lines[0]))
 
     def as_bytes(self, *, with_blank_line: bool) -> bytes:
         """Return the lines in the encoding and with the line ends that they came with."""
@@ -125,7 +123,9 @@ class NordicEvent:
         if not (self._is_relocated and self._origin):
             return
         header, before, origin, agency = self._header, self._header[0], self._origin, self._agency
-        header[0] = put(headers.with_origin(before, origin), 80, "1")
+        has_h_line = bool(self._index_of("H")) or not self._input or origin.is_relative
+        time_ns = origin.time_ns if has_h_line else headers.nearest_tenth_ns(origin.time_ns)
+        header[0] = put(headers.with_origin(before, replace(origin, time_ns=time_ns)), 80, "1")
         if header[1:2] and header[1][79:80] == "5":  # the errors of the line before
             del header[1]
         header[0] = put(header[0], (46, 48), agency) if agency else header[0]
@@ -134,7 +134,7 @@ class NordicEvent:
             if repeats_the_first and not line[23:38].strip():
                 header[at] = header[0][:23] + line[23:45] + header[0][45:48] + line[48:]
         at_h = self._index_of("H")
-        if at_h or not self._input or origin.is_relative:
+        if has_h_line:
             header[at_h or 1 : (at_h or 0) + 1] = [headers.high_accuracy_line(origin)]
         at_e = self._index_of("E")
         is_another_agencys = at_e and header[at_e][11:14].strip() not in ("", before[45:48].strip())

@@ -35,14 +35,16 @@ def line_of_type(line_type: str, text: str = "") -> str:
 
 
 def with_time(line: str, time_ns: int) -> str:
-    """Return a line of type 1 or H with another time. Type 1 has tenths of a second, and H milliseconds."""
-    is_precise, rounded_ns = line[79:] == "H", round(time_ns, -6)
-    # The picks count from the date in the line of type 1, so that must not be rounded into the next day.
-    last_tenth_ns = (rounded_ns // NS_PER_DAY + 1) * NS_PER_DAY - NS_PER_S // 10
-    moment = ns_to_datetime(rounded_ns if is_precise else min(round(time_ns, -8), last_tenth_ns))
+    """Return a line of type 1 or H with another time. Type 1 has tenths of a second, cut to agree with line H."""
+    moment, is_precise = ns_to_datetime(round(time_ns, -6)), line[79:] == "H"
     seconds = f"{moment.second:2d}.{moment.microsecond // 1000:03d}"
     line = put(line, (2, 10), f"{moment.year:4d} {moment.month:2d}{moment.day:2d}")
     return put(line, (12, 22 if is_precise else 20), f"{moment:%H%M} {seconds}")
+
+
+def nearest_tenth_ns(time_ns: int) -> int:
+    """Return a time rounded for a line of type 1, but not into the next day, since the picks count from its date."""
+    return min(round(time_ns, -8), (time_ns // NS_PER_DAY + 1) * NS_PER_DAY - NS_PER_S // 10)
 
 
 def _hypocentre_fields(origin: Origin) -> str:

@@ -17,8 +17,10 @@ from phaselens.io.readers.events.hypodd import EVENT_ID_PREFIX
 from phaselens.io.readers.events.results import imported_magnitude, imported_origin, with_errors
 from phaselens.io.readers.lines import TextLine, content_lines, parse_number, skip_on_error
 
-_FIELD = r"(?:[-+]?[0-9]*\.?[0-9]+\.?(?:[eE][-+]?[0-9]+)?|\*+|[-+]?(?i:nan|inf|infinity))"
-_LOCATION_LINE = re.compile(rf"\s*[0-9]+(\s+{_FIELD}){{9}}\s+[0-9]{{4}}(\s+[0-9]{{1,2}}){{4}}(\s+{_FIELD}){{2,15}}\s*")
+_FIELD = r"(?:[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|\*+|[-+]?(?i:nan|inf|infinity))"
+_LOCATION_LINE = re.compile(
+    rf"\s*[0-9]+(\s+-?[0-9]*\.[0-9]+){{2}}(\s+{_FIELD}){{7}}\s+[0-9]{{4}}(\s+[0-9]{{1,2}}){{4}}(\s+{_FIELD}){{2,15}}\s*"
+)
 _EVENT_LINE = re.compile(
     rf"\s*([0-9]{{2}})?[0-9]{{2}}[01][0-9][0-3][0-9]\s+[0-9]{{1,8}}(\s+-?[0-9]*\.[0-9]+){{2}}(\s+{_FIELD}){{5}}"
     r"\s+[0-9]+(\s+[0-9])?\s*"

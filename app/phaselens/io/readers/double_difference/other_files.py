@@ -32,4 +32,5 @@ def recognises(path: Path, head: bytes) -> bool:
 def scan(path: Path) -> ReadResult:
     """Return a result that names the file as unused."""
     with path.open("rb") as file:
-        return ReadResult(notes=[Note("unused", f"hypoDD's {_contents(file.read(_HEAD_BYTES)) or 'output'}")])
+        contents = _contents(file.read(_HEAD_BYTES)) or "output"
+    return ReadResult(notes=[Note("unused", f"hypoDD's {contents}")], is_only_named=True)
