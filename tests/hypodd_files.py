@@ -6,7 +6,7 @@ from itertools import combinations
 
 import phaselens
 from phaselens.core.events import Origin, OriginQuality
-from phaselens.core.events.origins import DOUBLE_DIFFERENCE
+from phaselens.core.events.origins import CLUSTER_REMARK, DOUBLE_DIFFERENCE
 from phaselens.core.events.picks import new_id
 from phaselens.core.times import parse_iso
 from phaselens_engine.source import Ellipse
@@ -86,7 +86,7 @@ def relocated(event):
         old.depth_km + 0.0345,
         new_id("solution"),
         created_ns=parse_iso("2020-01-01"),
-        quality=replace(quality, method=DOUBLE_DIFFERENCE),
+        quality=replace(quality, method=DOUBLE_DIFFERENCE, remarks=(f"{CLUSTER_REMARK} 1.",)),
     )
     return event.edited([origin])
 

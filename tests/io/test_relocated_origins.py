@@ -149,6 +149,7 @@ def test_an_export_has_as_many_digits_as_fit_and_names_what_it_rounds(cluster, t
     moved_m, moved_ms = 1000 * shift_km(event.origin, back), abs(back.time_ns - event.origin.time_ns) / 1e6
     assert (moved_m <= within_m, moved_ms <= within_ms) == (True, True)
     assert ("rounds 1 origin" in said) == (within_m > 1)
+    assert ("1 other origin" in said, "cluster" in said) == (form != "catalog", False)
     assert back.is_relative != ("double-difference method" in said)
 
 

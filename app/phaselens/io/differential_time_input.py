@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,8 @@ from phaselens.io.readers.events.hypodd import origin_time_in_file_ns
 _SAME_EVENT_NS = 60 * NS_PER_S
 _EVENT_FILE_NS = NS_PER_S // 100
 _MAX_OTHER_FILES = 4
+_display_name = lru_cache(maxsize=64)(display_name)
+_PREFERRED_IN = "the preferred origins of {}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,15 +42,17 @@ class _NumberedEvent:
         ids: Its ids in its files.
         origin_time_ns: Its origin time in the file that gives the number, before any relocation.
         preferred_times_ns: By the name of each file, the time of the origin that it prefers.
+        numbering_files: The names of those files that give it the same id, and have no earlier origin.
     """
 
     listed_time_ns: int
     ids: tuple[str, ...] = ()
     origin_time_ns: int | None = None
     preferred_times_ns: Mapping[str, int] = field(default_factory=dict)
+    numbering_files: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, entry: EventEntry, source: EventSource | None) -> "_NumberedEvent":
+    def of(cls, entry: EventEntry, source: EventSource | None, root: Path) -> "_NumberedEvent":
         """Return the description of an entry, which has the number in `source` if in any."""
         sources = [source, *entry.sources]
         if listed := next((one for one in entry.listed_numbers.values() if one.source is source), None):
@@ -55,11 +60,13 @@ class _NumberedEvent:
             is_cut = abs(entry.time_ns - listed.origin.time_ns) <= _EVENT_FILE_NS
             sources = sources[1:] if is_cut or listed.origin.is_relative else sources
         origins = [(one, one.origin) for one in sources if one and one.origin and not entry.has_only_relocations]
+        same_id = [one for one in entry.sources if source and one.id == source.id]
         return cls(
             entry.time_ns,
             tuple(one.id for one in entry.sources),
             next((one.original_time_ns or origin.time_ns for one, origin in origins), None),
-            {one.path.name: origin.time_ns for one, origin in origins},
+            {_display_name(one.path, root): origin.time_ns for one, origin in origins},
+            tuple(_display_name(one.path, root) for one in same_id if not (one.is_our_export or one.original_time_ns)),
         )
 
 
@@ -101,7 +108,7 @@ class _EventFinder:
             return self._if_distinct(_Match(event, stated_ns))
         if one.origin_time_ns is None:
             return "whose original origin time is not in the input"
-        others = {f"the preferred origins of {name}": time_ns for name, time_ns in one.preferred_times_ns.items()}
+        others = {_PREFERRED_IN.format(name): time_ns for name, time_ns in one.preferred_times_ns.items()}
         if before := absolute_origin(event):
             others["the origins before the relocation"] = before.time_ns
         others["the present origins"] = event.time_ns
@@ -128,7 +135,10 @@ class DifferentialTimeFiles:
         """Return the files of a data set, with the numbers of its present events."""
         names = {path: display_name(path, dataset.root) for path in dataset.differential_time_files}
         by_number = entries_by_number(dataset.entries if names else ())
-        return cls(names, {n: [_NumberedEvent.of(*pair) for pair in found.items()] for n, found in by_number.items()})
+        return cls(
+            names,
+            {n: [_NumberedEvent.of(*pair, dataset.root) for pair in found.items()] for n, found in by_number.items()},
+        )
 
     def __bool__(self) -> bool:
         return bool(self.names)
@@ -137,6 +147,8 @@ class DifferentialTimeFiles:
         """Read the times between these events, which are any of the data set's. Its `notes` say what was left out."""
         events = list(events) if self else []
         finder, parts, notes = _EventFinder(events), [], list[Note]()
+        files = {name for found in self.numbered.values() for one in found for name in one.numbering_files}
+        as_likely = set(map(_PREFERRED_IN.format, files))
         for path, name in self.names.items():
             in_file: list[Note] = []
             with problems_as_notes(name, in_file):
@@ -145,7 +157,7 @@ class DifferentialTimeFiles:
                 travel = with_station_ids(travel, _original_codes(travel.station_ids, events, stations))
                 origin_ns = _as_in_files([match.origin_time_ns for match in matches])
                 matched = [match.event for match in matches]
-                parts.append(with_origin_times(travel, matched, origin_ns, _alternatives(matches), in_file))
+                parts.append(with_origin_times(travel, matched, origin_ns, _alternatives(matches), as_likely, in_file))
             notes += [replace(note, subject=name) for note in in_file]
         times = without_repeats(concatenate_differential_times(parts), repeats := list[Note]())
         notes += [replace(note, subject=name) for note in repeats for name in self.names.values()]

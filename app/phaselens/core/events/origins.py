@@ -17,6 +17,8 @@ ORIGIN_FORMAT = "TIME,LAT,LON,DEPTH_KM, like 2012-01-01T05:27:55.98,31.456,138.0
 FORMAL_ERRORS_REMARK = "The ellipse and errors are of the picks' scatter alone: a wrong model adds to them."
 """The remark on an origin that an earlier release located, which has no probability density."""
 DOUBLE_DIFFERENCE = "double difference"
+CLUSTER_REMARK = "It is in cluster"
+"""The beginning of the remark that says with which events, and from what, an origin was relocated."""
 
 
 @dataclass(frozen=True, slots=True)

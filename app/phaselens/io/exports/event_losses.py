@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from phaselens.core.events import Event, Origin
-from phaselens.core.events.origins import spherical_distance_km
+from phaselens.core.events.origins import CLUSTER_REMARK, spherical_distance_km
 from phaselens.core.notes import count_noun, join_names, join_with_and
 from phaselens.core.times import NS_PER_S, format_date_time
 from phaselens.io.exports import results
@@ -71,7 +71,7 @@ def lost_results(events: Sequence[ExportEvent], read_back: Sequence[Event]) -> l
         copy = index.copy_of(exported.origin) if exported.origin else None
         in_file = _ResultsInFile([copy[0]]) if copy else in_unlocated
         noun = "origin" if exported.origin and not copy else "other origin"
-        lost[noun] += sum(not index.copy_of(origin) for origin in exported.as_quakeml.origins)
+        lost[noun] += _count_lost_origins(exported.as_quakeml.origins, index)
         altered = [text for text in results.comments_of(exported.as_quakeml) if not in_file.has_comment(text)]
         without_accents = sum(in_file.has_comment(to_ascii(text)) for text in altered)
         for noun, count in (*_lost_values(exported, in_file).items(), ("comment", len(altered) - without_accents)):
@@ -88,6 +88,13 @@ def lost_results(events: Sequence[ExportEvent], read_back: Sequence[Event]) -> l
         names = [name for name in details if details[name] == count]
         phrases.append(f"the {join_with_and(names)} of {count_noun(count, 'event')}")
     return phrases
+
+
+def _count_lost_origins(origins: Sequence[Origin], index: _OriginIndex) -> int:
+    """Count the origins that have no copy. That of a relocated one does not stand for another, however near."""
+    copies = [(origin, pair[1]) for origin in origins if (pair := index.copy_of(origin))]
+    taken = {copy for origin, copy in copies if origin.is_relative}
+    return len(origins) - len(taken) - sum(copy not in taken for _, copy in copies)
 
 
 def _lost_values(exported: ExportEvent, in_file: _ResultsInFile) -> dict[str, int]:
@@ -197,7 +204,8 @@ def lost_flags(title: str, events: Sequence[ExportEvent]) -> list[str]:
     """Return sentences that give the flags on origins and mechanisms, for a format that has no comments."""
     times_by_flag: dict[tuple[str, str], list[str]] = {}
     for exported in events:
-        for prefix, text in results.flags_of(exported):
+        # Every relocated origin has such a remark, and the loss of its method is named once for them all.
+        for prefix, text in (flag for flag in results.flags_of(exported) if not flag[1].startswith(CLUSTER_REMARK)):
             noun = "origin" if prefix == results.ORIGIN_FLAG_PREFIX else "mechanism"
             shortened = textwrap.shorten(text, _LONGEST_FLAG, placeholder="…")
             times_by_flag.setdefault((noun, shortened), []).append(format_date_time(exported.event.listed_time_ns))

@@ -1,6 +1,6 @@
 """The comparison of a dt.cc with the picks, which tells what the file does not state: its sign and its origin times."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +25,7 @@ def with_origin_times(
     events: Sequence[Event],
     origin_ns: _Times,
     alternatives: Mapping[str, _Times],
+    as_likely: Collection[str],
     notes: list[Note],
 ) -> DifferentialTimes:
     """Return differences of travel times as differences of arrival times.
@@ -34,6 +35,7 @@ def with_origin_times(
         events: The event of each of its ids.
         origin_ns: The origin time of each in the input.
         alternatives: Other origin times that the file may count from, by a phrase that names them.
+        as_likely: The phrases of those that are as likely as `origin_ns`, so that any better agreement decides.
         notes: The list to which it is added if the picks contradict the usual reading of the file.
     """
     rows, picked_ns = _pick_differences(travel, events)
@@ -45,7 +47,11 @@ def with_origin_times(
     if len(rows) >= _FEWEST_TIMES:
         usual, choices = misfits_s(origin_ns, 1), {"": origin_ns, **alternatives}
         readings = {(name, sign): misfits_s(times, sign) for name, times in choices.items() for sign in (1, -1)}
-        better = [(name, sign) for (name, sign), misfits in readings.items() if _is_decisive(misfits, usual, sign)]
+        better = [
+            (name, sign)
+            for (name, sign), misfits in readings.items()
+            if _is_decisive(misfits, usual, 1 if name in as_likely and sign > 0 else _DECISIVE_RATIOS[sign])
+        ]
         name, sign = min(better, key=lambda reading: np.minimum(readings[reading], 1).mean(), default=("", 1))
         origin_ns = choices[name]
         if name:
@@ -60,11 +66,11 @@ def with_origin_times(
     return replace(travel, difference_ns=difference_ns)
 
 
-def _is_decisive(misfits_s: NDArray[np.float64], usual_s: NDArray[np.float64], sign: int) -> bool:
+def _is_decisive(misfits_s: NDArray[np.float64], usual_s: NDArray[np.float64], ratio: float) -> bool:
     differs = misfits_s != usual_s
     if differs.sum() < _FEWEST_TIMES:
         return False
-    return bool(np.median(misfits_s[differs]) < _DECISIVE_RATIOS[sign] * np.median(usual_s[differs]))
+    return bool(np.median(misfits_s[differs]) < ratio * np.median(usual_s[differs]))
 
 
 def _pick_differences(times: DifferentialTimes, events: Sequence[Event]) -> tuple[NDArray[np.intp], _Times]:
