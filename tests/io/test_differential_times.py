@@ -192,6 +192,19 @@ def test_stations_that_share_a_code_are_read_back_as_they_were(cluster, tmp_path
     assert back.station_ids == ("XX.SAME", "YY.SAME", "XX.LONGCODE", "ST3", "ST4", "ST5")
 
 
+def test_a_time_across_the_move_of_its_station_is_left_out(cluster, tmp_path):
+    rows = [f"{code},{at[0]},{at[1]},2000-01-01,2001-02-03T04:20\n" for code, at in STATIONS.items()]
+    rows += [f"{code},{at[0] + 0.01 * (code == 'ST0')},{at[1]},2001-02-03T04:20,\n" for code, at in STATIONS.items()]
+    (cluster / "station.dat").write_text("station,latitude,longitude,start_time,end_time\n" + "".join(rows))
+    data = phaselens.read(cluster)
+    said = phaselens.write_differential_times(
+        data.differential_times, data.catalog, tmp_path / "dt.cc", stations=data.stations
+    )
+    assert ("as ST02" in said[0], "Left out 8 differential times (ST0)" in said[1]) == (True, True)
+    again = phaselens.read(cluster / "picks.pha", cluster / "station.dat", tmp_path / "dt.cc")
+    assert differences_ns(again) == {k: ns for k, ns in TRUE.items() if k[2] != "ST0" or k[:2] in ((0, 1), (2, 3))}
+
+
 def test_a_station_with_no_picks_gets_into_a_station_file_and_a_rejected_event_is_left_out(cluster, tmp_path):
     (cluster / "more.cc").write_text("# 7 16484 0\nNEW 0.01 0.9 P\n")
     (cluster / "more.sta").write_text("NEW 37.5 -121.5 250\n")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from phaselens.core.events import Arrival, Event, Origin, OriginQuality
-from phaselens.core.events.origins import DOUBLE_DIFFERENCE, spherical_distance_km
+from phaselens.core.events.origins import CLUSTER_REMARK, DOUBLE_DIFFERENCE, spherical_distance_km
 from phaselens.core.events.out_of_date import origin_input_digest
 from phaselens.core.events.picks import new_id, pick_name
 from phaselens.core.notes import count_noun
@@ -98,7 +98,7 @@ def _finite(value: float) -> float | None:
 def _remarks(problem: RelocationProblem, relocation: Relocation, index: int, cluster_size: int) -> tuple[str, ...]:
     of_picks, of_correlations = int(relocation.picks.counts[index]), int(relocation.correlations.counts[index])
     remarks = [
-        f"It is in cluster {relocation.cluster[index] + 1}, of {count_noun(cluster_size, 'event')}, with "
+        f"{CLUSTER_REMARK} {relocation.cluster[index] + 1}, of {count_noun(cluster_size, 'event')}, with "
         f"{count_noun(of_picks, 'differential time')} from picks and {of_correlations:,} from correlation."
     ]
     if relocation.model_name != problem.model.name:
