@@ -105,6 +105,22 @@ def test_adding_a_reloc_to_a_reviewed_folder_loses_nothing(cluster):
     assert ([origin.id for origin in after.origins[:1]], after.origin.latitude) == ([before.origin.id], 37.803)
 
 
+def test_the_origin_of_a_review_counts_before_a_reloc_that_is_added_and_taken_away(cluster):
+    review = open_review(cluster)
+    own = relocated(review.event).origin
+    review.edit("Relocate", put=[own])
+    finish(review)
+    (cluster / "hypoDD.reloc").write_text(RELOC)
+    review = open_review(cluster)
+    assert (review.event.origin, len(review.event.origins)) == (own, 3)
+    review.edit("Delete", remove=review.event.picks[:1])
+    finish(review)
+    assert len(phaselens.read(cluster).catalog[0].origins) == 3
+    (cluster / "hypoDD.reloc").unlink()
+    event = phaselens.read(cluster).catalog[0]
+    assert (event.origin.id, len(event.picks)) == (own.id, 11)
+
+
 def test_hypodds_other_files_are_named_and_change_nothing(cluster):
     before = phaselens.read(cluster)
     for name, text in OTHER_FILES.items():

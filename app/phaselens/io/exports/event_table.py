@@ -39,7 +39,10 @@ def event_table_bytes(events: Iterable[Event], agency: str = "") -> bytes:
             is_computed = is_detection or bool(origin.quality and not origin.imported)
             cells |= _origin_cells(origin if origin.imported else as_imported(origin), agency if is_computed else "")
             before = origin_before_relocation(event)
-            cells |= {"method": results.quality_of(origin).method, "shift_km": before and shift_km(before, origin)}
+            cells |= {
+                "method": results.quality_of(origin).method,
+                "shift_km": shift_km(before, origin) if before else None,
+            }
         if magnitude := event.magnitude:
             cells |= _magnitude_cells(magnitude, agency if is_detection or not magnitude.imported else "")
         decimals = _DECIMALS | _RELATIVE_DECIMALS if origin and origin.is_relative else _DECIMALS
