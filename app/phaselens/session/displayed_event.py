@@ -20,6 +20,7 @@ from phaselens.processing.prediction.passband import Passband, passband_of
 from phaselens.processing.prediction.travel_times import Predictions
 from phaselens.processing.traces.components import Component, ComponentSet
 from phaselens.processing.traces.trace import Trace
+from phaselens.session.overlaid_event import OverlaidEvent, OverlaidStation, ShownStation
 from phaselens.session.predicted_waveforms import FitAndCheckResults, PredictedWaveforms
 from phaselens.session.view import View
 from phaselens.store.settings import Settings
@@ -35,6 +36,7 @@ class DisplayedEvent(EventContext):
         view: The selection, the cursor and the display options.
         typical_range: The median station's distance range, such as "local", whose phases order the number keys.
         exact_snapshot: If this is a quick estimate for another trial depth, the snapshot from which it was made.
+        overlaid: The similar event that is drawn over the records, if one is.
         check: A function that is called before each trace is processed, and raises if its job has been cancelled.
     """
 
@@ -51,6 +53,7 @@ class DisplayedEvent(EventContext):
         self.view = View()
         self.typical_range = "local"
         self.exact_snapshot: DisplayedEvent | None = None
+        self.overlaid: OverlaidEvent | None = None
         self.check: Callable[[], None] = lambda: None
         self._comparisons = FitAndCheckResults()
 
@@ -66,7 +69,7 @@ class DisplayedEvent(EventContext):
     @property
     def state(self) -> Hashable:
         """Return a key of all that scenes are computed from. The cursor and the scale affect only their drawing."""
-        return self.revision, self.model, self.view.content_key
+        return self.revision, self.model, self.view.content_key, self.overlaid
 
     @property
     def synthetics(self) -> PredictedWaveforms:
@@ -102,6 +105,26 @@ class DisplayedEvent(EventContext):
         if self.filter or self.view.instrument:
             return trace
         return self._trace(self.sensor(station_id), self._traces.unmasked_component(trace.component), None, None)
+
+    def comparison(self, station_id: str) -> OverlaidStation:
+        """Return the overlaid event's records at a station, processed as this event's are and aligned with them."""
+        assert self.overlaid
+        self.check()
+        view, path, predictions = self.view, self.distance_azimuth(station_id), self.predictions
+        incidence_deg = (
+            predictions.apparent_incidence_deg(station_id) if predictions and view.rotation == "LQT" else None
+        )
+        shown = ShownStation(
+            self.stations[station_id],
+            self.sensor(station_id),
+            self.components(station_id).components,
+            view.rotation,
+            (path.back_azimuth_deg if path else None, incidence_deg),
+            self.filter,
+            self.default_filter_at(station_id),
+            view.instrument,
+        )
+        return self.overlaid.at_station(shown, self._traces)
 
     def _trace(self, sensor: Sensor, component: Component, band: Filter | None, instrument: str | None) -> Trace:
         self.check()

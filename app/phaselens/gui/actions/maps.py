@@ -15,9 +15,9 @@ LAYER_SUFFIXES = (".geojson", ".json")
 
 
 def zoom(context: ActionContext, factor: float) -> None:
-    """Zoom the map of corrections or else the event's map, or show that if neither is in front."""
+    """Zoom the map of corrections, the aligned rows or else the event's map, or show that if none is in front."""
     context.controller.require_review()
-    if key := next(filter(context.docks.is_in_front, ("calibration", "map")), None):
+    if key := next(filter(context.docks.is_in_front, ("calibration", "aligned", "map")), None):
         context.docks.panel(key).zoom(factor)
     else:
         context.docks.show("map")

@@ -22,6 +22,8 @@ from phaselens.gui.actions import (
 )
 from phaselens.gui.actions.catalog import exports, figures, rows
 from phaselens.gui.actions.context import ActionContext
+from phaselens.gui.actions.similar import choosing
+from phaselens.gui.actions.similar import rows as aligned
 from phaselens.gui.panels.index import PANELS
 from phaselens.gui.theme import THEMES
 from phaselens.session.review import Review
@@ -125,6 +127,7 @@ def _switch_theme(context: ActionContext) -> None:
 
 _NUMBERS = range(1, 10)
 _SELECTED = "Event/Selected events"
+_SIMILAR, _ALIGNED = "Predictions/Similar events", "Pick/Aligned rows"
 _ROWS, _ROW_SELECTION = "Catalogue/Rows", "Catalogue/Selection"
 _FIGURES, _DEPTH_SECTION = "Catalogue/Figures", "Catalogue/Depth section"
 
@@ -231,6 +234,11 @@ ACTIONS = (
     Action(
         "uncertainty.to-cursor", "Uncertainty to the cursor", "Pick/Uncertainty", _edit(picking.uncertainty_to_cursor)
     ),
+    Action("panel.aligned", "Show many events as aligned rows", _ALIGNED, aligned.toggle_rows),
+    Action("aligned.worst", "Row whose pick is most out of line", _ALIGNED, aligned.go_to_out_of_line),
+    Action("aligned.mend", "Line the row's pick up, or add it", _ALIGNED, aligned.bring_into_line),
+    Action("aligned.earlier", "Row's pick one sample earlier", _ALIGNED, partial(aligned.nudge, direction=-1)),
+    Action("aligned.later", "Row's pick one sample later", _ALIGNED, partial(aligned.nudge, direction=1)),
     _view_toggle("filter.toggle", "Filter on or off", "Signal", "filter_on"),
     Action("filter.next", "Next filter", "Signal", _view(display_options.step_filter, 1)),
     Action("filter.previous", "Previous filter", "Signal", _view(display_options.step_filter, -1)),
@@ -246,6 +254,14 @@ ACTIONS = (
         waveforms.toggle_synthetics,
         lambda review: review.synthetics.are_shown,
     ),
+    Action("panel.similar", "List the similar events", _SIMILAR, choosing.show_list),
+    Action(
+        "similar.overlay", "Overlay the similar event", _SIMILAR, choosing.toggle_overlay, lambda r: bool(r.overlaid)
+    ),
+    Action("similar.cursor", "Cursor to the similar event's pick", _SIMILAR, choosing.go_to_carried_pick),
+    Action("similar.previous", "Previous similar event or row", _SIMILAR, partial(choosing.step, direction=-1)),
+    Action("similar.next", "Next similar event or row", _SIMILAR, partial(choosing.step, direction=1)),
+    Action("similar.open", "Open the similar event", _SIMILAR, choosing.open_chosen),
     Action("scale.anchor", "Anchor the scale on the pick", "Predictions", _view(picking.toggle_anchor)),
     Action(
         "mechanism.toggle",
@@ -378,6 +394,7 @@ ACTIONS = (
     *(
         Action(f"panel.{key}", title, "Panels", Navigation(partial(_toggle_panel, key=key)))
         for key, (title, *_) in PANELS.items()
+        if key not in ("similar", "aligned")  # which have their own actions above
     ),
     Action(
         "panel.option", "Next option in the panels", "Panels", Navigation(lambda context: context.docks.next_option())

@@ -47,6 +47,7 @@ async def toggle_synthetics(context: ActionContext) -> str:
     tools.require_source(review)
     await read_responses(context, review)
     review.update_view(waveforms=True, use_mechanism=True)
+    review.overlaid = None
     return captions.source_text(review)
 
 
@@ -58,7 +59,7 @@ async def align_synthetic(context: ActionContext) -> str:
         await read_responses(context, review, allows_navigation=False)
     sliding_job = SnapshotJob(review, tools.align_synthetic, jobs.threads)
     await context.controller.wait(sliding_job.job, "Sliding…")
-    review.view = sliding_job.snapshot.view
+    review.view, review.overlaid = sliding_job.snapshot.view, None
     return sliding_job.result()
 
 

@@ -23,6 +23,7 @@ from phaselens.session.queue.browsing import BrowsePosition
 from phaselens.session.queue.session import OpenOptions, Session
 from phaselens.session.report import review_notes
 from phaselens.session.review import Review
+from phaselens.session.similar.state import SimilarEventState
 from phaselens.store.reviews.store import ReviewStore
 from phaselens.store.window_layout import read_layout
 
@@ -41,6 +42,10 @@ class SessionController(CommandRunner):
     """Emitted by a panel with the id of an action that it wants done."""
     correction_edit_requested = Signal(str)
     """Emitted by the Calibration panel with a station whose corrections the analyst wants to edit."""
+    similar_chosen = Signal(object)
+    """Emitted by a panel with the entry of the similar event that was clicked."""
+    row_pick_placed = Signal(object, object, object)
+    """Emitted by the aligned rows with their alignment, a row's entry, and the time that the mouse gave its pick."""
     menu_requested = Signal(str, object)
     """Emitted by a panel with the title of a menu, and the point of the screen at which to show it."""
 
@@ -55,6 +60,7 @@ class SessionController(CommandRunner):
         self.key_labels: Callable[[str], list[str]] = lambda _: []
         """A function that gives the keys of an action, for a panel's buttons. The window sets it."""
         self.session: Session | None = None
+        self.similar = SimilarEventState()
         self.waiting_views: dict[object, bool] = {}
         """The views whose scene is being prepared: True until they have their records, which the panels wait for."""
         self.detection: Job[Any] | None = None
@@ -68,6 +74,10 @@ class SessionController(CommandRunner):
     def busy(self) -> bool:
         """Tell whether a command is waiting for a job, or a detection is running."""
         return bool(self.queue.running or self.detection)
+
+    def key_label(self, action_id: str) -> str:
+        """Return an action's first key for a message, or else where it is to be found."""
+        return next(iter(self.key_labels(action_id)), "The menu")
 
     def require_session(self) -> Session:
         """Return the open session, or raise PreconditionError."""
@@ -201,6 +211,7 @@ class SessionController(CommandRunner):
         self.session, self.review, self._seen_revision = session, review, review.revision
         self.saver.schedule(review.store)
         self.prefetcher.start_after(session, review.entry)
+        self.similar.follow(review)
         self.opened.emit()
         notes = [*(session.dataset.notes if session.is_fresh else []), *review_notes(review)]
         if changes := captions.changes_summary(notes):

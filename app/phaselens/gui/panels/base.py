@@ -96,6 +96,13 @@ class Panel(QWidget):
         self.choices.append(combo)
         return combo
 
+    def add_action_button(self, text: str, action_id: str) -> None:
+        """Add a button for an action to the panel's bar, with the action's key as its tooltip."""
+        widget = button(text, lambda: self.controller.action_requested.emit(action_id))
+        widget.setToolTip(" or ".join(self.controller.key_labels(action_id)))
+        widget.setMinimumWidth(widget.fontMetrics().horizontalAdvance(text) + 12)
+        self.bar.addWidget(widget)
+
     def add_title(self, title: str, close: Callable[[], object]) -> None:
         """Put a title, the choices, the caption and a Close button on one line, as a wide panel has no tab."""
         label = plain_label(title)

@@ -154,6 +154,7 @@ class Docks(QObject):
             usual = round(share * full) if share else min(full // 3, _WIDE_HEIGHT)
             height = self._controller.layout.pixels.get(key, usual)
             self._window.resizeDocks([self.docks[key]], [height], Qt.Orientation.Vertical)
+            self._record_visibility(key, True)  # Qt may say so only after the next key has been handled
 
     def panel(self, key: str) -> Panel:
         """Return a panel, building it on first use."""

@@ -29,8 +29,10 @@ PANELS = {
     "timeline": PanelEntry("Timeline", "wide", "queue.timeline.TimelinePanel"),
     "day": PanelEntry("Day plot", "wide", "queue.day_plot.DayPanel"),
     "calibration": PanelEntry("Calibration", "wide", "calibration.panel.CalibrationPanel", 0.64),
+    "aligned": PanelEntry("Aligned rows", "wide", "similar.row_panel.AlignedRowPanel", 0.5),
     "magnitude": PanelEntry("Magnitude", "lower", "magnitude.MagnitudePanel"),
     "events": PanelEntry("Events", "upper", "queue.events.EventPanel"),
     "map": PanelEntry("Map", "upper", "map.MapPanel"),
     "report": PanelEntry("Report", "lower", "report.ReportPanel"),
+    "similar": PanelEntry("Similar", "lower", "similar.event_list.SimilarEventPanel"),
 }

@@ -77,6 +77,8 @@ def _summary(review: DisplayedEvent, first: int, shown: int, total: int) -> str:
 
 def _legend(review: DisplayedEvent) -> str:
     view, predictions = review.view, review.predictions
+    if review.overlaid:
+        return "Coloured lines and ▲ picks: the similar event, with its CC"
     if predictions is None or not (view.envelopes or view.waveforms):
         return ""
     if review.synthetics.are_shown:

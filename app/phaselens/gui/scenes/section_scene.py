@@ -8,6 +8,7 @@ from phaselens.core.channels import MaskedSpan
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.gui.scenes import canvas, pick_markers
 from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, HEADER_HEIGHT, MARGIN, TimeScale, draw_text, pen
+from phaselens.gui.scenes.lines import overlaid_lines
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
 from phaselens.gui.scenes.lines.synthetic_lines import SyntheticLines
 from phaselens.gui.scenes.lines.waveform import draw_traces
@@ -85,7 +86,13 @@ class SectionScene(Scene):
     def prepare(self) -> None:
         for trace in filter(None, self._traces):
             trace.build_pyramids()
-        _ = self._masked, self._curves
+        _ = self._masked, self._curves, self._overlaid
+
+    @cached_property
+    def _overlaid(self) -> overlaid_lines.SectionOverlay | None:
+        if self.review.overlaid is None:
+            return None
+        return overlaid_lines.SectionOverlay(self.review, self.theme, self.stations, self.zeros_ns)
 
     def prepare_synthetics(self) -> None:
         for waveform in self._synthetics.values():
@@ -161,6 +168,8 @@ class SectionScene(Scene):
     def paint_foreground(self, painter: QPainter, *, interactive: bool = True) -> None:
         if interactive and self.review.view.station in self.stations:
             self._paint_selection(painter)
+        if self._overlaid:
+            self._overlaid.paint_picks(painter, self.scale, self.y, self._half_height)
         self._paint_picks(painter)
 
     def _paint_selection(self, painter: QPainter) -> None:
@@ -215,6 +224,9 @@ class SectionScene(Scene):
             rows, lines = self._synthetic_lines
             baselines, gains = [self.y[row] for row in rows], [per_unit[row] for row in rows]
             lines.draw(painter, self.scale, baselines, gains, 1.3 * half_height)
+        if self._overlaid:
+            self._overlaid.lines.draw(painter, self.scale, self.y, per_unit, 1.3 * half_height)
+            self._overlaid.paint_matches(painter, self.plot, self.y, half_height)
         draw_traces(painter, decimated, self.y, per_unit, 1.3 * half_height, self.theme.trace)
         painter.setFont(font(10))
         for trace, peak, y in zip(traces, decimated.peaks, self.y, strict=True):
@@ -224,7 +236,7 @@ class SectionScene(Scene):
 
     def _paint_curve(self, painter: QPainter, curve: section.TravelTimeCurve, x: np.ndarray, y: np.ndarray) -> None:
         view, colours = self.review.view, self.theme.waves
-        if view.envelopes and not self._shows_synthetics:
+        if view.envelopes and not (self._shows_synthetics or self._overlaid):
             painter.setPen(Qt.PenStyle.NoPen)
             for colour_name, amplitude, peak in zip(colours, curve.amplitude, curve.peak_amplitudes, strict=True):
                 if peak * _RIBBON_WIDTH >= 0.7:

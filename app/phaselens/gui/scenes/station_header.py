@@ -14,7 +14,7 @@ from phaselens.session.displayed_event import DisplayedEvent
 
 
 def draw_header(painter: QPainter, review: DisplayedEvent, theme: Theme, width: float, legends: Sequence[str]) -> None:
-    """Draw the header. `legends` are wordings of the synthetics' legend, from the fullest to the shortest."""
+    """Draw the header. `legends` are wordings of the coloured lines' legend, from the fullest to the shortest."""
     station_id, station = review.view.station, review.stations[review.view.station]
     painter.setFont(font(14, bold=True))
     draw_text(painter, QRectF(MARGIN, 0, GUTTER - MARGIN - 4, HEADER_HEIGHT), station.label, theme.text)
@@ -31,7 +31,7 @@ def draw_header(painter: QPainter, review: DisplayedEvent, theme: Theme, width: 
     free_area.setLeft(free_area.left() + draw_text(painter, free_area, "   ".join(details), theme.text) + 18)
     if warnings := captions.station_warnings(review):
         free_area.setLeft(free_area.left() + draw_text(painter, free_area, "; ".join(warnings), theme.warning) + 18)
-    if review.synthetics.are_shown and review.overlay:
+    if review.overlaid or (review.synthetics.are_shown and review.overlay):
         painter.setFont(font(11))
         fitting = (text for text in legends if canvas.text_width(painter, text) < free_area.width())
         draw_text(painter, free_area, next(fitting, ""), theme.secondary_text, RIGHT)

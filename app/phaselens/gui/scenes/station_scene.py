@@ -15,6 +15,7 @@ from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.core.units import format_amplitude
 from phaselens.gui.scenes import canvas, pick_markers
 from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, HEADER_HEIGHT, MARGIN, LabelLayout, draw_text, pen
+from phaselens.gui.scenes.lines import overlaid_lines
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
 from phaselens.gui.scenes.lines.envelopes import OVERVIEW_PERIODS, draw_envelopes
 from phaselens.gui.scenes.lines.synthetic_lines import SyntheticLines
@@ -69,6 +70,7 @@ class StationScene(Scene):
             trace.build_pyramids()
         captions.station_warnings(self.review)  # this computes the overlay and the mask
         captions.station_details(self.review)
+        _ = self._overlaid
 
     def prepare_synthetics(self) -> None:
         if self.waveform:
@@ -112,6 +114,13 @@ class StationScene(Scene):
         lines = SyntheticLines(self.theme, [(waveform, component, self.zero_ns) for component in components])
         return lines, [captions.match_text(waveform, component) for component in components]
 
+    @cached_property
+    def _overlaid(self) -> overlaid_lines.StationOverlay | None:
+        if self.review.overlaid is None:
+            return None
+        strip = QRectF(GUTTER, HEADER_HEIGHT, self.plot.width(), _FLAG_STRIP_HEIGHT)
+        return overlaid_lines.StationOverlay(self.review, self.theme, strip)
+
     def component_box(self, component: int) -> QRectF:
         """Return the rectangle of a component's trace."""
         return self._boxes[component]
@@ -133,12 +142,15 @@ class StationScene(Scene):
         self._pixel_ratio = canvas.pixel_ratio_of(painter)
         painter.fillRect(self.box, colour(theme.background))
         legends = captions.waveform_legend(self.waveform) if self.has_synthetics else ["predicting…"]
-        draw_header(painter, review, theme, self.plot.width(), legends)
+        draw_header(painter, review, theme, self.plot.width(), self._overlaid.legends if self._overlaid else legends)
         self._paint_component_labels(painter, self._component if interactive else None)
         painter.save()
         painter.setClipRect(self.plot)
         scale, baselines, max_height = self.scale, self._baselines, self._half_height - 1
-        gains, is_faint = [self._pixels_per_unit] * self._component_count, self._shows_synthetics
+        gains, is_faint = (
+            [self._pixels_per_unit] * self._component_count,
+            self._shows_synthetics or bool(self._overlaid),
+        )
         layouts = [LabelLayout(box) for box in self._boxes]
         for spans, box, labels in zip(self._masked, self._boxes, layouts, strict=True):
             if spans:
@@ -151,6 +163,8 @@ class StationScene(Scene):
         # Lines and labels alike lie beneath the record, which nothing may hide.
         if self.waveform:
             self._synthetic_lines[0].draw(painter, scale, baselines, gains, max_height, bold=True)
+        if self._overlaid:
+            self._overlaid.lines.draw(painter, scale, baselines, gains, max_height, bold=True)
         if self.overlay and view.arrivals:
             draw_bands(painter, theme, self.overlay.markers, scale, self.zero_ns, [b.bottom() for b in self._boxes])
             draw_arrivals(painter, theme, self.overlay.markers, scale, self.zero_ns, layouts, self._is_clear)
@@ -163,6 +177,8 @@ class StationScene(Scene):
     def paint_foreground(self, painter: QPainter, *, interactive: bool = True) -> None:
         review = self.review
         self._paint_other_events(painter)
+        if self._overlaid:
+            self._overlaid.paint_picks_and_match(painter, self.scale, self._boxes)
         self._paint_pick_lines(painter, review.picks)
         readings = self._paint_amplitudes(painter)
         if interactive:
@@ -257,6 +273,8 @@ class StationScene(Scene):
     ) -> list[tuple[Pick, QRectF | None]]:
         """Draw the flags of the picks in view, the current one first, and return each with its box."""
         labels = LabelLayout(QRectF(2, HEADER_HEIGHT, self.box.width() - 4, _FLAG_STRIP_HEIGHT))
+        if self._overlaid:
+            labels.reserve(self._overlaid.match_box)
         picks = [pick for pick in picks if self.scale.contains(self.x_of(pick.time_ns))]
         draw = partial(pick_markers.draw_flag, painter, self.theme, may_move_aside=len(picks) <= _MAX_MOVABLE_FLAGS)
         boxes, top, left_out_ids = [], self.plot.top(), residuals.left_out_reasons(self.review)

@@ -45,7 +45,14 @@ class StationView(SceneView[StationScene]):
     def inputs(self, review: Review) -> Hashable:
         view = review.view
         anchors = [pick for pick in review.picks if pick.id in view.anchors]
-        return view.content_key, review.predictions, review.magnitude, review.event.point_source, *anchors
+        return (
+            view.content_key,
+            review.predictions,
+            review.magnitude,
+            review.event.point_source,
+            review.overlaid,
+            *anchors,
+        )
 
     def _pick_at(self, scene: StationScene, position: QPointF) -> Pick | None:
         """Return the pick whose flag or line is at a position."""

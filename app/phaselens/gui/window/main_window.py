@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QVBoxLa
 from threadpoolctl import threadpool_limits
 
 from phaselens.gui.actions import calibration, events, files, maps
+from phaselens.gui.actions.similar import choosing, rows
 from phaselens.gui.actions.table import ACTIONS, ACTIONS_BY_ID
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.dialogs.prompt import Prompt, Question
@@ -120,6 +121,8 @@ class MainWindow(QMainWindow):
         controller.correction_edit_requested.connect(
             lambda station: controller.submit(partial(calibration.edit_station, self, station))
         )
+        controller.similar_chosen.connect(lambda entry: controller.submit(partial(choosing.choose, self, entry)))
+        controller.row_pick_placed.connect(lambda *place: controller.submit(partial(rows.place_pick, self, *place)))
         controller.menu_requested.connect(lambda title, at: self.menus.menus[title].popup(at))
         controller.mouse_edit_started.connect(self._close_question)
         controller.far_pick_found.connect(lambda error: events.ask_about_far_pick(self, error))

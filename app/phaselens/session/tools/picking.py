@@ -5,10 +5,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Edit, Pick, ReviewStatus
 from phaselens.core.events.pick_probability import stated_probability
 from phaselens.core.events.picks import find_pick, is_amplitude_name, new_id, pick_name
+from phaselens.core.filters import Filter
 from phaselens.core.phases import is_same_arrival
 from phaselens.core.times import NS_PER_S, format_time_of_day, round_to_microsecond
 from phaselens.io.xml import xml_safe
@@ -92,6 +94,11 @@ def pick_and_go_on(review: Review) -> str:
 def _at_cursor(review: Review, pick: Pick) -> Pick:
     """Return the pick as a manual one at the cursor, on the selected component."""
     channel = review.components(review.view.station).components[review.component].channel
+    return repicked(pick, review, channel, review.view.cursor_ns, review.filter)
+
+
+def repicked(pick: Pick, review: Review, channel: ChannelId, time_ns: int, band: Filter | None) -> Pick:
+    """Return a pick of a review as a manual one, read at this time on a channel that was seen through a filter."""
     if pick.automatic:
         # What the picker said of its own onset does not hold for another.
         comment = pick.comment if stated_probability(pick) is None else ""
@@ -99,11 +106,11 @@ def _at_cursor(review: Review, pick: Pick) -> Pick:
     return replace(
         pick,
         channel=channel,
-        time_ns=round_to_microsecond(review.view.cursor_ns),
+        time_ns=round_to_microsecond(time_ns),
         automatic=False,
         status=None,
         polarity=pick.polarity if channel.component == pick.channel.component else None,
-        filter=str(review.filter or ""),
+        filter=str(band or ""),
         **review.creation_info(),
     )
 

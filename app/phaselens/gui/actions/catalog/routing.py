@@ -27,7 +27,7 @@ _STAND_INS = {
 _UNCHANGED = (
     *(CATALOG_PREFIX, TOGGLE_CATALOG, "selection.", "edit.", "help.", "map.", "model.", "view.theme"),
     *("file.open", "file.fetch", "file.demo", "file.save", "file.export-", "file.quit"),
-    *("event.filter", "event.detect", "event.restore", "locate.corrections", "relocation."),
+    *("event.filter", "event.detect", "event.restore", "locate.corrections", "panel.aligned", "relocation."),
 )
 """The starts of the ids of the actions that do not concern the open event alone."""
 

@@ -1,0 +1,1 @@
+"""Actions on the events that are like the open one."""

@@ -1,0 +1,1 @@
+"""The panels of similar events: their list, and their records as aligned rows."""
