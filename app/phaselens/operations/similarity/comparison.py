@@ -34,8 +34,8 @@ from phaselens.store.correlation_cache import CorrelationCache
 from phaselens_engine import EngineError
 from phaselens_engine.arrays import IntArray
 
-_WINDOWS_IN_A_BLOCK = 30_000
-"""The windows whose excerpts a process holds at once, which take about 300 MB."""
+_WINDOWS_IN_A_BLOCK = 20_000
+"""The windows whose excerpts a process holds at once, which take 200 to 500 MB for three components."""
 _DOING = "Correlating…"
 
 
