@@ -21,7 +21,7 @@ from phaselens.operations.similarity.pair_scores import overall_coefficient, pai
 from phaselens.processing.context import event_title
 from phaselens.processing.models import ModelOrName
 from phaselens.store.settings import Settings
-from phaselens_engine.arrays import IntArray
+from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.signal import average_linkage
 
 FAMILY_COEFFICIENT = 0.7
@@ -109,7 +109,7 @@ def correlate(
         *(Note("suspect", "the polarity is reversed between some similar events", key) for key in reversed_at),
         *(Note("skipped", "not correlated: rejected", event_title(event)) for event in given if event.is_rejected),
     ]
-    return CorrelationResult(times, families, _summary(comparison, len(pairs), times, clusters), tuple(notes))
+    return CorrelationResult(times, families, _summary(comparison, similarity, times, clusters), tuple(notes))
 
 
 def _differential_times(
@@ -137,9 +137,9 @@ def _differential_times(
 
 
 def _summary(
-    comparison: EventComparison, pair_count: int, times: DifferentialTimes, families: Sequence[Sequence[int]]
+    comparison: EventComparison, similarity: FloatArray, times: DifferentialTimes, families: Sequence[Sequence[int]]
 ) -> str:
-    event_count = len(comparison.events)
+    event_count, pair_count = len(comparison.events), len(similarity)
     if event_count < 2:
         return "Correlation needs two events that have records, and picks or an origin."
     if not pair_count:
@@ -149,6 +149,8 @@ def _summary(
         f"Compared {count_noun(pair_count, 'pair')} of {event_count:,} events"
         + (f" ({cached:,} from the cache)." if cached else ".")
     ]
+    if np.isnan(similarity).all():
+        return f"{sentences[0]} No two have windows at one station that can be correlated."
     if not len(times):
         return f"{sentences[0]} No two are alike enough to be timed against each other."
     s_count, linked = np.count_nonzero(times.is_s), len(np.union1d(times.first, times.second))

@@ -110,7 +110,8 @@ def read_excerpts(
     start_ns, end_ns = min(span[0] for span in spans) - 10 * NS_PER_S, max(span[1] for span in spans) + 20 * NS_PER_S
     records = read_records(waveforms.between(start_ns, end_ns), stations, event)
     excerpts: dict[RecordKind, Excerpt] = {}
-    notes = [note for note in records.notes if note.kind in ("skipped", "suspect")]
+    notes = [note for note in records.notes if note.kind == "skipped"]
+    is_complete = not notes
     for station in records.stations:
         own, problems = by_station.get(station.id, []), dict[str, str]()
         ranked = sorted(station.sensors, key=lambda sensor: sensor_rank(sensor.channels[0].id, len(sensor.channels)))
@@ -126,7 +127,7 @@ def read_excerpts(
             for phase, problem in problems.items()
             if phase not in cut
         ]
-    return EventExcerpts(excerpts, notes, not any(note.kind == "skipped" for note in records.notes))
+    return EventExcerpts(excerpts, notes, is_complete)
 
 
 def _span_ns(windows: Sequence[PhaseWindow]) -> tuple[int, int]:
