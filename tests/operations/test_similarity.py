@@ -15,7 +15,7 @@ from network import PLACES, START, onsets_s
 from phaselens.core.events.origins import DOUBLE_DIFFERENCE, OriginQuality
 from phaselens.operations.similarity import comparison, excerpts, neighbours
 from phaselens.store import correlation_cache
-from repeaters import CODES, SOURCES, repeater_event, repeater_stream, write_repeater, write_repeaters
+from repeaters import CODES, SOURCES, repeater_event, repeater_stream, wave, write_repeater, write_repeaters
 
 FIRST_S, SECOND_S = 100.0, 3700.0037
 EVERY_WAVE = {(code, phase) for code in CODES for phase in "PS"}
@@ -166,6 +166,16 @@ def test_an_event_with_no_picks_is_not_timed_by_the_waves_of_the_one_before(repe
     unseen = replace(second, id="smi:local/unseen", picks=(), origins=(origin,))
     table = correlate(repeaters, [first, second, unseen]).differential_times.table()
     assert set(table["first_id"]) | set(table["second_id"]) == {first.id, second.id}
+
+
+def test_two_repeaters_in_one_record_are_timed_each_by_its_own_waves():
+    stream, apart_s = repeater_stream(0, FIRST_S), 9.0037
+    for trace in stream:
+        code, seconds = trace.stats.station, trace.stats.starttime - START + trace.times()
+        for phase in "PS":
+            trace.data += wave(0, code, trace.id[-1], phase, seconds - (onset(code, phase, FIRST_S + apart_s) - START))
+    data = phaselens.read(stream, obspy.Catalog([repeater_event(0, FIRST_S), repeater_event(0, FIRST_S + apart_s)]))
+    assert timed_waves(correlate(data), apart_s) == EVERY_WAVE
 
 
 def test_a_station_whose_clock_is_wrong_is_left_out(repeaters):

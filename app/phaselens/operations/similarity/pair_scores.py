@@ -8,7 +8,7 @@ import numpy as np
 from phaselens.core.notes import Note
 from phaselens.operations.similarity.comparison import PreparedEvent
 from phaselens.operations.similarity.matching import Matches, MatchOutcome
-from phaselens.operations.similarity.windows import PhaseWindow
+from phaselens.operations.similarity.windows import PhaseWindow, skipped_windows_text
 from phaselens.processing.context import event_title
 from phaselens_engine.arrays import BoolArray
 
@@ -48,17 +48,21 @@ def trusted(matches: Matches) -> BoolArray:
 
 def pair_notes(pairs: Iterable[tuple[PreparedEvent, PreparedEvent, Matches]]) -> list[Note]:
     """Return notes on the stations whose sensors changed, and on the events that have the same samples."""
-    changed, duplicates = set[str](), []
+    changed, crowded, duplicates = set[str](), set[str](), []
     for first, second, matches in pairs:
         if (outcomes := matches["outcome"]).max(initial=0) <= _NOISY:
             continue
         of_other_sensors = matches["window"][outcomes == MatchOutcome.OTHER_SENSOR]
         changed.update(first.windows[index].station_id.strip(".") for index in of_other_sensors.tolist())
-        if 2 * np.count_nonzero(outcomes == MatchOutcome.SAME_SAMPLES) > len(outcomes):
+        overlapping = matches["window"][outcomes == MatchOutcome.SAME_SAMPLES]
+        if 2 * len(overlapping) > len(outcomes):
             duplicates.append(f"{event_title(first.event)} and {event_title(second.event)}")
+        else:
+            crowded.update(first.windows[index].station_id.strip(".") for index in overlapping.tolist())
     other_sensor = "some pairs are not correlated, as the sensor was moved, or changed with no response or orientation"
-    same_samples = "two events arrive together, so they are not timed against each other, and may be one"
+    same_samples = "two events arrive together, so their overlapping windows are not correlated; they may be one"
     return [
         *(Note("suspect", same_samples, names) for names in duplicates),
         *(Note("skipped", other_sensor, station) for station in sorted(changed)),
+        *(Note("skipped", skipped_windows_text("the overlap of two events"), station) for station in sorted(crowded)),
     ]
