@@ -22,9 +22,10 @@ def find_clusters(rays: CatalogRays, sets: Sequence[Differences], event_count: i
     from scipy.sparse.csgraph import connected_components
 
     first, second = (np.concatenate(ends) for ends in zip(*sets, strict=True))
+    event = rays.event.astype(np.int32)
     while True:
-        ends = rays.event[first], rays.event[second]
-        links = coo_array((np.ones(len(first)), ends), shape=(event_count, event_count)).tocsr()
+        ends = event[first], event[second]
+        links = coo_array((np.ones(len(first), np.int32), ends), shape=(event_count, event_count)).tocsr()
         cluster = connected_components((links + links.T) >= MIN_LINKS, directed=False)[1]
         is_inside = cluster[ends[0]] == cluster[ends[1]]
         is_used = np.zeros(len(rays.event), bool)

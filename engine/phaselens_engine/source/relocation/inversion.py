@@ -74,7 +74,7 @@ class DoubleDifferenceInversion:
         picks = picks[np.unique(rays.event[picks] * len(rays.path) + rays.path[picks], return_index=True)[1]]
         event, path = rays.event[picks], rays.path[picks]
         pairs = select_pairs(rays.positions_km(self.shift), event, path, MAX_SEPARATION_KM * self._scale)
-        self.picked = Differences(*(picks[ends] for ends in shared_picks(pairs, event, path)))
+        self.picked = Differences(*(picks.astype(np.int32)[ends] for ends in shared_picks(pairs, event, path)))
         self.is_correlation_used: BoolArray = is_reached[rays.correlated.first] & is_reached[rays.correlated.second]
         self._keep_clusters()
 
@@ -110,20 +110,25 @@ class DoubleDifferenceInversion:
 
     def step(self, sweeps: int = 2) -> float:
         """Fit the weights and move the events once. Return a large move's size, in units of the event's own error."""
-        differences, residual_s, weight = self.weighted_differences(sweeps)
-        equations = self.equations(differences, weight, self._damping)
-        by_ray = differences.net(weight * residual_s, len(self.rays.event))
+        shift, gradient, covariance = self._solve(sweeps)
+        self._move(shift - self.shift, gradient, covariance)
+        derivatives, event = self.predicted.derivatives, self.rays.event
+        self.ray_variance = np.zeros(len(event))
+        for unknown in UNKNOWNS:
+            self.ray_variance += derivatives[:, unknown] * np.einsum(
+                "ri,ri->r", covariance[event, unknown], derivatives
+            )
+        self.predicted = self.rays.predict(self.shift)
+        sigmas = np.abs(self._last_step) / np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
+        return float(np.quantile(sigmas[self.cluster != UNLINKED, :TIME].max(axis=1), 0.95))
+
+    def _solve(self, sweeps: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Return the new shifts, the gradient that led to them, and the covariance of each event."""
+        equations, by_ray, _ = self.linearise(sweeps, is_damped=True)
         gradient = equations.gradient(by_ray) - self.prior_precision * self.shift
         step = equations.solve(gradient, _MAX_SOLVER_STEPS)
         step /= np.maximum(1, np.linalg.norm((step / self.prior_error)[:, :TIME], axis=1, keepdims=True))
-
-        self._move(equations.centred(self.shift + step) - self.shift, gradient, equations.covariance)
-        derivatives = self.predicted.derivatives
-        covariance = equations.covariance[self.rays.event]
-        self.ray_variance = np.einsum("ri,rij,rj->r", derivatives, covariance, derivatives, optimize=True)
-        self.predicted = self.rays.predict(self.shift)
-        sigmas = np.abs(self._last_step) / np.sqrt(np.diagonal(equations.covariance, axis1=1, axis2=2))
-        return float(np.quantile(sigmas[self.cluster != UNLINKED, :TIME].max(axis=1), 0.95))
+        return equations.centred(self.shift + step), gradient, equations.covariance
 
     def _move(self, step: FloatArray, gradient: FloatArray, covariance: FloatArray) -> None:
         """Take a step that stays in the ground and in the model, and damp a depth that swings about an interface."""
@@ -145,30 +150,35 @@ class DoubleDifferenceInversion:
     def _start_weight(self) -> FloatArray:
         return np.asarray(1 / (1 + ((self.shift / self.prior_error)[:, :TIME] ** 2).sum(axis=1)))
 
-    def equations(self, differences: Differences, weight: FloatArray, damping: FloatArray | None) -> NormalEquations:
-        """Return the linearised equations. With `damping`, an event that presses against the surface is held there."""
+    def linearise(self, sweeps: int, *, is_damped: bool) -> tuple[NormalEquations, FloatArray, Differences]:
+        """Fit the errors, and return the equations, each ray's weighted sum of residuals, and the differences in use.
+
+        If `is_damped`, an event that presses against the surface is held there.
+        """
+        rays, (of_picks_s, of_correlations_s) = self.rays, self.residuals_s(self.predicted)
+        weight = np.concatenate(
+            [self._weigh_picks(of_picks_s, sweeps), self._weigh_correlations(of_correlations_s, sweeps)]
+        )
+        differences = Differences(*map(np.concatenate, zip(self.picked, self.correlated, strict=True)))
+        is_reached = np.isfinite(self.predicted.time_s)
+        weight *= is_reached[differences.first] & is_reached[differences.second]
+        by_ray = differences.net(
+            weight * np.concatenate([of_picks_s, of_correlations_s[self.is_correlation_used]]), len(rays.event)
+        )
+
         precision = self.prior_precision
-        if damping is not None:
-            precision += damping
+        if is_damped:
+            precision += self._damping
             precision[self._is_grounded, DOWN] += _GROUNDED_PRECISION
         # Each event that is not linked is a cluster of its own, and so stays where it started.
         is_alone = self.cluster == UNLINKED
         cluster: IntArray = np.where(is_alone, self.cluster.max() + is_alone.cumsum(), self.cluster)
-        derivatives = self.predicted.derivatives
-        return NormalEquations(
-            self.rays.event, derivatives, differences, weight, precision, cluster, self._start_weight
+        derivatives, share = self.predicted.derivatives, self._start_weight
+        return (
+            NormalEquations(rays.event, derivatives, differences, weight, precision, cluster, share),
+            by_ray,
+            differences,
         )
-
-    def weighted_differences(self, sweeps: int) -> tuple[Differences, FloatArray, FloatArray]:
-        """Fit the errors to the residuals, and return the differences in use with their residuals and weights."""
-        of_picks_s, of_correlations_s = self.residuals_s(self.predicted)
-        pick_weight = self._weigh_picks(of_picks_s, sweeps)
-        correlation_weight = self._weigh_correlations(of_correlations_s, sweeps)
-        differences = Differences(*map(np.concatenate, zip(self.picked, self.correlated, strict=True)))
-        residual_s = np.concatenate([of_picks_s, of_correlations_s[self.is_correlation_used]])
-        is_reached = np.isfinite(self.predicted.time_s)
-        weight = np.concatenate([pick_weight, correlation_weight])
-        return differences, residual_s, weight * (is_reached[differences.first] & is_reached[differences.second])
 
     def _model_variance(self, differences: Differences) -> FloatArray:
         """Return the variance that the model's errors add to each differential time."""

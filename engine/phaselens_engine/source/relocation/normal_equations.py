@@ -1,9 +1,15 @@
 """The linearised double-difference equations, and their solution by conjugate gradients."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from phaselens_engine.arrays import FloatArray, IntArray
+from phaselens_engine.caching import cached_property
 from phaselens_engine.source.relocation.observations import TIME, UNKNOWNS, Differences
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 _TOLERANCE = 1e-3
 
@@ -38,19 +44,32 @@ class NormalEquations:
         self._design = csr_array((derivatives.ravel(), columns, rows), shape=(ray_count, size * event_count))
         self._edges = coo_array((weight, differences), shape=(ray_count, ray_count)).tocsr()
         self._design_t, self._edges_t = self._design.T, self._edges.T
-        self.ray_weight = np.asarray(self._edges.sum(axis=0) + self._edges.sum(axis=1))
+        self.ray_weight: FloatArray = np.asarray(self._edges.sum(axis=0) + self._edges.sum(axis=1))
         self._prior, self._cluster = prior_precision, cluster
         self._share = centroid_weight / np.bincount(cluster, centroid_weight)[cluster]
         self._members = coo_array((np.ones(event_count), (cluster, np.arange(event_count)))).tocsr()
 
-        by_event = coo_array((self.ray_weight, (ray_event, np.arange(ray_count))), shape=(event_count, ray_count))
-        blocks = np.stack([by_event @ (derivatives * derivatives[:, [unknown]]) for unknown in UNKNOWNS], axis=1)
+        rays = np.arange(ray_count)
+        self._event_of_ray = coo_array((np.ones(ray_count), (ray_event, rays)), shape=(event_count, ray_count)).tocsr()
+        weighted = self.ray_weight[:, None] * derivatives
+        blocks = np.stack(
+            [np.asarray(self._event_of_ray @ (weighted * column[:, None])) for column in derivatives.T], axis=1
+        )
         self.covariance: FloatArray = np.linalg.inv(blocks + prior_precision[:, :, None] * np.eye(size))
         self._scale = np.linalg.cholesky(self.covariance)
 
     def laplacian(self, by_ray: FloatArray) -> FloatArray:
         """Return, for each ray, the weighted sum of the differences between its value and those of its partners."""
         return np.asarray(self.ray_weight * by_ray - self._edges @ by_ray - self._edges_t @ by_ray)
+
+    def partners_mean(self, by_event: FloatArray) -> FloatArray:
+        """Return, for each event, the mean of the rows of the events that it is linked to, weighted by the links."""
+        return np.asarray(self._links @ by_event / np.maximum(self._links.sum(axis=1), 1e-300)[:, None])
+
+    @cached_property
+    def _links(self) -> "csr_array":
+        links = self._event_of_ray @ self._edges @ self._event_of_ray.T
+        return (links + links.T).tocsr()
 
     def gradient(self, by_ray: FloatArray) -> FloatArray:
         """Return the right-hand side, shape (event, 5), for each ray's weighted sum of residuals."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
@@ -87,10 +88,10 @@ class RayPredictions(NamedTuple):
 
 
 class Differences(NamedTuple):
-    """Differential times, each between two rays that share a path."""
+    """Differential times, each between two rays that share a path. There are millions, so the indices are short."""
 
-    first: IntArray
-    second: IntArray
+    first: NDArray[np.int32]
+    second: NDArray[np.int32]
 
     def where(self, is_kept: BoolArray) -> "Differences":
         """Return some of the differences."""
@@ -130,7 +131,7 @@ class CatalogRays:
             np.ravel_multi_index((event, times.sensor, times.phase), shape) for event in (times.first, times.second)
         ]
         keys, ray = np.unique(np.concatenate(ends), return_inverse=True)
-        self.correlated = Differences(*(len(picks.event) + ray).reshape(2, -1))
+        self.correlated = Differences(*(len(picks.event) + ray).astype(np.int32).reshape(2, -1))
         self.event, self.sensor, self._phase = map(
             np.concatenate, zip((picks.event, picks.sensor, picks.phase), np.unravel_index(keys, shape), strict=True)
         )

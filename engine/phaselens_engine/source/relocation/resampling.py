@@ -20,27 +20,21 @@ def relative_covariances(inversion: DoubleDifferenceInversion) -> FloatArray:
     The differential times of one ray share its error, so what is resampled is the mean residual of each ray, with a
     random sign. The starting origins are drawn anew too, or an event that only they hold would seem well located.
     """
-    from scipy.sparse import coo_array  # The import would delay the window's first picture.
-
-    differences, residual_s, weight = inversion.weighted_differences(sweeps=0)
-    equations, event, count = inversion.equations(differences, weight, None), inversion.rays.event, len(inversion.shift)
-    mean_s = differences.net(weight * residual_s, len(event)) / np.maximum(equations.ray_weight, 1e-300)
+    equations, by_ray, differences = inversion.linearise(sweeps=0, is_damped=False)
+    mean_s = by_ray / np.maximum(equations.ray_weight, 1e-300)
     # A residual lacks the part of the error that the fit has taken up, and has some of its partners'.
-    partners = differences.counts(len(event))
+    partners = differences.counts(len(by_ray))
     error_s = REWEIGHTING_FACTOR * np.sqrt((mean_s**2 + inversion.ray_variance) * partners / (partners + 1))
 
-    links = coo_array((weight, (event[differences.first], event[differences.second])), shape=(count, count)).tocsr()
-    links = links + links.T
-    total = np.maximum(links.sum(axis=1), 1e-300)[:, None]
-    generator, covariance = np.random.default_rng(0), np.zeros((count, DELAY, DELAY))
+    generator, covariance = np.random.default_rng(0), np.zeros((len(inversion.shift), DELAY, DELAY))
     for _ in range(_RESAMPLES):
         gradient = equations.gradient(equations.laplacian(error_s * generator.choice([-1, 1], len(error_s))))
         gradient += np.sqrt(inversion.prior_precision) * generator.standard_normal(gradient.shape)
         shift = equations.solve(gradient, _SOLVER_STEPS)[:, :DELAY]
-        shift -= links @ shift / total
+        shift -= equations.partners_mean(shift)
         covariance += shift[:, :, None] * shift[:, None] / _RESAMPLES
 
     position_km = inversion.rays.positions_km(inversion.shift)
-    offset_km = np.linalg.norm(position_km - links @ position_km / total, axis=1)
+    offset_km = np.linalg.norm(position_km - equations.partners_mean(position_km), axis=1)
     covariance[:, :TIME, :TIME] += (_SLOWNESS_ERROR * offset_km)[:, None, None] ** 2 * np.eye(TIME)
     return covariance
