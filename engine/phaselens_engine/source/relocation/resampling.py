@@ -8,10 +8,13 @@ from phaselens_engine.source.relocation.observations import DELAY, TIME
 from phaselens_engine.source.relocation.weights import REWEIGHTING_FACTOR
 
 _RESAMPLES = 40
-_SOLVER_STEPS = 15
+_SOLVER_STEPS = 30
 """The first steps settle each event among its neighbours, and the later ones only move whole groups."""
-_SLOWNESS_ERROR = 0.05
-"""The fraction by which the model's errors scale and turn the offset between events, which no residual shows."""
+_DISTORTION = np.array([0.07, 0.07, 0.15])
+"""The fraction of the offset between events that a wrong model adds to the north, east and down, unseen in residuals.
+
+Depths rest on take-off angles, which are far less certain than azimuths.
+"""
 
 
 def relative_covariances(inversion: DoubleDifferenceInversion) -> FloatArray:
@@ -36,5 +39,5 @@ def relative_covariances(inversion: DoubleDifferenceInversion) -> FloatArray:
 
     position_km = inversion.rays.positions_km(inversion.shift)
     offset_km = np.linalg.norm(position_km - equations.partners_mean(position_km), axis=1)
-    covariance[:, :TIME, :TIME] += (_SLOWNESS_ERROR * offset_km)[:, None, None] ** 2 * np.eye(TIME)
+    covariance[:, :TIME, :TIME] += offset_km[:, None, None] ** 2 * np.diag(_DISTORTION**2)
     return covariance
