@@ -30,6 +30,7 @@ _RECORD_TYPES: dict[str, type] = {
     "choice": events.Preference,
     "classification": events.Classification,
     "density": LocationDensity,
+    "direction": events.ArrivalDirection,
     "ellipse": Ellipse,
     "filter": Filter,
     "magnitude": events.Magnitude,

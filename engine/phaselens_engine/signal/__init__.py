@@ -19,7 +19,12 @@ from phaselens_engine.signal.instruments import (
 )
 from phaselens_engine.signal.onsets import Onset, OnsetSearch, find_onset
 from phaselens_engine.signal.peak_to_trough import peak_trough_pairs
-from phaselens_engine.signal.polarisation import covariance, polarisation_log_likelihood
+from phaselens_engine.signal.polarisation import (
+    band_polarisations,
+    covariance,
+    mean_back_azimuth,
+    polarisation_log_likelihood,
+)
 from phaselens_engine.signal.polarity import first_motion_polarities, times_after_precursors
 from phaselens_engine.signal.quality import check_samples
 from phaselens_engine.signal.time_frequency import spectrogram
@@ -37,6 +42,7 @@ __all__ = [
     "SampledResponse",
     "WaveformMatch",
     "average_linkage",
+    "band_polarisations",
     "best_match",
     "bin_centres_hz",
     "binned_power",
@@ -49,6 +55,7 @@ __all__ = [
     "find_onset",
     "first_motion_polarities",
     "fourier_amplitudes",
+    "mean_back_azimuth",
     "peak_trough_pairs",
     "polarisation_log_likelihood",
     "response_at",

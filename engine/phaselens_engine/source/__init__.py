@@ -30,6 +30,7 @@ from phaselens_engine.source.local_magnitude import (
     built_in_calibrations,
     parse_calibration,
 )
+from phaselens_engine.source.location.apparent_incidence import slowness_from_incidence
 from phaselens_engine.source.location.assessment import Location
 from phaselens_engine.source.location.density import CONFIDENCE_LEVEL, LocationDensity
 from phaselens_engine.source.location.depth import DEFAULT_DEPTH_KM
@@ -162,6 +163,7 @@ __all__ = [
     "seismic_moment_nm",
     "select_pairs",
     "shared_picks",
+    "slowness_from_incidence",
     "source_medium",
     "speed_profile",
     "spliced_if_needed",

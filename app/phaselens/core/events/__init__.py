@@ -13,11 +13,12 @@ from phaselens.core.events.items import EventRemoval, EventStart, Item, Items, P
 from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
 from phaselens.core.events.mechanisms import Mechanism, PointSource, WaveformFit
 from phaselens.core.events.origins import Arrival, Origin, OriginQuality
-from phaselens.core.events.picks import Pick
+from phaselens.core.events.picks import ArrivalDirection, Pick
 
 __all__ = [
     "Amplitude",
     "Arrival",
+    "ArrivalDirection",
     "Catalog",
     "Change",
     "Classification",

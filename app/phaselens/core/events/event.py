@@ -16,7 +16,7 @@ from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN, STATUSES, 
 from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
 from phaselens.core.events.mechanisms import Mechanism, PointSource, plausible_moment_nm
 from phaselens.core.events.origins import Origin
-from phaselens.core.events.picks import Pick
+from phaselens.core.events.picks import ArrivalDirection, Pick
 from phaselens.core.notes import Note
 from phaselens.core.times import NS_PER_DAY, format_date_time
 from phaselens_engine.amplitudes import scalar_moment
@@ -258,6 +258,14 @@ class Event:
         # An export of an earlier release says so only in a comment.
         reviews = [text.strip() for text in self.comments if text.strip().startswith("Review: ")]
         return self.type == NOT_EXISTING or (bool(reviews) and reviews[-1].startswith("Review: rejected."))
+
+    def direction_of(self, pick: Pick) -> ArrivalDirection | None:
+        """Return a pick's back-azimuth and slowness: as measured in Phaselens, or else as the input states them."""
+        stated = (one for one in self.provenance.pick_details if one.pick_id == pick.id)
+        if pick.direction or (details := next(stated, None)) is None:
+            return pick.direction
+        direction = ArrivalDirection(details.back_azimuth_deg, slowness_s_per_deg=details.slowness_s_per_deg)
+        return None if direction == ArrivalDirection() else direction
 
     # Editing
 

@@ -4,7 +4,7 @@ import hashlib
 import re
 import uuid
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from phaselens.core.channels import ChannelId
@@ -36,6 +36,32 @@ def is_review_pick_id(pick_id: str) -> bool:
     return pick_id.startswith(f"{ID_PREFIX}/pick/") and "-" in pick_id
 
 
+POLARISATION, BEAM = "polarisation", "beam"
+
+
+@dataclass(frozen=True, slots=True)
+class ArrivalDirection:
+    """The direction from which a wave came, with standard errors. A value that is not known is None.
+
+    Attributes:
+        back_azimuth_deg: The direction towards the source, clockwise from north.
+        back_azimuth_error_deg: Its error.
+        slowness_s_per_deg: The horizontal slowness.
+        slowness_error_s_per_deg: Its error.
+        apparent_incidence_deg: The angle of a P wave's motion from the vertical.
+        incidence_error_deg: Its error.
+        method: `POLARISATION` or `BEAM`; empty if an input file does not say.
+    """
+
+    back_azimuth_deg: float | None = None
+    back_azimuth_error_deg: float | None = None
+    slowness_s_per_deg: float | None = None
+    slowness_error_s_per_deg: float | None = None
+    apparent_incidence_deg: float | None = None
+    incidence_error_deg: float | None = None
+    method: str = ""
+
+
 @dataclass(frozen=True, slots=True)
 class Pick:
     """An arrival time that an analyst or a program has read.
@@ -60,6 +86,7 @@ class Pick:
         relative: Whether its station's clock is wrong, so that only its difference from the station's other picks
             holds. Its weight is then 0.
         relative_weight: The weight that a relative pick has in that difference.
+        direction: Its back-azimuth and slowness, if Phaselens has measured them.
     """
 
     id: str
@@ -80,6 +107,7 @@ class Pick:
     created_ns: int | None = None
     relative: bool = False
     relative_weight: float = 1.0
+    direction: ArrivalDirection | None = field(default=None, repr=False)
 
     @property
     def enabled(self) -> bool:
