@@ -102,6 +102,7 @@ def test_one_key_relocates_the_queue_as_one_step_and_lists_what_it_left_out(sit_
     reasons = phaselens.relocate(before, phaselens.read(cluster).stations, "iasp91").not_relocated
     assert column(analyst, "region") == [reasons[before[-1].id]]
     analyst.press("Ctrl+Z")
+    assert not analyst.window.alert.isVisible()
     assert [event.origins for event in phaselens.read(cluster).catalog] == [event.origins for event in before]
     analyst.press("Ctrl+Y")
     assert [event.origins for event in phaselens.read(cluster).catalog] == [event.origins for event in after]
@@ -177,6 +178,29 @@ def test_only_the_selection_is_relocated_and_an_event_edited_meanwhile_is_left_a
     analyst.wait()
     assert relocated(cluster) == [True, False, *[True] * (COUNT - 3), False, False]
     assert "Left 1 event unchanged" in analyst.window.alert.label.text()
+
+
+def test_an_event_opens_before_the_rest_are_saved_and_closing_saves_all(sit_down, cluster, hold_jobs, monkeypatch):
+    analyst = open_catalog(sit_down, cluster)
+    controller, disk, held = analyst.window.controller, phaselens.jobs.disk, hold_jobs("disk")
+
+    try:
+        analyst.hurry("Ctrl+R")
+        analyst.qtbot.waitUntil(lambda: bool(held.pending), timeout=60_000)
+        held.finish()  # the journals
+        analyst.qtbot.waitUntil(lambda: not controller.busy, timeout=60_000)
+        analyst.hurry("End Up Return")
+        for _ in range(len(held.pending)):
+            held.finish()
+        analyst.qtbot.waitUntil(lambda: not analyst.window.is_catalog_open, timeout=60_000)
+        assert analyst.review.event.origin.is_relative
+        assert len(list(cluster.glob("phaselens-review/*.xml"))) < COUNT // 2
+    finally:  # closing would wait for held jobs for ever
+        monkeypatch.setattr("phaselens.jobs.disk", disk)
+        held.finish_all()
+    controller.close()
+    assert len(list(cluster.glob("phaselens-review/*.xml"))) == COUNT
+    assert relocated(cluster) == [True] * COUNT + [False]
 
 
 def test_a_relocated_origin_is_called_relative_and_its_loss_is_pointed_out(sit_down, cluster):

@@ -32,6 +32,7 @@ async def apply_joint_edit(
         joint_edits.apply_written(session, review, written)
     finally:
         controller.merge_outside_edits()
+    controller.alert_withdrawn.emit(controller.result_alert)
     warning = joint_edits.lost_relocations_text(review, written)
     message = f"{plan.message} {await controller.open_event(plan.entry)}".strip()
     if warning:

@@ -85,12 +85,13 @@ async def _show(
         remarks = [*remarks, problem]
     session.result_notes = tuple(outcome.notes)
     if outcome.notes:
-        remarks = [*remarks, f"The load report has {count_noun(len(outcome.notes), 'note')} on this."]
+        remarks = [*remarks, f"The Report panel has {count_noun(len(outcome.notes), 'note')} on this."]
     # A line for each value would take the room of the figures that show the result.
     values = (
         re.sub(r":?\s{2,}", ": ", line.strip().removesuffix("."), count=1) for line in outcome.summary.splitlines()
     )
-    controller.alert.emit("  ".join([*(f"{value}." for value in values if value), *filter(None, remarks)]))
+    controller.result_alert = "  ".join([*(f"{value}." for value in values if value), *filter(None, remarks)])
+    controller.alert.emit(controller.result_alert)
 
 
 def _key(controller: SessionController, action_id: str) -> str:

@@ -65,6 +65,8 @@ class SessionController(CommandRunner):
         """The views whose scene is being prepared: True until they have their records, which the panels wait for."""
         self.detection: Job[Any] | None = None
         """The detection that is running. It goes on beside the commands, whichever event is open."""
+        self.result_alert = ""
+        """The alert with the result of the last relocation or correlation, which the next joint edit withdraws."""
         self.prefetcher = EventPrefetcher(self)
         self._warm_up: Job[None] | None = None
         self._out_of_date_check: Job[None] | None = None
@@ -114,8 +116,9 @@ class SessionController(CommandRunner):
             raise PreconditionError("The event was edited elsewhere meanwhile, so the result was dropped. Try again.")
         return result
 
-    def after_saves(self, function: Callable[[Progress], T]) -> Job[T]:
-        """Start a job on a thread that reads reviews from disk, once the saves under way have ended."""
+    def after_saves(self, function: Callable[[Progress], T], entries: list[EventEntry] | None = None) -> Job[T]:
+        """Start a job on a thread that reads reviews from disk, once they are saved: all, or those of some events."""
+        self.saver.save_backlog(entries)
         saves = list(self.saver.pending)
 
         def read(progress: Progress) -> T:
@@ -174,7 +177,9 @@ class SessionController(CommandRunner):
         if entry is self.require_review().entry:
             return ""
         self.require_saved()
-        job = self.prefetcher.take(entry) or self.after_saves(partial(session.load, entry))
+        if self.saver.is_in_backlog(entry):  # its files are about to change
+            self.prefetcher.cancel()
+        job = self.prefetcher.take(entry) or self.after_saves(partial(session.load, entry), [entry])
         return self.enter(session, await self.wait(job, f"Opening {entry.title}"))
 
     async def step_event(self, direction: int) -> str:
@@ -203,7 +208,7 @@ class SessionController(CommandRunner):
             self.saver.flush()
             self.session.leave(previous)
         session.enter(review, previous.view if previous else None)
-        session.save_later = self.saver.save
+        session.save_later = self.saver.save_later
         if session is not self.session:
             self.watcher.cancel(self._out_of_date_check)
             self._out_of_date_check = jobs.threads.submit(session.find_out_of_date)

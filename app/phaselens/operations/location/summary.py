@@ -55,7 +55,7 @@ def _relocation_sentences(origin: Origin, quality: OriginQuality) -> list[str]:
         axes = f"{format_metres(ellipse.major_km, ellipse.minor_km)} towards {ellipse.azimuth_deg:.0f}°"
         errors = f"90% errors relative to its cluster: ellipse {axes}{depth}."
     fit = (
-        "" if quality.rms_s is None else f"RMS {rms_text(origin)} s",
+        "" if quality.rms_s is None else f"Relative RMS {rms_text(origin)} s",
         "" if quality.gap_deg is None else f"gap {quality.gap_deg:.0f}°",
         count_noun(quality.used_station_count, "station") if quality.used_station_count else "",
         f"in {quality.model}",

@@ -166,7 +166,7 @@ def apply_written(session: Session, review: Review, written: WrittenJointEdit) -
     """Apply a written edit to the open review, the queue and the undo history."""
     for target in written.others:
         if session.save_later and target.store.needs_saving:
-            session.save_later(target.store)
+            session.save_later(target.entry, target.store)
     if written.own_changes is not None:
         review.history.apply_stored(written.own_changes)
     if change := written.plan.model_change:

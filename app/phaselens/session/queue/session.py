@@ -102,7 +102,7 @@ class Session(Project):
         self.result_notes: tuple[Note, ...] = ()
         self.pages: dict[EventEntry, TimeSpan] = {}
         self.preloaded: dict[EventEntry, Review] = {}
-        self.save_later: Callable[[ReviewStore], None] | None = None
+        self.save_later: Callable[[EventEntry, ReviewStore], None] | None = None
         self._position = LastPosition([*dataset.paths, self.library.folder])
 
     @classmethod

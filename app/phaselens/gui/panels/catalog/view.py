@@ -244,7 +244,7 @@ def _caption(state: CatalogState) -> str:
         f"{len(rows):,} of {total} match “{queue.filter.text}”" if queue.filter.text else total,
         f"{selected:,} selected" if selected else "",
         ", ".join(f"{count:,} {status}" for status, count in counts.items() if count),
-        f"{relocated:,} relocated, with ERH and ERZ relative to their neighbours" if relocated else "",
+        f"{relocated:,} relocated, whose RMS, ERH and ERZ are relative to their neighbours" if relocated else "",
         f"{out_of_date:,} out of date" if out_of_date else "",
         f"reading their details, {100 * read // len(rows)}%" if read < len(rows) else "",
     )

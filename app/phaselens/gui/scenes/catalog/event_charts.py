@@ -40,7 +40,8 @@ def _depth_span_km(events: Seismicity, line: SectionLine) -> tuple[float, float]
     # Over a long line, a few deep events are a slab and no mistake.
     is_near = is_near_the_rest(np.abs(depths_km - np.median(depths_km))) | (depths_km < line.length_km)
     top_km, bottom_km = _padded(depths_km[is_near], 0.07, min(line.length_km / 10, 10))
-    return 0.0 if 0 < top_km < (bottom_km - top_km) / 2 else top_km, bottom_km
+    starts_at_sea_level = 0 < top_km < (bottom_km - top_km) / 2 and not events.has_moved.any()
+    return 0.0 if starts_at_sea_level else top_km, bottom_km
 
 
 class DepthSection(CatalogScene):
