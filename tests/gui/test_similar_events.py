@@ -90,6 +90,25 @@ def test_the_list_ranks_the_repeats_first_and_keys_choose_and_open_one(analyst):
     assert (analyst.view.station, analyst.review.overlaid, analyst.table("similar")) == (station, None, [])
 
 
+def test_only_the_nearest_events_are_read(analyst, monkeypatch):
+    monkeypatch.setattr("phaselens.session.similar.search.MAX_COMPARED", 3)
+    analyst.press("Alt+C")
+    assert analyst.remark == "Compared with the nearest 3 of 4 events: 3 at 0.7 or more."
+
+
+def test_one_pick_and_no_origin_are_enough_to_carry_picks_over(sit_down, repeaters, monkeypatch):
+    monkeypatch.setattr(phaselens.jobs, "processes", phaselens.jobs.threads)
+    (repeaters / f"{OPEN:08.0f}.xml").unlink()
+    analyst = sit_down(repeaters)
+    analyst.press("Alt+V")
+    assert "needs an origin or a pick" in analyst.remark
+    analyst.review.update_view(cursor_ns=onset_ns(OPEN, "A", "P") + 30_000_000)
+    analyst.press("P Alt+C")
+    choose(analyst, LATE_PICK)
+    analyst.press("Down Down 2 Alt+V")
+    assert analyst.view.cursor_ns == pytest.approx(onset_ns(OPEN, "C", "S"), abs=3_000_000)
+
+
 def test_escape_cancels_the_search(analyst, hold_jobs):
     held = hold_jobs("processes")
     analyst.hurry("Alt+O")
@@ -169,6 +188,8 @@ def test_a_pick_out_of_line_is_mended_in_its_own_review_and_undone(analyst, repe
     assert rows_by_time(analyst)[LATE_PICK].is_out_of_line
     assert saved_pick_ns(repeaters, LATE_PICK, "A", "P") == pytest.approx(true_ns + 150_000_000, abs=1000)
     assert analyst.review.title.startswith(name(OPEN))
+    analyst.press("Ctrl+PgDown")  # to an event that has no row
+    assert not analyst.window.docks.is_in_front("aligned")
 
 
 def test_the_selected_events_are_rows_that_follow_the_view_and_take_new_picks(analyst, repeaters):

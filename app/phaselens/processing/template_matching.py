@@ -1,7 +1,7 @@
 """Finding a short template in processed traces, by which the records of similar events are aligned on screen."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from phaselens_engine.arrays import FloatArray
 
 TRUSTED_COEFFICIENT = 0.7
 """The least correlation coefficient at which two records count as aligned."""
+SURE_COEFFICIENT = 0.8
+"""The least for a match that is unlikely beforehand, as a reversed one is. Unrelated records can reach 0.7."""
 _PERIODS_BEFORE = 1.0
 _PERIODS_AFTER = {"P": 6.0, "S": 9.0}
 _MIN_PERIODS_AFTER = 2.5
@@ -32,7 +34,7 @@ class TemplateMatch:
         time_ns: The time in the record that corresponds to the template's onset.
         coefficient: The size of the normalised correlation there, from 0 to 1.
         is_reversed: Whether the record is the template's mirror image.
-        is_ambiguous: Whether another cycle matches nearly as well.
+        is_ambiguous: Whether another cycle, or the opposite sign, matches nearly as well.
     """
 
     time_ns: int
@@ -79,8 +81,8 @@ class TemplateWindow:
             peaks += self._highest_peak(correlation, guess_ns, is_reversed=False)
             troughs += self._highest_peak(-correlation, guess_ns, is_reversed=True)
         peak, trough = (max(found, key=lambda one: one.coefficient, default=None) for found in (peaks, troughs))
-        if trough and trough.is_trusted and trough.coefficient > (peak.coefficient if peak else 0) + _MARGIN:
-            return trough
+        if trough and trough.coefficient > (peak.coefficient if peak else 0) + _MARGIN:
+            return trough if trough.coefficient >= SURE_COEFFICIENT else peak and replace(peak, is_ambiguous=True)
         return peak
 
     def _highest_peak(self, correlation: FloatArray, guess_ns: int, *, is_reversed: bool) -> list[TemplateMatch]:

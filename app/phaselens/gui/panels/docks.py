@@ -46,7 +46,8 @@ class Docks(QObject):
         layout = self._controller.layout
         for key in (key for key, entry in PANELS.items() if entry.dock != "wide"):
             self._add(key)
-        wanted = ("events" if many_events else "phases", "picks", *(key for key in layout.in_front if key in PANELS))
+        last = (key for key in layout.in_front if key in PANELS and PANELS[key].is_restored)
+        wanted = ("events" if many_events else "phases", "picks", *last)
         for key in {PANELS[key].dock: key for key in wanted}.values():
             self.show(key)
         self._resize_side()
@@ -154,7 +155,10 @@ class Docks(QObject):
             usual = round(share * full) if share else min(full // 3, _WIDE_HEIGHT)
             height = self._controller.layout.pixels.get(key, usual)
             self._window.resizeDocks([self.docks[key]], [height], Qt.Orientation.Vertical)
-            self._record_visibility(key, True)  # Qt may say so only after the next key has been handled
+            # Qt would get to both only after the next key, which may depend on the panel or close it.
+            if layout:
+                layout.activate()
+            self._record_visibility(key, True)
 
     def panel(self, key: str) -> Panel:
         """Return a panel, building it on first use."""

@@ -13,6 +13,8 @@ class PanelEntry(NamedTuple):
     """The module and the class of its widget, within this package."""
     height_share: float | None = None
     """The share of the window's height that a wide panel has at first, if it needs more than the usual."""
+    is_restored: bool = True
+    """Whether it comes to the front of a new window if it was there in the last. One that starts empty does not."""
 
 
 PANELS = {
@@ -29,10 +31,10 @@ PANELS = {
     "timeline": PanelEntry("Timeline", "wide", "queue.timeline.TimelinePanel"),
     "day": PanelEntry("Day plot", "wide", "queue.day_plot.DayPanel"),
     "calibration": PanelEntry("Calibration", "wide", "calibration.panel.CalibrationPanel", 0.64),
-    "aligned": PanelEntry("Aligned rows", "wide", "similar.row_panel.AlignedRowPanel", 0.5),
+    "aligned": PanelEntry("Aligned rows", "wide", "similar.row_panel.AlignedRowPanel", 0.5, is_restored=False),
     "magnitude": PanelEntry("Magnitude", "lower", "magnitude.MagnitudePanel"),
     "events": PanelEntry("Events", "upper", "queue.events.EventPanel"),
     "map": PanelEntry("Map", "upper", "map.MapPanel"),
     "report": PanelEntry("Report", "lower", "report.ReportPanel"),
-    "similar": PanelEntry("Similar", "lower", "similar.event_list.SimilarEventPanel"),
+    "similar": PanelEntry("Similar", "lower", "similar.event_list.SimilarEventPanel", is_restored=False),
 }

@@ -227,6 +227,8 @@ class MainWindow(QMainWindow):
         session, review = self.controller.require_session(), self.controller.require_review()
         self._show_page()
         self.docks.restore_layout(many_events=len(session.dataset.entries) > 1)
+        if self.controller.similar.aligned is None and self.docks.is_in_front("aligned"):
+            self.docks.close_wide()
         self.prompt.dismiss()
         self._withdraw_alert(self._event_alert)
         self.notice.set_text("")

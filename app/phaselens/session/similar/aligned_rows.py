@@ -11,7 +11,7 @@ from phaselens.core.events import Pick
 from phaselens.core.phases import direct_wave
 from phaselens.core.times import NS_PER_S
 from phaselens.io.events.entry import EventEntry
-from phaselens.processing.template_matching import TemplateMatch, TemplateWindow
+from phaselens.processing.template_matching import SURE_COEFFICIENT, TemplateMatch, TemplateWindow
 from phaselens.processing.traces.trace import Trace
 from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
@@ -68,6 +68,13 @@ class AlignedRow:
         """Tell whether the row is placed by its correlation."""
         return self.match is not None and self.match.is_trusted
 
+    @property
+    def warning(self) -> str:
+        """Return "reversed", or "ambiguous" if it may be aligned a cycle off; nothing if it is neither."""
+        if not (self.match and self.is_aligned):
+            return ""
+        return "reversed" if self.match.is_reversed else "ambiguous" if self.match.is_ambiguous else ""
+
 
 def wave_of(review: Review) -> str:
     """Return the wave that the rows show: S while a branch of it is armed, and else P."""
@@ -83,6 +90,8 @@ class AlignedEvents:
 
     def __init__(self, session: Session, entries: Sequence[EventEntry]) -> None:
         self.session, self.entries = session, tuple(entries)
+        self.last_visited: EventEntry | None = None
+        """The row to which the analyst last went because its pick is out of line."""
         self._reader, self._lock = RowReader(session), threading.Lock()
         self._last: tuple[Hashable, RowAlignment] | None = None
 
@@ -126,7 +135,8 @@ class AlignedEvents:
         usable = sorted((one for one in records if one.matched), key=lambda one: one.entry is not review.entry)
         for number, first in enumerate(usable[:_MAX_TEMPLATES]):
             found = _match_to_one(review, records, window, first)
-            if _trusted_count(found) > 1:
+            sure_count = sum(match.coefficient >= SURE_COEFFICIENT for match in found if match)
+            if (sure_count if number else _trusted_count(found)) > 1:  # each is also its own match
                 return _match_to_stack(review, records, window, self._centred(review, records, found))
             if number == 0:
                 matches = [None if one is first else match for one, match in zip(records, found, strict=True)]

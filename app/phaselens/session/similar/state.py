@@ -91,7 +91,7 @@ def separation_km(first: Origin, second: Origin) -> float:
 
 def origin_and_magnitude(session: Session, review: Review, entry: EventEntry) -> tuple[Origin | None, float | None]:
     """Return an event's preferred origin and magnitude, without reading it."""
-    row = review.queue_row if entry is review.entry else session.queue.row(entry)
+    row = review if entry is review.entry else session.queue.row(entry)
     return row.origin, row.magnitude
 
 

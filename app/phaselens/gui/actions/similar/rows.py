@@ -75,14 +75,15 @@ async def _shown_rows(context: ActionContext) -> tuple[AlignedEvents, RowAlignme
 
 
 async def go_to_out_of_line(context: ActionContext) -> str:
-    """Choose the row whose pick is farthest out of line, or from such a row the next farthest."""
+    """Choose the row whose pick is farthest out of line, or the next farthest if the last call chose this row."""
     events, alignment = await _shown_rows(context)
     rows = events.rows(context.controller.require_review(), alignment)
     ranked = sorted((row for row in rows if row.is_out_of_line), key=lambda row: -abs(row.offset_s or 0))
     if not ranked:
         return f"No {alignment.wave} pick is out of line here."
     entries, chosen = [row.entry for row in ranked], context.controller.similar.chosen
-    rank = (entries.index(chosen) + 1) % len(ranked) if chosen in entries else 0
+    rank = (entries.index(chosen) + 1) % len(ranked) if chosen in entries and chosen is events.last_visited else 0
+    events.last_visited = entries[rank]
     await choosing.choose(context, entries[rank])
     return f"Offset {row_edits.milliseconds_text(ranked[rank].offset_s or 0)}: number {rank + 1} of {len(ranked)}."
 

@@ -56,7 +56,7 @@ class SimilarEventPanel(Panel):
     def _row(self, review: Review, one: ListedEvent) -> TableRow:
         session = self.controller.require_session()
         origin, _ = origin_and_magnitude(session, review, one.entry)
-        distance = format_lengths(separation_km(review.origin, origin)) if review.origin and origin else ""
+        distance = format_lengths(round(separation_km(review.origin, origin), 3)) if review.origin and origin else ""
         results = f"{one.coefficient:.2f}", str(one.station_count), join_names(one.reversed_stations)
         is_alike = round(one.coefficient, 2) >= TRUSTED_COEFFICIENT
         cells = (*time_and_magnitude_texts(session, review, one.entry), distance, *results)

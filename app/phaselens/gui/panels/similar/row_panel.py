@@ -69,10 +69,9 @@ class AlignedRowPanel(Panel):
         self.view.show_rows(alignment, rows, labels)
         component = review.components(review.view.station).components[review.component].label
         aligned, out_of_line = sum(row.is_aligned for row in rows), sum(row.is_out_of_line for row in rows)
-        self.set_caption(
-            f"{alignment.wave} at {review.stations[review.view.station].label}, {component}: {aligned} of {len(rows)} "
-            f"aligned, {count_noun(out_of_line, 'pick')} out of line. ● is open."
-        )
+        shown = f"{alignment.wave} at {review.stations[review.view.station].label} on {component}"
+        counts = f"{aligned} of {len(rows)} aligned, {count_noun(out_of_line, 'pick')} out of line"
+        self.set_caption(f"{shown}: {counts}. ● is open.")
 
     def mark_selection(self, review: Review) -> None:
         chosen, self.view.gain = self.controller.similar.chosen, review.view.gain

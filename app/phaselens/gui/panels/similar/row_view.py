@@ -149,7 +149,8 @@ class AlignedRowView(QAbstractScrollArea):
                 self._paint_pick(painter, number)
             painter.restore()
             wave = self.alignment.wave if self.alignment else ""
-            canvas.draw_time_axis(painter, theme, self.scale, bottom, f"s after the median {wave} pick")
+            zero = f"median {wave} pick" if any(row.pick for row in self.rows) else f"expected {wave}"
+            canvas.draw_time_axis(painter, theme, self.scale, bottom, f"s after the {zero}")
 
     def _paint_cells(self, painter: QPainter, row: QRectF, texts: Sequence[str], colours: Sequence[str]) -> None:
         """Write a row's event and magnitude to the left of the traces, and its three results to the right."""
@@ -168,13 +169,14 @@ class AlignedRowView(QAbstractScrollArea):
             painter.fillRect(whole, colour(theme.selection, 0.18))
             painter.fillRect(QRectF(0, whole.top(), 3, whole.height()), colour(theme.selection))
         coefficient = f"{row.match.coefficient:.2f}" if row.match else ""
-        offset = milliseconds_text(row.offset_s) if row.offset_s is not None else "" if row.pick else "no pick"
-        is_reversed = bool(row.match and row.match.is_reversed)
-        remark = "reversed" if is_reversed else "" if row.is_aligned or not row.trace else "not aligned"
+        offset = "no pick" if row.trace and not row.pick else ""
+        if row.offset_s is not None:
+            offset = milliseconds_text(row.offset_s)
+        remark = row.warning if row.is_aligned or not row.trace else "not aligned"
         usual = theme.text if row.is_aligned else theme.secondary_text
         offset_colour = theme.warning if row.is_out_of_line else usual if row.pick else theme.secondary_text
         painter.setFont(font(12))
-        colours = (usual, usual, usual, offset_colour, theme.warning if is_reversed else theme.secondary_text)
+        colours = (usual, usual, usual, offset_colour, theme.warning if row.warning else theme.secondary_text)
         self._paint_cells(painter, box, (*self._labels[number], coefficient, offset, remark), colours)
         painter.setFont(font(10 if row.trace else 11))
         remark_box = QRectF(box.left() + 4, box.top(), box.width() - 8, 11 if row.trace else box.height())

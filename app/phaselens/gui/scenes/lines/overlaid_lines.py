@@ -61,7 +61,11 @@ class StationOverlay:
         self.lines = OverlaidLines(theme, [(self.comparison, n, self._zero_ns) for n in range(len(self._components))])
         self.texts = _match_texts(theme, self.comparison)
         self.match_box = _match_box(self.texts, strip, 12)
-        self.legends = [f"{words} {self._event.name}" for words in ("Coloured lines: the event of", "In colour:")]
+        self.legends = [
+            f"Coloured lines: the event of {(name := self._event.name)}",
+            f"In colour: {name}",
+            name.partition(",")[0],
+        ]
 
     def paint_picks_and_match(self, painter: QPainter, scale: TimeScale, boxes: Sequence[QRectF]) -> None:
         """Draw the picks at the feet of their components' boxes, each with a dotted line and a label."""
@@ -76,7 +80,7 @@ class StationOverlay:
             canvas.draw_dashed_vertical_line(painter, x, box.center().y(), bottom, pen(colour_name, dashes=(1, 2)))
             _draw_overlaid_pick(painter, self._theme, wave, x, bottom, 9)
             width = canvas.text_width(painter, text := f"{pick.phase or '?'}, similar event") + 2
-            if label_box := labels.place(QRectF(left, bottom - 14, width, 14) for left in (x - 8 - width, x + 8)):
+            if label_box := labels.place(QRectF(left, bottom - 19, width, 14) for left in (x - 8 - width, x + 8)):
                 draw_text(painter, label_box, text, colour_name)
 
 
