@@ -36,6 +36,7 @@ class Menus:
                 self.menus[top].aboutToShow.connect(self._update)
             if action.menu not in self.menus:
                 self.menus[action.menu] = self.menus[top].addMenu(submenu)
+                self.menus[action.menu].aboutToShow.connect(self._update)  # a panel may show it by itself
             entry = self.entries[action] = self.menus[action.menu].addAction(action.title)
             entry.setCheckable(action.is_checked is not None)
             entry.triggered.connect(lambda _=False, action_id=action.id: trigger(action_id))
