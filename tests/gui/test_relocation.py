@@ -101,11 +101,18 @@ def test_one_key_relocates_the_queue_as_one_step_and_lists_what_it_left_out(sit_
     assert [filter_by(analyst, text) for text in ("shift>0", "shift=none", "not relocated")] == [COUNT, 1, 1]
     reasons = phaselens.relocate(before, phaselens.read(cluster).stations, "iasp91").not_relocated
     assert column(analyst, "region") == [reasons[before[-1].id]]
+    analyst.press("Return")
+    assert reasons[before[-1].id] in analyst.table("events")[0][-1]
+    analyst.press("Shift+F4")
+    filter_by(analyst, "")
+    analyst.press("Home Return Ctrl+Z")
+    assert [event.origins for event in phaselens.read(cluster).catalog] == [event.origins for event in before]
+    analyst.press("Ctrl+R")
+    assert analyst.window.alert.isVisible()
     analyst.press("Ctrl+Z")
     assert not analyst.window.alert.isVisible()
-    assert [event.origins for event in phaselens.read(cluster).catalog] == [event.origins for event in before]
     analyst.press("Ctrl+Y")
-    assert [event.origins for event in phaselens.read(cluster).catalog] == [event.origins for event in after]
+    assert [e.origin.hypocentre for e in phaselens.read(cluster).catalog] == [e.origin.hypocentre for e in after]
 
 
 def test_the_map_and_the_section_go_through_after_before_and_both_at_one_extent(sit_down, cluster, cli, tmp_path):
@@ -145,6 +152,26 @@ def test_the_map_and_the_section_go_through_after_before_and_both_at_one_extent(
     assert QImage(str(tmp_path / "after.png")) != QImage(str(tmp_path / "both.png"))
     exported, reviewed = (phaselens.read(path).catalog.event_table() for path in (tmp_path / "all.xml", cluster))
     np.testing.assert_allclose(exported["shift_km"], reviewed["shift_km"], atol=0.001)
+
+
+def test_a_reloc_file_beside_its_phase_file_has_a_before_and_an_after(sit_down, tmp_path):
+    (folder := tmp_path / "hypodd").mkdir()
+    (folder / "picks.pha").write_text(
+        "".join(f"# 1990 1 {n} 3 4 5.00 37.{n}000 -121.6000 6.00 1.5 0 0 0 {n}\nAAA 2.5 1.0 P\n" for n in (1, 2, 3))
+    )
+    (folder / "hypoDD.reloc").write_text(
+        "".join(
+            f"{n} 37.{n}00000 -121.600000 {km:.3f} 0 0 0 5 5 9 1990 1 {n} 3 4 5.020 1.5 9 0 9 0 0.003 0.04 1\n"
+            for n, km in ((1, 6.25), (2, 5.5))
+        )
+    )
+    analyst = open_catalog(sit_down, folder)
+    assert column(analyst, "shift_km") == ["0.25", "0.50", ""]
+    for depths_km in ([6.25, 5.5, 6], [6, 6, 6]):
+        assert analyst.catalog.section.scene.events.depths_km.tolist() == depths_km
+        analyst.press("R")
+    analyst.press("Return")
+    assert any("Double difference" in cells[-1] for cells in analyst.table("origins"))
 
 
 def test_zooming_in_takes_the_section_to_the_depth_of_the_cursors_event(sit_down, cluster):

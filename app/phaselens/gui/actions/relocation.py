@@ -37,6 +37,8 @@ async def relocate(context: ActionContext) -> str:
         )
     session.queue.set_not_relocated(reasons)
     review.update_view(depth_km=None)
+    if context.is_catalog_open and context.catalog.state.options.relocation_view == "before":
+        context.catalog.state.update_options(relocation_view="after")
     remarks = []
     if edited := sum(map(bool, outcome.changes)) - len(parts):
         remarks.append(f"Left {count_noun(edited, 'event')} unchanged, which had been edited elsewhere meanwhile.")
@@ -91,7 +93,7 @@ async def _show(
         re.sub(r":?\s{2,}", ": ", line.strip().removesuffix("."), count=1) for line in outcome.summary.splitlines()
     )
     controller.result_alert = "  ".join([*(f"{value}." for value in values if value), *filter(None, remarks)])
-    controller.alert.emit(controller.result_alert)
+    controller.event_alert.emit(controller.result_alert)
 
 
 def _key(controller: SessionController, action_id: str) -> str:

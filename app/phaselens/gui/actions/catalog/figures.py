@@ -115,8 +115,7 @@ async def next_relocation_view(context: ActionContext) -> str:
 
 def next_colouring(context: ActionContext) -> None:
     """Colour the symbols by the next column."""
-    current, has_families = context.catalog.state.options.colour_column, context.controller.require_session().families
-    names = [name for name in COLOUR_COLUMNS if name != "family" or has_families or name == current]
+    current, names = context.catalog.state.options.colour_column, list(COLOUR_COLUMNS)
     _change(context, colour_column=names[(names.index(current) + 1) % len(names)])
 
 

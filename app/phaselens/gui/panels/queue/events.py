@@ -1,6 +1,7 @@
 """The panel that lists the queue of events."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -87,7 +88,8 @@ class EventPanel(Panel):
     def fill(self, review: Review) -> None:
         if self.controller.session is None:
             return
-        queue, current = self.controller.session.queue, review.queue_row
+        queue = self.controller.session.queue
+        current = replace(review.queue_row, unlinked_reason=queue.not_relocated.get(review.entry, ""))
         self._shown = shown = queue.shown
         columns, is_selected = queue.columns, queue.selection_mask()[shown.rows]
         # The open event is counted as it is now, which the queue learns only when it is left.
