@@ -70,8 +70,10 @@ def test_an_origin_keeps_the_text_from_which_ids_were_made(tmp_path):
 def test_a_released_journal_is_written_again_with_the_same_keys_and_values():
     def without_later_fields(record):
         later = {"pick": "relative_weight", "solution": "automatic", "version": "event"}.get(record.get("is"))
-        unset = {"quality": ("density",), "ellipse": ("depth_above_km", "depth_below_km")}.get(record.get("is"), ())
-        unset += {
+        unset = {
+            "quality": ("density", "method"),
+            "ellipse": ("depth_above_km", "depth_below_km"),
+            "pick": ("direction",),
             "amplitude": ("from_sensitivity", "spectrum"),
             "magnitude": ("terms_digest", "corner_hz", "corner_error_hz"),
         }.get(record.get("is"), ())
