@@ -1,7 +1,7 @@
 """A sequence of events, with column tables of its events and picks."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from importlib import import_module
 from typing import Any, overload
 
@@ -12,6 +12,7 @@ from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.events.event import Event
 from phaselens.core.events.origins import Arrival, OriginQuality
 from phaselens.core.events.pick_probability import likelihood_ratios, posterior_probability, stated_probability
+from phaselens.core.events.picks import ArrivalDirection
 from phaselens.core.events.relocations import origin_before_relocation, shift_km
 
 Table = dict[str, NDArray[Any]]
@@ -36,7 +37,12 @@ _PICK_COLUMNS: dict[str, Any] = {
     **dict.fromkeys(("polarity", "onset"), str),
     **dict.fromkeys(("automatic", "enabled"), bool),
     **dict.fromkeys(("residual_s", "distance_deg", "azimuth_deg", "probability"), float),
+    **dict.fromkeys(("back_azimuth_deg", "back_azimuth_error_deg"), float),
+    **dict.fromkeys(("slowness_s_per_deg", "slowness_error_s_per_deg"), float),
+    **dict.fromkeys(("apparent_incidence_deg", "incidence_error_deg"), float),
+    "direction_method": str,
 }
+_NO_DIRECTION = astuple(ArrivalDirection())
 _NO_ARRIVAL = Arrival("", "", None, 0.0, None, None, None)
 
 
@@ -92,8 +98,9 @@ class Catalog(Sequence[Event]):
 
         The columns are event_id, id, network, station, location, channel, phase, time (UTC), lower_uncertainty_s,
         upper_uncertainty_s, weight, polarity, onset, automatic, enabled, residual_s, distance_deg, azimuth_deg, and
-        for an automatic pick the probability that it is right, given its residual. A missing value is NaN or an empty
-        string.
+        for an automatic pick the probability that it is right, given its residual. The measured direction follows:
+        back_azimuth_deg, back_azimuth_error_deg, slowness_s_per_deg, slowness_error_s_per_deg, apparent_incidence_deg,
+        incidence_error_deg and direction_method. A missing value is NaN or an empty string.
         """
         return _table(_PICK_COLUMNS, (row for event in self.events for row in _pick_rows(event)))
 
@@ -136,6 +143,7 @@ def _pick_rows(event: Event) -> Iterator[tuple[object, ...]]:
     arrivals = {arrival.pick_id: arrival for arrival in event.origin.arrivals} if event.origin else {}
     residuals = ((pick, arrivals.get(pick.id, _NO_ARRIVAL).residual_s) for pick in event.picks)
     ratios = likelihood_ratios(((pick, s) for pick, s in residuals if s is not None), event.time_ns)
+    directions = {pick_id: astuple(direction) for pick_id, direction in event.directions.items()}
     for pick in event.picks:
         if not pick.is_amplitude:
             channel, arrival = pick.channel, arrivals.get(pick.id, _NO_ARRIVAL)
@@ -145,4 +153,13 @@ def _pick_rows(event: Event) -> Iterator[tuple[object, ...]]:
             association = arrival.residual_s, arrival.distance_deg, arrival.azimuth_deg
             stated = stated_probability(pick)
             probability = stated and posterior_probability(stated, ratios.get(pick.id, 1.0))
-            yield event.id, pick.id, *codes, *reading, *flags, *association, probability
+            yield (
+                event.id,
+                pick.id,
+                *codes,
+                *reading,
+                *flags,
+                *association,
+                probability,
+                *directions.get(pick.id, _NO_DIRECTION),
+            )

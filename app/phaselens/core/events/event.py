@@ -261,11 +261,14 @@ class Event:
 
     def direction_of(self, pick: Pick) -> ArrivalDirection | None:
         """Return a pick's back-azimuth and slowness: as measured in Phaselens, or else as the input states them."""
-        stated = (one for one in self.provenance.pick_details if one.pick_id == pick.id)
-        if pick.direction or (details := next(stated, None)) is None:
-            return pick.direction
-        direction = ArrivalDirection(details.back_azimuth_deg, slowness_s_per_deg=details.slowness_s_per_deg)
-        return None if direction == ArrivalDirection() else direction
+        stated = (one.direction for one in self.provenance.pick_details if one.pick_id == pick.id)
+        return pick.direction or next(stated, None)
+
+    @property
+    def directions(self) -> dict[str, ArrivalDirection]:
+        """Return `direction_of` for every pick that has a direction, by the pick's id."""
+        stated = {one.pick_id: one.direction for one in self.provenance.pick_details}
+        return {pick.id: known for pick in self.picks if (known := pick.direction or stated.get(pick.id))}
 
     # Editing
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from phaselens.core.events.picks import ArrivalDirection
+
 
 @dataclass(frozen=True, slots=True)
 class ImportedMetadata:
@@ -64,12 +66,11 @@ class PickDetails:
 
     Attributes:
         pick_id: The id of the pick.
-        back_azimuth_deg: The direction from which the wave came.
-        slowness_s_per_deg: Its horizontal slowness.
+        direction: The direction that the input states. It is kept apart from `Pick.direction`, so that it outlives an
+            edit of the pick that an earlier release stored, and a new measurement that is taken back.
         time_confidence: The confidence level of the pick's uncertainty, in per cent.
     """
 
     pick_id: str
-    back_azimuth_deg: float | None = None
-    slowness_s_per_deg: float | None = None
+    direction: ArrivalDirection | None = None
     time_confidence: float | None = None

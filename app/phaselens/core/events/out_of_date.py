@@ -42,7 +42,10 @@ class OutOfDate:
 def origin_input_digest(picks: Iterable[Pick]) -> str:
     """Return a digest of the pick fields that a location depends on, which exclude ids and acceptance."""
     used = (pick for pick in picks if pick.is_usable or (pick.relative and pick.enabled and not pick.is_amplitude))
-    rows = [(*_locator_fields(p), float(p.lower_uncertainty_s or 0), float(p.upper_uncertainty_s or 0)) for p in used]
+    rows = [
+        (*_locator_fields(p), float(p.lower_uncertainty_s or 0), float(p.upper_uncertainty_s or 0), *_direction_of(p))
+        for p in used
+    ]
     return digest(sorted(rows))
 
 
@@ -110,6 +113,15 @@ def _locator_fields(pick: Pick) -> tuple[str, str, int, float]:
     """Return a pick's station, phase, time and weight, rounded as an export would round them."""
     time_ns, weight = round_to_microsecond(pick.time_ns), round(float(pick.weight), 4)
     return pick.channel.station, standard_phase_name(pick.phase), time_ns, weight
+
+
+def _direction_of(pick: Pick) -> tuple[str, ...]:
+    """Return a measured direction and its errors as text; nothing without one, which keeps earlier digests valid."""
+    if (known := pick.direction) is None:
+        return ()
+    values = known.back_azimuth_deg, known.slowness_s_per_deg
+    errors = known.back_azimuth_error_deg, known.slowness_error_s_per_deg
+    return tuple("" if value is None else f"{value:.3f}" for value in (*values, *errors))
 
 
 def _changed_input_picks(event: Event) -> set[str]:

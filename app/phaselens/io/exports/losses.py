@@ -1,11 +1,12 @@
 """The check of what an export lost, by reading the file back and comparing it with the events."""
 
+import math
 import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from phaselens.core.events import Event, Pick
+from phaselens.core.events import ArrivalDirection, Event, Pick
 from phaselens.core.events.picks import pick_name
 from phaselens.core.notes import count_noun, join_names, join_with_and
 from phaselens.core.phases import phase_family
@@ -41,6 +42,15 @@ _PICK_FIELDS: dict[str, Callable[[Pick], object]] = {
     "creation time": lambda pick: pick.created_ns and round_to_microsecond(pick.created_ns),
 }
 """The fields that are compared. One is lost if the pick has a value, and the file another or none."""
+_DIRECTION_FIELDS = {
+    "back_azimuth_deg": "back-azimuth",
+    "back_azimuth_error_deg": "back-azimuth's error",
+    "slowness_s_per_deg": "slowness",
+    "slowness_error_s_per_deg": "slowness's error",
+    "apparent_incidence_deg": "apparent incidence",
+    "incidence_error_deg": "incidence's error",
+}
+"""The names in messages of a direction's numbers, which a file may round."""
 
 
 @dataclass(slots=True)
@@ -63,9 +73,17 @@ def read_back(files: Iterable[bytes], codes: Collection[str]) -> ReadBack:
                 # Each of a station's SAC files repeats its picks.
                 back.picks += [pick for pick in scanned.picks if pick.id not in known_ids]
                 known_ids |= {pick.id for pick in scanned.picks}
-    back.picks += [pick for event in back.events for pick in event.picks]
+    back.picks += [pick for event in back.events for pick in _with_directions(event.picks, event)]
     back.picks = [_with_whole_code(pick, codes) for pick in back.picks]
     return back
+
+
+def _with_directions(picks: Sequence[Pick], event: Event) -> Sequence[Pick]:
+    """Return an event's picks, each with the direction that its input states if it has none of its own."""
+    if not event.provenance.pick_details:
+        return picks
+    directions = event.directions
+    return [replace(pick, direction=directions[pick.id]) if pick.id in directions else pick for pick in picks]
 
 
 def _with_whole_code(pick: Pick, codes: Collection[str]) -> Pick:
@@ -111,7 +129,7 @@ def describe_losses(title: str, events: Sequence[ExportEvent], back: ReadBack, r
 
     `title` names the format, and `reasons` says by id why the writer would have left a pick out.
     """
-    picks = [pick for exported in events for pick in exported.picks]
+    picks = [pick for exported in events for pick in _with_directions(exported.picks, exported.event)]
     copies = _match_picks(picks, back.picks)
     repeated_ids = {pick.id for exported in events for pick in exported.repeated_picks}
     # The messages name each station as the analyst knows it.
@@ -167,7 +185,15 @@ def _match_picks(picks: list[Pick], copies: list[Pick]) -> dict[str, Pick]:
 
 
 def _lost_fields(pick: Pick, copy: Pick) -> list[str]:
-    return [name for name, value_of in _PICK_FIELDS.items() if (value := value_of(pick)) and value != value_of(copy)]
+    lost = [name for name, value_of in _PICK_FIELDS.items() if (value := value_of(pick)) and value != value_of(copy)]
+    return [*lost, *_lost_of_direction(pick.direction, copy.direction)] if pick.direction else lost
+
+
+def _lost_of_direction(direction: ArrivalDirection, copy: ArrivalDirection | None) -> Iterator[str]:
+    for attribute, name in _DIRECTION_FIELDS.items():
+        value, kept = getattr(direction, attribute), copy and getattr(copy, attribute)
+        if value is not None and (kept is None or not math.isclose(value, kept, rel_tol=0.02, abs_tol=0.051)):
+            yield name
 
 
 def _count_with_stations(picks: Sequence[Pick]) -> str:
@@ -176,7 +202,7 @@ def _count_with_stations(picks: Sequence[Pick]) -> str:
 
 def _lost_pick_fields(pairs: list[tuple[Pick, Pick]]) -> list[str]:
     """Return phrases for the fields that picks have lost. Fields that the same picks lose are named together."""
-    by_field: dict[str, list[Pick]] = {name: [] for name in _PICK_FIELDS}
+    by_field: dict[str, list[Pick]] = {name: [] for name in (*_PICK_FIELDS, *_DIRECTION_FIELDS.values())}
     for pick, copy in pairs:
         for name in _lost_fields(pick, copy):
             by_field[name].append(pick)

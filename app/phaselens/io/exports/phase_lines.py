@@ -5,8 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events import Amplitude, Arrival, Pick, StationMagnitude
-from phaselens.core.events.imported import PickDetails
+from phaselens.core.events import Amplitude, Arrival, ArrivalDirection, Pick, StationMagnitude
 from phaselens.core.events.picks import is_amplitude_name, is_same_station
 from phaselens.core.times import NS_PER_S
 from phaselens.io.exports.export_event import ExportEvent
@@ -67,9 +66,11 @@ def phase_lines_of(exported: ExportEvent, shares_line: SharesLine = lambda pick,
     `shares_line` says that it stays on its pick's line.
     """
     event = exported.as_quakeml
-    details = {one.pick_id: one for one in event.provenance.pick_details}
+    directions = exported.event.directions
     arrivals = {arrival.pick_id: arrival for arrival in exported.origin.arrivals} if exported.origin else {}
-    lines = {pick.id: _line_of(exported, pick, arrivals.get(pick.id), details.get(pick.id)) for pick in exported.picks}
+    lines = {
+        pick.id: _line_of(exported, pick, arrivals.get(pick.id), directions.get(pick.id)) for pick in exported.picks
+    }
     by_amplitude: dict[str, PhaseLine] = {}
     for amplitude in event.amplitudes:
         line, written = lines.get(amplitude.pick_id), _as_written(amplitude, exported)
@@ -134,7 +135,7 @@ def _line_of_onset(lines: list[PhaseLine], channel: ChannelId, time_ns: int) -> 
 
 
 def _line_of(
-    exported: ExportEvent, pick: Pick, arrival: Arrival | None = None, details: PickDetails | None = None
+    exported: ExportEvent, pick: Pick, arrival: Arrival | None = None, direction: ArrivalDirection | None = None
 ) -> PhaseLine:
     line, origin, station = PhaseLine(pick), exported.origin, exported.coordinates.get(pick.channel)
     if origin and station:
@@ -146,9 +147,9 @@ def _line_of(
     if arrival:
         line.residual_s, line.takeoff_deg = arrival.residual_s, arrival.takeoff_deg
         line.used_weight = arrival.weight if arrival.has_weight else None
-    if details:
-        line.back_azimuth_deg = details.back_azimuth_deg
-        line.speed_km_s = KM_PER_DEG / details.slowness_s_per_deg if details.slowness_s_per_deg else None
+    if direction:
+        line.back_azimuth_deg = direction.back_azimuth_deg
+        line.speed_km_s = KM_PER_DEG / direction.slowness_s_per_deg if direction.slowness_s_per_deg else None
     return line
 
 

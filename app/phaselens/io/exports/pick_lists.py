@@ -4,7 +4,9 @@ import csv
 import io
 import shlex
 from collections.abc import Sequence
+from dataclasses import astuple
 
+from phaselens.core.events import ArrivalDirection
 from phaselens.core.times import format_iso
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.fixed_columns import lines_to_bytes
@@ -15,8 +17,11 @@ from phaselens.io.readers.tables.text_table import escape_formula
 
 _CSV_HEADINGS = (
     "event,network,station,location,channel,phase,time,mode,status,polarity,onset,lower_uncertainty_s,"
-    "upper_uncertainty_s,time_weight,snr,filter,comment,author,created,pick_id"
+    "upper_uncertainty_s,time_weight,snr,filter,comment,author,created,pick_id,back_azimuth_deg,"
+    "back_azimuth_error_deg,slowness_s_per_deg,slowness_error_s_per_deg,apparent_incidence_deg,incidence_error_deg,"
+    "direction_method"
 )
+_NO_DIRECTION = ArrivalDirection()
 
 
 def csv_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
@@ -25,7 +30,7 @@ def csv_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_CSV_HEADINGS.split(","))
     for exported in events:
-        key = exported.key
+        key, directions = exported.key, exported.event.directions
         for pick in exported.picks:
             codes = pick.channel.network, pick.channel.station, pick.channel.location, pick.channel.channel
             evaluation = "automatic" if pick.automatic else "manual", pick.status
@@ -39,7 +44,8 @@ def csv_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
             )
             details = pick.filter, pick.comment, pick.author, pick.created_ns and format_iso(pick.created_ns)
             cells = (key, *codes, pick.phase, format_iso(pick.time_ns), *evaluation, *quality, *details, pick.id)
-            writer.writerow(escape_formula(cell) if isinstance(cell, str) else cell for cell in cells)
+            row = (*cells, *astuple(directions.get(pick.id, _NO_DIRECTION)))
+            writer.writerow(escape_formula(cell) if isinstance(cell, str) else cell for cell in row)
     return text.getvalue().encode()
 
 

@@ -12,6 +12,7 @@ from phaselens.core.events.imported import PickDetails
 from phaselens.core.events.picks import ID_PREFIX
 from phaselens.core.notes import Note
 from phaselens.core.times import NS_PER_S, format_iso
+from phaselens.io.quakeml.direction_elements import DIRECTION_TAGS, direction_xml, is_measured, read_direction
 from phaselens.io.quakeml.elements import (
     BED,
     EVALUATION_STATUSES,
@@ -24,7 +25,6 @@ from phaselens.io.quakeml.elements import (
     new_elements,
     node,
     patch,
-    quantity,
     set_text,
     waveform_id,
 )
@@ -73,10 +73,11 @@ def read_picks(
         pick = Pick(pick_id, fields.channel(), phase, time_ns, weight=_weight_from(arrival), **optional)
         if "comment" in fields or pick_id in nordic_codes:
             pick = _with_comments(pick, element, finite_number(nordic_codes.get(pick_id)))
+        if (direction := read_direction(element, fields)) and is_measured(fields):
+            pick, direction = replace(pick, direction=direction), None
         picks[pick_id] = pick
-        if "backazimuth" in fields or "horizontalSlowness" in fields or "confidenceLevel" in time:
-            direction = fields.value("backazimuth"), fields.value("horizontalSlowness")
-            details.append(PickDetails(pick_id, *direction, time.number("confidenceLevel")))
+        if direction or "confidenceLevel" in time:
+            details.append(PickDetails(pick_id, direction, time.number("confidenceLevel")))
     return tuple(picks.values()), tuple(details)
 
 
@@ -126,11 +127,9 @@ def pick_xml(pick: Pick, details: PickDetails | None = None, *, with_weight: boo
     if pick.lower_uncertainty_s is not None and pick.upper_uncertainty_s is not None:
         time += leaf("uncertainty", (pick.lower_uncertainty_s + pick.upper_uncertainty_s) / 2)
     time += leaf("lowerUncertainty", pick.lower_uncertainty_s) + leaf("upperUncertainty", pick.upper_uncertainty_s)
-    direction = ""
     if details:
         time += leaf("confidenceLevel", details.time_confidence)
-        direction = quantity("horizontalSlowness", details.slowness_s_per_deg)
-        direction += quantity("backazimuth", details.back_azimuth_deg)
+    direction = pick.direction or (details.direction if details else None)
     comment_texts = (
         pick.comment,
         str(float(pick.weight)) if with_weight or pick.weight != 1 else "",
@@ -143,7 +142,7 @@ def pick_xml(pick: Pick, details: PickDetails | None = None, *, with_weight: boo
         f"<time>{time}</time>",
         waveform_id(pick.channel),
         leaf("filterID", _FILTER_PREFIX + _encoded(pick.filter)) if pick.filter else "",
-        direction,
+        direction_xml(direction, pick.id, is_measured=pick.direction is not None) if direction else "",
         leaf("onset", pick.onset),
         leaf("phaseHint", pick.phase),
         leaf("polarity", pick.polarity),
@@ -169,6 +168,8 @@ def patch_pick(element: Element, before: Pick, after: Pick) -> None:
         etree.strip_elements(element, BED + "creationInfo")
     if before.relative and not after.relative:
         etree.strip_elements(element, _NORDIC_WEIGHT_TAG)
+    if after.direction and not before.direction:  # The input's errors and method are not those of the new values.
+        etree.strip_elements(element, *DIRECTION_TAGS)
     patch(element, old, new)
 
 

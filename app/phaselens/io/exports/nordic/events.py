@@ -229,13 +229,17 @@ class NordicEvent:
         new_ids = {old_id: new_id for new_id, old_id in match_picks(new_picks, old_picks.values()).items()}
         old_codes, codes = phases.weight_codes(list(old_picks.values())), phases.weight_codes(new_picks)
         with_new_coda: list[Pick] = []
+        redirected: list[Pick] = []
+        onsets = list(old_picks.values())
         lines = [] if self._old_dialect is dialect or not (unwritten or old_lines) else [dialect.heading]
         for line in old_lines:
             old_pick = old_picks.get(line.number)
             if self._old_dialect is not dialect:
                 lines += [line.raw] if line.text(80) not in ("", "4", "7") else []
             elif old_pick is None:
-                lines += [] if any(phases.is_coda_of(line, pick) for pick in with_new_coda) else [line.raw]
+                is_old_coda = any(phases.is_coda_of(line, pick) for pick in with_new_coda)
+                is_old_direction = any(phases.is_direction_of(line, pick, onsets) for pick in redirected)
+                lines += [] if is_old_coda or is_old_direction else [line.raw]
             elif phase := unwritten.pop(new_ids.get(old_pick.id, ""), None):
                 changed = phases.changed_line(
                     line,
@@ -246,11 +250,16 @@ class NordicEvent:
                     midnights_ns=(self._old_midnight_ns, midnight_ns),
                     is_relocated=self._is_relocated,
                 )
+                direction_lines: list[str] = []
+                if phase.pick.direction and phase.back_azimuth_deg is not None:
+                    redirected.append(old_pick)
+                    changed, *direction_lines = phases.with_new_direction(changed, phase, midnight_ns, dialect)
                 if phase.coda_s and abs(phase.coda_s - self._old_coda_s(line.number)) >= 0.05:
                     with_new_coda.append(phase.pick)
                     lines += phases.with_coda(changed, phase.pick, phase.coda_s, midnight_ns, dialect)
                 else:
                     lines.append(changed)
+                lines += direction_lines
         for phase in unwritten.values():
             code, with_operator = phase.pick.channel.station, phases.with_operator(phase, self._exported.author)
             of_station = [at for at, line in enumerate(lines) if line[1:6].strip() == code and line[79:80] != "7"]

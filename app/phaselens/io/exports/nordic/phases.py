@@ -1,9 +1,11 @@
 """The phase lines of an S-file: new ones, and old ones with only the changed fields written anew."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.errors import InputError
 from phaselens.core.events import Pick
 from phaselens.core.times import NS_PER_DAY
 from phaselens.io.exports.fixed_columns import float_field, int_field, put, to_ascii
@@ -11,6 +13,7 @@ from phaselens.io.exports.phase_lines import GROUND_UNITS, LineAmplitude, PhaseL
 from phaselens.io.readers import pick_codes
 from phaselens.io.readers.events.nordic import layout
 from phaselens.io.readers.events.nordic.layout import NORDIC1, NORDIC2, Dialect
+from phaselens.io.readers.events.nordic.phases import time_on_line_ns
 from phaselens.io.readers.lines import TextLine
 
 _BLANK = " " * 80
@@ -130,10 +133,15 @@ def new_lines(phase: PhaseLine, weight_code: str, midnight_ns: int, dialect: Dia
         elif amplitude.unit in GROUND_UNITS if pick.is_amplitude and pick.phase != "AMP" else is_in_counts:
             line = _with_amplitude(line, amplitude, dialect)
     if phase.back_azimuth_deg is not None and dialect is NORDIC1:
-        line = put(line, (47, 56), f"{float_field(phase.back_azimuth_deg, 5, 1)} {float_field(phase.speed_km_s, 4, 1)}")
+        line = _with_direction(line, phase)
     elif phase.back_azimuth_deg is not None:
         further.append((f"BAZ-{pick.phase}", phase.back_azimuth_deg, phase.speed_km_s))
     return [line, *(_measurement_line(start, *measurement) for measurement in further)]
+
+
+def _with_direction(line: str, phase: PhaseLine) -> str:
+    """Return a line of the first dialect with its direction. The column AIN is HYP's, for the take-off angle."""
+    return put(line, (47, 56), f"{float_field(phase.back_azimuth_deg, 5, 1)} {float_field(phase.speed_km_s, 4, 1)}")
 
 
 def _measurement_line(start: str, name: str, first: float, second: float | None) -> str:
@@ -191,6 +199,25 @@ def with_coda(line: str, pick: Pick, coda_s: float, midnight_ns: int, dialect: D
         line,
         *new_lines(PhaseLine(pick, amplitudes=[LineAmplitude(coda_s, "END", "s")]), "", midnight_ns, dialect)[1:],
     ]
+
+
+def with_new_direction(line: str, phase: PhaseLine, midnight_ns: int, dialect: Dialect) -> list[str]:
+    """Return an onset's line with the direction that was measured for it, which in Nordic2 is a second line."""
+    if dialect is NORDIC1:
+        # The residual in the next columns was that of the old back-azimuth.
+        return [put(_with_direction(line, phase), (61, 63), "")]
+    return [line, *new_lines(replace(phase, amplitudes=[]), "", midnight_ns, dialect)[1:]]
+
+
+def is_direction_of(line: TextLine, pick: Pick, onsets: Sequence[Pick]) -> bool:
+    """Tell whether a line of Nordic2 gives the back-azimuth of a pick, which is one of the file's `onsets`."""
+    if line.text(2, 6) != pick.channel.station or not line.text(*NORDIC2.phase).startswith("BAZ"):
+        return False
+    with suppress(InputError):
+        time_ns = time_on_line_ns(line, NORDIC2, pick.time_ns)
+        at_station = (one for one in onsets if one.channel.station == pick.channel.station and not one.is_amplitude)
+        return min(at_station, key=lambda one: abs(one.time_ns - time_ns), default=None) == pick
+    return False
 
 
 def is_coda_of(line: TextLine, pick: Pick) -> bool:

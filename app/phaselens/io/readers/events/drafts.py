@@ -11,6 +11,7 @@ from phaselens.core.channels import ChannelId
 from phaselens.core.events import (
     Amplitude,
     Arrival,
+    ArrivalDirection,
     Event,
     ImportedMetadata,
     Magnitude,
@@ -242,7 +243,7 @@ def _arrival(pick: Pick, reading: PhaseReading) -> Arrival:
 def _details(pick: Pick, reading: PhaseReading) -> PickDetails | None:
     slowness = KM_PER_DEG / reading.apparent_velocity_km_s if reading.apparent_velocity_km_s else None
     is_empty = reading.back_azimuth_deg is None and slowness is None
-    return None if is_empty else PickDetails(pick.id, reading.back_azimuth_deg, slowness)
+    return None if is_empty else PickDetails(pick.id, ArrivalDirection(reading.back_azimuth_deg, None, slowness))
 
 
 def _amplitude(pick: Pick, amplitude: Amplitude) -> Amplitude:

@@ -103,6 +103,15 @@ OWN_EVENTS = EVENTS | {
 }
 """The table of events that Phaselens writes."""
 QUAKEMIGRATE_EVENTS = EVENTS | {"origin time": "dt", "longitude": "x", "latitude": "y", "depth": "z", "coa": "coa"}
+DIRECTION = {
+    "back-azimuth": "backazimuth",
+    "back-azimuth error": "backazimutherror",
+    "slowness": "slownesssper",
+    "slowness error": "slownesserrorsper",
+    "apparent incidence": "apparentincidence",
+    "incidence error": "incidenceerror",
+}
+"""The numbers of an `ArrivalDirection`, in its order. A heading's last word, deg, is taken for its unit."""
 PICKS = {
     **_CODES,
     **_ZONE,
@@ -126,6 +135,8 @@ PICKS = {
     "author": "author",
     "created": "created",
 }
+PICKS_WITH_DIRECTIONS = PICKS | DIRECTION | {"direction method": "directionmethod"}
+"""The table of picks that Phaselens writes. In other tables, a back-azimuth is mostly computed and not measured."""
 PICKS_WITHOUT_PHASE = PICKS | UNAMBIGUOUS_STATION | {"time": "picktime arrivaltime time"}
 PICKS_WITH_ORIGINS = {
     **PICKS,

@@ -54,6 +54,7 @@ _TABLE_TYPES = (
     _TableType(
         "", columns.OWN_EVENTS, f"{_ORIGIN}, event id, event type, event status, magnitude type", own_events.read_event
     ),
+    _TableType("", columns.PICKS_WITH_DIRECTIONS, "station, time, phase, direction method", picks.read_pick),
     _TableType("", columns.PICKS_IN_SAMPLES, "station, start, rate", picks.read_picks_in_samples),
     _TableType("", columns.PICKS_WITH_ORIGINS, f"station, time, phase, {_ORIGIN}", picks.read_pick_with_origin),
     _TableType("picks", columns.PICKS | _STATION, "station, time, phase", picks.read_pick),

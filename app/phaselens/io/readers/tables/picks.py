@@ -6,13 +6,13 @@ from typing import Any
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
-from phaselens.core.events import Pick
+from phaselens.core.events import ArrivalDirection, Pick
 from phaselens.core.times import parse_iso, round_to_microsecond, seconds_to_ns
 from phaselens.io.quakeml.normalising import stable_id
 from phaselens.io.read_result import EventName, ReadResult
 from phaselens.io.readers import pick_codes
 from phaselens.io.readers.tables import dates, quantities
-from phaselens.io.readers.tables.columns import PHASES
+from phaselens.io.readers.tables.columns import DIRECTION, PHASES
 from phaselens.io.readers.tables.events import event_label, read_event
 from phaselens.io.readers.tables.stations import channel_id
 from phaselens.io.readers.tables.text_table import NULL_WORDS, DataRow, cached_by_cells
@@ -35,7 +35,7 @@ def read_pick(row: DataRow, result: ReadResult) -> None:
     channel, time_ns = channel_id(row), dates.time_ns(row, "time", date="date")
     fields, stated_id = _other_fields(row), row.text("id")
     pick_id = valid_id(stated_id) if stated_id else _pick_id(channel, fields["phase"], time_ns)
-    pick = Pick(pick_id, channel, time_ns=time_ns, **fields)
+    pick = Pick(pick_id, channel, time_ns=time_ns, direction=_direction(row), **fields)
     # QuakeMigrate names each file of picks after its event.
     _add_pick(result, pick, _event_name(row) or (_parse_event_name(row.table.path.stem) if is_quakemigrate else None))
 
@@ -76,6 +76,17 @@ def read_picks_in_samples(row: DataRow, result: ReadResult) -> None:
 
 def _pick_id(channel: ChannelId, phase: str, time_ns: int) -> str:
     return stable_id("pick", str(channel), phase, time_ns)
+
+
+def _direction(row: DataRow) -> ArrivalDirection | None:
+    return _stated_direction(row) if "direction method" in row.table.header.columns else None
+
+
+@cached_by_cells(*DIRECTION, "direction method")
+def _stated_direction(row: DataRow) -> ArrivalDirection | None:
+    numbers: list[Any] = [row.lenient_number(field) for field in DIRECTION]
+    direction = replace(ArrivalDirection(*numbers), method=row.text("direction method"))
+    return None if direction == ArrivalDirection() else direction
 
 
 def _score_comment(score: float | None) -> str:

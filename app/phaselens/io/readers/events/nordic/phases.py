@@ -59,7 +59,7 @@ def _read_phase_line(line: TextLine, dialect: Dialect, header_ns: int, notes: li
         "",
         _channel(line, dialect),
         phase,
-        _time_ns(line, dialect, header_ns),
+        time_on_line_ns(line, dialect, header_ns),
         automatic=not is_long and line.text(dialect.automatic) == "A",
         polarity=pick_codes.parse_polarity(motion),
         onset=pick_codes.parse_onset(line.text(dialect.onset)),
@@ -92,7 +92,7 @@ def _channel(line: TextLine, dialect: Dialect) -> ChannelId:
     return ChannelId.of(line.text(11, 12), line.text(2, 6), line.text(13, 14), line.text(7, 9))
 
 
-def _time_ns(line: TextLine, dialect: Dialect, header_ns: int) -> int:
+def time_on_line_ns(line: TextLine, dialect: Dialect, header_ns: int) -> int:
     """Return a pick's time. Hours count from the header's day, but some writers start again around midnight."""
     column, (first, last) = dialect.hour, dialect.seconds
     if not line.text(column, last):
