@@ -93,7 +93,7 @@ def find_onset(samples: FloatArray, rate_hz: float, search: OnsetSearch) -> Onse
     # A first arrival may emerge slowly, and has nothing but noise before it.
     first = max(int(indices[best]) - round((2.2 if search.prefer_first else 1.3) * after), quiet_from)
     window = _filtered(samples, band_hz, rate_hz)[:, first : indices[best] + max(4, round(0.7 * after))]
-    index, earlier, later, snr = _aic_pick(window, clear * np.array(search.weights), band_hz, rate_hz)
+    index, earlier, later, snr = aic_pick(window, clear * np.array(search.weights), band_hz, rate_hz)
     # A causal filter holds an onset back by a fraction of its shortest period.
     lag_s = 0.12 / band_hz[1]
     min_error_s = max(1 / rate_hz, 0.25 / np.sqrt(band_hz[0] * band_hz[1] * snr))
@@ -120,13 +120,20 @@ def _log_likelihood_ratios(
     floor = 1e-9 * energy[..., -1:] / octaves.shape[-1] + 1e-300
     power_after = (energy[..., indices + after] - energy[..., indices]) / after + floor
     power_before = (energy[..., indices] - energy[..., start]) / (indices - start) + floor
-    ratio = np.maximum(power_after / power_before, 1)
     # Twice a band's width times a duration is the number of independent samples in it.
-    degrees_of_freedom = np.minimum(2 * widths * after, _MAX_DEGREES_OF_FREEDOM)[:, None, None] / 2
-    length_ratio = (indices - start) / after
-    return np.asarray(
-        degrees_of_freedom * ((1 + length_ratio) * np.log((length_ratio + ratio) / (1 + length_ratio)) - np.log(ratio))
-    )
+    degrees_of_freedom = np.minimum(2 * widths * after, _MAX_DEGREES_OF_FREEDOM)[:, None, None]
+    return variance_rise_log_ratio(power_after / power_before, (indices - start) / after, degrees_of_freedom)
+
+
+def variance_rise_log_ratio(ratio: FloatArray, length_ratio: FloatArray, degrees_of_freedom: FloatArray) -> FloatArray:
+    """Return the log-likelihood ratio of a rise in variance between two windows, against no change.
+
+    `ratio` is the power in the later window over that in the earlier, `length_ratio` the length of the earlier over
+    that of the later, and `degrees_of_freedom` the number of independent samples in the later.
+    """
+    ratio = np.maximum(ratio, 1)
+    pooled = (1 + length_ratio) * np.log((length_ratio + ratio) / (1 + length_ratio))
+    return np.asarray(degrees_of_freedom / 2 * (pooled - np.log(ratio)))
 
 
 def _earlier_clear_onset(evidence: FloatArray, early: BoolArray, best: int) -> int:
@@ -148,7 +155,7 @@ def _filtered(samples: FloatArray, band_hz: tuple[float, float], rate_hz: float)
     return np.array([band.apply(row) for row in samples])
 
 
-def _aic_pick(
+def aic_pick(
     window: FloatArray, weights: FloatArray, band_hz: tuple[float, float], rate_hz: float
 ) -> tuple[int, int, int, float]:
     """Return the last quiet sample by Akaike's criterion, how many before and after fit almost as well, and the SNR."""

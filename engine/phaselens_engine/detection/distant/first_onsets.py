@@ -1,0 +1,176 @@
+"""The first onsets of earthquakes in one sensor's record, and which of them are of distant earthquakes.
+
+A distant P wave has lost its high frequencies in the mantle, moves the ground mostly up and down, has no S wave within
+150 s, and is followed by a coda. A near earthquake, a spike or a pulse of the sensor lacks at least one of these.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phaselens_engine.arrays import FloatArray
+from phaselens_engine.detection.distant.band_power import (
+    LOW_HZ,
+    SIGNAL_WINDOWS_S,
+    STEP_S,
+    BandPower,
+    Record,
+    band_power,
+    excerpt,
+    peak_steps,
+)
+from phaselens_engine.detection.distant.sharpest_band import P_BACKGROUND_S, time_in_sharpest_band
+from phaselens_engine.signal.onsets import Onset
+
+_WEAK_EVIDENCE, _CLEAR_EVIDENCE = 18.0, 40.0
+_CLEAR_POWER_RATIO = 25.0
+_BAND_EVIDENCE = 4.0
+"""The evidence at which a single band shows a wave."""
+_IS_HIGH = LOW_HZ > 3
+_IS_SHORT_PERIOD = (LOW_HZ > 0.7) & ~_IS_HIGH
+_DISTANT_HIGH_FRACTION, _NEAR_HIGH_FRACTION = 0.01, 0.1
+"""The share of an onset's power above 3 Hz: under the first it may be distant, and over the second it is near."""
+_S_WITHIN_S = 150.0
+"""The delay of S after P at about 14°."""
+_S_RATIO, _NO_S_RATIO = 1.6, 0.6
+"""The power on a horizontal over that on the vertical: over the first there is an S wave, and under the second none."""
+_MAX_GROWTH = 10.0
+"""The most by which the power of a distant P wave is taken to grow after its first 30 s."""
+_P_GROUP_WITHIN_S, _BODY_WAVES_WITHIN_S, _SURFACE_WAVES_WITHIN_S = 300.0, 3600.0, 4 * 3600.0
+
+
+@dataclass(frozen=True, slots=True)
+class FirstOnsets:
+    """The first onsets in one sensor's record, each list in order of time."""
+
+    distant: list[Onset]
+    """The P waves that show a distant earthquake by themselves."""
+    possible: list[Onset]
+    """Weaker ones that look distant, and count only if other stations agree."""
+    near: list[tuple[float, float]]
+    """The rough time and the evidence of each clear onset of a local or regional earthquake."""
+
+
+def find_first_onsets(record: Record) -> FirstOnsets:
+    """Return the first onsets of the earthquakes in a record, whose first component is the vertical."""
+    vertical, found = band_power(record[:1]), FirstOnsets([], [], [])
+    evidence = vertical.rise_evidence(P_BACKGROUND_S, _noise_floor(vertical))[0]
+    total = evidence.sum(axis=0)
+    # A slow record has fewer bands in which to gather evidence.
+    scale = 1.0 if vertical.has_band[_IS_SHORT_PERIOD].any() else 0.75
+    last_distant: int | None = None
+    near_until = 0
+    for step in peak_steps(total, scale * _WEAK_EVIDENCE, 12).tolist():
+        in_bands, is_clear = evidence[:, step], total[step] >= scale * _CLEAR_EVIDENCE
+        if step < near_until or (last_distant is not None and _is_later_phase(vertical, in_bands, last_distant, step)):
+            continue
+        if not _looks_distant(record, vertical, in_bands, step):
+            if is_clear:
+                found.near.append((step * STEP_S, float(total[step])))
+                near_until = _end_of_near_earthquake(vertical, step)
+            continue
+        is_clear = is_clear and _stands_out(vertical, step) and _has_coda(vertical, in_bands, step)
+        onset = time_in_sharpest_band(record[0], step * STEP_S, is_first=True)
+        last_distant = step if is_clear else last_distant
+        if onset and not _follows_a_gap(vertical, in_bands, onset.time_s):
+            (found.distant if is_clear else found.possible).append(replace(onset, evidence=float(total[step])))
+    return found
+
+
+def _noise_floor(vertical: BandPower) -> FloatArray:
+    """Return a power under which no background counts, so that the end of a taper or of a dead stretch is no onset."""
+    power = vertical.mean(vertical.steps[::10], 0, 30)[0][0]
+    known = (row[np.isfinite(row)] for row in power)
+    return np.array([[0.5 * np.quantile(row, 0.12) if len(row) else 0.0] for row in known])
+
+
+def _looks_distant(record: Record, vertical: BandPower, in_bands: FloatArray, step: int) -> bool:
+    rise = np.nan_to_num(vertical.at(step, -1, 15) - 1.5 * vertical.at(step, -60, -1))[0].clip(min=0)
+    high = rise[_IS_HIGH & (in_bands > _BAND_EVIDENCE / 2)].sum()
+    # A record whose sampling ends in the lower of the high bands shows only some of their power.
+    high_fraction = high * (1 if vertical.has_band[-1] else 3) / max(rise[~_IS_HIGH].sum(), 1e-300)
+    weights = in_bands * (in_bands >= min(_BAND_EVIDENCE, in_bands.max())) * ~_IS_HIGH
+    if high_fraction > _NEAR_HIGH_FRACTION or not weights.any():
+        return False
+    s_ratio = _horizontal_over_vertical(record, step, weights)
+    has_no_s = s_ratio is not None and s_ratio < _NO_S_RATIO
+    if high_fraction > _DISTANT_HIGH_FRACTION:
+        return has_no_s and vertical.at(step, _S_WITHIN_S - 30, _S_WITHIN_S)[0, weights.argmax()] > 0
+    if s_ratio is not None and s_ratio > _S_RATIO:
+        return False
+    if has_no_s or vertical.has_band[_IS_HIGH].any():
+        return True
+    # With no high frequencies to go by, a near earthquake is known by S and surface waves that dwarf its P.
+    growth = vertical.peak(step, _S_WITHIN_S, 15)[0] / np.maximum(vertical.peak(step, 15, 15)[0], 1e-300)
+    return s_ratio is None and _geometric_mean(growth, weights) < _MAX_GROWTH
+
+
+def _horizontal_over_vertical(record: Record, step: int, weights: FloatArray) -> float | None:
+    """Return the highest power on the horizontals soon after a step over that on the vertical, if they have records."""
+    lead_s = 160.0
+    power = band_power(excerpt(record, step * STEP_S - lead_s, step * STEP_S + _S_WITHIN_S + 15))
+    at = round(lead_s / STEP_S)
+    peaks = power.peak(at, _S_WITHIN_S, 15)
+    if not (has_record := peaks[1:].any(axis=1)).any():
+        return None
+    # The horizontals are often far noisier than the vertical at long periods.
+    horizontal = (peaks - 4 * np.nan_to_num(power.at(at, -lead_s, -5)))[1:][has_record].mean(axis=0)
+    return _geometric_mean(np.maximum(horizontal / np.maximum(peaks[0], 1e-300), 0.1), weights)
+
+
+def _geometric_mean(values: FloatArray, weights: FloatArray) -> float:
+    return float(np.exp(np.average(np.log(np.maximum(values, 1e-300)), weights=weights)))
+
+
+def _stands_out(vertical: BandPower, step: int) -> bool:
+    """Tell whether an onset is large in some band, as a burst of noise that is slight in all of them is not."""
+    ratio = vertical.peak(step, 10, 5)[0] / vertical.at(step, -P_BACKGROUND_S, 0)[0]
+    return bool((ratio[~_IS_HIGH] > _CLEAR_POWER_RATIO).any())
+
+
+def _has_coda(vertical: BandPower, in_bands: FloatArray, step: int) -> bool:
+    """Tell whether the power stays up after a filter would have stopped ringing, in a band that shows the onset."""
+    delay_s = np.maximum(12, 3.5 / LOW_HZ)
+    coda, before = vertical.at(step, delay_s, delay_s + 20)[0], vertical.at(step, -P_BACKGROUND_S, 0)[0]
+    lasts = (coda > 3 * before) & (coda > 0.002 * vertical.peak(step, 20, 10)[0])
+    return bool((lasts & (in_bands >= _BAND_EVIDENCE) & ~_IS_HIGH).any())
+
+
+def _follows_a_gap(vertical: BandPower, in_bands: FloatArray, time_s: float) -> bool:
+    """Tell whether the wave may have begun in a gap: there is too little quiet record between one and the onset."""
+    step, band = round(time_s / STEP_S), int(np.flatnonzero(in_bands >= min(_BAND_EVIDENCE, in_bands.max()))[-1])
+    lead_s = min(SIGNAL_WINDOWS_S[band], 8.0)
+    just_before, seconds = (values[0, band, 0] for values in vertical.mean(np.array([step]), -lead_s, 0))
+    if seconds < 2:
+        return True
+    has_gap = np.isnan(vertical.power[0, band, max(step - round(40 / STEP_S), 0) : step]).any()
+    return bool(has_gap and just_before > 10 * vertical.at(step, -P_BACKGROUND_S - 40, -40)[0, band])
+
+
+def _end_of_near_earthquake(vertical: BandPower, step: int) -> int:
+    """Return the step by which a near earthquake's surface waves have passed, from the length of its coda."""
+    band = int(np.flatnonzero(vertical.has_band & (LOW_HZ < 2))[-1])
+    coda = vertical.mean(np.arange(step, step + round(600 / STEP_S)), 0, 10)[0][0, band]
+    is_quiet = ~(coda > 3 * vertical.at(step, -60, -1)[0, band])
+    return step + round(1.3 * (is_quiet.argmax() if is_quiet.any() else len(coda)) + 10 / STEP_S)
+
+
+def _is_later_phase(vertical: BandPower, in_bands: FloatArray, p_step: int, step: int) -> bool:
+    """Tell whether an onset belongs to the distant earthquake whose P came at `p_step`.
+
+    Among its body waves, a new earthquake must be larger at short periods than all of them so far. After them, only its
+    surface waves are left, which have no short periods.
+    """
+    delay_s = (step - p_step) * STEP_S
+    if delay_s < _P_GROUP_WITHIN_S or delay_s > _SURFACE_WAVES_WITHIN_S:
+        return delay_s <= _SURFACE_WAVES_WITHIN_S
+    has_short_periods = in_bands[LOW_HZ > 0.7].sum() > _WEAK_EVIDENCE
+    if has_short_periods and delay_s > _BODY_WAVES_WITHIN_S:
+        return False
+    if not has_short_periods and delay_s < _BODY_WAVES_WITHIN_S:
+        return True
+    bands = (in_bands >= _BAND_EVIDENCE) & ((0.7 if has_short_periods else 0) < LOW_HZ)
+    so_far = vertical.peak(p_step, delay_s - 30, 10)[0]
+    return not (
+        vertical.peak(step, 15, 10)[0] > (_CLEAR_POWER_RATIO if delay_s < _BODY_WAVES_WITHIN_S else 4) * so_far
+    )[bands].any()
