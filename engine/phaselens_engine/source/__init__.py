@@ -53,6 +53,16 @@ from phaselens_engine.source.magnitude_terms import (
 )
 from phaselens_engine.source.model_errors import calibration_weight, is_calibrated, travel_time_error_s
 from phaselens_engine.source.packed_models import migrate_packed_model, pack_model, unpack_model
+from phaselens_engine.source.phase_fit.hypotheses import (
+    HYPOTHESIS_WITHIN_DEG,
+    HYPOTHESIS_WITHIN_KM,
+    HypothesisRanking,
+    ObservedOnset,
+    PhaseHypothesis,
+    is_fitted_phase,
+    rank_hypotheses,
+)
+from phaselens_engine.source.phase_fit.record_envelopes import RecordEnvelopes
 from phaselens_engine.source.regional_models import have_same_speeds, notes_on_speeds, spliced_if_needed, to_earth_model
 from phaselens_engine.source.relocation.double_difference import (
     DifferenceFit,
@@ -98,6 +108,8 @@ __all__ = [
     "DISTINCT_TENSOR_CORRELATION",
     "ELEMENTARY_TENSORS",
     "FITTED_CORRECTIONS_SUFFIX",
+    "HYPOTHESIS_WITHIN_DEG",
+    "HYPOTHESIS_WITHIN_KM",
     "LISTED_CORRECTIONS_SUFFIX",
     "MAX_DISTANCE_KM",
     "MAX_LAG_SAMPLES",
@@ -116,14 +128,18 @@ __all__ = [
     "FrequencyMagnitude",
     "GutenbergRichter",
     "Hypocentre",
+    "HypothesisRanking",
     "InversionWindow",
     "LocatedEvent",
     "Location",
     "LocationDensity",
+    "ObservedOnset",
     "ObservedSpectrum",
+    "PhaseHypothesis",
     "PickArrays",
     "PolaritySolution",
     "Positions",
+    "RecordEnvelopes",
     "Relocation",
     "RelocationProblem",
     "StationDelays",
@@ -148,6 +164,7 @@ __all__ = [
     "hypocentre_vectors_km",
     "is_body_wave",
     "is_calibrated",
+    "is_fitted_phase",
     "least_depths_km",
     "lg_magnitude",
     "locate",
@@ -158,6 +175,7 @@ __all__ = [
     "pack_model",
     "parse_calibration",
     "parse_coda_scale",
+    "rank_hypotheses",
     "readings_for_terms",
     "relocate_by_double_difference",
     "seismic_moment_nm",

@@ -1,0 +1,1 @@
+"""The distance and depth of an earthquake from the unnamed onsets in one station's record."""
