@@ -43,7 +43,6 @@ def run(arguments: argparse.Namespace) -> None:
     command = events.EventCommand(arguments, writes="origin")
     call = command.call(
         locate,
-        waveforms=False,
         fix_depth_km=arguments.fix_depth,
         hold=arguments.hold or (() if arguments.release else None),
         from_picks=arguments.from_picks,

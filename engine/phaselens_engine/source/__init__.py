@@ -23,6 +23,9 @@ from phaselens_engine.source.corrections import (
     uncorrected_name,
     with_station_delays,
 )
+from phaselens_engine.source.directions.apparent_incidence import slowness_from_incidence
+from phaselens_engine.source.directions.likelihood import DirectionArrays
+from phaselens_engine.source.directions.locator import directions_would_help, locate_in_distance, locate_with_directions
 from phaselens_engine.source.first_motions import MIN_POLARITIES, PolaritySolution, auxiliary_plane, fit_polarities
 from phaselens_engine.source.local_magnitude import (
     CUSTOM_CALIBRATION_SYNTAX,
@@ -30,7 +33,6 @@ from phaselens_engine.source.local_magnitude import (
     built_in_calibrations,
     parse_calibration,
 )
-from phaselens_engine.source.location.apparent_incidence import slowness_from_incidence
 from phaselens_engine.source.location.assessment import Location
 from phaselens_engine.source.location.density import CONFIDENCE_LEVEL, LocationDensity
 from phaselens_engine.source.location.depth import DEFAULT_DEPTH_KM
@@ -124,6 +126,7 @@ __all__ = [
     "CatalogPicks",
     "CorrelationTimes",
     "DifferenceFit",
+    "DirectionArrays",
     "Ellipse",
     "FrequencyMagnitude",
     "GutenbergRichter",
@@ -154,6 +157,7 @@ __all__ = [
     "calibration_weight",
     "delays_at_stations",
     "delays_of_rays",
+    "directions_would_help",
     "distance_from_s_minus_p_km",
     "fit_brune",
     "fit_model",
@@ -168,6 +172,8 @@ __all__ = [
     "least_depths_km",
     "lg_magnitude",
     "locate",
+    "locate_in_distance",
+    "locate_with_directions",
     "locator_options",
     "look_up_station",
     "migrate_packed_model",

@@ -4,12 +4,14 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from phaselens.core.errors import InputError
+from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Event, Origin, Preference
 from phaselens.core.events.items import ORIGIN
 from phaselens.core.stations import Stations
+from phaselens.core.waveforms import Waveforms
 from phaselens.operations.arguments import checks_types
 from phaselens.operations.location import summary
+from phaselens.operations.location.directions import with_measured_directions
 from phaselens.operations.location.problem import location_problem, origin_from
 from phaselens.operations.magnitudes.network import magnitudes_for_origin
 from phaselens.operations.result import Result
@@ -17,8 +19,10 @@ from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
 from phaselens.store.settings import Settings, check_distance_weighting
+from phaselens_engine import EngineError
 
 COORDINATES = ("time", "epicentre", "depth")
+_ONE_SIDED_GAP_DEG = 270.0
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ def locate(
     stations: Stations,
     model: ModelOrName = None,
     *,
+    waveforms: Waveforms | None = None,
     fix_depth_km: float | None = None,
     hold: Collection[str] | None = None,
     from_picks: bool = False,
@@ -57,10 +62,14 @@ def locate(
     that the picks do not resolve is held. Magnitudes that were measured in Phaselens are computed again for the new
     origin.
 
+    Back-azimuths and slownesses count beside the times wherever they add to them, so one station can give an origin.
+
     Args:
         event: The event, with its picks. It needs no origin.
         stations: The stations' coordinates and corrections.
         model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
+        waveforms: The records. If the times do not fix the epicentre, the back-azimuths of P are measured on them and
+            stored with the picks. Otherwise they are not read.
         fix_depth_km: The depth below sea level at which to fix the source.
         hold: Those of "time", "epicentre" and "depth" to keep as the preferred origin has them. By default, whatever
             the input marks as fixed; an empty list solves for all.
@@ -88,14 +97,39 @@ def locate(
     check_options(fix_depth_km, hold or (), from_picks=from_picks)
     context = EventContext(event, stations, None, model, settings, trial_depth_km=trial_depth_km)
     taper_km = check_distance_weighting(list(distance_weighting_km))
-    problem = location_problem(context, fix_depth_km, from_picks=from_picks, hold=hold, taper_km=taper_km)
-    origin = origin_from(context, problem, problem.solve())
+
+    def solve(context: EventContext) -> Origin:
+        problem = location_problem(context, fix_depth_km, from_picks=from_picks, hold=hold, taper_km=taper_km)
+        return origin_from(context, problem, problem.solve())
+
+    try:
+        origin = solve(context)
+    except (PreconditionError, EngineError):
+        if (measured := _with_directions(context, waveforms, hold)) is None:
+            raise
+        context, origin = measured, solve(measured)
+    else:
+        is_one_sided = origin.quality and (origin.quality.gap_deg or 0) > _ONE_SIDED_GAP_DEG
+        is_poor = origin.rejection_reason or (origin.quality and origin.quality.warning)
+        if is_poor and is_one_sided and (measured := _with_directions(context, waveforms, hold)):
+            context, origin = measured, solve(measured)
     if origin.rejection_reason and not force:
-        located, text = event.edited([origin]), summary.rejection_text(origin)
+        located, text = context.event.edited([origin]), summary.rejection_text(origin)
     else:
         warnings = [f"Doubted: {origin.rejection_reason}."] if origin.rejection_reason else []
         located, text = with_preferred_origin(context, origin), " ".join([*summary.describe(origin), *warnings])
     return LocationResult(located, text, notes_on_result(context), origin)
+
+
+def _with_directions(
+    context: EventContext, waveforms: Waveforms | None, hold: Collection[str] | None
+) -> EventContext | None:
+    """Return the context with the directions of P measured on the records, or None if that adds none."""
+    if not waveforms or "epicentre" in (hold or ()):
+        return None
+    recorded = EventContext(context.event, context.metadata, waveforms, context.chosen_model, context.settings)
+    event = with_measured_directions(recorded)
+    return context.with_event(event) if event.picks != context.event.picks else None
 
 
 def with_preferred_origin(context: EventContext, origin: Origin) -> Event:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,18 +16,22 @@ from phaselens.core.notes import join_names
 from phaselens.core.phases import standard_phase_name
 from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
 from phaselens.operations.location import fixed_coordinates
+from phaselens.operations.location.directions import direction_arrays, directions_remark, distance_and_depth_text
 from phaselens.operations.location.summary import s_minus_p_text
 from phaselens.processing.context import EventContext
 from phaselens.processing.models import ModelChoiceError
-from phaselens_engine import EarthModel
+from phaselens_engine import EarthModel, EngineError
 from phaselens_engine.earth import distance_azimuth_between
 from phaselens_engine.source import (
+    DirectionArrays,
     Hypocentre,
     Location,
     PickArrays,
     delays_at_stations,
+    directions_would_help,
     is_body_wave,
     locate,
+    locate_with_directions,
     locator_options,
     look_up_station,
     pack_model,
@@ -52,6 +57,7 @@ class LocationProblem:
         taper_km: The distances between which weights fall from full to none.
         must_taper: Whether the user asked for those weights, and not a file that lies among the data.
         is_independent: Whether the starting depth is an agency's or the analyst's, and not from an earlier location.
+        directions: The back-azimuths and slownesses of the picks, if any has one and the epicentre is free.
     """
 
     model: EarthModel
@@ -66,9 +72,28 @@ class LocationProblem:
     taper_km: tuple[float, ...]
     must_taper: bool
     is_independent: bool
+    directions: DirectionArrays | None = None
 
     def solve(self) -> Location:
-        """Run the locator."""
+        """Run the locator. The directions count too, unless the times alone fix the epicentre far better."""
+        if self.directions is None:
+            return self._solve_by_times()
+        with suppress(EngineError):
+            if not directions_would_help(self.model, self.directions, location := self._solve_by_times()):
+                return location
+        location = locate_with_directions(
+            self.model,
+            self.pick_arrays,
+            self.directions,
+            self.start,
+            self.fixed_depth_km,
+            fix_time="time" in self.fixed,
+            is_independent=self.is_independent,
+        )
+        remark = directions_remark(self.picks, self.pick_arrays, self.directions, location)
+        return replace(location, remarks=(remark, *location.remarks))
+
+    def _solve_by_times(self) -> Location:
         return locate(
             self.model,
             self.pick_arrays,
@@ -109,7 +134,9 @@ def location_problem(
         fixed_depth_km = fixed_coordinates.prescribed_depth_km(event) if fixed_depth_km is None else fixed_depth_km
     picks, left_out = _choose_picks(context)
     station_ids = [context.station_id_of(pick) for pick in picks]
-    _check_enough_picks(context, station_ids, left_out, hold)
+    directions = None if "epicentre" in hold else direction_arrays(event, picks)
+    if directions is None:
+        _check_enough_picks(context, station_ids, left_out, hold)
 
     start = None
     if origin:
@@ -132,6 +159,7 @@ def location_problem(
         taper_km=requested_taper_km or event.provenance.taper_km or locator_options(context.model).taper_km,
         must_taper=bool(requested_taper_km),
         is_independent=origin is not None and fixed_coordinates.has_independent_depth(event),
+        directions=directions,
     )
     return problem.in_model(context.model)
 
@@ -167,8 +195,10 @@ def _station_weight(context: EventContext, pick: Pick) -> float:
 def _check_enough_picks(
     context: EventContext, station_ids: Sequence[str], left_out: Sequence[tuple[Pick, str]], hold: Collection[str]
 ) -> None:
-    if set(hold) <= {"depth"} and len(set(station_ids)) < 3 and (distances := _s_minus_p_distances(context)):
-        raise PreconditionError(f"Too few picks to locate: it takes 3 stations with coordinates. {distances}")
+    if set(hold) <= {"depth"} and len(set(station_ids)) < 3 and (distances := _station_distances(context)):
+        raise PreconditionError(
+            f"Too few picks to locate: it takes 3 stations with coordinates, or a back-azimuth. {distances}"
+        )
     usable, unlocated = len(station_ids), sum(reason == _NO_COORDINATES for _, reason in left_out)
     if unlocated and usable < 4 and "epicentre" not in hold:
         raise PreconditionError(
@@ -176,11 +206,14 @@ def _check_enough_picks(
         )
 
 
-def _s_minus_p_distances(context: EventContext) -> str:
+def _station_distances(context: EventContext) -> str:
     by_station: dict[str, list[Pick]] = {}
     for pick in context.event.picks:
         by_station.setdefault(pick.channel.station, []).append(pick)
-    texts = {code: s_minus_p_text(context.model, picks) for code, picks in by_station.items()}
+    texts = {
+        code: distance_and_depth_text(context.model, picks) or s_minus_p_text(context.model, picks)
+        for code, picks in by_station.items()
+    }
     return " ".join([f"At {code}, {text}." for code, text in texts.items() if text][:3])
 
 

@@ -32,8 +32,9 @@ def describe(origin: Origin) -> list[str]:
     if quality.fixed:
         sentences.append(f"Held: the {' and the '.join(quality.fixed)}.")
     used = sum(arrival.weight > 0 for arrival in quality.arrivals)
+    stations = count_noun(quality.used_station_count or 0, "station")
     offered = max(used + len(quality.left_out), len(quality.arrivals))
-    sentences.append(f"{used} of {offered} picks, at {quality.used_station_count} stations, in {quality.model}.")
+    sentences.append(f"{used} of {offered} picks, at {stations}, in {quality.model}.")
     is_formal = has_ellipse and quality.density is None
     sentences += [left_out_text(origin), *quality.remarks, FORMAL_ERRORS_REMARK if is_formal else ""]
     return list(filter(None, sentences))
