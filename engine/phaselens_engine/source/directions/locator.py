@@ -21,21 +21,20 @@ _SAMPLES = 2500
 _OUTLIER_SIGMAS, _LEAST_USED = 4.5, 0.55
 _RESOLVED_PRIOR_SHARE = 0.6
 """A depth is resolved if its 90% interval has less than this share of the prior probability."""
-_INFORMATIVE_FACTOR = 2.0
 _WELL_LOCATED_KM = 35.0
 _OPEN_FRACTION = 1.0
 """An ellipse that is longer than this times the distance curls round the station, and so describes nothing."""
 
 
 def directions_would_help(model: EarthModel, directions: DirectionArrays, location: Location) -> bool:
-    """Tell whether the back-azimuths say nearly as much of an epicentre as the times by which it was located."""
+    """Tell whether a location from times alone is poor, or the back-azimuths say about as much of its epicentre."""
     is_measured = np.isfinite(directions.back_azimuth_deg)
     if not is_measured.any():
         return False
     radius_km = model.radius_km * np.sin(np.radians(location.predicted.distance_deg[is_measured]))
     across_km = np.maximum(radius_km * np.radians(directions.back_azimuth_error_deg[is_measured]), 1e-6)
     is_poor = bool(location.rejection_reason or location.warning)
-    return is_poor or float((across_km**-2).sum()) ** -0.5 < location.ellipse.major_km / _INFORMATIVE_FACTOR
+    return is_poor or float((across_km**-2).sum()) ** -0.5 < location.ellipse.major_km
 
 
 def locate_with_directions(
