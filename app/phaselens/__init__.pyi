@@ -13,6 +13,9 @@ from .core.waveforms import Waveforms as Waveforms
 from .gui.printed.cataloguing import catalog as catalog
 from .gui.printed.plotting import plot as plot
 from .gui.scripting import pick as pick
+from .operations.arrays.aligning import align as align
+from .operations.arrays.beaming import beam as beam
+from .operations.arrays.stack_picks import pick_stack as pick_stack
 from .operations.bulletin import bulletin as bulletin
 from .operations.detection.detecting import detect as detect
 from .operations.fetching import fetch as fetch

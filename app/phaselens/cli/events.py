@@ -155,3 +155,15 @@ def _sharing_input(result: Event, original: Event) -> Event:
     """Return a worker's event sharing the original's input, as a copy would double the memory of a long run."""
     picks = original.picks if result.picks == original.picks else result.picks
     return replace(result, picks=picks, provenance=original.provenance)
+
+
+def command_at_time(arguments: argparse.Namespace, time_ns: int) -> tuple[EventCommand, Event]:
+    """Return the command for the events whose records cover `--time`, and the latest of them before that time."""
+
+    def covering(entries: list[EventEntry]) -> list[EventEntry]:
+        return [entry for entry in entries if (span := entry.span_ns) and span[0] <= time_ns <= span[1]]
+
+    command = EventCommand(arguments, choose=covering)
+    if not command.data.catalog:
+        raise InputError(f"--time {arguments.time}: no record covers that time")
+    return command, max(command.data.catalog, key=lambda one: (one.time_ns <= time_ns, one.time_ns))

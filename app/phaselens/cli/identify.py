@@ -4,11 +4,9 @@ import argparse
 from typing import Any
 
 from phaselens.cli import options
-from phaselens.cli.events import EventCommand
+from phaselens.cli.events import command_at_time
 from phaselens.cli.printing import add_format, print_columns, print_json, warn
-from phaselens.core.errors import InputError
 from phaselens.core.times import parse_iso
-from phaselens.io.events.entry import EventEntry
 from phaselens.operations.identification.conclusion import Identification, PhaseCandidate
 from phaselens.operations.identification.identifying import identify
 
@@ -26,14 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Rank the phases for the latest event before the time whose records cover it, and print them."""
     time_ns = parse_iso(arguments.time)
-
-    def covering(entries: list[EventEntry]) -> list[EventEntry]:
-        return [entry for entry in entries if (span := entry.span_ns) and span[0] <= time_ns <= span[1]]
-
-    command = EventCommand(arguments, choose=covering)
-    if not command.data.catalog:
-        raise InputError(f"--time {arguments.time}: no record covers that time")
-    event = max(command.data.catalog, key=lambda one: (one.time_ns <= time_ns, one.time_ns))
+    command, event = command_at_time(arguments, time_ns)
     choices = {"filter": arguments.filter or "auto", **options.mechanism_keywords(arguments)}
     result = command.call(identify, station=arguments.station, time=time_ns, **choices)(event)
     command.print_notes(result.notes)

@@ -23,6 +23,7 @@ COMMANDS = {
     "curves": "print or plot amplitude and incidence against distance",
     "coefficients": "print or plot reflection and transmission coefficients against angle",
     "identify": "rank the phases that an arrival could be",
+    "beam": "measure the slowness and back-azimuth of a wave with an array or a regional network",
     "inspect": "show what would be loaded, and everything skipped or assumed",
     "export": "write the picks as QuakeML, CSV, Nordic, NonLinLoc, hypoDD, Snuffler markers or SAC",
     "detect": "find and locate the earthquakes in continuous records, or among loose picks",

@@ -1,0 +1,1 @@
+"""Array processing: the slowness and direction of a wave, its relative times, and picks from their stack."""

@@ -1,0 +1,264 @@
+"""The operation that times one wave at an array's stations against one another, and stacks their records."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.errors import InputError, PreconditionError
+from phaselens.core.events import ArrivalDirection, Event
+from phaselens.core.filters import Filter
+from phaselens.core.notes import count_noun
+from phaselens.core.stations import Stations
+from phaselens.core.times import NS_PER_S
+from phaselens.core.waveforms import Waveforms
+from phaselens.jobs import Progress, no_progress
+from phaselens.operations.arguments import Time, checks_types
+from phaselens.operations.arrays.beaming import beam, notes_on_stations
+from phaselens.operations.arrays.measuring import S_STATIC_FACTOR, describe_faults
+from phaselens.operations.arrays.results import BeamResult, local_directions
+from phaselens.operations.arrays.selection import choose_array, find_station_id, geometry_of, recorded_positions
+from phaselens.operations.arrays.vespagrams import ArrayPhase, phase_of_wave, predicted_phases
+from phaselens.operations.result import Result
+from phaselens.processing.context import EventContext
+from phaselens.processing.models import ModelOrName
+from phaselens.store.settings import Settings
+from phaselens_engine.arrays import FloatArray
+from phaselens_engine.beamforming import (
+    WaveRequest,
+    find_wave,
+    linear_stack,
+    multichannel_delays,
+    stack_onset,
+)
+
+_STACK_BANDWIDTH = 4
+"""The stack's band reaches this many times as high as that of the correlation, which keeps its onset sharp."""
+_BEFORE_PERIODS, _AFTER_PERIODS = 12, 20
+
+
+@dataclass(frozen=True, slots=True)
+class AlignedStation:
+    """One station's time for a wave, relative to the stack.
+
+    Attributes:
+        station_id: Its NET.STA.
+        channel: The channel on which it was measured.
+        delay_s: How long after its time on the stack the wave reaches the station.
+        error_s: The standard error of that.
+        correlation: The station's mean correlation coefficient with the others.
+        residual_s: The delay minus that of the smooth wavefront.
+        is_reversed: Whether the record had to be inverted.
+        direction: The wave's back-azimuth and slowness at the station; None if the array does not resolve them.
+    """
+
+    station_id: str
+    channel: ChannelId
+    delay_s: float
+    error_s: float
+    correlation: float
+    residual_s: float
+    is_reversed: bool
+    direction: ArrivalDirection | None
+
+
+@dataclass(frozen=True, eq=False)
+class AlignmentResult(Result):
+    """The outcome of `align`. Its `event` is unchanged. Times are at the array's reference point.
+
+    Attributes:
+        stations: Each station's `station_id`, `delay_s`, `error_s`, `correlation`, `residual_s` and `direction`.
+        left_out: Why each other station was not used, by NET.STA.
+        phase: The predicted phase that the wave matches; empty if there is none, or no origin.
+        correlation_filter: The band in which the stations were correlated.
+        window_ns: The start and the end of the window in which they were.
+        filter: The causal filter of `traces` and `stack`, which is wider.
+        start_ns: The time of their first sample.
+        step_s: Their sampling interval.
+        traces: The aligned and normalised records, in the order of `stations`, with NaN where there are no samples.
+        stack: Their mean.
+        onset_ns: The automatic pick on the stack.
+        onset_error_s: Its uncertainty.
+    """
+
+    stations: tuple[AlignedStation, ...]
+    left_out: dict[str, str]
+    phase: str
+    correlation_filter: Filter
+    window_ns: tuple[int, int]
+    filter: Filter
+    start_ns: int
+    step_s: float
+    traces: FloatArray = field(repr=False)
+    stack: FloatArray = field(repr=False)
+    onset_ns: int
+    onset_error_s: float
+
+
+@checks_types
+def align(
+    event: Event,
+    stations: Stations,
+    waveforms: Waveforms,
+    model: ModelOrName = None,
+    *,
+    time: Time | None = None,
+    phase: str | None = None,
+    station: str | None = None,
+    filter: Filter | str | None = "auto",
+    window_s: float | None = None,
+    component: str = "Z",
+    use_stations: Sequence[str] | None = None,
+    near: tuple[float, float] | None = None,
+    sensors: Mapping[str, str] | None = None,
+    trial_depth_km: float | None = None,
+    settings: Settings | None = None,
+    progress: Progress = no_progress,
+) -> AlignmentResult:
+    """Time one wave at the stations of an array by multichannel cross-correlation, and stack their records.
+
+    Args:
+        event: The event. It needs an origin only with `phase`.
+        stations: The stations' coordinates, orientations and responses.
+        waveforms: The index of the records. Only the event's own at the array's stations are read.
+        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
+        time: Roughly when the wave crosses the array, as for `beam`, from which the correlation starts.
+        phase: In place of a time, the phase from whose predictions to start, such as "PKPbc".
+        station: The station at which the time was read, or around which to choose the array.
+        filter: The band, such as "0.5-2" in Hz. "auto" or None chooses it by the noise and the size of the array.
+        window_s: The length of the window from the wave's onset; None for about three periods.
+        component: Z, R, T, N or E.
+        use_stations: The stations to use; None for the densest group.
+        near: A slowness in s/deg and a back-azimuth in degrees to start from, with `time` at the reference point.
+        sensors: By NET.STA, the name of the sensor to use where that is not the station's first.
+        trial_depth_km: The depth to predict from, in place of the origin's.
+        settings: The settings; None for the user's.
+        progress: A function that is told how far the work has come.
+
+    Returns:
+        Each station's delay with its error, the aligned traces and their stack. `pick_stack` makes picks of it.
+
+    Raises:
+        InputError: If not exactly one of `time` and `phase` is given, or as for `beam`.
+        PreconditionError: If the stations are no array, the phase is not predicted there, or no wave is coherent.
+
+    Example:
+        >>> data = phaselens.read("array")
+        >>> result = phaselens.align(data.catalog[0], data.stations, data.waveforms, time="2020-03-04T05:17:00")
+        >>> len(result.stations), max(station.error_s for station in result.stations) < 0.05
+        (9, True)
+    """
+    if phase is not None and time is None:
+        context = EventContext(event, stations, None, model, settings, trial_depth_km=trial_depth_km)
+        predicted = _phase_at_array(context, waveforms, phase, station, use_stations)
+        time, near = predicted.time_ns, (predicted.slowness_s_per_deg, predicted.back_azimuth_deg)
+    elif phase is not None or time is None:
+        raise InputError("give either the time of the wave to align, or its phase")
+    result = beam(
+        event,
+        stations,
+        waveforms,
+        model,
+        time=time,
+        station=station,
+        filter=filter,
+        window_s=window_s,
+        component=component,
+        use_stations=use_stations,
+        near=near,
+        sensors=sensors,
+        trial_depth_km=trial_depth_km,
+        settings=settings,
+        progress=progress,
+    )
+    return align_beam(result)
+
+
+def _phase_at_array(
+    context: EventContext, waveforms: Waveforms, phase: str, station: str | None, use_stations: Sequence[str] | None
+) -> ArrayPhase:
+    """Return the first ray of a phase at the centre of the array."""
+    if context.predictions is None:
+        raise PreconditionError("Aligning on a phase needs an origin; without one, give the time of the wave.")
+    positions = recorded_positions(waveforms.for_event(context.event), context.metadata, context.reference_ns)
+    choice = choose_array(positions, use_stations, find_station_id(station, positions) if station else None)
+    rays = predicted_phases(context, Coordinates(*geometry_of(choice.members.values()).reference), (phase,))
+    if not rays:
+        raise PreconditionError(f"The model has no {phase} at the centre of the array.")
+    return rays[0]
+
+
+def align_beam(
+    result: BeamResult, *, time_ns: int | None = None, slowness_s_per_deg: float | None = None
+) -> AlignmentResult:
+    """Align the stations on a beam's wave, or on that near another time and slowness of its vespagram.
+
+    Raises PreconditionError if that wave is not coherent.
+    """
+    records, band = result.records, result.filter
+    low_hz, high_hz = band.low_hz or 0, band.high_hz or 0
+    is_other = time_ns is not None or slowness_s_per_deg is not None
+    request = WaveRequest(
+        records.seconds(result.time_ns) + result.period_s if time_ns is None else records.seconds(time_ns),
+        near=result.wavefront.steered(slowness_s_per_deg),
+        band_hz=(low_hz, high_hz),
+        length_s=None if is_other else (result.window_ns[1] - result.window_ns[0]) / NS_PER_S,
+        static_factor=1.0 if result.component == "Z" else S_STATIC_FACTOR,
+    )
+    found = find_wave(records.spectra(), records.geometry, request)
+    if found is None or not found.is_coherent or not (is_other or result.is_coherent):
+        raise PreconditionError("The stations cannot be aligned, as no coherent wave crosses them at this time.")
+    wave, faults, period_s = found.wave, found.faults, found.signals.period_s
+    rows, signs = np.flatnonzero(faults.is_usable), faults.signs[faults.is_usable]
+    geometry, length_s = records.geometry.subset(rows), wave.window_s[1] - wave.window_s[0]
+    smooth_s = geometry.delays_s(wave.wavefront)
+    relative = multichannel_delays(
+        found.signals.with_signs(faults.signs).subset(rows), wave.window_s[0] + smooth_s, length_s
+    )
+    delays_s, is_directed = smooth_s + relative.delay_s, not found.problem and (is_other or result.is_reliable)
+    directions = local_directions(geometry, wave.wavefront, found.covariance)
+    aligned = tuple(
+        AlignedStation(
+            records.station_ids[row],
+            records.channels[row],
+            float(delays_s[index]),
+            float(relative.error_s[index]),
+            float(relative.correlation[index]),
+            float(relative.delay_s[index]),
+            bool(signs[index] < 0),
+            directions[index] if is_directed else None,
+        )
+        for index, row in enumerate(rows.tolist())
+    )
+
+    wide = Filter(low_hz, max(high_hz, min(_STACK_BANDWIDTH * high_hz, float(np.median(records.highest_hz)))))
+    span_s = wave.onset_s - max(_BEFORE_PERIODS * period_s, 5), wave.window_s[1] + max(_AFTER_PERIODS * period_s, 10)
+    traces = records.aligned(rows.tolist(), delays_s, wide, span_s, wave.window_s) * signs[:, None]
+    stack = linear_stack(traces)
+    onset_s, onset_error_s = stack_onset(traces, records.rate_hz, wave.onset_s - span_s[0], period_s)
+    left_out = describe_faults(records, faults, band)
+    summary = (
+        f"{count_noun(len(aligned), 'station')} aligned, with a median correlation of "
+        f"{np.median(relative.correlation):.2f} and a median error of {np.median(relative.error_s):.3f} s."
+    )
+    of_beam = notes_on_stations(result.left_out, result.reversed_ids)
+    of_stations = notes_on_stations(left_out, [one.station_id for one in aligned if one.is_reversed])
+    return AlignmentResult(
+        result.event,
+        summary,
+        (*(note for note in result.notes if note not in of_beam), *of_stations),
+        stations=aligned,
+        left_out=left_out,
+        phase=phase_of_wave(result.phases, records, found),
+        correlation_filter=band,
+        window_ns=(records.time_ns(wave.window_s[0]), records.time_ns(wave.window_s[1])),
+        filter=wide,
+        start_ns=records.time_ns(span_s[0]),
+        step_s=1 / records.rate_hz,
+        traces=traces,
+        stack=stack,
+        onset_ns=records.time_ns(span_s[0] + onset_s),
+        onset_error_s=onset_error_s,
+    )

@@ -1,0 +1,99 @@
+"""The stations that do not record a wave as the others do: reversed, off in time, noisy or without samples."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from phaselens_engine.arrays import BoolArray, FloatArray
+from phaselens_engine.beamforming.signals import BandSignals, running_mean
+from phaselens_engine.beamforming.wavefront_fit import unit_rows
+
+_MIN_STATIONS = 5
+"""With fewer stations, a fault cannot be told from another wavefront."""
+_MAX_CLOCK_ERROR_S = 30.0
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class StationFaults:
+    """What is wrong at each station of an array.
+
+    Attributes:
+        has_gap: Whether samples are missing in the window.
+        is_reversed: Whether the wave is upside down.
+        offset_s: How late the wave is, where that is more than the Earth can explain; elsewhere 0.
+        is_unlike: Whether the record does not resemble the others'.
+    """
+
+    has_gap: BoolArray
+    is_reversed: BoolArray
+    offset_s: FloatArray
+    is_unlike: BoolArray
+
+    @property
+    def is_usable(self) -> BoolArray:
+        """Tell which stations can be stacked, once the reversed ones are inverted."""
+        return np.asarray(~self.has_gap & ~self.is_unlike & (self.offset_s == 0))
+
+    @property
+    def signs(self) -> FloatArray:
+        """Return -1 for each reversed station, and 1 for the others."""
+        return np.where(self.is_reversed, -1.0, 1.0)
+
+
+def correlations_with_others(signals: BandSignals, starts_s: FloatArray, count: int, lags: int) -> FloatArray:
+    """Return each station's correlation with the stack of the others, at each lag from -`lags` to `lags` samples."""
+    wide = signals.windows(starts_s - lags * signals.step_s, count + 2 * lags).real.astype(float)
+    units = unit_rows(wide[:, lags : lags + count] + 0j).real
+    others = unit_rows(units.sum(axis=0) - units + 0j).real
+    shifted = sliding_window_view(wide, count, axis=1)
+    energy = np.einsum("slk,slk->sl", shifted, shifted)
+    return np.asarray(np.einsum("slk,sk->sl", shifted, others) / np.sqrt(energy + 1e-30))
+
+
+def find_station_faults(signals: BandSignals, starts_s: FloatArray, length_s: float, static_s: float) -> StationFaults:
+    """Compare each station's window with the stack of the others. `static_s` is the scatter that is to be expected."""
+    count, lags = max(4, round(length_s / signals.step_s)), signals.count(0.75)
+    has_gap = (signals.windows(starts_s, count) == 0).mean(axis=1) > 0.1
+    nothing = np.zeros(len(starts_s), bool)
+    if (~has_gap).sum() < _MIN_STATIONS:
+        return StationFaults(has_gap, nothing, np.zeros(len(starts_s)), nothing)
+    near = correlations_with_others(signals, starts_s, count, lags)
+    upright, inverted = near.max(axis=1), -near.min(axis=1)
+    upright_lag, inverted_lag = np.abs(near.argmax(axis=1) - lags), np.abs(near.argmin(axis=1) - lags)
+    # Half a period's delay looks much like a reversal, so the inverted wave has to be both more alike and on time.
+    is_reversed = (inverted > np.maximum(upright + 0.03, 0.7)) & (inverted_lag < 0.5 * upright_lag) & ~has_gap
+    best = np.where(is_reversed, inverted, upright)
+    typical = float(np.median(best[~has_gap]))
+    lag_s = (np.where(is_reversed, near.argmin(axis=1), near.argmax(axis=1)) - lags) * signals.step_s
+    limit_s = max(4 * static_s, 6 * float(np.median(np.abs(lag_s[~has_gap]))), 2 * signals.step_s)
+
+    offset_s, far = _best_far_lags(signals, starts_s, count, limit_s)
+    is_shifted = far & (best < max(typical, 0.8)) & ~has_gap
+    if is_shifted.sum() > 0.3 * (~has_gap).sum():  # They have found another phase.
+        is_shifted = nothing
+    is_unlike = (best < min(0.6, 0.7 * typical)) & ~has_gap & ~is_shifted
+    offset_s = np.where(is_shifted, offset_s, np.where((np.abs(lag_s) > limit_s) & ~is_unlike & ~has_gap, lag_s, 0))
+    return StationFaults(has_gap, is_reversed & ~is_shifted, offset_s, is_unlike)
+
+
+def _best_far_lags(
+    signals: BandSignals, starts_s: FloatArray, count: int, limit_s: float
+) -> tuple[FloatArray, BoolArray]:
+    """Return the lag at which a long stretch of each record best matches the others, and whether it is clearly far.
+
+    The stretch has the quiet before the wave and what follows it, so that a later phase does not match.
+    """
+    lead, lags = signals.count(4), min(round(_MAX_CLOCK_ERROR_S / signals.step_s), signals.count(60))
+    length = lead + count + signals.count(4)
+    wide = signals.windows(starts_s - (lead + lags) * signals.step_s, length + 2 * lags).real.astype(float)
+    units = unit_rows(wide[:, lags : lags + length] + 0j).real
+    others = unit_rows(units.sum(axis=0) - units + 0j).real
+    size = wide.shape[1]
+    products = np.fft.irfft(np.fft.rfft(wide) * np.fft.rfft(others, size).conj(), size)[:, : 2 * lags + 1]
+    energy = length * running_mean(wide**2, length)[:, length // 2 :][:, : 2 * lags + 1]
+    correlation = products / np.sqrt(energy + 1e-9 * energy.max(axis=1, keepdims=True) + 1e-30)
+    lag_s = (np.arange(2 * lags + 1) - lags) * signals.step_s
+    on_time = np.abs(correlation[:, np.abs(lag_s) <= limit_s]).max(axis=1)
+    best = correlation.max(axis=1)
+    return lag_s[correlation.argmax(axis=1)], (best > 0.7) & (best > on_time + 0.15)
