@@ -53,6 +53,8 @@ def _notes_on_the_origin(context: EventContext) -> list[Note]:
     if origin := context.event.origin:
         text = f"the origin has no depth, so predictions are for {DEPTH_IF_UNKNOWN_KM:g} km"
         return [Note("assumed", text)] if origin.depth_km is None else []
+    if trial := context.trial:
+        return [Note("assumed", f"no origin, so predictions are for a trial source at {trial.station}: {trial.label}")]
     if predictions := context.predictions:
         time = format_time_of_day(predictions.origin.time_ns, 2)
         return [Note("assumed", f"the picks give the epicentre a time of {time}")]

@@ -1,9 +1,12 @@
 """The warnings, legends and captions that are shown with the records."""
 
 from phaselens.core.notes import Note, report_lines
+from phaselens.core.phases import direct_wave
 from phaselens.core.times import format_time_of_day
 from phaselens.operations.location.summary import s_minus_p_text
 from phaselens.processing.prediction.synthetics import SyntheticWaveform
+from phaselens.processing.prediction.trial_source import TrialPredictions, first_p_pick, format_distance
+from phaselens.processing.traces.components import NEEDS_BACK_AZIMUTH
 from phaselens.processing.traces.quality import defects_of
 from phaselens.processing.traces.trace import (
     can_simulate,
@@ -20,11 +23,18 @@ from phaselens_engine.source import delays_at_stations, locator_options
 def what_predictions_need(review: DisplayedEvent) -> str:
     """Return the sentence that says what the event lacks for predictions; nothing if it has all that they need."""
     needs = []
+    if review.trial:
+        return (
+            "These predictions are a trial, and no origin. Drag S or a later phase for the distance, and pP for the "
+            "depth; Alt+D types them, and L locates."
+        )
     if review.origin is None and review.event.provenance.epicentre:
         needs += [] if review.predictions else ["an origin time, which the first pick gives"]
     elif review.origin is None and review.event.folder.is_continuous and review.stations:
         return "Continuous records. Ctrl+Shift+D detects earthquakes, PgDown turns the page, and Ins starts an event."
     elif review.origin is None:
+        if first_p_pick(review.picks):
+            return "Predictions need an origin, which L locates from the picks, or a trial distance from this P: Alt+D."
         needs.append("an origin (pick, or Ctrl+A, then L; add a QuakeML file; or Event ▸ Type an origin)")
     if review.stations and not any(station.coordinates for station in review.stations.values()):
         needs.append("station coordinates (add a StationXML file to the folder)")
@@ -39,7 +49,14 @@ def station_warnings(review: DisplayedEvent) -> list[str]:
     if review.origin and review.stations[station_id].coordinates is None:
         messages.append("no coordinates, so no predictions")
     if rotation_warning := review.components(station_id).rotation_warning:
-        messages.append(rotation_warning)
+        remedy = "measure P's (Alt+B), or type one (Alt+D)"
+        if review.has_epicentre:
+            remedy = "from the station's coordinates, or P's direction (Alt+B)"
+        messages.append(rotation_warning + (f": {remedy}" if rotation_warning.endswith(NEEDS_BACK_AZIMUTH) else ""))
+    if (trial := review.trial) and review.distance_azimuth(station_id) is None:
+        has_coordinates = review.stations[station_id].coordinates and review.stations[trial.station].coordinates
+        lacking = "a back-azimuth" if has_coordinates else "both stations' coordinates"
+        messages.append(f"the trial at {review.stations[trial.station].label} needs {lacking} to predict here")
     if review.filter and not review.filter.at_rate(sensor.rate_hz):
         messages.append(f"not filtered: only {sensor.rate_hz:g} samples a second")
     if review.view.instrument and not has_responses(sensor):
@@ -60,10 +77,28 @@ def station_details(review: DisplayedEvent) -> list[str]:
     station_id, model = review.view.station, review.model
     p_s, s_s = delays_at_stations(model, [station_id])[:, 0] if locator_options(model).delays_s else (0, 0)
     details = [f"corrections P {p_s:+z.2f} s, S {s_s:+z.2f} s".replace("-", "−")] if p_s or s_s else []
-    if review.origin is None and not review.event.folder.is_continuous:
+    if review.origin is None and not (review.event.folder.is_continuous or review.trial):
         inputs = station_id, review.revision, model
         details.append(review.memo("S-P", inputs, lambda: s_minus_p_text(model, review.picks)))
     return list(filter(None, details))
+
+
+def trial_text(review: DisplayedEvent) -> str:
+    """Return the trial source as the selected station's header gives it; nothing if there is none."""
+    trial, anchor, station_id = review.trial, review.trial_anchor, review.view.station
+    if trial is None or anchor is None:
+        return ""
+    if trial.station != station_id:
+        path = review.distance_azimuth(station_id)
+        return (
+            f"Trial from {review.stations[trial.station].label}: {format_distance(path.distance_deg)}" if path else ""
+        )
+    text = f"Trial: {trial.label}"
+    if anchor.back_azimuth_deg is not None:
+        text += f", back-azimuth {round(anchor.back_azimuth_deg) % 360}°"
+    predictions = (review.exact_snapshot or review).predictions
+    name = predictions.anchor_name if isinstance(predictions, TrialPredictions) else ""
+    return text if name in ("", anchor.phase) or direct_wave(name) == anchor.phase else f"{text}, anchored as {name}"
 
 
 def fault_text(review: DisplayedEvent, station_id: str) -> str:

@@ -35,7 +35,7 @@ class DisplayedEvent(EventContext):
     Attributes:
         view: The selection, the cursor and the display options.
         typical_range: The median station's distance range, such as "local", whose phases order the number keys.
-        exact_snapshot: If this is a quick estimate for another trial depth, the snapshot from which it was made.
+        exact_snapshot: If this is a quick estimate for another trial, the snapshot from which it was made.
         overlaid: The similar event that is drawn over the records, if one is.
         check: A function that is called before each trace is processed, and raises if its job has been cancelled.
     """
@@ -77,9 +77,19 @@ class DisplayedEvent(EventContext):
         return PredictedWaveforms(self, self._comparisons)
 
     def _predict(self) -> Predictions | None:
-        if self.exact_snapshot and (exact := self.exact_snapshot.predictions) and self.view.depth_km is not None:
-            return ExtrapolatedPredictions(exact, self.view.depth_km)
+        if self.exact_snapshot and (exact := self.exact_snapshot.predictions):
+            if (trial := self.trial) and (known := self.exact_snapshot.trial):
+                return ExtrapolatedPredictions(exact, trial.depth_km, trial.distance_deg - known.distance_deg)
+            if self.view.depth_km is not None:
+                return ExtrapolatedPredictions(exact, self.view.depth_km)
         return super()._predict()
+
+    @property
+    def rotation_key(self) -> Hashable:
+        """Return a key of the picks' directions, where those and not the predictions rotate the traces."""
+        if self.view.rotation == "ZNE":
+            return ()
+        return tuple(item for item in self.p_directions.items() if self.distance_azimuth(item[0]) is None)
 
     # Any station
 
@@ -110,16 +120,13 @@ class DisplayedEvent(EventContext):
         """Return the overlaid event's records at a station, processed as this event's are and aligned with them."""
         assert self.overlaid
         self.check()
-        view, path, predictions = self.view, self.distance_azimuth(station_id), self.predictions
-        incidence_deg = (
-            predictions.apparent_incidence_deg(station_id) if predictions and view.rotation == "LQT" else None
-        )
+        view = self.view
         shown = ShownStation(
             self.stations[station_id],
             self.sensor(station_id),
             self.components(station_id).components,
             view.rotation,
-            (path.back_azimuth_deg if path else None, incidence_deg),
+            self.rotation_angles_deg(station_id, view.rotation),
             self.filter,
             self.default_filter_at(station_id),
             view.instrument,
@@ -172,7 +179,8 @@ class DisplayedEvent(EventContext):
         """Return the phases on the number keys at the selected station."""
         if self.view.phase_set or not (self.stations and self.distance_azimuth(self.view.station)):
             return self._phases_in(self.view.phase_set or self.typical_range)
-        return phases_on_keys(self.settings.phases, self.typical_range, self.phase_set)
+        typical_range = self.distance_range(trial.station).name if (trial := self.trial) else self.typical_range
+        return phases_on_keys(self.settings.phases, typical_range, self.phase_set)
 
     def _phases_in(self, name: str) -> tuple[str, ...]:
         return (self.view.own_phases if name == "own" else ()) or self.settings.phases[name]
@@ -201,8 +209,10 @@ class DisplayedEvent(EventContext):
         anchors = tuple(pick for pick in self.picks if pick.id in self.view.anchors)
         waveform = self.synthetics.for_envelopes(station_id)
         rays, traces = predictions.rays_at_station(station_id, self.phases), self.traces
-        origin_ns, back_azimuth_deg = predictions.origin.time_ns, predictions.separations[station_id].back_azimuth_deg
-        errors, picks = self.errors_of(predictions), self.picks
+        origin_ns, back_azimuth_deg = predictions.origin.time_ns, self.back_azimuth_deg(station_id)
+        # At its own station a trial is a rigid ruler, which is moved to fit the picks.
+        is_rigid = self.trial is not None and self.trial.station == station_id
+        errors, picks = self.errors_of(predictions), [] if is_rigid else self.picks
         alignment = self.memo(
             "alignment", (rays, errors, *picks), lambda: align_on_picks(rays, errors.sigma_s(rays), origin_ns, picks)
         )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 from operator import attrgetter
 
 from phaselens.core.filters import Filter
+from phaselens.processing.prediction.trial_source import TrialSource
 
 ROTATIONS = ("ZNE", "ZRT", "LQT")
 SORT_ORDERS = ("distance", "azimuth", "residual", "name")
@@ -25,6 +26,7 @@ class View:
         sensors: NET.STA and a sensor's name, for each station at which another than the first is chosen.
         hidden: The stations that are hidden.
         depth_km: A trial depth, which moves the predictions but not the origin.
+        trial: A trial distance and depth, from which an event with no origin gets its predictions.
         anchors: The ids of the picks that set the scale of the envelopes at their station.
         use_mechanism: Whether predicted amplitudes follow the event's mechanism.
         waveforms: Whether predicted waveforms are drawn.
@@ -57,6 +59,7 @@ class View:
     sensors: tuple[tuple[str, str], ...] = ()
     hidden: tuple[str, ...] = ()
     depth_km: float | None = None
+    trial: TrialSource | None = None
     anchors: tuple[str, ...] = ()
     use_mechanism: bool = True
     waveforms: bool = False

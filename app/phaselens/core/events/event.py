@@ -25,6 +25,9 @@ from phaselens_engine.caching import cached_property
 _Result = TypeVar("_Result", Origin, Magnitude, Mechanism)
 _Derived = TypeVar("_Derived", Origin, Magnitude, Mechanism, Amplitude)
 
+_REMOVED = ArrivalDirection()
+"""The direction of a pick from which the analyst has removed the one that the input states."""
+
 
 @dataclass(frozen=True, slots=True)
 class Provenance:
@@ -262,13 +265,15 @@ class Event:
     def direction_of(self, pick: Pick) -> ArrivalDirection | None:
         """Return a pick's back-azimuth and slowness: as measured in Phaselens, or else as the input states them."""
         stated = (one.direction for one in self.provenance.pick_details if one.pick_id == pick.id)
-        return pick.direction or next(stated, None)
+        direction = pick.direction or next(stated, None)
+        return None if direction == _REMOVED else direction
 
     @property
     def directions(self) -> dict[str, ArrivalDirection]:
         """Return `direction_of` for every pick that has a direction, by the pick's id."""
         stated = {one.pick_id: one.direction for one in self.provenance.pick_details}
-        return {pick.id: known for pick in self.picks if (known := pick.direction or stated.get(pick.id))}
+        known = ((pick.id, pick.direction or stated.get(pick.id)) for pick in self.picks)
+        return {pick_id: direction for pick_id, direction in known if direction and direction != _REMOVED}
 
     # Editing
 

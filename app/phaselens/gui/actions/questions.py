@@ -15,7 +15,7 @@ from phaselens.gui.dialogs.prompt import Question
 from phaselens.gui.panels.origins import origin_summary
 from phaselens.gui.scenes.canvas import distance_text
 from phaselens.session.review import Review
-from phaselens.session.tools import navigation, origins, picking
+from phaselens.session.tools import navigation, origins, picking, ruler
 from phaselens.store.settings import check_phases
 from phaselens_engine.earth import BUILT_IN_MODELS
 from phaselens_engine.source import is_calibrated
@@ -111,8 +111,22 @@ def _ask_about_pick(context: ActionContext, question: Callable[[Review, Pick], Q
     try:
         context.prompt.ask(question(review, picking.require_current_pick(review)))
     except PreconditionError as error:
-        # The analyst is about to type an answer, whose letters must not act as keys.
-        context.prompt.ask(Question(f"{error} Enter or Esc closes this.", lambda _: None))
+        _refuse(context, error)
+
+
+def _refuse(context: ActionContext, error: PreconditionError) -> None:
+    """Show an error in the prompt, as the analyst is about to type an answer whose letters must not act as keys."""
+    context.prompt.ask(Question(f"{error} Enter or Esc closes this.", lambda _: None))
+
+
+def type_trial(context: ActionContext) -> None:
+    """Ask for a trial distance, depth and back-azimuth."""
+    review = context.controller.require_review(needs_station=True)
+    title = "Trial distance in degrees or like 80 km, depth in km, and a back-azimuth if not the pick's"
+    try:
+        context.prompt.ask(Question(title, partial(ruler.type_trial, review), ruler.typed_text(review)))
+    except PreconditionError as error:
+        _refuse(context, error)
 
 
 def edit_filter(context: ActionContext) -> None:

@@ -35,6 +35,7 @@ from phaselens.session.tools import (
     onsets,
     origins,
     picking,
+    ruler,
     time_window,
 )
 
@@ -126,6 +127,7 @@ def _switch_theme(context: ActionContext) -> None:
 
 
 _NUMBERS = range(1, 10)
+_TRIAL = "Predictions/Trial distance"
 _SELECTED = "Event/Selected events"
 _SIMILAR, _ALIGNED = "Predictions/Similar events", "Pick/Aligned rows"
 _ROWS, _ROW_SELECTION = "Catalogue/Rows", "Catalogue/Selection"
@@ -229,6 +231,8 @@ ACTIONS = (
         Action(f"onset.{onset}", f"Onset {onset}", "Pick/Onset", _edit(picking.set_onset, onset))
         for onset in ("impulsive", "emergent", "questionable")
     ),
+    Action("direction.measure", "Measure the direction of P", "Pick/Direction", _edit(picking.measure_direction)),
+    Action("direction.remove", "Remove the direction", "Pick/Direction", _edit(picking.remove_direction)),
     Action("uncertainty.narrower", "Narrower uncertainty", "Pick/Uncertainty", _edit(picking.step_uncertainty, -1)),
     Action("uncertainty.wider", "Wider uncertainty", "Pick/Uncertainty", _edit(picking.step_uncertainty, 1)),
     Action(
@@ -276,7 +280,12 @@ ACTIONS = (
     Action("model.open", "Open a model file…", "Predictions", questions.open_model),
     Action("depth.shallower", "Try a shallower source", "Predictions", _view(display_options.step_depth, -1)),
     Action("depth.deeper", "Try a deeper source", "Predictions", _view(display_options.step_depth, 1)),
-    Action("depth.reset", "Back to the origin's depth", "Predictions", _view(Review.update_view, depth_km=None)),
+    Action("depth.reset", "Back to the origin's depth, or no trial", "Predictions", _view(ruler.reset)),
+    Action("trial.type", "Type a trial distance and depth…", _TRIAL, questions.type_trial),
+    Action("trial.nearer", "Try a nearer source", _TRIAL, _view(ruler.step_distance, -1)),
+    Action("trial.farther", "Try a farther source", _TRIAL, _view(ruler.step_distance, 1)),
+    Action("trial.clockwise", "Turn the back-azimuth clockwise", _TRIAL, _view(ruler.turn, 1)),
+    Action("trial.anticlockwise", "Turn the back-azimuth anticlockwise", _TRIAL, _view(ruler.turn, -1)),
     Action("locate.free", "Locate", "Source", source.locate),
     Action("locate.fixed", "Locate at a fixed depth…", "Source", source.locate_at_depth),
     Action("locate.holding", "Locate, holding time or epicentre…", "Source", source.locate_holding),

@@ -17,7 +17,7 @@ class FirstMotionPanel(ChartPanel):
         return review.revision, review.predictions
 
     def figure(self, review: Review, choices: Sequence[str]) -> PanelCharts:
-        motions, mechanism = first_motions.first_motions_at_source(review), review.mechanism
+        motions, mechanism = first_motions.first_motions_at_source(review.without_trial()), review.mechanism
         fits = first_motions.search_double_couples(review) if len(motions) >= MIN_POLARITIES else []
         sentences = [f"{len(motions)} {'polarity' if len(motions) == 1 else 'polarities'}."]
         if mechanism:

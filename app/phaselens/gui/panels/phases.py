@@ -36,7 +36,7 @@ class PhasePanel(Panel):
             self.table.show_rows([], TableRow)
             self.set_caption("Predictions need an origin and the station's coordinates.")
             return
-        self.table.show_rows(overlay.markers, partial(self._row, overlay, review.reference_ns))
+        self.table.show_rows(overlay.markers, partial(self._row, overlay, review.predicted_origin_ns))
         keys = enumerate(review.numbered_phases[:9], start=1)
         self.set_caption("   ".join(f"{key}\u00a0{phase}" for key, phase in keys if arming.is_predicted(review, phase)))
 

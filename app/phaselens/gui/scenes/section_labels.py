@@ -61,7 +61,7 @@ def _distance_or_azimuth(review: DisplayedEvent, station_id: str) -> str:
     if (separation := review.distance_azimuth(station_id)) is None:
         return ""
     if review.view.sort == "azimuth":
-        return f"{separation.azimuth_deg:.0f}°"
+        return f"{separation.azimuth_deg:.0f}°" if review.has_azimuths else ""
     return distance_text(separation.distance_deg, separation.distance_km)
 
 
@@ -69,7 +69,9 @@ def _summary(review: DisplayedEvent, first: int, shown: int, total: int) -> str:
     view, count = review.view, count_noun(total, "station")
     if shown < total:
         count = f"{first + 1}–{first + shown} of {count}"
-    sort = view.sort if review.origin or review.event.provenance.epicentre else "name"
+    sort = view.sort if review.has_epicentre else "name"
+    if review.trial and view.sort != "name":
+        sort = f"trial {view.sort}"
     parts = [view.rotation[view.component], f"{count} by {sort}"]
     parts += ["common scale" if view.common_scale else "", f"{len(view.hidden)} hidden" if view.hidden else ""]
     return "   ".join(filter(None, parts))

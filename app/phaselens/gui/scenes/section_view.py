@@ -85,7 +85,7 @@ def _inputs(review: Review) -> Hashable:
 def _collect_inputs(review: Review) -> Hashable:
     view = review.view
     follows_picks = view.align_on_picks or view.sort == "residual"
-    source = review.predictions, review.magnitude, review.event.point_source, review.overlaid
+    source = review.predictions, review.rotation_key, review.magnitude, review.event.point_source, review.overlaid
     others = (source, *review.synthetics.faults, follows_picks and review.revision)
     # The selected station matters only through its band and its phases.
     return replace(view, station="").content_key, review.band, review.phases, others

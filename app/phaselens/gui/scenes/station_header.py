@@ -20,7 +20,7 @@ def draw_header(painter: QPainter, review: DisplayedEvent, theme: Theme, width: 
     draw_text(painter, QRectF(MARGIN, 0, GUTTER - MARGIN - 4, HEADER_HEIGHT), station.label, theme.text)
     painter.setFont(font(12))
     details, sensors = [], station.sensors
-    if separation := review.distance_azimuth(station_id):
+    if review.has_epicentre and (separation := review.distance_azimuth(station_id)):
         details += [
             canvas.distance_text(separation.distance_deg, separation.distance_km),
             f"az {separation.azimuth_deg:.0f}°",
@@ -28,6 +28,10 @@ def draw_header(painter: QPainter, review: DisplayedEvent, theme: Theme, width: 
     details.append(review.sensor(station_id).name + (f" (of {len(sensors)})" if len(sensors) > 1 else ""))
     details += captions.station_details(review)
     free_area = QRectF(GUTTER, 0, width, HEADER_HEIGHT)
+    if trial := captions.trial_text(review):
+        painter.setFont(font(12, bold=True))
+        free_area.setLeft(free_area.left() + draw_text(painter, free_area, trial, theme.selection) + 12)
+        painter.setFont(font(12))
     free_area.setLeft(free_area.left() + draw_text(painter, free_area, "   ".join(details), theme.text) + 18)
     if warnings := captions.station_warnings(review):
         free_area.setLeft(free_area.left() + draw_text(painter, free_area, "; ".join(warnings), theme.warning) + 18)

@@ -34,8 +34,8 @@ def draw_arrivals(
     zero_ns: int,
     layouts: Sequence[LabelLayout],
     is_clear: Callable[[int, QRectF], bool],
-) -> None:
-    """Draw and label the predicted arrivals.
+) -> list[tuple[QRectF, ArrivalMarker]]:
+    """Draw and label the predicted arrivals, and return the box of each label with its marker.
 
     `layouts` has one for each component. `is_clear` tells whether a component's trace stays beneath a label's box.
     """
@@ -62,11 +62,12 @@ def draw_arrivals(
             line = pen(colour_name, 0.9 if label_box and marker.strength > 0.05 else 0.5, dashes=(4, 3))
             canvas.draw_dashed_vertical_line(painter, x, top + 1, bottom if label_box else top + 7, line)
             if label_box:
-                placed.append((label_box, text, colour_name))
+                placed.append((label_box, text, colour_name, marker))
                 labelled_x[component].append(x)
-    for label_box, phase, colour_name in placed:
+    for label_box, phase, colour_name, _ in placed:
         painter.fillRect(label_box, colour(theme.background, 0.8))
         draw_text(painter, label_box, phase, colour_name, CENTRE)
+    return [(label_box, marker) for label_box, _, _, marker in placed]
 
 
 def _label(marker: ArrivalMarker, scale: TimeScale) -> str:

@@ -26,6 +26,7 @@ from phaselens.gui.scenes.station_header import draw_header
 from phaselens.gui.scenes.station_overlay import LABEL_HEIGHT, draw_arrivals, draw_bands, draw_fit_labels
 from phaselens.gui.theme import Theme, colour, font
 from phaselens.processing import residuals
+from phaselens.processing.prediction.markers import ArrivalMarker
 from phaselens.processing.prediction.overlay import Overlay
 from phaselens.processing.prediction.synthetics import SyntheticWaveform
 from phaselens.processing.traces.trace import Trace
@@ -51,13 +52,15 @@ class StationScene(Scene):
         super().__init__(review, theme, width, height)
         top = HEADER_HEIGHT + _FLAG_STRIP_HEIGHT
         self.plot = QRectF(GUTTER, top, max(width - GUTTER - MARGIN, 1), max(height - DECORATION_HEIGHT, 3))
-        self.zero_ns, self._pixel_ratio = review.reference_ns, 1.0
+        self.zero_ns, self._pixel_ratio = review.predicted_origin_ns, 1.0
         self._component_count = count = len(review.components(review.view.station).components)
         self._component, row_height = review.component, self.plot.height() / count
         self._boxes = [QRectF(GUTTER, top + row * row_height, self.plot.width(), row_height) for row in range(count)]
         # Each trace leaves a line clear above it, for the labels of the arrivals.
         self._half_height = (row_height - min(LABEL_HEIGHT - 1, row_height / 4)) / 2
         self._baselines = [top + (row + 1) * row_height - self._half_height for row in range(count)]
+        self.marker_labels: list[tuple[QRectF, ArrivalMarker]] = []
+        """The boxes in which the predicted arrivals were last labelled."""
         self._clock_ns = None if review.origin else self.zero_ns
         self.update_scale()
 
@@ -167,7 +170,8 @@ class StationScene(Scene):
             self._overlaid.lines.draw(painter, scale, baselines, gains, max_height, bold=True)
         if self.overlay and view.arrivals:
             draw_bands(painter, theme, self.overlay.markers, scale, self.zero_ns, [b.bottom() for b in self._boxes])
-            draw_arrivals(painter, theme, self.overlay.markers, scale, self.zero_ns, layouts, self._is_clear)
+            markers = self.overlay.markers
+            self.marker_labels = draw_arrivals(painter, theme, markers, scale, self.zero_ns, layouts, self._is_clear)
         if self.waveform:
             draw_fit_labels(painter, theme, self._synthetic_lines[1], layouts)
         draw_traces(painter, self._decimated, baselines, gains, max_height, theme.trace)

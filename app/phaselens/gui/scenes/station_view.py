@@ -9,6 +9,7 @@ from PySide6.QtGui import QMouseEvent, QWheelEvent
 
 from phaselens.core.events import Pick
 from phaselens.gui.control.controller import SessionController
+from phaselens.gui.scenes.marker_drag import MarkerDrag, marker_at
 from phaselens.gui.scenes.scene_view import SceneView
 from phaselens.gui.scenes.station_scene import StationScene
 from phaselens.session import captions
@@ -20,7 +21,10 @@ _DRAG_PIXELS = 3
 
 
 class StationView(SceneView[StationScene]):
-    """The station view. A click places the cursor and a double click picks; a drag moves a pick, or else pans."""
+    """The station view. A click places the cursor and a double click picks; a drag moves a pick, or else pans.
+
+    With a trial source, a drag of a predicted arrival sets the distance or the depth.
+    """
 
     empty_text = "This event has no waveforms.\nAdd its records to the folder, or go to another event."
 
@@ -31,6 +35,7 @@ class StationView(SceneView[StationScene]):
         self.setMouseTracking(True)
         self._last_x: float | None = None
         self._grabbed: Pick | None = None
+        self._marker: MarkerDrag | None = None
         self._dragged = False
         self._grab_offset = 0.0
         """The distance in pixels from a pick's line to the point at which its flag was grabbed."""
@@ -48,6 +53,7 @@ class StationView(SceneView[StationScene]):
         return (
             view.content_key,
             review.predictions,
+            review.rotation_key,
             review.magnitude,
             review.event.point_source,
             review.overlaid,
@@ -69,6 +75,9 @@ class StationView(SceneView[StationScene]):
             return
         scene, x = self.scene(self.review), event.position().x()
         self._grabbed, self._dragged = self._pick_at(scene, event.position()), False
+        marker = marker_at(scene, event.position(), by_label_only=self._grabbed is not None)
+        self._marker = MarkerDrag(self.controller, scene, marker, x) if marker else None
+        self._grabbed = None if marker else self._grabbed
         is_on_flag = event.position().y() < scene.plot.top()
         self._grab_offset = x - scene.x_of(self._grabbed.time_ns) if self._grabbed and is_on_flag else 0
         self._last_x = x if event.button() == Qt.MouseButton.LeftButton and scene.scale.contains(x) else None
@@ -83,9 +92,15 @@ class StationView(SceneView[StationScene]):
         """Move the cursor with a grabbed pick, or pan. With no button down, show whether a pick can be grabbed."""
         if self.review is None:
             return
-        scene, x = self.scene(self.review), event.position().x()
+        x = event.position().x()
+        if self._marker and self._last_x is not None:
+            if self._dragged or abs(x - self._last_x) >= _DRAG_PIXELS:
+                self._dragged = True
+                self._marker.move_to(x)
+            return
+        scene = self.scene(self.review)
         if self._last_x is None:
-            can_grab = self._pick_at(scene, event.position()) is not None
+            can_grab = self._pick_at(scene, event.position()) or marker_at(scene, event.position())
             self.setCursor(Qt.CursorShape.SizeHorCursor if can_grab else Qt.CursorShape.ArrowCursor)
         elif self._dragged or abs(x - self._last_x) >= _DRAG_PIXELS:
             if self._grabbed:
@@ -100,7 +115,9 @@ class StationView(SceneView[StationScene]):
         if (pick := self._grabbed) and self._dragged:
             # A command that comes before this one may have changed or removed the pick.
             self.controller.perform(lambda review: pick in review.picks and picking.move_to_cursor(review, pick))
-        self._last_x, self._grabbed, self._dragged = None, None, False
+        if self._marker:
+            self._marker.release()
+        self._last_x, self._grabbed, self._marker, self._dragged = None, None, None, False
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         """Pick the armed phase at the mouse."""

@@ -1,4 +1,4 @@
-"""Extrapolated previews for the views, while the trial depth changes faster than its rays can be traced."""
+"""Extrapolated previews for the views, while a trial depth or distance changes faster than its rays can be traced."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -17,8 +17,9 @@ from phaselens.gui.window.prepared_scenes import (
     scene_state,
     view_settings,
 )
-from phaselens.processing.prediction.extrapolation import max_depth_change_km
+from phaselens.processing.prediction.extrapolation import can_extrapolate
 from phaselens.session.review import Review
+from phaselens.session.view import View
 
 _DELAY_AFTER_ESTIMATE_MS = 30
 """Preparing the exact scenes at once would slow down the frame that shows the estimate."""
@@ -33,8 +34,13 @@ class _ExactScenes(NamedTuple):
     settings: list[ViewSetting]
 
 
+def _source_in(view: View) -> dict[str, Any]:
+    """Return the fields of a view that move the source."""
+    return {"depth_km": view.depth_km, "trial": view.trial}
+
+
 class DepthPreview(QObject):
-    """A provider of extrapolated scenes for a new trial depth, which the views show until the exact ones are ready.
+    """A provider of extrapolated scenes for a new trial depth or distance, to show until the exact ones are ready.
 
     A newer depth does not cancel the exact scenes, as the next estimates start from them. This must be made after
     `ScenePrefetcher` and before the views, so that it hears of a change in that order.
@@ -67,9 +73,9 @@ class DepthPreview(QObject):
     def _follow_change(self) -> None:
         review, exact = self._controller.review, self._exact
         is_preparing = bool(self._job) or self._delay.isActive()
-        if not (review and exact) or (review.view.depth_km == exact.snapshot.view.depth_km and not is_preparing):
+        if not (review and exact) or (_source_in(review.view) == _source_in(exact.snapshot.view) and not is_preparing):
             return
-        if not self._differs_by_depth_alone(review, exact) or all(v.has_prepared(review) for v, _ in exact.settings):
+        if not self._differs_by_source_alone(review, exact) or all(v.has_prepared(review) for v, _ in exact.settings):
             self._release_views()
             return
         is_estimated = self._show_estimate(review, exact, is_new=False)
@@ -82,24 +88,29 @@ class DepthPreview(QObject):
             # The views meet any error again, and show it.
             self._controller.watcher.watch(self._job.job, self._take_scenes, lambda _: self._release_views())
 
-    def _differs_by_depth_alone(self, review: Review, exact: _ExactScenes) -> bool:
+    def _differs_by_source_alone(self, review: Review, exact: _ExactScenes) -> bool:
         view, known = review.view, exact.snapshot
         # An order by residual changes with the depth.
-        if review is not exact.review or view.depth_km is None or view.sort == "residual":
+        if review is not exact.review or view.sort == "residual":
             return False
-        if replace(view, depth_km=known.view.depth_km).content_key != known.view.content_key:
+        if (trial := review.trial) and known.trial:
+            if replace(trial, distance_deg=known.trial.distance_deg, depth_km=known.trial.depth_km) != known.trial:
+                return False
+        elif view.depth_km is None:
+            return False
+        if replace(view, **_source_in(known.view)).content_key != known.view.content_key:
             return False
         is_unchanged = (review.revision, review.model, scene_state(known)) == (known.revision, known.model, exact.state)
         return is_unchanged and view_settings(self._views, review) == exact.settings
 
     def _show_estimate(self, review: Review, exact: _ExactScenes, *, is_new: bool) -> bool:
-        """Show scenes extrapolated to the trial depth, or return False if it is too far for that.
+        """Show scenes extrapolated to the trial, or return False if it is too far for that.
 
         The views then keep their picture, unless the exact scenes are new (`is_new`).
         """
         known, wanted = exact.snapshot.predictions, review.predictions
-        is_near = bool(known and wanted and abs(wanted.depth_km - known.depth_km) <= max_depth_change_km(known))
-        view = review.view if is_near else replace(review.view, depth_km=exact.snapshot.view.depth_km)
+        is_near = bool(known and wanted and can_extrapolate(known, wanted))
+        view = review.view if is_near else replace(review.view, **_source_in(exact.snapshot.view))
         estimate = exact.snapshot.estimate(view) if is_near or is_new else None
         for scene_view, setting in exact.settings:
             scene_view.show_preview(estimate and scene_view.make_scene(estimate, setting), is_stale=not is_near)
@@ -107,7 +118,7 @@ class DepthPreview(QObject):
 
     def _take_scenes(self, prepared: PreparedScenes) -> None:
         review, job, exact = self._controller.review, self._job, self._exact
-        if review and job and exact and not adopt_scenes(job, review) and self._differs_by_depth_alone(review, exact):
+        if review and job and exact and not adopt_scenes(job, review) and self._differs_by_source_alone(review, exact):
             self._exact = exact._replace(snapshot=job.snapshot, state=prepared.state)
             self._show_estimate(review, self._exact, is_new=True)
             self._start_job()

@@ -104,6 +104,7 @@ def _view_texts(review: Review) -> dict[str, str]:
     view, model = review.view, review.model
     corrected = ", corrected" if locator_options(model).delays_s else ""
     trial = "" if view.depth_km is None else f" at {view.depth_km:g} km (trial)"
+    trial = " (trial distance)" if review.trial else trial
     kinds = " and ".join(result.kind for result in review.out_of_date)
     texts = {"model": uncorrected_name(model) + corrected + trial, "stale": kinds and f"{kinds} out of date"}
     if review.stations:

@@ -19,6 +19,7 @@ from phaselens.gui.theme import font
 from phaselens.gui.widgets import ElidedLabel, button, plain_label
 from phaselens.processing.models import located_model
 from phaselens.session.review import Review
+from phaselens.session.tools import ruler
 from phaselens.session.view import ROTATIONS
 from phaselens_engine.earth import BUILT_IN_MODELS
 from phaselens_engine.source import uncorrected_name
@@ -59,9 +60,11 @@ class Toolbar(QToolBar):
         self.rotation = self._add_combo("Rotation", lambda rotation: self._update_view(rotation=rotation))
         self.phases = self._add_combo("Phases", lambda name: self._update_view(phase_set=name))
         self.model = self._add_combo("Model", lambda name: controller.submit(partial(controller.change_model, name)))
+        self.distance = button("Distance…", lambda: trigger("trial.type"))
+        self._distance = self.addWidget(self.distance)
         self._add_label("Depth")
         self.depth_box = _DepthBox(refocus)
-        self.depth_box.valueChanged.connect(lambda depth_km: self._update_view(depth_km=depth_km))
+        self.depth_box.valueChanged.connect(self._set_depth)
         # Depth goes as the square of the slider, which gives the crust a fair share of it.
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setMaximum(_SLIDER_STEPS)
@@ -70,7 +73,8 @@ class Toolbar(QToolBar):
         self.slider.valueChanged.connect(self._slide_depth)
         self.addWidget(self.depth_box)
         self.addWidget(self.slider)
-        self._reset = self.addWidget(button("Origin's depth", lambda: trigger("depth.reset")))
+        self.reset = button("Origin's depth", lambda: trigger("depth.reset"))
+        self._reset = self.addWidget(self.reset)
         self._title = ElidedLabel()
         self._title.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self._title.setAlignment(RIGHT)
@@ -103,7 +107,11 @@ class Toolbar(QToolBar):
             self._update_view(filter_on=False)
 
     def _slide_depth(self, steps: int) -> None:
-        self._update_view(depth_km=round(_MAX_DEPTH_KM * (steps / _SLIDER_STEPS) ** 2, 1))
+        self._set_depth(round(_MAX_DEPTH_KM * (steps / _SLIDER_STEPS) ** 2, 1))
+
+    def _set_depth(self, depth_km: float) -> None:
+        self._state = None  # so that a depth which is refused does not stay in the field
+        self._controller.navigate(partial(ruler.set_depth, depth_km=depth_km))
 
     def _set_options(self, combo: QComboBox, choices: Sequence[tuple[str, Any]], current: Any) -> None:
         labels, self._values[combo] = [label for label, _ in choices], [value for _, value in choices]
@@ -153,7 +161,10 @@ class Toolbar(QToolBar):
 
     def _show_depth(self, review: Review) -> None:
         depth_km, trial_km = review.predictions.depth_km if review.predictions else None, review.view.depth_km
-        self._reset.setVisible(trial_km is not None)
+        self._distance.setVisible(bool(review.stations) and not review.has_epicentre)
+        self._reset.setVisible(trial_km is not None or review.trial is not None)
+        if self.reset.text() != (text := "End the trial" if review.trial else "Origin's depth"):
+            self.reset.setText(text)
         with QSignalBlocker(self.depth_box), QSignalBlocker(self.slider):
             self.depth_box.setEnabled(depth_km is not None)
             self.slider.setEnabled(depth_km is not None)

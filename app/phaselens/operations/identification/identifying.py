@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
-from phaselens.core.errors import InputError
+from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Event
 from phaselens.core.filters import Filter
 from phaselens.core.stations import Stations
@@ -18,6 +18,7 @@ from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
+from phaselens.processing.prediction.trial_source import TrialSource, check_trial
 from phaselens.store.settings import Settings
 
 
@@ -51,12 +52,13 @@ def identify(
     mechanism: Sequence[float] | None = None,
     use_mechanism: bool = True,
     trial_depth_km: float | None = None,
+    trial: TrialSource | None = None,
     settings: Settings | None = None,
 ) -> IdentificationResult:
     """Rank the phases that an arrival could be, by its time, its size, its polarisation and its shape.
 
     Args:
-        event: The event, which must have an origin.
+        event: The event, which must have an origin unless `trial` is given.
         stations: The stations' coordinates, orientations and responses.
         waveforms: The index of the records. Only the event's own at this station are read.
         model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
@@ -71,6 +73,7 @@ def identify(
         mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m; None for the event's.
         use_mechanism: Whether predicted sizes and shapes follow the mechanism, if there is one.
         trial_depth_km: The depth to predict from, in place of the origin's.
+        trial: The distance and depth at one station to predict from, for an event with no origin.
         settings: The filter presets and the lists of phases; None for the user's.
 
     Returns:
@@ -90,16 +93,19 @@ def identify(
     """
     time_ns, records = as_time_ns(time, "time"), waveforms.for_event(event)
     key = find_station_id(station, records)
+    trial = trial and replace(trial, station=find_station_id(trial.station, records))
     context = EventContext(
         with_mechanism(event, mechanism),
         stations,
-        records.select([key.partition(".")[2]]),
+        records.select([name.partition(".")[2] for name in (key, trial.station if trial else key)]),
         model,
         settings,
         trial_depth_km=trial_depth_km,
+        trial=trial,
         use_mechanism=use_mechanism,
         sensors=sensors,
     )
+    require_trial(context)
     if key not in context.stations:
         raise InputError(f"the record of {key} cannot be read")
     start_ns, end_ns = context.sensor(key).span_ns
@@ -113,6 +119,17 @@ def identify(
     if isinstance(filter, str):
         filter = _clearest_filter(context, key, ranking) if filter == "auto" else Filter.parse(filter)
     return IdentificationResult(event, ranking(filter).verdict, notes_on_result(context), ranking(filter), filter)
+
+
+def require_trial(context: EventContext) -> None:
+    """Raise an error if a context has been given a trial source from which it cannot predict."""
+    if (trial := context.options.trial) is None:
+        return
+    check_trial(trial, context.model)
+    if context.has_epicentre:
+        raise PreconditionError("A trial distance is for an event with no origin, and this one has its epicentre.")
+    if context.trial is None:
+        raise PreconditionError(f"A trial distance needs a P or PKP pick at {trial.station}, or the time of P there.")
 
 
 def find_station_id(name: str, waveforms: Waveforms) -> str:

@@ -55,7 +55,9 @@ def rank_phases(
     """Rank these phases and the main ones as names for the arrival at a time, as it looks through a filter."""
     predictions, path, sensor = context.predictions, context.distance_azimuth(station_id), context.sensor(station_id)
     if predictions is None or path is None:
-        raise PreconditionError("Identifying a phase needs an origin and the station's coordinates.")
+        raise PreconditionError(
+            "Identifying a phase needs an origin and the station's coordinates, or a trial."
+        )
     band = passband_of(filter, context.default_filter_at(station_id), sensor.rate_hz, context.magnitude)
     components = context.components(station_id, "ZRT").components
     traces = [process_trace(sensor, component, filter, instrument) for component in components]
@@ -68,9 +70,9 @@ def rank_phases(
     # A pick of this very arrival is no evidence of its name.
     same_onset_ns = max(SAME_ONSET_NS, seconds_to_ns(_peak_within_s(band)))
     others = [p for p in context.picks_by_station.get(station_id, []) if abs(p.time_ns - time_ns) > same_onset_ns]
-    alignment = align_on_picks(predicted, errors_s, context.reference_ns, others)
-    overlay = compute_overlay(alignment, context.reference_ns, traces, path.back_azimuth_deg, band)
-    time_s, sigmas_s = (time_ns - context.reference_ns) / NS_PER_S, np.hypot(errors_s, 0.1 / band.frequency_hz)
+    alignment = align_on_picks(predicted, errors_s, predictions.origin.time_ns, others)
+    overlay = compute_overlay(alignment, predictions.origin.time_ns, traces, context.back_azimuth_deg(station_id), band)
+    time_s, sigmas_s = (time_ns - predictions.origin.time_ns) / NS_PER_S, np.hypot(errors_s, 0.1 / band.frequency_hz)
     scored = _scored_candidates(overlay, traces, motion, time_ns, band, time_s, sigmas_s)
 
     station = SyntheticsRequest(station_id, sensor, tuple(traces), path.back_azimuth_deg)

@@ -6,6 +6,7 @@ from phaselens.core.events import Event
 from phaselens.core.filters import Filter
 from phaselens.core.stations import Sensor
 from phaselens.core.times import NS_PER_S, seconds_to_ns
+from phaselens.processing.context.inputs import FixedOptions
 from phaselens.processing.context.predictions import ContextPredictions
 from phaselens.processing.distance_ranges import DistanceRange, default_filter, distance_range_at
 from phaselens.processing.traces.components import ComponentSet
@@ -19,11 +20,19 @@ class EventContext(ContextPredictions):
     """
 
     def with_event(self, event: Event) -> "EventContext":
-        """Return a context for an edited version of the event, which shares the records that were read."""
+        """Return a context for an edited version of the event, which shares the records but no trial source."""
         other = EventContext(event, self.metadata, None, self.chosen_model, self.settings)
         other.record_index, other.records, other.stations = self.record_index, self.records, self.stations
-        other._network, other._traces, other._options = self._network, self._traces, self.options
+        other._network, other._traces, options = self._network, self._traces, self.options
+        other._options = FixedOptions(options.depth_km, options.use_mechanism, options.sensors)
         return other
+
+    def without_trial(self) -> "EventContext":
+        """Return a context on which a trial source has no effect, for whatever is measured, stored or reported."""
+        if self.trial is None:
+            return self
+        inputs = self.revision, self.chosen_model, self.options.sensors
+        return self.memo("without trial", inputs, lambda: self.with_event(self.event))
 
     # One station
 
@@ -44,11 +53,8 @@ class EventContext(ContextPredictions):
 
     def components(self, station_id: str, rotation: str = "ZNE") -> ComponentSet:
         """Return the components of a station's chosen sensor in the rotation ZNE, ZRT or LQT."""
-        path, predictions = self.distance_azimuth(station_id), self.predictions
-        incidence_deg = predictions.apparent_incidence_deg(station_id) if predictions and rotation == "LQT" else None
-        return self._traces.components(
-            self.sensor(station_id), rotation, path.back_azimuth_deg if path else None, incidence_deg
-        )
+        angles_deg = self.rotation_angles_deg(station_id, rotation)
+        return self._traces.components(self.sensor(station_id), rotation, *angles_deg)
 
     # The default view of the records
 

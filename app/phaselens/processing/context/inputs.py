@@ -23,6 +23,7 @@ from phaselens.processing.models import (
     model_choice_message,
     model_for,
 )
+from phaselens.processing.prediction.trial_source import TrialSource
 from phaselens.processing.traces.cache import TraceCache
 from phaselens.store.settings import Settings, load_settings
 from phaselens_engine import EarthModel
@@ -40,6 +41,10 @@ class PredictionOptions(Protocol):
         """Return the trial depth, or None for the origin's."""
 
     @property
+    def trial(self) -> TrialSource | None:
+        """Return the trial distance and depth that predictions start from while the event has no origin."""
+
+    @property
     def use_mechanism(self) -> bool:
         """Tell whether predicted amplitudes follow the event's mechanism."""
 
@@ -49,10 +54,13 @@ class PredictionOptions(Protocol):
 
 
 @dataclass(frozen=True, slots=True)
-class _FixedOptions:
+class FixedOptions:
+    """The options of a context that has no view."""
+
     depth_km: float | None
     use_mechanism: bool
     sensors: tuple[tuple[str, str], ...]
+    trial: TrialSource | None = None
 
 
 def event_title(event: Event, station_ids: Sequence[str] = ()) -> str:
@@ -72,6 +80,7 @@ class ContextInputs:
         model: The user's choice of a model; None for the event's default.
         settings: The settings; None for the user's.
         trial_depth_km: A depth that moves the predictions but not the origin.
+        trial: A distance and depth at one station, from which to predict if the event has no origin.
         use_mechanism: Whether predicted amplitudes follow the event's mechanism.
         sensors: By NET.STA, the name of the sensor to use where that is not the station's first.
         progress: A function that is told how far the reading has come.
@@ -94,12 +103,14 @@ class ContextInputs:
         settings: Settings | None = None,
         *,
         trial_depth_km: float | None = None,
+        trial: TrialSource | None = None,
         use_mechanism: bool = True,
         sensors: Mapping[str, str] | None = None,
         progress: Progress = no_progress,
     ) -> None:
         self._event, self.metadata, self.chosen_model = event, stations, chosen_model(event, model)
-        self._options: PredictionOptions = _FixedOptions(trial_depth_km, use_mechanism, tuple((sensors or {}).items()))
+        chosen_sensors = tuple((sensors or {}).items())
+        self._options: PredictionOptions = FixedOptions(trial_depth_km, use_mechanism, chosen_sensors, trial)
         self.settings = settings or load_settings()
         self.record_index = index = waveforms.for_event(event) if waveforms else _NO_WAVEFORMS
         self.records = read_records(index, stations, event, progress) if index else Records((), ())
@@ -119,7 +130,7 @@ class ContextInputs:
 
     @property
     def options(self) -> PredictionOptions:
-        """Return the trial depth, the use of the mechanism and the chosen sensors."""
+        """Return the trial depth or source, the use of the mechanism and the chosen sensors."""
         return self._options
 
     # The event

@@ -1,8 +1,9 @@
 """The picks of a context, by station."""
 
-from phaselens.core.events import Amplitude, Origin, Pick
+from phaselens.core.events import Amplitude, ArrivalDirection, Origin, Pick
 from phaselens.processing.context.inputs import ContextInputs
 from phaselens.processing.event_stations import EventStations
+from phaselens.processing.prediction.trial_source import first_p_pick
 
 
 class ContextPicks(ContextInputs):
@@ -23,6 +24,18 @@ class ContextPicks(ContextInputs):
     def _group_picks(self) -> dict[str, list[Pick]]:
         # The same object for as long as the picks are the same, which spares the views a repaint.
         return self.memo("grouped picks", self.event.picks, lambda: self._network.grouped(self.event.picks))
+
+    @property
+    def p_directions(self) -> dict[str, ArrivalDirection]:
+        """Return, by NET.STA, the direction of the first P pick at each station where that has a back-azimuth."""
+
+        def collect() -> dict[str, ArrivalDirection]:
+            known = self.event.directions
+            firsts = {key: first_p_pick(picks) for key, picks in self.picks_by_station.items() if key and known}
+            found = {key: known[pick.id] for key, pick in firsts.items() if pick and pick.id in known}
+            return {key: direction for key, direction in found.items() if direction.back_azimuth_deg is not None}
+
+        return self.memo("P directions", self.revision, collect)
 
     @property
     def neighbour_picks(self) -> dict[str, list[Pick]]:

@@ -13,6 +13,7 @@ from phaselens.processing.prediction.travel_times import (
     origin_timed_by_picks,
     separation_of,
 )
+from phaselens.processing.prediction.trial_source import TrialAnchor, TrialPredictions, TrialSource, first_p_pick
 from phaselens.processing.prediction.uncertainty import PredictionErrors, prediction_errors
 from phaselens_engine.earth import DistanceAzimuth
 
@@ -22,14 +23,15 @@ class ContextPredictions(ContextPicks):
 
     @property
     def predictions(self) -> Predictions | None:
-        """Return the predicted rays and travel times at the stations; None if the event has no origin."""
-        inputs = self.revision, self.model, self.options.depth_km, self.options.use_mechanism
+        """Return the predicted rays and travel times at the stations; None with no origin and no trial source."""
+        options = self.options
+        inputs = self.revision, self.model, options.depth_km, options.use_mechanism, options.trial
         return self.memo("present predictions", inputs, self._predict)
 
     def _predict(self) -> Predictions | None:
         origin, epicentre = self.origin, self.event.provenance.epicentre
         if origin is None and epicentre is None:
-            return None
+            return self._predict_trial()
         network, model = self.network, self.model
         if origin is None and epicentre:
             picks = [(network.sensor_key(pick.channel), pick) for pick in self.event.picks if pick.is_usable]
@@ -42,11 +44,62 @@ class ContextPredictions(ContextPicks):
         inputs: Hashable = (model, trial, mechanism, len(network.coordinates))
         return self.memo("predictions", inputs, lambda: Predictions(model, trial, network.coordinates, mechanism))
 
+    @property
+    def has_epicentre(self) -> bool:
+        """Tell whether the event has an origin or at least an epicentre, and so takes no trial source."""
+        return bool(self.origin or self.event.provenance.epicentre)
+
+    @property
+    def has_azimuths(self) -> bool:
+        """Tell whether the azimuths from the source are known, which they are not from a trial distance alone."""
+        return self.has_epicentre or bool(self.predictions and self.predictions.has_epicentre)
+
+    @property
+    def trial(self) -> TrialSource | None:
+        """Return the trial source that the predictions start from; None once there is an origin, or with no anchor."""
+        return self.options.trial if self.trial_anchor else None
+
+    @property
+    def trial_anchor(self) -> TrialAnchor | None:
+        """Return the onset on which the trial source is anchored, with the back-azimuth in use."""
+        trial = self.options.trial
+        if trial is None or self.has_epicentre:
+            return None
+        pick, direction = (
+            first_p_pick(self.picks_by_station.get(trial.station, ())),
+            self.p_directions.get(trial.station),
+        )
+        error_deg = direction.back_azimuth_error_deg if direction else None
+        back_azimuth_deg = trial.back_azimuth_deg
+        if back_azimuth_deg is None and direction:
+            back_azimuth_deg = direction.back_azimuth_deg
+        if trial.anchor_ns is not None:
+            return TrialAnchor(trial.anchor_phase or "P", trial.anchor_ns, back_azimuth_deg, error_deg)
+        return (
+            TrialAnchor(trial.anchor_phase or pick.phase, pick.time_ns, back_azimuth_deg, error_deg) if pick else None
+        )
+
+    def _predict_trial(self) -> Predictions | None:
+        trial, anchor = self.options.trial, self.trial_anchor
+        if trial is None or anchor is None:
+            return None
+        model, coordinates = self.model, self.network.coordinates
+        mechanism = self.mechanism if self.options.use_mechanism else None
+        inputs = (model, trial, anchor, mechanism, len(coordinates))
+        return self.memo("predictions", inputs, lambda: TrialPredictions(model, trial, anchor, coordinates, mechanism))
+
+    @property
+    def predicted_origin_ns(self) -> int:
+        """Return the time from which the predicted travel times count. With no origin, the picks give it."""
+        return self.predictions.origin.time_ns if not self.origin and self.predictions else self.reference_ns
+
     def errors_of(self, predictions: Predictions) -> PredictionErrors:
         """Return the errors of this event's predicted times. A trial depth leaves them as they are.
 
         So does a double-difference relocation, which does not tell better where the event's cluster lies.
         """
+        if isinstance(trial := predictions, TrialPredictions):
+            return self.memo("errors", trial, lambda: PredictionErrors(trial.model, trial.covariance, 0.0))
         origin = absolute_origin(self.event) or self.event.origin
 
         def compute() -> PredictionErrors:
@@ -79,6 +132,23 @@ class ContextPredictions(ContextPicks):
             return predictions.separations.get(station_id)
         epicentre, station = self.event.provenance.epicentre, self.network.coordinates.get(station_id)
         return separation_of(epicentre, station) if epicentre and station else None
+
+    def back_azimuth_deg(self, station_id: str) -> float | None:
+        """Return the direction towards the source: the epicentre's or the trial's, or else that of the P pick."""
+        if (trial := self.options.trial) and trial.station == station_id and (anchor := self.trial_anchor):
+            return anchor.back_azimuth_deg
+        if path := self.distance_azimuth(station_id):
+            return path.back_azimuth_deg
+        return direction.back_azimuth_deg if (direction := self.p_directions.get(station_id)) else None
+
+    def rotation_angles_deg(self, station_id: str, rotation: str) -> tuple[float | None, float | None]:
+        """Return the back-azimuth and, for LQT, the apparent incidence: as predicted, or else the P pick's."""
+        incidence_deg = None
+        if rotation == "LQT" and (predictions := self.predictions) and station_id in predictions.separations:
+            incidence_deg = predictions.apparent_incidence_deg(station_id)
+        elif rotation == "LQT" and (direction := self.p_directions.get(station_id)):
+            incidence_deg = direction.apparent_incidence_deg
+        return self.back_azimuth_deg(station_id), incidence_deg
 
     def first_arrival_ns(self, station_id: str, *phases: str) -> int | None:
         """Return the predicted time of the earliest of these phases, or of the very first arrival."""

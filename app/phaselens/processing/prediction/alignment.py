@@ -1,13 +1,12 @@
 """The alignment of one station's predicted arrivals on its picks."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from phaselens.core.events import Pick
-from phaselens.core.phases import direct_wave, standard_phase_name
+from phaselens.core.phases import direct_wave, is_depth_phase, standard_phase_name
 from phaselens.core.times import NS_PER_S
 from phaselens.processing.prediction.travel_times import PredictedRays, phase_covers_branch
 from phaselens.processing.prediction.uncertainty import BAND_SIGMAS
@@ -20,7 +19,6 @@ _MIN_RESIDUAL_LIMIT_S = 3.0
 """A residual up to this is believed however narrow the band, as an origin may be worse than it says."""
 _MAX_GROWTH = 2.0
 """The most that a shift grows with travel time. Part of it is the origin time's error, which does not grow at all."""
-_DEPTH_PHASE = re.compile("[ps]w?[PS]")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -122,15 +120,15 @@ def _shifts_s(predicted: PredictedRays, sigma_s: FloatArray, picked_s: dict[int,
     rows = sorted(picked_s, key=lambda row: model_s[row])
     residual_s = np.zeros(len(model_s))
     residual_s[rows] = [picked_s[row] - model_s[row] for row in rows]
-    is_depth_phase = np.array([bool(_DEPTH_PHASE.match(predicted.name(row))) for row in range(len(model_s))])
+    is_reflected = np.array([is_depth_phase(predicted.name(row)) for row in range(len(model_s))])
     body = [row for row in rows if not np.isnan(predicted.rays.takeoff_deg[row])]
-    general = [row for row in body if not is_depth_phase[row]]
+    general = [row for row in body if not is_reflected[row]]
     # What is too large for an error of the model is one of the clock, and the same for every phase.
     is_clock_wrong = bool(general) and abs(residual_s[general[0]]) > _limit_s(sigma_s[general[0]])
     clock_s = residual_s[general[0]] if is_clock_wrong else 0.0
     shift_s = np.full(len(model_s), clock_s)
     for wave in (is_p, ~is_p):
-        for group, guides in ((wave & ~is_depth_phase, general), (wave & is_depth_phase, body)):
+        for group, guides in ((wave & ~is_reflected, general), (wave & is_reflected, body)):
             if guides := [row for row in guides if wave[row]] or general:
                 shift_s[group] += _interpolated_s(model_s[group], model_s[guides], residual_s[guides] - clock_s)
     for row in rows:

@@ -97,7 +97,7 @@ def compute_overlay(
     alignment: Alignment,
     origin_ns: int,
     traces: Sequence[Trace],
-    back_azimuth_deg: float,
+    back_azimuth_deg: float | None,
     band: Passband,
     anchors: Sequence[Pick] = (),
     waveform: SyntheticWaveform | None = None,
@@ -136,7 +136,7 @@ def compute_overlay(
     return Overlay(alignment, amplitudes, tuple(scales), markers, envelopes, anchored, peaks, waveform is not None)
 
 
-def _direction_of(trace: Trace, back_azimuth_deg: float) -> FloatArray:
+def _direction_of(trace: Trace, back_azimuth_deg: float | None) -> FloatArray:
     """Return a trace's direction as up, radial and transverse, without the rounding errors of rotation."""
     return np.round(trace.component.direction_zrt(back_azimuth_deg), 9)
 

@@ -88,7 +88,8 @@ class PredictedRays(RayMotion):
 
     time_s: FloatArray
     """The corrected travel time of each ray."""
-    epicentre: tuple[float, float]
+    epicentre: tuple[float, float] | None
+    """None for a trial source of which only the distance is known."""
     sites: Sites
 
     def is_blocked(self, is_guided: BoolArray) -> BoolArray:
@@ -97,6 +98,8 @@ class PredictedRays(RayMotion):
 
     @cached_property
     def _is_across_an_ocean(self) -> BoolArray:
+        if self.epicentre is None:
+            return np.zeros(len(self.sites.distance_deg), bool)
         return is_lg_blocked(self.epicentre, self.sites.azimuth_deg, self.sites.distance_deg * KM_PER_DEG)
 
 
@@ -109,6 +112,9 @@ def phase_covers_branch(branch: str, phase: str) -> bool:
 
 class Predictions:
     """The rays, travel times and residuals that one origin and model predict at the stations, computed on demand."""
+
+    has_epicentre = True
+    """Whether the origin's latitude and longitude, and the azimuths from it, mean anything."""
 
     def __init__(
         self,
@@ -147,10 +153,11 @@ class Predictions:
         )
         time_s = rays.time_s
         if len(rays):
-            time_s = time_s + rays.ellipticity_s(self.origin.latitude, sites.azimuth_deg)
+            time_s = time_s + (rays.ellipticity_s(self.origin.latitude, sites.azimuth_deg) if self.has_epicentre else 0)
             time_s += rays.elevation_s(sites.elevation_km)
             time_s += 0 if sites.delays_s is None else delays_of_rays(rays, sites.delays_s)
-        return PredictedRays(phases, rays, time_s, (self.origin.latitude, self.origin.longitude), sites)
+        epicentre = (self.origin.latitude, self.origin.longitude) if self.has_epicentre else None
+        return PredictedRays(phases, rays, time_s, epicentre, sites)
 
     def first_ns(self, station_id: str, *phases: str) -> int | None:
         """Return the earliest arrival time of these phases at a station, or None if none of them arrives."""
@@ -167,7 +174,7 @@ class Predictions:
 
     def apparent_incidence_deg(self, station_id: str) -> float | None:
         """Return the angle from the vertical at which the first P wave moves the ground at a station."""
-        rank = self._ranks.get(station_id)
+        rank = self.ranks.get(station_id)
         return None if rank is None else self._angles_in_batch(rank // _BATCH_SIZE).get(station_id)
 
     @cached_method(1024)
@@ -183,23 +190,24 @@ class Predictions:
 
     def times_s(self, station_id: str, phases: tuple[str, ...]) -> list[float]:
         """Return the travel times of all the rays of some phases at a station."""
-        if station_id not in self._ranks:
+        if station_id not in self.ranks:
             return []
-        batch, index = divmod(self._ranks[station_id], _BATCH_SIZE)
+        batch, index = divmod(self.ranks[station_id], _BATCH_SIZE)
         starts, times_s = self._times_in_batch(phases, batch)
         return times_s[starts[index] : starts[index + 1]]
 
     def first_ray(self, station_id: str, phase: str) -> tuple[PredictedRays, int]:
         """Return the rays of a phase at a station and its neighbours, and the row of the first that reaches it."""
-        batch, index = divmod(self._ranks[station_id], _BATCH_SIZE)
+        batch, index = divmod(self.ranks[station_id], _BATCH_SIZE)
         return self.rays_in_batch((phase,), batch), self._times_in_batch((phase,), batch)[0][index]
 
     @cached_property
-    def _ranks(self) -> dict[str, int]:
+    def ranks(self) -> dict[str, int]:
+        """Return each station's rank from 0, in order of distance."""
         return _ranks_by_distance(*self._geometry)
 
     def _stations_in(self, batch: int) -> list[str]:
-        return list(self._ranks)[batch * _BATCH_SIZE : (batch + 1) * _BATCH_SIZE]
+        return list(self.ranks)[batch * _BATCH_SIZE : (batch + 1) * _BATCH_SIZE]
 
     @cached_method(64)
     def rays_in_batch(self, phases: tuple[str, ...], batch: int) -> PredictedRays:

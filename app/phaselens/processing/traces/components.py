@@ -14,6 +14,9 @@ from phaselens_engine.arrays import FloatArray
 Direction = tuple[float, float, float]
 """A unit vector: up, north, east."""
 
+NEEDS_BACK_AZIMUTH = "needs a back-azimuth"
+"""The end of the warning on a rotation that lacks one."""
+
 _UP: Direction = (1.0, 0.0, 0.0)
 _MIN_DETERMINANT = 0.5
 
@@ -29,10 +32,13 @@ class Component:
     direction: Direction | None
     """The direction of positive motion; None for a horizontal of unknown azimuth."""
 
-    def direction_zrt(self, back_azimuth_deg: float) -> tuple[float, float, float]:
-        """Return the direction as up, radial and transverse; the RMS over all azimuths if the azimuth is unknown."""
+    def direction_zrt(self, back_azimuth_deg: float | None) -> tuple[float, float, float]:
+        """Return the direction as up, radial and transverse; the RMS over all azimuths if an azimuth is unknown."""
         if self.direction is None:
             return 0.0, math.sqrt(0.5), math.sqrt(0.5)
+        if back_azimuth_deg is None:
+            horizontal = math.hypot(*self.direction[1:]) * math.sqrt(0.5)
+            return self.direction[0], horizontal, horizontal
         radial, transverse = (_unit_vector(back_azimuth_deg + turn) for turn in (180, 270))
         return self.direction[0], float(np.dot(self.direction, radial)), float(np.dot(self.direction, transverse))
 
@@ -84,7 +90,7 @@ def _axes(
 ) -> tuple[dict[str, Direction], str]:
     """Return the axes of a rotation by letter, or else those of the nearest possible rotation and the reason."""
     if rotation == "ZNE" or back_azimuth_deg is None:
-        warning = "" if rotation == "ZNE" else f"{rotation} needs an origin and the station's coordinates"
+        warning = "" if rotation == "ZNE" else f"{rotation} {NEEDS_BACK_AZIMUTH}"
         return {"Z": _UP, "N": _unit_vector(0), "E": _unit_vector(90)}, warning
     azimuth_deg, transverse = back_azimuth_deg + 180, _unit_vector(back_azimuth_deg + 270)
     if rotation == "LQT" and incidence_deg is not None:

@@ -23,7 +23,7 @@ def station_order(review: DisplayedEvent, sort: str | None = None) -> list[str]:
             return -max(residuals_s, default=-1)
         return separation.azimuth_deg if sort == "azimuth" else separation.distance_deg
 
-    inputs = (review.predictions, review.revision) if sort == "residual" else review.origin
+    inputs = (review.predictions, review.revision) if sort == "residual" else review.origin or review.predictions
     return review.memo(
         f"order by {sort}",
         (review.view.hidden, inputs),
@@ -55,7 +55,7 @@ def traces(review: DisplayedEvent, station_ids: Sequence[str]) -> list[Trace | N
     review = review.exact_snapshot or review
     view = review.view
     processing = (view.component, view.rotation, review.filter, view.instrument, view.sensors)
-    key = (*station_ids, review.predictions, processing)
+    key = (*station_ids, review.predictions, review.rotation_key, processing)
     return review.memo("rows' traces", key, lambda: [review.trace(station, view.component) for station in station_ids])
 
 

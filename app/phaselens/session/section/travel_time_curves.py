@@ -107,7 +107,7 @@ def _shifted(
     rays, site_position = exact[0].predicted.rays, exact[0].site_position
     row_position, zero_shift_s = np.transpose(rows)
     zero_shift_s = np.interp(site_position if is_joined else site_position.round(), row_position, zero_shift_s)
-    shift_s = estimate.depth_change.time_shifts_s(rays) - zero_shift_s[rays.distance_index]
+    shift_s = estimate.time_shifts_s(exact[0].predicted) - zero_shift_s[rays.distance_index]
     return [replace(curve, time_s=curve.time_s + shift_s[curve.rows]) for curve in exact]
 
 
@@ -115,7 +115,7 @@ def _shown_direction(review: DisplayedEvent, station_id: str) -> tuple[float, fl
     components, separation = review.components(station_id).components, review.distance_azimuth(station_id)
     if separation is None or review.view.component >= len(components):
         return 0.0, 0.0, 0.0
-    return components[review.view.component].direction_zrt(separation.back_azimuth_deg)
+    return components[review.view.component].direction_zrt(review.back_azimuth_deg(station_id))
 
 
 def _sites(stations: Sites, row_position: FloatArray, is_joined: bool) -> tuple[FloatArray, Sites, IntArray, IntArray]:

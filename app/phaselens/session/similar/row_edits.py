@@ -14,7 +14,7 @@ from phaselens.session.queue.joint_edits import JointEditPlan
 from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
 from phaselens.session.similar.aligned_rows import AlignedEvents, AlignedRow, RowAlignment
-from phaselens.session.tools.picking import repicked
+from phaselens.session.tools.picking import put_pick, repicked
 
 
 def milliseconds_text(seconds: float) -> str:
@@ -33,7 +33,7 @@ class RowEdit:
     def apply_to_open_event(self, review: Review) -> str:
         """Make the edit in the open event, whose row this is, and return the message."""
         pick, label, message = self._pick_in(review, review)
-        review.edit(label, put=[pick])
+        put_pick(review, label, pick, next((old for old in review.event.picks if old.id == pick.id), None))
         return message
 
     def plan(self, session: Session, review: Review) -> JointEditPlan:

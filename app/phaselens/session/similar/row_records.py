@@ -110,9 +110,8 @@ class RowReader:
         if station is None:
             return RowRecord(entry, guesses_ns, remark="its file cannot be read" if is_unreadable else "no record here")
         own_sensor, own = review.sensor(view.station), review.components(view.station).components[review.component]
-        sensor, path = closest_sensor(station, own_sensor), review.distance_azimuth(view.station)
-        incidence_deg = review.predictions.apparent_incidence_deg(view.station) if review.predictions else None
-        components = rotated_components(sensor, view.rotation, path.back_azimuth_deg if path else None, incidence_deg)
+        sensor = closest_sensor(station, own_sensor)
+        components = rotated_components(sensor, view.rotation, *review.rotation_angles_deg(view.station, view.rotation))
         if (component := same_component(components, own)) is None:
             return RowRecord(entry, guesses_ns, remark=f"no {own.label} component")
         matched = _part(processed_at_rate(sensor, component, band, view.instrument, own_sensor.rate_hz), kept)

@@ -52,6 +52,7 @@ def identify_call(review: Review) -> partial[IdentificationResult]:
         sensors=dict(view.sensors),
         instrument=view.instrument,
         use_mechanism=view.use_mechanism,
+        trial=review.trial,
         trial_depth_km=view.depth_km,
     )
 

@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from phaselens.core.errors import PreconditionError
+from phaselens.processing.prediction.trial_source import first_p_pick
 from phaselens.session.displayed_event import DisplayedEvent
+from phaselens.session.tools import ruler
 from phaselens.session.tools.arming import numbered_phase
 from phaselens.session.view import ROTATIONS, SORT_ORDERS
 
@@ -44,7 +46,7 @@ def next_sort_order(review: DisplayedEvent) -> str:
 def align(review: DisplayedEvent, number: int) -> None:
     """Align the record section on the phase of a number key, or for 0 on the origin time."""
     if number and review.predictions is None:
-        raise PreconditionError("Aligning on a predicted phase needs an origin.")
+        raise PreconditionError("Aligning on a predicted phase needs an origin or a trial distance.")
     review.update_view(align=numbered_phase(review, number) if number else None, align_on_picks=False)
 
 
@@ -53,14 +55,16 @@ def align_on_picks(review: DisplayedEvent) -> None:
     review.update_view(align=review.view.armed, align_on_picks=True)
 
 
-def step_depth(review: DisplayedEvent, direction: int) -> None:
+def step_depth(review: DisplayedEvent, direction: int) -> str:
     """Step the trial depth down (1) or up (-1): by 1 km to a depth of 40 km, by 5 km to 100 km, and then by 10 km."""
+    if not (review.has_epicentre or review.trial) and first_p_pick(review.picks):
+        return ruler.start(review)
     if review.predictions is None:
-        raise PreconditionError("A trial depth needs an origin.")
+        raise PreconditionError("A trial depth needs an origin, or a P pick at this station.")
     depth_km = review.predictions.depth_km
     step_km = 1 if depth_km + direction / 2 < 40 else 5 if depth_km + direction / 2 < 100 else 10
     steps = math.floor(depth_km / step_km) + 1 if direction > 0 else math.ceil(depth_km / step_km) - 1
-    review.update_view(depth_km=float(min(max(steps * step_km, 0), 800)))
+    return ruler.set_depth(review, float(min(max(steps * step_km, 0), 800)))
 
 
 def scale_rows(review: DisplayedEvent, factor: float) -> None:

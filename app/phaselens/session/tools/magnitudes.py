@@ -45,19 +45,19 @@ def shown_type(review: Review) -> str:
     preferred = review.event.magnitude
     if preferred and not preferred.imported:
         return preferred.type
-    return suitable_types(review, review.view.calibration)[0]
+    return suitable_types(review.without_trial(), review.view.calibration)[0]
 
 
 def shown_values(review: Review) -> tuple[str, list[StationValue], str]:
     """Return the shown magnitude type, its station magnitudes with the view's calibration, and a summary sentence."""
     kind, chosen = shown_type(review), review.view.calibration
-    stations = values.station_values(review, kind, chosen)
-    return kind, stations, values.summary(review, stations, kind, chosen)
+    stations = values.station_values(review.without_trial(), kind, chosen)
+    return kind, stations, values.summary(review.without_trial(), stations, kind, chosen)
 
 
 def calibration_name(review: Review) -> str:
     """Return the name or the constants of the calibration of ML that is in use."""
-    return magnitude_scale(review, "ML", review.view.calibration).constants
+    return magnitude_scale(review.without_trial(), "ML", review.view.calibration).constants
 
 
 def show_next_type(review: Review) -> str:
@@ -72,8 +72,12 @@ def choose_calibration(review: Review, text: str) -> str:
     name = parse_calibration(text).name
     review.update_view(calibration=name, scale=None)
     if "ML" not in latest_magnitudes(review):
-        return values.summary(review, values.station_values(review, "ML", name), "ML", name)
-    return apply_magnitude(review, updated_magnitudes(review, kinds=["ML"], calibration=name), "change the calibration")
+        return values.summary(
+            review.without_trial(), values.station_values(review.without_trial(), "ML", name), "ML", name
+        )
+    return apply_magnitude(
+        review, updated_magnitudes(review.without_trial(), kinds=["ML"], calibration=name), "change the calibration"
+    )
 
 
 def measure_at_cursor(review: Review) -> str:
@@ -86,7 +90,7 @@ def measure_at_cursor(review: Review) -> str:
     component = review.components(view.station, "ZNE").components[review.component]
     if problem := rate_problem(sensor, kind) or passband_problem(sensor, component, kind):
         raise PreconditionError(f"Cannot measure {kind} here: {problem}.")
-    if kind in MAGNITUDE_TYPES and not (scale := magnitude_scale(review, kind, view.calibration)).uses(
+    if kind in MAGNITUDE_TYPES and not (scale := magnitude_scale(review.without_trial(), kind, view.calibration)).uses(
         component.channel
     ):
         name = f"The calibration {scale.constants}" if kind == "ML" else kind
@@ -117,7 +121,8 @@ def measure_at_cursor(review: Review) -> str:
 
 def _type_at_cursor(review: Review, instrument: str) -> str:
     """Return the type of an amplitude that is read on an instrument at the cursor."""
-    separation, s_ns = review.distance_azimuth(review.view.station), review.first_arrival_ns(review.view.station, "S")
+    context, station_id = review.without_trial(), review.view.station
+    separation, s_ns = context.distance_azimuth(station_id), context.first_arrival_ns(station_id, "S")
     distance_deg = separation.distance_deg if separation else 0
     is_before_s = s_ns is None or review.view.cursor_ns < s_ns
     if instrument == "velocity" and distance_deg >= (20 if is_before_s else 2):
@@ -144,7 +149,7 @@ def end_coda_at_cursor(review: Review) -> str:
 def toggle_station(review: Review, kind: str = "") -> str:
     """Exclude the selected station from a type of magnitude, by default the one that is shown, or include it again."""
     kind = kind or shown_type(review)
-    stations = values.station_values(review, kind, review.view.calibration)
+    stations = values.station_values(review.without_trial(), kind, review.view.calibration)
     [station] = [value for value in stations if value.station_id == review.view.station]
     if not (amplitudes := [amplitude for amplitude in station.amplitudes if amplitude.value]):
         problem = f"gives no Mw: {station.note}" if kind == "Mw" else "has no amplitude"
@@ -163,4 +168,6 @@ def toggle_station(review: Review, kind: str = "") -> str:
 
 
 def _apply_amplitudes(review: Review, amplitudes: list[Amplitude], label: str) -> str:
-    return apply_magnitude(review, updated_magnitudes(review, amplitudes, calibration=review.view.calibration), label)
+    return apply_magnitude(
+        review, updated_magnitudes(review.without_trial(), amplitudes, calibration=review.view.calibration), label
+    )

@@ -110,7 +110,7 @@ def check_not_far(review: Review, earlier: Pick | None, pick: Pick, proceed: Cal
     # With no origin, only the other picks say where the event is.
     times_ns = [review.origin.time_ns] if review.origin else [other.time_ns for other in review.items_of_type(Pick)]
     apart_s = min((abs(pick.time_ns - time_ns) for time_ns in times_ns), default=0) / NS_PER_S
-    if separation := review.distance_azimuth(review.view.station):
+    if review.has_epicentre and (separation := review.distance_azimuth(review.view.station)):
         limit_s = 120 + separation.distance_km
     else:
         limit_s = 600 if _has_local_rate(review) and not review.origin else 7200

@@ -14,9 +14,11 @@ from phaselens.core.filters import Filter
 from phaselens.core.phases import is_same_arrival
 from phaselens.core.times import NS_PER_S, format_time_of_day, round_to_microsecond
 from phaselens.io.xml import xml_safe
+from phaselens.processing.implied_source import direction_summary
+from phaselens.processing.prediction.trial_source import first_p_pick
 from phaselens.session.review import Review
 from phaselens.session.section import station_order
-from phaselens.session.tools import arming, navigation, pick_targets, time_window
+from phaselens.session.tools import arming, directions, navigation, pick_targets, ruler, time_window
 
 _UNCERTAINTIES_S = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0)
 _WEIGHTS = (1.0, 0.75, 0.5, 0.25, 0.0)
@@ -49,13 +51,22 @@ def pick_phase(review: Review, phase: str | None = None, *, ask_if_far: bool = F
     )
     if ask_if_far:
         pick_targets.check_not_far(review, earlier, new_pick, partial(pick_phase, phase=phase))
-    review.edit(f"{'move' if earlier else 'pick'} {pick_name(pick)}", put=[pick])
+    pick = put_pick(review, f"{'move' if earlier else 'pick'} {pick_name(pick)}", pick, earlier)
     message = f"Picked {pick_name(pick)}, {format_time_of_day(pick.time_ns)}"
+    if pick.direction and (summary := direction_summary(pick.direction)):
+        message += f", {summary}"
     if earlier is None:
         return f"{message}."
     was = f" from {earlier.phase}" if earlier.phase != pick.phase else ""
     later_s = (pick.time_ns - earlier.time_ns) / NS_PER_S
     return f"{message}: moved {'+' if later_s >= 0 else '-'}{pick_targets.duration_text(abs(later_s))}{was}."
+
+
+def put_pick(review: Review, label: str, pick: Pick, earlier: Pick | None) -> Pick:
+    """Add a pick that has been made or moved as one edit, with its direction if that is wanted, and return it."""
+    review.edit(label, put=[pick := directions.measured(review, pick, earlier)])
+    ruler.follow_pick(review, pick)
+    return pick
 
 
 def pick_by_mouse(review: Review) -> str:
@@ -104,7 +115,7 @@ def repicked(pick: Pick, review: Review, channel: ChannelId, time_ns: int, band:
         comment = pick.comment if stated_probability(pick) is None else ""
         pick = replace(pick, lower_uncertainty_s=None, upper_uncertainty_s=None, snr=None, comment=comment)
     return replace(
-        pick,
+        directions.for_new_time(review, pick, time_ns),
         channel=channel,
         time_ns=round_to_microsecond(time_ns),
         automatic=False,
@@ -133,7 +144,7 @@ def move_to_cursor(review: Review, pick: Pick | None = None) -> str:
         pick_targets.check_not_far(
             review, earlier, replace(moved, id=new_id("pick")), partial(move_to_cursor, pick=earlier)
         )
-    review.edit(f"move {pick_name(moved)}", put=[moved])
+    put_pick(review, f"move {pick_name(moved)}", moved, earlier)
     arming.arm_for(review, moved)
     return f"Moved {pick_name(moved)} to {format_time_of_day(moved.time_ns)}."
 
@@ -163,9 +174,26 @@ def rename(review: Review, phase: str) -> str:
     if clash := next((other for other in clashes if other.enabled and not other.is_unreviewed), None):
         raise PreconditionError(f"This station already has a {clash.phase} pick; rename or delete that one first.")
     replaced = [other for other in clashes if other.is_unreviewed]
-    review.edit(f"rename {pick_name(pick)}", put=[replace(pick, phase=phase)], remove=replaced)
+    review.edit(
+        f"rename {pick_name(pick)}", put=[renamed := directions.for_new_name(review, pick, phase)], remove=replaced
+    )
+    ruler.follow_pick(review, renamed)
     review.update_view(armed=phase)
     return f"Renamed {pick_name(pick)} to {phase}."
+
+
+def measure_direction(review: Review) -> str:
+    """Measure the direction of the current pick, or if there is none, of the station's first P."""
+    return directions.measure(review, _pick_for_direction(review))
+
+
+def remove_direction(review: Review) -> str:
+    """Remove the direction of the current pick, or if there is none, of the station's first P."""
+    return directions.remove(review, _pick_for_direction(review))
+
+
+def _pick_for_direction(review: Review) -> Pick:
+    return review.current_pick or first_p_pick(review.picks) or require_current_pick(review)
 
 
 def set_comment(review: Review, text: str) -> None:

@@ -64,7 +64,7 @@ def check_call(review: Review) -> partial[CheckResult]:
 
 def require_source(display: DisplayedEvent) -> None:
     """Raise PreconditionError unless the event has the origin and the mechanism that synthetics need."""
-    if display.predictions is None:
+    if display.predictions is None or not display.has_azimuths:
         raise PreconditionError("Predicted waveforms need an origin and station coordinates.")
     if display.mechanism is None:
         raise PreconditionError(

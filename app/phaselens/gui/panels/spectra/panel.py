@@ -39,8 +39,8 @@ def _reading_of(station: StationValue) -> SpectralReading | None:
 
 def _contents(review: Review) -> _SpectraContents:
     """Return the station values, the chart of the selected station, and the network's value."""
-    stations = values.station_values(review, "Mw")
-    caption = values.summary(review, stations, "Mw")
+    stations = values.station_values(review.without_trial(), "Mw")
+    caption = values.summary(review.without_trial(), stations, "Mw")
     saved = scales.latest_magnitudes(review).get("Mw")
     if saved and (stale := review.results_out_of_date.get(saved.id)):
         caption = f"The saved Mw {saved.value:.2f} is out of date: {stale.reason}. Now: {caption}"

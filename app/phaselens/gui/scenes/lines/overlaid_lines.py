@@ -56,7 +56,7 @@ class StationOverlay:
     def __init__(self, review: DisplayedEvent, theme: Theme, strip: QRectF) -> None:
         assert review.overlaid
         self._event, self._theme, self._station_id = review.overlaid, theme, review.view.station
-        self._components, self._zero_ns = review.components(self._station_id).components, review.reference_ns
+        self._components, self._zero_ns = review.components(self._station_id).components, review.predicted_origin_ns
         self.comparison = review.comparison(self._station_id)
         self.lines = OverlaidLines(theme, [(self.comparison, n, self._zero_ns) for n in range(len(self._components))])
         self.texts = _match_texts(theme, self.comparison)

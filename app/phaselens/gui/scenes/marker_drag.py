@@ -1,0 +1,54 @@
+"""Dragging a predicted arrival in the station view, which sets the trial distance or depth."""
+
+from PySide6.QtCore import QPointF
+
+from phaselens.core.times import seconds_to_ns
+from phaselens.gui.control.controller import SessionController
+from phaselens.gui.scenes.station_scene import StationScene
+from phaselens.processing.prediction.markers import ArrivalMarker
+from phaselens.session.review import Review
+from phaselens.session.tools import ruler
+
+_GRAB_PIXELS = 5
+
+
+def marker_at(scene: StationScene, position: QPointF, *, by_label_only: bool = False) -> ArrivalMarker | None:
+    """Return the predicted arrival whose label, or else whose line, is at a position, if it can be dragged."""
+    if scene.review.trial is None:
+        return None
+    labels = [(box, marker) for box, marker in scene.marker_labels if ruler.can_drag(scene.review, marker)]
+    if (labelled := next((marker for box, marker in labels if box.contains(position)), None)) or by_label_only:
+        return labelled
+    row = scene.component_box(scene.component_at(position.y()))
+    offsets = {marker: abs(scene.x_of(marker.time_ns) - position.x()) for box, marker in labels if row.intersects(box)}
+    nearest = min(offsets, key=offsets.__getitem__, default=None)
+    return nearest if nearest and offsets[nearest] <= _GRAB_PIXELS and row.contains(position) else None
+
+
+class MarkerDrag:
+    """One drag of a predicted arrival. The time axis stands still until it ends."""
+
+    def __init__(self, controller: SessionController, scene: StationScene, marker: ArrivalMarker, x: float) -> None:
+        self._controller, self._marker, self._phase = controller, marker, ""
+        self._scale, self._zero_ns, self._offset = scene.scale, scene.zero_ns, x - scene.x_of(marker.time_ns)
+        self._window_ns, self._had_default_window = scene.review.window_ns, scene.review.view.window_ns is None
+
+    def move_to(self, x: float) -> None:
+        """Put the arrival under the mouse."""
+        time_ns = self._zero_ns + seconds_to_ns(self._scale.seconds(x - self._offset))
+
+        def drag(review: Review) -> None:
+            self._phase = self._phase or ruler.dragged_phase(review, self._marker)
+            review.update_view(window_ns=self._window_ns)
+            ruler.drag(review, self._phase, time_ns)
+
+        self._controller.navigate(drag)
+
+    def release(self) -> None:
+        """Let a window that the analyst has not chosen follow the new distance."""
+
+        def follow(review: Review) -> None:
+            if self._phase and self._had_default_window:
+                review.update_view(window_ns=None)
+
+        self._controller.navigate(follow)

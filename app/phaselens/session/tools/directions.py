@@ -1,0 +1,85 @@
+"""Measuring, keeping and removing the directions of the picks that the analyst edits."""
+
+from dataclasses import replace
+
+from phaselens.core.errors import PreconditionError
+from phaselens.core.events import ArrivalDirection, Pick
+from phaselens.core.events.picks import BEAM, POLARISATION, pick_name
+from phaselens.core.phases import arrives_as_p, is_first_p
+from phaselens.core.times import NS_PER_S
+from phaselens.processing.implied_source import direction_summary
+from phaselens.processing.polarisation import p_direction_at
+from phaselens.session.review import Review
+
+_DISTANT_DEG = 15.0
+_SAME_ARRIVAL_NS = 2 * NS_PER_S
+"""How far a pick may move and keep a direction that an array measured over a window around it."""
+
+
+def without_direction(review: Review, pick: Pick) -> Pick:
+    """Return a pick with no direction. An empty one stands in the place of any that the input states."""
+    is_stated = review.event.direction_of(replace(pick, direction=None)) is not None
+    return replace(pick, direction=ArrivalDirection() if is_stated else None)
+
+
+def for_new_time(review: Review, pick: Pick, time_ns: int) -> Pick:
+    """Return a pick that is about to move to a time, without its direction unless that still holds there."""
+    if (direction := review.event.direction_of(pick)) is None:
+        return pick
+    holds = direction.method != POLARISATION and abs(time_ns - pick.time_ns) <= _SAME_ARRIVAL_NS
+    return pick if holds else without_direction(review, pick)
+
+
+def for_new_name(review: Review, pick: Pick, phase: str) -> Pick:
+    """Return a pick under another name. A direction from polarisation holds only for a P wave."""
+    direction, renamed = review.event.direction_of(pick), replace(pick, phase=phase)
+    if direction and direction.method == POLARISATION and not arrives_as_p(phase):
+        return without_direction(review, renamed)
+    return renamed if is_first_p(pick.phase) else measured(review, renamed)
+
+
+def measured(review: Review, pick: Pick, earlier: Pick | None = None) -> Pick:
+    """Return a pick that has been made or moved, with the direction of its P wave where that is wanted.
+
+    It is for a first arrival with no origin or far from it, and for any P wave whose `earlier` pick had one.
+    """
+    station_id = review.recorded_station_of(pick)
+    if not station_id or not arrives_as_p(pick.phase) or review.event.direction_of(pick):
+        return pick
+    path = review.distance_azimuth(station_id) if review.has_epicentre else None
+    is_wanted = not review.has_epicentre or (path is not None and path.distance_deg > _DISTANT_DEG)
+    had_one = bool(earlier and earlier.direction and earlier.direction.method == POLARISATION)
+    if not (had_one or (is_wanted and is_first_p(pick.phase))):
+        return pick
+    return replace(pick, direction=p_direction_at(review, station_id, pick.time_ns) or pick.direction)
+
+
+def measure(review: Review, pick: Pick) -> str:
+    """Measure the direction of a P pick from the polarisation of its wave, as one edit."""
+    if not arrives_as_p(pick.phase):
+        raise PreconditionError(f"A direction is measured on a P wave, and {pick.phase or 'this pick'} is not one.")
+    if (known := review.event.direction_of(pick)) and known.method == BEAM:
+        raise PreconditionError(f"{pick_name(pick)} has a beam's direction, which is better; remove that first.")
+    station_id = review.recorded_station_of(pick)
+    if (direction := p_direction_at(review, station_id, pick.time_ns)) is None:
+        raise PreconditionError(f"No direction for {pick_name(pick)}: {_obstacle(review, station_id)}.")
+    if direction != pick.direction:
+        review.edit(f"direction of {pick_name(pick)}", put=[replace(pick, direction=direction)])
+    return f"{pick_name(pick)} comes {direction_summary(direction)}."
+
+
+def _obstacle(review: Review, station_id: str) -> str:
+    components = review.components(station_id, "ZNE")
+    if len(components.components) < 3:
+        return "it needs three components"
+    if components.rotation_warning:
+        return components.rotation_warning.removeprefix("not rotated: ")
+    return "the wave is too weak, or too soon clipped or followed by S, or a component is dead"
+
+
+def remove(review: Review, pick: Pick) -> str:
+    """Remove a pick's direction, as one edit."""
+    if review.event.direction_of(pick) is None:
+        raise PreconditionError(f"{pick_name(pick)} has no direction.")
+    review.edit(f"remove the direction of {pick_name(pick)}", put=[without_direction(review, pick)])
+    return f"Removed the direction of {pick_name(pick)}."
