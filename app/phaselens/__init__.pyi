@@ -44,3 +44,4 @@ from .operations.waveforms.station_checks import check as check
 from .operations.waveforms.synthetic_records import synthetics as synthetics
 from .operations.writing import write as write
 from .operations.writing import write_differential_times as write_differential_times
+from .processing.prediction.trial_source import TrialSource as TrialSource

@@ -53,7 +53,7 @@ class ExtrapolatedPredictions(Predictions):
             self._anchor_shift_s = float(self.time_shifts_s(anchor)[anchor.time_s.argmin()])
 
     @property
-    def ranks(self) -> dict[str, int]:  # type: ignore[override]
+    def ranks(self) -> dict[str, int]:
         """Return the stations' ranks by their original distances."""
         return self._exact.ranks
 
