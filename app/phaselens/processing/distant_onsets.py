@@ -70,6 +70,14 @@ class SensorFirstOnsets:
     near: list[tuple[int, float]] = field(default_factory=list)
     """The rough time and the evidence of each clear onset of a local or regional earthquake."""
 
+    def between(self, start_ns: int, end_ns: int) -> "SensorFirstOnsets":
+        """Return the onsets between two times."""
+        return SensorFirstOnsets(
+            [onset for onset in self.distant if start_ns <= onset.time_ns <= end_ns],
+            [onset for onset in self.possible if start_ns <= onset.time_ns <= end_ns],
+            [onset for onset in self.near if start_ns <= onset[0] <= end_ns],
+        )
+
 
 def find_distant_p(sensor: Sensor, span_ns: tuple[int, int] | None = None) -> list[DistantOnset]:
     """Return the first onset of each distant earthquake in a sensor's records, or in a span of them, in order of time.

@@ -117,6 +117,16 @@ class BandPower:
         )
         return np.asarray(variance_rise_log_ratio(ratio, length_ratio, degrees_of_freedom) * is_known)
 
+    def since(self, time_s: float) -> "BandPower":
+        """Return the power with a gap in place of all before a time."""
+        return BandPower(np.where(self.steps * STEP_S >= time_s, self.power, np.nan))
+
+
+def band_showing(evidence: FloatArray) -> tuple[float, float]:
+    """Return the band from the lowest to the highest octave that has a fair share of an onset's evidence."""
+    octaves = np.flatnonzero(evidence >= min(evidence.max() / 4, _MAX_DEGREES_OF_FREEDOM))
+    return float(EDGES_HZ[octaves[0]]), float(EDGES_HZ[octaves[-1] + 1])
+
 
 def band_power(record: Record) -> BandPower:
     """Return the power of a record, whose runs start at or after time 0."""

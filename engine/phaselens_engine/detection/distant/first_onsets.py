@@ -70,7 +70,7 @@ def find_first_onsets(record: Record) -> FirstOnsets:
                 near_until = _end_of_near_earthquake(vertical, step)
             continue
         is_clear = is_clear and _stands_out(vertical, step) and _has_coda(vertical, in_bands, step)
-        onset = time_in_sharpest_band(record[0], step * STEP_S, is_first=True)
+        onset = time_in_sharpest_band(record[0], step * STEP_S)
         last_distant = step if is_clear else last_distant
         if onset and not _follows_a_gap(vertical, in_bands, onset.time_s):
             (found.distant if is_clear else found.possible).append(replace(onset, evidence=float(total[step])))
@@ -169,8 +169,6 @@ def _is_later_phase(vertical: BandPower, in_bands: FloatArray, p_step: int, step
         return False
     if not has_short_periods and delay_s < _BODY_WAVES_WITHIN_S:
         return True
-    bands = (in_bands >= _BAND_EVIDENCE) & ((0.7 if has_short_periods else 0) < LOW_HZ)
-    so_far = vertical.peak(p_step, delay_s - 30, 10)[0]
-    return not (
-        vertical.peak(step, 15, 10)[0] > (_CLEAR_POWER_RATIO if delay_s < _BODY_WAVES_WITHIN_S else 4) * so_far
-    )[bands].any()
+    bands = (in_bands >= _BAND_EVIDENCE) & (_IS_SHORT_PERIOD if has_short_periods else ~_IS_HIGH)
+    least = (_CLEAR_POWER_RATIO if delay_s < _BODY_WAVES_WITHIN_S else 4) * vertical.peak(p_step, delay_s - 30, 10)[0]
+    return not (vertical.peak(step, 15, 10)[0] > least)[bands].any()

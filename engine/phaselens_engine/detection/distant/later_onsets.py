@@ -4,7 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from phaselens_engine.detection.distant.band_power import LOW_HZ, STEP_S, Record, band_power, peak_steps
+from phaselens_engine.arrays import FloatArray
+from phaselens_engine.detection.distant.band_power import (
+    LOW_HZ,
+    STEP_S,
+    BandPower,
+    Record,
+    band_power,
+    band_showing,
+    peak_steps,
+)
 from phaselens_engine.detection.distant.sharpest_band import LATER_BACKGROUND_S, time_in_sharpest_band
 from phaselens_engine.signal.onsets import Onset
 
@@ -12,6 +21,8 @@ _CLEAR_EVIDENCE = 12.0
 _MAX_ONSETS = 12
 _IS_HIGH = LOW_HZ > 3
 _SAME_ONSET_S = 4.0
+_LONGEST_RUPTURE_S = 100.0
+_SEPARATE_BRANCH_EVIDENCE = 40.0
 
 
 def find_onsets_after_p(record: Record) -> list[Onset]:
@@ -29,9 +40,23 @@ def find_onsets_after_p(record: Record) -> list[Onset]:
     for step in steps[np.argsort(-total[steps])].tolist():
         component = int(by_component[:, step].argmax())
         in_bands = evidence[component, :, step]
-        if in_bands[_IS_HIGH].sum() > 0.7 * in_bands[~_IS_HIGH].sum() or len(onsets) == _MAX_ONSETS:
-            continue  # a near earthquake, or a burst of noise
-        onset = time_in_sharpest_band(record[component], step * STEP_S, 0.0, is_first=False)
+        if len(onsets) == _MAX_ONSETS or _is_near(in_bands, component) or _is_part_of_p(power, in_bands, step):
+            continue
+        onset = time_in_sharpest_band(record[component], step * STEP_S, 0.0, band_showing(in_bands * ~_IS_HIGH))
         if onset and all(abs(onset.time_s - other.time_s) > _SAME_ONSET_S for other in onsets):
             onsets.append(replace(onset, component=component, evidence=float(total[step])))
     return sorted(onsets, key=lambda onset: onset.time_s)
+
+
+def _is_near(in_bands: FloatArray, component: int) -> bool:
+    """Tell whether an onset's frequencies are too high for a distant earthquake: above 3 Hz, or 1 Hz for an S wave."""
+    is_high = (0.7 if component else 3) < LOW_HZ
+    return bool(in_bands[is_high].sum() > (2 if component else 0.5) * in_bands[~is_high].sum())
+
+
+def _is_part_of_p(power: BandPower, in_bands: FloatArray, step: int) -> bool:
+    """Tell whether an onset is only the growth of a long rupture's P wave, which has not yet begun to fade."""
+    if step * STEP_S > _LONGEST_RUPTURE_S or in_bands[LOW_HZ > 0.7].sum() > _SEPARATE_BRANCH_EVIDENCE:
+        return False
+    just_before, so_far = power.at(step, -7, -1)[0], power.peak(0, step * STEP_S - 7, 6)[0]
+    return not (just_before < so_far / 2)[in_bands.argmax()]

@@ -19,6 +19,7 @@ from phaselens_engine.detection.distant.band_power import (
     SampleRun,
     band_passed,
     band_power,
+    band_showing,
     decimated,
     excerpt,
     peak_steps,
@@ -36,6 +37,7 @@ _LONG_PERIOD_BAND_HZ = (0.02, 0.2)
 _WHITENING_RATE_HZ, _WHITENING_ORDER = 1.0, 20
 _MIN_SNR, _CLEAR_SNR = 2.3, 4.0
 _SIGNIFICANT_ERRORS = 1.5
+_PEAK_DELAY_S = 10.0
 _CONVINCING_EVIDENCE = 20.0
 """The evidence beyond which more counts less and less against the expected time, as a later wave may be larger."""
 
@@ -43,45 +45,53 @@ _CONVINCING_EVIDENCE = 20.0
 def find_distant_onset(record: Record, search: OnsetSearch) -> Onset | None:
     """Return the best onset of a search, timed in its sharpest band, or None if there is none within its limits.
 
-    The search's band limits where the wave is sought, and not where it is timed. Its signal window is not used.
+    A first onset is timed in any band, and a later one in those that show it. The search's signal window is not used.
     """
-    start_s = math.floor(search.earliest_s - NOISE_S)
-    part = excerpt(record, start_s, search.latest_s + 2 * SIGNAL_WINDOWS_S[0])
-    power, weights = band_power(part), np.array(search.weights)
-    is_searched = (search.band_hz[0] < 2 * LOW_HZ) & (search.band_hz[1] > LOW_HZ)
+    start_s, weights = math.floor(search.earliest_s - NOISE_S), np.array(search.weights)
+    searched = [runs if weight else [] for runs, weight in zip(record, weights, strict=True)]
+    power = band_power(excerpt(searched, start_s, search.latest_s + 2 * SIGNAL_WINDOWS_S[0]))
     background_s = P_BACKGROUND_S if search.prefer_first else LATER_BACKGROUND_S
-    by_component = power.rise_evidence(background_s)[:, is_searched].sum(axis=1) * weights[:, None]
+    is_in_band = (search.band_hz[0] < 1.5 * LOW_HZ) & (search.band_hz[1] > 1.2 * LOW_HZ)
+    evidence = power.since(search.noise_start_s - start_s).rise_evidence(background_s) * is_in_band[:, None]
+    by_component = evidence.sum(axis=1) * weights[:, None]
     total, time_s = by_component.sum(axis=0), start_s + power.steps * STEP_S
-    cost = 4 * np.log1p(((time_s - search.expected_s) / max(search.sigma_s, 2 * STEP_S)) ** 2 / 4)
-    # Long periods reach their height some seconds after the onset.
+    late_s = time_s - search.expected_s
+    # The evidence of long periods is highest some seconds after the onset.
+    late_s = np.where(late_s > 0, np.maximum(late_s - _PEAK_DELAY_S / 2, 0), late_s)
+    cost = 4 * np.log1p((late_s / max(search.sigma_s, 2 * STEP_S)) ** 2 / 4)
     steps = peak_steps(total, 1.0, 2 * STEP_S)
-    steps = steps[(time_s[steps] > search.earliest_s - 3) & (time_s[steps] < search.latest_s + 8)]
+    steps = steps[(time_s[steps] > search.earliest_s - 3) & (time_s[steps] < search.latest_s + _PEAK_DELAY_S)]
     merit = _CONVINCING_EVIDENCE * np.log1p(total[steps] / _CONVINCING_EVIDENCE) - cost[steps]
     for step in steps[np.argsort(-merit)[:3]].tolist():
         component = int(by_component[:, step].argmax())
-        onset = time_in_sharpest_band(
-            record[component], float(time_s[step]), search.noise_start_s, is_first=search.prefer_first
-        )
+        band_hz = None if search.prefer_first else band_showing(evidence[component, :, step])
+        onset = time_in_sharpest_band(record[component], float(time_s[step]), search.noise_start_s, band_hz)
         if onset and search.earliest_s <= onset.time_s <= search.latest_s:
             return replace(onset, component=component, evidence=float(total[step] - cost[step]))
     return None
 
 
 def time_in_sharpest_band(
-    runs: Sequence[SampleRun], rough_s: float, noise_start_s: float = -math.inf, *, is_first: bool
+    runs: Sequence[SampleRun],
+    rough_s: float,
+    noise_start_s: float = -math.inf,
+    later_band_hz: tuple[float, float] | None = None,
 ) -> Onset | None:
     """Return the onset that is within some seconds of a time on one component, or None if no band shows one.
 
-    Of the bands that agree with the clearest, the one with the smallest uncertainty is taken. If the onset `is_first`,
-    a band in which it begins significantly later has missed its beginning, and is passed over.
+    Of the bands that agree with the clearest, the one with the smallest uncertainty is taken. A band in which the wave
+    begins significantly later than in another has missed its beginning. `later_band_hz` is None for a first onset. For
+    a later one it limits the bands, as the coda of other waves has onsets of its own in the rest.
     """
     run = next((run for run in runs if run.start_s < rough_s < run.end_s), None)
     if run is None:
         return None
-    run = run.between(rough_s - NOISE_S, rough_s + 20)
-    bands = [band for band in _SHORT_PERIOD_BANDS_HZ if band[0] < 0.22 * run.rate_hz]
+    run, is_first = run.between(rough_s - NOISE_S, rough_s + 20), later_band_hz is None
+    low_hz, high_hz = later_band_hz or (0.0, math.inf)
+    bands = [b for b in _SHORT_PERIOD_BANDS_HZ if b[0] < min(0.22 * run.rate_hz, high_hz / 1.5) and b[1] > 1.2 * low_hz]
     found = [_short_period_onset(run, band, rough_s, noise_start_s, is_first) for band in bands]
-    found.append(_long_period_onset(run, rough_s, noise_start_s))
+    if low_hz < _LONG_PERIOD_BAND_HZ[1]:
+        found.append(_long_period_onset(run, rough_s, noise_start_s if is_first else max(noise_start_s, rough_s - 35)))
     onsets = [onset for onset in found if onset and onset.snr >= _MIN_SNR]
     if not onsets:
         return None

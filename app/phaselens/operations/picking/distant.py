@@ -1,0 +1,236 @@
+"""Automatic picks of distant earthquakes that have no origin: recognising them, and making the stations agree."""
+
+import statistics
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from phaselens.core.events import Pick
+from phaselens.core.stations import Sensor
+from phaselens.core.times import NS_PER_S
+from phaselens.jobs import Progress
+from phaselens.operations.picking.distant_phases import picks_at_lone_station, picks_from_trial_source
+from phaselens.operations.picking.guided import AUTHOR
+from phaselens.processing.context import EventContext
+from phaselens.processing.distant_onsets import DistantOnset, SensorFirstOnsets, find_later_onsets, first_onsets_of
+from phaselens.processing.polarisation import measure_p_direction
+from phaselens.processing.traces.continuous_blocks import cut_to
+from phaselens_engine.detection import StationOnsets, TrialSource, find_trial_source
+
+_FIRST_ONSETS_WITHIN_NS = 1300 * NS_PER_S
+"""The time by which the first wave has reached every station on Earth."""
+_BEFORE_NS, _AFTER_NS = 3600 * NS_PER_S, 600 * NS_PER_S
+"""The record that is read outside the limits of time: an earlier P shows that an onset is only a later phase."""
+_SAME_NEAR_EARTHQUAKE_NS = 120 * NS_PER_S
+_NEAR_DEG = 12.0
+_MIN_STATIONS_OF_WEAK_ONSETS = 6
+_MAX_LONE_STATIONS = 4
+"""The most stations whose later onsets are named one station at a time, which takes about a second each."""
+_LONE_EVIDENCE_IN_A_SHORT_RECORD, _SHORT_RECORD_NS = 100.0, 200 * NS_PER_S
+
+_Firsts = dict[str, tuple[Sensor, DistantOnset]]
+"""By station, the first onset of one earthquake and the sensor that has it."""
+
+
+@dataclass(frozen=True)
+class DistantEarthquake:
+    """The automatic picks of one distant earthquake.
+
+    Attributes:
+        picks: The picks by station, the first onset first.
+        source: The trial source on which the stations agree, if there is one.
+        dropped: The stations whose clear first onset did not fit it, and where no other was found.
+    """
+
+    picks: dict[str, list[Pick]]
+    source: TrialSource | None = None
+    dropped: list[str] = field(default_factory=list)
+
+    @property
+    def start_ns(self) -> int:
+        """Return the time of its first pick."""
+        return min(pick.time_ns for picks in self.picks.values() for pick in picks)
+
+
+class DistantSearch:
+    """The first onsets at some stations, and the distant earthquakes that they show.
+
+    Args:
+        context: The event with its records.
+        station_ids: The stations to search.
+        limits_ns: The earliest and the latest first onset; None for no limit.
+        progress: A function that is told how far the search has come.
+    """
+
+    def __init__(
+        self,
+        context: EventContext,
+        station_ids: Sequence[str],
+        limits_ns: tuple[int | None, int | None],
+        progress: Progress,
+    ) -> None:
+        self._context, self._progress = context, progress
+        self._found: dict[str, tuple[Sensor, SensorFirstOnsets]] = {}
+        for key in station_ids:
+            progress(len(self._found), len(station_ids), f"Looking for a distant earthquake at {key}")
+            self._found[key] = _station_onsets(context, key, limits_ns)
+
+    def earthquakes(self) -> list[DistantEarthquake]:
+        """Return the distant earthquakes, in order of time."""
+        earthquakes: list[DistantEarthquake] = []
+        left = {key: [*found.distant, *found.possible] for key, (_, found) in self._found.items()}
+        clear = [onset for _, found in self._found.values() for onset in found.distant]
+        while firsts := self._best_group(left, clear):
+            earthquake = self._earthquake(firsts, sum(onset in clear for _, onset in firsts.values()))
+            earthquakes += [earthquake] if earthquake else []
+            start_ns = min(onset.time_ns for _, onset in firsts.values())
+            # Its later phases are first onsets at stations that missed its P.
+            end_ns = start_ns + (3 if earthquake else 1) * _FIRST_ONSETS_WITHIN_NS
+            is_strong = {id(onset) for key in firsts for onset in self._found[key][1].distant}
+            left = {
+                key: [
+                    onset
+                    for onset in onsets
+                    if not start_ns - _FIRST_ONSETS_WITHIN_NS <= onset.time_ns <= end_ns
+                    or (id(onset) in is_strong and onset is not firsts[key][1] and len(self._found) <= 2)
+                ]
+                for key, onsets in left.items()
+            }
+        return sorted(earthquakes, key=lambda earthquake: earthquake.start_ns)
+
+    def near_times_ns(self) -> list[int]:
+        """Return the clear onsets of the near earthquakes that at least half of the stations have recorded."""
+        times_ns = [time_ns for _, found in self._found.values() for time_ns, _ in found.near]
+        return sorted(
+            t for t in times_ns if 2 * len(self._near_evidence(t, _SAME_NEAR_EARTHQUAKE_NS // 4)) > len(self._found)
+        )
+
+    def _near_evidence(self, time_ns: int, within_ns: int) -> list[float]:
+        """Return the evidence at each station that has a near earthquake's onset about a time."""
+        by_station = ([e for t, e in found.near if abs(t - time_ns) < within_ns] for _, found in self._found.values())
+        return [max(evidence) for evidence in by_station if evidence]
+
+    def _best_group(self, left: Mapping[str, Sequence[DistantOnset]], clear: Sequence[DistantOnset]) -> _Firsts:
+        """Return each station's best onset in the span of one earthquake's first waves that has the most evidence."""
+
+        def group(start_ns: int) -> _Firsts:
+            inside = {
+                key: [onset for onset in onsets if 0 <= onset.time_ns - start_ns <= _FIRST_ONSETS_WITHIN_NS]
+                for key, onsets in left.items()
+            }
+            return {
+                key: (self._found[key][0], max(onsets, key=lambda onset: (onset in clear, onset.evidence)))
+                for key, onsets in inside.items()
+                if onsets
+            }
+
+        groups = (group(onset.time_ns) for onsets in left.values() for onset in onsets)
+        return max(groups, key=lambda firsts: sum(onset.evidence for _, onset in firsts.values()), default={})
+
+    def _earthquake(self, firsts: _Firsts, clear_count: int) -> DistantEarthquake | None:
+        """Return the picks of the earthquake that these first onsets show, or None if they show no distant one."""
+        if (not clear_count and len(firsts) < _MIN_STATIONS_OF_WEAK_ONSETS) or self._is_near_or_noise(firsts):
+            return None
+        context = self._context
+        placed = {key: first for key, first in firsts.items() if key in context.network.coordinates}
+        clear = {key: first for key, first in firsts.items() if first[1] in self._found[key][1].distant}
+        if len(placed) >= 2:
+            earthquake = self._by_agreement(placed, len(clear.keys() & placed.keys()))
+            if earthquake and earthquake.source:
+                distances_deg = [fit.distance_deg for fit in earthquake.source.stations if fit.first_phase]
+                if len(distances_deg) > 4 and statistics.median(distances_deg) < _NEAR_DEG:
+                    return None
+                unplaced = {key: first for key, first in clear.items() if key not in placed}
+                return replace(earthquake, picks=earthquake.picks | self._one_by_one(unplaced))
+        # With no agreement, a few stations among many are more likely to be faulty than to be right.
+        return DistantEarthquake(self._one_by_one(clear)) if clear and 4 * len(clear) >= len(self._found) else None
+
+    def _is_near_or_noise(self, firsts: _Firsts) -> bool:
+        """Tell whether the onsets are outweighed by a near earthquake at the same time, or prove too little."""
+        strongest = max((onset for _, onset in firsts.values()), key=lambda onset: onset.evidence)
+        evidence = sum(onset.evidence for _, onset in firsts.values())
+        is_short = all(sensor.span_ns[1] - sensor.span_ns[0] <= _SHORT_RECORD_NS for sensor, _ in firsts.values())
+        if is_short and evidence < _LONE_EVIDENCE_IN_A_SHORT_RECORD:
+            return True
+        near = self._near_evidence(strongest.time_ns, _SAME_NEAR_EARTHQUAKE_NS)
+        is_everywhere = 2 * len(firsts) > len(self._found) and not is_short
+        return not is_everywhere and sum(near) > evidence
+
+    def _by_agreement(self, firsts: _Firsts, clear_count: int) -> DistantEarthquake | None:
+        """Return the picks that fit the source on which most first onsets agree, or None if there is no such source."""
+        context, zero_ns = self._context, min(onset.time_ns for _, onset in firsts.values())
+        keys = [key for key in self._found if key in context.network.coordinates]
+        picks, stations = {}, []
+        for key in keys:
+            self._progress(len(stations), 2 * len(keys), f"Reading the onsets at {key}")
+            place = context.network.coordinates[key]
+            station = StationOnsets(place.latitude, place.longitude)
+            if key in firsts:
+                picks[key] = self._first_pick(*firsts[key])
+                station = _with_onsets(station, firsts[key][0], picks[key], zero_ns)
+            stations.append(station)
+        source = find_trial_source(stations, context.model)
+        fitting = {key for key, fit in zip(keys, source.stations, strict=True) if fit.first_phase}
+        needed = max(2, clear_count / 2) if clear_count else max(_MIN_STATIONS_OF_WEAK_ONSETS, 0.7 * len(firsts))
+        if len(fitting) < needed:
+            return None
+        by_station = {}
+        for done, (key, fit) in enumerate(zip(keys, source.stations, strict=True)):
+            self._progress(len(keys) + done, 2 * len(keys), f"Picking {key}")
+            sensor = self._found[key][0]
+            by_station[key] = picks_from_trial_source(context, sensor, fit, zero_ns, picks.get(key))
+            if len(by_station[key]) == 1 and len(firsts) <= _MAX_LONE_STATIONS and fit.first_phase:
+                by_station[key] += picks_at_lone_station(context, key, sensor, by_station[key][0])[1:]
+        dropped = [key for key in firsts if not by_station[key] and firsts[key][1] in self._found[key][1].distant]
+        return DistantEarthquake({key: picks for key, picks in by_station.items() if picks}, source, dropped)
+
+    def _one_by_one(self, firsts: _Firsts) -> dict[str, list[Pick]]:
+        by_station = {}
+        for done, (key, (sensor, onset)) in enumerate(firsts.items()):
+            self._progress(done, len(firsts), f"Picking {key}")
+            pick = self._first_pick(sensor, onset)
+            is_few = len(firsts) <= _MAX_LONE_STATIONS
+            by_station[key] = picks_at_lone_station(self._context, key, sensor, pick) if is_few else [pick]
+        return by_station
+
+    def _first_pick(self, sensor: Sensor, onset: DistantOnset) -> Pick:
+        direction = measure_p_direction(sensor, self._context.model, onset.time_ns)
+        return replace(onset.as_pick("P", AUTHOR), direction=direction)
+
+
+def _station_onsets(
+    context: EventContext, station_id: str, limits_ns: tuple[int | None, int | None]
+) -> tuple[Sensor, SensorFirstOnsets]:
+    """Return the onsets of a station's chosen sensor, or of another if that alone shows a distant earthquake."""
+    results = []
+    for sensor in dict.fromkeys([context.sensor(station_id), *context.stations[station_id].sensors]):
+        start_ns, end_ns = (
+            own if limit is None else limit for limit, own in zip(limits_ns, sensor.span_ns, strict=True)
+        )
+        found = first_onsets_of(cut_to(sensor, (start_ns - _BEFORE_NS, end_ns + _AFTER_NS))).between(start_ns, end_ns)
+        results.append((sensor, found))
+        if found.distant or found.near:
+            return sensor, found
+    return next((result for result in results if result[1].possible), results[0])
+
+
+def _with_onsets(station: StationOnsets, sensor: Sensor, first: Pick, zero_ns: int) -> StationOnsets:
+    """Return a station with its first onset, the direction of that, and the clear onsets after it."""
+    direction, back_azimuth = first.direction, None
+    if direction and direction.back_azimuth_deg is not None and direction.back_azimuth_error_deg is not None:
+        back_azimuth = direction.back_azimuth_deg, direction.back_azimuth_error_deg
+    later = [
+        (
+            (onset.time_ns - zero_ns) / NS_PER_S,
+            max(onset.lower_uncertainty_s, onset.upper_uncertainty_s),
+            _component_letter(onset, first, is_rotated=back_azimuth is not None),
+        )
+        for onset in find_later_onsets(sensor, first.time_ns, back_azimuth[0] if back_azimuth else None)
+    ]
+    error_s = max(first.lower_uncertainty_s or 0.0, first.upper_uncertainty_s or 0.0)
+    time_s = (first.time_ns - zero_ns) / NS_PER_S
+    return station._replace(first=(time_s, error_s), back_azimuth_deg=back_azimuth, later=later)
+
+
+def _component_letter(onset: DistantOnset, first: Pick, *, is_rotated: bool) -> str:
+    letter = onset.channel.component
+    return "Z" if onset.channel == first.channel or letter == "Z" else letter if is_rotated else "H"

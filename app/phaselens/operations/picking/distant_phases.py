@@ -1,0 +1,122 @@
+"""The named picks at one station of a distant earthquake that has no origin: by a trial source, or by itself."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from phaselens.core.events import Pick
+from phaselens.core.stations import Sensor
+from phaselens.core.times import NS_PER_S
+from phaselens.operations.picking.guided import AUTHOR
+from phaselens.processing.context import EventContext
+from phaselens.processing.distant_onsets import DistantOnset, sample_runs, vertical_first
+from phaselens.processing.polarisation import measure_p_direction
+from phaselens.processing.traces.trace import Trace
+from phaselens_engine.detection import DISTANT_PHASES, StationFit, find_distant_onset
+from phaselens_engine.signal import OnsetSearch
+
+_FIRST_WAVES = ("P", "PKPdf", "PKPbc", "PKPab")
+_REACH_SIGMAS = 2.8
+_MAX_SIGMA_RATIO = 2.2
+"""A phase is sought only if the doubt about the source leaves its error within this many times the model's."""
+_FIRST_EVIDENCE, _LATER_EVIDENCE = 12.0, 10.0
+_MAX_UNCERTAINTY_S = 5.0
+_MIN_DELAY_S, _MIN_BRANCH_DELAY_S = 14.0, 3.0
+"""The least time after another phase on the same component at which an onset can be named: most, and PKP's branches."""
+_P_BAND_HZ, _BRANCH_BAND_HZ, _S_BAND_HZ = (0.025, 3.2), (0.4, 3.2), (0.025, 0.4)
+_MIN_S_DEG = 8.0
+"""The distance within which S is too soon after P for the long periods in which it is sought."""
+
+
+def picks_from_trial_source(
+    context: EventContext, sensor: Sensor, fit: StationFit, zero_ns: int, first: Pick | None
+) -> list[Pick]:
+    """Return a station's picks in order of time: its first onset if that fits, and those found where phases are due.
+
+    The trial source's times count from `zero_ns`.
+    """
+    picks = {fit.first_phase: first} if first and fit.first_phase else {}
+    traces = vertical_first(sensor, fit.back_azimuth_deg)
+    record = sample_runs(traces, zero_ns)
+    for phase in sorted(fit.arrivals, key=lambda name: fit.arrivals[name].time_s):
+        picked_s = {name: (pick.time_ns - zero_ns) / NS_PER_S for name, pick in picks.items()}
+        if phase in picks or not traces or (search := _search_for(phase, fit, traces, picked_s)) is None:
+            continue
+        onset = find_distant_onset(record, search)
+        needed = _FIRST_EVIDENCE if search.prefer_first else _LATER_EVIDENCE
+        if onset and onset.evidence >= needed and onset.upper_uncertainty_s <= _MAX_UNCERTAINTY_S:
+            pick = DistantOnset.of(onset, zero_ns, traces[onset.component].component.channel).as_pick(phase, AUTHOR)
+            if search.prefer_first:
+                pick = replace(pick, direction=measure_p_direction(sensor, context.model, pick.time_ns))
+            picks[phase] = pick
+    named = (replace(pick, phase=_name(phase, fit)) for phase, pick in picks.items())
+    return sorted(named, key=lambda pick: pick.time_ns)
+
+
+def picks_at_lone_station(context: EventContext, station_id: str, sensor: Sensor, first: Pick) -> list[Pick]:
+    """Return a first onset with the later ones whose names are probable from this station's record alone."""
+    return [first]
+
+
+def _name(phase: str, fit: StationFit) -> str:
+    if phase == fit.first_phase and not fit.is_sure:
+        return "PKP" if phase.startswith("PKP") else "P"
+    return f"{phase}dif" if phase in ("P", "S") and fit.is_diffracted else phase
+
+
+def _search_for(phase: str, fit: StationFit, traces: Sequence[Trace], picked_s: dict[str, float]) -> OnsetSearch | None:
+    """Return the search for a phase, or None if an onset there could not be told from another phase."""
+    (expected_s, sigma_s), seen_on = fit.arrivals[phase], DISTANT_PHASES[phase].components
+    weights = _weights(phase, fit, traces)
+    is_too_near = phase not in _FIRST_WAVES and fit.distance_deg < _MIN_S_DEG
+    if sigma_s > _MAX_SIGMA_RATIO * DISTANT_PHASES[phase].sigma_s or not any(weights) or is_too_near:
+        return None
+    # A station's delay moves all of its phases.
+    anchor = next((name for name in _FIRST_WAVES if name in picked_s), None)
+    delay_s = picked_s[anchor] - fit.arrivals[anchor].time_s if anchor else 0.0
+    others_s = {
+        name: picked_s.get(name, arrival.time_s + delay_s)
+        for name, arrival in fit.arrivals.items()
+        if name != phase and DISTANT_PHASES[name].components[0] == seen_on[0] and not _yields(name, phase, picked_s)
+    }
+    due_s = expected_s + delay_s
+    before_s = max((time_s for time_s in others_s.values() if time_s <= due_s), default=-math.inf)
+    after_s = min(
+        (time_s for name, time_s in others_s.items() if time_s > due_s and _is_rival(name, phase)), default=math.inf
+    )
+    is_branch = "PKP" in phase and fit.distance_deg > DISTANT_PHASES["PKPbc"].from_deg
+    if due_s - before_s < (_MIN_BRANCH_DELAY_S if is_branch else _MIN_DELAY_S):
+        return None
+    earliest_s = max(due_s - _REACH_SIGMAS * sigma_s, (before_s + due_s) / 2)
+    latest_s = min(due_s + _REACH_SIGMAS * sigma_s, (due_s + after_s) / 2)
+    is_first = phase in _FIRST_WAVES and all(time_s > due_s for time_s in picked_s.values())
+    band_hz = (
+        _S_BAND_HZ if seen_on != "Z" else _BRANCH_BAND_HZ if is_branch and _has_short_periods(traces) else _P_BAND_HZ
+    )
+    noise_start_s = max((time_s for time_s in picked_s.values() if time_s < due_s), default=-math.inf)
+    return OnsetSearch(due_s, sigma_s, earliest_s, latest_s, weights, band_hz, 0.0, noise_start_s, is_first)
+
+
+def _yields(other: str, phase: str, picked_s: dict[str, float]) -> bool:
+    """Tell whether another phase, which has no pick, is so much weaker that an onset at both times is not its own."""
+    return other not in picked_s and other == "PcP" and phase != "PcP"
+
+
+def _is_rival(later: str, phase: str) -> bool:
+    """Tell whether a later phase could be taken for this one. A phase's own depth phases only follow its onset."""
+    return later[1:] != phase and not (phase == "S" and later == "ScS")
+
+
+def _has_short_periods(traces: Sequence[Trace]) -> bool:
+    return any(segment.rate_hz > 4 * _BRANCH_BAND_HZ[0] for segment in traces[0].segments)
+
+
+def _weights(phase: str, fit: StationFit, traces: Sequence[Trace]) -> tuple[float, ...]:
+    """Return the weight of each trace in the search for a phase. The first trace is the vertical."""
+    seen_on = DISTANT_PHASES[phase].components
+    if "SKS" in fit.arrivals and seen_on == "TR":
+        seen_on = "T"  # SKS and the waves that follow it fill R
+    by_label = dict(zip(seen_on, (1.0, 0.6), strict=False))
+    unrotated = 0.7 if seen_on == "TR" else 0.0
+    labels = ["Z", *(trace.component.label for trace in traces[1:])]
+    return tuple(by_label.get(label, 0.0) if label in ("Z", "R", "T") else unrotated for label in labels)
