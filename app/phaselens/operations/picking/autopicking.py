@@ -7,6 +7,7 @@ from phaselens.core.channels import Defect
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Event, ImportedMetadata, Magnitude, Pick, Provenance
 from phaselens.core.events.classification import NOT_EXISTING
+from phaselens.core.events.pick_probability import stated_probability
 from phaselens.core.events.picks import new_id
 from phaselens.core.notes import join_names
 from phaselens.core.phases import direct_wave
@@ -18,7 +19,7 @@ from phaselens.jobs import Progress, no_progress
 from phaselens.operations.arguments import Time, as_time_limits_ns, checks_types
 from phaselens.operations.picking.guided import AUTHOR, pick_near_predictions
 from phaselens.operations.picking.targets import following_reviewed_picks, station_targets
-from phaselens.operations.picking.unguided import is_about_one_earthquake, pick_without_predictions
+from phaselens.operations.picking.unguided import pick_without_predictions
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
@@ -59,10 +60,11 @@ def autopick(
     settings: Settings | None = None,
     progress: Progress = no_progress,
 ) -> AutopickResult:
-    """Pick P and S at every station of an event.
+    """Pick P and S at every station of an event, and the clear later phases of a distant earthquake with no origin.
 
     With an origin, each onset is sought in the band of its predicted time, and the onsets of other earthquakes are
     passed over. Without one, or at a station that has no coordinates, onsets are found and named from the record alone.
+    Records that hold a distant earthquake are recognised, and its onsets are named by the source on which they agree.
     A new pick replaces an earlier automatic one that nobody has accepted, and never any other.
 
     Args:
@@ -79,8 +81,8 @@ def autopick(
         progress: A function that is told the steps done, their total, and what is next.
 
     Returns:
-        The event with the new picks, each with its uncertainty and signal-to-noise ratio, and a near P with its
-        polarity.
+        The event with the new picks, each with its uncertainty and signal-to-noise ratio, a near P with its
+        polarity, and a distant P with its direction where there are three components.
 
     Raises:
         PreconditionError: If the event has no records.
@@ -103,18 +105,19 @@ def autopick(
     is_distant = not all(target.is_near for target in targets)
     unguided = [] if is_distant else sorted(context.stations.keys() - {target.station_id for target in targets})
     by_station = pick_near_predictions(targets, progress)
-    by_station |= pick_without_predictions(context, unguided, start_ns, end_ns, progress)
+    found = pick_without_predictions(context, unguided, (start_ns, end_ns), progress, may_be_distant=not targets)
+    by_station |= found.picks
     created_ns = context.creation_info()["created_ns"]
     by_station = {
         key: [replace(pick, id=new_id("pick"), created_ns=created_ns) for pick in picks]
         for key, picks in _with_wrong_clocks_marked(context, by_station).items()
     }
-    added, replaced = _merge(context, by_station, () if is_about_one_earthquake(context, unguided) else unguided)
+    added, replaced = _merge(context, by_station, unguided if found.has_many_earthquakes else ())
     picks = tuple(pick for at_station in by_station.values() for pick in at_station)
     summary = _summary(added, has_onsets=bool(picks), has_predictions=bool(targets))
     return AutopickResult(
         event=event.edited(added, replaced),
-        summary=summary,
+        summary=f"{summary} {found.remark}".strip(),
         notes=notes_on_result(context),
         picks=picks,
         added=tuple(added),
@@ -173,16 +176,27 @@ def _merge(
     added, replaced = [], []
     for key, picks in by_station.items():
         for pick in picks:
-            wave = direct_wave(pick.phase) or pick.phase.removesuffix("df")
-            earlier = [
-                other for other in context.picks_by_station.get(key, []) if phase_covers_branch(other.phase, wave)
-            ]
+            earlier = [other for other in context.picks_by_station.get(key, []) if _is_same_arrival(pick, other)]
             if key in with_many_earthquakes:
-                earlier = [other for other in earlier if abs(other.time_ns - pick.time_ns) < NS_PER_S]
+                earlier = [other for other in earlier if _is_same_onset(pick, other)]
             if all(other.is_unreviewed and other.author == AUTHOR for other in earlier):
                 added.append(pick)
                 replaced += earlier
-    return added, replaced
+    return added, list(dict.fromkeys(replaced))
+
+
+def _is_same_arrival(pick: Pick, other: Pick) -> bool:
+    """Tell whether an existing pick is of the same wave as a new one, or of the same distant onset by another name."""
+    if pick.phase == "PKPdf" and other.phase in ("PKPbc", "PKPab"):
+        return _is_same_onset(pick, other)
+    if phase_covers_branch(other.phase, direct_wave(pick.phase) or pick.phase.removesuffix("df")):
+        return True
+    is_near = stated_probability(pick) is not None or (direct_wave(pick.phase) and direct_wave(other.phase))
+    return not (is_near or other.is_amplitude) and _is_same_onset(pick, other)
+
+
+def _is_same_onset(pick: Pick, other: Pick) -> bool:
+    return abs(other.time_ns - pick.time_ns) < NS_PER_S * max(1.0, 2 * (pick.upper_uncertainty_s or 0))
 
 
 def _summary(added: Sequence[Pick], *, has_onsets: bool, has_predictions: bool) -> str:

@@ -1,12 +1,14 @@
 """Automatic picks of distant earthquakes that have no origin: recognising them, and making the stations agree."""
 
 import statistics
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from phaselens.core.events import Pick
+from phaselens.core.notes import join_names
 from phaselens.core.stations import Sensor
-from phaselens.core.times import NS_PER_S
+from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens.jobs import Progress
 from phaselens.operations.picking.distant_phases import picks_at_lone_station, picks_from_trial_source
 from phaselens.operations.picking.guided import AUTHOR
@@ -21,6 +23,7 @@ _FIRST_ONSETS_WITHIN_NS = 1300 * NS_PER_S
 _BEFORE_NS, _AFTER_NS = 3600 * NS_PER_S, 600 * NS_PER_S
 """The record that is read outside the limits of time: an earlier P shows that an onset is only a later phase."""
 _SAME_NEAR_EARTHQUAKE_NS = 120 * NS_PER_S
+_SAME_ONSET_NS = 8 * NS_PER_S
 _NEAR_DEG = 12.0
 _MIN_STATIONS_OF_WEAK_ONSETS = 6
 _MAX_LONE_STATIONS = 4
@@ -178,8 +181,8 @@ class DistantSearch:
             self._progress(len(keys) + done, 2 * len(keys), f"Picking {key}")
             sensor = self._found[key][0]
             by_station[key] = picks_from_trial_source(context, sensor, fit, zero_ns, picks.get(key))
-            if len(by_station[key]) == 1 and len(firsts) <= _MAX_LONE_STATIONS and fit.first_phase:
-                by_station[key] += picks_at_lone_station(context, key, sensor, by_station[key][0])[1:]
+            if len(firsts) <= _MAX_LONE_STATIONS and fit.first_phase:
+                by_station[key] = _joined(by_station[key], picks_at_lone_station(context, key, sensor, picks[key])[1:])
         dropped = [key for key in firsts if not by_station[key] and firsts[key][1] in self._found[key][1].distant]
         return DistantEarthquake({key: picks for key, picks in by_station.items() if picks}, source, dropped)
 
@@ -195,6 +198,26 @@ class DistantSearch:
     def _first_pick(self, sensor: Sensor, onset: DistantOnset) -> Pick:
         direction = measure_p_direction(sensor, self._context.model, onset.time_ns)
         return replace(onset.as_pick("P", AUTHOR), direction=direction)
+
+
+def describe_distant(earthquakes: Sequence[DistantEarthquake]) -> str:
+    """Return sentences that say what was found of some distant earthquakes."""
+    if len(earthquakes) > 1:
+        times = join_names([format_time_of_day(earthquake.start_ns)[:8] for earthquake in earthquakes], 4)
+        return f"They are of {len(earthquakes)} distant earthquakes, at {times}: pick each by itself to locate it."
+    [earthquake] = earthquakes
+    firsts = [picks[0] for picks in earthquake.picks.values() if picks[0].phase.startswith("P")]
+    names = Counter(pick.phase for pick in firsts if pick.phase in ("P", "Pdif") or "PKP" in pick.phase)
+    waves = " or ".join(dict.fromkeys(name[:3] if "PKP" in name else name for name, _ in names.most_common())) or "P"
+    count = names.total() or len(earthquake.picks)
+    text = f"A distant earthquake: {waves} at {count} station{'s' * (count > 1)}"
+    if len(earthquake.picks) == 1 and firsts and firsts[0].direction:
+        text += f", back-azimuth {firsts[0].direction.back_azimuth_deg:.0f}°"
+    if later := sum(map(len, earthquake.picks.values())) - count:
+        text += f", and {later} later onset{'s' * (later > 1)}"
+    if earthquake.dropped:
+        return f"{text}. The onsets at {join_names(earthquake.dropped, 4)} do not fit, and were left out."
+    return f"{text}."
 
 
 def _station_onsets(
@@ -234,3 +257,13 @@ def _with_onsets(station: StationOnsets, sensor: Sensor, first: Pick, zero_ns: i
 def _component_letter(onset: DistantOnset, first: Pick, *, is_rotated: bool) -> str:
     letter = onset.channel.component
     return "Z" if onset.channel == first.channel or letter == "Z" else letter if is_rotated else "H"
+
+
+def _joined(picks: Sequence[Pick], others: Sequence[Pick]) -> list[Pick]:
+    """Return picks in order of time, with those of the others that have neither the name nor the time of one."""
+    new = [
+        other
+        for other in others
+        if all(other.phase != pick.phase and abs(other.time_ns - pick.time_ns) > _SAME_ONSET_NS for pick in picks)
+    ]
+    return sorted([*picks, *new], key=lambda pick: pick.time_ns)

@@ -4,25 +4,29 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Pick
 from phaselens.core.stations import Sensor
 from phaselens.core.times import NS_PER_S
+from phaselens.operations.identification.phase_fit import fit_station
 from phaselens.operations.picking.guided import AUTHOR
 from phaselens.processing.context import EventContext
-from phaselens.processing.distant_onsets import DistantOnset, sample_runs, vertical_first
+from phaselens.processing.distant_onsets import DistantOnset, find_later_onsets, sample_runs, vertical_first
 from phaselens.processing.polarisation import measure_p_direction
 from phaselens.processing.traces.trace import Trace
 from phaselens_engine.detection import DISTANT_PHASES, StationFit, find_distant_onset
-from phaselens_engine.signal import OnsetSearch
+from phaselens_engine.signal import Onset, OnsetSearch
 
 _FIRST_WAVES = ("P", "PKPdf", "PKPbc", "PKPab")
-_REACH_SIGMAS = 2.8
+_FIRST_REACH_SIGMAS, _LATER_REACH_SIGMAS = 3.0, 2.0
 _MAX_SIGMA_RATIO = 2.2
 """A phase is sought only if the doubt about the source leaves its error within this many times the model's."""
 _FIRST_EVIDENCE, _LATER_EVIDENCE = 12.0, 10.0
 _MAX_UNCERTAINTY_S = 5.0
+_PROBABLE, _SURE = 0.8, 0.9
 _MIN_DELAY_S, _MIN_BRANCH_DELAY_S = 14.0, 3.0
 """The least time after another phase on the same component at which an onset can be named: most, and PKP's branches."""
+_MIN_SKS_LEAD_S = 8.0
 _P_BAND_HZ, _BRANCH_BAND_HZ, _S_BAND_HZ = (0.025, 3.2), (0.4, 3.2), (0.025, 0.4)
 _MIN_S_DEG = 8.0
 """The distance within which S is too soon after P for the long periods in which it is sought."""
@@ -40,11 +44,13 @@ def picks_from_trial_source(
     record = sample_runs(traces, zero_ns)
     for phase in sorted(fit.arrivals, key=lambda name: fit.arrivals[name].time_s):
         picked_s = {name: (pick.time_ns - zero_ns) / NS_PER_S for name, pick in picks.items()}
-        if phase in picks or not traces or (search := _search_for(phase, fit, traces, picked_s)) is None:
+        is_picked = phase in picks or _name(phase, fit) in (_name(name, fit) for name in picks if name[0] == "p")
+        if is_picked or not traces or (search := _search_for(phase, fit, traces, picked_s)) is None:
             continue
         onset = find_distant_onset(record, search)
         needed = _FIRST_EVIDENCE if search.prefer_first else _LATER_EVIDENCE
         if onset and onset.evidence >= needed and onset.upper_uncertainty_s <= _MAX_UNCERTAINTY_S:
+            onset = onset if phase in _FIRST_WAVES else _in_a_coda(onset, phase)
             pick = DistantOnset.of(onset, zero_ns, traces[onset.component].component.channel).as_pick(phase, AUTHOR)
             if search.prefer_first:
                 pick = replace(pick, direction=measure_p_direction(sensor, context.model, pick.time_ns))
@@ -55,10 +61,33 @@ def picks_from_trial_source(
 
 def picks_at_lone_station(context: EventContext, station_id: str, sensor: Sensor, first: Pick) -> list[Pick]:
     """Return a first onset with the later ones whose names are probable from this station's record alone."""
-    return [first]
+    direction = first.direction
+    onsets = find_later_onsets(sensor, first.time_ns, direction.back_azimuth_deg if direction else None)
+    try:
+        fit = fit_station(context, station_id, [first, *(onset.as_pick("", AUTHOR) for onset in onsets)])
+    except PreconditionError:
+        return [first]
+    named = {}
+    for pick, (name, probability) in zip(fit.picks, fit.likeliest_names, strict=True):
+        is_probable = bool(name) and probability >= _PROBABLE
+        if pick.id == first.id:
+            # Short of a sure name, P stands for whichever wave came first.
+            first = replace(first, phase=name) if is_probable and probability >= _SURE else first
+        elif is_probable and (pick.upper_uncertainty_s or 0) <= _MAX_UNCERTAINTY_S:
+            named.setdefault(name, replace(pick, phase=name))
+    return [first, *named.values()]
+
+
+def _in_a_coda(onset: Onset, phase: str) -> Onset:
+    """Return a later onset with no smaller an uncertainty than the coda of the waves before it allows."""
+    least_s = DISTANT_PHASES[phase].sigma_s / 3
+    lower_s, upper_s = (max(error_s, least_s) for error_s in (onset.lower_uncertainty_s, onset.upper_uncertainty_s))
+    return replace(onset, lower_uncertainty_s=lower_s, upper_uncertainty_s=upper_s)
 
 
 def _name(phase: str, fit: StationFit) -> str:
+    if phase.startswith("pPKP") and "PKPbc" in fit.arrivals:
+        return "pPKP"  # an error of 10 km in the depth would turn one branch into another
     if phase == fit.first_phase and not fit.is_sure:
         return "PKP" if phase.startswith("PKP") else "P"
     return f"{phase}dif" if phase in ("P", "S") and fit.is_diffracted else phase
@@ -87,13 +116,16 @@ def _search_for(phase: str, fit: StationFit, traces: Sequence[Trace], picked_s: 
     is_branch = "PKP" in phase and fit.distance_deg > DISTANT_PHASES["PKPbc"].from_deg
     if due_s - before_s < (_MIN_BRANCH_DELAY_S if is_branch else _MIN_DELAY_S):
         return None
-    earliest_s = max(due_s - _REACH_SIGMAS * sigma_s, (before_s + due_s) / 2)
-    latest_s = min(due_s + _REACH_SIGMAS * sigma_s, (due_s + after_s) / 2)
+    if phase == "SKS" and "S" in fit.arrivals and fit.arrivals["S"].time_s - expected_s < _MIN_SKS_LEAD_S:
+        return None
+    reach_s = sigma_s * (_FIRST_REACH_SIGMAS if phase in _FIRST_WAVES else _LATER_REACH_SIGMAS)
+    earliest_s = max(due_s - reach_s, (before_s + due_s) / 2)
+    latest_s = min(due_s + reach_s, (due_s + after_s) / 2)
     is_first = phase in _FIRST_WAVES and all(time_s > due_s for time_s in picked_s.values())
     band_hz = (
         _S_BAND_HZ if seen_on != "Z" else _BRANCH_BAND_HZ if is_branch and _has_short_periods(traces) else _P_BAND_HZ
     )
-    noise_start_s = max((time_s for time_s in picked_s.values() if time_s < due_s), default=-math.inf)
+    noise_start_s = max((others_s[name] for name in picked_s if others_s.get(name, due_s) < due_s), default=-math.inf)
     return OnsetSearch(due_s, sigma_s, earliest_s, latest_s, weights, band_hz, 0.0, noise_start_s, is_first)
 
 

@@ -1,7 +1,9 @@
 """Automatic picks where no prediction says when to look: with no origin, or no coordinates."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from phaselens.core.events import Pick
 from phaselens.core.events.pick_probability import stated_probability
@@ -9,6 +11,7 @@ from phaselens.core.stations import Sensor
 from phaselens.core.times import NS_PER_S
 from phaselens.jobs import Progress
 from phaselens.operations.detection.sensor_onsets import detect_station_onsets
+from phaselens.operations.picking.distant import DistantEarthquake, DistantSearch, describe_distant
 from phaselens.operations.picking.guided import AUTHOR
 from phaselens.processing.context import EventContext
 from phaselens.processing.traces.continuous_blocks import cut_to
@@ -20,28 +23,95 @@ _ONE_EARTHQUAKE_NS = 200 * NS_PER_S
 _P_SPREAD_S = 8.0
 """The usual spread of one earthquake's P onsets over the stations."""
 _MARGIN_NS = 30 * NS_PER_S
+_NEAR_P_NS, _LATEST_FIRST_ONSET_NS = 120 * NS_PER_S, 1500 * NS_PER_S
+_DISTANT_WAVES_NS, _CLEAR_ONSET_NS = 3600 * NS_PER_S, 5 * NS_PER_S
 _Sequences = dict[str, list[list[Pick]]]
 """By station, the picks of each earthquake there: a P, and perhaps its S."""
 
 
-def is_about_one_earthquake(context: EventContext, station_ids: Sequence[str]) -> bool:
+class UnguidedPicks(NamedTuple):
+    """The picks that the records give by themselves."""
+
+    picks: dict[str, list[Pick]]
+    has_many_earthquakes: bool
+    """Whether a station may have picks of several earthquakes."""
+    remark: str = ""
+    """What the analyst should know of any distant earthquake."""
+
+
+def pick_without_predictions(
+    context: EventContext,
+    station_ids: Sequence[str],
+    limits_ns: tuple[int | None, int | None],
+    progress: Progress,
+    *,
+    may_be_distant: bool,
+) -> UnguidedPicks:
+    """Return picks by station: those of the one earthquake that the records are about, or of all between two times."""
+    is_about_one, beginning_ns = _is_about_one_earthquake(context, station_ids), _beginning_ns(context)
+    distant, near_ns = list[DistantEarthquake](), list[int]()
+    if may_be_distant:
+        limits = (
+            limits_ns if beginning_ns is None else (beginning_ns - _MARGIN_NS, beginning_ns + _LATEST_FIRST_ONSET_NS)
+        )
+        search = DistantSearch(context, station_ids, limits, progress)
+        distant, near_ns = search.earthquakes(), search.near_times_ns()
+    if (
+        distant
+        and beginning_ns is not None
+        and any(t < min(beginning_ns + _NEAR_P_NS, distant[0].start_ns) for t in near_ns)
+    ):
+        distant = []  # The event is the near earthquake that came first.
+    if distant and (is_about_one or not near_ns):
+        distant = distant[:1] if is_about_one else distant
+        return UnguidedPicks(_together(e.picks for e in distant), len(distant) > 1, describe_distant(distant))
+    sequences: _Sequences = {}
+    for key in station_ids:
+        progress(len(sequences), len(station_ids), f"Picking {key}")
+        sensors = list(dict.fromkeys([context.sensor(key), *context.stations[key].sensors]))
+        sequences[key] = _pick_sequences(sensors, *limits_ns)
+    if distant:
+        return _distant_and_near(distant, sequences, near_ns)
+    if is_about_one:
+        return UnguidedPicks(_main_earthquake(sequences, beginning_ns), False)
+    return UnguidedPicks({key: [p for picks in found for p in picks] for key, found in sequences.items()}, True)
+
+
+def _is_about_one_earthquake(context: EventContext, station_ids: Sequence[str]) -> bool:
     """Tell whether these stations' records are short, or the event has a known beginning in them."""
     spans_ns = (context.sensor(key).span_ns for key in station_ids)
     return _beginning_ns(context) is not None or all(end - start <= _ONE_EARTHQUAKE_NS for start, end in spans_ns)
 
 
-def pick_without_predictions(
-    context: EventContext, station_ids: Sequence[str], start_ns: int | None, end_ns: int | None, progress: Progress
-) -> dict[str, list[Pick]]:
-    """Return picks by station: those of the one earthquake that the records are about, or of all between two times."""
-    sequences: _Sequences = {}
-    for key in station_ids:
-        progress(len(sequences), len(station_ids), f"Picking {key}")
-        sensors = list(dict.fromkeys([context.sensor(key), *context.stations[key].sensors]))
-        sequences[key] = _pick_sequences(sensors, start_ns, end_ns)
-    if is_about_one_earthquake(context, station_ids):
-        return _main_earthquake(sequences, _beginning_ns(context))
-    return {key: [pick for picks in at_station for pick in picks] for key, at_station in sequences.items()}
+def _distant_and_near(
+    distant: Sequence[DistantEarthquake], sequences: _Sequences, near_ns: Sequence[int]
+) -> UnguidedPicks:
+    """Return the picks of distant earthquakes with those of the near ones in the same records, which get no weight.
+
+    About a distant earthquake only the clear near ones count, as its own waves are full of onsets.
+    """
+
+    def is_real(time_ns: int) -> bool:
+        is_aside = all(abs(time_ns - earthquake.start_ns) > _DISTANT_WAVES_NS for earthquake in distant)
+        return is_aside or any(abs(time_ns - clear_ns) < _CLEAR_ONSET_NS for clear_ns in near_ns)
+
+    near = {
+        key: [replace(pick, weight=0.0) for picks in found if is_real(picks[0].time_ns) for pick in picks]
+        for key, found in sequences.items()
+    }
+    remark = describe_distant(distant)
+    if count := sum(map(len, near.values())):
+        remark += f" Near earthquakes in the same records have {count} of the picks, with no weight."
+    return UnguidedPicks(
+        _together([*(earthquake.picks for earthquake in distant), near]), bool(count) or len(distant) > 1, remark
+    )
+
+
+def _together(by_station: Iterable[Mapping[str, Sequence[Pick]]]) -> dict[str, list[Pick]]:
+    together: dict[str, list[Pick]] = {}
+    for key, picks in (item for mapping in by_station for item in mapping.items()):
+        together.setdefault(key, []).extend(picks)
+    return together
 
 
 def _beginning_ns(context: EventContext) -> int | None:

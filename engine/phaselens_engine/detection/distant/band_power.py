@@ -122,12 +122,6 @@ class BandPower:
         return BandPower(np.where(self.steps * STEP_S >= time_s, self.power, np.nan))
 
 
-def band_showing(evidence: FloatArray) -> tuple[float, float]:
-    """Return the band from the lowest to the highest octave that has a fair share of an onset's evidence."""
-    octaves = np.flatnonzero(evidence >= min(evidence.max() / 4, _MAX_DEGREES_OF_FREEDOM))
-    return float(EDGES_HZ[octaves[0]]), float(EDGES_HZ[octaves[-1] + 1])
-
-
 def band_power(record: Record) -> BandPower:
     """Return the power of a record, whose runs start at or after time 0."""
     end_s = max((run.end_s for runs in record for run in runs), default=0.0)

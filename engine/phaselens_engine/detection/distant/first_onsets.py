@@ -70,7 +70,7 @@ def find_first_onsets(record: Record) -> FirstOnsets:
                 near_until = _end_of_near_earthquake(vertical, step)
             continue
         is_clear = is_clear and _stands_out(vertical, step) and _has_coda(vertical, in_bands, step)
-        onset = time_in_sharpest_band(record[0], step * STEP_S)
+        onset = time_in_sharpest_band(record[0], step * STEP_S, in_bands, is_first=True)
         last_distant = step if is_clear else last_distant
         if onset and not _follows_a_gap(vertical, in_bands, onset.time_s):
             (found.distant if is_clear else found.possible).append(replace(onset, evidence=float(total[step])))

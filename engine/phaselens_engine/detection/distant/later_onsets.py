@@ -11,7 +11,6 @@ from phaselens_engine.detection.distant.band_power import (
     BandPower,
     Record,
     band_power,
-    band_showing,
     peak_steps,
 )
 from phaselens_engine.detection.distant.sharpest_band import LATER_BACKGROUND_S, time_in_sharpest_band
@@ -42,7 +41,7 @@ def find_onsets_after_p(record: Record) -> list[Onset]:
         in_bands = evidence[component, :, step]
         if len(onsets) == _MAX_ONSETS or _is_near(in_bands, component) or _is_part_of_p(power, in_bands, step):
             continue
-        onset = time_in_sharpest_band(record[component], step * STEP_S, 0.0, band_showing(in_bands * ~_IS_HIGH))
+        onset = time_in_sharpest_band(record[component], step * STEP_S, in_bands * ~_IS_HIGH, 0.0, is_first=False)
         if onset and all(abs(onset.time_s - other.time_s) > _SAME_ONSET_S for other in onsets):
             onsets.append(replace(onset, component=component, evidence=float(total[step])))
     return sorted(onsets, key=lambda onset: onset.time_s)

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from phaselens_engine.arrays import FloatArray
 from phaselens_engine.detection.distant.band_power import (
     LOW_HZ,
     SIGNAL_WINDOWS_S,
@@ -19,7 +20,6 @@ from phaselens_engine.detection.distant.band_power import (
     SampleRun,
     band_passed,
     band_power,
-    band_showing,
     decimated,
     excerpt,
     peak_steps,
@@ -37,6 +37,7 @@ _LONG_PERIOD_BAND_HZ = (0.02, 0.2)
 _WHITENING_RATE_HZ, _WHITENING_ORDER = 1.0, 20
 _MIN_SNR, _CLEAR_SNR = 2.3, 4.0
 _SIGNIFICANT_ERRORS = 1.5
+_FIRST_BAND_EVIDENCE, _LATER_BAND_EVIDENCE = 2.5, 10.0
 _PEAK_DELAY_S = 10.0
 _CONVINCING_EVIDENCE = 20.0
 """The evidence beyond which more counts less and less against the expected time, as a later wave may be larger."""
@@ -45,14 +46,16 @@ _CONVINCING_EVIDENCE = 20.0
 def find_distant_onset(record: Record, search: OnsetSearch) -> Onset | None:
     """Return the best onset of a search, timed in its sharpest band, or None if there is none within its limits.
 
-    A first onset is timed in any band, and a later one in those that show it. The search's signal window is not used.
+    The search's band limits where a first onset is sought, but not where it is timed.
+    The search's signal window is not used.
     """
     start_s, weights = math.floor(search.earliest_s - NOISE_S), np.array(search.weights)
     searched = [runs if weight else [] for runs, weight in zip(record, weights, strict=True)]
     power = band_power(excerpt(searched, start_s, search.latest_s + 2 * SIGNAL_WINDOWS_S[0]))
     background_s = P_BACKGROUND_S if search.prefer_first else LATER_BACKGROUND_S
     is_in_band = (search.band_hz[0] < 1.5 * LOW_HZ) & (search.band_hz[1] > 1.2 * LOW_HZ)
-    evidence = power.since(search.noise_start_s - start_s).rise_evidence(background_s) * is_in_band[:, None]
+    in_all_bands = power.since(search.noise_start_s - start_s).rise_evidence(background_s)
+    evidence = in_all_bands * is_in_band[:, None]
     by_component = evidence.sum(axis=1) * weights[:, None]
     total, time_s = by_component.sum(axis=0), start_s + power.steps * STEP_S
     late_s = time_s - search.expected_s
@@ -64,40 +67,44 @@ def find_distant_onset(record: Record, search: OnsetSearch) -> Onset | None:
     merit = _CONVINCING_EVIDENCE * np.log1p(total[steps] / _CONVINCING_EVIDENCE) - cost[steps]
     for step in steps[np.argsort(-merit)[:3]].tolist():
         component = int(by_component[:, step].argmax())
-        band_hz = None if search.prefer_first else band_showing(evidence[component, :, step])
-        onset = time_in_sharpest_band(record[component], float(time_s[step]), search.noise_start_s, band_hz)
+        in_bands = (in_all_bands if search.prefer_first else evidence)[component, :, step]
+        onset = time_in_sharpest_band(
+            record[component], float(time_s[step]), in_bands, search.noise_start_s, is_first=search.prefer_first
+        )
         if onset and search.earliest_s <= onset.time_s <= search.latest_s:
             return replace(onset, component=component, evidence=float(total[step] - cost[step]))
     return None
 
 
 def time_in_sharpest_band(
-    runs: Sequence[SampleRun],
-    rough_s: float,
-    noise_start_s: float = -math.inf,
-    later_band_hz: tuple[float, float] | None = None,
+    runs: Sequence[SampleRun], rough_s: float, evidence: FloatArray, noise_start_s: float = -math.inf, *, is_first: bool
 ) -> Onset | None:
     """Return the onset that is within some seconds of a time on one component, or None if no band shows one.
 
-    Of the bands that agree with the clearest, the one with the smallest uncertainty is taken. A band in which the wave
-    begins significantly later than in another has missed its beginning. `later_band_hz` is None for a first onset. For
-    a later one it limits the bands, as the coda of other waves has onsets of its own in the rest.
+    Only bands are read whose octaves have `evidence` of the wave. Of those that agree with the clearest, the one with
+    the smallest uncertainty is taken. If the onset `is_first`, a band in which it begins significantly later than in
+    another has missed its beginning.
     """
     run = next((run for run in runs if run.start_s < rough_s < run.end_s), None)
     if run is None:
         return None
-    run, is_first = run.between(rough_s - NOISE_S, rough_s + 20), later_band_hz is None
-    low_hz, high_hz = later_band_hz or (0.0, math.inf)
-    bands = [b for b in _SHORT_PERIOD_BANDS_HZ if b[0] < min(0.22 * run.rate_hz, high_hz / 1.5) and b[1] > 1.2 * low_hz]
+    run = run.between(rough_s - NOISE_S, rough_s + 20)
+    # The coda in which a later phase lies has onsets of its own, in the bands where the phase is weak.
+    shown_hz = LOW_HZ[evidence >= min(evidence.max() / 4, _FIRST_BAND_EVIDENCE if is_first else _LATER_BAND_EVIDENCE)]
+    bands = [
+        (low_hz, high_hz)
+        for low_hz, high_hz in _SHORT_PERIOD_BANDS_HZ
+        if low_hz < 0.22 * run.rate_hz and ((shown_hz > 0.75 * low_hz) & (shown_hz < 0.75 * high_hz)).any()
+    ]
     found = [_short_period_onset(run, band, rough_s, noise_start_s, is_first) for band in bands]
-    if low_hz < _LONG_PERIOD_BAND_HZ[1]:
+    if (shown_hz < _LONG_PERIOD_BAND_HZ[1]).any():
         found.append(_long_period_onset(run, rough_s, noise_start_s if is_first else max(noise_start_s, rough_s - 35)))
     onsets = [onset for onset in found if onset and onset.snr >= _MIN_SNR]
     if not onsets:
         return None
     clearest = max(onsets, key=lambda onset: onset.snr)
     onsets = [o for o in onsets if not _is_before(o, clearest) or (is_first and o.snr >= _CLEAR_SNR)]
-    witnesses = [clearest, *(onset for onset in onsets if onset.snr >= _CLEAR_SNR)]
+    witnesses = [onset for onset in onsets if onset is clearest or onset.snr >= _CLEAR_SNR] if is_first else []
     in_time = [onset for onset in onsets if not any(_is_before(other, onset) for other in witnesses)]
     return min(in_time, key=lambda onset: onset.lower_uncertainty_s + onset.upper_uncertainty_s)
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from phaselens_engine._model import EarthModel, load_model
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.source.corrections import without_corrections
+from phaselens_engine.source.directions.phase_tables import look_up_phase
 
 
 class DistantPhase(NamedTuple):
@@ -43,7 +44,7 @@ PHASES = {
     "SS": DistantPhase(40, 180, "TR", 6.0, 0.2),
 }
 """The phases by name. P and S stand also for their diffracted waves. The first five can be a record's first onset."""
-DEPTHS_KM = np.array([1.0, 35, 120, 210, 310, 410, 530, 660, 700])
+DEPTHS_KM = np.array([1.0, 35, 100, 200, 275, 350, 425, 500, 575, 650, 700])
 _STEP_DEG = 0.5
 _DISTANCES_DEG = np.arange(0, 180 + _STEP_DEG, _STEP_DEG)
 
@@ -52,13 +53,13 @@ class DistantTravelTimes:
     """The time of the first ray of each of `PHASES`, by the source's depth and distance."""
 
     def __init__(self, model: EarthModel) -> None:
-        self._time_s = np.full((len(DEPTHS_KM), len(_DISTANCES_DEG), len(PHASES)), np.nan, np.float32)
+        distance_deg = np.tile(_DISTANCES_DEG, (len(DEPTHS_KM), 1))
+        self._time_s = np.full((*distance_deg.shape, len(PHASES)), np.nan, np.float32)
+        for column, (name, phase) in enumerate(PHASES.items()):
+            is_seen = (distance_deg >= phase.from_deg) & (distance_deg <= phase.to_deg)
+            self._time_s[is_seen, column] = look_up_phase(model, name, DEPTHS_KM, distance_deg)[0, is_seen]
         self._shadow_deg = np.full(len(DEPTHS_KM), 180.0)
         for row, depth_km in enumerate(DEPTHS_KM.tolist()):
-            for column, (name, phase) in enumerate(PHASES.items()):
-                nodes = np.flatnonzero((phase.from_deg <= _DISTANCES_DEG) & (phase.to_deg >= _DISTANCES_DEG))
-                rays = model.arrivals(depth_km, _DISTANCES_DEG[nodes], model.possible_phases([name]))
-                np.fmin.at(self._time_s[row, :, column], nodes[rays.distance_index], rays.time_s)
             diffracted = model.arrivals(depth_km, _DISTANCES_DEG, model.possible_phases(["Pdif"]))
             self._shadow_deg[row] = _DISTANCES_DEG[diffracted.distance_index].min(initial=180.0)
 

@@ -26,6 +26,8 @@ _STRAY_FIRST_ONSET = 1e-4
 _STRAY_INTERVAL_S = 200.0
 """The usual time between later onsets that are none of the main phases."""
 _FITTING_SIGMAS = 3.5
+_STATION_DELAY_S = 7.0
+"""The residual up to which an onset is the phase itself, moved by the ground under the station or by its clock."""
 _SITE_ERROR_DEG = 6.0
 
 
@@ -154,7 +156,9 @@ class _Fit:
         stations = []
         for at, phase in enumerate(phases[0].tolist()):
             residual_s = self.first_s[at] - arrival_s[0, at, phase]
-            fits = abs(residual_s) < _FITTING_SIGMAS * np.hypot(self.error_s[at], _SIGMA_S[phase])
+            fits = abs(residual_s) < max(
+                _FITTING_SIGMAS * np.hypot(self.error_s[at], _SIGMA_S[phase]), _STATION_DELAY_S
+            )
             times = zip(_NAMES, arrival_s[0, at].tolist(), sigma_s[at].tolist(), strict=True)
             stations.append(
                 StationFit(
