@@ -18,12 +18,14 @@ from phaselens.io.quakeml.normalising import stable_id
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.arguments import Time, as_time_limits_ns, checks_types
 from phaselens.operations.picking.guided import AUTHOR, pick_near_predictions
+from phaselens.operations.picking.search_windows import PredictedOnsets
 from phaselens.operations.picking.targets import following_reviewed_picks, station_targets
 from phaselens.operations.picking.unguided import pick_without_predictions
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
+from phaselens.processing.polarisation import p_direction_at
 from phaselens.processing.prediction.travel_times import phase_covers_branch
 from phaselens.processing.traces.quality import defect_in
 from phaselens.store.settings import Settings
@@ -105,6 +107,9 @@ def autopick(
     is_distant = not all(target.is_near for target in targets)
     unguided = [] if is_distant else sorted(context.stations.keys() - {target.station_id for target in targets})
     by_station = pick_near_predictions(targets, progress)
+    by_station |= {
+        t.station_id: _with_direction(context, t, by_station[t.station_id]) for t in targets if not t.is_near
+    }
     found = pick_without_predictions(context, unguided, (start_ns, end_ns), progress, may_be_distant=not targets)
     by_station |= found.picks
     created_ns = context.creation_info()["created_ns"]
@@ -124,6 +129,16 @@ def autopick(
         event_of_picks=replace(_bare_event(context), picks=picks),
         stations_searched=len(context.stations),
     )
+
+
+def _with_direction(context: EventContext, target: PredictedOnsets, picks: list[Pick]) -> list[Pick]:
+    """Return a distant station's picks, with the direction of P where its motion gives one."""
+    return [
+        replace(pick, direction=p_direction_at(context, target.station_id, pick.time_ns))
+        if pick.phase[0] == "P"
+        else pick
+        for pick in picks
+    ]
 
 
 def _bare_event(context: EventContext) -> Event:

@@ -14,7 +14,7 @@ from phaselens.core.stations import Sensor
 from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.detection.sensor_onsets import POLARITIES, detect_sensor_onsets
-from phaselens.operations.picking.onset_search import TimedOnset, is_unbroken, search_traces
+from phaselens.operations.picking.onset_search import TimedOnset, is_unbroken, search_distant_p, search_traces
 from phaselens.operations.picking.other_earthquakes import among_other_earthquakes
 from phaselens.operations.picking.search_windows import (
     PredictedOnsets,
@@ -121,7 +121,8 @@ def _unmasked_onset(
 ) -> TimedOnset | None:
     """Return the onset that a search finds, unless it is another earthquake's or the samples there are masked."""
     others_s = target.other_onsets_s.get(wave, [])
-    found = (search_traces(traces, target.origin_ns, part) for part in between_onsets(others_s, search))
+    search_in = search_distant_p if wave == "P" and not target.is_near else search_traces
+    found = (search_in(traces, target.origin_ns, part) for part in between_onsets(others_s, search))
     own = (timed for timed in found if timed and not is_among(others_s, search, timed.time_s))
     timed = max(own, key=lambda timed: timed.onset.evidence, default=None)
     if timed is None:

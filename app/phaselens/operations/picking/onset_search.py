@@ -8,12 +8,15 @@ import numpy as np
 
 from phaselens.core.channels import ChannelId, Segment
 from phaselens.core.times import NS_PER_S, seconds_to_ns
+from phaselens.processing.distant_onsets import sample_runs
 from phaselens.processing.traces.resampling import resampled
 from phaselens.processing.traces.trace import Trace
+from phaselens_engine.detection import find_distant_onset
 from phaselens_engine.signal import Onset, OnsetSearch, find_onset
 
 BANDS_HZ = {"local": (2.0, 64.0), "regional": (0.5, 16.0), "teleseismic": (0.06, 4.0), "core": (0.06, 4.0)}
 """The band in which an onset is sought, by range of distance."""
+_DISTANT_P_BAND_HZ = (0.025, 6.4)
 _MIN_BACKGROUND_WINDOWS = 2.0
 """The length of record that shows the noise level beside a gap, in signal windows."""
 _RISE_ACROSS_A_GAP = 2.5
@@ -48,6 +51,14 @@ def search_traces(traces: Sequence[Trace], zero_ns: int, search: OnsetSearch) ->
                 if onset and not (before and _is_due_to_a_gap(before, segment, zero_ns, onset.time_s, search)):
                     onsets.append(onset)
     return max(onsets, key=lambda onset: onset.onset.evidence, default=None)
+
+
+def search_distant_p(traces: Sequence[Trace], zero_ns: int, search: OnsetSearch) -> TimedOnset | None:
+    """Return the first onset of a distant earthquake within a search, timed in the band in which it is sharpest."""
+    onset = find_distant_onset(
+        sample_runs(traces, zero_ns), replace(search, band_hz=_DISTANT_P_BAND_HZ, prefer_first=True)
+    )
+    return TimedOnset(onset.time_s, onset, traces[onset.component].component.channel) if onset else None
 
 
 def is_unbroken(segments: Sequence[Segment], span_ns: tuple[int, int]) -> bool:

@@ -51,16 +51,10 @@ def pick_without_predictions(
     is_about_one, beginning_ns = _is_about_one_earthquake(context, station_ids), _beginning_ns(context)
     distant, near_ns = list[DistantEarthquake](), list[int]()
     if may_be_distant:
-        limits = (
-            limits_ns if beginning_ns is None else (beginning_ns - _MARGIN_NS, beginning_ns + _LATEST_FIRST_ONSET_NS)
-        )
-        search = DistantSearch(context, station_ids, limits, progress)
+        after_beginning_ns = beginning_ns and (beginning_ns - _MARGIN_NS, beginning_ns + _LATEST_FIRST_ONSET_NS)
+        search = DistantSearch(context, station_ids, after_beginning_ns or limits_ns, progress)
         distant, near_ns = search.earthquakes(), search.near_times_ns()
-    if (
-        distant
-        and beginning_ns is not None
-        and any(t < min(beginning_ns + _NEAR_P_NS, distant[0].start_ns) for t in near_ns)
-    ):
+    if distant and near_ns and beginning_ns and near_ns[0] < min(beginning_ns + _NEAR_P_NS, distant[0].start_ns):
         distant = []  # The event is the near earthquake that came first.
     if distant and (is_about_one or not near_ns):
         distant = distant[:1] if is_about_one else distant

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.times import NS_PER_S, seconds_to_ns
-from phaselens.operations.picking.onset_search import BANDS_HZ, TimedOnset, search_traces
+from phaselens.operations.picking.onset_search import BANDS_HZ, TimedOnset, search_distant_p, search_traces
+from phaselens.operations.picking.search_windows import is_vertical
+from phaselens.processing.distant_onsets import find_distant_p
 from phaselens.processing.traces.trace import Trace, process_trace
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation, time_window
@@ -17,6 +19,9 @@ _WINDOW_FRACTION = 1 / 12
 _NEAR_FRACTION = 0.25
 """The fraction of the search's radius within which a clear onset is preferred to a larger one farther off."""
 _NOTABLE_STRENGTH = 0.05
+_LONG_PERIOD_HZ, _LONG_PERIOD_ERROR_S = 0.3, 14.0
+"""An onset that is found in a band that starts below this frequency may be wrong by up to this time."""
+_HOUR_NS = 3600 * NS_PER_S
 
 
 def go_to_onset(review: Review) -> str:
@@ -39,8 +44,41 @@ def go_to_onset(review: Review) -> str:
         timed = _find_onset(review, traces, near, _MIN_EVIDENCE if is_far_back else _CLEAR_EVIDENCE) or timed
     if timed is None:
         raise PreconditionError("No onset near the cursor.")
+    band = ""
+    if sharper := _distant_p_in_sharpest_band(review, traces, search, timed):
+        timed, band = sharper, " at {:.2g}-{:.2g} Hz".format(*sharper.onset.band_hz)
     time_window.place_cursor(review, review.view.cursor_ns + seconds_to_ns(timed.time_s))
-    return f"Onset {timed.time_s:+.3g} s away, signal to noise {timed.onset.snr:.1f}."
+    return f"Onset {timed.time_s:+.3g} s away, signal to noise {timed.onset.snr:.1f}{band}."
+
+
+def _distant_p_in_sharpest_band(
+    review: Review, traces: list[Trace], search: OnsetSearch, timed: TimedOnset
+) -> TimedOnset | None:
+    """Return an onset timed anew, if it is a distant earthquake's first and was found at long periods.
+
+    Those show the wave well, but put its onset some seconds early or late.
+    """
+    station, cursor_ns = review.view.station, review.view.cursor_ns
+    if timed.onset.band_hz[0] > _LONG_PERIOD_HZ:
+        return None
+    if review.origin is None:
+        span_ns = cursor_ns - _HOUR_NS, cursor_ns + _HOUR_NS
+        firsts_ns = [onset.time_ns for onset in find_distant_p(review.sensor(station), span_ns)]
+    elif review.distance_range(station).name in ("teleseismic", "core"):
+        firsts_ns = list(filter(None, (review.first_arrival_ns(station, phase) for phase in ("P", "PKPdf"))))
+    else:
+        return None
+    firsts_s = ((time_ns - cursor_ns) / NS_PER_S for time_ns in firsts_ns)
+    first_s = min(firsts_s, key=lambda time_s: abs(time_s - timed.time_s), default=math.inf)
+    # A search that ends well short of the first onset was narrowed to a later arrival.
+    if abs(first_s - timed.time_s) > _LONG_PERIOD_ERROR_S or first_s < search.earliest_s - _LONG_PERIOD_ERROR_S / 2:
+        return None
+    limits_s = timed.time_s - _LONG_PERIOD_ERROR_S, timed.time_s + _LONG_PERIOD_ERROR_S
+    weights = tuple(
+        max(weight, float(is_vertical(t.component))) for weight, t in zip(search.weights, traces, strict=True)
+    )
+    around = OnsetSearch(timed.time_s, _LONG_PERIOD_ERROR_S / 2, *limits_s, weights, search.band_hz, 0.0)
+    return search_distant_p(traces, cursor_ns, around)
 
 
 def _find_onset(review: Review, traces: list[Trace], search: OnsetSearch, min_evidence: float) -> TimedOnset | None:

@@ -156,9 +156,8 @@ class _Fit:
         stations = []
         for at, phase in enumerate(phases[0].tolist()):
             residual_s = self.first_s[at] - arrival_s[0, at, phase]
-            fits = abs(residual_s) < max(
-                _FITTING_SIGMAS * np.hypot(self.error_s[at], _SIGMA_S[phase]), _STATION_DELAY_S
-            )
+            error_s = np.hypot(self.error_s[at], _SIGMA_S[phase])
+            fits = abs(residual_s) < max(_FITTING_SIGMAS * error_s, _STATION_DELAY_S)
             times = zip(_NAMES, arrival_s[0, at].tolist(), sigma_s[at].tolist(), strict=True)
             stations.append(
                 StationFit(
