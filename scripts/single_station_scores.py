@@ -113,8 +113,8 @@ def main() -> None:
         errors = np.median([np.abs((np.diff(score[2:5]).ravel() + 180) % 360 - 180) for score in scores], axis=0)
         in_ellipse, in_interval = np.sum([score[5:] for score in scores], axis=0)
         print(
-            f"{name}: median errors {errors[0]:.1f}°, {errors[1]:.0f} km and {errors[2]:.0f}°; of {len(scores)} regions, "
-            f"{in_ellipse} hold the epicentre and {in_interval} the depth"
+            f"{name}: median errors {errors[0]:.1f}°, {errors[1]:.0f} km and {errors[2]:.0f}°; "
+            f"of {len(scores)} regions, {in_ellipse} hold the epicentre and {in_interval} the depth"
         )
 
 

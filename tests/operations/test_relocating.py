@@ -12,6 +12,7 @@ from obspy.taup import TauPyModel
 import phaselens
 from generated_catalogues import write_fault
 from phaselens import ChannelId, Event, Origin, Pick
+from phaselens.core.differential_times import indices_among
 from phaselens.core.events.out_of_date import out_of_date
 from relocation_scores import local_km, pair_error_m, positions_of
 
@@ -163,7 +164,7 @@ def test_a_wrong_pick_is_left_out_and_named(network):
     events[3] = events[3].edited([wrong])
     result = network.relocate(events)
     assert network.worst_error_m(result.catalog, true_km) < 10
-    assert result.catalog[3].origin.quality.left_out == ((wrong.id, "P at S2", "outlier among the neighbours"),)
+    assert result.catalog[3].origin.quality.left_out == ((wrong.id, "P at S2", "outlier"),)
 
 
 def test_an_event_that_starts_far_off_or_has_no_origin_joins_the_others_without_dragging_them(network):
@@ -230,11 +231,48 @@ def test_a_global_model_is_kept_where_it_fits_or_is_chosen(network, fault):
 
 
 def test_events_that_cannot_be_linked_are_an_error_that_says_why(network):
-    with pytest.raises(phaselens.PreconditionError, match=r"among 2 events: no neighbour shares enough arrivals \(2\)"):
+    with pytest.raises(
+        phaselens.PreconditionError, match=r"2 events can be linked: no neighbour shares enough arrivals \(2\)"
+    ):
         network.relocate([network.event(0, (0, 0, 6)), network.event(1, (20, 20, 6))])
     with pytest.raises(phaselens.PreconditionError, match=r"too few arrivals at known stations \(2\)"):
         network.relocate([network.event(n, (0, 0, 6), stations=()) for n in range(2)])
-    with pytest.raises(phaselens.PreconditionError, match="none such among 1 event"):
+    with pytest.raises(phaselens.PreconditionError, match="No two of 1 event"):
         network.relocate([network.event(0, (0, 0, 6))])
     with pytest.raises(phaselens.InputError, match="give each event once"):
         network.relocate([network.event(0, (0, 0, 6))] * 2)
+
+
+def test_correlation_times_of_other_events_are_left_out(fault):
+    _, data, _, _ = fault
+    times = data.differential_times
+    late_ns = np.array([event.time_ns for event in data.catalog])[
+        indices_among([e.id for e in data.catalog], times.event_ids)
+    ]
+    first, second = (times.first + 7) % len(late_ns), (times.second + 7) % len(late_ns)
+    moved_ns = late_ns[first] - late_ns[second] - (late_ns[times.first] - late_ns[times.second])
+    renumbered = replace(times, first=first, second=second, difference_ns=times.difference_ns + moved_ns)
+    result = phaselens.relocate(data.catalog, data.stations, differential_times=renumbered)
+    assert "contradict the picks" in str(result.notes[-1])
+    assert (positions_of(result.catalog) == positions_of(phaselens.relocate(data.catalog, data.stations).catalog)).all()
+
+
+def test_stations_that_are_misplaced_unknown_or_have_a_changed_clock_are_named(network):
+    def changed(pick, number):
+        late_ns = {"S1": 20 * S, "S2": S // 3 * (number % 2)}.get(pick.channel.station, 0)
+        channel = replace(pick.channel, station="NEW") if pick.channel.station == "S7" else pick.channel
+        return replace(pick, channel=channel, time_ns=pick.time_ns + late_ns)
+
+    events, true_km = network.cluster()
+    result = network.relocate([event.edited([changed(p, n) for p in event.picks]) for n, event in enumerate(events)])
+    assert [(note.kind, note.subject) for note in result.notes] == [
+        ("skipped", "NEW"),
+        ("skipped", "XX.S1"),
+        ("suspect", "XX.S2"),
+    ]
+    assert network.worst_error_m(result.catalog, true_km) < 100
+
+
+def test_stations_on_the_wrong_side_of_the_earth_relocate_nothing(network, tmp_path):
+    with pytest.raises(phaselens.PreconditionError, match=r"its picks do not fit its origin \(8\).*wrong coordinates"):
+        phaselens.relocate(network.cluster()[0], Network(tmp_path, (40.0, -30.0)).stations)

@@ -4,6 +4,7 @@ import argparse
 
 from phaselens.cli import events
 from phaselens.cli.printing import ProgressBar
+from phaselens.core.errors import InputError
 from phaselens.operations.relocation.relocating import relocate
 
 
@@ -17,6 +18,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Relocate the events, print the outcome and those that keep their origins, and write every event."""
+    if arguments.event:
+        raise InputError("a relocation takes several events, and --event chooses one; use --status, or leave it out")
     command = events.EventCommand(arguments, writes="origin")
     data = command.data
     with ProgressBar() as progress:

@@ -29,12 +29,14 @@ class RelocationCandidate:
         start: The hypocentre to start from.
         model: Its model, with the station corrections of its time.
         problem: Its picks as the locator would use them; None if they are too few.
+        unknown_stations: The station code of each of its picks that has no coordinates.
     """
 
     event: Event
     start: Origin
     model: EarthModel
     problem: LocationProblem | None
+    unknown_stations: tuple[str, ...]
 
 
 def choose_candidates(
@@ -59,7 +61,9 @@ def choose_candidates(
         if (spliced := spliced_for_event(context.model, event, positions)) is not context.model:
             context = EventContext(event, stations, None, spliced, settings)
         start = replace(origin.hypocentre, depth_km=DEFAULT_DEPTH_KM if origin.depth_km is None else origin.depth_km)
-        candidates.append(RelocationCandidate(event, start, context.model, _problem(context)))
+        known = context.network.coordinates
+        unknown = (p.channel.station for p in event.picks if p.is_usable and context.station_id_of(p) not in known)
+        candidates.append(RelocationCandidate(event, start, context.model, _problem(context), tuple(unknown)))
     return candidates, reasons, notes
 
 

@@ -39,7 +39,7 @@ def relocated_events(
             (rays.distance_km / problem.model.km_per_deg).round(5),
             rays.azimuth_deg.round(2),
             np.where(np.isnan(rays.time_s), np.nan, np.degrees(np.arctan2(np.hypot(north, east), -down)).round(2)),
-            relocation.is_outlier,
+            relocation.is_outlier | relocation.is_impossible,
         ]
     )
     firsts = problem.picks.event.searchsorted(np.arange(len(candidates) + 1))
@@ -80,7 +80,7 @@ def _fit_of_picks(candidate: RelocationCandidate, rows: Sequence[Sequence[float]
         if weight:
             stations.add(problem.station_ids[row])
         else:
-            left_out.append((pick, "outlier among the neighbours" if is_outlier else "no neighbour has it"))
+            left_out.append((pick, "outlier" if is_outlier else "no neighbour has it"))
     used = np.array([(one.residual_s or 0.0, one.azimuth_deg) for one in arrivals if one.weight], float).reshape(-1, 2)
     return OriginQuality(
         rms_s=float(np.sqrt(np.mean(used[:, 0] ** 2))) if len(used) else None,

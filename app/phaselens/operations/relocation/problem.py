@@ -70,8 +70,11 @@ def _is_same_place(first: Coordinates, second: Coordinates) -> bool:
 
 def relocation_problem(
     candidates: Sequence[RelocationCandidate], times: DifferentialTimes, stations: Stations
-) -> tuple[RelocationProblem, list[Note]]:
-    """Return the engine's problem, whose picks are in the order of the events and of `usable_picks`, and notes."""
+) -> tuple[RelocationProblem, list[str], list[Note]]:
+    """Return the engine's problem, the NET.STA of each of its sensors, and notes.
+
+    Its picks are in the order of the events, and then of `usable_picks`.
+    """
     sensors, notes = SensorTable(), list[Note]()
     picks = _catalog_picks(candidates, sensors)
     correlations = _correlation_times(candidates, times, stations, sensors, picks, notes)
@@ -89,7 +92,7 @@ def relocation_problem(
     *columns, ground_km = np.array(rows, float).reshape(-1, 4).T
     places = Positions(*columns)
     top_km = least_depths_km(model, events, places, ground_km)
-    return RelocationProblem(model, events, places, picks, correlations, top_km), notes
+    return RelocationProblem(model, events, places, picks, correlations, top_km), sensors.station_ids, notes
 
 
 def _catalog_picks(candidates: Sequence[RelocationCandidate], sensors: SensorTable) -> CatalogPicks:

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
 
-import numpy as np
-
 from phaselens.core.differential_times import DifferentialTimes, concatenate_differential_times
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Catalog, Event
@@ -15,7 +13,13 @@ from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.arguments import as_events, checks_types
-from phaselens.operations.relocation.candidates import RelocationCandidate, choose_candidates
+from phaselens.operations.relocation.candidates import choose_candidates
+from phaselens.operations.relocation.findings import (
+    notes_on_missing_stations,
+    notes_on_the_fit,
+    nothing_linked_message,
+    reasons_not_linked,
+)
 from phaselens.operations.relocation.origins import relocated_events
 from phaselens.operations.relocation.problem import relocation_problem
 from phaselens.operations.similarity.correlating import correlate
@@ -90,7 +94,7 @@ def relocate(
         raise InputError(f"two events have the id {repeated[0]}; give each event once")
     candidates, reasons, notes = choose_candidates(events, stations, model, settings, progress)
     if len(candidates) < 2:
-        raise PreconditionError(_nothing_linked(len(events), reasons))
+        raise PreconditionError(nothing_linked_message(len(events), reasons, notes))
     given, families = differential_times or DifferentialTimes(), dict[str, int]()
     notes += differential_times.notes if differential_times is not None else ()
     if waveforms:
@@ -98,15 +102,20 @@ def relocate(
         given, families = concatenate_differential_times([given, measured.differential_times]), dict(measured.families)
         notes += measured.notes
 
-    problem, on_the_input = relocation_problem(candidates, given, stations)
+    problem, station_ids, on_the_input = relocation_problem(candidates, given, stations)
     relocation = relocate_by_double_difference(
         problem,
         lambda done, total: progress(done, total, "Relocating…"),
         may_replace_crust=model is None or isinstance(model, DefaultModel),
     )
-    reasons |= _reasons_not_linked(candidates, relocation)
+    reasons |= reasons_not_linked(candidates, problem, relocation)
+    notes += [
+        *on_the_input,
+        *notes_on_missing_stations(candidates),
+        *notes_on_the_fit(problem, station_ids, relocation),
+    ]
     if (relocation.cluster < 0).all():
-        raise PreconditionError(_nothing_linked(len(events), reasons))
+        raise PreconditionError(nothing_linked_message(len(events), reasons, notes))
     relocated = {event.id: event for event in relocated_events(candidates, problem, relocation, stations, settings)}
     clusters = zip(candidates, relocation.cluster.tolist(), strict=True)
     return RelocationResult(
@@ -115,26 +124,7 @@ def relocate(
         {event.id: reasons[event.id] for event in events if event.id in reasons},
         families,
         _summary(list(relocated.values()), len(events), relocation),
-        tuple(dict.fromkeys([*notes, *on_the_input])),
-    )
-
-
-def _reasons_not_linked(candidates: Sequence[RelocationCandidate], relocation: Relocation) -> dict[str, str]:
-    reasons = np.select(
-        [relocation.has_few_arrivals, relocation.has_misfit],
-        ["too few arrivals at known stations", "its times do not fit its neighbours'"],
-        "no neighbour shares enough arrivals",
-    )
-    return {
-        candidates[index].event.id: str(reasons[index]) for index in np.flatnonzero(relocation.cluster < 0).tolist()
-    }
-
-
-def _nothing_linked(count: int, reasons: Mapping[str, str]) -> str:
-    counts = "; ".join(f"{reason} ({number})" for reason, number in Counter(reasons.values()).most_common())
-    return (
-        "A relocation takes two or more events within about 10 km of each other, which share five P or S arrivals at "
-        f"three stations. There are none such among {count_noun(count, 'event')}{f': {counts}' if counts else ''}."
+        tuple(dict.fromkeys(notes)),
     )
 
 

@@ -25,10 +25,13 @@ from phaselens_engine.source.relocation.observations import (
     RelocationProblem,
 )
 from phaselens_engine.source.relocation.resampling import relative_covariances
+from phaselens_engine.source.relocation.screening import misfitting_sensors
 
-_STEPS = (4, 10, 3)
-"""The most steps in each stage: with the first pairs, with pairs chosen again, and without the outliers."""
+_STEPS = (4, 12, 3)
+"""The most steps in each stage: with the picks alone, with all the data and new pairs, and without the outliers."""
 _SETTLED_SIGMAS = 0.1
+_CONTRADICTION_FACTOR = 1.3
+"""Sound correlation times leave the errors of the picks as they seem without them."""
 _INTERVAL_SIGMAS = NormalDist().inv_cdf((1 + CONFIDENCE_LEVEL) / 2)
 _ELLIPSE_SIGMAS = float(np.sqrt(-2 * np.log(1 - CONFIDENCE_LEVEL)))
 
@@ -70,6 +73,12 @@ class Relocation:
     """Each pick's residual less the mean of its neighbours' at that station; NaN if no neighbour shares it."""
     model_name: str
     """The name of the model in which the differential times were predicted."""
+    is_impossible: BoolArray
+    """Whether each pick was left out for a time that its starting origin cannot give."""
+    is_sensor_misfit: BoolArray
+    """Whether many of the differential times at each sensor are far off, as with a clock that has jumped."""
+    are_correlations_contradicted: bool
+    """Whether the correlation times were left out, because they disagree with the picks."""
 
 
 def relocate_by_double_difference(
@@ -84,19 +93,28 @@ def relocate_by_double_difference(
     report(0, total)
     inversion = DoubleDifferenceInversion(with_better_crust(problem) if may_replace_crust else problem)
 
-    def iterate(stage: int) -> None:
+    def iterate(inversion: DoubleDifferenceInversion, stage: int) -> None:
         for step in range(_STEPS[stage]):
             report(sum(_STEPS[:stage]) + step, total)
             if (inversion.cluster == UNLINKED).all() or (inversion.step() < _SETTLED_SIGMAS and step):
                 break
 
-    iterate(0)
-    inversion.choose_pairs()
-    iterate(1)
+    iterate(inversion, 0)
+    from_picks, is_contradicted = inversion.copy(), False
+    inversion.choose_pairs(with_correlations=True)
+    iterate(inversion, 1)
+    # The picks' errors shrink as the steps go on, so only if they have grown is a fair comparison worth its time.
+    if _growth_of_pick_errors(inversion, from_picks) > 1:
+        from_picks.choose_pairs(with_correlations=False)
+        iterate(from_picks, 1)
+        is_contradicted = _growth_of_pick_errors(inversion, from_picks) > _CONTRADICTION_FACTOR
+        inversion = from_picks if is_contradicted else inversion
+    del from_picks
+    misfitting = _misfitting_sensors(inversion)
     was_linked, is_outlier = inversion.cluster != UNLINKED, inversion.pick_errors.is_outlier
     outlier_counts = int(is_outlier.sum()), int(inversion.correlation_errors.is_outlier.sum())
     inversion.drop_outliers()
-    iterate(2)
+    iterate(inversion, 2)
     report(total - 1, total)
 
     is_linked, errors = inversion.cluster != UNLINKED, inversion.pick_errors
@@ -109,14 +127,36 @@ def relocate_by_double_difference(
         _ellipses(relative_covariances(inversion)),
         inversion.cluster,
         was_linked & ~is_linked,
-        ~has_enough_arrivals(inversion.rays, np.isfinite(inversion.predicted.time_s), len(shift)),
+        ~has_enough_arrivals(
+            inversion.rays, np.isfinite(inversion.predicted.time_s) & ~inversion.is_impossible, len(shift)
+        ),
         *_fits(inversion, outlier_counts),
         pick_weight=is_used * np.minimum(errors.precision * errors.variance, 1),
         is_outlier=is_outlier,
         pick_rays=RayPredictions(*(array[: len(is_outlier)] for array in inversion.predicted)),
         pick_residual_s=inversion.pick_residual_s,
         model_name=inversion.problem.model.name,
+        is_impossible=inversion.is_impossible[: len(is_outlier)],
+        is_sensor_misfit=misfitting,
+        are_correlations_contradicted=is_contradicted,
     )
+
+
+def _growth_of_pick_errors(inversion: DoubleDifferenceInversion, from_picks: DoubleDifferenceInversion) -> float:
+    """Return the factor by which the picks are fitted worse with the correlation times than without; 0 for no times."""
+    is_used = from_picks.picked.counts(len(from_picks.pick_residual_s)) > 0
+    if not (is_used.any() and inversion.is_correlation_used.any()):
+        return 0.0
+    return float(np.median(inversion.pick_errors.variance[is_used] / from_picks.pick_errors.variance[is_used]) ** 0.5)
+
+
+def _misfitting_sensors(inversion: DoubleDifferenceInversion) -> BoolArray:
+    rays, is_used, count = inversion.rays, inversion.is_correlation_used, len(inversion.problem.sensors.latitude)
+    (of_picks_s, of_correlations_s), picked = inversion.residuals_s(inversion.predicted), inversion.picked.first
+    variance = inversion.correlation_errors.variance_on_usual_path[is_used]
+    return misfitting_sensors(
+        rays.sensor[picked], of_picks_s, 2 * inversion.pick_errors.variance_on_usual_path[picked], count
+    ) | (misfitting_sensors(rays.sensor[inversion.correlated.first], of_correlations_s[is_used], variance, count))
 
 
 def _fits(inversion: DoubleDifferenceInversion, outlier_counts: tuple[int, int]) -> tuple[DifferenceFit, DifferenceFit]:

@@ -1,5 +1,7 @@
 """The iterations of a double-difference relocation."""
 
+from copy import deepcopy
+
 import numpy as np
 
 from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
@@ -15,6 +17,7 @@ from phaselens_engine.source.relocation.observations import (
     RelocationProblem,
 )
 from phaselens_engine.source.relocation.pairs import MAX_SEPARATION_KM, select_pairs, shared_picks
+from phaselens_engine.source.relocation.screening import impossible_rays
 from phaselens_engine.source.relocation.weights import (
     MODEL_ERROR_S_PER_KM,
     correlation_error_model,
@@ -38,6 +41,7 @@ class DoubleDifferenceInversion:
         prior_error: The error of each starting origin, in the same shape.
         cluster: The number of each event's cluster, or `UNLINKED`.
         predicted: The rays' times and derivatives at the present shifts.
+        is_impossible: Whether each ray is left out, as its pick or its station cannot be right.
         picked: The differences of picks that are in use.
         is_correlation_used: Whether each correlation time is in use.
         pick_residual_s: Each pick's residual less the mean of its partners'; NaN until it has had one.
@@ -50,6 +54,7 @@ class DoubleDifferenceInversion:
         self.problem, self.rays = problem, CatalogRays(problem)
         self.shift = np.zeros((len(problem.top_km), len(UNKNOWNS)))
         self.predicted = self.rays.predict(self.shift)
+        self.is_impossible = impossible_rays(self.rays, self.predicted.time_s)
         # The farther the stations, the worse a location is, and the farther apart two events can share their paths.
         self._scale = np.clip(self._typical_distances_km() / _NEAR_KM, 1, _WIDEST_SCALE)
         self.prior_error = _PRIOR_ERRORS * self._scale[:, None]
@@ -59,7 +64,11 @@ class DoubleDifferenceInversion:
         self.ray_variance = np.zeros(len(self.rays.event))
         self._last_step, self._damping = np.zeros_like(self.shift), np.zeros_like(self.shift)
         self._is_grounded = np.zeros(len(self.shift), bool)
-        self.choose_pairs()
+        self.choose_pairs(with_correlations=False)
+
+    def copy(self) -> "DoubleDifferenceInversion":
+        """Return a copy that can be improved by itself. It shares the problem and the rays, which never change."""
+        return deepcopy(self, {id(shared): shared for shared in (self.problem, self.rays)})
 
     def _typical_distances_km(self) -> FloatArray:
         """Return the geometric mean of the distances from each event to its stations."""
@@ -67,15 +76,16 @@ class DoubleDifferenceInversion:
         total = np.bincount(event, np.log1p(self.predicted.distance_km), count)
         return np.asarray(np.expm1(total / np.maximum(np.bincount(event, minlength=count), 1)))
 
-    def choose_pairs(self) -> None:
-        """Pair the events as they now lie, with all their observations."""
-        rays, is_reached = self.rays, np.isfinite(self.predicted.time_s)
+    def choose_pairs(self, *, with_correlations: bool) -> None:
+        """Pair the events as they now lie, with all their picks that are possible."""
+        rays, is_reached = self.rays, np.isfinite(self.predicted.time_s) & ~self.is_impossible
         picks = np.flatnonzero(rays.is_pick & is_reached)
         picks = picks[np.unique(rays.event[picks] * len(rays.path) + rays.path[picks], return_index=True)[1]]
         event, path = rays.event[picks], rays.path[picks]
         pairs = select_pairs(rays.positions_km(self.shift), event, path, MAX_SEPARATION_KM * self._scale)
         self.picked = Differences(*(picks.astype(np.int32)[ends] for ends in shared_picks(pairs, event, path)))
         self.is_correlation_used: BoolArray = is_reached[rays.correlated.first] & is_reached[rays.correlated.second]
+        self.is_correlation_used &= with_correlations
         self._keep_clusters()
 
     def drop_outliers(self) -> None:
@@ -104,9 +114,12 @@ class DoubleDifferenceInversion:
 
     def residuals_s(self, predicted: RayPredictions) -> tuple[FloatArray, FloatArray]:
         """Return the double differences of the picks that are in use, and those of all the correlation times."""
-        by_ray, picked, correlated = self.rays.observed_s - predicted.time_s, self.picked, self.rays.correlated
-        of_correlations = self.problem.correlations.difference_s + by_ray[correlated.first] - by_ray[correlated.second]
-        return np.nan_to_num(by_ray[picked.first] - by_ray[picked.second]), np.nan_to_num(of_correlations)
+        by_ray, (first, second) = self.rays.observed_s - predicted.time_s, self.picked
+        return np.nan_to_num(by_ray[first] - by_ray[second]), self._correlation_residuals_s(predicted)
+
+    def _correlation_residuals_s(self, predicted: RayPredictions) -> FloatArray:
+        first_s, second_s = (predicted.time_s[ends] for ends in self.rays.correlated)
+        return np.nan_to_num(self.problem.correlations.difference_s - (first_s - second_s))
 
     def step(self, sweeps: int = 2) -> float:
         """Fit the weights and move the events once. Return a large move's size, in units of the event's own error."""
@@ -125,10 +138,24 @@ class DoubleDifferenceInversion:
     def _solve(self, sweeps: int) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Return the new shifts, the gradient that led to them, and the covariance of each event."""
         equations, by_ray, _ = self.linearise(sweeps, is_damped=True)
-        gradient = equations.gradient(by_ray) - self.prior_precision * self.shift
+        gradient = equations.gradient(by_ray) - self.prior_precision * self.shift - self._pull_on_pairs()
         step = equations.solve(gradient, _MAX_SOLVER_STEPS)
         step /= np.maximum(1, np.linalg.norm((step / self.prior_error)[:, :TIME], axis=1, keepdims=True))
         return equations.centred(self.shift + step), gradient, equations.covariance
+
+    def _pull_on_pairs(self) -> FloatArray:
+        """Return the part of the gradient with which correlation times move both their events alike.
+
+        It comes from the slight difference between two rays' directions, which is the model's least reliable part. The
+        times weigh so much that it would carry tight groups of events hundreds of metres from where the picks put them.
+        """
+        rays, (first, second), is_used = self.rays, self.correlated, self.is_correlation_used
+        weight = shared_error_weights(self.correlated, self.correlation_errors.precision[is_used], len(rays.event))
+        weighted_s, pull = weight * self._correlation_residuals_s(self.predicted)[is_used], np.zeros_like(self.shift)
+        for unknown, derivatives in enumerate(self.predicted.derivatives.T[:TIME]):
+            half = weighted_s * (derivatives[first] - derivatives[second]) / 2
+            pull[:, unknown] = sum(np.bincount(rays.event[ends], half, len(pull)) for ends in (first, second))
+        return pull
 
     def _move(self, step: FloatArray, gradient: FloatArray, covariance: FloatArray) -> None:
         """Take a step that stays in the ground and in the model, and damp a depth that swings about an interface."""

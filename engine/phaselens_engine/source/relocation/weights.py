@@ -19,6 +19,8 @@ _PRIOR_COUNT = 10.0
 _OUTLIER_SIGMAS = 6.0
 _START_S, _LEAST_PICK_ERROR_S, _LEAST_CORRELATION_ERROR_S = 0.1, 0.004, 0.0003
 _WEIGHT_CLASSES = 6
+_PATH = 2
+"""The place of the path among the classifications."""
 MODEL_ERROR_S_PER_KM = 0.01
 """The error that a 1-D model leaves in a differential time, per km between the events: 5% of a crustal slowness."""
 
@@ -39,6 +41,11 @@ class ErrorModel:
         self.variance = self._product = np.full(len(classes[0]), _START_S**2)
         self.precision: FloatArray = 1 / self.variance
         self.is_outlier: BoolArray = np.zeros(len(self.variance), bool)
+
+    @property
+    def variance_on_usual_path(self) -> FloatArray:
+        """Return the variance that each observation would have, but for the factor of its path."""
+        return np.maximum(self._product / self._factors[_PATH][self._classes[_PATH]], self._least)
 
     def fit(self, squared_s: FloatArray, is_used: BoolArray, leverage: FloatArray, sweeps: int) -> None:
         """Improve the factors, given the squared residuals and the share of each error that the fit has taken up."""
