@@ -68,8 +68,8 @@ def directions_remark(
     path = distance_azimuth_between((source.latitude, source.longitude), (arrays.latitude[row], arrays.longitude[row]))
     distance = _format_distance(path.distance_deg)
     return (
-        f"It rests on {count_noun(len(rows), 'back-azimuth')} beside the times. From {picks[row].channel.station} it is "
-        f"{distance} away, at a back-azimuth of {path.back_azimuth_deg:.0f}°."
+        f"It rests on {count_noun(len(rows), 'back-azimuth')} beside the times. "
+        f"From {picks[row].channel.station} it is {distance} away, at a back-azimuth of {path.back_azimuth_deg:.0f}°."
     )
 
 

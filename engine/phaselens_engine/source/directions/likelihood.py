@@ -188,7 +188,7 @@ class DirectionLikelihood:
         residual_s = self._residuals_s(rays := self.rays(points), times)
         squares = np.nan_to_num(((residual_s @ times.whitening.T) ** 2).sum(axis=1), nan=1e12)
         freedom = 2 * _DEGREES_OF_FREEDOM
-        return np.asarray(-(freedom + times.count) / 2 * np.log1p(squares / freedom) + self._of_directions(rays))
+        return np.asarray(-(freedom + times.freedom) / 2 * np.log1p(squares / freedom) + self._of_directions(rays))
 
 
 class TimeModel(NamedTuple):
@@ -197,7 +197,7 @@ class TimeModel(NamedTuple):
     used: BoolArray
     whitening: FloatArray
     """The matrix that turns their residuals into independent ones of unit variance."""
-    count: int
+    freedom: int
     """The number of those."""
     to_origin_time: FloatArray
     """The weights that turn their residuals into the origin time."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -121,13 +122,12 @@ def _peak(density: LogDensity, points: FloatArray, depth: float | None) -> Float
         point = start + spread * np.append(steps, [0] * (3 - free))
         return np.array([point[0] % 1, *point[1:].clip(0, 1)])
 
+    def misfit(steps: FloatArray) -> float:
+        return -float(density(at(steps)[None])[0])
+
     simplex = 0.3 * np.vstack([np.zeros(free), np.eye(free)])
-    found = minimize(
-        lambda steps: -float(density(at(steps)[None])[0]),
-        np.zeros(free),
-        method="Nelder-Mead",
-        options={"initial_simplex": simplex, "xatol": 0.01, "fatol": 0.001},
-    )
+    options: Any = {"initial_simplex": simplex, "xatol": 0.01, "fatol": 0.001}
+    found = minimize(misfit, np.zeros(free), method="Nelder-Mead", options=options)
     return at(found.x)
 
 

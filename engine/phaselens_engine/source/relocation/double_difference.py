@@ -30,7 +30,7 @@ from phaselens_engine.source.relocation.screening import misfitting_sensors
 _STEPS = (4, 12, 3)
 """The most steps in each stage: with the picks alone, with all the data and new pairs, and without the outliers."""
 _SETTLED_SIGMAS = 0.1
-_CONTRADICTION_FACTOR = 1.3
+_CONTRADICTION_FACTOR = 1.2
 """Sound correlation times leave the errors of the picks as they seem without them."""
 _INTERVAL_SIGMAS = NormalDist().inv_cdf((1 + CONFIDENCE_LEVEL) / 2)
 _ELLIPSE_SIGMAS = float(np.sqrt(-2 * np.log(1 - CONFIDENCE_LEVEL)))

@@ -45,7 +45,7 @@ class ErrorModel:
     @property
     def variance_on_usual_path(self) -> FloatArray:
         """Return the variance that each observation would have, but for the factor of its path."""
-        return np.maximum(self._product / self._factors[_PATH][self._classes[_PATH]], self._least)
+        return np.asarray(np.maximum(self._product / self._factors[_PATH][self._classes[_PATH]], self._least))
 
     def fit(self, squared_s: FloatArray, is_used: BoolArray, leverage: FloatArray, sweeps: int) -> None:
         """Improve the factors, given the squared residuals and the share of each error that the fit has taken up."""
