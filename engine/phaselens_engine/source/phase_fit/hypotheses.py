@@ -37,7 +37,7 @@ _FIRST_ONSETS = {
 """The phases that can be the first to show, each with its prior weight against the distance in degrees."""
 _PICKED_FALSE_RATE_HZ, _NAMED_FALSE_RATE_HZ = 2e-4, 1e-7
 _RISE_FALSE_RATE_HZ, _RISE_SCALE, _RISE_EXPONENT, _MIN_FALSE_RATE_HZ = 0.012, 4.0, 1.7, 1.5e-4
-_RUPTURE_FALSE_RATE_HZ = 0.02
+_RUPTURE_FALSE_RATE_HZ = 0.05
 _WEAK_RISE, _FALSE_FIRST_ODDS = 8.0, 0.1
 _TEMPERATURE = 1.3
 """The divisor of the log-likelihood. The errors of phases with like paths are alike, and so would count too often."""
@@ -213,7 +213,7 @@ def _slowness_score(table: PhaseTable, phase: int, onset: ObservedOnset) -> Floa
     measured, error = onset.slowness_s_per_deg
     predicted = np.nan_to_num(table.slowness_s_per_deg[phase])
     sigma = np.hypot(error * np.sqrt((predicted + 1) / (measured + 1)), 0.15)
-    return np.asarray(np.log(error / sigma * (1 + ((measured - predicted) / sigma) ** 2 / 4) ** -2.5 + 0.01))
+    return np.asarray(np.log(error / sigma * (1 + ((measured - predicted) / sigma) ** 2 / 4) ** -2.5 + 0.03))
 
 
 def _modes(probability: FloatArray) -> Iterator[BoolArray]:

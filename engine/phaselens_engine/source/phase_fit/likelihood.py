@@ -23,7 +23,7 @@ from phaselens_engine.source.phase_fit.phase_table import (
 )
 from phaselens_engine.source.phase_fit.record_envelopes import BANDS_HZ, STEP_S, OnsetMotion, RecordEnvelopes
 
-_FREQUENCIES_HZ = np.array([0.55, 0.2, 0.07, 0.03], np.float32)
+_FREQUENCIES_HZ = np.array([0.35, 0.17, 0.07, 0.03], np.float32)
 """The frequency at which each band is attenuated. The highest is lowered, as t* falls with frequency."""
 _MAX_VISIBILITY, _MIN_VISIBILITY, _HALF_VISIBLE_LOG_SNR, _VISIBILITY_WIDTH = 0.8, 0.01, 1.1, 0.6
 _UNRECORDED_LOG_BACKGROUND, _UNRECORDED_VISIBILITY = -1.5, 0.4
@@ -41,10 +41,17 @@ _MODEL_ERRORS_S = {
 }
 _MODEL_ERROR_S = np.array([_MODEL_ERRORS_S.get(phase, 3.0) for phase in PHASES], np.float32)
 """The error of each phase's time after the first arrival."""
+_RARE_PHASES, _RARE_LOG_SIZE = ("PKKP", "P'P'", "PPP", "PPS", "sSP"), -0.7
+"""The phases that are seldom as clear as their rays make them."""
 _LEAVES_AS_S = np.array([phase[0] in "sS" for phase in PHASES])
-_LATE_FACTOR, _BLUR_PER_DURATION, _WITHIN_SIGMAS = 1.6, 0.04, 5.0
+_LATE_FACTOR, _LATE_PER_DURATION, _BLUR_PER_DURATION = 1.5, 0.2, 0.03
+"""The start of a wave is easily missed, and the more so the longer the rupture takes to grow."""
+_WITHIN_SIGMAS, _MIN_SIZE_SCORE = 4.0, -2.5
 _POLARISATION_WEIGHT, _POLARISATION_LIMITS = 0.8, (-3.5, 1.0)
 _MIN_ODDS = 0.1
+_RAYLEIGH_KM, _RAYLEIGH_EXCESS, _RAYLEIGH_SIGMA = (30, 100, 300), (1.0, 0.3, -0.5), (0.6, 0.7, 0.7)
+"""Against depth, the logarithm of the Rayleigh wave's size over that of the largest other wave, and its scatter."""
+_MIN_RAYLEIGH_SCORE = -3.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -148,8 +155,10 @@ class _PredictedOnsets:
             return np.asarray((values - values[anchor_phase]).take(self._cells))
 
         self.time_s = after_anchor(table.time_s) + np.float32(anchor.time_s)
-        excess = (_S_EXCESS * (1.0 * _LEAVES_AS_S - _LEAVES_AS_S[anchor_phase])).astype(np.float32)
-        self._log_size = after_anchor(table.log_amplitude) + excess[self.phase]
+        excess = _S_EXCESS * _LEAVES_AS_S + _RARE_LOG_SIZE * np.isin(PHASES, _RARE_PHASES)
+        self._log_size = (
+            after_anchor(table.log_amplitude) + (excess - excess[anchor_phase]).astype(np.float32)[self.phase]
+        )
         self._tstar_s = after_anchor(table.tstar_s)
         if record is not None and not record.has_horizontals:
             self._log_size += after_anchor(np.log(np.maximum(table.vertical_share, np.float32(0.01))) / 2)
@@ -158,7 +167,8 @@ class _PredictedOnsets:
         across_s = after_anchor(table.slowness_s_per_deg) * np.float32(DISTANCE_STEP_DEG / 12**0.5)
         blur_s = np.float32(np.hypot(anchor.error_s, _BLUR_PER_DURATION * duration_s))
         self._variance = _MODEL_ERROR_S[self.phase] ** 2 + across_s**2 + blur_s**2
-        self._reach_s = np.float32(_WITHIN_SIGMAS) * np.sqrt(self._variance)
+        self._late_s = _LATE_PER_DURATION * duration_s
+        self._reach_s = _WITHIN_SIGMAS * np.sqrt(self._variance + self._late_s**2 / 2)
         self._anchor_logs = record.log_amplitudes_after(anchor.time_s, duration_s) if record else None
         lead = table.lead_s.take(self._cells) / np.float32(max(8.0, 0.6 * duration_s))
         self.visibility = np.maximum(self._visibility() * np.minimum(lead, 1) ** 2, np.float32(_MIN_VISIBILITY))
@@ -184,10 +194,11 @@ class _PredictedOnsets:
     def odds(self, onset: WeighedOnset, rows: IntArray) -> FloatArray:
         """Return the odds that an onset is each of some phases, against its being of none and their not showing."""
         sigma_s = np.sqrt(self._variance[rows] + onset.error_s**2)
-        late = (onset.time_s - self.time_s[rows]) / sigma_s
-        # Student's t with four degrees of freedom, and wider on the late side, as the start of a wave is easily missed.
-        late = np.where(late > 0, late / _LATE_FACTOR, late)
-        density = 0.75 / (1 + _LATE_FACTOR) / sigma_s * (1 + late**2 / 4) ** -2.5
+        late_sigma_s = np.hypot(_LATE_FACTOR * sigma_s, self._late_s)
+        residual_s = onset.time_s - self.time_s[rows]
+        # Student's t with four degrees of freedom, and a width for each side.
+        sigmas = residual_s / np.where(residual_s > 0, late_sigma_s, sigma_s)
+        density = 0.75 / (sigma_s + late_sigma_s) * (1 + sigmas**2 / 4) ** -2.5
         visibility, score = self.visibility[rows], np.zeros(len(rows))
         if onset.phases is not None:
             return np.asarray(density / onset.false_rate_hz / (1 - visibility), float)
@@ -199,7 +210,8 @@ class _PredictedOnsets:
                     anchor_log + self._log_size[rows] - np.pi * _FREQUENCIES_HZ[motion.band] * self._tstar_s[rows]
                 )
                 misfit = (np.log(motion.amplitude) - expected) / _SIZE_SIGMA
-                score += np.log(_SIZE_SIGMA_OF_OTHERS / _SIZE_SIGMA) - 2.5 * np.log1p(misfit**2 / 4)
+                size_score = np.log(_SIZE_SIGMA_OF_OTHERS / _SIZE_SIGMA) - 2.5 * np.log1p(misfit**2 / 4)
+                score += np.maximum(size_score, _MIN_SIZE_SCORE)
         return np.asarray(visibility / (1 - visibility) * density / onset.false_rate_hz * np.exp(score))
 
 
@@ -271,7 +283,9 @@ def surface_wave_score(record: RecordEnvelopes, origin_s: FloatArray, anchor_s: 
         np.append(-np.inf, np.maximum.accumulate(logs))[first], np.maximum.accumulate(logs[::-1])[::-1][last]
     )
     excess = np.clip(within - np.maximum(elsewhere, logs.max() - 5), -5, 5)
-    expected = np.interp(depth_km, (30, 100, 300), (1.0, 0.3, -0.8))
-    score = np.maximum(1.0 - 2.5 * np.log1p(((excess - expected) / 0.8) ** 2 / 4), -2.5)
+    expected, sigma = (np.interp(depth_km, _RAYLEIGH_KM, values) for values in (_RAYLEIGH_EXCESS, _RAYLEIGH_SIGMA))
+    # No Rayleigh wave is too large for a shallow source.
+    misfit = (np.where(depth_km < _RAYLEIGH_KM[1], np.minimum(excess, expected + sigma), excess) - expected) / sigma
+    score = np.maximum(1.0 - 3.5 * np.log1p(misfit**2 / 6), _MIN_RAYLEIGH_SCORE)
     # A record that ends before the Rayleigh wave says only that its own largest wave is not that one.
     return np.where((surely_begun < len(starts_s)) & (distance_km > 1000), score, 0.0)

@@ -12,7 +12,7 @@ STEP_S = 0.5
 BANDS_HZ = np.array([(0.6, 2.0), (0.15, 0.5), (0.04, 0.14), (0.015, 0.05)])
 _AFTER_S, _BEFORE_S = np.array([5.0, 8.0, 16.0, 30.0]), np.array([20.0, 30.0, 50.0, 90.0])
 """For each band, the lengths of the windows whose powers are compared."""
-_INDEPENDENT_SAMPLES = np.array([5.0, 3.5, 2.5, 1.8])
+_INDEPENDENT_SAMPLES = np.array([3.5, 3.2, 2.8, 2.2])
 """The independent samples in the later window. Codas are too unsteady for as many as the bandwidth would give."""
 _DELAY_S = np.array([0.3, 1.0, 2.5, 7.0])
 """The time by which each causal filter holds back the rise of an onset."""
@@ -135,7 +135,7 @@ class RecordEnvelopes:
         """Return the logarithm of a wave's largest amplitude in each band; NaN in one that is not recorded."""
         logs = np.full(len(BANDS_HZ), np.nan)
         for band in self.bands.tolist():
-            starts_s = time_s + _DELAY_S[band] + np.arange(0, max(duration_s / 2, 5.0), STEP_S)
+            starts_s = time_s + _DELAY_S[band] + np.arange(0, max(duration_s, 5.0), STEP_S)
             after = self.power(band, starts_s, starts_s + _AFTER_S[band])[:3].sum(axis=0)
             noise = np.nan_to_num(self.power(band, time_s - _BEFORE_S[band], time_s)[:3].sum())
             if (peak := np.fmax.reduce(after)) > 0:

@@ -1,0 +1,114 @@
+"""The operation that fits a distance and a depth to the onsets at one station, and names its picks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from phaselens.core.errors import InputError
+from phaselens.core.events import Event
+from phaselens.core.stations import Stations
+from phaselens.core.waveforms import Waveforms
+from phaselens.operations.arguments import checks_types
+from phaselens.operations.identification.identifying import find_station_id
+from phaselens.operations.identification.phase_fit import PhaseFit, fit_station
+from phaselens.operations.result import Result
+from phaselens.processing.context import EventContext
+from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.models import ModelOrName
+from phaselens.store.settings import Settings
+from phaselens_engine.source import PhaseHypothesis
+
+_CLEAR_PROBABILITY = 0.6
+
+
+@dataclass(frozen=True)
+class PhaseFitResult(Result):
+    """The outcome of `fit_phases`. Its `event` has the picks named by the likeliest hypothesis.
+
+    Attributes:
+        fit: The `picks` that were fitted, in order of time; the `direction` of the first; and the `ranking`, whose
+            `probability` is that of each of its `depths_km` and `distances_deg`.
+    """
+
+    fit: PhaseFit
+
+    @property
+    def hypotheses(self) -> tuple[PhaseHypothesis, ...]:
+        """Return the best few hypotheses, the likeliest first.
+
+        Each has its `distance_deg` and `depth_km`, their 90% ranges, its `probability`, and in `phases` a name for each
+        of `fit.picks`, which is empty for an onset of no phase.
+        """
+        return self.fit.hypotheses
+
+    def named_by(self, rank: int) -> Event:
+        """Return the event with its picks named by a hypothesis. The likeliest has the rank 1."""
+        return self.fit.named(self.event, rank)
+
+
+@checks_types
+def fit_phases(
+    event: Event,
+    stations: Stations,
+    waveforms: Waveforms,
+    model: ModelOrName = None,
+    *,
+    station: str = "",
+    sensors: Mapping[str, str] | None = None,
+    settings: Settings | None = None,
+) -> PhaseFitResult:
+    """Rank the distances and depths that explain one station's onsets, and name its picks by the likeliest.
+
+    The evidence is the times of the picks, the sizes and the directions of motion in the record, and the first onset's
+    angle of incidence. No origin is used. A name that an analyst has given is kept, except that a first P may become
+    PKP. With one pick or none, the clear onsets are found, and those that get a name become automatic picks.
+
+    Args:
+        event: The event, with any picks at the station.
+        stations: The stations' orientations and gains.
+        waveforms: The index of the records. Only the event's own at this station are read.
+        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
+        station: The station, as NET.STA or its code alone. It may be left out if the event has only one.
+        sensors: By NET.STA, the name of the sensor to use where that is not the station's first.
+        settings: The settings, for the author of new picks; None for the user's.
+
+    Returns:
+        The hypotheses, with the event as the likeliest names it.
+
+    Raises:
+        InputError: If the station has no record of the event.
+        PreconditionError: If the station has no pick, and no distant earthquake is found in its record.
+
+    Example:
+        >>> data = phaselens.read("quake")
+        >>> result = phaselens.fit_phases(data.catalog[0], data.stations, data.waveforms, station="XX.NEAR")
+        >>> result.hypotheses[0].distance_deg < 5
+        True
+    """
+    records = waveforms.for_event(event)
+    known = {trace.metadata.id.station_id for trace in records.traces}
+    key = known.pop() if len(known) == 1 and not station else find_station_id(station or "is not given", records)
+    context = EventContext(event, stations, records.select([key.partition(".")[2]]), model, settings, sensors=sensors)
+    if key not in context.stations:
+        raise InputError(f"the record of {key} cannot be read")
+    fit = fit_station(context, key)
+    notes = (*(note for note in notes_on_result(context) if "origin" not in note.text), *fit.notes)
+    return PhaseFitResult(fit.named(event, 1), fit_summary(fit), notes, fit)
+
+
+def hypothesis_text(hypothesis: PhaseHypothesis) -> str:
+    """Return a hypothesis's distance, depth and probability, such as "65.3° away and 609 km deep (92%)"."""
+    return f"{hypothesis.distance_deg:.1f}° away and {hypothesis.depth_km:.0f} km deep ({probability_text(hypothesis)})"
+
+
+def probability_text(hypothesis: PhaseHypothesis) -> str:
+    """Return a hypothesis's probability as a percentage."""
+    return f"{hypothesis.probability:.0%}" if hypothesis.probability >= 0.005 else "<1%"
+
+
+def fit_summary(fit: PhaseFit) -> str:
+    """Return the outcome of a fit in a sentence or two."""
+    best, *others = fit.hypotheses
+    if best.probability >= _CLEAR_PROBABILITY:
+        return f"Most likely {hypothesis_text(best)}."
+    rival = f", and next {hypothesis_text(others[0])}" if others else ""
+    return f"The onsets do not settle it: the likeliest is {hypothesis_text(best)}{rival}."
