@@ -47,7 +47,7 @@ def test_a_script_reads_locates_and_writes_without_qt(tmp_path):
 
 
 def test_every_command_that_computes_has_a_function_of_its_name():
-    assert set(COMMANDS) - {"demo", "settings", "desktop", "export"} <= set(FUNCTIONS)
+    assert {name.replace("-", "_") for name in COMMANDS} - {"demo", "settings", "desktop", "export"} <= set(FUNCTIONS)
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

@@ -21,6 +21,7 @@ from .operations.detection.detecting import detect as detect
 from .operations.fetching import fetch as fetch
 from .operations.first_motions import focal_mechanisms as focal_mechanisms
 from .operations.identification.identifying import identify as identify
+from .operations.identification.phase_fitting import fit_phases as fit_phases
 from .operations.inspecting import inspect as inspect
 from .operations.location.calibrating import calibrate as calibrate
 from .operations.location.locating import locate as locate

@@ -24,6 +24,7 @@ COMMANDS = {
     "coefficients": "print or plot reflection and transmission coefficients against angle",
     "identify": "rank the phases that an arrival could be",
     "beam": "measure the slowness and back-azimuth of a wave with an array or a regional network",
+    "fit-phases": "rank distances and depths from one station's onsets, and name its picks",
     "inspect": "show what would be loaded, and everything skipped or assumed",
     "export": "write the picks as QuakeML, CSV, Nordic, NonLinLoc, hypoDD, Snuffler markers or SAC",
     "detect": "find and locate the earthquakes in continuous records, or among loose picks",
@@ -84,7 +85,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if not Path(words[0]).exists():
             parser.error(f"{words[0]}: no such file, folder or command; did you mean {suggestion}?")
     try:
-        command = importlib.import_module(f"phaselens.cli.{name}")
+        command = importlib.import_module(f"phaselens.cli.{name.replace('-', '_')}")
         command.configure(parser)
         parser.set_defaults(command=name)
         with _cleanup_on_termination():

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.core.events import ArrivalDirection, Pick
+from phaselens.core.events import ArrivalDirection, Event, Pick
 from phaselens.core.notes import Note, join_with_and
 from phaselens.core.phases import direct_wave, standard_phase_name
 from phaselens.core.times import NS_PER_S, seconds_to_ns
@@ -57,19 +57,27 @@ class PhaseFit:
             raise InputError(f"hypothesis {rank}: at {self.station_id}, choose from 1 to {len(self.hypotheses)}")
         return self.hypotheses[rank - 1]
 
-    def origin_time_ns(self, rank: int) -> int:
-        """Return the origin time by a hypothesis, from the first onset that it explains."""
-        pairs = zip(self.picks, self.hypothesis(rank).travel_times_s, strict=True)
-        return next((p.time_ns - seconds_to_ns(s) for p, s in pairs if s is not None), self.picks[0].time_ns)
+    def first_named(self, rank: int) -> tuple[Pick, str, int]:
+        """Return the first onset that a hypothesis explains, its name, and the origin time that follows."""
+        hypothesis = self.hypothesis(rank)
+        for pick, phase, travel_s in zip(self.picks, hypothesis.phases, hypothesis.travel_times_s, strict=True):
+            if travel_s is not None:
+                return pick, phase, pick.time_ns - seconds_to_ns(travel_s)
+        return self.picks[0], "", self.picks[0].time_ns
 
-    def named_picks(self, rank: int) -> list[Pick]:
-        """Return the picks that a hypothesis names, or names anew. An onset that it finds of no phase is left out."""
-        named = [
-            replace(pick, phase=phase)
-            for pick, phase in zip(self.picks, self.hypothesis(rank).phases, strict=True)
-            if phase and (phase != pick.phase or pick.id in self.found_ids)
-        ]
-        return [replace(p, direction=p.direction or self.direction) if p.id == self.picks[0].id else p for p in named]
+    def named(self, event: Event, rank: int) -> Event:
+        """Return an event with the fitted picks named by a hypothesis, in place of any other hypothesis's names.
+
+        An onset that the fit found becomes an automatic pick, unless it is of no phase.
+        """
+        present, put, remove = {pick.id: pick for pick in event.picks}, list[Pick](), list[Pick]()
+        for fitted, phase in zip(self.picks, self.hypothesis(rank).phases, strict=True):
+            is_respelt = fitted.phase and standard_phase_name(fitted.phase) == phase
+            pick = replace(present.get(fitted.id, fitted), phase=fitted.phase if is_respelt else phase)
+            if fitted is self.picks[0] and phase != fitted.phase and not event.direction_of(pick):
+                pick = replace(pick, direction=pick.direction or self.direction)
+            (remove if fitted.id in self.found_ids and not phase else put).append(pick)
+        return event.edited(put, remove)
 
 
 def fittable_picks(context: EventContext, station_id: str) -> list[Pick]:
@@ -99,8 +107,11 @@ def fit_station(context: EventContext, station_id: str, picks: Sequence[Pick] | 
     if not ranking.hypotheses:
         names = join_with_and([pick.phase for pick in picks if pick.phase])
         raise PreconditionError(f"No distance from 1° to 180° has {names} in this model. Pick the first arrival.")
+    notes = _notes(station_id, picks, record)
+    if context.model.is_flat:
+        notes += (Note("assumed", "the fit of the phases puts iasp91 beneath the regional model", context.model.name),)
     found_ids = frozenset(pick.id for pick in picks if pick.id not in given_ids)
-    return PhaseFit(station_id, tuple(picks), found_ids, direction, ranking, _notes(station_id, picks, record))
+    return PhaseFit(station_id, tuple(picks), found_ids, direction, ranking, notes)
 
 
 def _may_be_p(pick: Pick) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from phaselens.core.errors import InputError
 from phaselens.core.events import Event
+from phaselens.core.notes import join_names
 from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms
 from phaselens.operations.arguments import checks_types
@@ -75,7 +76,7 @@ def fit_phases(
         The hypotheses, with the event as the likeliest names it.
 
     Raises:
-        InputError: If the station has no record of the event.
+        InputError: If the station has no record of the event, or there are several and none is given.
         PreconditionError: If the station has no pick, and no distant earthquake is found in its record.
 
     Example:
@@ -85,8 +86,10 @@ def fit_phases(
         True
     """
     records = waveforms.for_event(event)
-    known = {trace.metadata.id.station_id for trace in records.traces}
-    key = known.pop() if len(known) == 1 and not station else find_station_id(station or "is not given", records)
+    known = sorted({trace.metadata.id.station_id for trace in records.traces})
+    if not station and len(known) != 1:
+        raise InputError(f"choose a station: {join_names(known) or 'the event has no waveforms'}")
+    key = find_station_id(station, records) if station else known[0]
     context = EventContext(event, stations, records.select([key.partition(".")[2]]), model, settings, sensors=sensors)
     if key not in context.stations:
         raise InputError(f"the record of {key} cannot be read")

@@ -7,25 +7,25 @@ import numpy as np
 
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import BoolArray, FloatArray
-from phaselens_engine.source.phase_fit.likelihood import Assignments, WeighedOnset, assign_onsets, surface_wave_score
+from phaselens_engine.source.phase_fit.likelihood import Assignments, WeighedOnset, assign_onsets
 from phaselens_engine.source.phase_fit.phase_table import (
     DEPTHS_KM,
     DISTANCES_DEG,
+    NODE_DEG,
+    NODE_KM,
     PHASES,
     PhaseTable,
     phase_index,
     phase_table,
 )
+from phaselens_engine.source.phase_fit.rayleigh_wave import rayleigh_wave_score
 from phaselens_engine.source.phase_fit.record_envelopes import TIMING_ERROR_S, RecordEnvelopes
 
 HYPOTHESIS_WITHIN_DEG, HYPOTHESIS_WITHIN_KM = 3.0, 50.0
 """The distances and depths on either side of a hypothesis that count towards its probability."""
 _MAX_HYPOTHESES, _MIN_PROBABILITY = 5, 0.002
-_NODE_DEG, _NODE_KM = np.tile(DISTANCES_DEG, len(DEPTHS_KM)), DEPTHS_KM.repeat(len(DISTANCES_DEG))
-_SEISMICITY_KM, _SEISMICITY = (
-    (0, 35, 70, 150, 300, 450, 570, 660, 700),
-    (1, 1, 0.14, 0.07, 0.014, 0.012, 0.028, 0.012, 0.002),
-)
+_SEISMICITY_KM = (0, 35, 70, 150, 300, 450, 570, 660, 700)
+_SEISMICITY = (1, 1, 0.14, 0.07, 0.014, 0.012, 0.028, 0.012, 0.002)
 """The relative number of earthquakes in each km of depth: three in four are shallow, with a second peak near 570 km."""
 _FIRST_ONSETS = {
     "P": ((0, 100, 120, 150), (1, 1, 0.3, 0.03)),
@@ -38,9 +38,8 @@ _FIRST_ONSETS = {
 _PICKED_FALSE_RATE_HZ, _NAMED_FALSE_RATE_HZ = 2e-4, 1e-7
 _RISE_FALSE_RATE_HZ, _RISE_SCALE, _RISE_EXPONENT, _MIN_FALSE_RATE_HZ = 0.012, 4.0, 1.7, 1.5e-4
 _RUPTURE_FALSE_RATE_HZ = 0.05
+"""The rates of onsets of no phase: among an analyst's picks, among rises of a given size, and while the fault slips."""
 _WEAK_RISE, _FALSE_FIRST_ODDS = 8.0, 0.1
-_TEMPERATURE = 1.3
-"""The divisor of the log-likelihood. The errors of phases with like paths are alike, and so would count too often."""
 _MISFIT_PROBABILITY = 0.03
 """The share that is kept for what the method does not allow for, such as two earthquakes in one record."""
 _MODEL_ERROR_DEG, _MODEL_ERROR_KM = 0.6, 10.0
@@ -125,12 +124,12 @@ def rank_hypotheses(
     duration_s = record.duration_s(onsets[0].time_s) if record else 5.0
     weighed = _weighed(onsets, record, duration_s)
     solutions, log_posteriors = [], []
-    for anchor, phase, prior in _anchors(table, weighed, len(onsets)):
+    for anchor, phase, prior in _anchors(table, weighed, onsets):
         solution = assign_onsets(table, weighed, anchor, phase, np.flatnonzero(prior), record, duration_s)
-        score = solution.log_likelihood / _TEMPERATURE + _slowness_score(table, phase, onsets[anchor])
+        score = solution.log_likelihood + _slowness_score(table, phase, onsets[anchor])
         if record is not None:
             time_s = onsets[anchor].time_s
-            score += surface_wave_score(record, time_s - table.time_s[phase].astype(float), time_s)
+            score += rayleigh_wave_score(record, time_s - table.time_s[phase].astype(float), time_s)
         solutions.append(solution)
         log_posteriors.append(np.where(prior > 0, score + np.log(prior + 1e-300), -np.inf))
     shape = len(DEPTHS_KM), len(DISTANCES_DEG)
@@ -161,9 +160,8 @@ def _weighed(onsets: Sequence[ObservedOnset], record: RecordEnvelopes | None, du
 
     def false_rate_hz(time_s: float, rise: float) -> float:
         in_rupture_hz = _RUPTURE_FALSE_RATE_HZ * np.exp(-((abs(time_s - first_s) / max(duration_s, 1.0)) ** 2))
-        return float(
-            _RISE_FALSE_RATE_HZ * (_RISE_SCALE / max(rise, 2.0)) ** _RISE_EXPONENT + _MIN_FALSE_RATE_HZ + in_rupture_hz
-        )
+        by_chance_hz = _RISE_FALSE_RATE_HZ * (_RISE_SCALE / max(rise, 2.0)) ** _RISE_EXPONENT
+        return float(_MIN_FALSE_RATE_HZ + by_chance_hz + in_rupture_hz)
 
     for onset in onsets:
         motion = record.motion_at(onset.time_s) if record else None
@@ -183,20 +181,23 @@ def _weighed(onsets: Sequence[ObservedOnset], record: RecordEnvelopes | None, du
     return weighed
 
 
-def _anchors(table: PhaseTable, onsets: list[WeighedOnset], picked: int) -> Iterator[tuple[int, int, FloatArray]]:
+def _anchors(
+    table: PhaseTable, onsets: list[WeighedOnset], picked: Sequence[ObservedOnset]
+) -> Iterator[tuple[int, int, FloatArray]]:
     """Yield each onset and phase from which the others may be timed, with the prior probability of each node."""
     seismicity = np.interp(DEPTHS_KM, _SEISMICITY_KM, _SEISMICITY) * np.gradient(DEPTHS_KM)
     # The area at each distance goes as its sine, but near earthquakes are recorded down to smaller magnitudes.
     area = np.where(DISTANCES_DEG < 90, 1.0, np.maximum(np.sin(np.radians(DISTANCES_DEG)), 0.1))
     prior = np.outer(seismicity, area).ravel()
-    candidates = [index for index in range(picked) if onsets[index].phases != ()]
+    candidates = [index for index in range(len(picked)) if onsets[index].phases != ()]
     weights = dict.fromkeys(candidates[:1], 1.0)
     if len(candidates) > 1 and (first := onsets[candidates[0]]).phases is None:
         is_weak = first.motion is None or first.motion.rise < _WEAK_RISE
-        if is_weak or onsets[candidates[1]].phases == (PHASES.index("P"),):
+        is_overruled = picked[candidates[0]].is_automatic and not picked[candidates[1]].is_automatic
+        if is_weak or is_overruled or onsets[candidates[1]].phases == (PHASES.index("P"),):
             weights[candidates[1]] = _FALSE_FIRST_ODDS * first.false_rate_hz / onsets[candidates[1]].false_rate_hz
     for anchor, weight in weights.items():
-        by_phase = {PHASES.index(name): np.interp(_NODE_DEG, *curve) for name, curve in _FIRST_ONSETS.items()}
+        by_phase = {PHASES.index(name): np.interp(NODE_DEG, *curve) for name, curve in _FIRST_ONSETS.items()}
         if (named := onsets[anchor].phases) == (PHASES.index("P"),):
             del by_phase[PHASES.index("PP")]
         elif named:
@@ -209,7 +210,7 @@ def _anchors(table: PhaseTable, onsets: list[WeighedOnset], picked: int) -> Iter
 def _slowness_score(table: PhaseTable, phase: int, onset: ObservedOnset) -> FloatArray:
     """Return the log-likelihood of an onset's slowness by node, with a floor for a measurement that has failed."""
     if onset.slowness_s_per_deg is None:
-        return np.zeros(len(_NODE_DEG))
+        return np.zeros(len(NODE_DEG))
     measured, error = onset.slowness_s_per_deg
     predicted = np.nan_to_num(table.slowness_s_per_deg[phase])
     sigma = np.hypot(error * np.sqrt((predicted + 1) / (measured + 1)), 0.15)
@@ -235,8 +236,8 @@ def _modes(probability: FloatArray) -> Iterator[BoolArray]:
 
 
 def _around(node: int, scale: float) -> BoolArray:
-    is_as_far = np.abs(_NODE_DEG - _NODE_DEG[node]) <= scale * HYPOTHESIS_WITHIN_DEG
-    return np.asarray(is_as_far & (np.abs(_NODE_KM - _NODE_KM[node]) <= scale * HYPOTHESIS_WITHIN_KM))
+    is_as_far = np.abs(NODE_DEG - NODE_DEG[node]) <= scale * HYPOTHESIS_WITHIN_DEG
+    return np.asarray(is_as_far & (np.abs(NODE_KM - NODE_KM[node]) <= scale * HYPOTHESIS_WITHIN_KM))
 
 
 def _likeliest_names(
@@ -263,7 +264,7 @@ def _hypothesis(
     """Return the hypothesis of one mode, outside which `probability` is 0."""
     total = float(probability.sum())
     core = probability * _around(int(probability.argmax()), 0.4)
-    distance_deg, depth_km = (float(np.average(values, weights=core)) for values in (_NODE_DEG, _NODE_KM))
+    distance_deg, depth_km = (float(np.average(values, weights=core)) for values in (NODE_DEG, NODE_KM))
     phases, times_s, taken = [""] * len(onsets), list[float | None]([None] * len(onsets)), set()
     for index in sorted(range(len(onsets)), key=lambda index: -names[index][2]):
         (phase, branch, weight), given = names[index], onsets[index].phase
@@ -277,8 +278,8 @@ def _hypothesis(
         distance_deg,
         depth_km,
         total,
-        _range(_NODE_DEG, probability, distance_deg, _MODEL_ERROR_DEG, 180.0),
-        _range(_NODE_KM, probability, depth_km, _MODEL_ERROR_KM, np.inf),
+        _range(NODE_DEG, probability, distance_deg, _MODEL_ERROR_DEG, 180.0),
+        _range(NODE_KM, probability, depth_km, _MODEL_ERROR_KM, np.inf),
         tuple(phases),
         tuple(times_s),
     )

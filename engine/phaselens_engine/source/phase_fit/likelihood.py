@@ -14,20 +14,19 @@ import numpy as np
 from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.source.phase_fit.phase_table import (
     ARRIVES_AS_S,
-    DEPTHS_KM,
     DISTANCE_STEP_DEG,
-    DISTANCES_DEG,
     PHASES,
     Float32Array,
     PhaseTable,
 )
-from phaselens_engine.source.phase_fit.record_envelopes import BANDS_HZ, STEP_S, OnsetMotion, RecordEnvelopes
+from phaselens_engine.source.phase_fit.record_envelopes import STEP_S, OnsetMotion, RecordEnvelopes
 
 _FREQUENCIES_HZ = np.array([0.35, 0.17, 0.07, 0.03], np.float32)
 """The frequency at which each band is attenuated. The highest is lowered, as t* falls with frequency."""
-_MAX_VISIBILITY, _MIN_VISIBILITY, _HALF_VISIBLE_LOG_SNR, _VISIBILITY_WIDTH = 0.8, 0.01, 1.1, 0.6
-_UNRECORDED_LOG_BACKGROUND, _UNRECORDED_VISIBILITY = -1.5, 0.4
+_MAX_VISIBILITY, _MIN_VISIBILITY, _HALF_VISIBLE_LOG_SNR, _VISIBILITY_WIDTH = 0.8, 0.01, 0.6, 0.6
+_UNRECORDED_LOG_BACKGROUND, _UNRECORDED_VISIBILITY = -1.0, 0.4
 """With no record, the background is taken to be this far below the first wave, and the picks to be this complete."""
+_UNRECORDED_BAND = 2
 _SIZE_SIGMA, _SIZE_SIGMA_OF_OTHERS = 1.0, 1.6
 """The scatter of the logarithm of an onset's size about its phase's, and that of an onset that is of no phase."""
 _S_EXCESS = -0.7
@@ -49,9 +48,6 @@ _LATE_FACTOR, _LATE_PER_DURATION, _BLUR_PER_DURATION = 1.5, 0.2, 0.03
 _WITHIN_SIGMAS, _MIN_SIZE_SCORE = 4.0, -2.5
 _POLARISATION_WEIGHT, _POLARISATION_LIMITS = 0.8, (-3.5, 1.0)
 _MIN_ODDS = 0.1
-_RAYLEIGH_KM, _RAYLEIGH_EXCESS, _RAYLEIGH_SIGMA = (30, 100, 300), (1.0, 0.3, -0.5), (0.6, 0.7, 0.7)
-"""Against depth, the logarithm of the Rayleigh wave's size over that of the largest other wave, and its scatter."""
-_MIN_RAYLEIGH_SCORE = -3.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -156,9 +152,7 @@ class _PredictedOnsets:
 
         self.time_s = after_anchor(table.time_s) + np.float32(anchor.time_s)
         excess = _S_EXCESS * _LEAVES_AS_S + _RARE_LOG_SIZE * np.isin(PHASES, _RARE_PHASES)
-        self._log_size = (
-            after_anchor(table.log_amplitude) + (excess - excess[anchor_phase]).astype(np.float32)[self.phase]
-        )
+        self._log_size = after_anchor(table.log_amplitude + excess.astype(np.float32)[:, None])
         self._tstar_s = after_anchor(table.tstar_s)
         if record is not None and not record.has_horizontals:
             self._log_size += after_anchor(np.log(np.maximum(table.vertical_share, np.float32(0.01))) / 2)
@@ -173,18 +167,22 @@ class _PredictedOnsets:
         lead = table.lead_s.take(self._cells) / np.float32(max(8.0, 0.6 * duration_s))
         self.visibility = np.maximum(self._visibility() * np.minimum(lead, 1) ** 2, np.float32(_MIN_VISIBILITY))
 
+    def _log_size_in(self, band: int, rows: IntArray | slice = slice(None)) -> Float32Array:
+        """Return the logarithm of the phases' sizes over the anchor's, in one of the record's bands."""
+        return np.asarray(self._log_size[rows] - np.pi * _FREQUENCIES_HZ[band] * self._tstar_s[rows])
+
     def _visibility(self) -> Float32Array:
         """Return the probability that each phase shows as an onset, if no other phase hides it."""
         record, log_snr = self._record, np.full(len(self.time_s), -20, np.float32)
         if record is None or self._anchor_logs is None or np.isnan(self._anchor_logs).all():
-            log_snr = self._log_size - np.pi * _FREQUENCIES_HZ[2] * self._tstar_s - _UNRECORDED_LOG_BACKGROUND
+            log_snr = self._log_size_in(_UNRECORDED_BAND) - _UNRECORDED_LOG_BACKGROUND
             return _UNRECORDED_VISIBILITY * _logistic(log_snr)
         steps = np.clip((self.time_s / STEP_S).astype(np.intp), -1, record.count) + 1
         steps += ARRIVES_AS_S[self.phase] * (record.count + 2)
         for band in np.flatnonzero(np.isfinite(self._anchor_logs)).tolist():
             background = np.pad(record.log_background[:, band], [(0, 0), (1, 1)], constant_values=np.inf)
             clearance = (self._anchor_logs[band] - background).astype(np.float32).take(steps)
-            np.maximum(log_snr, self._log_size - np.pi * _FREQUENCIES_HZ[band] * self._tstar_s + clearance, out=log_snr)
+            np.maximum(log_snr, self._log_size_in(band) + clearance, out=log_snr)
         return _MAX_VISIBILITY * _logistic(log_snr)
 
     def reach_s(self, onset: WeighedOnset) -> Float32Array:
@@ -206,9 +204,7 @@ class _PredictedOnsets:
             shares = self._table.vertical_share.take(self._cells[rows])
             score += _polarisation_score(self._table, self._record, motion, self.phase[rows], shares)
             if np.isfinite(anchor_log := self._anchor_logs[motion.band]):
-                expected = (
-                    anchor_log + self._log_size[rows] - np.pi * _FREQUENCIES_HZ[motion.band] * self._tstar_s[rows]
-                )
+                expected = anchor_log + self._log_size_in(motion.band, rows)
                 misfit = (np.log(motion.amplitude) - expected) / _SIZE_SIGMA
                 size_score = np.log(_SIZE_SIGMA_OF_OTHERS / _SIZE_SIGMA) - 2.5 * np.log1p(misfit**2 / 4)
                 score += np.maximum(size_score, _MIN_SIZE_SCORE)
@@ -259,33 +255,3 @@ def _greedy_matching(odds: FloatArray, first: IntArray, second: IntArray) -> Int
         kept.append(left[is_best])
         left = left[~np.isin(first[left], first[kept[-1]]) & ~np.isin(second[left], second[kept[-1]])]
     return np.concatenate(kept)
-
-
-def surface_wave_score(record: RecordEnvelopes, origin_s: FloatArray, anchor_s: float) -> FloatArray:
-    """Return the log-likelihood, by node, of the size of the Rayleigh wave against the largest wave before it.
-
-    A shallow earthquake's is the largest on the vertical at long periods, and a deep one has hardly any.
-    """
-    band, window_s = len(BANDS_HZ) - 1, 40.0
-    starts_s = np.arange(anchor_s, record.count * STEP_S - window_s, window_s / 4)
-    power = record.power(band, starts_s, starts_s + window_s)[0]
-    noise = record.power(band, anchor_s - 150, anchor_s)[0]
-    if not len(power) or not np.fmax.reduce(power) > 25 * np.nan_to_num(noise):
-        return np.zeros(len(origin_s))
-    distance_km, depth_km = np.tile(DISTANCES_DEG * 111.2, len(DEPTHS_KM)), DEPTHS_KM.repeat(len(DISTANCES_DEG))
-    first, surely_begun, last = (
-        np.searchsorted(starts_s, np.nan_to_num(origin_s) + distance_km / speed_km_s + margin_s)
-        for speed_km_s, margin_s in ((4.15, -window_s), (3.6, 0), (2.8, 0))
-    )
-    logs = np.append(np.log(np.fmax(power, 1e-300)) / 2, -np.inf)
-    within = np.maximum.reduceat(logs, np.ravel([first, last], "F"))[::2]
-    elsewhere = np.maximum(
-        np.append(-np.inf, np.maximum.accumulate(logs))[first], np.maximum.accumulate(logs[::-1])[::-1][last]
-    )
-    excess = np.clip(within - np.maximum(elsewhere, logs.max() - 5), -5, 5)
-    expected, sigma = (np.interp(depth_km, _RAYLEIGH_KM, values) for values in (_RAYLEIGH_EXCESS, _RAYLEIGH_SIGMA))
-    # No Rayleigh wave is too large for a shallow source.
-    misfit = (np.where(depth_km < _RAYLEIGH_KM[1], np.minimum(excess, expected + sigma), excess) - expected) / sigma
-    score = np.maximum(1.0 - 3.5 * np.log1p(misfit**2 / 6), _MIN_RAYLEIGH_SCORE)
-    # A record that ends before the Rayleigh wave says only that its own largest wave is not that one.
-    return np.where((surely_begun < len(starts_s)) & (distance_km > 1000), score, 0.0)

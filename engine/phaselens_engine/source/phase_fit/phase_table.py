@@ -16,6 +16,7 @@ Float32Array = NDArray[np.float32]
 DISTANCE_STEP_DEG = 0.5
 DISTANCES_DEG = np.arange(1.0, 180.0, DISTANCE_STEP_DEG)
 DEPTHS_KM = np.concatenate([np.arange(4.0, 60, 8), np.arange(60.0, 300, 10), np.arange(300.0, 701, 12.5)])
+NODE_DEG, NODE_KM = np.tile(DISTANCES_DEG, len(DEPTHS_KM)), DEPTHS_KM.repeat(len(DISTANCES_DEG))
 PHASES = (
     *("P", "pP", "sP", "Pg", "PP", "pPP", "sPP", "PPP", "PcP", "ScP", "PcS"),
     *("PKPdf", "PKPbc", "PKPab", "pPKPdf", "pPKPbc", "pPKPab", "sPKPdf", "sPKPbc", "SKP", "PKS", "PKKP", "P'P'"),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phaselens_engine.arrays import FloatArray, IntArray
+from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
 from phaselens_engine.caching import cached_property
 from phaselens_engine.signal.butterworth import Butterworth
 
@@ -155,9 +155,9 @@ class RecordEnvelopes:
 
 
 def _filtered(
-    motion: FloatArray, is_recorded: np.ndarray, rate_hz: float, low_hz: float, high_hz: float
+    motion: FloatArray, is_recorded: BoolArray, rate_hz: float, low_hz: float, high_hz: float
 ) -> tuple[FloatArray, FloatArray]:
-    """Return the filtered motion, and 1 for each sample that counts. Both are 0 in gaps and while the filter settles."""
+    """Return the filtered motion, and 1 for each sample that counts. Both are 0 in gaps, and just after them."""
     band_pass = Butterworth(low_hz, min(high_hz, 0.45 * rate_hz), 2, rate_hz)
     filtered, is_settled, settling = np.zeros(motion.shape), np.zeros(motion.shape[1]), round(0.7 * rate_hz / low_hz)
     for start, stop in np.flatnonzero(np.diff(is_recorded, prepend=False, append=False)).reshape(-1, 2).tolist():
