@@ -7,7 +7,7 @@ import numpy as np
 
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import BoolArray, FloatArray
-from phaselens_engine.source.phase_fit.likelihood import Assignments, WeighedOnset, assign_onsets
+from phaselens_engine.source.phase_fit.likelihood import Assignments, RuptureTiming, WeighedOnset, assign_onsets
 from phaselens_engine.source.phase_fit.phase_table import (
     DEPTHS_KM,
     DISTANCES_DEG,
@@ -40,6 +40,8 @@ _RISE_FALSE_RATE_HZ, _RISE_SCALE, _RISE_EXPONENT, _MIN_FALSE_RATE_HZ = 0.012, 4.
 _RUPTURE_FALSE_RATE_HZ = 0.05
 """The rates of onsets of no phase: among an analyst's picks, among rises of a given size, and while the fault slips."""
 _WEAK_RISE, _FALSE_FIRST_ODDS = 8.0, 0.1
+_SLOW_GROWTH_S, _DELAY_FRACTIONS = 6.0, (0.0, 0.5, 1.0)
+"""Where the first wave takes this long to grow, the later phases may all show late, by these fractions of that time."""
 _MISFIT_PROBABILITY = 0.03
 """The share that is kept for what the method does not allow for, such as two earthquakes in one record."""
 _MODEL_ERROR_DEG, _MODEL_ERROR_KM = 0.6, 10.0
@@ -122,16 +124,18 @@ def rank_hypotheses(
     """
     table = phase_table(model)
     duration_s = record.duration_s(onsets[0].time_s) if record else 5.0
+    growth_s = record.growth_s(onsets[0].time_s, duration_s) if record else 0.0
     weighed = _weighed(onsets, record, duration_s)
     solutions, log_posteriors = [], []
     for anchor, phase, prior in _anchors(table, weighed, onsets):
-        solution = assign_onsets(table, weighed, anchor, phase, np.flatnonzero(prior), record, duration_s)
-        score = solution.log_likelihood + _slowness_score(table, phase, onsets[anchor])
+        score = np.log(prior + 1e-300) + _slowness_score(table, phase, onsets[anchor])
         if record is not None:
             time_s = onsets[anchor].time_s
-            score += rayleigh_wave_score(record, time_s - table.time_s[phase].astype(float), time_s)
-        solutions.append(solution)
-        log_posteriors.append(np.where(prior > 0, score + np.log(prior + 1e-300), -np.inf))
+            score += rayleigh_wave_score(record, time_s + growth_s - table.time_s[phase].astype(float), time_s)
+        for fraction in _DELAY_FRACTIONS if growth_s > _SLOW_GROWTH_S else (0.0,):
+            rupture = RuptureTiming(duration_s, fraction * growth_s)
+            solutions.append(assign_onsets(table, weighed, anchor, phase, np.flatnonzero(prior), record, rupture))
+            log_posteriors.append(score + solutions[-1].log_likelihood)
     shape = len(DEPTHS_KM), len(DISTANCES_DEG)
     if not solutions:
         return HypothesisRanking((), (("", 0.0),) * len(onsets), DISTANCES_DEG, DEPTHS_KM, np.zeros(shape))
@@ -263,7 +267,7 @@ def _hypothesis(
 ) -> PhaseHypothesis:
     """Return the hypothesis of one mode, outside which `probability` is 0."""
     total = float(probability.sum())
-    core = probability * _around(int(probability.argmax()), 0.4)
+    core = probability**2 * _around(int(probability.argmax()), 0.4)
     distance_deg, depth_km = (float(np.average(values, weights=core)) for values in (NODE_DEG, NODE_KM))
     phases, times_s, taken = [""] * len(onsets), list[float | None]([None] * len(onsets)), set()
     for index in sorted(range(len(onsets)), key=lambda index: -names[index][2]):

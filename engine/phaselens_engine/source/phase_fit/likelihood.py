@@ -8,6 +8,7 @@ little, as it is unlikely to show.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -69,6 +70,13 @@ class WeighedOnset:
     motion: OnsetMotion | None
 
 
+class RuptureTiming(NamedTuple):
+    """How long the first wave lasts, and how late the other phases show if the rupture's weak start does not."""
+
+    duration_s: float
+    delay_s: float
+
+
 @dataclass(frozen=True, eq=False)
 class Assignments:
     """The log-likelihood of each node, and the pairs of an onset and a phase that make it up.
@@ -95,10 +103,10 @@ def assign_onsets(
     anchor_phase: int,
     nodes: IntArray,
     record: RecordEnvelopes | None,
-    duration_s: float,
+    rupture: RuptureTiming,
 ) -> Assignments:
     """Match onsets and phases one to one at some nodes, given that the onset `anchor` is the phase `anchor_phase`."""
-    predicted = _PredictedOnsets(table, onsets[anchor], anchor_phase, nodes, record, duration_s)
+    predicted = _PredictedOnsets(table, onsets[anchor], anchor_phase, nodes, record, rupture)
     named = [onset.phases[0] for onset in onsets if onset.phases and len(onset.phases) == 1]
     is_free = ~np.isin(predicted.phase, named)
     pairs = [(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))]
@@ -106,6 +114,8 @@ def assign_onsets(
         if index != anchor:
             rows = np.flatnonzero(np.abs(predicted.time_s - np.float32(onset.time_s)) < predicted.reach_s(onset))
             rows = rows[is_free[rows] if onset.phases is None else np.isin(predicted.phase[rows], onset.phases)]
+            side = np.sign(onset.time_s - onsets[anchor].time_s)
+            rows = rows[predicted.after_anchor_s[rows] * side > 0]
             odds = predicted.odds(onset, rows)
             pairs.append((rows[odds > _MIN_ODDS], np.full((odds > _MIN_ODDS).sum(), index), odds[odds > _MIN_ODDS]))
     rows, onset_index, odds = map(np.concatenate, zip(*pairs, strict=True))
@@ -138,9 +148,10 @@ class _PredictedOnsets:
         anchor_phase: int,
         nodes: IntArray,
         record: RecordEnvelopes | None,
-        duration_s: float,
+        rupture: RuptureTiming,
     ) -> None:
         self._table, self._record, count = table, record, table.time_s.shape[1]
+        duration_s = rupture.duration_s
         arrives = np.zeros(table.time_s.shape, bool)
         arrives[:, nodes] = np.isfinite(table.time_s[:, nodes])
         arrives[anchor_phase] = False
@@ -150,7 +161,8 @@ class _PredictedOnsets:
         def after_anchor(values: Float32Array) -> Float32Array:
             return np.asarray((values - values[anchor_phase]).take(self._cells))
 
-        self.time_s = after_anchor(table.time_s) + np.float32(anchor.time_s)
+        self.after_anchor_s = after_anchor(table.time_s)
+        self.time_s = self.after_anchor_s + np.float32(anchor.time_s + rupture.delay_s)
         excess = _S_EXCESS * _LEAVES_AS_S + _RARE_LOG_SIZE * np.isin(PHASES, _RARE_PHASES)
         self._log_size = after_anchor(table.log_amplitude + excess.astype(np.float32)[:, None])
         self._tstar_s = after_anchor(table.tstar_s)

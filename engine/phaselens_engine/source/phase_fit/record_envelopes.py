@@ -18,7 +18,7 @@ _DELAY_S = np.array([0.3, 1.0, 2.5, 7.0])
 """The time by which each causal filter holds back the rise of an onset."""
 TIMING_ERROR_S = np.array([0.7, 1.3, 2.5, 5.0])
 _MIN_RISE, _MIN_SEPARATION_S, _MAX_RISES = 3.0, 12.0, 30
-_MAX_DURATION_S = 150.0
+_MAX_DURATION_S, _GROWTH_BAND = 150.0, 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -152,6 +152,12 @@ class RecordEnvelopes:
                 has_ended = ~(power > 0.25 * np.fmax.accumulate(power))
                 return float(has_ended.argmax() * STEP_S if has_ended.any() else _MAX_DURATION_S)
         return 10.0
+
+    def growth_s(self, time_s: float, duration_s: float) -> float:
+        """Return how long the first wave takes to reach half of its largest amplitude, at periods of 7 to 25 s."""
+        starts_s = time_s + np.arange(0, duration_s + STEP_S, STEP_S)
+        power = np.nan_to_num(self.power(_GROWTH_BAND, starts_s, starts_s + _AFTER_S[_GROWTH_BAND])[0])
+        return float((power >= 0.25 * power.max()).argmax() * STEP_S)
 
 
 def _filtered(
