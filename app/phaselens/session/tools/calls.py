@@ -20,7 +20,10 @@ def locate_call(
     review: Review, fix_depth_km: float | None = None, hold: Collection[str] | None = None
 ) -> partial[LocationResult]:
     """Return the call that locates the event, starting from the trial depth if there is one."""
-    return review.bind(locate, fix_depth_km=fix_depth_km, hold=hold, trial_depth_km=review.view.depth_km)
+    call = review.bind(
+        locate, waveforms=False, fix_depth_km=fix_depth_km, hold=hold, trial_depth_km=review.view.depth_km
+    )
+    return partial(call, waveforms=review.record_index)
 
 
 def apply_location(review: Review, result: LocationResult) -> None:
