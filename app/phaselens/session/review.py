@@ -11,6 +11,7 @@ from phaselens.core.memo import Memo
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.events.entry import EventEntry
 from phaselens.jobs import Progress, no_progress
+from phaselens.session.chosen_hypothesis import ChosenHypothesis
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.history import History
 from phaselens.session.view import View
@@ -30,6 +31,7 @@ class Review(DisplayedEvent):
         entry: Its entry in the queue.
         history: Its items, and the edits that can be undone.
         page: The part that was read, of records that are too long to hold at once.
+        hypothesis: The last fit of the phases, if there is one, with the hypothesis that is chosen.
     """
 
     def __init__(
@@ -44,6 +46,7 @@ class Review(DisplayedEvent):
     ) -> None:
         event, store = project.open_event(entry)
         self.entry, self.history, self.page = entry, History(store), page
+        self.hypothesis: ChosenHypothesis | None = None
         self.layers = project.dataset.layers
         super().__init__(event, project.dataset.stations, waveforms, model, settings, progress)
 

@@ -1,9 +1,9 @@
-"""Actions that pick automatically, and that identify the arrival at the cursor."""
+"""Actions that pick automatically, identify the arrival at the cursor, and fit the phases."""
 
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.operations.identification.conclusion import PhaseCandidate
-from phaselens.session.tools import calls, picking
+from phaselens.session.tools import calls, hypotheses, picking
 
 _HEADINGS = ("Key", "Phase", "Chance", "Residual", "Predicted size", "Predicted Z/R/T", "Explains", "Shape")
 _NONE = "None of these"
@@ -41,6 +41,16 @@ async def identify_arrival(context: ActionContext) -> str:
 
     context.prompt.ask(Question(title, answer, "", choices, True, _HEADINGS, at_cursor=True))
     return ""
+
+
+async def fit_phases(context: ActionContext) -> str:
+    """Rank distances and depths from the selected station's onsets, and show the likeliest on the record."""
+    review = context.controller.require_review(needs_station=True)
+    call = hypotheses.fit_call(review)
+    result = await context.controller.compute("Fitting the phases…", call, allows_navigation=False)
+    message = hypotheses.show_fit(review, result)
+    context.docks.show("hypotheses")
+    return " ".join([message, *(f"{note.text[0].upper()}{note.text[1:]}." for note in result.fit.notes[:1])])
 
 
 def _percentages(fractions: tuple[float, ...] | None) -> str:

@@ -30,6 +30,7 @@ from phaselens.session.review import Review
 from phaselens.session.tools import (
     arming,
     display_options,
+    hypotheses,
     magnitudes,
     navigation,
     onsets,
@@ -212,6 +213,7 @@ ACTIONS = (
     Action("pick.and-next", "Pick, and go on", "Pick", _edit(picking.pick_and_go_on)),
     Action("pick.p", "Pick P", "Pick", _edit(picking.pick_phase, "P", ask_if_far=True)),
     Action("pick.s", "Pick S", "Pick", _edit(picking.pick_phase, "S", ask_if_far=True)),
+    Action("pick.unnamed", "Pick an onset with no name", "Pick", _edit(picking.pick_unnamed)),
     *(Action(f"arm.{n}", f"Arm phase {n}", "Pick/Arm", _view(arming.arm, n)) for n in _NUMBERS),
     Action("pick.identify", "Identify the arrival…", "Pick", picks.identify_arrival),
     Action("pick.automatically", "Propose P and S everywhere", "Pick", picks.pick_automatically),
@@ -281,6 +283,10 @@ ACTIONS = (
     Action("depth.shallower", "Try a shallower source", "Predictions", _view(display_options.step_depth, -1)),
     Action("depth.deeper", "Try a deeper source", "Predictions", _view(display_options.step_depth, 1)),
     Action("depth.reset", "Back to the origin's depth, or no trial", "Predictions", _view(ruler.reset)),
+    Action("panel.hypotheses", "Fit the phases", _TRIAL, picks.fit_phases),
+    Action("hypothesis.next", "Next hypothesis", _TRIAL, _edit(hypotheses.step, 1)),
+    Action("hypothesis.previous", "Previous hypothesis", _TRIAL, _edit(hypotheses.step, -1)),
+    Action("hypothesis.name", "Name the picks by the hypothesis", _TRIAL, _edit(hypotheses.name_picks)),
     Action("trial.type", "Type a trial distance and depth…", _TRIAL, questions.type_trial),
     Action("trial.nearer", "Try a nearer source", _TRIAL, _view(ruler.step_distance, -1)),
     Action("trial.farther", "Try a farther source", _TRIAL, _view(ruler.step_distance, 1)),
@@ -403,7 +409,7 @@ ACTIONS = (
     *(
         Action(f"panel.{key}", title, "Panels", Navigation(partial(_toggle_panel, key=key)))
         for key, (title, *_) in PANELS.items()
-        if key not in ("similar", "aligned")  # which have their own actions above
+        if key not in ("similar", "aligned", "hypotheses")  # which have their own actions above
     ),
     Action(
         "panel.option", "Next option in the panels", "Panels", Navigation(lambda context: context.docks.next_option())

@@ -32,6 +32,7 @@ PANELS = {
     "day": PanelEntry("Day plot", "wide", "queue.day_plot.DayPanel"),
     "calibration": PanelEntry("Calibration", "wide", "calibration.panel.CalibrationPanel", 0.64),
     "aligned": PanelEntry("Aligned rows", "wide", "similar.row_panel.AlignedRowPanel", 0.5, is_restored=False),
+    "hypotheses": PanelEntry("Fit of the phases", "wide", "phase_fit.panel.HypothesisPanel", 0.24, is_restored=False),
     "magnitude": PanelEntry("Magnitude", "lower", "magnitude.MagnitudePanel"),
     "events": PanelEntry("Events", "upper", "queue.events.EventPanel"),
     "map": PanelEntry("Map", "upper", "map.MapPanel"),

@@ -62,6 +62,17 @@ def pick_phase(review: Review, phase: str | None = None, *, ask_if_far: bool = F
     return f"{message}: moved {'+' if later_s >= 0 else '-'}{pick_targets.duration_text(abs(later_s))}{was}."
 
 
+def pick_unnamed(review: Review) -> str:
+    """Pick an onset at the cursor and give it no name. An unnamed pick that is under the cursor moves there."""
+    earlier = next((pick for pick in review.picks if not pick.phase and review.is_under_cursor(pick)), None)
+    channel = review.components(review.view.station).components[0].channel
+    pick = _at_cursor(review, earlier or Pick(new_id("pick"), channel, "", 0))
+    review.edit(f"{'move' if earlier else 'pick'} an unnamed onset at {channel.station}", put=[pick])
+    return (
+        f"{'Moved' if earlier else 'Picked'} an unnamed onset at {channel.station}, {format_time_of_day(pick.time_ns)}."
+    )
+
+
 def put_pick(review: Review, label: str, pick: Pick, earlier: Pick | None) -> Pick:
     """Add a pick that has been made or moved as one edit, with its direction if that is wanted, and return it."""
     review.edit(label, put=[pick := directions.measured(review, pick, earlier)])
