@@ -76,7 +76,7 @@ def test_one_station_gives_an_origin_and_its_pick_keeps_the_direction(back_azimu
     assert holds(result.origin, truth) == (True, True)
     ellipse = result.origin.quality.ellipse
     assert 5 * ellipse.minor_km < ellipse.major_km < 2000  # The distance is known far better than the direction.
-    assert f"From ONE it is {result.origin.arrivals[0].distance_deg:.1f}° away" in result.summary
+    assert f"Seen from ONE, it is {result.origin.arrivals[0].distance_deg:.1f}° away" in result.summary
     assert not out_of_date(result.event)
 
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from phaselens.core.events import ArrivalDirection, Event, Pick
 from phaselens.core.events.picks import BEAM
-from phaselens.core.notes import count_noun, format_lengths, join_with_and
+from phaselens.core.notes import format_lengths, join_with_and
 from phaselens.core.phases import direct_wave, standard_phase_name
 from phaselens.core.times import NS_PER_S
+from phaselens.operations.location.summary import BEARING_REMARK
 from phaselens.processing.context import EventContext
 from phaselens.processing.polarisation import p_direction_at
 from phaselens_engine import EarthModel, EngineError
@@ -62,15 +63,14 @@ def with_measured_directions(context: EventContext) -> Event:
 def directions_remark(
     picks: Sequence[Pick], arrays: PickArrays, directions: DirectionArrays, location: Location
 ) -> str:
-    """Return the sentence that says which directions were used, and where the source is as seen from the first."""
+    """Return the sentence that says where the source is as seen from the first station that has a direction."""
     rows, source = np.flatnonzero(np.isfinite(directions.back_azimuth_deg)), location.hypocentre
     row = int(rows[0])
     path = distance_azimuth_between((source.latitude, source.longitude), (arrays.latitude[row], arrays.longitude[row]))
     distance = _format_distance(path.distance_deg)
-    return (
-        f"It rests on {count_noun(len(rows), 'back-azimuth')} beside the times. "
-        f"From {picks[row].channel.station} it is {distance} away, at a back-azimuth of {path.back_azimuth_deg:.0f}°."
-    )
+    measured = f", by {len(rows)} measured directions" if len(rows) > 1 else ""
+    station = picks[row].channel.station
+    return f"{BEARING_REMARK} {station}, it is {distance} away at a back-azimuth of {path.back_azimuth_deg:.0f}°{measured}."
 
 
 def distance_and_depth_text(model: EarthModel, picks: Sequence[Pick]) -> str:

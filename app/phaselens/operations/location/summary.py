@@ -10,6 +10,9 @@ from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens_engine import EarthModel
 from phaselens_engine.source import CONFIDENCE_LEVEL, distance_from_s_minus_p_km
 
+BEARING_REMARK = "Seen from"
+"""How the remark begins that gives the distance and direction of a source which was located by back-azimuths."""
+
 
 def describe(origin: Origin) -> list[str]:
     """Return sentences that describe an origin made in Phaselens, the most important first."""
@@ -100,7 +103,8 @@ def rms_text(origin: Origin) -> str:
 def describe_briefly(origin: Origin) -> str:
     """Return what fits a status line: the hypocentre, its fit, why its depth is held, and the picks left out."""
     held = filter(is_held_depth_remark, origin.quality.remarks if origin.quality else ())
-    return " ".join([*describe(origin)[:3], *held, left_out_text(origin)]).strip()
+    bearing = (text for text in (origin.quality.remarks if origin.quality else ()) if text.startswith(BEARING_REMARK))
+    return " ".join([*bearing, *describe(origin)[:3], *held, left_out_text(origin)]).strip()
 
 
 def rejection_text(origin: Origin) -> str:

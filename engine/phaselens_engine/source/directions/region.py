@@ -9,7 +9,7 @@ from phaselens_engine.source.location.density import CONFIDENCE_LEVEL, LocationD
 from phaselens_engine.source.location.forward import Hypocentre, TrialSources
 from phaselens_engine.source.location.uncertainty import Ellipse
 
-_SLICES = 20
+_SLICES = 12
 
 
 def confidence_region(source: Hypocentre, samples: TrialSources) -> tuple[Ellipse, LocationDensity]:

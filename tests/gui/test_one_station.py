@@ -1,0 +1,23 @@
+"""Locating from one station in the window."""
+
+import pytest
+
+from bare_recordings import RECORDINGS, bare_copy
+
+ONSETS = {"P": "05:54:34.7", "pP": "05:56:39.9", "S": "06:02:36.9"}
+"""Model-labelled onsets of the Okhotsk earthquake at AE.113A."""
+
+
+@pytest.mark.skipif(not RECORDINGS.is_dir(), reason="the real recordings are not beside the project")
+def test_three_picks_give_an_origin_and_its_predictions_as_one_edit(sit_down, tmp_path):
+    rows = (f"AE,113A,{phase},2013-05-24T{time}Z" for phase, time in ONSETS.items())
+    (bare_copy("okhotsk", tmp_path, "113A") / "picks.csv").write_text("\n".join(["network,station,phase,time", *rows]))
+    analyst = sit_down(tmp_path)
+    analyst.press("L")
+    path = analyst.review.distance_azimuth("AE.113A")
+    assert (path.distance_deg, path.back_azimuth_deg) == (pytest.approx(65.3, abs=2), pytest.approx(321, abs=10))
+    assert analyst.review.origin.depth_km == pytest.approx(609, abs=40)
+    assert analyst.remark.startswith("Seen from 113A, it is 66.")
+    assert "sS" in [row[0] for row in analyst.table("phases")]
+    analyst.press("Ctrl+Z")
+    assert (analyst.review.origin, analyst.review.event.picks[0].direction) == (None, None)
