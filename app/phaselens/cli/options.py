@@ -1,13 +1,19 @@
 """The options that several commands share."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from phaselens.cli.printing import add_model, warn
+from phaselens.core.errors import InputError
 from phaselens.core.events.items import STATUSES
 from phaselens.core.events.mechanisms import parse_mechanism
+from phaselens.core.times import parse_iso
 from phaselens.store.settings import Settings, load_settings
+
+if TYPE_CHECKING:
+    from phaselens.processing.prediction.trial_source import TrialSource
 
 
 def add_inputs(parser: argparse.ArgumentParser, *, needed: bool = True) -> None:
@@ -39,6 +45,31 @@ def add_mechanism(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--mechanism", metavar="STRIKE,DIP,RAKE|none", help="or six tensor components (the event's own)"
     )
+
+
+def add_trial(parser: argparse.ArgumentParser) -> None:
+    """Add the options that predict from a trial distance and depth."""
+    group = parser.add_argument_group("with no origin, a trial source as seen from the station")
+    group.add_argument("--trial-distance", metavar="DEG", type=float)
+    group.add_argument("--trial-depth", metavar="KM", type=float, help="(10)")
+    group.add_argument("--trial-back-azimuth", metavar="DEG", type=float, help="(that of P)")
+    group.add_argument("--p-time", metavar="TIME", help="the onset of P or PKP, in UTC (the station's pick)")
+
+
+def trial_from(arguments: argparse.Namespace, station_ids: list[str]) -> "TrialSource | None":
+    """Return the trial source that the options give. With no `--station`, there must be only one of `station_ids`."""
+    from phaselens.processing.prediction.trial_source import TrialSource  # most commands need no predictions
+
+    depth_km, back_azimuth_deg, time = arguments.trial_depth, arguments.trial_back_azimuth, arguments.p_time
+    if arguments.trial_distance is None:
+        if (depth_km, back_azimuth_deg, time) != (None, None, None):
+            raise InputError("--trial-depth, --trial-back-azimuth and --p-time need --trial-distance")
+        return None
+    if not arguments.station and len(station_ids) != 1:
+        raise InputError("--trial-distance needs --station, to say from which station it counts")
+    station, anchor_ns = arguments.station or station_ids[0], parse_iso(time) if time else None
+    trial = TrialSource(station, arguments.trial_distance, back_azimuth_deg=back_azimuth_deg, anchor_ns=anchor_ns)
+    return trial if depth_km is None else replace(trial, depth_km=depth_km)
 
 
 def settings_from(arguments: argparse.Namespace) -> Settings:

@@ -32,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--align", metavar="PHASE", help="align the record section on a predicted phase")
     options.add_mechanism(parser)
     parser.add_argument("--waveforms", action="store_true", help="draw the predicted waveforms too")
+    options.add_trial(parser)
     add_figure(parser, "1600x1000", required=True)
 
 
@@ -45,12 +46,14 @@ def run(arguments: argparse.Namespace) -> None:
     [event] = command.data.catalog
     if command.event_count > 1 and event.provenance.span_ns:
         warn(f"plotting {command.title(event)}; --event chooses another of the {command.event_count} events")
+    station_ids = sorted({trace.metadata.id.station_id for trace in command.data.waveforms.for_event(event).traces})
     draw = command.call(
         plot,
         path=arguments.output,
         filter=None if arguments.filter in ("none", "off") else arguments.filter or "auto",
         window_s=arguments.window,
         synthetics=arguments.waveforms,
+        trial=options.trial_from(arguments, station_ids),
         size=size,
         **options.mechanism_keywords(arguments),
         **{name: getattr(arguments, name) for name in _PASSED_ON},

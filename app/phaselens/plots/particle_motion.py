@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phaselens.core.events import ArrivalDirection
 from phaselens.core.times import seconds_to_ns
 from phaselens.plots.chart import Chart, ChartBand, ChartLabel, ChartLine, ChartPoints
 from phaselens.processing.prediction.markers import ArrivalMarker
@@ -45,10 +46,12 @@ def motion_charts(
     is_oriented: bool,
     back_azimuth_deg: float | None,
     predicted: PredictedMotion | None,
+    measured: ArrivalDirection | None = None,
 ) -> list[Chart]:
     """Return a side view and a map view of the motion, as far as the station has components for them.
 
     The traces are Z, N and E if the sensor `is_oriented`, and then the map view has north up and east to the right.
+    The `measured` direction of a pick is drawn in both as a dashed line.
     """
     motion = resampled(traces, time_ns - seconds_to_ns(0.1 * length_s), 1.1 * length_s / (_POINTS - 1), _POINTS)
     motion /= np.nanmax(np.linalg.norm(np.nan_to_num(motion), axis=0), initial=1e-300)
@@ -59,7 +62,12 @@ def motion_charts(
         else:
             horizontals.append(_MotionAxis(trace.component.label, trace.component.label, row))
     if is_oriented and [axis.name for axis in horizontals] == ["N", "E"]:
-        return _oriented_charts(verticals, horizontals[0].motion, horizontals[1].motion, back_azimuth_deg, predicted)
+        charts = _oriented_charts(verticals, horizontals[0].motion, horizontals[1].motion, back_azimuth_deg, predicted)
+        if measured and back_azimuth_deg is not None:
+            angles_deg = [*(measured.apparent_incidence_deg for _ in verticals), measured.back_azimuth_deg]
+            for chart, angle_deg in zip(charts, angles_deg, strict=True):
+                chart.elements += [] if angle_deg is None else [_measured_axis(angle_deg)]
+        return charts
     charts = [_chart(horizontals[0], up) for up in verticals if horizontals]
     if len(horizontals) > 1:
         # By the SEED convention, the second horizontal is 90° clockwise from the first.
@@ -96,6 +104,12 @@ def _oriented_charts(
             transverse = ChartLine([-ahead_north, ahead_north], [ahead_east, -ahead_east], "SH", "SH", width=3)
             map_view.elements.insert(0, transverse)
     return [*side_views, map_view]
+
+
+def _measured_axis(angle_deg: float) -> ChartLine:
+    """Return a line through the middle of a chart, at an angle clockwise from its top."""
+    right, up = math.sin(math.radians(angle_deg)), math.cos(math.radians(angle_deg))
+    return ChartLine([-right, right], [-up, up], "pick", style=1)
 
 
 def _main_axis_deg(north: FloatArray, east: FloatArray) -> int | None:

@@ -1,16 +1,18 @@
 """What the measured direction of one arrival implies about its source, and the words for that."""
 
 import math
+from functools import lru_cache
 from statistics import NormalDist
 
 from phaselens.core.events import ArrivalDirection, Pick
 from phaselens.core.events.picks import POLARISATION
 from phaselens.core.phases import arrives_as_p, standard_phase_name
+from phaselens.core.times import NS_PER_S
 from phaselens.processing.context import EventContext
-from phaselens.processing.prediction.travel_times import DEPTH_IF_UNKNOWN_KM, FIRST_ARRIVALS
+from phaselens.processing.prediction.travel_times import DEPTH_IF_UNKNOWN_KM
 from phaselens.processing.prediction.trial_inversion import ImpliedDistance, distance_for_slowness
 from phaselens.processing.prediction.trial_source import anchor_phases, format_distance
-from phaselens_engine import EarthModel, EngineError
+from phaselens_engine import EarthModel
 
 SIGMAS_FOR_90_PERCENT = NormalDist().inv_cdf(0.95)
 _UNSTATED_SLOWNESS_ERROR = 0.1
@@ -34,11 +36,15 @@ def _depth_km(context: EventContext) -> float:
 
 def true_incidence_deg(model: EarthModel, slowness_s_per_deg: float) -> float | None:
     """Return the angle from the vertical at which a P ray of some slowness arrives; None if it is too slow for one."""
-    rays = model.arrivals(DEPTH_IF_UNKNOWN_KM, [0.05], model.possible_phases(FIRST_ARRIVALS))
-    if not len(rays):
-        return None
-    sine = math.sin(math.radians(rays.incidence_deg[0])) * slowness_s_per_deg / float(rays.slowness_s_per_deg[0])
+    sine = _surface_speed_deg_per_s(model) * slowness_s_per_deg
     return math.degrees(math.asin(sine)) if 0 <= sine <= 1 else None
+
+
+@lru_cache(maxsize=8)
+def _surface_speed_deg_per_s(model: EarthModel) -> float:
+    """Return the speed of P beneath a station, by Snell's law from any one ray; NaN if there is none."""
+    rays = model.arrivals(DEPTH_IF_UNKNOWN_KM, [0.05], ["P"])
+    return math.sin(math.radians(rays.incidence_deg[0])) / float(rays.slowness_s_per_deg[0]) if len(rays) else math.nan
 
 
 def direction_summary(direction: ArrivalDirection) -> str:
@@ -75,8 +81,8 @@ def describe_direction(context: EventContext, pick: Pick, direction: ArrivalDire
         compared = {name: f" (origin\u00a0{text})" for name, text in expected.items()}
         return "; ".join(f"{name} {text}{compared.get(name, '')}" for name, text in values.items())
 
-    source = f"by {direction.method}" if direction.method else "from the input"
-    sentences = [f"{pick.phase or 'The pick'} at {pick.channel.station}, {source}: {listed(measured)}."]
+    source = f"by {direction.method}" if direction.method else "in the input"
+    sentences = [f"{pick.phase or 'The pick'} {source}: {listed(measured)}."]
     sentences += [f"This implies: {listed(implied)}."] if implied else []
     if slowness and "distance" not in implied:
         sentences.append(f"No {pick.phase or 'P'} has that slowness in {context.model.name}.")
@@ -95,12 +101,11 @@ def _expected_texts(context: EventContext, pick: Pick) -> dict[str, str]:
     texts = {"back-azimuth": f"{round(path.back_azimuth_deg) % 360}°", "distance": _rough_distance(path.distance_deg)}
     if not (predictions and pick.phase):
         return texts
-    try:
-        predicted = predictions.rays_at_station(station_id, anchor_phases(pick.phase, path.distance_deg)[0])
-    except EngineError:  # picks may be named anything
-        return texts
-    if len(rays := predicted.rays):
-        row = int(abs(predicted.time_s - (pick.time_ns - predictions.origin.time_ns) / 1e9).argmin())
+    times_s = predictions.times_s(station_id, phases := anchor_phases(pick.phase, path.distance_deg)[0])
+    if times_s:
+        predicted, row = predictions.first_ray(station_id, *phases)
+        observed_s, rays = (pick.time_ns - predictions.origin.time_ns) / NS_PER_S, predicted.rays
+        row += min(range(len(times_s)), key=lambda index: abs(times_s[index] - observed_s))
         texts["slowness"] = f"{abs(rays.slowness_s_per_deg[row]):.2f}"
         if arrives_as_p(pick.phase):
             texts["apparent incidence"] = _angle_text(rays.apparent_incidence_deg[row])

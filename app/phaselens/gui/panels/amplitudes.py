@@ -28,7 +28,7 @@ class AmplitudePanel(ChartPanel):
     def figure(self, review: Review, choices: Sequence[str]) -> PanelCharts:
         predictions, model = review.predictions, review.model
         if predictions is None or not predictions.separations:
-            return PanelCharts([], "Amplitude curves need an origin and station coordinates.")
+            return PanelCharts([], "Amplitude curves need an origin and station coordinates, or a trial distance.")
         family, frequency_hz = choices[0], review.band.frequency_hz
         if choices[1] == _SOURCES[1]:
             axis, curves = DistanceAxis(), sendai_curves()

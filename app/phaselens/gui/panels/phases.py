@@ -34,7 +34,7 @@ class PhasePanel(Panel):
         overlay = review.overlay if review.stations else None
         if overlay is None:
             self.table.show_rows([], TableRow)
-            self.set_caption("Predictions need an origin and the station's coordinates.")
+            self.set_caption("Predictions need an origin and the station's coordinates, or a trial distance.")
             return
         self.table.show_rows(overlay.markers, partial(self._row, overlay, review.predicted_origin_ns))
         keys = enumerate(review.numbered_phases[:9], start=1)

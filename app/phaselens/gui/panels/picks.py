@@ -16,8 +16,9 @@ from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.canvas import distance_text
 from phaselens.gui.scenes.pick_markers import pick_label
 from phaselens.gui.scenes.table import Table, TableRow
-from phaselens.gui.widgets import ElidedLabel
+from phaselens.gui.widgets import ElidedLabel, plain_label
 from phaselens.processing import residuals
+from phaselens.processing.implied_source import describe_direction, direction_summary
 from phaselens.session import section
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation
@@ -42,6 +43,11 @@ class PickPanel(Panel):
         self._current = ElidedLabel()
         self._current.setMinimumHeight(self.fontMetrics().height() + 6)
         self.column.addWidget(self._current)
+        self.direction = plain_label(wrap=True)
+        """The direction of the current pick, and what it implies."""
+        self.direction.setContentsMargins(8, 0, 8, 4)
+        self.direction.setMinimumWidth(1)
+        self.column.addWidget(self.direction)
         self.column.addWidget(self.caption)
 
     def _go_to(self, pick: Pick) -> None:
@@ -77,8 +83,7 @@ class PickPanel(Panel):
         )
 
     def preparation(self, review: Review) -> Callable[[Review], object]:
-        """Return the function that computes the residuals, which the predictions then cache."""
-        return residuals.residuals
+        return _direction_texts
 
     def fill(self, review: Review) -> None:
         by_station = review.picks_by_station
@@ -91,6 +96,7 @@ class PickPanel(Panel):
             "with no waveform": len(by_station.get("", ())),
         }
         summary = ", ".join([count_noun(len(picks), "pick"), *(f"{n} {what}" for what, n in counts.items() if n)])
+        summary += "; residuals are against the trial" if review.trial else ""
         if self._sorting:
             value_of = _sort_key(review, self._sorting[0])
             picks.sort(key=value_of, reverse=self._sorting[1])
@@ -107,6 +113,9 @@ class PickPanel(Panel):
         self.table.highlight(lambda pick: pick is current)
         details = current and _details(review, current)
         self._current.setText(f"{current.phase} at {current.channel.station}: {details}" if current and details else "")
+        text = (self.prepared or {}).get(current.id, "") if current else ""
+        self.direction.setText(text)
+        self.direction.setVisible(bool(text))
 
     def _row(self, review: Review, pick: Pick) -> TableRow:
         residual_s, separation = review.residual_s(pick), review.distance_azimuth(review.station_id_of(pick))
@@ -117,7 +126,7 @@ class PickPanel(Panel):
             format_time_of_day(pick.time_ns, decimals),
             "" if residual_s is None else f"{residual_s:+z.{decimals}f}".replace("-", "−"),
             distance_text(separation.distance_deg, separation.distance_km).replace(" ", "\u200a") if separation else "",
-            f"{round(separation.azimuth_deg) % 360}°" if separation else "",
+            f"{round(separation.azimuth_deg) % 360}°" if separation and review.has_azimuths else "",
             f"{residuals.pick_weight(review, pick):.2f}".rstrip("0").rstrip("."),
             residuals.pick_usage(review, pick),
             _details(review, pick),
@@ -131,6 +140,14 @@ class PickPanel(Panel):
         if pick.id in residuals.left_out_reasons(review):
             return theme.warning
         return theme.automatic if pick.is_unreviewed else None
+
+
+def _direction_texts(review: Review) -> dict[str, str]:
+    """Return the description of each pick's direction, by its id. The predictions then have the residuals cached."""
+    residuals.residuals(review)
+    directions = review.event.directions
+    picks = (pick for pick in review.event.picks if pick.id in directions and review.recorded_station_of(pick))
+    return {pick.id: describe_direction(review, pick, directions[pick.id]) for pick in picks}
 
 
 def _sort_key(review: Review, column: int) -> Callable[[Pick], Any]:
@@ -152,7 +169,7 @@ def _sort_key(review: Review, column: int) -> Callable[[Pick], Any]:
 
 
 def _details(review: Review, pick: Pick) -> str:
-    """Return the text of a pick's last column: its component, state, uncertainty, weight and comment."""
+    """Return the text of a pick's last column: its component, state, direction, uncertainty, weight and comment."""
     state = "auto" if pick.is_unreviewed else "accepted" if pick.automatic else ""
     if not pick.enabled:
         state = "rejected" if pick.automatic else "disabled"
@@ -161,5 +178,14 @@ def _details(review: Review, pick: Pick) -> str:
     left_out = f"left out ({reason})" if reason else ""
     has_probability = stated_probability(pick) is not None
     comment = f"probability {residuals.pick_probability(review, pick):.2f}" if has_probability else pick.comment
-    parts = (left_out, pick.channel.component, state, uncertainty_text(pick), weight, comment)
+    direction = review.memo("directions", review.revision, lambda: review.event.directions).get(pick.id)
+    parts = (
+        left_out,
+        pick.channel.component,
+        state,
+        direction_summary(direction) if direction else "",
+        uncertainty_text(pick),
+        weight,
+        comment,
+    )
     return " ".join(filter(None, parts))

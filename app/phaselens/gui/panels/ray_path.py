@@ -18,7 +18,7 @@ class RayPathPanel(ChartPanel):
     def figure(self, review: Review, choices: Sequence[str]) -> PanelCharts:
         marker = navigation.current_marker(review) if review.stations else None
         if marker is None or review.overlay is None:
-            return PanelCharts([], "A ray path needs an origin and the station's coordinates.")
+            return PanelCharts([], "A ray path needs an origin and the station's coordinates, or a trial distance.")
         rays = review.overlay.predicted.rays
         chart_and_depth = path_chart(review.model, rays, marker.row, as_sh=marker.labels[0][1] == 2)
         if chart_and_depth is None:

@@ -28,8 +28,12 @@ class ResidualPanel(ChartPanel):
             caption = "Against the double-difference origin that came with the event. L locates it alone."
         elif review.origin:
             caption = "Against the origin that came with the event. L locates from the picks."
+        elif review.trial and review.has_azimuths:
+            caption = f"Against the trial source, which is no origin: {review.trial.label}. L locates from the picks."
         else:
             caption = NO_ORIGIN
         stale = [str(result) for result in review.out_of_date if result.kind == "origin"]
-        charts = residuals.residual_charts(review, review.current_pick, review.view.station)
+        charts = residuals.residual_charts(
+            review if review.has_azimuths else review.without_trial(), review.current_pick, review.view.station
+        )
         return PanelCharts(charts, " ".join([*stale, caption]))

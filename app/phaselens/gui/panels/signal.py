@@ -3,10 +3,12 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
+from phaselens.core.events import ArrivalDirection
 from phaselens.core.times import NS_PER_S
 from phaselens.gui.panels.chart_panel import ChartPanel, PanelCharts
 from phaselens.plots import particle_motion, spectrogram
 from phaselens.plots.chart import Chart
+from phaselens.processing.implied_source import describe_direction
 from phaselens.session import captions
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation
@@ -16,15 +18,20 @@ class SignalPanel(ChartPanel):
     """The spectrogram of the selected trace, and the particle motion after the cursor."""
 
     def inputs(self, review: Review) -> Hashable:
-        return review.view, review.predictions
+        return review.view, review.predictions, review.revision
 
     def figure(self, review: Review, choices: Sequence[str]) -> PanelCharts:
         if not review.stations:
             return PanelCharts([], "This event has no waveforms.")
-        motion = _motion_charts(review)
+        pick = review.current_pick
+        direction = review.event.direction_of(pick) if pick else None
+        motion = _motion_charts(review, direction if pick and review.is_under_cursor(pick) else None)
         caption = "Particle motion needs at least two components."
         if motion:
             caption = "Thin: the filtered ground motion after the cursor (the dot). Thick: the predicted direction."
+        if pick and direction:
+            caption += " Dashed: the measured one." if motion and review.is_under_cursor(pick) else ""
+            caption += f"\n{describe_direction(review, pick, direction)}"
         return PanelCharts([_spectrogram(review), *motion], caption)
 
 
@@ -36,15 +43,16 @@ def _spectrogram(review: Review) -> Chart:
     return replace(chart, vertical_line_x=(review.view.cursor_ns - review.reference_ns) / NS_PER_S)
 
 
-def _motion_charts(review: Review) -> list[Chart]:
+def _motion_charts(review: Review, measured: ArrivalDirection | None) -> list[Chart]:
     """Chart 1.5 cycles of particle motion, with the prediction for the armed phase or else the nearest arrival."""
     station_id, marker, overlay = review.view.station, navigation.current_marker(review), review.overlay
-    separation = review.distance_azimuth(station_id)
+    back_azimuth_deg = review.back_azimuth_deg(station_id)
     return particle_motion.motion_charts(
         review.traces_in("ZNE"),
         review.view.cursor_ns,
         max(1.5 / review.band.frequency_hz, 8 / review.sensor(station_id).rate_hz),
         is_oriented=not review.components(station_id, "ZNE").rotation_warning,
-        back_azimuth_deg=separation.back_azimuth_deg if separation else None,
+        back_azimuth_deg=back_azimuth_deg,
+        measured=measured,
         predicted=particle_motion.predicted_motion(overlay.predicted, marker) if marker and overlay else None,
     )

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from PySide6.QtGui import QPainter
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Event
 from phaselens.core.filters import Filter
+from phaselens.core.phases import arrives_as_p
 from phaselens.core.stations import Stations
 from phaselens.core.times import seconds_to_ns
 from phaselens.core.waveforms import Waveforms
@@ -22,11 +24,13 @@ from phaselens.gui.scenes.section_scene import SectionScene
 from phaselens.gui.scenes.station_scene import StationScene
 from phaselens.gui.theme import THEMES, Theme, colour, font
 from phaselens.operations.arguments import checks_types, with_mechanism
-from phaselens.operations.identification.identifying import find_station_id
+from phaselens.operations.identification.identifying import find_station_id, require_trial
 from phaselens.operations.result import Result
 from phaselens.plots.maps.contents import contents_of
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
+from phaselens.processing.polarisation import p_direction_at
+from phaselens.processing.prediction.trial_source import TrialSource
 from phaselens.session import captions, section
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.tools import navigation
@@ -58,6 +62,7 @@ def plot(
     mechanism: Sequence[float] | None = None,
     use_mechanism: bool = True,
     synthetics: bool = False,
+    trial: TrialSource | None = None,
     size: tuple[int, int] = (1600, 1000),
     theme: str = "light",
     settings: Settings | None = None,
@@ -65,7 +70,7 @@ def plot(
     """Draw an event's station view and record section, or its maps, into a PNG, SVG or PDF file. It needs no display.
 
     Args:
-        event: The event. Without an origin, its records are drawn with no predictions.
+        event: The event. Without an origin, its records are drawn with no predictions but those of `trial`.
         stations: The stations' coordinates, orientations and responses.
         waveforms: The records. Only the event's own are read; of continuous ones over four hours long, the first two.
         model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
@@ -82,6 +87,8 @@ def plot(
         mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m; None for the event's.
         use_mechanism: Whether predicted amplitudes follow the event's mechanism, if it has one.
         synthetics: Whether to draw the synthetic waveforms too, which need a mechanism.
+        trial: The distance and depth at one station to predict from, for an event with no origin. That station is
+            then the default one. A back-azimuth that neither the trial nor the pick has is measured on P.
         size: The width and the height in pixels, each from 300 to 12,000.
         theme: The colours: "light" or "dark".
         settings: The lists of phases; by default the user's.
@@ -91,7 +98,8 @@ def plot(
 
     Raises:
         InputError: If the event has no records to draw, an argument has no such choice, or the file cannot be written.
-        PreconditionError: If synthetics are asked for, and the event has no origin or no mechanism.
+        PreconditionError: If synthetics are asked for, and the event has no origin or no mechanism; or if a
+            trial source is given for an event that has an origin, or with no onset to anchor it on.
 
     Example:
         >>> data = phaselens.read("quake")
@@ -108,6 +116,8 @@ def plot(
         if value not in choices:
             raise InputError(f"{name} {value}: choose one of {', '.join(choices)}")
     displayed = default_display(with_mechanism(event, mechanism), stations, waveforms, model, settings)
+    if trial:
+        _predict_from(displayed, trial)
     if view == "map":
         if contents_of(displayed).centre is None:
             raise InputError(f"{displayed.title} has no origin and no station coordinates for a map")
@@ -123,7 +133,7 @@ def plot(
     displayed.update_view(
         rotation=next(name for name in (rotation, *ROTATIONS) if component in name),
         component=COMPONENTS[component],
-        window_ns=None if window_s is None else _window_ns(displayed.reference_ns, *window_s),
+        window_ns=None if window_s is None else _window_ns(displayed.predicted_origin_ns, *window_s),
         align=check_phases([align])[0] if align else None,
         use_mechanism=use_mechanism,
         waveforms=synthetics,
@@ -137,6 +147,19 @@ def plot(
     return Result(event, f"Wrote {file}.", notes_on_result(displayed))
 
 
+def _predict_from(displayed: DisplayedEvent, trial: TrialSource) -> None:
+    """Give a display a trial source, with the station, the filter and the phases that go with it."""
+    if (station_id := find_station_id(trial.station, displayed.record_index)) not in displayed.stations:
+        raise InputError(f"the record of {station_id} cannot be read")
+    displayed.update_view(trial=(trial := replace(trial, station=station_id)), station=station_id)
+    require_trial(displayed)
+    anchor = displayed.trial_anchor
+    if anchor and anchor.back_azimuth_deg is None and arrives_as_p(anchor.phase):
+        direction = p_direction_at(displayed, station_id, anchor.time_ns)
+        trial = replace(trial, back_azimuth_deg=direction.back_azimuth_deg if direction else None)
+    displayed.update_view(trial=trial, filter=displayed.default_filter_at(station_id), window_ns=None)
+
+
 def _window_ns(zero_ns: int, start_s: float, end_s: float) -> tuple[int, int]:
     if not (math.isfinite(start_s) and 1e-3 <= end_s - start_s <= 1e7):
         raise InputError(f"window {start_s:g} to {end_s:g} s: the end must come after the start")
@@ -148,6 +171,7 @@ def paint_view(displayed: DisplayedEvent, theme: Theme, size: tuple[int, int], v
     (width, height), predictions = size, displayed.predictions
     painter.fillRect(QRectF(0, 0, width, height), colour(theme.background))
     details = f"{predictions.depth_km:.4g} km deep, {displayed.model.name}" if predictions else "no origin"
+    details = f"no origin: a trial source {details}" if displayed.trial else details
     details += "" if view == "map" else f", {displayed.filter.label if displayed.filter else 'no filter'}"
     if captions.what_predictions_need(displayed) and displayed.origin:
         details += ", no station coordinates"

@@ -128,6 +128,11 @@ def require_trial(context: EventContext) -> None:
     check_trial(trial, context.model)
     if context.has_epicentre:
         raise PreconditionError("A trial distance is for an event with no origin, and this one has its epicentre.")
+    if trial.anchor_ns is not None and trial.station in context.stations:
+        start_ns, end_ns = context.sensor(trial.station).span_ns
+        if not start_ns <= trial.anchor_ns <= end_ns:
+            span = f"{format_iso(start_ns)} to {format_iso(end_ns)}"
+            raise InputError(f"time of P {format_iso(trial.anchor_ns)}: the record at {trial.station} runs from {span}")
     if context.trial is None:
         raise PreconditionError(f"A trial distance needs a P or PKP pick at {trial.station}, or the time of P there.")
 

@@ -10,6 +10,7 @@ import numpy as np
 from phaselens.core.events import Origin, Pick
 from phaselens.core.phases import direct_wave
 from phaselens.io.read_result import MapLayer
+from phaselens.plots.maps.bearings import MapBearing, bearings_of, trial_vectors
 from phaselens.plots.maps.density import DensityGrid, density_grid
 from phaselens.plots.maps.projection import Position, Projection, positions_of, unit_vectors
 from phaselens.processing import residuals
@@ -75,6 +76,17 @@ class MapContents:
     """The latitudes, longitudes and magnitudes of `events`, if they are at hand, which spares a pass over many."""
     is_relative: bool = False
     """Whether the epicentre is from a double-difference relocation, and its ellipse relative to its cluster."""
+    bearings: Sequence[MapBearing] = ()
+    trial: FloatArray | None = None
+    """The unit vector of a trial epicentre, or those of the circle on which it lies."""
+
+    @property
+    def source_vectors(self) -> FloatArray:
+        """Return unit vectors that show where the source may be, while the event has no epicentre."""
+        if self.epicentre:
+            return np.zeros((0, 3))
+        trial = [] if self.trial is None else [self.trial]
+        return np.concatenate([np.zeros((0, 3)), *(bearing.wedge for bearing in self.bearings), *trial])
 
     @cached_property
     def station_vectors(self) -> FloatArray:
@@ -142,6 +154,8 @@ def contents_of(context: EventContext, events: Sequence[MapEvent] = (), layers: 
         layers,
         density=density,
         is_relative=bool(origin and origin.is_relative),
+        bearings=bearings_of(context),
+        trial=trial_vectors(context) if context.trial else None,
     )
 
 

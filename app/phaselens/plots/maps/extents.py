@@ -24,6 +24,8 @@ def viewport_for(contents: MapContents, extent: str, width: float, height: float
     vectors = contents.event_vectors if extent == "Queue" and contents.events else contents.station_vectors
     if extent == "Stations" and contents.focus:
         vectors = vectors_of(contents.focus)
+    if extent in ("Stations", "Epicentre"):
+        vectors = np.concatenate([vectors, contents.source_vectors])
     if extent == "Epicentre" and contents.epicentre:
         others = vectors_of([(origin.latitude, origin.longitude) for _, origin in contents.other_origins])
         compass_points = _close_up_radius_km(contents, projection) * np.exp(0.5j * math.pi * np.arange(4))

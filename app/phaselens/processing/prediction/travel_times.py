@@ -196,10 +196,10 @@ class Predictions:
         starts, times_s = self._times_in_batch(phases, batch)
         return times_s[starts[index] : starts[index + 1]]
 
-    def first_ray(self, station_id: str, phase: str) -> tuple[PredictedRays, int]:
-        """Return the rays of a phase at a station and its neighbours, and the row of the first that reaches it."""
+    def first_ray(self, station_id: str, *phases: str) -> tuple[PredictedRays, int]:
+        """Return the rays of phases at a station and its neighbours, and the row of the first that reaches it."""
         batch, index = divmod(self.ranks[station_id], _BATCH_SIZE)
-        return self.rays_in_batch((phase,), batch), self._times_in_batch((phase,), batch)[0][index]
+        return self.rays_in_batch(phases, batch), self._times_in_batch(phases, batch)[0][index]
 
     @cached_property
     def ranks(self) -> dict[str, int]:

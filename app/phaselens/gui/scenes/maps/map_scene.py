@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
 
 from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, draw_text, pen, text_width
 from phaselens.gui.scenes.maps.basemap import paint_basemap, point_of, polygon_of
+from phaselens.gui.scenes.maps.bearing_marks import paint_bearings, paint_trial
 from phaselens.gui.scenes.maps.density_shading import DensityShading
 from phaselens.gui.theme import Theme, colour, font
 from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation, vectors_of
@@ -20,6 +21,8 @@ LEGEND_HEIGHT = 20.0
 """The height of the legend beneath the map."""
 _MAX_LABELLED = 80
 _MAX_TRIANGLES = 600
+_MAX_WEDGES = 3
+"""Of more bearings than this, only the selected station's has its wedge."""
 _GRAB_PIXELS = 9
 _TRIANGLE = np.exp(1j * np.radians([-90, 30, 150]))
 _STAR = np.exp(1j * np.radians(36 * np.arange(10) - 90)) * np.tile([1, 0.42], 5)
@@ -71,6 +74,9 @@ class MapScene:
             self.shading.paint(painter)
             self.shading.paint_key(painter, labels)
         self._paint_events(painter)
+        bearings, trial = self.contents.bearings, self.contents.trial
+        if len(bearings) <= _MAX_WEDGES or (len(bearings) <= _MAX_LABELLED and not self.contents.epicentre):
+            paint_bearings(painter, self.viewport, self.theme, bearings, with_wedges=len(bearings) <= _MAX_WEDGES)
         painter.strokePath(
             _triangles(self.station_pixels[unpicked], 0.8 * size), pen(self.theme.secondary_text, width=0)
         )
@@ -80,6 +86,8 @@ class MapScene:
             for row in picked:
                 self._paint_station(painter, stations[row], self.station_pixels[row], size)
         self._paint_origins(painter, labels)
+        if trial is not None and len(trial):
+            paint_trial(painter, self.viewport, self.theme, trial, labels)
         if len(shown) <= _MAX_LABELLED:
             self._paint_labels(painter, shown, labels)
         painter.restore()
@@ -88,6 +96,9 @@ class MapScene:
         """Circle the selected station, and label it if it has no label yet."""
         if (row := self._rows.get(station_id)) is not None:
             painter.setClipRect(self.box)
+            if len(bearings := self.contents.bearings) > _MAX_WEDGES:
+                own = [bearing for bearing in bearings if bearing.station_id == station_id]
+                paint_bearings(painter, self.viewport, self.theme, own, with_wedges=True)
             painter.setPen(pen(self.theme.text, width=1.6))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawEllipse(centre := point_of(self.station_pixels[row]), 10, 10)
