@@ -18,6 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time", metavar="ISO", required=True, help="of the onset, in UTC")
     parser.add_argument("--filter", metavar="LOW-HIGH", help="corners in Hz (the window's first, or a clearer preset)")
     options.add_mechanism(parser)
+    options.add_trial(parser)
     add_format(parser)
 
 
@@ -26,6 +27,7 @@ def run(arguments: argparse.Namespace) -> None:
     time_ns = parse_iso(arguments.time)
     command, event = command_at_time(arguments, time_ns)
     choices = {"filter": arguments.filter or "auto", **options.mechanism_keywords(arguments)}
+    choices["trial"] = options.trial_from(arguments, [])
     result = command.call(identify, station=arguments.station, time=time_ns, **choices)(event)
     command.print_notes(result.notes)
 

@@ -18,6 +18,7 @@ from phaselens.core.stations import Stations
 from phaselens.core.times import parse_iso
 from phaselens.core.waveforms import Waveforms
 from phaselens.operations.result import Result
+from phaselens.processing.prediction.trial_source import TrialSource
 from phaselens.store.settings import Settings
 from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import moment_tensor
@@ -43,6 +44,7 @@ _EXPECTED: dict[str, tuple[Any, str]] = {
     "filter": (Filter | str | None, 'text like "1-10" in Hz, or None'),
     "station": (str, "a NET.STA or a station code"),
     "sensors": (Mapping, "a dict of sensors' names by NET.STA"),
+    "trial": (TrialSource, "a TrialSource, or None"),
     "settings": (Settings, "a Settings, or None for the user's"),
 }
 """The type of each argument that means the same in every public function, and how a message describes it."""

@@ -75,7 +75,7 @@ def describe_direction(context: EventContext, pick: Pick, direction: ArrivalDire
         (implied if is_derived else measured)["slowness"] = text
         if distance := implied_distance(context, pick.phase, direction):
             best, nearest, farthest = (_rough_distance(value) for value in distance)
-            implied["distance"] = f"{best}, {nearest} to {farthest} at 90%"
+            implied["distance"] = f"{best} (90%: {nearest} to {farthest})"
 
     def listed(values: dict[str, str]) -> str:
         compared = {name: f" (origin\u00a0{text})" for name, text in expected.items()}

@@ -25,7 +25,7 @@ def what_predictions_need(review: DisplayedEvent) -> str:
     needs = []
     if review.trial:
         return (
-            "These predictions are a trial, and no origin. Drag S or a later phase for the distance, and pP for the "
+            "These predictions are from a trial, not an origin. Drag S or a later phase for the distance, and pP for the "
             "depth; Alt+D types them, and L locates."
         )
     if review.origin is None and review.event.provenance.epicentre:

@@ -111,7 +111,7 @@ class PickPanel(Panel):
     def mark_selection(self, review: Review) -> None:
         current = review.current_pick
         self.table.highlight(lambda pick: pick is current)
-        details = current and _details(review, current)
+        details = current and _details(review, current, with_direction=False)
         self._current.setText(f"{current.phase} at {current.channel.station}: {details}" if current and details else "")
         text = (self.prepared or {}).get(current.id, "") if current else ""
         self.direction.setText(text)
@@ -168,7 +168,7 @@ def _sort_key(review: Review, column: int) -> Callable[[Pick], Any]:
     return keys[column]
 
 
-def _details(review: Review, pick: Pick) -> str:
+def _details(review: Review, pick: Pick, *, with_direction: bool = True) -> str:
     """Return the text of a pick's last column: its component, state, direction, uncertainty, weight and comment."""
     state = "auto" if pick.is_unreviewed else "accepted" if pick.automatic else ""
     if not pick.enabled:
@@ -183,7 +183,7 @@ def _details(review: Review, pick: Pick) -> str:
         left_out,
         pick.channel.component,
         state,
-        direction_summary(direction) if direction else "",
+        direction_summary(direction) if direction and with_direction else "",
         uncertainty_text(pick),
         weight,
         comment,

@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +12,6 @@ from PySide6.QtGui import QPainter
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Event
 from phaselens.core.filters import Filter
-from phaselens.core.phases import arrives_as_p
 from phaselens.core.stations import Stations
 from phaselens.core.times import seconds_to_ns
 from phaselens.core.waveforms import Waveforms
@@ -24,12 +22,11 @@ from phaselens.gui.scenes.section_scene import SectionScene
 from phaselens.gui.scenes.station_scene import StationScene
 from phaselens.gui.theme import THEMES, Theme, colour, font
 from phaselens.operations.arguments import checks_types, with_mechanism
-from phaselens.operations.identification.identifying import find_station_id, require_trial
+from phaselens.operations.identification.identifying import find_station_id, resolve_trial
 from phaselens.operations.result import Result
 from phaselens.plots.maps.contents import contents_of
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
-from phaselens.processing.polarisation import p_direction_at
 from phaselens.processing.prediction.trial_source import TrialSource
 from phaselens.session import captions, section
 from phaselens.session.displayed_event import DisplayedEvent
@@ -117,7 +114,9 @@ def plot(
             raise InputError(f"{name} {value}: choose one of {', '.join(choices)}")
     displayed = default_display(with_mechanism(event, mechanism), stations, waveforms, model, settings)
     if trial:
-        _predict_from(displayed, trial)
+        trial = resolve_trial(displayed, trial)
+        displayed.update_view(trial=trial, station=trial.station)
+        displayed.update_view(filter=displayed.default_filter_at(trial.station))
     if view == "map":
         if contents_of(displayed).centre is None:
             raise InputError(f"{displayed.title} has no origin and no station coordinates for a map")
@@ -145,19 +144,6 @@ def plot(
         displayed.update_view(phase_set="own", own_phases=check_phases(names))
     write_figure(file, size, partial(paint_view, displayed, THEMES[theme], size, view))
     return Result(event, f"Wrote {file}.", notes_on_result(displayed))
-
-
-def _predict_from(displayed: DisplayedEvent, trial: TrialSource) -> None:
-    """Give a display a trial source, with the station, the filter and the phases that go with it."""
-    if (station_id := find_station_id(trial.station, displayed.record_index)) not in displayed.stations:
-        raise InputError(f"the record of {station_id} cannot be read")
-    displayed.update_view(trial=(trial := replace(trial, station=station_id)), station=station_id)
-    require_trial(displayed)
-    anchor = displayed.trial_anchor
-    if anchor and anchor.back_azimuth_deg is None and arrives_as_p(anchor.phase):
-        direction = p_direction_at(displayed, station_id, anchor.time_ns)
-        trial = replace(trial, back_azimuth_deg=direction.back_azimuth_deg if direction else None)
-    displayed.update_view(trial=trial, filter=displayed.default_filter_at(station_id), window_ns=None)
 
 
 def _window_ns(zero_ns: int, start_s: float, end_s: float) -> tuple[int, int]:

@@ -26,12 +26,13 @@ def marker_at(scene: StationScene, position: QPointF, *, by_label_only: bool = F
 
 
 class MarkerDrag:
-    """One drag of a predicted arrival. The time axis stands still until it ends."""
+    """One drag of a predicted arrival. The cursor stays where it was, and the time axis stands still meanwhile."""
 
     def __init__(self, controller: SessionController, scene: StationScene, marker: ArrivalMarker, x: float) -> None:
         self._controller, self._marker, self._phase = controller, marker, ""
         self._scale, self._zero_ns, self._offset = scene.scale, scene.zero_ns, x - scene.x_of(marker.time_ns)
         self._window_ns, self._had_default_window = scene.review.window_ns, scene.review.view.window_ns is None
+        self._cursor_ns = scene.review.view.cursor_ns
 
     def move_to(self, x: float) -> None:
         """Put the arrival under the mouse."""
@@ -39,16 +40,12 @@ class MarkerDrag:
 
         def drag(review: Review) -> None:
             self._phase = self._phase or ruler.dragged_phase(review, self._marker)
-            review.update_view(window_ns=self._window_ns)
+            review.update_view(window_ns=self._window_ns, cursor_ns=self._cursor_ns)
             ruler.drag(review, self._phase, time_ns)
 
         self._controller.navigate(drag)
 
     def release(self) -> None:
         """Let a window that the analyst has not chosen follow the new distance."""
-
-        def follow(review: Review) -> None:
-            if self._phase and self._had_default_window:
-                review.update_view(window_ns=None)
-
-        self._controller.navigate(follow)
+        if self._had_default_window:
+            self._controller.navigate(lambda review: review.update_view(window_ns=None))

@@ -115,7 +115,7 @@ class StationView(SceneView[StationScene]):
         if (pick := self._grabbed) and self._dragged:
             # A command that comes before this one may have changed or removed the pick.
             self.controller.perform(lambda review: pick in review.picks and picking.move_to_cursor(review, pick))
-        if self._marker:
+        if self._marker and self._dragged:
             self._marker.release()
         self._last_x, self._grabbed, self._marker, self._dragged = None, None, None, False
 

@@ -8,6 +8,7 @@ from functools import cache
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Event
 from phaselens.core.filters import Filter
+from phaselens.core.phases import arrives_as_p
 from phaselens.core.stations import Stations
 from phaselens.core.times import format_iso
 from phaselens.core.waveforms import Waveforms
@@ -18,7 +19,8 @@ from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
-from phaselens.processing.prediction.trial_source import TrialSource, check_trial
+from phaselens.processing.polarisation import p_direction_at
+from phaselens.processing.prediction.trial_source import ONLY_WITH_NO_ORIGIN, TrialSource, check_trial
 from phaselens.store.settings import Settings
 
 
@@ -101,11 +103,10 @@ def identify(
         model,
         settings,
         trial_depth_km=trial_depth_km,
-        trial=trial,
         use_mechanism=use_mechanism,
         sensors=sensors,
     )
-    require_trial(context)
+    context = context.with_trial(resolve_trial(context, trial)) if trial else context
     if key not in context.stations:
         raise InputError(f"the record of {key} cannot be read")
     start_ns, end_ns = context.sensor(key).span_ns
@@ -121,20 +122,29 @@ def identify(
     return IdentificationResult(event, ranking(filter).verdict, notes_on_result(context), ranking(filter), filter)
 
 
-def require_trial(context: EventContext) -> None:
-    """Raise an error if a context has been given a trial source from which it cannot predict."""
-    if (trial := context.options.trial) is None:
-        return
-    check_trial(trial, context.model)
+def resolve_trial(context: EventContext, trial: TrialSource) -> TrialSource:
+    """Return a user's trial source with its station's NET.STA, and if need be a back-azimuth that is measured on P.
+
+    Raises:
+        InputError: If its station has no record, or one of its values is impossible.
+        PreconditionError: If the event has an origin, or there is no onset to anchor the trial on.
+    """
+    station_id = find_station_id(trial.station, context.record_index)
+    if station_id not in context.stations:
+        raise InputError(f"the record of {station_id} cannot be read")
     if context.has_epicentre:
-        raise PreconditionError("A trial distance is for an event with no origin, and this one has its epicentre.")
-    if trial.anchor_ns is not None and trial.station in context.stations:
-        start_ns, end_ns = context.sensor(trial.station).span_ns
-        if not start_ns <= trial.anchor_ns <= end_ns:
-            span = f"{format_iso(start_ns)} to {format_iso(end_ns)}"
-            raise InputError(f"time of P {format_iso(trial.anchor_ns)}: the record at {trial.station} runs from {span}")
-    if context.trial is None:
-        raise PreconditionError(f"A trial distance needs a P or PKP pick at {trial.station}, or the time of P there.")
+        raise PreconditionError(ONLY_WITH_NO_ORIGIN)
+    check_trial(trial := replace(trial, station=station_id), context.model)
+    if (anchor := context.with_trial(trial).trial_anchor) is None:
+        raise PreconditionError(f"A trial distance needs a P or PKP pick at {station_id}, or the time of P there.")
+    start_ns, end_ns = context.sensor(station_id).span_ns
+    if trial.anchor_ns is not None and not start_ns <= trial.anchor_ns <= end_ns:
+        span = f"{format_iso(start_ns)} to {format_iso(end_ns)}"
+        raise InputError(f"time of P {format_iso(anchor.time_ns)}: the record at {station_id} runs from {span}")
+    if anchor.back_azimuth_deg is not None or not arrives_as_p(anchor.phase):
+        return trial
+    direction = p_direction_at(context, station_id, anchor.time_ns)
+    return replace(trial, back_azimuth_deg=direction.back_azimuth_deg if direction else None)
 
 
 def find_station_id(name: str, waveforms: Waveforms) -> str:

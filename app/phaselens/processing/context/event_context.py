@@ -9,6 +9,7 @@ from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.processing.context.inputs import FixedOptions
 from phaselens.processing.context.predictions import ContextPredictions
 from phaselens.processing.distance_ranges import DistanceRange, default_filter, distance_range_at
+from phaselens.processing.prediction.trial_source import TrialSource
 from phaselens.processing.traces.components import ComponentSet
 from phaselens_engine.caching import cached_property
 
@@ -19,13 +20,17 @@ class EventContext(ContextPredictions):
     `ContextInputs` describes its arguments and attributes.
     """
 
-    def with_event(self, event: Event) -> "EventContext":
-        """Return a context for an edited version of the event, which shares the records but no trial source."""
+    def with_event(self, event: Event, trial: TrialSource | None = None) -> "EventContext":
+        """Return a context for an edited version of the event, which shares the records but not the trial source."""
         other = EventContext(event, self.metadata, None, self.chosen_model, self.settings)
         other.record_index, other.records, other.stations = self.record_index, self.records, self.stations
         other._network, other._traces, options = self._network, self._traces, self.options
-        other._options = FixedOptions(options.depth_km, options.use_mechanism, options.sensors)
+        other._options = FixedOptions(options.depth_km, options.use_mechanism, options.sensors, trial)
         return other
+
+    def with_trial(self, trial: TrialSource) -> "EventContext":
+        """Return a context for the same event and records that predicts from a trial source."""
+        return self.with_event(self.event, trial)
 
     def without_trial(self) -> "EventContext":
         """Return a context on which a trial source has no effect, for whatever is measured, stored or reported."""

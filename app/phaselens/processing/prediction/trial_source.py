@@ -28,6 +28,7 @@ MAX_TRIAL_DEPTH_KM = 800.0
 CORE_BEYOND_DEG = 100.0
 PKP_BEYOND_DEG = 114.0
 """The distance beyond which a pick that is named plain P is taken for PKP, as the diffracted P has faded."""
+ONLY_WITH_NO_ORIGIN = "A trial distance is for an event with no origin, and this one has its epicentre."
 _MAX_FLAT_DEG = 15.0
 
 

@@ -14,6 +14,7 @@ from phaselens.processing.prediction.markers import ArrivalMarker
 from phaselens.processing.prediction.travel_times import DEPTH_IF_UNKNOWN_KM
 from phaselens.processing.prediction.trial_inversion import depth_for_time, distance_for_time
 from phaselens.processing.prediction.trial_source import (
+    ONLY_WITH_NO_ORIGIN,
     TrialAnchor,
     TrialPredictions,
     TrialSource,
@@ -81,7 +82,7 @@ def _change(review: DisplayedEvent, trial: TrialSource | None) -> None:
 
 def _require_no_origin(review: DisplayedEvent) -> None:
     if review.has_epicentre:
-        raise PreconditionError("A trial distance is for an event with no origin, and this one has its epicentre.")
+        raise PreconditionError(ONLY_WITH_NO_ORIGIN)
 
 
 def _require_p_pick(review: DisplayedEvent, station_id: str) -> Pick:
