@@ -9,7 +9,7 @@ from phaselens_engine.beamforming.multichannel import RelativeDelays, multichann
 from phaselens_engine.beamforming.search import MAX_SLOWNESS
 from phaselens_engine.beamforming.signals import ArraySpectra, BandSignals
 from phaselens_engine.beamforming.stacks import SlownessMap, linear_stack, shifted_rows, slant_stack, slowness_map
-from phaselens_engine.beamforming.station_faults import StationFaults
+from phaselens_engine.beamforming.station_faults import StationFaults, unlike_stations
 from phaselens_engine.beamforming.wavefront_fit import direction_errors
 
 __all__ = [
@@ -34,4 +34,5 @@ __all__ = [
     "slant_stack",
     "slowness_map",
     "stack_onset",
+    "unlike_stations",
 ]

@@ -62,6 +62,7 @@ class ArrayGeometry:
         height_km: How far above the stations' mean elevation.
         convergence_deg: What to add to an azimuth in the projection to get the true one at each station.
         speed_km_s: The speed of the wave in the rock beneath the stations.
+        statics_s: A delay of each station that is the same for all waves.
     """
 
     reference: tuple[float, float]
@@ -70,6 +71,7 @@ class ArrayGeometry:
     height_km: FloatArray
     convergence_deg: FloatArray
     speed_km_s: float
+    statics_s: FloatArray
 
     @classmethod
     def of(
@@ -79,20 +81,26 @@ class ArrayGeometry:
         mean = unit_vectors(latitudes, longitudes).mean(axis=0)
         reference = latitude_longitude(mean / np.linalg.norm(mean))
         east, north, convergence = _projected(reference, latitudes, longitudes)
-        return cls(reference, east, north, elevations_km - elevations_km.mean(), convergence, speed_km_s)
+        return cls(
+            reference, east, north, elevations_km - elevations_km.mean(), convergence, speed_km_s, np.zeros(len(east))
+        )
 
     def of_point(self, latitude: float, longitude: float) -> "ArrayGeometry":
         """Return the geometry of one other point, about the same reference point."""
         east, north, convergence = _projected(self.reference, np.array([latitude]), np.array([longitude]))
-        return ArrayGeometry(self.reference, east, north, np.zeros(1), convergence, self.speed_km_s)
+        return ArrayGeometry(self.reference, east, north, np.zeros(1), convergence, self.speed_km_s, np.zeros(1))
 
     def __len__(self) -> int:
         return len(self.east_deg)
 
     def subset(self, rows: BoolArray | IntArray) -> "ArrayGeometry":
         """Return some of the stations, about the same reference point."""
-        names = "east_deg", "north_deg", "height_km", "convergence_deg"
+        names = "east_deg", "north_deg", "height_km", "convergence_deg", "statics_s"
         return replace(self, **{name: getattr(self, name)[rows] for name in names})
+
+    def with_statics(self, statics_s: FloatArray) -> "ArrayGeometry":
+        """Return the geometry with these static delays."""
+        return replace(self, statics_s=statics_s)
 
     @property
     def positions_deg(self) -> FloatArray:
@@ -125,7 +133,7 @@ class ArrayGeometry:
         """Return the delays, of shape (..., station), of plane waves whose slowness vectors are on the last axis."""
         horizontal = np.linalg.norm(slowness, axis=-1, keepdims=True) / KM_PER_DEG
         vertical = np.sqrt(np.maximum(self.speed_km_s**-2 - horizontal**2, 0))
-        return np.asarray(vertical * self.height_km - slowness @ self.positions_deg.T)
+        return np.asarray(self.statics_s + vertical * self.height_km - slowness @ self.positions_deg.T)
 
     def along_and_across(self, wavefront: Wavefront) -> tuple[FloatArray, FloatArray]:
         """Return how far each station lies towards the source, and to the right of that line, in degrees."""

@@ -6,17 +6,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phaselens_engine.arrays import FloatArray
+from phaselens_engine.beamforming.candidates import (
+    MAX_FALSE_ALARM,
+    SUDDEN_RISE,
+    WaveCandidates,
+    false_alarm,
+    fit_candidates,
+    is_same_direction,
+    is_same_lobe,
+    odds_of_being_meant,
+)
 from phaselens_engine.beamforming.geometry import ArrayGeometry, Wavefront
-from phaselens_engine.beamforming.search import BODY_WAVE_SLOWNESS, BeamPeaks, search_slowness
+from phaselens_engine.beamforming.search import BODY_WAVE_SLOWNESS, search_slowness
 from phaselens_engine.beamforming.signals import ArraySpectra, BandSignals, running_mean
-from phaselens_engine.beamforming.station_faults import StationFaults, find_station_faults
+from phaselens_engine.beamforming.station_faults import StationFaults, find_station_faults, gaps_at
 from phaselens_engine.beamforming.wavefront_fit import FittedWave, fit_wave, wavefront_covariance
 
 MIN_STATIONS = 3
 _MAX_BANDS = 4
-_MAX_FALSE_ALARM = 0.01
 _MIN_SNR = 3.0
-_MAX_WAVES, _RIVALS, _MAX_PEAKS = 12, 6, 400
+_NEARBY_TRIALS = 100
+"""About how many independent slownesses and times lie near a given one."""
+_MIN_STATIONS_FOR_STATICS = 8
 _MIN_WIDTH = 0.04
 """The ratio of an array's width to its length below which it is a line."""
 
@@ -51,6 +62,7 @@ class WaveMeasurement:
         covariance: The covariance of its wavefront's four values.
         snr: The amplitude of its beam over that of the noise before it.
         faults: What is wrong at each station.
+        statics_s: Each station's delay after the wavefront of the strongest wave, which other waves share.
         signals: The signals of all the stations in the band that was used, as recorded.
         is_coherent: Whether it is a wave at all: more coherent than chance, and above the noise.
         problem: Why the direction cannot be trusted: "incoherent", "no onset", "line", "side lobe" or "unresolved".
@@ -62,10 +74,27 @@ class WaveMeasurement:
     covariance: FloatArray
     snr: float
     faults: StationFaults
+    statics_s: FloatArray
     signals: BandSignals
     is_coherent: bool
     problem: str
     others: tuple[FittedWave, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class _Strongest:
+    """The strongest wave near the time, and what it shows of the stations."""
+
+    wave: FittedWave
+    is_real: bool
+    faults: StationFaults
+    statics_s: FloatArray
+
+
+def search_span_s(geometry: ArrayGeometry, time_s: float) -> tuple[float, float]:
+    """Return the span in which a body wave crosses the stations, if it crosses one of them at about a time."""
+    reach_s = 10 + 0.5 * BODY_WAVE_SLOWNESS * geometry.radius_deg
+    return time_s - reach_s, time_s + reach_s
 
 
 def find_wave(spectra: ArraySpectra, geometry: ArrayGeometry, request: WaveRequest) -> WaveMeasurement | None:
@@ -73,8 +102,7 @@ def find_wave(spectra: ArraySpectra, geometry: ArrayGeometry, request: WaveReque
 
     The result is None if the records are too short or too coarsely sampled for any band, or too few have samples.
     """
-    reach_s = 10 + 0.5 * BODY_WAVE_SLOWNESS * geometry.radius_deg
-    span_s = request.time_s - reach_s, request.time_s + reach_s
+    span_s = search_span_s(geometry, request.time_s)
     if request.band_hz:
         bands = [spectra.in_band(request.band_hz, span_s)]
     else:
@@ -90,48 +118,112 @@ def find_wave(spectra: ArraySpectra, geometry: ArrayGeometry, request: WaveReque
 
 
 def _measure_in_band(signals: BandSignals, geometry: ArrayGeometry, request: WaveRequest) -> WaveMeasurement | None:
-    has_samples = signals.snr > 0
+    has_samples, period_s = signals.snr > 0, signals.period_s
     if has_samples.sum() < MIN_STATIONS:
         return None
-    if request.near:
-        peak_s = _nearest_peak_s(signals, geometry.delays_s(request.near), request.time_s)
-        wave = fit_wave(signals, geometry, request.near, peak_s, request.length_s)
-        return finish_measurement(signals, geometry, wave, request, trials=100)
-    station = request.station
-    tolerance_s = max(12.0 if station is None else 6.0, 3 * signals.period_s)
-    peaks = search_slowness(
-        signals.subset(has_samples), geometry.subset(has_samples), request.time_s, tolerance_s, station
-    )
-    waves, side_lobes = _distinct_waves(signals, geometry, peaks, request.length_s)
-    if not waves:
+    tolerance_s = max(12.0, 3 * period_s)
+    place = geometry.of_point(*geometry.reference) if request.near else request.station
+    present = signals.subset(has_samples), geometry.subset(has_samples)
+    peaks = search_slowness(*present, request.time_s, tolerance_s, place)
+    if not len(peaks.time_s):
         return None
-    count = int(has_samples.sum())
-    clear = [wave for wave in waves if false_alarm(wave, count, peaks.trials) < _MAX_FALSE_ALARM]
-    # Once one wave is certain, far fewer trials could have produced another from the same direction.
-    if clear:
-        alike = (wave for wave in waves if wave not in clear and _is_same_direction(wave, clear[0]))
-        clear += [wave for wave in alike if false_alarm(wave, count, peaks.trials / 100) < _MAX_FALSE_ALARM]
-    odds = {
-        wave: _odds_of_being_meant(wave, (clear or waves)[0], geometry, request, signals.period_s) for wave in waves
-    }
-    chosen = max(clear, key=odds.__getitem__) if clear else waves[0]
-    result = finish_measurement(signals, geometry, chosen, request, 1 if clear else peaks.trials)
+    found = fit_candidates(signals, geometry, peaks, request.length_s)
+    strongest = _judge_strongest(signals, geometry, request, found.waves[0], found, peaks.trials)
+    if request.near:
+        return _measure_near(signals, geometry, request, request.near, strongest, found)
+
+    real = [found.waves[0]]
+    if strongest.is_real:
+        real += [wave for wave in found.waves[1:] if _is_real(signals, geometry, wave, strongest, found, peaks.trials)]
+    odds = {wave: odds_of_being_meant(wave, geometry, request.time_s, place, period_s) for wave in real}
+    chosen, *rest = sorted(real, key=lambda wave: -odds[wave])
+    result = _finish(signals, geometry, chosen, request, strongest, is_real=strongest.is_real)
     if result is None:
         return None
-    margin = 0.02 + 0.3 * (1 - chosen.coherence)
-    rivals = (lobe for lobe, main in side_lobes if main is chosen)
-    if result.problem in ("", "unresolved") and any(
-        _strength(lobe) > (1 - margin) * _strength(chosen) for lobe in rivals
-    ):
-        result = replace(result, problem="side lobe")
     others: list[FittedWave] = []
-    for wave in sorted(clear, key=lambda wave: -odds[wave]):
-        is_new = not any(
-            _is_same_lobe(wave.wavefront, seen.wavefront, geometry, signals.period_s) for seen in (chosen, *others)
-        )
-        if is_new and odds[wave] > 0.1 * odds[chosen]:
+    for wave in (wave for wave in rest if odds[wave] > 0.1 * odds[chosen]):
+        if not any(is_same_lobe(wave.wavefront, seen.wavefront, geometry, period_s) for seen in (chosen, *others)):
             others.append(wave)
-    return replace(result, others=tuple(others))
+    is_ambiguous = result.problem in ("", "unresolved") and found.has_rival(chosen)
+    return replace(result, others=tuple(others), problem="side lobe" if is_ambiguous else result.problem)
+
+
+def _measure_near(
+    signals: BandSignals,
+    geometry: ArrayGeometry,
+    request: WaveRequest,
+    near: Wavefront,
+    strongest: _Strongest,
+    found: WaveCandidates,
+) -> WaveMeasurement | None:
+    """Measure the wave that is nearest to a given wavefront. If the search found no real one, this is judged alone."""
+    known = strongest.faults
+    layout = geometry.with_statics(strongest.statics_s).subset(known.is_usable)
+    used = signals.with_signs(known.signs).subset(known.is_usable)
+    peak_s = _nearest_peak_s(used, layout.delays_s(near), request.time_s)
+    wave = fit_wave(used, layout, near, peak_s, request.length_s)
+    if strongest.is_real:
+        is_real = _is_real(signals, geometry, wave, strongest, found, _NEARBY_TRIALS)
+    else:
+        strongest = _judge_strongest(signals, geometry, request, wave, None, _NEARBY_TRIALS)
+        is_real = strongest.is_real
+    return _finish(signals, geometry, wave, request, strongest, is_real=is_real)
+
+
+def _judge_strongest(
+    signals: BandSignals,
+    geometry: ArrayGeometry,
+    request: WaveRequest,
+    wave: FittedWave,
+    found: WaveCandidates | None,
+    trials: float,
+) -> _Strongest:
+    """Find the stations' faults and static delays with a wave, and tell whether it is real.
+
+    Leaving out the stations that merely disagree would make noise look coherent, so they count in that judgement.
+    """
+    starts_s, length_s = wave.window_s[0] + geometry.delays_s(wave.wavefront), wave.length_s
+    faults = find_station_faults(signals, starts_s, length_s, geometry.static_s * request.static_factor)
+    counted, signed = ~faults.has_gap & (faults.offset_s == 0), signals.with_signs(faults.signs)
+    statics_s, present = np.zeros(len(geometry)), int((~faults.has_gap).sum())
+    if faults.is_usable.sum() >= max(MIN_STATIONS, present / 2):
+        mended = fit_wave(signed.subset(counted), geometry.subset(counted), wave.wavefront, wave.peak_s, length_s)
+        reversals, shifts = int(faults.is_reversed.sum()), present - int(counted.sum())
+        choices = math.comb(present, reversals) * math.comb(present, shifts)
+        # Among the many slownesses of a search, some fit any five or so stations that have the same waveform.
+        is_overdetermined = found is None or not shifts or counted.sum() >= max(4, 0.7 * present)
+        is_distinct = found is None or found.is_above_chance(mended) or mended.rise > SUDDEN_RISE
+        if (
+            is_overdetermined
+            and is_distinct
+            and false_alarm(mended, int(counted.sum()), trials * choices) < MAX_FALSE_ALARM
+        ):
+            if counted.sum() >= _MIN_STATIONS_FOR_STATICS:
+                statics_s[counted] = mended.residuals_s * ~faults.is_unlike[counted]
+            return _Strongest(wave, True, faults, statics_s)
+    return _Strongest(wave, False, StationFaults.of_gaps(faults.has_gap), statics_s)
+
+
+def _is_real(
+    signals: BandSignals,
+    geometry: ArrayGeometry,
+    wave: FittedWave,
+    strongest: _Strongest,
+    found: WaveCandidates,
+    trials: float,
+) -> bool:
+    """Tell whether a weaker wave is real. One from the same source gains from the stations' static delays."""
+    rows = strongest.faults.is_usable
+    used, layout = signals.with_signs(strongest.faults.signs).subset(rows), geometry.with_statics(strongest.statics_s)
+    is_kindred = is_same_direction(wave.wavefront, strongest.wave.wavefront)
+    if not (is_kindred or wave.rise > SUDDEN_RISE):
+        return False
+    mended = fit_wave(used, layout.subset(rows), wave.wavefront, wave.peak_s, wave.length_s)
+    is_coherent = false_alarm(mended, int(rows.sum()), trials / (30 if is_kindred else 1)) < MAX_FALSE_ALARM
+    is_distinct = found.is_above_chance(mended) or is_same_lobe(
+        wave.wavefront, strongest.wave.wavefront, geometry, signals.period_s
+    )
+    return is_coherent and (is_distinct or (mended.rise > SUDDEN_RISE and mended.coherence >= found.chance))
 
 
 def _nearest_peak_s(signals: BandSignals, delays_s: FloatArray, time_s: float) -> float:
@@ -146,130 +238,39 @@ def _nearest_peak_s(signals: BandSignals, delays_s: FloatArray, time_s: float) -
     )
 
 
-def _strength(wave: FittedWave) -> float:
-    return wave.amplitude * wave.coherence
-
-
-def _is_same_direction(wave: FittedWave, other: FittedWave) -> bool:
-    """Tell whether two waves may come from one source, along the shorter or the longer arc."""
-    turn = math.radians(wave.wavefront.back_azimuth_deg - other.wavefront.back_azimuth_deg)
-    slowness = min(wave.wavefront.slowness_s_per_deg, other.wavefront.slowness_s_per_deg)
-    return abs(math.sin(turn)) * slowness < 0.3 + 0.15 * slowness
-
-
-def _is_same_lobe(first: Wavefront, second: Wavefront, geometry: ArrayGeometry, period_s: float) -> bool:
-    return bool(np.std(geometry.delays_s(first) - geometry.delays_s(second)) < 0.25 * period_s)
-
-
-def _distinct_waves(
-    signals: BandSignals, geometry: ArrayGeometry, peaks: BeamPeaks, length_s: float | None
-) -> tuple[list[FittedWave], list[tuple[FittedWave, FittedWave]]]:
-    """Return the waves, the strongest first, and some of their side lobes, each with the wave that causes it.
-
-    A peak is a side lobe if at most stations it is made of the same samples as a stronger one.
-    """
-    period_s = signals.period_s
-    times_s = peaks.time_s[:_MAX_PEAKS, None] + geometry.plane_delays_s(peaks.slowness[:_MAX_PEAKS])
-    is_open, is_covered = np.ones(len(times_s), bool), np.zeros(len(times_s), bool)
-    fitted: list[FittedWave] = []
-    for attempt in range(_RIVALS + _MAX_WAVES):
-        if not len(waiting := np.flatnonzero(is_open & ~(is_covered & (attempt >= _RIVALS)))):
-            break
-        index = waiting[0]
-        fitted.append(
-            fit_wave(
-                signals, geometry, Wavefront(*peaks.slowness[index].tolist()), float(peaks.time_s[index]), length_s
-            )
-        )
-        apart_s = times_s - times_s[index]
-        overlaps = (np.abs(apart_s) < 1.25 * period_s).mean(axis=1) > 0.5
-        is_covered |= overlaps
-        is_open &= ~(overlaps & (apart_s.std(axis=1) < 0.3 * period_s))
-
-    waves: list[FittedWave] = []
-    side_lobes = []
-    for wave in sorted(fitted, key=_strength, reverse=True):
-        main = next((other for other in waves if _shares_samples(wave, other, geometry, period_s)), None)
-        if main is None:
-            waves.append(wave)
-        elif not _is_same_lobe(wave.wavefront, main.wavefront, geometry, period_s):
-            side_lobes.append((wave, main))
-    return waves, side_lobes
-
-
-def _shares_samples(wave: FittedWave, other: FittedWave, geometry: ArrayGeometry, period_s: float) -> bool:
-    apart_s = wave.onset_s + geometry.delays_s(wave.wavefront) - other.onset_s - geometry.delays_s(other.wavefront)
-    return bool((np.abs(apart_s) < 1.25 * period_s).mean() > 0.5)
-
-
-def _odds_of_being_meant(
-    wave: FittedWave, strongest: FittedWave, geometry: ArrayGeometry, request: WaveRequest, period_s: float
-) -> float:
-    """Return how likely a reader is to give this time for a wave, who sooner reads a large and sudden one.
-
-    With no station named, the time is as likely to be that at the reference point as at one of the stations.
-    """
-    delays_s = np.append((request.station or geometry).delays_s(wave.wavefront), 0)
-    late_s = request.time_s - wave.onset_s - delays_s
-    off_s = late_s - np.clip(late_s, 0, 0.3 * period_s)
-    precise_s, rough_s = max(0.8, 0.25 * period_s), max(4.0, period_s)
-    density = (
-        0.8 * np.exp(-0.5 * (off_s / precise_s) ** 2) / precise_s + 0.2 / (1 + (off_s / rough_s) ** 2) ** 2 / rough_s
-    )
-    at_time = (density[:-1].mean() + density[-1]) / 2 if request.station is None else density[0]
-    suddenness = min(1.0, wave.rise / 4)
-    return float(at_time * wave.amplitude * suddenness * (1.0 if _is_same_direction(wave, strongest) else 0.2))
-
-
-def false_alarm(wave: FittedWave, stations: int, trials: float) -> float:
-    """Return about how often incoherent noise would reach a wave's coherence in so many trials.
-
-    The semblance of noise has a beta distribution, whose tail is taken from its density and its rate of decay.
-    """
-    a, b = wave.degrees_of_freedom, wave.degrees_of_freedom * (stations - 1)
-    x = min(max(wave.coherence, 1e-9), 1 - 1e-9)
-    decay = b / (1 - x) - (a - 1) / x
-    if decay <= 0:
-        return trials
-    log_density = (
-        (a - 1) * math.log(x) + (b - 1) * math.log1p(-x) + math.lgamma(a + b) - math.lgamma(a) - math.lgamma(b)
-    )
-    return trials * math.exp(log_density) / decay
-
-
-def finish_measurement(
-    signals: BandSignals, geometry: ArrayGeometry, wave: FittedWave, request: WaveRequest, trials: float
+def _finish(
+    signals: BandSignals,
+    geometry: ArrayGeometry,
+    wave: FittedWave,
+    request: WaveRequest,
+    strongest: _Strongest,
+    *,
+    is_real: bool,
 ) -> WaveMeasurement | None:
     """Fit a wave again without the faulty stations, and judge it. The result is None if too few stations are left."""
-    starts_s, length_s = wave.window_s[0] + geometry.delays_s(wave.wavefront), wave.window_s[1] - wave.window_s[0]
-    faults = find_station_faults(signals, starts_s, length_s, geometry.static_s * request.static_factor)
-    present = int((~faults.has_gap).sum())
-    if present < MIN_STATIONS:
+    has_gap = gaps_at(signals, wave.window_s[0] + geometry.delays_s(wave.wavefront), wave.length_s)
+    faults = replace(strongest.faults, has_gap=has_gap)
+    if faults.is_usable.sum() < MIN_STATIONS:
         return None
-    # Leaving out the stations that disagree would make noise look coherent, so this is judged with all of them.
-    signed = signals.with_signs(faults.signs)
-    is_coherent = false_alarm(wave, present, trials) < _MAX_FALSE_ALARM
-    if not is_coherent or faults.is_usable.sum() < max(MIN_STATIONS, present / 2):
-        nothing = np.zeros(len(geometry), bool)
-        faults, signed = StationFaults(faults.has_gap, nothing, np.zeros(len(geometry)), nothing), signals
-    used, layout = signed.subset(faults.is_usable), geometry.subset(faults.is_usable)
-    wave = fit_wave(used, layout, wave.wavefront, wave.onset_s + signals.period_s, request.length_s or length_s)
+    used, layout = signals.with_signs(faults.signs).subset(faults.is_usable), geometry.subset(faults.is_usable)
+    wave = fit_wave(used, layout, wave.wavefront, wave.peak_s, request.length_s)
     covariance, snr = wavefront_covariance(wave, layout, signals.period_s), _beam_snr(used, layout, wave)
     length, width = layout.principal_axes()[0]
     largest_error = math.sqrt(np.linalg.eigvalsh(covariance[:2, :2])[-1])
     problems = {
         "line": width < _MIN_WIDTH * length,
-        "incoherent": not is_coherent,
+        "incoherent": not is_real,
         "no onset": snr < _MIN_SNR,
         "unresolved": largest_error > max(1.5, 0.25 * wave.wavefront.slowness_s_per_deg),
     }
     problem = next((name for name, applies in problems.items() if applies), "")
-    return WaveMeasurement(wave, covariance, snr, faults, signals, is_coherent and snr >= _MIN_SNR, problem)
+    is_coherent = is_real and snr >= _MIN_SNR
+    return WaveMeasurement(wave, covariance, snr, faults, strongest.statics_s, signals, is_coherent, problem)
 
 
 def _beam_snr(signals: BandSignals, geometry: ArrayGeometry, wave: FittedWave) -> float:
     """Return the peak amplitude of a wave's beam over the usual amplitude of the quieter part of what precedes it."""
-    before, count = signals.count(30), round((wave.window_s[1] - wave.window_s[0]) / signals.step_s)
+    before, count = signals.count(30), round(wave.length_s / signals.step_s)
     windows = signals.windows(
         wave.window_s[0] - before * signals.step_s + geometry.delays_s(wave.wavefront), before + count
     )

@@ -119,7 +119,7 @@ class ArraySpectra:
         quiet = np.array([np.sort(row)[len(row) // 4] if len(row) else np.inf for row in usable])
         analytic /= np.where(peak > 0, peak, np.inf)[:, None].astype(np.float32)
         turn = np.angle((analytic[:, first + 1 : stop] * analytic[:, first : stop - 1].conj()).sum())
-        frequency_hz = float(np.clip(turn / (2 * np.pi * step_s), *band_hz))
+        frequency_hz = float(np.clip(turn / (2 * np.pi * step_s), 0.8 * band_hz[0], 1.2 * band_hz[1]))
         return BandSignals(analytic, step_s, band_hz, 1 / frequency_hz, peak / np.maximum(quiet, 1e-6 * peak + 1e-300))
 
     def _is_unusable(self, times_s: FloatArray, period_s: float) -> BoolArray:

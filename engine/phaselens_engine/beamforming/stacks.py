@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from phaselens_engine.arrays import FloatArray
+from phaselens_engine.beamforming.candidates import OVERLAP_PERIODS
 from phaselens_engine.beamforming.geometry import ArrayGeometry, Wavefront
 from phaselens_engine.beamforming.search import MAX_SLOWNESS, slowness_steps
 from phaselens_engine.beamforming.signals import BandSignals, running_mean
@@ -69,7 +70,7 @@ def slowness_map(signals: BandSignals, geometry: ArrayGeometry, wave: FittedWave
     wavefront, step = wave.wavefront, slowness_steps(geometry, signals.period_s)[0]
     limit = min(math.ceil(max(5, 1.5 * wavefront.slowness_s_per_deg, 5 * step)), 1.2 * MAX_SLOWNESS)
     axis = np.linspace(-limit, limit, int(np.clip(2 * (2 * limit // step) + 1, 81, _MAX_MAP_NODES)))
-    count = max(4, round((wave.window_s[1] - wave.window_s[0]) / signals.step_s))
+    count = max(4, round(wave.length_s / signals.step_s))
     units = unit_rows(signals.windows(wave.window_s[0] + geometry.delays_s(wavefront), count))
     spectra, frequencies_hz = np.fft.fft(units, 4 * count, norm="ortho"), np.fft.fftfreq(4 * count, signals.step_s)
     energy, power = (np.abs(spectra) ** 2).sum(axis=0), np.zeros((len(axis), len(axis)))
@@ -117,7 +118,7 @@ def _peaks(
     stations = delays_s.shape[1]
     highest = sliding_window_view(np.pad(amplitude, 1, constant_values=np.inf), (3, 3)).max(axis=(2, 3))
     chance = 1 - math.exp(-8 / stations)
-    rows, columns = np.nonzero((amplitude >= highest) & (amplitude > _MIN_PEAK) & (coherence > max(chance, 0.2)))
+    rows, columns = np.nonzero((amplitude >= highest) & (amplitude > _MIN_PEAK) & (coherence > max(chance, 0.15)))
     order = np.argsort(-amplitude[rows, columns])
     rows, columns = rows[order], columns[order]
     times_s = columns[:, None] * step_s + delays_s[rows]
@@ -125,5 +126,5 @@ def _peaks(
     while is_open.any() and len(peaks) < _MAX_PEAKS:
         index = int(is_open.argmax())
         peaks.append((int(rows[index]), int(columns[index])))
-        is_open &= (np.abs(times_s - times_s[index]) < 1.25 * period_s).mean(axis=1) <= 0.5
+        is_open &= (np.abs(times_s - times_s[index]) < OVERLAP_PERIODS * period_s).mean(axis=1) <= 0.5
     return sorted(peaks, key=lambda peak: peak[1])

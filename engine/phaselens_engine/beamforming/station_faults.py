@@ -30,6 +30,11 @@ class StationFaults:
     offset_s: FloatArray
     is_unlike: BoolArray
 
+    @classmethod
+    def of_gaps(cls, has_gap: BoolArray) -> "StationFaults":
+        """Return the faults of stations of which nothing is known but their gaps."""
+        return cls(has_gap, np.zeros(len(has_gap), bool), np.zeros(len(has_gap)), np.zeros(len(has_gap), bool))
+
     @property
     def is_usable(self) -> BoolArray:
         """Tell which stations can be stacked, once the reversed ones are inverted."""
@@ -39,6 +44,11 @@ class StationFaults:
     def signs(self) -> FloatArray:
         """Return -1 for each reversed station, and 1 for the others."""
         return np.where(self.is_reversed, -1.0, 1.0)
+
+
+def gaps_at(signals: BandSignals, starts_s: FloatArray, length_s: float) -> BoolArray:
+    """Tell which stations lack samples in their windows."""
+    return np.asarray((signals.windows(starts_s, max(4, round(length_s / signals.step_s))) == 0).mean(axis=1) > 0.1)
 
 
 def correlations_with_others(signals: BandSignals, starts_s: FloatArray, count: int, lags: int) -> FloatArray:
@@ -54,10 +64,9 @@ def correlations_with_others(signals: BandSignals, starts_s: FloatArray, count: 
 def find_station_faults(signals: BandSignals, starts_s: FloatArray, length_s: float, static_s: float) -> StationFaults:
     """Compare each station's window with the stack of the others. `static_s` is the scatter that is to be expected."""
     count, lags = max(4, round(length_s / signals.step_s)), signals.count(0.75)
-    has_gap = (signals.windows(starts_s, count) == 0).mean(axis=1) > 0.1
-    nothing = np.zeros(len(starts_s), bool)
+    has_gap = gaps_at(signals, starts_s, length_s)
     if (~has_gap).sum() < _MIN_STATIONS:
-        return StationFaults(has_gap, nothing, np.zeros(len(starts_s)), nothing)
+        return StationFaults.of_gaps(has_gap)
     near = correlations_with_others(signals, starts_s, count, lags)
     upright, inverted = near.max(axis=1), -near.min(axis=1)
     upright_lag, inverted_lag = np.abs(near.argmax(axis=1) - lags), np.abs(near.argmin(axis=1) - lags)
@@ -69,11 +78,11 @@ def find_station_faults(signals: BandSignals, starts_s: FloatArray, length_s: fl
     limit_s = max(4 * static_s, 6 * float(np.median(np.abs(lag_s[~has_gap]))), 2 * signals.step_s)
 
     offset_s, far = _best_far_lags(signals, starts_s, count, limit_s)
-    is_shifted = far & (best < max(typical, 0.8)) & ~has_gap
-    if is_shifted.sum() > 0.3 * (~has_gap).sum():  # They have found another phase.
-        is_shifted = nothing
-    is_unlike = (best < min(0.6, 0.7 * typical)) & ~has_gap & ~is_shifted
-    offset_s = np.where(is_shifted, offset_s, np.where((np.abs(lag_s) > limit_s) & ~is_unlike & ~has_gap, lag_s, 0))
+    # A station that has the wave on time, and a larger one later, has a sound clock.
+    is_shifted = far & (best < np.where(offset_s > 2 * signals.period_s, 0.7, max(typical, 0.8))) & ~has_gap
+    is_off = (np.abs(lag_s) > limit_s) & ~has_gap & ~is_shifted
+    is_unlike = (best < np.where(is_off, 0.85, min(0.6, 0.7 * typical))) & ~has_gap & ~is_shifted
+    offset_s = np.where(is_shifted, offset_s, np.where(is_off & ~is_unlike, lag_s, 0))
     return StationFaults(has_gap, is_reversed & ~is_shifted, offset_s, is_unlike)
 
 
@@ -97,3 +106,10 @@ def _best_far_lags(
     on_time = np.abs(correlation[:, np.abs(lag_s) <= limit_s]).max(axis=1)
     best = correlation.max(axis=1)
     return lag_s[correlation.argmax(axis=1)], (best > 0.7) & (best > on_time + 0.15)
+
+
+def unlike_stations(signals: BandSignals, starts_s: FloatArray, length_s: float) -> BoolArray:
+    """Tell which stations' windows match the stack of the others too poorly to be timed against it."""
+    count = max(4, round(length_s / signals.step_s))
+    best = correlations_with_others(signals, starts_s, count, signals.count(0.4)).max(axis=1)
+    return np.asarray(best < min(0.6, 0.8 * float(np.median(best))))

@@ -13,8 +13,9 @@ WINDOW_PERIODS, LEAD_PERIODS = 3.0, 0.25
 """The default length of the window, and how much of it is before the onset."""
 _RADIAL_CURVATURE, _RADIAL_CURVATURE_SIGMA = -0.05, 0.08
 """The change of slowness with distance that body waves have, in s/deg²."""
-_REGIONAL_SLOWNESS = 13.0
-"""The slowness above which the source may be near, and the wavefront strongly curved."""
+_COTANGENTS = np.array([(4.2, -0.3, 1.7), (4.6, 0.1, 0.35), (6.3, 0.3, 0.4), (9, 1, 1), (12, 0.8, 1.3), (18, 2, 6)]).T
+"""For some slownesses, the mean and the spread of the cotangent of the distances at which the main phases have them."""
+_ONSET_FRACTION = 0.12
 _SLOWNESS_SIGMA = 30.0
 """The error of a component of slowness that the stations do not constrain at all."""
 _RESAMPLES = 200
@@ -27,10 +28,11 @@ class FittedWave:
     Attributes:
         wavefront: Its slowness vector and curvature.
         onset_s: When it begins at the reference point.
+        peak_s: When its beam is greatest there.
         window_s: The start and the end there of the window in which it was measured.
         coherence: The semblance of the stations, each scaled to the same power: 1 if they are alike.
         amplitude: The RMS amplitude of its beam.
-        rise: That over the beam's amplitude just before.
+        rise: The factor by which the typical station's amplitude grows from before the onset.
         degrees_of_freedom: The number of independent complex samples in one station's window.
         residuals_s: Each station's delay after the wavefront.
         weights: Each station's weight in the fit, from 0 to 1.
@@ -38,6 +40,7 @@ class FittedWave:
 
     wavefront: Wavefront
     onset_s: float
+    peak_s: float
     window_s: tuple[float, float]
     coherence: float
     amplitude: float
@@ -45,6 +48,16 @@ class FittedWave:
     degrees_of_freedom: float
     residuals_s: FloatArray
     weights: FloatArray
+
+    @property
+    def length_s(self) -> float:
+        """Return the length of the window."""
+        return self.window_s[1] - self.window_s[0]
+
+    @property
+    def strength(self) -> float:
+        """Return the amplitude weighted by the coherence, by which waves are ranked."""
+        return self.amplitude * self.coherence
 
 
 def unit_rows(windows: ComplexArray) -> ComplexArray:
@@ -63,7 +76,7 @@ def fit_wave(
     period_s, wavefront = signals.period_s, start
     for _ in range(2):
         wavefront = _fit_step(signals, geometry, wavefront, peak_s - period_s, signals.count(2))[0]
-    onset_s, rise = _onset(signals, geometry.delays_s(wavefront), peak_s)
+    onset_s, peak_s, rise = _onset(signals, geometry.delays_s(wavefront), peak_s)
     first_s = onset_s - LEAD_PERIODS * period_s
     length_s = length_s or max(WINDOW_PERIODS * period_s, peak_s + period_s - first_s)
     count = max(4, round(length_s / signals.step_s))
@@ -76,6 +89,7 @@ def fit_wave(
     return FittedWave(
         wavefront,
         onset_s,
+        peak_s,
         (first_s, first_s + length_s),
         float(np.linalg.norm(units.sum(axis=0) / present) ** 2),
         # The median amplitude, since a larger wave may overlap this one at some stations.
@@ -87,22 +101,26 @@ def fit_wave(
     )
 
 
-def _onset(signals: BandSignals, delays_s: FloatArray, peak_s: float) -> tuple[float, float]:
-    """Return when the wave begins that has a peak at a time, and by what factor the beam grows there."""
-    period, back = signals.count(1), signals.count(7)
-    windows = signals.windows(peak_s - back * signals.step_s + delays_s, back + period)
-    phase_coherence = np.abs((windows / (np.abs(windows) + 1e-20)).mean(axis=0))
-    envelope = running_mean(np.median(np.abs(windows), axis=0) * phase_coherence, max(1, period // 3))
-    index = back - period + int(envelope[back - period :].argmax())
-    height = envelope[index]
-    while index > 2 * period and envelope[index] > 0.25 * height:
-        if envelope[index] < 0.6 * height and envelope[index - 1] > envelope[index]:
-            break
+def _onset(signals: BandSignals, delays_s: FloatArray, time_s: float) -> tuple[float, float, float]:
+    """Return when the wave that has a peak near a time begins and is greatest, and how much the stations grow there.
+
+    The onset is where the phase-weighted beam last lay at the noise, or at a small part of its peak. So a weak first
+    pulse belongs to the wave, and an earlier wave of another slowness does not.
+    """
+    period, back = signals.count(1), signals.count(10)
+    windows = signals.windows(time_s - back * signals.step_s + delays_s, back + period)
+    level = np.abs(windows)
+    coherence = running_mean(np.abs((windows / (level + 1e-20)).mean(axis=0)) ** 2, max(1, period // 2))
+    typical = np.median(level, axis=0)
+    envelope = running_mean(typical * coherence, max(1, period // 2))
+    index = peak = back - period + int(envelope[back - period :].argmax())
+    floor = min(3 * float(np.median(envelope[: 3 * period])), 0.4 * envelope[peak])
+    while index > 3 * period and envelope[index] > max(floor, _ONSET_FRACTION * envelope[peak]):
         index -= 1
-        height = max(height, envelope[index])
-    before = envelope[max(0, index - 2 * period) : index - period // 3].mean()
-    onset_s = peak_s + (index - back) * signals.step_s - 0.15 * signals.period_s
-    return onset_s, float(height / (before + 1e-20))
+        peak = index if envelope[index] > envelope[peak] else peak
+    before = typical[index - 2 * period : index - period // 3].mean()
+    rise = typical[index : peak + period // 2].max() / (before + 1e-20)
+    return time_s + (index - back) * signals.step_s, time_s + (peak - back) * signals.step_s, float(rise)
 
 
 def _fit_step(
@@ -129,9 +147,11 @@ class _LinearProblem:
         self.design = np.column_stack([np.ones(len(geometry)), -geometry.positions_deg, along**2 / 2, across**2 / 2])
         slowness = [wavefront.east_s_per_deg, wavefront.north_s_per_deg]
         self.values = np.array([0, *slowness, wavefront.radial_curvature, wavefront.transverse_curvature])
-        self._lags_s, self._expected = lags_s, np.array([0, 0, 0, _RADIAL_CURVATURE, 0])
-        cotangent = 1.5 if wavefront.slowness_s_per_deg < _REGIONAL_SLOWNESS else 6.0
-        transverse_sigma = math.radians(max(wavefront.slowness_s_per_deg, 1)) * cotangent
+        horizontal = max(wavefront.slowness_s_per_deg, 1)
+        transverse, transverse_sigma = (
+            math.radians(horizontal) * np.interp(horizontal, _COTANGENTS[0], row) for row in _COTANGENTS[1:]
+        )
+        self._lags_s, self._expected = lags_s, np.array([0, 0, 0, _RADIAL_CURVATURE, transverse])
         sigmas = np.array([1e3, _SLOWNESS_SIGMA, _SLOWNESS_SIGMA, _RADIAL_CURVATURE_SIGMA, transverse_sigma])
         # Few stations say little about their own scatter, so a typical one counts as two more of them.
         typical_s = min(0.5 * geometry.static_s, 0.05 * period_s)

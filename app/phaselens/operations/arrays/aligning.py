@@ -1,7 +1,7 @@
 """The operation that times one wave at an array's stations against one another, and stacks their records."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from phaselens.core.events import ArrivalDirection, Event
 from phaselens.core.filters import Filter
 from phaselens.core.notes import count_noun
 from phaselens.core.stations import Stations
-from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import Waveforms
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.arguments import Time, checks_types
@@ -27,11 +26,14 @@ from phaselens.processing.models import ModelOrName
 from phaselens.store.settings import Settings
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.beamforming import (
+    MIN_STATIONS,
+    WaveMeasurement,
     WaveRequest,
     find_wave,
     linear_stack,
     multichannel_delays,
     stack_onset,
+    unlike_stations,
 )
 
 _STACK_BANDWIDTH = 4
@@ -199,25 +201,28 @@ def align_beam(
     """
     records, band = result.records, result.filter
     low_hz, high_hz = band.low_hz or 0, band.high_hz or 0
-    is_other = time_ns is not None or slowness_s_per_deg is not None
-    request = WaveRequest(
-        records.seconds(result.time_ns) + result.period_s if time_ns is None else records.seconds(time_ns),
-        near=result.wavefront.steered(slowness_s_per_deg),
-        band_hz=(low_hz, high_hz),
-        length_s=None if is_other else (result.window_ns[1] - result.window_ns[0]) / NS_PER_S,
-        static_factor=1.0 if result.component == "Z" else S_STATIC_FACTOR,
-    )
-    found = find_wave(records.spectra(), records.geometry, request)
-    if found is None or not found.is_coherent or not (is_other or result.is_coherent):
+    found: WaveMeasurement | None = result.measurement
+    if time_ns is not None or slowness_s_per_deg is not None:
+        request = WaveRequest(
+            records.seconds(result.time_ns if time_ns is None else time_ns),
+            near=result.wavefront.steered(slowness_s_per_deg),
+            band_hz=(low_hz, high_hz),
+            static_factor=1.0 if result.component == "Z" else S_STATIC_FACTOR,
+        )
+        found = find_wave(records.spectra(), records.geometry, request)
+    if found is None or not found.is_coherent:
         raise PreconditionError("The stations cannot be aligned, as no coherent wave crosses them at this time.")
-    wave, faults, period_s = found.wave, found.faults, found.signals.period_s
+    wave, period_s, signals = found.wave, found.signals.period_s, found.signals.with_signs(found.faults.signs)
+    starts_s = wave.window_s[0] + records.geometry.delays_s(wave.wavefront) + found.statics_s
+    is_unlike, usable = found.faults.is_unlike.copy(), found.faults.is_usable
+    if usable.sum() > MIN_STATIONS + 1:
+        is_unlike[usable] = unlike_stations(signals.subset(usable), starts_s[usable], wave.length_s)
+    faults = replace(found.faults, is_unlike=is_unlike)
     rows, signs = np.flatnonzero(faults.is_usable), faults.signs[faults.is_usable]
-    geometry, length_s = records.geometry.subset(rows), wave.window_s[1] - wave.window_s[0]
-    smooth_s = geometry.delays_s(wave.wavefront)
-    relative = multichannel_delays(
-        found.signals.with_signs(faults.signs).subset(rows), wave.window_s[0] + smooth_s, length_s
-    )
-    delays_s, is_directed = smooth_s + relative.delay_s, not found.problem and (is_other or result.is_reliable)
+    geometry = records.geometry.subset(rows)
+    relative = multichannel_delays(signals.subset(rows), starts_s[rows], wave.length_s)
+    residuals_s = relative.delay_s + found.statics_s[rows] - found.statics_s[rows].mean()
+    delays_s = geometry.delays_s(wave.wavefront) + residuals_s
     directions = local_directions(geometry, wave.wavefront, found.covariance)
     aligned = tuple(
         AlignedStation(
@@ -226,9 +231,9 @@ def align_beam(
             float(delays_s[index]),
             float(relative.error_s[index]),
             float(relative.correlation[index]),
-            float(relative.delay_s[index]),
+            float(residuals_s[index]),
             bool(signs[index] < 0),
-            directions[index] if is_directed else None,
+            None if found.problem else directions[index],
         )
         for index, row in enumerate(rows.tolist())
     )

@@ -140,7 +140,7 @@ def _beam_result(
     wave, faults, band = found.wave, found.faults, Filter(*found.signals.band_hz)
     signals, geometry = (
         found.signals.with_signs(faults.signs).subset(faults.is_usable),
-        records.geometry.subset(faults.is_usable),
+        records.geometry.with_statics(found.statics_s).subset(faults.is_usable),
     )
     used = tuple(key for key, is_used in zip(records.station_ids, faults.is_usable, strict=True) if is_used)
     reversed_ids = tuple(key for key in used if faults.is_reversed[records.station_ids.index(key)])
@@ -176,14 +176,13 @@ def _beam_result(
         station_ids=used,
         reversed_ids=reversed_ids,
         left_out=left_out,
-        slowness_map=slowness_map(signals, geometry, wave),
+        slowness_map=slowness_map(signals, records.geometry.subset(faults.is_usable), wave),
         vespagram=make_vespagram(
             records, signals, geometry, wave.wavefront, wave.onset_s, () if found.problem else phases, errors[1]
         ),
         phases=phases,
         records=records,
-        wavefront=wave.wavefront,
-        covariance=found.covariance,
+        measurement=found,
     )
 
 

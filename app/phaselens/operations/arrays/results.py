@@ -15,7 +15,14 @@ from phaselens.operations.arrays.vespagrams import ArrayPhase, Vespagram, predic
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.beamforming import ArrayGeometry, SlownessMap, Wavefront, direction_errors, linear_stack
+from phaselens_engine.beamforming import (
+    ArrayGeometry,
+    SlownessMap,
+    Wavefront,
+    WaveMeasurement,
+    direction_errors,
+    linear_stack,
+)
 
 
 def local_directions(geometry: ArrayGeometry, wavefront: Wavefront, covariance: FloatArray) -> list[ArrivalDirection]:
@@ -61,8 +68,7 @@ class BeamResult(Result):
         phases: The model's phases at the reference point, each with its `phase`, `time_ns`, `slowness_s_per_deg` and
             `back_azimuth_deg`; none without an origin.
         records: The stations' records on one grid of times.
-        wavefront: The slowness vector with the wavefront's curvature.
-        covariance: The covariance of the wavefront's four values.
+        measurement: The engine's measurement, with the wavefront's curvature and covariance.
     """
 
     back_azimuth_deg: float
@@ -88,8 +94,12 @@ class BeamResult(Result):
     vespagram: Vespagram = field(repr=False)
     phases: tuple[ArrayPhase, ...] = field(repr=False)
     records: ArrayRecords = field(repr=False)
-    wavefront: Wavefront = field(repr=False)
-    covariance: FloatArray = field(repr=False)
+    measurement: WaveMeasurement = field(repr=False)
+
+    @property
+    def wavefront(self) -> Wavefront:
+        """Return the slowness vector with the wavefront's curvature."""
+        return self.measurement.wave.wavefront
 
     @property
     def is_reliable(self) -> bool:
@@ -139,7 +149,7 @@ class BeamResult(Result):
         if self.warning or station_id not in self.records.station_ids:
             return None
         station = self.records.geometry.subset(np.array([self.records.station_ids.index(station_id)]))
-        return local_directions(station, self.wavefront, self.covariance)[0]
+        return local_directions(station, self.wavefront, self.measurement.covariance)[0]
 
     def predicted_phases(self, context: EventContext) -> tuple[ArrayPhase, ...]:
         """Return the model's phases at the reference point for another origin, depth or model."""
