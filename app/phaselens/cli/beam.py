@@ -81,7 +81,7 @@ def _values(result: BeamResult) -> dict[str, Any]:
 
 def _lists(result: BeamResult) -> dict[str, Any]:
     return {
-        "band_hz": [result.filter.low_hz, result.filter.high_hz],
+        "band_hz": list(result.band_hz),
         "stations": list(map(station_label, result.station_ids)),
         "reversed": list(map(station_label, result.reversed_ids)),
         "left_out": {station_label(key): reason for key, reason in result.left_out.items()},
@@ -121,7 +121,12 @@ def _print_tables(result: BeamResult, delays: list[dict[str, Any]]) -> None:
     lines = {
         "Coherence": f"{result.coherence:.2f}",
         "Signal to noise": f"{result.snr:.1f}",
-        "Band": f"{result.filter} on {result.component}",
+        "Band": f"{result.filter} on {result.component}"
+        + (
+            f"; the slowness also uses {result.band_hz[0]:g} Hz and up"
+            if result.band_hz[0] != result.filter.low_hz
+            else ""
+        ),
         "Window": f"{start} to {end} at the centre",
         "Centre": f"latitude {result.reference.latitude:.3f}°, longitude {result.reference.longitude:.3f}°",
         "Aperture": f"{result.aperture_km:.{0 if result.aperture_km >= 100 else 1}f} km",

@@ -25,6 +25,7 @@ from phaselens_engine.beamforming.wavefront_fit import FittedWave, fit_wave, wav
 MIN_STATIONS = 3
 _MAX_BANDS = 4
 _MIN_SNR = 3.0
+_VERY_COHERENT = 0.8
 _NEARBY_TRIALS = 100
 """About how many independent slownesses and times lie near a given one."""
 _MIN_STATIONS_FOR_STATICS = 8
@@ -67,6 +68,7 @@ class WaveMeasurement:
         is_coherent: Whether it is a wave at all: more coherent than chance, and above the noise.
         problem: Why the direction cannot be trusted: "incoherent", "no onset", "line", "side lobe" or "unresolved".
             It is empty if there is no such reason.
+        lowest_hz: The lower corner of the lowest band that has a part in the slowness.
         others: The other clear waves that the time could also have meant.
     """
 
@@ -78,6 +80,7 @@ class WaveMeasurement:
     signals: BandSignals
     is_coherent: bool
     problem: str
+    lowest_hz: float
     others: tuple[FittedWave, ...] = ()
 
 
@@ -111,10 +114,59 @@ def find_wave(spectra: ArraySpectra, geometry: ArrayGeometry, request: WaveReque
     for signals in bands[:_MAX_BANDS]:
         if (result := _measure_in_band(signals, geometry, request)) is None:
             continue
+        if not result.problem and request.near is None:
+            result = _with_longer_periods(spectra, geometry, result, span_s, may_average=request.band_hz is None)
         if not result.problem or (result.problem == "line" and result.is_coherent):
             return result
         results.append(result)
     return max(results, key=lambda result: (result.problem == "unresolved", result.is_coherent), default=None)
+
+
+def _with_longer_periods(
+    spectra: ArraySpectra,
+    geometry: ArrayGeometry,
+    found: WaveMeasurement,
+    span_s: tuple[float, float],
+    *,
+    may_average: bool,
+) -> WaveMeasurement:
+    """Check a wave in the lower bands in which it is very coherent, and average its slowness with theirs.
+
+    Side lobes move with frequency, so a lower band exposes them. What the ground beneath a station does to a wave
+    changes with frequency too, so the mean is steadier than any one band. The errors stay, as the bands share much.
+    """
+    wave, rows = found.wave, found.faults.is_usable
+    layout, front = geometry.subset(rows), wave.wavefront
+    vectors, weights = (
+        [np.array([front.east_s_per_deg, front.north_s_per_deg])],
+        [np.linalg.inv(found.covariance[:2, :2])],
+    )
+    lowest_hz = found.lowest_hz
+    for factor in (1.6, 2.5, 4.0):
+        band_hz = round(found.signals.band_hz[0] / factor, 4), found.signals.band_hz[1] / factor
+        signals = spectra.in_band(band_hz, span_s).with_signs(found.faults.signs).subset(rows)
+        lower = fit_wave(signals, layout, front, wave.peak_s + 0.5 * (signals.period_s - found.signals.period_s))
+        is_whole = not gaps_at(signals, lower.onset_s + layout.delays_s(front), lower.length_s).any()
+        if (
+            not is_whole
+            or lower.coherence < max(_VERY_COHERENT, wave.coherence)
+            or _beam_snr(signals, layout, lower) < 2 * _MIN_SNR
+        ):
+            continue
+        vector = np.array([lower.wavefront.east_s_per_deg, lower.wavefront.north_s_per_deg])
+        covariance, apart = wavefront_covariance(lower, layout, signals.period_s)[:2, :2], vector - vectors[0]
+        if apart @ np.linalg.solve(covariance + found.covariance[:2, :2], apart) < 3**2:
+            vectors.append(vector)
+            weights.append(np.linalg.inv(covariance))
+            lowest_hz = band_hz[0]
+        elif not is_same_lobe(front, lower.wavefront, layout, found.signals.period_s) and len(vectors) == 1:
+            return replace(found, problem="side lobe")
+    if not may_average:
+        return found
+    east, north = np.linalg.solve(np.sum(weights, axis=0), np.einsum("bij,bj->i", weights, vectors)).tolist()
+    mean = replace(front, east_s_per_deg=east, north_s_per_deg=north)
+    statics_s = found.statics_s + (geometry.delays_s(front) - geometry.delays_s(mean)) * found.statics_s.any()
+    return replace(found, wave=replace(wave, wavefront=mean), statics_s=statics_s, lowest_hz=lowest_hz)
 
 
 def _measure_in_band(signals: BandSignals, geometry: ArrayGeometry, request: WaveRequest) -> WaveMeasurement | None:
@@ -265,7 +317,9 @@ def _finish(
     }
     problem = next((name for name, applies in problems.items() if applies), "")
     is_coherent = is_real and snr >= _MIN_SNR
-    return WaveMeasurement(wave, covariance, snr, faults, strongest.statics_s, signals, is_coherent, problem)
+    return WaveMeasurement(
+        wave, covariance, snr, faults, strongest.statics_s, signals, is_coherent, problem, signals.band_hz[0]
+    )
 
 
 def _beam_snr(signals: BandSignals, geometry: ArrayGeometry, wave: FittedWave) -> float:

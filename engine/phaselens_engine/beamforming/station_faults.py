@@ -96,12 +96,14 @@ def _best_far_lags(
     lead, lags = signals.count(4), min(round(_MAX_CLOCK_ERROR_S / signals.step_s), signals.count(60))
     length = lead + count + signals.count(4)
     wide = signals.windows(starts_s - (lead + lags) * signals.step_s, length + 2 * lags).real.astype(float)
-    units = unit_rows(wide[:, lags : lags + length] + 0j).real
-    others = unit_rows(units.sum(axis=0) - units + 0j).real
-    size = wide.shape[1]
-    products = np.fft.irfft(np.fft.rfft(wide) * np.fft.rfft(others, size).conj(), size)[:, : 2 * lags + 1]
+    size, spectra = wide.shape[1], np.fft.rfft(wide)
     energy = length * running_mean(wide**2, length)[:, length // 2 :][:, : 2 * lags + 1]
-    correlation = products / np.sqrt(energy + 1e-9 * energy.max(axis=1, keepdims=True) + 1e-30)
+    norms, first = np.sqrt(energy + 1e-9 * energy.max(axis=1, keepdims=True) + 1e-30), np.full(len(wide), lags)
+    for _ in range(3):  # The stack improves as the stations that are off move into place.
+        units = unit_rows(np.take_along_axis(wide, first[:, None] + np.arange(length), axis=1) + 0j).real
+        others = unit_rows(units.sum(axis=0) - units + 0j).real
+        correlation = np.fft.irfft(spectra * np.fft.rfft(others, size).conj(), size)[:, : 2 * lags + 1] / norms
+        first = np.where(correlation.max(axis=1) > 0.5, correlation.argmax(axis=1), lags)
     lag_s = (np.arange(2 * lags + 1) - lags) * signals.step_s
     on_time = np.abs(correlation[:, np.abs(lag_s) <= limit_s]).max(axis=1)
     best = correlation.max(axis=1)

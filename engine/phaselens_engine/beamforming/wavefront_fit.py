@@ -9,13 +9,12 @@ from phaselens_engine.arrays import ComplexArray, FloatArray
 from phaselens_engine.beamforming.geometry import ArrayGeometry, Wavefront
 from phaselens_engine.beamforming.signals import BandSignals, running_mean
 
-WINDOW_PERIODS, LEAD_PERIODS = 3.0, 0.25
-"""The default length of the window, and how much of it is before the onset."""
+_WINDOW_PERIODS = 3.0
 _RADIAL_CURVATURE, _RADIAL_CURVATURE_SIGMA = -0.05, 0.08
 """The change of slowness with distance that body waves have, in s/deg²."""
 _COTANGENTS = np.array([(4.2, -0.3, 1.7), (4.6, 0.1, 0.35), (6.3, 0.3, 0.4), (9, 1, 1), (12, 0.8, 1.3), (18, 2, 6)]).T
 """For some slownesses, the mean and the spread of the cotangent of the distances at which the main phases have them."""
-_ONSET_FRACTION = 0.12
+_ONSET_FRACTION, _FILTER_DELAY_PERIODS = 0.12, 0.2
 _SLOWNESS_SIGMA = 30.0
 """The error of a component of slowness that the stations do not constrain at all."""
 _RESAMPLES = 200
@@ -77,12 +76,11 @@ def fit_wave(
     for _ in range(2):
         wavefront = _fit_step(signals, geometry, wavefront, peak_s - period_s, signals.count(2))[0]
     onset_s, peak_s, rise = _onset(signals, geometry.delays_s(wavefront), peak_s)
-    first_s = onset_s - LEAD_PERIODS * period_s
-    length_s = length_s or max(WINDOW_PERIODS * period_s, peak_s + period_s - first_s)
+    length_s = length_s or max(_WINDOW_PERIODS * period_s, peak_s + period_s - onset_s)
     count = max(4, round(length_s / signals.step_s))
     for _ in range(4):
-        wavefront, residuals_s, weights = _fit_step(signals, geometry, wavefront, first_s, count)
-    windows = signals.windows(first_s + geometry.delays_s(wavefront), count)
+        wavefront, residuals_s, weights = _fit_step(signals, geometry, wavefront, onset_s, count)
+    windows = signals.windows(onset_s + geometry.delays_s(wavefront), count)
     units = unit_rows(windows)
     present = max(int(windows.any(axis=1).sum()), 1)
     spectrum = (np.abs(np.fft.fft(units)) ** 2).sum(axis=0) + 1e-30
@@ -90,7 +88,7 @@ def fit_wave(
         wavefront,
         onset_s,
         peak_s,
-        (first_s, first_s + length_s),
+        (onset_s, onset_s + length_s),
         float(np.linalg.norm(units.sum(axis=0) / present) ** 2),
         # The median amplitude, since a larger wave may overlap this one at some stations.
         float(np.linalg.norm(units.mean(axis=0)) * np.median(np.linalg.norm(windows, axis=1)) / math.sqrt(count)),
@@ -120,7 +118,8 @@ def _onset(signals: BandSignals, delays_s: FloatArray, time_s: float) -> tuple[f
         peak = index if envelope[index] > envelope[peak] else peak
     before = typical[index - 2 * period : index - period // 3].mean()
     rise = typical[index : peak + period // 2].max() / (before + 1e-20)
-    return time_s + (index - back) * signals.step_s, time_s + (peak - back) * signals.step_s, float(rise)
+    onset_s = time_s + (index - back) * signals.step_s - _FILTER_DELAY_PERIODS * signals.period_s
+    return onset_s, time_s + (peak - back) * signals.step_s, float(rise)
 
 
 def _fit_step(

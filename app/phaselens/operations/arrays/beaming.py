@@ -31,7 +31,7 @@ from phaselens.store.settings import Settings
 from phaselens_engine.beamforming import MAX_SLOWNESS, WaveMeasurement, direction_errors, slowness_map
 
 _WARNINGS = {
-    "incoherent": "No wave is more coherent across the stations than noise could be.",
+    "incoherent": "No wave is more coherent across the stations than chance allows: it may be noise, or their clocks may be wrong.",
     "no onset": "Nothing here stands above the noise or the coda before it.",
     "line": "The stations lie nearly on a line, and cannot tell from which side of it a wave comes.",
     "side lobe": "Another slowness fits about as well, as the stations are too few or too far apart for this wave.",
@@ -167,6 +167,7 @@ def _beam_result(
         is_coherent=found.is_coherent,
         phase=phase,
         filter=band,
+        band_hz=(found.lowest_hz, signals.band_hz[1]),
         period_s=signals.period_s,
         component=options.component,
         time_ns=onset_ns,

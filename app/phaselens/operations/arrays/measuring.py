@@ -97,7 +97,7 @@ def _find(records: ArrayRecords, choice: ArrayChoice, time_ns: int, options: Bea
     )
     if (found := find_wave(records.spectra(), records.geometry, request)) is None:
         raise PreconditionError(
-            f"Fewer than {MIN_STATIONS} stations have enough samples around {format_time_of_day(time_ns, 0)} for a beam."
+            f"Fewer than {MIN_STATIONS} stations have enough samples around {format_time_of_day(time_ns, 0)}."
         )
     return found
 

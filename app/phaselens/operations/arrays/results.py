@@ -54,6 +54,7 @@ class BeamResult(Result):
         is_coherent: Whether there is a wave at all, even if the array cannot tell its direction.
         phase: The predicted phase that the wave matches; empty if there is none, or no origin.
         filter: The band in which the wave was measured.
+        band_hz: The range of frequencies from which its slowness comes, which may reach lower.
         period_s: The wave's dominant period in that band.
         component: The component on which it was measured.
         time_ns: Its onset, roughly.
@@ -81,6 +82,7 @@ class BeamResult(Result):
     is_coherent: bool
     phase: str
     filter: Filter
+    band_hz: tuple[float, float]
     period_s: float
     component: str
     time_ns: int

@@ -114,7 +114,7 @@ def _matching_phase(
 ) -> str:
     """Return the predicted phase that best matches a wave's onset and slowness vector; nothing if none is near.
 
-    Of two that match about as well, the larger is taken.
+    Of two that match about as well, the larger is taken; of a close train such as P, pP and sP, the first.
     """
     time_error_s = 2.0 + 0.5 * period_s
     slowness_error = float(np.hypot(error, 0.2 + 0.03 * wavefront.slowness_s_per_deg))
@@ -129,7 +129,13 @@ def _matching_phase(
     near = [phase for phase in phases if misfit(phase) < _MAX_MISFIT]
     floor = 0.05 * max((phase.amplitude for phase in near), default=0) or 1
     best = min(near, key=lambda phase: misfit(phase) ** 2 / 2 - np.log(phase.amplitude + floor), default=None)
-    return best.phase if best else ""
+    if best is None:
+        return ""
+    alike = (phase for phase in near if abs(phase.slowness_s_per_deg - best.slowness_s_per_deg) < slowness_error / 2)
+    leading = (
+        p for p in alike if p.amplitude >= 0.2 * best.amplitude and best.time_ns - p.time_ns < time_error_s * NS_PER_S
+    )
+    return next(leading, best).phase
 
 
 def make_vespagram(
@@ -156,6 +162,6 @@ def make_vespagram(
     # A phase names only its first large peak; the others are its coda.
     for name in {peak.phase for peak in peaks}:
         highest = max(peak.amplitude for peak in peaks if peak.phase == name)
-        first = next(peak for peak in peaks if peak.phase == name and peak.amplitude >= 0.4 * highest)
+        first = next(peak for peak in peaks if peak.phase == name and peak.amplitude >= 0.2 * highest)
         peaks = [replace(peak, phase="") if peak.phase == name and peak is not first else peak for peak in peaks]
     return Vespagram(records.time_ns(start_s), stack.step_s, stack.slowness_s_per_deg, stack.amplitude, tuple(peaks))
