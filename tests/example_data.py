@@ -5,6 +5,7 @@ import shutil
 import numpy as np
 import obspy
 
+from array_records import write_array
 from network import PLACES, START, onsets_s, write_stations
 from phaselens.io.demo.files import write_continuous_demo, write_demo
 from phaselens.jobs import no_progress
@@ -66,6 +67,7 @@ _WRITERS = {
     "quake": lambda folder: write_local(folder, picks="manual"),
     "unpicked": write_local,
     "network": _write_two_events,
+    "array": write_array,
     "swarm": write_events,
     "repeaters": write_repeaters,
     "amplitudes": write_amplitudes,

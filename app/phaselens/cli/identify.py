@@ -1,6 +1,7 @@
 """The command `phaselens identify`, which ranks the phases that an arrival could be."""
 
 import argparse
+from dataclasses import asdict
 from typing import Any
 
 from phaselens.cli import options
@@ -35,7 +36,8 @@ def run(arguments: argparse.Namespace) -> None:
     rows = [_row(candidate, ranking) for candidate in ranking.candidates]
     if arguments.format == "json":
         conclusion = {name: getattr(ranking, name) for name in ("none_of_these", "outcome", "verdict", "snr")}
-        print_json({"candidates": rows, **conclusion, "filter": str(result.filter)})
+        direction = asdict(ranking.direction) if ranking.direction else None
+        print_json({"candidates": rows, **conclusion, "direction": direction, "filter": str(result.filter)})
         return
     print_columns({name: [row[name] for row in rows] for name in (rows[0] if rows else ["phase"])}, arguments.format)
     details = f"None of these: {ranking.none_of_these:.0%}. Filter {result.filter}; signal to noise {ranking.snr:.1f}."
@@ -59,4 +61,5 @@ def _row(candidate: PhaseCandidate, ranking: Identification) -> dict[str, Any]:
         **by_component("observed", ranking.observed_shares),
         "shape_correlation": candidate.shape_correlation,
         "under_way": candidate.is_under_way,
+        "slowness_s_per_deg": candidate.slowness_s_per_deg,
     }

@@ -173,7 +173,7 @@ def _measure_in_band(signals: BandSignals, geometry: ArrayGeometry, request: Wav
     has_samples, period_s = signals.snr > 0, signals.period_s
     if has_samples.sum() < MIN_STATIONS:
         return None
-    tolerance_s = max(12.0, 3 * period_s)
+    tolerance_s = max(12.0, 1.5 * period_s)
     place = geometry.of_point(*geometry.reference) if request.near else request.station
     present = signals.subset(has_samples), geometry.subset(has_samples)
     peaks = search_slowness(*present, request.time_s, tolerance_s, place)

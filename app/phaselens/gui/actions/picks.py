@@ -27,7 +27,11 @@ async def identify_arrival(context: ActionContext) -> str:
         return result.verdict
     is_noise = result.outcome == "noise"
     rows = [_candidate_cells(candidate, is_noise) for candidate in result.candidates]
-    none_row = (_NONE, "–" if is_noise else f"{result.none_of_these:.0%}", *[""] * (len(_HEADINGS) - 3))
+    headings: tuple[str, ...] = _HEADINGS
+    if result.direction:
+        headings += ("Slowness",)
+        rows = [(*row, f"{c.slowness_s_per_deg:.2f} s/deg") for row, c in zip(rows, result.candidates, strict=True)]
+    none_row = (_NONE, "–" if is_noise else f"{result.none_of_these:.0%}", *[""] * (len(headings) - 3))
     # Enter takes the first, which must not be a name that the conclusion speaks against.
     rows.insert(0 if result.outcome == "unexplained" else len(rows), none_row)
     choices = [(row[0], str(number), *row) for number, row in enumerate(rows, start=1)]
@@ -39,7 +43,7 @@ async def identify_arrival(context: ActionContext) -> str:
     def answer(phase: str) -> str:
         return "Nothing is picked." if phase == _NONE else calls.apply_phase(review, phase)
 
-    context.prompt.ask(Question(title, answer, "", choices, True, _HEADINGS, at_cursor=True))
+    context.prompt.ask(Question(title, answer, "", choices, True, headings, at_cursor=True))
     return ""
 
 

@@ -18,7 +18,7 @@ from phaselens.operations.arguments import Time, checks_types
 from phaselens.operations.arrays.beaming import beam, notes_on_stations
 from phaselens.operations.arrays.measuring import S_STATIC_FACTOR, describe_faults
 from phaselens.operations.arrays.results import BeamResult, local_directions
-from phaselens.operations.arrays.selection import choose_array, find_station_id, geometry_of, recorded_positions
+from phaselens.operations.arrays.selection import choose_array, geometry_of, recorded_positions, station_named
 from phaselens.operations.arrays.vespagrams import ArrayPhase, phase_of_wave, predicted_phases
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
@@ -185,7 +185,7 @@ def _phase_at_array(
     if context.predictions is None:
         raise PreconditionError("Aligning on a phase needs an origin; without one, give the time of the wave.")
     positions = recorded_positions(waveforms.for_event(context.event), context.metadata, context.reference_ns)
-    choice = choose_array(positions, use_stations, find_station_id(station, positions) if station else None)
+    choice = choose_array(positions, use_stations, station_named(station, positions) if station else None)
     rays = predicted_phases(context, Coordinates(*geometry_of(choice.members.values()).reference), (phase,))
     if not rays:
         raise PreconditionError(f"The model has no {phase} at the centre of the array.")

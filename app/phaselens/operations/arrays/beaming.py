@@ -19,9 +19,9 @@ from phaselens.operations.arrays.selection import (
     ArrayChoice,
     check_covers,
     choose_array,
-    find_station_id,
     recorded_positions,
     station_label,
+    station_named,
 )
 from phaselens.operations.arrays.vespagrams import make_vespagram, phase_of_wave, predicted_phases
 from phaselens.processing.context import EventContext
@@ -31,7 +31,7 @@ from phaselens.store.settings import Settings
 from phaselens_engine.beamforming import MAX_SLOWNESS, WaveMeasurement, direction_errors, slowness_map
 
 _WARNINGS = {
-    "incoherent": "No wave is more coherent across the stations than chance allows: it may be noise, or their clocks may be wrong.",
+    "incoherent": "No wave is more coherent across the stations than by chance: it is noise, or clocks are wrong.",
     "no onset": "Nothing here stands above the noise or the coda before it.",
     "line": "The stations lie nearly on a line, and cannot tell from which side of it a wave comes.",
     "side lobe": "Another slowness fits about as well, as the stations are too few or too far apart for this wave.",
@@ -97,7 +97,7 @@ def beam(
     records = waveforms.for_event(event)
     check_covers(span_of(records.windows), time_ns)
     positions = recorded_positions(records, stations, time_ns)
-    choice = choose_array(positions, use_stations, find_station_id(station, positions) if station else None)
+    choice = choose_array(positions, use_stations, station_named(station, positions) if station else None)
     needed = records.select(key.partition(".")[2] for key in choice.members)
     needed = needed.between(*record_span_ns(choice, time_ns, options.filter))
     context = EventContext(

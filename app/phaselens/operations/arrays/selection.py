@@ -37,7 +37,7 @@ def station_label(station_id: str) -> str:
     return station_id.strip(".")
 
 
-def find_station_id(name: str, known: Collection[str]) -> str:
+def station_named(name: str, known: Collection[str]) -> str:
     """Return the one of these NET.STA that is this name or has it as its station code, or raise InputError."""
     ids = sorted(known)
     matches = [key for key in ids if name in (key, key.partition(".")[2])]
@@ -78,7 +78,7 @@ def choose_array(
     Raises PreconditionError if no three of them are close enough together.
     """
     names = [use_stations] if isinstance(use_stations, str) else use_stations
-    wanted = sorted(positions if names is None else {find_station_id(name, positions) for name in names})
+    wanted = sorted(positions if names is None else {station_named(name, positions) for name in names})
     placed = {key: position for key in wanted if (position := positions[key])}
     left_out = {key: "it has no coordinates" for key in wanted if key not in placed}
     if len(placed) < MIN_STATIONS:

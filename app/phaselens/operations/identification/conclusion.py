@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from phaselens.core.events import ArrivalDirection
 from phaselens.operations.identification.observation import ObservedMotion
 from phaselens_engine.arrays import FloatArray
 
@@ -33,6 +34,7 @@ class PhaseCandidate:
         explained_share: The share of the observed energy that is in directions in which it can move the ground.
         shape_correlation: The correlation of its predicted waveform with the record, if it has one.
         is_under_way: Whether it began earlier, so that the arrival would be a later part of it.
+        slowness_s_per_deg: Its predicted slowness.
     """
 
     phase: str
@@ -43,6 +45,7 @@ class PhaseCandidate:
     explained_share: float | None
     shape_correlation: float | None = None
     is_under_way: bool = False
+    slowness_s_per_deg: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +59,7 @@ class Identification:
         snr: The arrival's signal-to-noise ratio.
         observed_shares: The shares of the observed energy on Z, R and T; None without three oriented components.
         none_of_these: The probability that the arrival is none of the candidates.
+        direction: Its slowness and back-azimuth, if an array has measured them.
     """
 
     candidates: tuple[PhaseCandidate, ...]
@@ -64,6 +68,7 @@ class Identification:
     snr: float
     observed_shares: tuple[float, ...] | None
     none_of_these: float
+    direction: ArrivalDirection | None = None
 
 
 def energy_fractions(covariance: FloatArray) -> tuple[float, ...]:
@@ -79,7 +84,11 @@ def _is_hidden_by(early: PhaseCandidate, late: PhaseCandidate, period_s: float) 
 
 
 def conclude(
-    scored: list[tuple[float, PhaseCandidate]], motion: ObservedMotion, period_s: float, unscattered: float
+    scored: list[tuple[float, PhaseCandidate]],
+    motion: ObservedMotion,
+    period_s: float,
+    unscattered: float,
+    direction: ArrivalDirection | None = None,
 ) -> Identification:
     """Turn the candidates' log-likelihoods, the best first, into probabilities and a verdict.
 
@@ -118,10 +127,13 @@ def conclude(
         outcome, verdict = "ambiguous", f"Most likely no onset, but the later part of {ranked[0].phase}."
     else:
         outcome, verdict = "clear", f"Most likely {ranked[0].phase}."
+    if direction:
+        error = f" ± {direction.slowness_error_s_per_deg:.2f}" if direction.slowness_error_s_per_deg else ""
+        verdict += f" The measured slowness is {direction.slowness_s_per_deg:.2f}{error} s/deg."
     if not motion.is_oriented:
         verdict += " Polarisation is not used: that needs three components of known orientation."
     elif outcome != "noise" and np.trace(motion.after[-1]) < np.trace(motion.before):
         verdict += " It is no larger than what comes before it."
     observed_shares = energy_fractions(motion.after[-1]) if motion.is_oriented else None
     none_of_these = 1 - sum(candidate.probability for candidate in ranked)
-    return Identification(ranked, outcome, verdict, motion.snr, observed_shares, none_of_these)
+    return Identification(ranked, outcome, verdict, motion.snr, observed_shares, none_of_these, direction)

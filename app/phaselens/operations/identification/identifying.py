@@ -13,8 +13,10 @@ from phaselens.core.stations import Stations
 from phaselens.core.times import format_iso
 from phaselens.core.waveforms import Waveforms
 from phaselens.operations.arguments import Time, as_time_ns, checks_types, with_mechanism
+from phaselens.operations.arrays.selection import station_named
 from phaselens.operations.identification.conclusion import MIN_SIGNAL_SNR, Identification
 from phaselens.operations.identification.ranking import rank_phases
+from phaselens.operations.identification.slowness import direction_by_beam, direction_of_pick
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
@@ -30,7 +32,8 @@ class IdentificationResult(Result):
 
     Attributes:
         identification: The `candidates`, the likeliest first, each with its `phase`, `probability` and `residual_s`;
-            the `outcome`, which is "clear", "ambiguous", "noise" or "unexplained"; and the arrival's `snr`.
+            the `outcome`, which is "clear", "ambiguous", "noise" or "unexplained"; the arrival's `snr`; and
+            its `direction`, if an array has measured it.
         filter: The filter through which the record was judged.
     """
 
@@ -55,14 +58,15 @@ def identify(
     use_mechanism: bool = True,
     trial_depth_km: float | None = None,
     trial: TrialSource | None = None,
+    use_slowness: bool = True,
     settings: Settings | None = None,
 ) -> IdentificationResult:
-    """Rank the phases that an arrival could be, by its time, its size, its polarisation and its shape.
+    """Rank the phases that an arrival could be, by its time, size, polarisation, shape and slowness.
 
     Args:
         event: The event, which must have an origin unless `trial` is given.
         stations: The stations' coordinates, orientations and responses.
-        waveforms: The index of the records. Only the event's own at this station are read.
+        waveforms: The index of the records. Only the event's own at this station and its array are read.
         model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
         station: The station, as NET.STA or its code alone.
         time: The time of the onset, as ISO 8601 text in UTC, a datetime, a datetime64, a UTCDateTime or
@@ -76,6 +80,8 @@ def identify(
         use_mechanism: Whether predicted sizes and shapes follow the mechanism, if there is one.
         trial_depth_km: The depth to predict from, in place of the origin's.
         trial: The distance and depth at one station to predict from, for an event with no origin.
+        use_slowness: Whether the slowness counts: that of a pick at this time, or else, for a distant earthquake, that
+            from a beam of the stations around this one.
         settings: The filter presets and the lists of phases; None for the user's.
 
     Returns:
@@ -119,7 +125,15 @@ def identify(
     ranking = cache(lambda band_pass: rank_phases(context, key, time_ns, band_pass, listed, instrument))
     if isinstance(filter, str):
         filter = _clearest_filter(context, key, ranking) if filter == "auto" else Filter.parse(filter)
-    return IdentificationResult(event, ranking(filter).verdict, notes_on_result(context), ranking(filter), filter)
+    result = ranking(filter)
+    if use_slowness and result.candidates:
+        shares = result.observed_shares or (1.0,)
+        component = "ZRT"[shares.index(max(shares))]
+        direction = direction_of_pick(context, key, time_ns) or direction_by_beam(
+            context, records, key, time_ns, component, sensors
+        )
+        result = rank_phases(context, key, time_ns, filter, listed, instrument, direction) if direction else result
+    return IdentificationResult(event, result.verdict, notes_on_result(context), result, filter)
 
 
 def resolve_trial(context: EventContext, trial: TrialSource) -> TrialSource:
@@ -149,12 +163,7 @@ def resolve_trial(context: EventContext, trial: TrialSource) -> TrialSource:
 
 def find_station_id(name: str, waveforms: Waveforms) -> str:
     """Return the NET.STA of the one station in the records that has this NET.STA or station code."""
-    known = sorted({trace.metadata.id.station_id for trace in waveforms.traces})
-    matches = [key for key in known if name in (key, key.partition(".")[2])]
-    if len(matches) != 1:
-        choices = ", ".join(key.strip(".") for key in matches or known[:12]) + (", …" if len(known) > 12 else "")
-        raise InputError(f"station {name}: choose one of {choices or 'none: the event has no waveforms'}")
-    return matches[0]
+    return station_named(name, {trace.metadata.id.station_id for trace in waveforms.traces})
 
 
 def _clearest_filter(context: EventContext, station_id: str, ranking: Callable[[Filter], Identification]) -> Filter:

@@ -1,4 +1,4 @@
-"""The scores of the phases that an arrival could be, by its time, size, polarisation and shape."""
+"""The scores of the phases that an arrival could be, by its time, size, polarisation, shape and slowness."""
 
 import math
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from phaselens.core.errors import PreconditionError
+from phaselens.core.events import ArrivalDirection
 from phaselens.core.filters import Filter
 from phaselens.core.phases import SAME_ONSET_NS
 from phaselens.core.times import NS_PER_S, seconds_to_ns
@@ -18,6 +19,7 @@ from phaselens.operations.identification.conclusion import (
     energy_fractions,
 )
 from phaselens.operations.identification.observation import ObservedMotion, observe
+from phaselens.operations.identification.slowness import slowness_score
 from phaselens.processing.context import EventContext
 from phaselens.processing.prediction.alignment import align_on_picks
 from phaselens.processing.prediction.overlay import Overlay, compute_overlay
@@ -51,8 +53,12 @@ def rank_phases(
     filter: Filter | None,
     phases: Sequence[str],
     instrument: str | None,
+    direction: ArrivalDirection | None = None,
 ) -> Identification:
-    """Rank these phases and the main ones as names for the arrival at a time, as it looks through a filter."""
+    """Rank these phases and the main ones as names for the arrival at a time, as it looks through a filter.
+
+    `direction` is its slowness and back-azimuth, if an array has measured them.
+    """
     predictions, path, sensor = context.predictions, context.distance_azimuth(station_id), context.sensor(station_id)
     if predictions is None or path is None:
         raise PreconditionError("Identifying a phase needs an origin and the station's coordinates, or a trial.")
@@ -71,7 +77,11 @@ def rank_phases(
     alignment = align_on_picks(predicted, errors_s, predictions.origin.time_ns, others)
     overlay = compute_overlay(alignment, predictions.origin.time_ns, traces, context.back_azimuth_deg(station_id), band)
     time_s, sigmas_s = (time_ns - predictions.origin.time_ns) / NS_PER_S, np.hypot(errors_s, 0.1 / band.frequency_hz)
-    scored = _scored_candidates(overlay, traces, motion, time_ns, band, time_s, sigmas_s)
+    slownesses, back_azimuth_deg = predicted.rays.slowness_s_per_deg.tolist(), context.back_azimuth_deg(station_id)
+    ray_scores = [
+        slowness_score(direction, slowness, back_azimuth_deg) if direction else 0.0 for slowness in slownesses
+    ]
+    scored = _scored_candidates(overlay, traces, motion, time_ns, band, time_s, sigmas_s, ray_scores)
 
     station = SyntheticsRequest(station_id, sensor, tuple(traces), path.back_azimuth_deg)
     trace_settings = TraceSettings(filter, instrument, band, with_responses=True)
@@ -82,7 +92,7 @@ def rank_phases(
             scored[index] = score + _shape_score(correlation), replace(candidate, shape_correlation=correlation)
     is_due = np.abs(time_s - alignment.marker_time_s) < _WITHIN_SIGMAS * sigmas_s
     unscattered = float(predicted.wave_trains(band.frequency_hz, band.pulse).direct_fraction[is_due].max(initial=0))
-    return conclude(sorted(scored, key=lambda pair: -pair[0]), motion, 1 / band.frequency_hz, unscattered)
+    return conclude(sorted(scored, key=lambda pair: -pair[0]), motion, 1 / band.frequency_hz, unscattered, direction)
 
 
 def _scored_candidates(
@@ -93,6 +103,7 @@ def _scored_candidates(
     band: Passband,
     time_s: float,
     sigmas_s: FloatArray,
+    slowness_scores: Sequence[float],
 ) -> list[tuple[float, PhaseCandidate]]:
     """Return each phase that is due or under way, with the log-likelihood of its best ray, the best first.
 
@@ -112,7 +123,11 @@ def _scored_candidates(
         as_onset = _time_score(offsets_s[row], sigmas_s[row], sigmas_s.min()) + _size_score(ratio)
         later_part_odds = _later_part_odds(motion) * envelope_fraction[row]
         as_later_part = math.log(later_part_odds + 1e-300) + _size_score(ratio_now) / 2
-        score, predicted_shares, explained = float(np.logaddexp(as_onset, as_later_part)), None, None
+        score, predicted_shares, explained = (
+            float(np.logaddexp(as_onset, as_later_part)) + slowness_scores[row],
+            None,
+            None,
+        )
         if motion.is_oriented and (polarisation := _predicted_covariance(predicted, row)) is not None:
             score += _POLARISATION_WEIGHT * _polarisation_score(motion, polarisation)
             predicted_shares = energy_fractions(polarisation)
@@ -122,7 +137,10 @@ def _scored_candidates(
             is_later = bool(as_later_part > as_onset and lags_s[row] > 2 * sigmas_s[row])
             ratio, residual_s = ratio_now if is_later else ratio, time_s - float(predicted.time_s[row])
             candidate = PhaseCandidate(name, 0.0, residual_s, ratio, predicted_shares, explained, is_under_way=is_later)
-            best[name] = score, candidate
+            best[name] = (
+                score,
+                replace(candidate, slowness_s_per_deg=abs(float(predicted.rays.slowness_s_per_deg[row]))),
+            )
     return sorted(best.values(), key=lambda pair: -pair[0])
 
 
