@@ -1,5 +1,8 @@
 """Actions that pick automatically, identify the arrival at the cursor, and fit the phases."""
 
+from collections.abc import Callable
+from functools import partial
+
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.operations.identification.conclusion import PhaseCandidate
@@ -18,8 +21,8 @@ async def pick_automatically(context: ActionContext) -> str:
     return result.summary.replace(".", "; Y accepts each and X rejects it.", 1) if result.added else result.summary
 
 
-async def identify_arrival(context: ActionContext) -> str:
-    """List the phases that the arrival at the cursor could be, to pick one with a number key."""
+async def identify_arrival(context: ActionContext, apply: Callable[[str], object] | None = None) -> str:
+    """List the phases that the arrival at the cursor could be, to pick one with a number key, or to `apply` it."""
     review = context.controller.require_review(needs_station=True)
     call = calls.identify_call(review)
     result = (await context.controller.compute("Identifying…", call, allows_navigation=False)).identification
@@ -40,8 +43,8 @@ async def identify_arrival(context: ActionContext) -> str:
     effect = "renames the pick" if pick and review.is_under_cursor(pick) else "picks"
     title = f"{result.verdict}\n{energy}Signal to noise {result.snr:,.1f}. A number or Enter {effect}; Esc closes."
 
-    def answer(phase: str) -> str:
-        return "Nothing is picked." if phase == _NONE else calls.apply_phase(review, phase)
+    def answer(phase: str) -> object:
+        return "Nothing is picked." if phase == _NONE else (apply or partial(calls.apply_phase, review))(phase)
 
     context.prompt.ask(Question(title, answer, "", choices, True, headings, at_cursor=True))
     return ""

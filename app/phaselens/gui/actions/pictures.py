@@ -33,7 +33,7 @@ async def save_view(context: ActionContext, view: str) -> str | None:
 
     controller = context.controller
     snapshot = controller.require_review(needs_station=True).snapshot()
-    if not (path := _ask_for_picture(context, snapshot.view.station.strip(".") if view == "station" else view)):
+    if not (path := ask_for_picture(context, snapshot.view.station.strip(".") if view == "station" else view)):
         return None
     write = partial(write_view_picture, path, snapshot, controller.theme, view, context.window().width() * 3 // 4)
     await controller.wait(jobs.threads.submit(write), f"Writing {path.name}", allows_navigation=True)
@@ -45,7 +45,7 @@ async def save_panel(context: ActionContext, key: str) -> str | None:
     from phaselens.gui.printed.pictures import write_panel_picture
 
     review, panel = context.controller.require_review(), context.docks.panel(key)
-    if not (path := _ask_for_picture(context, key)):
+    if not (path := ask_for_picture(context, key)):
         return None
     panel.refresh(block=True)
     await panel.finish_loading()
@@ -54,6 +54,7 @@ async def save_panel(context: ActionContext, key: str) -> str | None:
     return f"Wrote {path}."
 
 
-def _ask_for_picture(context: ActionContext, name: str) -> Path | None:
+def ask_for_picture(context: ActionContext, name: str) -> Path | None:
+    """Ask for the file of a picture, and suggest one with the event's time and this name."""
     stem = re.sub(r"\W", "-", f"{context.controller.require_review().entry.key[:15]} {name}")
     return ask_for_output(context, "Save as a picture", stem, PICTURE_FILE_TYPES)

@@ -20,6 +20,7 @@ from phaselens.gui.actions import (
     source,
     waveforms,
 )
+from phaselens.gui.actions.array import beaming
 from phaselens.gui.actions.catalog import exports, figures, rows
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.actions.similar import choosing
@@ -251,6 +252,7 @@ ACTIONS = (
     Action("filter.edit", "Type a filter…", "Signal", Navigation(questions.edit_filter)),
     Action("view.rotation", "Rotate: ZNE, ZRT, LQT", "Signal", _view(display_options.next_rotation)),
     Action("view.instrument", "Next ground motion or instrument", "Signal", waveforms.next_instrument),
+    Action("array.beam", "Beam the wave at the cursor", "Signal", beaming.beam_at_cursor),
     _view_toggle("view.envelopes", "Predicted amplitudes", "Predictions", "envelopes"),
     _view_toggle("view.arrivals", "Predicted arrivals", "Predictions", "arrivals"),
     Action(

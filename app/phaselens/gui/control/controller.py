@@ -5,7 +5,7 @@ from concurrent.futures import wait
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
@@ -26,6 +26,9 @@ from phaselens.session.review import Review
 from phaselens.session.similar.state import SimilarEventState
 from phaselens.store.reviews.store import ReviewStore
 from phaselens.store.window_layout import read_layout
+
+if TYPE_CHECKING:
+    from phaselens.session.array.state import ArrayState
 
 T = TypeVar("T")
 
@@ -61,6 +64,8 @@ class SessionController(CommandRunner):
         """A function that gives the keys of an action, for a panel's buttons. The window sets it."""
         self.session: Session | None = None
         self.similar = SimilarEventState()
+        self.array: ArrayState | None = None
+        """What the array view shows, while that has taken the place of the traces."""
         self.waiting_views: dict[object, bool] = {}
         """The views whose scene is being prepared: True until they have their records, which the panels wait for."""
         self.detection: Job[Any] | None = None
@@ -217,6 +222,7 @@ class SessionController(CommandRunner):
         self.saver.schedule(review.store)
         self.prefetcher.start_after(session, review.entry)
         self.similar.follow(review)
+        self.array = None
         self.opened.emit()
         notes = [*(session.dataset.notes if session.is_fresh else []), *review_notes(review)]
         if changes := captions.changes_summary(notes):
@@ -268,5 +274,5 @@ class SessionController(CommandRunner):
             self.session.leave(self.review)
             with suppress(InputError):  # the reviews are safe without it
                 self.session.keep_reviewed_detections()
-        self.session = self.review = self.detection = None
+        self.session = self.review = self.detection = self.array = None
         return True

@@ -54,6 +54,8 @@ MOST_USED = {
         "event.next": "Next event",
     },
 }
+KeyGroups = list[tuple[str, list[tuple[str, str]]]]
+"""The title of each group on the sheet, with the keys and the meaning of each of its lines."""
 _NUMBERED = re.compile(r"(arm|align)\.[1-9]")
 
 
@@ -73,7 +75,7 @@ def key_groups(keymap: Keymap) -> dict[str, list[tuple[str, str]]]:
     return groups
 
 
-def _catalog_groups(keymap: Keymap) -> list[tuple[str, list[tuple[str, str]]]]:
+def catalog_groups(keymap: Keymap) -> KeyGroups:
     """Return the keys of the catalogue view by submenu, and its use of the mouse."""
     groups: dict[str, list[tuple[str, str]]] = {}
     for action in ACTIONS:
@@ -101,8 +103,10 @@ class HelpSheet(QTextBrowser):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.hide()
 
-    def show_keys(self, keymap: Keymap, theme: Theme, *, show_all: bool = False, in_catalog: bool = False) -> None:
-        """Show the most used keys, those of the catalogue view, or all of them, in as many columns as fit."""
+    def show_keys(
+        self, keymap: Keymap, theme: Theme, *, show_all: bool = False, page_groups: KeyGroups | None = None
+    ) -> None:
+        """Show the most used keys, those of the page that is open, or all of them, in as many columns as fit."""
         parent = self.parentWidget()
         if parent is None:
             return
@@ -110,8 +114,8 @@ class HelpSheet(QTextBrowser):
         column_count, help_key = max(1, width // 320), _first_key(keymap, "help.keys")
         if show_all:
             groups = sorted((key_groups(keymap) | {"Mouse": _MOUSE}).items(), key=lambda group: -len(group[1]))
-        elif in_catalog:
-            groups = _catalog_groups(keymap)
+        elif page_groups:
+            groups = page_groups
         else:
             groups = [
                 (step, [(_first_key(keymap, action_id), title) for action_id, title in titles.items()])

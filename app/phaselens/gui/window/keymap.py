@@ -114,6 +114,7 @@ _NEWER_ACTIONS = (
     "selection.act",
     "view.catalog",
     "file.picture",
+    "array.beam",
 )
 """The actions whose default keys are newer than settings of version 1, and so yield to any key of the user's own."""
 

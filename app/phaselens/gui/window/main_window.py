@@ -20,10 +20,11 @@ from phaselens.gui.scenes.section_view import SectionView
 from phaselens.gui.scenes.station_view import StationView
 from phaselens.gui.theme import Theme, palette, style_sheet
 from phaselens.gui.widgets import Banner
+from phaselens.gui.window.array_page import ArrayPage
 from phaselens.gui.window.button_bar import REVIEW_BUTTONS, ButtonBar
 from phaselens.gui.window.catalog_page import CatalogPage
 from phaselens.gui.window.closing import may_close
-from phaselens.gui.window.help_sheet import HelpSheet
+from phaselens.gui.window.help_sheet import HelpSheet, catalog_groups
 from phaselens.gui.window.keymap import Keymap, KeyRepeats
 from phaselens.gui.window.menus import Menus, action_title
 from phaselens.gui.window.moving_depth import DepthPreview
@@ -72,6 +73,7 @@ class MainWindow(QMainWindow):
         self.addToolBarBreak()
         self.addToolBar(self.button_bar)
         self.catalog_page = CatalogPage(self, self, self.keymap, self.trigger)
+        self.array_page = ArrayPage(self, self, self.keymap, self.trigger)
         self.menus = Menus(self.menuBar(), self.keymap, self.controller, self.trigger)
         self.docks = Docks(self, self.controller)
         self.prompt, self.help_sheet = Prompt(self, self.controller, self.station_view), HelpSheet(self)
@@ -147,7 +149,8 @@ class MainWindow(QMainWindow):
             self._close_question()
             if action_id != "help.keys":
                 self.help_sheet.hide()
-            self.catalog_page.submit(action_id)
+            if not self.array_page.take(action_id):
+                self.catalog_page.submit(action_id)
 
         self.controller.queue.submit(start, is_navigation=True)
 
@@ -168,12 +171,20 @@ class MainWindow(QMainWindow):
         self.docks.set_suspended(is_shown)
         self.status.shows_view = not is_shown
 
+    def _follow_array(self) -> None:
+        """Show the array view in place of the traces and their panels while there is a beam, or bring those back."""
+        if self.array_page.follow_state():
+            self._show_page()
+            self.docks.set_suspended(self.array_page.is_open)
+
     def _show_page(self) -> None:
-        page = self.catalog if self.is_catalog_open else self.splitter
+        page: QWidget = self.splitter
+        if self.is_catalog_open or self.array_page.is_open:
+            page = self.catalog if self.is_catalog_open else self.array_page.view
         if self._pages.indexOf(page) < 0:
             self._pages.addWidget(page)
         self._pages.setCurrentWidget(page)
-        self.button_bar.setVisible(not self.is_catalog_open)
+        self.button_bar.setVisible(page is self.splitter)
         self.toolbar.setVisible(not self.is_catalog_open)
 
     def _close_question(self) -> None:
@@ -202,7 +213,8 @@ class MainWindow(QMainWindow):
             self.help_sheet.hide()
         else:
             theme, show_all = self.controller.theme, self.help_sheet.isVisible()
-            self.help_sheet.show_keys(self.keymap, theme, show_all=show_all, in_catalog=self.is_catalog_open)
+            groups = catalog_groups(self.keymap) if self.is_catalog_open else self.array_page.key_groups()
+            self.help_sheet.show_keys(self.keymap, theme, show_all=show_all, page_groups=groups)
 
     def show_palette(self) -> None:
         """Ask for an action by its name."""
@@ -225,6 +237,7 @@ class MainWindow(QMainWindow):
 
     def _show_event(self) -> None:
         session, review = self.controller.require_session(), self.controller.require_review()
+        self._follow_array()
         self._show_page()
         self.docks.restore_layout(many_events=len(session.dataset.entries) > 1)
         if self.controller.similar.aligned is None and self.docks.is_in_front("aligned"):
@@ -237,11 +250,12 @@ class MainWindow(QMainWindow):
 
     def _refresh(self) -> None:
         session, review = self.controller.session, self.controller.review
+        self._follow_array()
         self.setWindowTitle(f"{review.title} – Phaselens" if review else "Phaselens")
         self.save_problem.set_text(review.store.problem if review else "")
         preface = session.banners.get(review.entry, session.default_banner) if session and review else ""
         hint = f"{preface} {captions.what_predictions_need(review)}".strip() if review else ""
-        self.hint.set_text("" if self.is_catalog_open else hint)
+        self.hint.set_text("" if self.is_catalog_open or self.array_page.is_open else hint)
         if self.is_catalog_open:
             self.toolbar.hide()
 
@@ -286,12 +300,14 @@ class MainWindow(QMainWindow):
             self._escape()
 
     def _escape(self) -> None:
-        """Close the messages, or else the catalogue view or the wide panel, or else stop a detection."""
+        """Close the messages, or else a view that covers the traces, or the wide panel, or else stop a detection."""
         if self.alert.isVisible() or self.notice.isVisible():
             self.alert.set_text("")
             self.notice.set_text("")
         elif self.is_catalog_open:
             self.catalog_page.escape()
+        elif self.array_page.is_open:
+            self.array_page.close()
         elif not self.docks.close_wide():
             self.controller.cancel()
 

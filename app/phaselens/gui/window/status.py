@@ -85,6 +85,9 @@ class StatusLine(QStatusBar):
             view = review.view
             after = f"  {(view.cursor_ns - review.reference_ns) / NS_PER_S:+.2f} s" if review.origin else ""
             texts |= {"cursor": format_time_of_day(view.cursor_ns) + after, "armed": f"armed {view.armed}"}
+        if array := self._controller.array:
+            texts["cursor"] = format_time_of_day(array.cursor_ns)
+            texts["cursor"] += "" if array.shows_traces else f"  {array.slowness_s_per_deg:.2f} s/deg"
         if not self.shows_view:
             texts = {name: texts[name] for name in texts.keys() & {"model"}}
         for name, label in self.fields.items():

@@ -116,6 +116,11 @@ def pick_stack(
     return StackPickResult(event.edited(picks, replaced), summary, notes, tuple(picks), tuple(replaced), tuple(kept))
 
 
+def is_from_stack(pick: Pick) -> bool:
+    """Tell whether a pick was made on a stack, and not at its station alone."""
+    return pick.comment.startswith(_COMMENT)
+
+
 def _gives_way(old: Pick, new: Pick) -> bool:
     """Tell whether a pick is one that nobody has checked, or one from a stack that an analyst now picks again."""
-    return old.is_unreviewed or (old.comment.startswith(_COMMENT) and not new.automatic)
+    return old.is_unreviewed or (is_from_stack(old) and not new.automatic)

@@ -14,6 +14,7 @@ from phaselens.core.filters import Filter
 from phaselens.core.phases import is_same_arrival
 from phaselens.core.times import NS_PER_S, format_time_of_day, round_to_microsecond
 from phaselens.io.xml import xml_safe
+from phaselens.operations.arrays.stack_picks import is_from_stack
 from phaselens.processing.implied_source import direction_summary
 from phaselens.processing.prediction.trial_source import first_p_pick
 from phaselens.session.review import Review
@@ -23,6 +24,7 @@ from phaselens.session.tools import arming, directions, navigation, pick_targets
 _UNCERTAINTIES_S = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0)
 _WEIGHTS = (1.0, 0.75, 0.5, 0.25, 0.0)
 _MAX_NAME_LENGTH = 32
+_AMPLITUDE_IS_NO_PHASE = "An amplitude reading is not a phase, and neither can be renamed to the other."
 
 
 def pick_phase(review: Review, phase: str | None = None, *, ask_if_far: bool = False) -> str:
@@ -121,6 +123,9 @@ def _at_cursor(review: Review, pick: Pick) -> Pick:
 
 def repicked(pick: Pick, review: Review, channel: ChannelId, time_ns: int, band: Filter | None) -> Pick:
     """Return a pick of a review as a manual one, read at this time on a channel that was seen through a filter."""
+    if is_from_stack(pick):
+        # It is the analyst's own from now on, and a new pick on the stack leaves it where it is.
+        pick = replace(pick, comment="")
     if pick.automatic:
         # What the picker said of its own onset does not hold for another.
         comment = pick.comment if stated_probability(pick) is None else ""
@@ -173,13 +178,21 @@ def amend(review: Review, what: str, **changes: Any) -> None:
     review.edit(f"{what} of {pick_name(pick)}", put=[replace(pick, **changes)])
 
 
-def rename(review: Review, phase: str) -> str:
-    """Give the current pick another phase name. That replaces an automatic pick of this phase, but no other."""
-    phase, pick = phase.strip(), require_current_pick(review)
+def checked_phase_name(text: str) -> str:
+    """Return a name that was typed for a phase pick, or raise InputError or PreconditionError if it cannot be one."""
+    phase = text.strip()
     if not 0 < len(phase) <= _MAX_NAME_LENGTH or not phase.isprintable() or " " in phase:
         raise InputError(f"a phase name has 1 to {_MAX_NAME_LENGTH} characters and no spaces")
-    if pick.is_amplitude or is_amplitude_name(phase):
-        raise PreconditionError("An amplitude reading is not a phase, and neither can be renamed to the other.")
+    if is_amplitude_name(phase):
+        raise PreconditionError(_AMPLITUDE_IS_NO_PHASE)
+    return phase
+
+
+def rename(review: Review, phase: str) -> str:
+    """Give the current pick another phase name. That replaces an automatic pick of this phase, but no other."""
+    pick, phase = require_current_pick(review), checked_phase_name(phase)
+    if pick.is_amplitude:
+        raise PreconditionError(_AMPLITUDE_IS_NO_PHASE)
     others = (other for other in review.picks if other is not pick)
     clashes = [other for other in others if is_same_arrival(phase, other.phase, pick.time_ns - other.time_ns)]
     if clash := next((other for other in clashes if other.enabled and not other.is_unreviewed), None):
@@ -251,30 +264,40 @@ def set_onset(review: Review, onset: str) -> None:
 def step_uncertainty(review: Review, direction: int) -> str:
     """Widen (1) or narrow (-1) the current pick's uncertainty, starting from what the eye can tell at this zoom."""
     pick = require_current_pick(review)
-    sides = [pick.lower_uncertainty_s or 0.0, pick.upper_uncertainty_s or 0.0]
-    if not max(sides):
-        start_ns, end_ns = review.window_ns
-        resolution_s = max((end_ns - start_ns) / NS_PER_S / 300, 1 / review.sensor(review.view.station).rate_hz)
-        sides = [min(_UNCERTAINTIES_S, key=lambda s: abs(s - resolution_s))] * 2
-    else:
-        ahead = [s for s in _UNCERTAINTIES_S[::direction] if (s - max(sides)) * direction > 1e-9]
-        sides = [round(side * (ahead[0] if ahead else max(sides)) / max(sides), 6) for side in sides]
-    amend(review, "uncertainty", lower_uncertainty_s=sides[0], upper_uncertainty_s=sides[1])
+    start_ns, end_ns = review.window_ns
+    resolution_s = max((end_ns - start_ns) / NS_PER_S / 300, 1 / review.sensor(review.view.station).rate_hz)
+    lower_s, upper_s = stepped_uncertainties(_uncertainties_s(pick), direction, resolution_s)
+    amend(review, "uncertainty", lower_uncertainty_s=lower_s, upper_uncertainty_s=upper_s)
     return f"Uncertainty {uncertainty_text(require_current_pick(review))} s."
+
+
+def _uncertainties_s(pick: Pick) -> tuple[float, float]:
+    return pick.lower_uncertainty_s or 0.0, pick.upper_uncertainty_s or 0.0
+
+
+def stepped_uncertainties(sides_s: tuple[float, float], direction: int, resolution_s: float) -> tuple[float, float]:
+    """Return a lower and an upper uncertainty one step wider (1) or narrower (-1); if both are 0, the resolution."""
+    if not (widest_s := max(sides_s)):
+        nearest_s = min(_UNCERTAINTIES_S, key=lambda s: abs(s - resolution_s))
+        return nearest_s, nearest_s
+    next_s = next((s for s in _UNCERTAINTIES_S[::direction] if (s - widest_s) * direction > 1e-9), widest_s)
+    return round(sides_s[0] * next_s / widest_s, 6), round(sides_s[1] * next_s / widest_s, 6)
 
 
 def uncertainty_to_cursor(review: Review) -> str:
     """Set the pick's lower or upper uncertainty to reach the cursor, according to the side that the cursor is on."""
     pick = find_pick(review.picks, review.view.armed, review.view.cursor_ns) or require_current_pick(review)
-    offset_s = round((review.view.cursor_ns - pick.time_ns) / NS_PER_S, 6)
-    if not offset_s:
-        raise PreconditionError("Move the cursor to the earliest or the latest time that the onset could be.")
-    earlier_s, later_s = (-offset_s, pick.upper_uncertainty_s) if offset_s < 0 else (pick.lower_uncertainty_s, offset_s)
-    amended = replace(
-        pick, lower_uncertainty_s=earlier_s or abs(offset_s), upper_uncertainty_s=later_s or abs(offset_s)
-    )
+    lower_s, upper_s = uncertainties_reaching(_uncertainties_s(pick), review.view.cursor_ns - pick.time_ns)
+    amended = replace(pick, lower_uncertainty_s=lower_s, upper_uncertainty_s=upper_s)
     review.edit(f"uncertainty of {pick_name(pick)}", put=[amended])
     return f"Uncertainty {uncertainty_text(amended)} s."
+
+
+def uncertainties_reaching(sides_s: tuple[float, float], offset_ns: int) -> tuple[float, float]:
+    """Return a lower and an upper uncertainty of which one reaches a cursor that is so long after the pick."""
+    if not (reach_s := round(abs(offset_ns) / NS_PER_S, 6)):
+        raise PreconditionError("Move the cursor to the earliest or the latest time that the onset could be.")
+    return (reach_s, sides_s[1] or reach_s) if offset_ns < 0 else (sides_s[0] or reach_s, reach_s)
 
 
 def uncertainty_text(pick: Pick) -> str:
