@@ -17,7 +17,9 @@ from phaselens_engine import EarthModel
 from phaselens_engine.signal import band_polarisations, mean_back_azimuth
 from phaselens_engine.source import slowness_from_incidence
 
-_BEFORE_NS, _AFTER_NS = 700 * NS_PER_S, 100 * NS_PER_S
+LONGEST_MOTION_NS = 100 * NS_PER_S
+"""The most of the motion after an onset that bears on its direction."""
+_BEFORE_NS = 700 * NS_PER_S
 
 
 def p_direction_at(context: EventContext, station_id: str, time_ns: int) -> ArrivalDirection | None:
@@ -42,7 +44,7 @@ def measure_p_direction(
     `end_ns` is when the next wave of another kind arrives, if that is known. The result is None if the sensor lacks a
     component or its orientation, or the wave is too weak, or too soon clipped, to give a direction.
     """
-    end_ns = min(time_ns + _AFTER_NS, end_ns or time_ns + _AFTER_NS)
+    end_ns = min(time_ns + LONGEST_MOTION_NS, end_ns or time_ns + LONGEST_MOTION_NS)
     part = cut_to(sensor, (time_ns - _BEFORE_NS, end_ns))
     components = rotated_components(part, "ZNE", None, None) if len(part.channels) >= 3 else None
     if components is None or components.rotation_warning or [c.label for c in components.components] != list("ZNE"):

@@ -4,6 +4,7 @@ from phaselens.core.notes import Note, report_lines
 from phaselens.core.phases import direct_wave
 from phaselens.core.times import format_time_of_day
 from phaselens.operations.location.summary import s_minus_p_text
+from phaselens.processing.implied_source import direction_summary
 from phaselens.processing.prediction.synthetics import SyntheticWaveform
 from phaselens.processing.prediction.trial_source import TrialPredictions, first_p_pick, format_distance
 from phaselens.processing.traces.components import NEEDS_BACK_AZIMUTH
@@ -25,8 +26,8 @@ def what_predictions_need(review: DisplayedEvent) -> str:
     needs = []
     if review.trial:
         return (
-            "These predictions are from a trial, not an origin. Drag S or a later phase for the distance, and pP for the "
-            "depth; Alt+D types them, and L locates."
+            "These predictions are from a trial, not an origin. Drag S or a later phase for the distance, and pP for "
+            "the depth; Alt+D types them, and L locates."
         )
     if review.origin is None and review.event.provenance.epicentre:
         needs += [] if review.predictions else ["an origin time, which the first pick gives"]
@@ -73,10 +74,13 @@ def station_warnings(review: DisplayedEvent) -> list[str]:
 
 
 def station_details(review: DisplayedEvent) -> list[str]:
-    """Return the selected station's corrections and, with no origin, the distance that its S−P time gives."""
+    """Return the selected station's corrections and, with no origin, what rotates it and its S−P distance."""
     station_id, model = review.view.station, review.model
     p_s, s_s = delays_at_stations(model, [station_id])[:, 0] if locator_options(model).delays_s else (0, 0)
     details = [f"corrections P {p_s:+z.2f} s, S {s_s:+z.2f} s".replace("-", "−")] if p_s or s_s else []
+    direction = review.p_directions.get(station_id)
+    if direction and review.view.rotation != "ZNE" and review.distance_azimuth(station_id) is None:
+        details.append(f"P comes {direction_summary(direction)}")
     if review.origin is None and not (review.event.folder.is_continuous or review.trial):
         inputs = station_id, review.revision, model
         details.append(review.memo("S-P", inputs, lambda: s_minus_p_text(model, review.picks)))

@@ -5,10 +5,11 @@ from dataclasses import replace
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import ArrivalDirection, Pick
 from phaselens.core.events.picks import BEAM, POLARISATION, pick_name
-from phaselens.core.phases import arrives_as_p, is_first_p
+from phaselens.core.phases import arrives_as_p, direct_wave, is_first_p
 from phaselens.core.times import NS_PER_S
 from phaselens.processing.implied_source import direction_summary
-from phaselens.processing.polarisation import p_direction_at
+from phaselens.processing.polarisation import LONGEST_MOTION_NS, p_direction_at
+from phaselens.processing.prediction.trial_source import first_p_pick
 from phaselens.session.review import Review
 
 _DISTANT_DEG = 15.0
@@ -52,6 +53,20 @@ def measured(review: Review, pick: Pick, earlier: Pick | None = None) -> Pick:
     if not (had_one or (is_wanted and is_first_p(pick.phase))):
         return pick
     return replace(pick, direction=p_direction_at(review, station_id, pick.time_ns) or pick.direction)
+
+
+def limited_by(review: Review, pick: Pick) -> list[Pick]:
+    """Return the P pick with its direction measured again, if this is a new S that cuts its motion short."""
+    station_id = review.recorded_station_of(pick)
+    first = first_p_pick(review.picks_by_station.get(station_id, ())) if station_id else None
+    if not (first and first.direction and first.direction.method == POLARISATION and direct_wave(pick.phase) == "S"):
+        return []
+    if not 0 < pick.time_ns - first.time_ns < LONGEST_MOTION_NS:
+        return []
+    direction = p_direction_at(review.with_event(review.event.edited([pick])), station_id, first.time_ns)
+    if direction == first.direction:
+        return []
+    return [replace(first, direction=direction) if direction else without_direction(review, first)]
 
 
 def measure(review: Review, pick: Pick) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Edit, Pick, ReviewStatus
+from phaselens.core.events.edits import Change
 from phaselens.core.events.pick_probability import stated_probability
 from phaselens.core.events.picks import find_pick, is_amplitude_name, new_id, pick_name
 from phaselens.core.filters import Filter
@@ -77,7 +78,8 @@ def pick_unnamed(review: Review) -> str:
 
 def put_pick(review: Review, label: str, pick: Pick, earlier: Pick | None) -> Pick:
     """Add a pick that has been made or moved as one edit, with its direction if that is wanted, and return it."""
-    review.edit(label, put=[pick := directions.measured(review, pick, earlier)])
+    pick = directions.measured(review, pick, earlier)
+    review.edit(label, put=[pick, *directions.limited_by(review, pick)])
     ruler.follow_pick(review, pick)
     return pick
 
@@ -345,10 +347,15 @@ def redo(review: Review) -> str:
 def _show_edit(review: Review, edit: Edit) -> str:
     """Bring the pick that an edit has changed into view, if it was only one, and return the edit's label."""
     item = edit.changes[0].after or edit.changes[0].before
-    if len(edit.changes) == 1 and isinstance(item, Pick):
+    if isinstance(item, Pick) and all(map(_is_of_a_direction, edit.changes[1:])):
         with suppress(PreconditionError):
             navigation.go_to_pick(review, item)
     return edit.label
+
+
+def _is_of_a_direction(change: Change) -> bool:
+    before, after = change.before, change.after
+    return isinstance(before, Pick) and isinstance(after, Pick) and replace(before, direction=after.direction) == after
 
 
 def set_status(review: Review, *, status: str | None = None, notes: str | None = None) -> None:

@@ -108,7 +108,8 @@ def trial_here(review: DisplayedEvent) -> tuple[TrialSource, str]:
     trial = TrialSource(station_id, usual_deg, depth_km, path.back_azimuth_deg if path and not direction else None)
     s_pick = find_pick(review.picks, "S", pick.time_ns)
     if s_pick and s_pick.enabled and s_pick.time_ns > pick.time_ns:
-        anchor = TrialAnchor(pick.phase, pick.time_ns, None, None)
+        back_azimuth_deg = direction.back_azimuth_deg if direction else trial.back_azimuth_deg
+        anchor = TrialAnchor(pick.phase, pick.time_ns, back_azimuth_deg, None)
         start = TrialPredictions(review.model, replace(trial, distance_deg=1.0), anchor, review.network.coordinates)
         if distance_deg := distance_for_time(start, s_pick.phase, s_pick.time_ns):
             return replace(trial, distance_deg=distance_deg), "The distance is from S−P."
