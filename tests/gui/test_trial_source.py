@@ -106,6 +106,11 @@ def test_keys_and_drags_find_the_distance_and_the_depth_without_an_edit(sit_down
     assert review.trial.depth_km == 200
     analyst.press("Alt+Home")
     assert (review.predictions, review.revision, review.event.origins) == (None, revision, ())
+    analyst.press("Alt+Down")
+    assert review.trial
+    assert analyst.window.controller.close()
+    again = sit_down(bare).review
+    assert (again.view.rotation, again.view.trial) == ("ZRT", None)
 
 
 def test_a_direction_is_measured_shown_and_removed(sit_down, bare):

@@ -13,7 +13,13 @@ from phaselens.processing.prediction.travel_times import (
     origin_timed_by_picks,
     separation_of,
 )
-from phaselens.processing.prediction.trial_source import TrialAnchor, TrialPredictions, TrialSource, first_p_pick
+from phaselens.processing.prediction.trial_source import (
+    TrialAnchor,
+    TrialPredictions,
+    TrialSource,
+    first_p_pick,
+    max_distance_deg,
+)
 from phaselens.processing.prediction.uncertainty import PredictionErrors, prediction_errors
 from phaselens_engine.earth import DistanceAzimuth
 
@@ -63,7 +69,7 @@ class ContextPredictions(ContextPicks):
     def trial_anchor(self) -> TrialAnchor | None:
         """Return the onset on which the trial source is anchored, with the back-azimuth in use."""
         trial = self.options.trial
-        if trial is None or self.has_epicentre:
+        if trial is None or self.has_epicentre or trial.distance_deg > max_distance_deg(self.model):
             return None
         pick, direction = (
             first_p_pick(self.picks_by_station.get(trial.station, ())),

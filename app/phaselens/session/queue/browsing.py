@@ -95,7 +95,8 @@ def _view_for(review: Review, entry: EventEntry) -> View:
     """Return the view with the same station, component and filter, without what belongs to one event."""
     if entry is review.entry:
         return review.view
-    return replace(review.view, depth_km=None, anchors=(), synthetic_lags=(), waveforms=False, align=None, armed="P")
+    view = replace(review.view, depth_km=None, trial=None, anchors=(), synthetic_lags=())
+    return replace(view, waveforms=False, align=None, armed="P")
 
 
 def _page_ns(review: Review) -> int:

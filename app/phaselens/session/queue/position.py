@@ -37,8 +37,8 @@ class LastPosition:
 
     def write(self, key: str, view: View) -> None:
         """Store the event's key and the view, without its temporary choices."""
-        # A trial depth that came back days later would pass for the origin's, and waveforms wait for responses.
-        kept = replace(view, depth_km=None, before_zoom=None, waveforms=False, synthetic_lags=())
+        # A trial that came back days later would pass for the origin, and waveforms wait for responses.
+        kept = replace(view, depth_km=None, trial=None, before_zoom=None, waveforms=False, synthetic_lags=())
         saved = {"phaselens_position": POSITION_VERSION, "event": key, "view": kept}
         try:
             self._file.parent.mkdir(parents=True, exist_ok=True)
