@@ -39,9 +39,14 @@ _PICKED_FALSE_RATE_HZ, _NAMED_FALSE_RATE_HZ = 2e-4, 1e-7
 _RISE_FALSE_RATE_HZ, _RISE_SCALE, _RISE_EXPONENT, _MIN_FALSE_RATE_HZ = 0.012, 4.0, 1.7, 1.5e-4
 _RUPTURE_FALSE_RATE_HZ = 0.05
 """The rates of onsets of no phase: among an analyst's picks, among rises of a given size, and while the fault slips."""
+_ECHO_FRACTION = 0.35
+_FOUND_FACTOR = 0.4
+"""The rate for a rise that the automatic picker has found too, over that for any rise of its size."""
 _WEAK_RISE, _FALSE_FIRST_ODDS = 8.0, 0.1
 _SLOW_GROWTH_S, _DELAY_FRACTIONS = 6.0, (0.0, 0.5, 1.0)
 """Where the first wave takes this long to grow, the later phases may all show late, by these fractions of that time."""
+_HIGH_FREQUENCY_EXCESS, _HIGH_FREQUENCY_SIGMA = ((3, 10, 25), (0.0, -0.8, -2.2)), 0.7
+"""Against the distance in degrees, the logarithm of P's velocity at 3-7 Hz over that at 0.6-2 Hz; and its scatter."""
 _MISFIT_PROBABILITY = 0.03
 """The share that is kept for what the method does not allow for, such as two earthquakes in one record."""
 _MODEL_ERROR_DEG, _MODEL_ERROR_KM = 0.6, 10.0
@@ -131,6 +136,7 @@ def rank_hypotheses(
         score = np.log(prior + 1e-300) + _slowness_score(table, phase, onsets[anchor])
         if record is not None:
             time_s = onsets[anchor].time_s
+            score += _spectrum_score(record, time_s)
             score += rayleigh_wave_score(record, time_s + growth_s - table.time_s[phase].astype(float), time_s)
         for fraction in _DELAY_FRACTIONS if growth_s > _SLOW_GROWTH_S else (0.0,):
             rupture = RuptureTiming(duration_s, fraction * growth_s)
@@ -163,7 +169,10 @@ def _weighed(onsets: Sequence[ObservedOnset], record: RecordEnvelopes | None, du
     first_s, weighed = onsets[0].time_s, []
 
     def false_rate_hz(time_s: float, rise: float) -> float:
-        in_rupture_hz = _RUPTURE_FALSE_RATE_HZ * np.exp(-((abs(time_s - first_s) / max(duration_s, 1.0)) ** 2))
+        # Every phase repeats the later parts of the rupture, though less clearly than the first does.
+        lags = [(time_s - first_s) / (duration_s + 1)]
+        lags += [(time_s - one.time_s) / (_ECHO_FRACTION * duration_s + 1) for one in onsets if one.time_s < time_s]
+        in_rupture_hz = _RUPTURE_FALSE_RATE_HZ * np.exp(-np.square(lags).min())
         by_chance_hz = _RISE_FALSE_RATE_HZ * (_RISE_SCALE / max(rise, 2.0)) ** _RISE_EXPONENT
         return float(_MIN_FALSE_RATE_HZ + by_chance_hz + in_rupture_hz)
 
@@ -174,7 +183,9 @@ def _weighed(onsets: Sequence[ObservedOnset], record: RecordEnvelopes | None, du
             weighed.append(WeighedOnset(onset.time_s, onset.error_s, _NAMED_FALSE_RATE_HZ, phases, motion))
             continue
         rate_hz = false_rate_hz(onset.time_s, motion.rise if motion else 2 * _RISE_SCALE)
-        if not onset.is_automatic:
+        if onset.is_automatic:
+            rate_hz *= _FOUND_FACTOR
+        else:
             rate_hz = min(_PICKED_FALSE_RATE_HZ + 0.05 * rate_hz, rate_hz)
         weighed.append(WeighedOnset(onset.time_s, onset.error_s, rate_hz, None, motion))
     for time_s in record.rise_times_s(first_s).tolist() if record else ():
@@ -219,6 +230,17 @@ def _slowness_score(table: PhaseTable, phase: int, onset: ObservedOnset) -> Floa
     predicted = np.nan_to_num(table.slowness_s_per_deg[phase])
     sigma = np.hypot(error * np.sqrt((predicted + 1) / (measured + 1)), 0.15)
     return np.asarray(np.log(error / sigma * (1 + ((measured - predicted) / sigma) ** 2 / 4) ** -2.5 + 0.03))
+
+
+def _spectrum_score(record: RecordEnvelopes, time_s: float) -> FloatArray:
+    """Return the log-likelihood of the first onset's high frequencies by node. The mantle takes them from distant P."""
+    if (measured := record.high_frequency_excess(time_s)) is None:
+        return np.zeros(len(NODE_DEG))
+    excess, is_upper_bound = measured
+    misfit = (excess - np.interp(NODE_DEG, *_HIGH_FREQUENCY_EXCESS)) / _HIGH_FREQUENCY_SIGMA
+    # A large earthquake has few high frequencies at any distance.
+    misfit = np.where(misfit < 0, misfit / 2, 0 if is_upper_bound else misfit)
+    return np.asarray(-2.5 * np.log1p(misfit**2 / 4))
 
 
 def _modes(probability: FloatArray) -> Iterator[BoolArray]:

@@ -25,6 +25,8 @@ from phaselens_engine.source.phase_fit.record_envelopes import STEP_S, OnsetMoti
 _FREQUENCIES_HZ = np.array([0.35, 0.17, 0.07, 0.03], np.float32)
 """The frequency at which each band is attenuated. The highest is lowered, as t* falls with frequency."""
 _MAX_VISIBILITY, _MIN_VISIBILITY, _HALF_VISIBLE_LOG_SNR, _VISIBILITY_WIDTH = 0.8, 0.01, 0.6, 0.6
+_S_VISIBILITY = 0.17
+"""What a large S wave has beyond that, as no direction from the source is a node of both SV and SH but the B axis."""
 _UNRECORDED_LOG_BACKGROUND, _UNRECORDED_VISIBILITY = -1.0, 0.4
 """With no record, the background is taken to be this far below the first wave, and the picks to be this complete."""
 _UNRECORDED_BAND = 2
@@ -195,7 +197,10 @@ class _PredictedOnsets:
             background = np.pad(record.log_background[:, band], [(0, 0), (1, 1)], constant_values=np.inf)
             clearance = (self._anchor_logs[band] - background).astype(np.float32).take(steps)
             np.maximum(log_snr, self._log_size_in(band) + clearance, out=log_snr)
-        return _MAX_VISIBILITY * _logistic(log_snr)
+        is_never_nodal = self._table.has_sh[self.phase]
+        return _MAX_VISIBILITY * _logistic(log_snr) + np.float32(_S_VISIBILITY) * is_never_nodal * _logistic(
+            log_snr - 1
+        )
 
     def reach_s(self, onset: WeighedOnset) -> Float32Array:
         """Return how far from each phase's time an onset may be and still be of it."""

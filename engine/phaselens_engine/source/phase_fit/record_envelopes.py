@@ -18,6 +18,7 @@ _DELAY_S = np.array([0.3, 1.0, 2.5, 7.0])
 """The time by which each causal filter holds back the rise of an onset."""
 TIMING_ERROR_S = np.array([0.7, 1.3, 2.5, 5.0])
 _MIN_RISE, _MIN_SEPARATION_S, _MAX_RISES = 3.0, 12.0, 30
+_HIGH_BAND_HZ = (3.0, 7.0)
 _MAX_DURATION_S, _GROWTH_BAND = 150.0, 2
 
 
@@ -63,7 +64,7 @@ class RecordEnvelopes:
             products = [*filtered**2, filtered[0] * filtered[1]] if self.has_horizontals else filtered**2
             for sums, values in (*zip(self._energy[band], products, strict=False), (self._recorded[band], is_settled)):
                 sums[:] = np.interp(edges, samples, np.append(0, np.cumsum(values)))
-        self._rate_hz = rate_hz
+        self._vertical, self._rate_hz = motion[0], rate_hz
 
     def power(self, band: int, start_s: FloatArray | float, end_s: FloatArray | float) -> FloatArray:
         """Return the means of Z², R², T² and ZR in some windows; NaN in one that is not half recorded."""
@@ -152,6 +153,29 @@ class RecordEnvelopes:
                 has_ended = ~(power > 0.25 * np.fmax.accumulate(power))
                 return float(has_ended.argmax() * STEP_S if has_ended.any() else _MAX_DURATION_S)
         return 10.0
+
+    def high_frequency_excess(self, time_s: float) -> tuple[float, bool] | None:
+        """Return the logarithm of an onset's amplitude at 3-7 Hz over that at 0.6-2 Hz, and whether that is a bound.
+
+        It is an upper bound if the higher band has only noise. The result is None if the record does not tell.
+        """
+        first, onset, last = (round((time_s + offset_s) * self._rate_hz) for offset_s in (-10, 0, 8))
+        samples = self._vertical[max(first, 0) : last]
+        if (
+            self._rate_hz < 2.2 * _HIGH_BAND_HZ[1]
+            or first < 0
+            or len(samples) < last - first
+            or np.isnan(samples).any()
+        ):
+            return None
+        filters = (Butterworth(*band_hz, 3, self._rate_hz) for band_hz in (_HIGH_BAND_HZ, BANDS_HZ[0].tolist()))
+        power = np.array([band.apply(samples, samples[0]) for band in filters]) ** 2
+        noise, signal = (
+            power[:, (onset - first) // 3 : onset - first].mean(axis=1),
+            power[:, onset - first :].mean(axis=1),
+        )
+        is_clear = signal > 4 * noise
+        return (float(np.log(signal[0] / signal[1]) / 2), not is_clear[0]) if is_clear.any() and signal.all() else None
 
     def growth_s(self, time_s: float, duration_s: float) -> float:
         """Return how long the first wave takes to reach half of its largest amplitude, at periods of 7 to 25 s."""
