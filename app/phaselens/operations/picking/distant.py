@@ -264,6 +264,9 @@ def _joined(picks: Sequence[Pick], others: Sequence[Pick]) -> list[Pick]:
     new = [
         other
         for other in others
-        if all(other.phase != pick.phase and abs(other.time_ns - pick.time_ns) > _SAME_ONSET_NS for pick in picks)
+        if all(
+            (other.phase != pick.phase or not other.phase) and abs(other.time_ns - pick.time_ns) > _SAME_ONSET_NS
+            for pick in picks
+        )
     ]
     return sorted([*picks, *new], key=lambda pick: pick.time_ns)

@@ -1,7 +1,7 @@
 """The named picks at one station of a distant earthquake that has no origin: by a trial source, or by itself."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from phaselens.core.errors import PreconditionError
@@ -23,10 +23,13 @@ _MAX_SIGMA_RATIO = 2.2
 """A phase is sought only if the doubt about the source leaves its error within this many times the model's."""
 _FIRST_EVIDENCE, _LATER_EVIDENCE = 12.0, 10.0
 _MAX_UNCERTAINTY_S = 5.0
-_PROBABLE, _SURE = 0.8, 0.9
+_PROBABLE = 0.6
+_UNNAMED_EVIDENCE, _MAX_UNNAMED = 30.0, 2
+_NOT_SOUGHT = ("SP",)
+"""The phases that help to find the source, but have no onset of their own to pick: SP arrives together with PS."""
 _MIN_DELAY_S, _MIN_BRANCH_DELAY_S = 14.0, 3.0
 """The least time after another phase on the same component at which an onset can be named: most, and PKP's branches."""
-_MIN_SKS_LEAD_S = 8.0
+_MIN_SKS_LEAD_S, _LONGEST_RUPTURE_S = 8.0, 100.0
 _P_BAND_HZ, _BRANCH_BAND_HZ, _S_BAND_HZ = (0.025, 3.2), (0.4, 3.2), (0.025, 0.4)
 _MIN_S_DEG = 8.0
 """The distance within which S is too soon after P for the long periods in which it is sought."""
@@ -44,8 +47,15 @@ def picks_from_trial_source(
     record = sample_runs(traces, zero_ns)
     for phase in sorted(fit.arrivals, key=lambda name: fit.arrivals[name].time_s):
         picked_s = {name: (pick.time_ns - zero_ns) / NS_PER_S for name, pick in picks.items()}
+        if _follows_unpicked(phase, fit, picks):
+            continue
         is_picked = phase in picks or _name(phase, fit) in (_name(name, fit) for name in picks if name[0] == "p")
-        if is_picked or not traces or (search := _search_for(phase, fit, traces, picked_s)) is None:
+        if (
+            is_picked
+            or phase in _NOT_SOUGHT
+            or not traces
+            or (search := _search_for(phase, fit, traces, picked_s)) is None
+        ):
             continue
         onset = find_distant_onset(record, search)
         needed = _FIRST_EVIDENCE if search.prefer_first else _LATER_EVIDENCE
@@ -60,22 +70,36 @@ def picks_from_trial_source(
 
 
 def picks_at_lone_station(context: EventContext, station_id: str, sensor: Sensor, first: Pick) -> list[Pick]:
-    """Return a first onset with the later ones whose names are probable from this station's record alone."""
-    direction = first.direction
-    onsets = find_later_onsets(sensor, first.time_ns, direction.back_azimuth_deg if direction else None)
+    """Return a first onset with the clear later ones, named as far as this station's record alone makes probable.
+
+    The strongest few that get no name are kept without one, for the analyst or a fit of the phases to name.
+    """
+    onsets = find_later_onsets(sensor, first.time_ns, first.direction.back_azimuth_deg if first.direction else None)
+    later = {onset: onset.as_pick("", AUTHOR) for onset in onsets}
+    names = _probable_names(context, station_id, [first, *later.values()]) if later else {}
+    picks = [replace(first, phase=names.get(first.id, first.phase))]
+    for onset in sorted(onsets, key=lambda onset: -onset.evidence):
+        name, taken = names.get(later[onset].id, ""), [pick.phase for pick in picks]
+        is_strong = onset.evidence >= _UNNAMED_EVIDENCE and onset.band_hz[0] < 1 and taken.count("") < _MAX_UNNAMED
+        if onset.upper_uncertainty_s <= _MAX_UNCERTAINTY_S and (name not in taken if name else is_strong):
+            picks.append(replace(later[onset], phase=name))
+    return sorted(picks, key=lambda pick: pick.time_ns)
+
+
+def _probable_names(context: EventContext, station_id: str, picks: Sequence[Pick]) -> dict[str, str]:
+    """Return, by the pick's id, the names that a fit of the phases finds probable. The first pick may be any P wave."""
     try:
-        fit = fit_station(context, station_id, [first, *(onset.as_pick("", AUTHOR) for onset in onsets)])
+        fit = fit_station(context, station_id, [replace(pick, phase="") for pick in picks])
     except PreconditionError:
-        return [first]
-    named = {}
-    for pick, (name, probability) in zip(fit.picks, fit.likeliest_names, strict=True):
-        is_probable = bool(name) and probability >= _PROBABLE
-        if pick.id == first.id:
-            # Short of a sure name, P stands for whichever wave came first.
-            first = replace(first, phase=name) if is_probable and probability >= _SURE else first
-        elif is_probable and (pick.upper_uncertainty_s or 0) <= _MAX_UNCERTAINTY_S:
-            named.setdefault(name, replace(pick, phase=name))
-    return [first, *named.values()]
+        return {}
+    named = zip(fit.picks, fit.likeliest_names, strict=True)
+    return {pick.id: name for pick, (name, probability) in named if name and probability >= _PROBABLE}
+
+
+def _follows_unpicked(phase: str, fit: StationFit, picked: Collection[str]) -> bool:
+    """Tell whether a phase is due soon after an S that has no pick, so that it may be only a long rupture's late S."""
+    is_after_s = phase in ("sS", "ScS") and "S" in fit.arrivals and "S" not in picked
+    return is_after_s and fit.arrivals[phase].time_s - fit.arrivals["S"].time_s < _LONGEST_RUPTURE_S
 
 
 def _in_a_coda(onset: Onset, phase: str) -> Onset:

@@ -25,6 +25,7 @@ from phaselens.operations.picking.search_windows import (
     later_search,
     search_for_p,
     search_for_s,
+    widened_for_distant_p,
 )
 from phaselens.processing.prediction.uncertainty import BAND_SIGMAS
 from phaselens.processing.traces.continuous_blocks import cut_to
@@ -185,6 +186,7 @@ def _pick_sensor(target: PredictedOnsets, sensor: Sensor, delays: dict[str, floa
         sigma_s = min(sigma_s, max(_SIGMA_AFTER_DELAYS * sigma_s, _MIN_NARROWED_SIGMA_S)) if delays else sigma_s
         if wave == "P":
             search = search_for_p(target, components, predicted_s["P"], sigma_s, separation_s)
+            search = search if target.is_near else widened_for_distant_p(target, search)
         else:
             p_s = waves["P"].time_s if "P" in waves else predicted_s.get("P", 0)
             delay_s = float(np.clip(p_s - predicted_s.get("P", 0), -sigma_s, sigma_s))  # what delays P delays S too

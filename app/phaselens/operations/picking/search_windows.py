@@ -12,6 +12,7 @@ from phaselens.processing.prediction.uncertainty import BAND_SIGMAS
 from phaselens.processing.traces.components import Component
 from phaselens_engine.signal import OnsetSearch
 
+_DISTANT_MARGIN_S = 2.0
 _DISTANT_S_BAND_HZ = (0.03, 0.5)
 _SAME_ONSET_WINDOWS = 0.6
 """The time within which two readings are of one onset, in signal windows."""
@@ -88,6 +89,16 @@ def search_for_p(
     return OnsetSearch(
         expected_s, sigma_s, *limits_s, weights, BANDS_HZ[target.range], onset_length_s, prefer_first=True
     )
+
+
+def widened_for_distant_p(target: PredictedOnsets, search: OnsetSearch) -> OnsetSearch:
+    """Return a search for a distant P that keeps the whole band, and some seconds more where no other wave is due.
+
+    The mantle under a station, or its clock, may move P by more than the stations' common delay allows for.
+    """
+    reach_s = BAND_SIGMAS * target.sigma_s["P"] + _DISTANT_MARGIN_S
+    latest_s = search.expected_s + min(reach_s, (target.next_s - target.predicted_s["P"]) / 2)
+    return replace(search, earliest_s=search.expected_s - reach_s, latest_s=latest_s)
 
 
 def search_for_s(

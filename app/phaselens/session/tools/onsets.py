@@ -42,43 +42,49 @@ def go_to_onset(review: Review) -> str:
         near = replace(near, noise_start_s=near.earliest_s - near.signal_window_s / 2)
         is_far_back = timed is not None and timed.time_s < -2 * near_s
         timed = _find_onset(review, traces, near, _MIN_EVIDENCE if is_far_back else _CLEAR_EVIDENCE) or timed
-    if timed is None:
+    sharper = _distant_p_in_sharpest_band(review, traces, search, timed)
+    if (timed := sharper or timed) is None:
         raise PreconditionError("No onset near the cursor.")
-    band = ""
-    if sharper := _distant_p_in_sharpest_band(review, traces, search, timed):
-        timed, band = sharper, " at {:.2g}-{:.2g} Hz".format(*sharper.onset.band_hz)
     time_window.place_cursor(review, review.view.cursor_ns + seconds_to_ns(timed.time_s))
+    band = " at {:.2g}-{:.2g} Hz".format(*timed.onset.band_hz) if sharper else ""
     return f"Onset {timed.time_s:+.3g} s away, signal to noise {timed.onset.snr:.1f}{band}."
 
 
 def _distant_p_in_sharpest_band(
-    review: Review, traces: list[Trace], search: OnsetSearch, timed: TimedOnset
+    review: Review, traces: list[Trace], search: OnsetSearch, timed: TimedOnset | None
 ) -> TimedOnset | None:
-    """Return an onset timed anew, if it is a distant earthquake's first and was found at long periods.
+    """Return a distant earthquake's first onset, if a search at long periods has found it or has passed over it.
 
-    Those show the wave well, but put its onset some seconds early or late.
+    Those periods show the wave well, but put its onset some seconds early or late.
     """
-    station, cursor_ns = review.view.station, review.view.cursor_ns
-    if timed.onset.band_hz[0] > _LONG_PERIOD_HZ:
+    if (timed.onset.band_hz if timed else search.band_hz)[0] > _LONG_PERIOD_HZ:
         return None
+    found_s = timed.time_s if timed else math.inf
+    for first_s in _distant_first_onsets_s(review):
+        is_found = abs(first_s - found_s) < _LONG_PERIOD_ERROR_S
+        is_passed_over = abs(first_s) < min(abs(found_s), _LONG_PERIOD_ERROR_S, _search_radius_s(review))
+        # A search that ends well short of the first onset was narrowed to a later arrival.
+        if (is_found or is_passed_over) and first_s > search.earliest_s - _LONG_PERIOD_ERROR_S / 2:
+            limits_s = first_s - _LONG_PERIOD_ERROR_S, first_s + _LONG_PERIOD_ERROR_S
+            weights = tuple(1.0 if is_vertical(trace.component) else 0.1 for trace in traces)
+            around = OnsetSearch(first_s, _LONG_PERIOD_ERROR_S / 2, *limits_s, weights, search.band_hz, 0.0)
+            sharper = search_distant_p(traces, review.view.cursor_ns, around)
+            if sharper and sharper.onset.evidence >= _CLEAR_EVIDENCE:
+                return sharper
+    return None
+
+
+def _distant_first_onsets_s(review: Review) -> list[float]:
+    """Return when the first waves of a distant earthquake come after the cursor: as predicted, or else as found."""
+    station, cursor_ns = review.view.station, review.view.cursor_ns
     if review.origin is None:
         span_ns = cursor_ns - _HOUR_NS, cursor_ns + _HOUR_NS
-        firsts_ns = [onset.time_ns for onset in find_distant_p(review.sensor(station), span_ns)]
+        times_ns = [onset.time_ns for onset in find_distant_p(review.sensor(station), span_ns)]
     elif review.distance_range(station).name in ("teleseismic", "core"):
-        firsts_ns = list(filter(None, (review.first_arrival_ns(station, phase) for phase in ("P", "PKPdf"))))
+        times_ns = list(filter(None, (review.first_arrival_ns(station, phase) for phase in ("P", "PKPdf"))))
     else:
-        return None
-    firsts_s = ((time_ns - cursor_ns) / NS_PER_S for time_ns in firsts_ns)
-    first_s = min(firsts_s, key=lambda time_s: abs(time_s - timed.time_s), default=math.inf)
-    # A search that ends well short of the first onset was narrowed to a later arrival.
-    if abs(first_s - timed.time_s) > _LONG_PERIOD_ERROR_S or first_s < search.earliest_s - _LONG_PERIOD_ERROR_S / 2:
-        return None
-    limits_s = timed.time_s - _LONG_PERIOD_ERROR_S, timed.time_s + _LONG_PERIOD_ERROR_S
-    weights = tuple(
-        max(weight, float(is_vertical(t.component))) for weight, t in zip(search.weights, traces, strict=True)
-    )
-    around = OnsetSearch(timed.time_s, _LONG_PERIOD_ERROR_S / 2, *limits_s, weights, search.band_hz, 0.0)
-    return search_distant_p(traces, cursor_ns, around)
+        times_ns = []
+    return [(time_ns - cursor_ns) / NS_PER_S for time_ns in times_ns]
 
 
 def _find_onset(review: Review, traces: list[Trace], search: OnsetSearch, min_evidence: float) -> TimedOnset | None:

@@ -19,7 +19,7 @@ from phaselens_engine.signal.onsets import Onset
 _CLEAR_EVIDENCE = 12.0
 _MAX_ONSETS = 12
 _IS_HIGH = LOW_HZ > 3
-_SAME_ONSET_S = 4.0
+_SAME_ONSET_S, _SAME_LONG_PERIOD_ONSET_S = 4.0, 12.0
 _LONGEST_RUPTURE_S = 100.0
 _SEPARATE_BRANCH_EVIDENCE = 40.0
 
@@ -42,9 +42,14 @@ def find_onsets_after_p(record: Record) -> list[Onset]:
         if len(onsets) == _MAX_ONSETS or _is_near(in_bands, component) or _is_part_of_p(power, in_bands, step):
             continue
         onset = time_in_sharpest_band(record[component], step * STEP_S, in_bands * ~_IS_HIGH, 0.0, is_first=False)
-        if onset and all(abs(onset.time_s - other.time_s) > _SAME_ONSET_S for other in onsets):
+        if onset and not any(_is_same(onset, other) for other in onsets):
             onsets.append(replace(onset, component=component, evidence=float(total[step])))
     return sorted(onsets, key=lambda onset: onset.time_s)
+
+
+def _is_same(onset: Onset, other: Onset) -> bool:
+    is_long_period = min(onset.band_hz[0], other.band_hz[0]) < 0.1
+    return abs(onset.time_s - other.time_s) < (_SAME_LONG_PERIOD_ONSET_S if is_long_period else _SAME_ONSET_S)
 
 
 def _is_near(in_bands: FloatArray, component: int) -> bool:
