@@ -9,7 +9,7 @@ from phaselens.core.events import Event, ImportedMetadata, Magnitude, Pick, Prov
 from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.events.pick_probability import stated_probability
 from phaselens.core.events.picks import new_id
-from phaselens.core.notes import join_names
+from phaselens.core.notes import count_noun, join_names
 from phaselens.core.phases import direct_wave
 from phaselens.core.stations import Sensor, Stations
 from phaselens.core.times import NS_PER_S
@@ -219,7 +219,7 @@ def _summary(added: Sequence[Pick], *, has_onsets: bool, has_predictions: bool) 
         return "Every onset that was found has a pick already."
     if not added:
         return "Found no onset near any prediction." if has_predictions else "Found no onset."
-    summary = f"Proposed {len(added)} picks."
+    summary = f"Proposed {count_noun(len(added), 'pick')}."
     if mistimed := [pick.channel.station for pick in added if pick.relative]:
         names = join_names(mistimed, 6)
         summary += f" Only S−P counts at {names}, where the records are flagged with a questionable time."

@@ -156,7 +156,7 @@ class DistantSearch:
             return True
         near = self._near_evidence(strongest.time_ns, _SAME_NEAR_EARTHQUAKE_NS)
         is_everywhere = 2 * len(firsts) > len(self._found) and not is_short
-        return not is_everywhere and sum(near) > evidence
+        return (is_short and 2 * len(near) > len(self._found)) or (not is_everywhere and sum(near) > evidence)
 
     def _by_agreement(self, firsts: _Firsts, clear_count: int) -> DistantEarthquake | None:
         """Return the picks that fit the source on which most first onsets agree, or None if there is no such source."""

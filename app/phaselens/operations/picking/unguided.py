@@ -1,8 +1,9 @@
 """Automatic picks where no prediction says when to look: with no origin, or no coordinates."""
 
 import math
+from bisect import bisect
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from phaselens.core.events import Pick
@@ -25,8 +26,27 @@ _P_SPREAD_S = 8.0
 _MARGIN_NS = 30 * NS_PER_S
 _NEAR_P_NS, _LATEST_FIRST_ONSET_NS = 120 * NS_PER_S, 1500 * NS_PER_S
 _DISTANT_WAVES_NS, _CLEAR_ONSET_NS = 3600 * NS_PER_S, 5 * NS_PER_S
+_NOISE_EVIDENCE = 9.0
+"""The evidence that onsets in Gaussian noise stay under."""
+_STRONG_EVIDENCE, _STRONG_SNR, _SUPPORT_WITHIN_NS = 50.0, 4.0, 20 * NS_PER_S
 _Sequences = dict[str, list[list[Pick]]]
 """By station, the picks of each earthquake there: a P, and perhaps its S."""
+
+
+@dataclass(slots=True)
+class _Sequence:
+    """The picks of one near earthquake at a station, and the sum of the evidence for them."""
+
+    picks: list[Pick]
+    evidence: float = 0.0
+
+    @property
+    def time_ns(self) -> int:
+        return self.picks[0].time_ns
+
+    @property
+    def is_strong(self) -> bool:
+        return self.evidence >= _STRONG_EVIDENCE and any((pick.snr or 0) >= _STRONG_SNR for pick in self.picks)
 
 
 class UnguidedPicks(NamedTuple):
@@ -59,16 +79,18 @@ def pick_without_predictions(
     if distant and (is_about_one or not near_ns):
         distant = distant[:1] if is_about_one else distant
         return UnguidedPicks(_together(e.picks for e in distant), len(distant) > 1, describe_distant(distant))
-    sequences: _Sequences = {}
+    found: dict[str, list[_Sequence]] = {}
     for key in station_ids:
-        progress(len(sequences), len(station_ids), f"Picking {key}")
+        progress(len(found), len(station_ids), f"Picking {key}")
         sensors = list(dict.fromkeys([context.sensor(key), *context.stations[key].sensors]))
-        sequences[key] = _pick_sequences(sensors, *limits_ns)
+        found[key] = _pick_sequences(sensors, *limits_ns)
+    is_short = None not in limits_ns and (limits_ns[1] or 0) - (limits_ns[0] or 0) <= _ONE_EARTHQUAKE_NS
+    sequences = _above_the_noise(found, is_short=is_about_one or is_short)
     if distant:
         return _distant_and_near(distant, sequences, near_ns)
     if is_about_one:
         return UnguidedPicks(_main_earthquake(sequences, beginning_ns), False)
-    return UnguidedPicks({key: [p for picks in found for p in picks] for key, found in sequences.items()}, True)
+    return UnguidedPicks({key: [p for picks in own for p in picks] for key, own in sequences.items()}, True)
 
 
 def _is_about_one_earthquake(context: EventContext, station_ids: Sequence[str]) -> bool:
@@ -112,8 +134,27 @@ def _beginning_ns(context: EventContext) -> int | None:
     return context.origin.time_ns if context.origin else context.event.folder.start_ns
 
 
-def _pick_sequences(sensors: Sequence[Sensor], start_ns: int | None, end_ns: int | None) -> list[list[Pick]]:
-    sequences: list[list[Pick]] = []
+def _above_the_noise(found: Mapping[str, Sequence[_Sequence]], *, is_short: bool) -> _Sequences:
+    """Return the picks that are strong or that other stations support, or all of a short record that is not noise."""
+    everywhere = [(key, sequence) for key, sequences in found.items() for sequence in sequences]
+    if is_short:
+        has_earthquake = any(sequence.evidence > _NOISE_EVIDENCE for _, sequence in everywhere)
+        return {key: [sequence.picks for sequence in own if has_earthquake] for key, own in found.items()}
+    everywhere.sort(key=lambda item: item[1].time_ns)
+    times_ns = [sequence.time_ns for _, sequence in everywhere]
+
+    def is_supported(sequence: _Sequence) -> bool:
+        first, stop = (bisect(times_ns, sequence.time_ns + side * _SUPPORT_WITHIN_NS) for side in (-1, 1))
+        together = everywhere[first:stop]
+        stations = {key for key, other in together if other.evidence > _NOISE_EVIDENCE}
+        is_strong = any(other.is_strong for key, other in together if other is sequence or len(stations) > 1)
+        return is_strong or len(stations) >= max(3, len(found) / 4)
+
+    return {key: [sequence.picks for sequence in own if is_supported(sequence)] for key, own in found.items()}
+
+
+def _pick_sequences(sensors: Sequence[Sensor], start_ns: int | None, end_ns: int | None) -> list[_Sequence]:
+    sequences: list[_Sequence] = []
     first_ns = min(sensor.span_ns[0] for sensor in sensors) - _MARGIN_NS if start_ns is None else start_ns
     last_ns = max(sensor.span_ns[1] for sensor in sensors) + _MARGIN_NS if end_ns is None else end_ns
     if (start_ns, end_ns) != (None, None):
@@ -123,9 +164,10 @@ def _pick_sequences(sensors: Sequence[Sensor], start_ns: int | None, end_ns: int
         onsets = block.onsets
         for row, wave in choose_picks(onsets.time_s, onsets.p_probability, onsets.s_probability, _MIN_PROBABILITY):
             if wave == "P":
-                sequences.append([])
-            sequences[-1].append(block.pick(row, wave, AUTHOR))
-    return [picks for picks in sequences if first_ns <= picks[0].time_ns <= last_ns]
+                sequences.append(_Sequence([]))
+            sequences[-1].picks.append(block.pick(row, wave, AUTHOR))
+            sequences[-1].evidence += float(onsets.evidence[row])
+    return [sequence for sequence in sequences if first_ns <= sequence.time_ns <= last_ns]
 
 
 def _main_earthquake(sequences: _Sequences, from_ns: int | None) -> dict[str, list[Pick]]:

@@ -4,6 +4,7 @@ A distant P wave has lost its high frequencies in the mantle, moves the ground m
 150 s, and is followed by a coda. A near earthquake, a spike or a pulse of the sensor lacks at least one of these.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,6 +25,7 @@ from phaselens_engine.signal.onsets import Onset
 
 _WEAK_EVIDENCE, _CLEAR_EVIDENCE = 18.0, 40.0
 _CLEAR_POWER_RATIO = 25.0
+_SHARP_POWER_RATIO = 200.0
 _BAND_EVIDENCE = 4.0
 """The evidence at which a single band shows a wave."""
 _IS_HIGH = LOW_HZ > 3
@@ -34,6 +36,7 @@ _S_WITHIN_S = 150.0
 """The delay of S after P at about 14°."""
 _S_RATIO, _NO_S_RATIO = 1.6, 0.6
 """The power on a horizontal over that on the vertical: over the first there is an S wave, and under the second none."""
+_STEEP_RATIO = 0.25
 _MAX_GROWTH = 10.0
 """The most by which the power of a distant P wave is taken to grow after its first 30 s."""
 _P_GROUP_WITHIN_S, _BODY_WAVES_WITHIN_S, _SURFACE_WAVES_WITHIN_S = 300.0, 3600.0, 4 * 3600.0
@@ -59,18 +62,23 @@ def find_first_onsets(record: Record) -> FirstOnsets:
     # A slow record has fewer bands in which to gather evidence.
     scale = 1.0 if vertical.has_band[_IS_SHORT_PERIOD].any() else 0.75
     last_distant: int | None = None
-    near_until = 0
+    near_until, last_other_s = 0, -math.inf
     for step in peak_steps(total, scale * _WEAK_EVIDENCE, 12).tolist():
         in_bands, is_clear = evidence[:, step], total[step] >= scale * _CLEAR_EVIDENCE
-        if step < near_until or (last_distant is not None and _is_later_phase(vertical, in_bands, last_distant, step)):
-            continue
-        if not _looks_distant(record, vertical, in_bands, step):
-            if is_clear:
+        if last_distant is not None and _is_later_phase(vertical, in_bands, last_distant, step):
+            is_free = step >= max(near_until, last_distant + _BODY_WAVES_WITHIN_S / STEP_S)
+            if is_free and is_clear and _high_fraction(vertical, in_bands, step) > _NEAR_HIGH_FRACTION:
                 found.near.append((step * STEP_S, float(total[step])))
                 near_until = _end_of_near_earthquake(vertical, step)
             continue
+        if not _looks_distant(record, vertical, in_bands, step, is_among_near=step < near_until):
+            if is_clear and step >= near_until:
+                found.near.append((step * STEP_S, float(total[step])))
+                near_until = _end_of_near_earthquake(vertical, step)
+            last_other_s = step * STEP_S
+            continue
         is_clear = is_clear and _stands_out(vertical, step) and _has_coda(vertical, in_bands, step)
-        onset = time_in_sharpest_band(record[0], step * STEP_S, in_bands, is_first=True)
+        onset = time_in_sharpest_band(record[0], step * STEP_S, in_bands, last_other_s + 5, is_first=True)
         last_distant = step if is_clear else last_distant
         if onset and not _follows_a_gap(vertical, in_bands, onset.time_s):
             (found.distant if is_clear else found.possible).append(replace(onset, evidence=float(total[step])))
@@ -84,25 +92,58 @@ def _noise_floor(vertical: BandPower) -> FloatArray:
     return np.array([[0.5 * np.quantile(row, 0.12) if len(row) else 0.0] for row in known])
 
 
-def _looks_distant(record: Record, vertical: BandPower, in_bands: FloatArray, step: int) -> bool:
+def _high_fraction(vertical: BandPower, in_bands: FloatArray, step: int) -> float:
+    """Return an onset's power above 3 Hz over its power below."""
     rise = np.nan_to_num(vertical.at(step, -1, 15) - 1.5 * vertical.at(step, -60, -1))[0].clip(min=0)
     high = rise[_IS_HIGH & (in_bands > _BAND_EVIDENCE / 2)].sum()
     # A record whose sampling ends in the lower of the high bands shows only some of their power.
-    high_fraction = high * (1 if vertical.has_band[-1] else 3) / max(rise[~_IS_HIGH].sum(), 1e-300)
+    return float(high * (1 if vertical.has_band[-1] else 3) / max(rise[~_IS_HIGH].sum(), 1e-300))
+
+
+def _looks_distant(
+    record: Record, vertical: BandPower, in_bands: FloatArray, step: int, *, is_among_near: bool
+) -> bool:
+    """Tell whether an onset looks like a distant P. Among a near earthquake's waves, that takes more."""
+    high_fraction = _high_fraction(vertical, in_bands, step)
     weights = in_bands * (in_bands >= min(_BAND_EVIDENCE, in_bands.max())) * ~_IS_HIGH
-    if high_fraction > _NEAR_HIGH_FRACTION or not weights.any():
+    if high_fraction > _NEAR_HIGH_FRACTION or not weights.any() or _is_impulse(vertical, in_bands, step):
         return False
     s_ratio = _horizontal_over_vertical(record, step, weights)
     has_no_s = s_ratio is not None and s_ratio < _NO_S_RATIO
-    if high_fraction > _DISTANT_HIGH_FRACTION:
-        return has_no_s and vertical.at(step, _S_WITHIN_S - 30, _S_WITHIN_S)[0, weights.argmax()] > 0
+    # Only a sharp, deep source keeps the highest octave, so that calls for proof that no S wave follows.
+    is_dull = high_fraction < _DISTANT_HIGH_FRACTION / 10
+    is_sharp = (
+        not is_dull and vertical.at(step, -1, 15)[0, -1] > _SHARP_POWER_RATIO * vertical.at(step, -60, -15)[0, -1]
+    )
+    # A near earthquake's surface waves have no short periods, and its other waves have high frequencies.
+    is_unlike_them = is_dull and vertical.has_band[-1] and in_bands[_IS_SHORT_PERIOD].sum() > _CLEAR_EVIDENCE
+    if is_among_near and not is_unlike_them and (s_ratio is None or s_ratio > _STEEP_RATIO):
+        return False
+    if high_fraction > _DISTANT_HIGH_FRACTION or is_sharp:
+        is_recorded = vertical.at(step, _S_WITHIN_S - 30, _S_WITHIN_S)[0, weights.argmax()] > 0
+        may_be_deep = s_ratio is None and high_fraction <= _DISTANT_HIGH_FRACTION
+        return bool(is_recorded) and (has_no_s or (may_be_deep and _growth(vertical, step, weights) < _MAX_GROWTH))
     if s_ratio is not None and s_ratio > _S_RATIO:
         return False
     if has_no_s or vertical.has_band[_IS_HIGH].any():
         return True
-    # With no high frequencies to go by, a near earthquake is known by S and surface waves that dwarf its P.
+    return s_ratio is None and _growth(vertical, step, weights) < _MAX_GROWTH
+
+
+def _is_impulse(vertical: BandPower, in_bands: FloatArray, step: int) -> bool:
+    """Tell whether an onset's short periods are over as soon as the filters stop ringing, as those of a glitch are."""
+    shown = np.flatnonzero((in_bands > _BAND_EVIDENCE) & (LOW_HZ > 0.7))
+    if not len(shown):
+        return False
+    power = np.nan_to_num(vertical.power[0, shown[-1], max(step - 3, 0) : step + round(16 / STEP_S)])
+    peak = int(power[:8].argmax())
+    return len(after := power[peak + 4 : peak + 9]) > 0 and bool(after.max() < 0.005 * power[peak])
+
+
+def _growth(vertical: BandPower, step: int, weights: FloatArray) -> float:
+    """Return how far the power grows after its first 30 s: the S and surface waves of a near earthquake dwarf its P."""
     growth = vertical.peak(step, _S_WITHIN_S, 15)[0] / np.maximum(vertical.peak(step, 15, 15)[0], 1e-300)
-    return s_ratio is None and _geometric_mean(growth, weights) < _MAX_GROWTH
+    return _geometric_mean(growth, weights)
 
 
 def _horizontal_over_vertical(record: Record, step: int, weights: FloatArray) -> float | None:
@@ -149,6 +190,9 @@ def _follows_a_gap(vertical: BandPower, in_bands: FloatArray, time_s: float) -> 
 
 def _end_of_near_earthquake(vertical: BandPower, step: int) -> int:
     """Return the step by which a near earthquake's surface waves have passed, from the length of its coda."""
+    is_large = vertical.peak(step, _S_WITHIN_S, 10)[0] > 10 * vertical.at(step, -60, -1)[0]
+    if vertical.has_band[_IS_HIGH].any() and not is_large[LOW_HZ < 0.7].any():
+        return step + round(20 / STEP_S)  # It is too small to have any.
     band = int(np.flatnonzero(vertical.has_band & (LOW_HZ < 2))[-1])
     coda = vertical.mean(np.arange(step, step + round(600 / STEP_S)), 0, 10)[0][0, band]
     is_quiet = ~(coda > 3 * vertical.at(step, -60, -1)[0, band])
