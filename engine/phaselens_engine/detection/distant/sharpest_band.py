@@ -35,7 +35,7 @@ LATER_BACKGROUND_S = 3 * SIGNAL_WINDOWS_S
 _SHORT_PERIOD_BANDS_HZ = ((0.2, 0.8), (0.5, 2.0), (1.0, 4.0), (2.0, 8.0))
 _LONG_PERIOD_BAND_HZ = (0.02, 0.2)
 _WHITENING_RATE_HZ, _WHITENING_ORDER = 1.0, 20
-_MIN_SNR, _CLEAR_SNR = 2.3, 4.0
+_MIN_SNR, _CLEAR_SNR, _DECISIVE_SNR = 2.3, 4.0, 20.0
 _SIGNIFICANT_ERRORS = 1.5
 _FIRST_BAND_EVIDENCE, _LATER_BAND_EVIDENCE = 2.5, 10.0
 _PEAK_DELAY_S = 10.0
@@ -102,6 +102,8 @@ def time_in_sharpest_band(
     onsets = [onset for onset in found if onset and onset.snr >= _MIN_SNR]
     if not onsets:
         return None
+    if any(onset.snr >= _DECISIVE_SNR for onset in onsets if onset.band_hz[0] >= 0.5):
+        onsets = [onset for onset in onsets if onset.band_hz[0] >= 0.5]  # Longer periods can add only error.
     clearest = max(onsets, key=lambda onset: onset.snr)
     onsets = [o for o in onsets if not _is_before(o, clearest) or (is_first and o.snr >= _CLEAR_SNR)]
     witnesses = [onset for onset in onsets if onset is clearest or onset.snr >= _CLEAR_SNR] if is_first else []
