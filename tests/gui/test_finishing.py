@@ -199,7 +199,7 @@ def test_the_selection_is_relocated_measured_typed_rejected_and_exported_each_as
 ):
     count, before = len(QUAKES), stored(archive)
     reviewer.press("Ctrl+Shift+A Ctrl+B 1")
-    assert reviewer.remark.startswith(f"Relocated {count} events in iasp91.")
+    assert reviewer.remark.startswith(f"Located {count} events in iasp91.")
     reviewer.press("Ctrl+B 2 Ctrl+B 3")
     reviewer.type("mining")
     data = phaselens.read(archive)

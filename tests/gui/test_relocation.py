@@ -12,9 +12,11 @@ from PySide6.QtGui import QImage
 
 import phaselens
 from example_data import write_events
+from phaselens.core.events.out_of_date import out_of_date
 from phaselens.gui.scenes.catalog.symbols import level_colours
 from phaselens.operations.bulletin import heading_lines
 from phaselens.plots.catalog.table_columns import TABLE_COLUMNS
+from phaselens.processing.residuals import residuals
 from repeaters import write_repeaters
 
 RNG = np.random.default_rng(3)
@@ -259,6 +261,78 @@ def test_a_relocated_origin_is_called_relative_and_its_loss_is_pointed_out(sit_d
     analyst.press("Ctrl+Shift+A Ctrl+B 1")
     assert analyst.window.notice.label.text().startswith(f"{COUNT - 1} events are now located alone")
     assert np.isnan(phaselens.read(cluster).catalog.event_table()["shift_km"]).all()
+
+
+def test_the_panels_show_the_residuals_of_a_relocation_while_it_is_up_to_date(sit_down, cluster):
+    analyst = sit_down(cluster, model="prem")  # a wrong model, which leaves absolute residuals
+
+    def shown():
+        rows, caption = analyst.table("picks"), analyst.panel("picks").caption.text()
+        assert ("relative" in caption) == ("Residuals are relative" in analyst.panel("residuals").caption.text())
+        return {row[:2]: float(row[3].replace("−", "-")) for row in rows}, "relative" in caption
+
+    analyst.press("Ctrl+R")
+    own_s = {(arrival.station, arrival.phase): arrival.residual_s for arrival in analyst.review.event.origin.arrivals}
+    assert shown() == (pytest.approx(own_s, abs=0.0051), True)
+    assert sorted(one.seconds for one in residuals(analyst.review)) == sorted(own_s.values())
+    assert "residuals relative to" in heading_lines(analyst.review)[-1]
+    pick = analyst.review.event.picks[0]
+    analyst.window.controller.perform(
+        lambda review: review.history.edit("move a pick", [replace(pick, time_ns=pick.time_ns + 1000)]),
+        needs_station=False,
+    )
+    analyst.wait()
+    model_s, is_relative = shown()
+    assert not is_relative
+    assert model_s != pytest.approx(own_s, abs=0.02)
+
+
+def test_finishing_and_updating_keep_a_relocation_and_a_second_one_has_the_same_before(sit_down, cluster):
+    analyst, listed = sit_down(cluster, model="iasp91"), phaselens.read(cluster).catalog.event_table()
+    analyst.press("Ctrl+R Ctrl+R")
+    table = phaselens.read(cluster).catalog.event_table()
+    np.testing.assert_array_equal(table["previous_latitude"][:COUNT], listed["latitude"][:COUNT])
+    origins = analyst.review.event.origins
+    analyst.press("Ctrl+U Alt+Return")
+    finished = phaselens.read(cluster).catalog[0]
+    assert (finished.status, finished.origin.id, len(finished.origins)) == ("reviewed", origins[-1].id, len(origins))
+    assert "Kept the double-difference origin" in analyst.remark
+    assert not analyst.window.notice.isVisible()
+
+
+def test_finishing_rejects_the_outlier_of_a_relocation_and_leaves_it_up_to_date(cluster, tmp_path):
+    data = phaselens.read(cluster)
+    first, *others = data.catalog
+    wrong, *right = (replace(pick, automatic=True, status=None) for pick in first.picks)
+    first = first.edited([replace(wrong, time_ns=wrong.time_ns + 2 * 10**9), *right])
+    events = phaselens.relocate([first, *others], data.stations, "iasp91").catalog
+    phaselens.write(events, tmp_path / "relocated.xml")
+    for event in (events[0], phaselens.read(tmp_path / "relocated.xml").catalog[0]):
+        finished = phaselens.finish(event, data.stations, model="iasp91").event
+        assert (finished.status, finished.origin) == ("reviewed", event.origin)
+        assert finished.origin.id not in out_of_date(finished)
+        assert sorted(pick.status for pick in finished.picks) == ["confirmed"] * len(right) + ["rejected"]
+    without_used = events[0].edited([replace(right[0], status="rejected")])
+    assert not phaselens.finish(without_used, data.stations, model="iasp91", force=True).event.origin.is_relative
+    notes = phaselens.corrections(events[:3], data.stations, "iasp91", relocate=True).notes
+    assert "no longer the preferred one of 3 events" in notes[-1].text
+
+
+def test_remarks_leave_the_queue_one_line_a_row_and_no_view_widens_the_window(sit_down, cluster):
+    analyst = sit_down(cluster, model="iasp91")
+    window, table = analyst.window, analyst.panel("events").table
+    side, line = window.docks.docks["events"].width(), table.rowHeight(0)
+    analyst.press("Ctrl+R")
+    assert "not relocated" in analyst.table("events")[COUNT][-1]
+    assert {table.rowHeight(row) for row in range(COUNT + 1)} == {line}
+    analyst.press("Shift+F4")
+    window.catalog.table.setMinimumWidth(1000)  # as with every column filled
+    for keys in ("Shift+F4", "Shift+F4", "End Return"):
+        analyst.press(keys)
+        assert window.width() == 1366
+    assert "not relocated" in analyst.table("events")[COUNT][-1]
+    assert table.rowHeight(COUNT) > line, "the open event's reason is given in full"
+    assert window.docks.docks["events"].width() == side
 
 
 def test_families_are_a_column_and_a_colour_and_are_there_after_reopening(sit_down, repeaters, cli, tmp_path):

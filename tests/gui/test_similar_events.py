@@ -152,6 +152,21 @@ def test_the_overlay_follows_the_record_whatever_its_rate_gain_and_s_minus_p(ana
     assert analyst.review.overlaid is None
 
 
+def test_the_sections_coefficients_stand_beside_the_traces(analyst):
+    analyst.panel("picks")  # which settles the width of the views
+    view = analyst.window.section_view
+    right = view.scene(analyst.review).plot.right()
+    analyst.press("Alt+O")
+    scene, picture = view.scene(analyst.review), view.grab().toImage()
+    beside = range(round(scene.plot.right()) + 2, round(right))
+    colours = {picture.pixelColor(x, round(scene.y[0])).name() for x in beside}
+    assert len(beside) > 70
+    assert len(colours) > 5, "there is text"
+    assert scene.theme.trace not in colours
+    analyst.press("Alt+O")
+    assert view.scene(analyst.review).plot.right() == right
+
+
 def test_the_cursor_goes_to_the_carried_pick_and_only_the_analyst_picks(analyst):
     analyst.press("Alt+C")
     choose(analyst, REFITTED)

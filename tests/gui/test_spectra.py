@@ -55,3 +55,10 @@ def test_the_panel_shows_the_fits_and_a_station_is_excluded_by_key_and_by_mouse(
     analyst.press("Alt+W")
     assert "This station gives no Mw: noisy." in analyst.remark + analyst.window.alert.label.text()
     assert not analyst.panel("spectra").toggle.isEnabled()
+
+
+def test_one_stations_error_is_that_of_the_moment_in_the_caption(sit_down, tmp_path):
+    analyst = sit_down(write_quakes(tmp_path / "one", [Quake(3.5)], [Site("A", 12)], picks="PS"))
+    analyst.press("Shift+F3 M")
+    error = float(analyst.table("spectra")[0][2].partition("±")[2])
+    assert f"to a factor of {10 ** (1.5 * error):.1f}," in analyst.panel("spectra").caption.text()

@@ -85,7 +85,7 @@ def test_relocating_keeps_each_status_and_passes_over_rejected_events(tmp_path):
     assert [event.status for event in result.catalog] == ["new"] * 6 + ["rejected"]
     assert [event.origin.quality.model for event in result.catalog[:6]] == [result.model.name] * 6
     assert result.catalog[6] is rejected
-    assert "Relocated 6 of 7 events" in result.summary
+    assert "Located 6 of 7 events" in result.summary
 
 
 def test_with_few_events_only_the_scale_and_vp_vs_are_fitted(tmp_path):

@@ -70,7 +70,7 @@ def test_the_queue_is_relocated_in_one_step_that_can_be_undone(tmp_path, cli):
     parts, said = relocate_queue(session)
     carry_out(joint_edit_plans.edit_many, session, review, "relocate", parts, said)
     assert "from 5 events" in said
-    assert "Relocated 6 of 6" in said
+    assert "Located 6 of 6" in said
     unseen = open_review(tmp_path / "data", index=5)
     assert (unseen.model.name, unseen.out_of_date) == ("iasp91 with fitted corrections", [])
     assert np.abs(residuals_s(unseen)).max() < 0.1

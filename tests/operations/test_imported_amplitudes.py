@@ -5,6 +5,8 @@ import pytest
 from obspy.core import event as quakeml
 from obspy.geodetics import gps2dist_azimuth
 
+import phaselens
+from phaselens.core.notes import report_lines
 from phaselens.operations.magnitudes.values import StationValue, network_value, station_values
 from samples import STATIONS, T0, local_event, local_inventory, open_review, saved
 
@@ -42,6 +44,22 @@ def test_seiscomp_amplitudes_in_quakeml_count_once_at_each_station(tmp_path, siz
             )
     event.write(str(tmp_path / "event.xml"), "QUAKEML")
     assert readings(tmp_path) == pytest.approx([ML] * 3, abs=0.01)
+
+
+def test_another_calibration_takes_one_line_that_names_the_events(tmp_path):
+    local_inventory().write(str(tmp_path / "stations.xml"), "STATIONXML")
+    for hours, stated in enumerate((3.4, 3.6)):
+        event = local_event(picks="manual")
+        event.magnitudes[0].mag, event.resource_id = stated, f"smi:test/event{hours}"
+        for timed in (*event.origins, *event.picks):
+            timed.time += 3600 * hours
+        for pick in event.picks[::2]:
+            value, channel = trace_mm(pick.waveform_id.station_code), pick.waveform_id
+            event.amplitudes.append(quakeml.Amplitude(generic_amplitude=value, type="ML", waveform_id=channel))
+        event.write(str(tmp_path / f"{hours}.xml"), "QUAKEML")
+    [line] = [line for line in report_lines(list(phaselens.read(tmp_path).notes)) if "another calibration" in line]
+    assert f"2.5 for the file's 3.6 at {(T0 + 3600).strftime('%Y-%m-%d %H:%M:%S')}" in line
+    assert "2.5 for the file's 3.4" in line
 
 
 def test_seiscomp_xml_gives_the_amplitude_that_the_analyst_measured_again(tmp_path):

@@ -10,6 +10,8 @@ import obspy
 import pytest
 from obspy.geodetics import gps2dist_azimuth
 
+import phaselens
+from example_data import write_events
 from phaselens.core.events import Origin, Pick
 from phaselens.core.events.picks import new_id
 from phaselens.operations import first_motions
@@ -76,6 +78,14 @@ def test_every_export_says_so(event, cli, tmp_path, name):
         assert "out of date" in path.read_text().lower()
     if name == "a.xml":
         assert json.loads(cli("inspect", path, "--format", "json")[1])["events"][0]["out_of_date"] == ["origin"]
+
+
+def test_an_export_warns_once_of_all_the_events_that_are_out_of_date_for_one_reason(tmp_path):
+    data = phaselens.read(write_events(tmp_path / "many", [(3600 * n, 40.02, 30.01, 7) for n in range(5)], {}))
+    located = [phaselens.locate(event, data.stations, "iasp91").event for event in data.catalog]
+    [warning] = phaselens.write([event.edited(remove=event.picks[:1]) for event in located], tmp_path / "all.xml")
+    assert warning.startswith("5 events (")
+    assert warning.endswith(" and 2 more): The origin is out of date: its picks have changed.")
 
 
 def test_a_magnitude_follows_its_origin_and_a_fixed_depth_stays_fixed(event):

@@ -33,7 +33,7 @@ from phaselens.operations.waveforms import fit_report
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
-from phaselens.processing.residuals import left_out_reasons
+from phaselens.processing.residuals import are_relative, left_out_reasons, reported_residual_s
 from phaselens.processing.traces.trace import process_trace
 from phaselens.store.settings import Settings
 
@@ -120,7 +120,8 @@ def heading_lines(context: EventContext) -> list[str]:
     lines += _labelled("Mechanism", _mechanism_lines(event))
     lines += [f"OUT OF DATE  The {result.kind}: {result.reason}." for result in context.out_of_date]
     notes = " ".join(event.review.notes.split()) if event.review else ""
-    return lines + _labelled("Review", [f"{event.status}; residuals in {context.model.name}. {notes}".rstrip()])
+    basis = "relative to neighbouring events" if are_relative(context) else f"in {context.model.name}"
+    return lines + _labelled("Review", [f"{event.status}; residuals {basis}. {notes}".rstrip()])
 
 
 def _labelled(label: str, lines: list[str]) -> list[str]:
@@ -194,7 +195,7 @@ def pick_lines(context: EventContext) -> list[str]:
 
 
 def _pick_columns(context: EventContext, pick: Pick) -> str:
-    residual_s = context.residual_s(pick)
+    residual_s = reported_residual_s(context, pick)
     residual = "" if residual_s is None else f"{residual_s:+z.2f}"
     onset = _printable((pick.onset or "")[:1].replace("q", "?"))
     polarity = {"positive": "up", "negative": "down"}.get(pick.polarity or "", "")

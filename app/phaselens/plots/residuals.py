@@ -7,7 +7,7 @@ import numpy as np
 from phaselens.core.events import Origin, Pick
 from phaselens.plots.chart import Chart, ChartBand, ChartLine, ChartPoints
 from phaselens.processing.context import EventContext
-from phaselens.processing.residuals import Residual, residuals, wadati_fit
+from phaselens.processing.residuals import Residual, are_relative, residuals, wadati_fit
 from phaselens_engine.earth import DistanceAzimuth
 from phaselens_engine.source import Ellipse
 
@@ -19,8 +19,9 @@ def residual_charts(context: EventContext, current: Pick | None, station_id: str
     """Return the charts of an event's residuals, with the selected pick and station marked."""
     pick_residuals = residuals(context)
     unit = _unit_for([*(residual.separation for residual in pick_residuals), *_separations(context).values()])
-    by_distance = Chart(f"distance, {unit}", "residual, s", horizontal_line_y=0.0)
-    by_azimuth = Chart("azimuth, degrees", "residual, s", horizontal_line_y=0.0, x_range=(-8, 368))
+    y_label = "rel. residual, s" if are_relative(context) else "residual, s"
+    by_distance = Chart(f"distance, {unit}", y_label, horizontal_line_y=0.0)
+    by_azimuth = Chart("azimuth, degrees", y_label, horizontal_line_y=0.0, x_range=(-8, 368))
     for chart in (by_distance, by_azimuth):
         series = (
             ("P", "P", "o", 7, [r for r in pick_residuals if not _arrives_as_s(r.pick)]),

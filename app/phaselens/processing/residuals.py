@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phaselens.core.events import Pick
+from phaselens.core.events import Origin, Pick
 from phaselens.core.events.pick_probability import likelihood_ratios, posterior_probability, stated_probability
 from phaselens.core.phases import direct_wave
 from phaselens.core.times import NS_PER_S
@@ -27,6 +27,38 @@ class Residual:
     is_outlier: bool
 
 
+def current_relocation(context: EventContext) -> Origin | None:
+    """Return the preferred origin if it is a double-difference one, and up to date."""
+    origin = context.event.origin
+    return origin if origin and origin.is_relative and origin.id not in context.results_out_of_date else None
+
+
+def are_relative(context: EventContext) -> bool:
+    """Tell whether the residuals that are reported are those of a double-difference origin."""
+    return bool(_relative_residuals_s(context))
+
+
+def reported_residual_s(context: EventContext, pick: Pick) -> float | None:
+    """Return a pick's residual: a double-difference origin's own if that is up to date, and else against the model.
+
+    The two kinds are never mixed, so a pick that the relocation could not compare has none.
+    """
+    relative_s = _relative_residuals_s(context)
+    return relative_s.get(pick.id) if relative_s else context.residual_s(pick)
+
+
+def _relative_residuals_s(context: EventContext) -> dict[str, float]:
+    origin = current_relocation(context)
+    # The residuals at a trial depth are those of the model.
+    if origin is None or context.predictions is None or context.predictions.origin.hypocentre != origin.hypocentre:
+        return {}
+    return context.memo(
+        "relative residuals",
+        context.revision,
+        lambda: {one.pick_id: one.residual_s for one in origin.arrivals if one.residual_s is not None},
+    )
+
+
 def residuals(context: EventContext) -> list[Residual]:
     """Return the enabled picks' residuals. An outlier is far from the others, or the last location left it out."""
     rows = [
@@ -34,7 +66,7 @@ def residuals(context: EventContext) -> list[Residual]:
         for pick in context.event.picks
         if pick.enabled
         and (path := context.distance_azimuth(context.station_id_of(pick)))
-        and (seconds := context.residual_s(pick)) is not None
+        and (seconds := reported_residual_s(context, pick)) is not None
     ]
     values = np.array([seconds for _, _, seconds in rows] or [0.0])
     median_s = float(np.median(values))

@@ -1,7 +1,7 @@
 """The detection of results that are out of date, by comparing digests of their inputs."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from phaselens.core.events.event import Event
 from phaselens.core.events.magnitudes import Amplitude, Magnitude
@@ -88,8 +88,9 @@ def out_of_date(event: Event, model: EarthModel | None = None) -> dict[str, OutO
             uses_all = (
                 not origin.arrivals and origin.id == event.provenance.origin_id and event.folder.given_origin_ns is None
             )
-            has_changed_picks = changed_ids and (
-                uses_all or any(arrival.pick_id in changed_ids for arrival in origin.arrivals)
+            relevant_ids = changed_ids - _rejected_unused_ids(origin, event.picks)
+            has_changed_picks = relevant_ids and (
+                uses_all or any(arrival.pick_id in relevant_ids for arrival in origin.arrivals)
             )
             reason = _PICKS_CHANGED if has_changed_picks else origin.imported.out_of_date
         else:
@@ -138,6 +139,15 @@ def _changed_input_picks(event: Event) -> set[str]:
     return changed
 
 
+def _rejected_unused_ids(origin: Origin, picks: Sequence[Pick]) -> set[str]:
+    """Return the ids of the rejected picks that a double-difference origin left out. It holds as well without them."""
+    if not (origin.is_relative and origin.quality):
+        return set()
+    unused = {arrival.pick_id for arrival in origin.arrivals if not arrival.weight}
+    unused |= {pick_id for pick_id, _, _ in origin.quality.left_out}
+    return {pick.id for pick in picks if pick.id in unused and not pick.enabled}
+
+
 def _reason_for_location(origin: Origin, picks: Sequence[Pick], basis: str, model: EarthModel | None) -> str:
     quality = origin.quality
     if quality is None:
@@ -146,6 +156,9 @@ def _reason_for_location(origin: Origin, picks: Sequence[Pick], basis: str, mode
     # Earlier releases left out the picks of a wrong clock.
     if has_changed and any(pick.relative for pick in picks):
         has_changed = quality.input_digest != origin_input_digest(p for p in picks if p.is_usable)
+    if has_changed and (unused_ids := _rejected_unused_ids(origin, picks)):
+        restored = (replace(pick, status="confirmed") if pick.id in unused_ids else pick for pick in picks)
+        has_changed = quality.input_digest != origin_input_digest(restored)
     if has_changed and (quality.input_digest or _is_picked_since(origin, quality, picks)):
         return _PICKS_CHANGED
     if model and (pack_model(model) != quality.model_text if quality.model_text else model.name != quality.model):

@@ -9,8 +9,10 @@ from phaselens_engine.earth import KM_PER_DEG
 
 
 def origin_before_relocation(event: Event) -> Origin | None:
-    """Return the origin that was preferred before the preferred one, if that is from a double-difference relocation."""
-    return _origin_before(event, event.origin) if event.origin and event.origin.is_relative else None
+    """Return a relocated event's last origin that is not from double difference; failing that, the one before."""
+    if event.origin is None or not event.origin.is_relative:
+        return None
+    return absolute_origin(event) or _origin_before(event, event.origin)
 
 
 def absolute_origin(event: Event) -> Origin | None:

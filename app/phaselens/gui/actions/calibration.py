@@ -45,7 +45,7 @@ async def calibrate(context: ActionContext) -> str:
 
 
 async def accept(context: ActionContext) -> str:
-    """Make the calibration on show the folder's model, and relocate every event in it, as one edit."""
+    """Make the calibration on show the folder's model, and locate every event in it, as one edit."""
     controller = context.controller
     session = _session_with_saved_edits(controller)
     try:
@@ -57,7 +57,7 @@ async def accept(context: ActionContext) -> str:
     shown, entries = calibration.require_calibration(session), list(session.dataset.entries)
     reading = controller.after_saves(partial(calibration.relocate_call, session, entries, change))
     call = await controller.wait(reading, "Reading the events…", allows_navigation=True)
-    changes = await controller.compute("Relocating…", call)
+    changes = await controller.compute("Locating…", call)
     planner = partial(calibration.accept_plan, entries=entries, changes=changes, change=change)
     relocated = [entry for entry, its_changes in zip(entries, changes, strict=True) if its_changes]
     message = await apply_joint_edit(controller, planner, relocated)

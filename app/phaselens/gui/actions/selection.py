@@ -60,7 +60,7 @@ def _selected(context: ActionContext) -> list[EventEntry]:
 def choose_action(context: ActionContext) -> None:
     """Ask what to do with the selected events."""
     actions: dict[str, Callable[[ActionContext], object]] = {
-        "Locate each again in the current model": relocate,
+        "Locate each again in the current model": locate,
         "Measure their magnitudes": measure,
         "Set their type…": set_type,
         "Reject them": reject,
@@ -71,11 +71,11 @@ def choose_action(context: ActionContext) -> None:
     offer(context, title, {text: partial(action, context) for text, action in actions.items()})
 
 
-async def relocate(context: ActionContext) -> str:
+async def locate(context: ActionContext) -> str:
     """Locate the selected events again."""
     if prompt := context.controller.require_review().model_choice_prompt:
         raise PreconditionError(prompt)
-    return await _edit(context, "relocate", bulk_edits.relocate)
+    return await _edit(context, "locate", bulk_edits.locate)
 
 
 async def measure(context: ActionContext) -> str:

@@ -88,14 +88,14 @@ def _rounded_depth_km(depth_km: float) -> float:
 
 
 async def correct_stations(context: ActionContext) -> str:
-    """Estimate station corrections from the whole queue, and relocate its events with them as one edit."""
+    """Estimate station corrections from the whole queue, and locate its events with them as one edit."""
     controller = context.controller
     session = controller.require_session()
     controller.require_saved()
     session.update_queue(controller.require_review())
     job = controller.after_saves(partial(relocate_queue, session))
     parts, summary = await controller.wait(job, "Working out the corrections…", allows_navigation=True)
-    label = "relocate the queue with station corrections"
+    label = "locate the queue with station corrections"
     planner = partial(joint_edit_plans.edit_many, label=label, parts=parts, message=summary)
     return await apply_joint_edit(controller, planner, [entry for entry, _ in parts])
 

@@ -185,7 +185,7 @@ ACTIONS = (
     Action("selection.next", "Select the next event too", _SELECTED, partial(selection.extend, direction=1)),
     Action("selection.previous", "Select the previous event too", _SELECTED, partial(selection.extend, direction=-1)),
     Action("selection.act", "Work on the selected events…", _SELECTED, selection.choose_action),
-    Action("selection.relocate", "Locate each selected event again", _SELECTED, selection.relocate),
+    Action("selection.relocate", "Locate each selected event again", _SELECTED, selection.locate),
     Action("selection.measure", "Measure the selected events", _SELECTED, selection.measure),
     Action("selection.type", "Set the type of the selected events…", _SELECTED, selection.set_type),
     Action("selection.reject", "Reject the selected events", _SELECTED, selection.reject),
@@ -297,13 +297,13 @@ ACTIONS = (
     Action("locate.free", "Locate", "Source", source.locate),
     Action("locate.fixed", "Locate at a fixed depth…", "Source", source.locate_at_depth),
     Action("locate.holding", "Locate, holding time or epicentre…", "Source", source.locate_holding),
-    Action("locate.corrections", "Correct the stations, and relocate all", "Source", source.correct_stations),
+    Action("locate.corrections", "Correct the stations, and locate all", "Source", source.correct_stations),
     Action("calibration.run", "Calibrate the model", "Source", calibration.calibrate),
     Action(
         "calibration.edit", "Edit a station's corrections…", "Source/Calibrated model", calibration.edit_corrections
     ),
     Action(
-        "calibration.accept", "Accept the calibration, and relocate all", "Source/Calibrated model", calibration.accept
+        "calibration.accept", "Accept the calibration, and locate all", "Source/Calibrated model", calibration.accept
     ),
     Action("calibration.discard", "Discard the calibration", "Source/Calibrated model", calibration.discard),
     Action("calibration.export", "Save or export the model…", "Source/Calibrated model", calibration.export),

@@ -97,6 +97,8 @@ class PickPanel(Panel):
         }
         summary = ", ".join([count_noun(len(picks), "pick"), *(f"{n} {what}" for what, n in counts.items() if n)])
         summary += "; residuals are against the trial" if review.trial else ""
+        if residuals.are_relative(review):
+            summary += "; residuals relative to neighbouring events"
         if self._sorting:
             value_of = _sort_key(review, self._sorting[0])
             picks.sort(key=value_of, reverse=self._sorting[1])
@@ -118,7 +120,8 @@ class PickPanel(Panel):
         self.direction.setVisible(bool(text))
 
     def _row(self, review: Review, pick: Pick) -> TableRow:
-        residual_s, separation = review.residual_s(pick), review.distance_azimuth(review.station_id_of(pick))
+        residual_s = residuals.reported_residual_s(review, pick)
+        separation = review.distance_azimuth(review.station_id_of(pick))
         decimals = 3 if separation and separation.distance_km < 1 else 2
         cells = (
             pick.channel.station,
@@ -158,7 +161,7 @@ def _sort_key(review: Review, column: int) -> Callable[[Pick], Any]:
         lambda pick: pick.channel.station,
         lambda pick: pick.phase,
         lambda pick: pick.time_ns,
-        lambda pick: math.inf if (residual_s := review.residual_s(pick)) is None else residual_s,
+        lambda pick: math.inf if (seconds := residuals.reported_residual_s(review, pick)) is None else seconds,
         by_geometry("distance_km"),
         by_geometry("azimuth_deg"),
         partial(residuals.pick_weight, review),

@@ -8,6 +8,7 @@ from phaselens.gui.panels.chart_panel import ChartPanel, PanelCharts
 from phaselens.gui.panels.origins import NO_ORIGIN, epicentre_texts
 from phaselens.operations.location.summary import describe
 from phaselens.plots import residuals
+from phaselens.processing.residuals import are_relative
 from phaselens.session.review import Review
 
 
@@ -32,6 +33,8 @@ class ResidualPanel(ChartPanel):
             caption = f"Against the trial source, which is no origin: {review.trial.label}. L locates from the picks."
         else:
             caption = NO_ORIGIN
+        if are_relative(review):
+            caption += " Residuals are relative to neighbouring events."
         stale = [str(result) for result in review.out_of_date if result.kind == "origin"]
         charts = residuals.residual_charts(
             review if review.has_azimuths else review.without_trial(), review.current_pick, review.view.station

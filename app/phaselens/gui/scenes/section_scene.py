@@ -44,7 +44,8 @@ class SectionScene(Scene):
     def __init__(self, review: DisplayedEvent, theme: Theme, width: float, height: float, rows: range) -> None:
         super().__init__(review, theme, width, height)
         self.rows, top = rows, HEADER_HEIGHT + _LABEL_HEIGHT
-        self.plot = QRectF(GUTTER, top, max(width - GUTTER - MARGIN, 1), max(height - top - AXIS_HEIGHT, 1))
+        margin = MARGIN + (overlaid_lines.match_column_width() if review.overlaid else 0)
+        self.plot = QRectF(GUTTER, top, max(width - GUTTER - margin, 1), max(height - top - AXIS_HEIGHT, 1))
         order = section.station_order(review)
         self._station_count, self.stations = len(order), order[rows.start : rows.stop]
         self.half_row = self.plot.height() / len(self.stations) / 2
@@ -122,7 +123,7 @@ class SectionScene(Scene):
 
     def _paint_labels(self, painter: QPainter) -> None:
         painter.fillRect(self.box, colour(self.theme.background))
-        self.labels.paint(painter, self.plot.right())
+        self.labels.paint(painter, self.box.right() - MARGIN)
 
     @cached_method(1)
     def _labels_image(self, pixel_ratio: float) -> QImage:
@@ -155,6 +156,8 @@ class SectionScene(Scene):
         painter.setClipRect(self.plot)
         self._paint_traces(painter)
         painter.restore()
+        if self._overlaid:
+            self._overlaid.paint_matches(painter, self.plot.right(), self.y)
         caption = canvas.axis_caption(self.scale)
         if view.align:
             caption = f"s after {view.align}{' pick' if view.align_on_picks else ''}"
@@ -226,7 +229,6 @@ class SectionScene(Scene):
             lines.draw(painter, self.scale, baselines, gains, 1.3 * half_height)
         if self._overlaid:
             self._overlaid.lines.draw(painter, self.scale, self.y, per_unit, 1.3 * half_height)
-            self._overlaid.paint_matches(painter, self.plot, self.y, half_height)
         draw_traces(painter, decimated, self.y, per_unit, 1.3 * half_height, self.theme.trace)
         painter.setFont(font(10))
         for trace, peak, y in zip(traces, decimated.peaks, self.y, strict=True):

@@ -1,16 +1,21 @@
-"""The header above the selected station's traces, with its details, its warnings and the legend."""
+"""The text around the selected station's traces: its details, its warnings, the legend and the components' labels."""
 
 from collections.abc import Sequence
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
+from phaselens.core.units import format_amplitude
 from phaselens.gui.scenes import canvas
 from phaselens.gui.scenes.canvas import GUTTER, HEADER_HEIGHT, MARGIN, RIGHT, draw_text
 from phaselens.gui.theme import Theme, colour, font
 from phaselens.processing.prediction.travel_times import WAVE_TYPES
+from phaselens.processing.traces.trace import Trace
 from phaselens.session import captions
 from phaselens.session.displayed_event import DisplayedEvent
+
+_PEAKS_LEFT = 34.0
+"""The x at which the components' letters end, and their peak amplitudes begin."""
 
 
 def draw_header(painter: QPainter, review: DisplayedEvent, theme: Theme, width: float, legends: Sequence[str]) -> None:
@@ -57,3 +62,27 @@ def _draw_legend(painter: QPainter, review: DisplayedEvent, theme: Theme, free_a
                 x += draw_text(painter, QRectF(x + 18, 0, needed, HEADER_HEIGHT), wave_type, colour_name) + 26
             draw_text(painter, QRectF(x, 0, needed, HEADER_HEIGHT), after, theme.secondary_text)
             return
+
+
+def draw_component_labels(
+    painter: QPainter,
+    theme: Theme,
+    boxes: Sequence[QRectF],
+    traces: Sequence[Trace],
+    peaks: Sequence[float | None],
+    selected: int | None,
+) -> None:
+    """Draw each component's letter and peak amplitude beside its box, with a rule above. The selected one is shaded."""
+    for component, (box, trace, peak) in enumerate(zip(boxes, traces, peaks, strict=True)):
+        top, height, is_selected = box.top(), box.height(), component == selected
+        if is_selected:
+            painter.fillRect(QRectF(0, top, GUTTER - 6, height), colour(theme.selection, 0.14))
+            painter.fillRect(QRectF(0, top, 3, height), colour(theme.selection))
+        painter.fillRect(QRectF(0, round(top), box.right(), 1), colour(theme.border))
+        painter.setFont(font(16, bold=True))
+        letter_box = QRectF(MARGIN, top, _PEAKS_LEFT - MARGIN, height)
+        draw_text(painter, letter_box, trace.component.label, theme.text if is_selected else theme.secondary_text)
+        painter.setFont(font(11))
+        text = "no data here" if peak is None else format_amplitude(peak, trace.unit)
+        peak_box = QRectF(_PEAKS_LEFT, top, GUTTER - 12 - _PEAKS_LEFT, height)
+        draw_text(painter, peak_box, text, theme.secondary_text, RIGHT)

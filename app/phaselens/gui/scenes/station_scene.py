@@ -12,7 +12,6 @@ from phaselens.core.channels import MaskedSpan
 from phaselens.core.events import Amplitude, Pick
 from phaselens.core.events.magnitudes import AMPLITUDE_TYPES
 from phaselens.core.times import NS_PER_S, seconds_to_ns
-from phaselens.core.units import format_amplitude
 from phaselens.gui.scenes import canvas, pick_markers
 from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, HEADER_HEIGHT, MARGIN, LabelLayout, draw_text, pen
 from phaselens.gui.scenes.lines import overlaid_lines
@@ -22,7 +21,7 @@ from phaselens.gui.scenes.lines.synthetic_lines import SyntheticLines
 from phaselens.gui.scenes.lines.waveform import draw_traces
 from phaselens.gui.scenes.mask_shading import label_defects, masked_spans, shade_mask
 from phaselens.gui.scenes.scene import Scene
-from phaselens.gui.scenes.station_header import draw_header
+from phaselens.gui.scenes.station_header import draw_component_labels, draw_header
 from phaselens.gui.scenes.station_overlay import LABEL_HEIGHT, draw_arrivals, draw_bands, draw_fit_labels
 from phaselens.gui.theme import Theme, colour, font
 from phaselens.processing import residuals
@@ -38,8 +37,6 @@ from phaselens_engine.caching import cached_method, cached_property
 _MAX_MOVABLE_FLAGS = 6
 _MAX_FLAGS = 200
 _HEIGHT_FRACTION = 0.94
-_PEAKS_LEFT = 34.0
-"""The x at which the components' letters end, and their peak amplitudes begin."""
 _FLAG_STRIP_HEIGHT = 20.0
 """The height of the strip above the traces where the picks have their flags, clear of every onset."""
 DECORATION_HEIGHT = HEADER_HEIGHT + _FLAG_STRIP_HEIGHT + AXIS_HEIGHT
@@ -146,7 +143,8 @@ class StationScene(Scene):
         painter.fillRect(self.box, colour(theme.background))
         legends = captions.waveform_legend(self.waveform) if self.has_synthetics else ["predicting…"]
         draw_header(painter, review, theme, self.plot.width(), self._overlaid.legends if self._overlaid else legends)
-        self._paint_component_labels(painter, self._component if interactive else None)
+        selected = self._component if interactive else None
+        draw_component_labels(painter, theme, self._boxes, self.traces, self._decimated.peaks, selected)
         painter.save()
         painter.setClipRect(self.plot)
         scale, baselines, max_height = self.scale, self._baselines, self._half_height - 1
@@ -286,28 +284,6 @@ class StationScene(Scene):
             x, left_out = self.x_of(pick.time_ns), pick.id in left_out_ids
             boxes.append((pick, draw(pick, x, top, labels, current=pick is current, left_out=left_out)))
         return boxes
-
-    def _paint_component_labels(self, painter: QPainter, selected: int | None) -> None:
-        """Paint each component's letter and peak amplitude, with a rule above it. The selected one is shaded."""
-        theme, peaks = self.theme, self._decimated.peaks
-        for component, (box, trace, peak) in enumerate(zip(self._boxes, self.traces, peaks, strict=True)):
-            top, height = box.top(), box.height()
-            if component == selected:
-                painter.fillRect(QRectF(0, top, GUTTER - 6, height), colour(theme.selection, 0.14))
-                painter.fillRect(QRectF(0, top, 3, height), colour(theme.selection))
-            painter.fillRect(QRectF(0, round(top), self.plot.right(), 1), colour(theme.border))
-            painter.setFont(font(16, bold=True))
-            letter_box = QRectF(MARGIN, top, _PEAKS_LEFT - MARGIN, height)
-            draw_text(
-                painter,
-                letter_box,
-                trace.component.label,
-                theme.text if component == selected else theme.secondary_text,
-            )
-            painter.setFont(font(11))
-            text = "no data here" if peak is None else format_amplitude(peak, trace.unit)
-            peak_box = QRectF(_PEAKS_LEFT, top, GUTTER - 12 - _PEAKS_LEFT, height)
-            draw_text(painter, peak_box, text, theme.secondary_text, canvas.RIGHT)
 
     def _is_clear(self, component: int, box: QRectF) -> bool:
         """Tell whether a component's trace stays beneath a box."""

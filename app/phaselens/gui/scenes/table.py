@@ -25,10 +25,14 @@ _MEASURED_AHEAD = 40
 
 @dataclass(frozen=True, slots=True)
 class TableRow:
-    """One row of a table: the text of its cells, and any colour of its own."""
+    """One row of a table: the text of its cells, and any colour of its own.
+
+    With `always_wraps`, its last cell is shown in full even in a table that shortens the others.
+    """
 
     cells: tuple[str, ...]
     colour: str | None = None
+    always_wraps: bool = False
 
 
 class LazyRows:
@@ -185,8 +189,9 @@ class Table(QTableView):
         if self._last_if_it_fits:
             self.setColumnHidden(last, free_width < self._widths[last])
             self.setColumnWidth(last, max(free_width, self._widths[last]))
-        for number in near if wraps else ():
-            height = 5 + self._line_height * _line_count(rows[number].cells[last].strip(), free_width - 2 * _PADDING)
+        for number in near if wraps or self._elides_last else ():
+            text = rows[number].cells[last].strip() if wraps or rows[number].always_wraps else ""
+            height = 5 + self._line_height * _line_count(text, free_width - 2 * _PADDING)
             if height != self.rowHeight(number):
                 self.setRowHeight(number, height)
 
@@ -233,7 +238,7 @@ def _width_for(text: str) -> int:
 
 @lru_cache(maxsize=1024)
 def _line_count(text: str, width: int) -> int:
-    if text_width_in(font(12), text) <= width - 4:
+    if not text or text_width_in(font(12), text) <= width - 4:
         return 1
     metrics = QFontMetrics(font(12))
     height = metrics.boundingRect(QRect(0, 0, max(width, 40), 10_000), _WRAPPED, text).height()

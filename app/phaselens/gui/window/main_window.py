@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QPixmap
-from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 from threadpoolctl import threadpool_limits
 
 from phaselens.gui.actions import calibration, events, files, maps
@@ -167,6 +167,9 @@ class MainWindow(QMainWindow):
     def show_catalog(self, is_shown: bool) -> None:
         """Show the catalogue view in place of the traces, their panels and their toolbars; or bring those back."""
         self.catalog_page.set_open(is_shown)
+        # The panels and the catalogue view are never there together, or the window would grow to hold both.
+        if is_shown:
+            self.docks.set_suspended(True)
         self._show_page()
         self.docks.set_suspended(is_shown)
         self.status.shows_view = not is_shown
@@ -183,6 +186,10 @@ class MainWindow(QMainWindow):
             page = self.catalog if self.is_catalog_open else self.array_page.view
         if self._pages.indexOf(page) < 0:
             self._pages.addWidget(page)
+        # A stack is as wide as its widest page, even a hidden one, unless that page's size is ignored.
+        for other in self._pages.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            policy = QSizePolicy.Policy.Preferred if other is page else QSizePolicy.Policy.Ignored
+            other.setSizePolicy(policy, policy)
         self._pages.setCurrentWidget(page)
         self.button_bar.setVisible(page is self.splitter)
         self.toolbar.setVisible(not self.is_catalog_open)

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from phaselens.core.errors import InputError
+from phaselens.core.events import Event
 from phaselens.core.events.classification import NOT_EXISTING
 from phaselens.core.notes import count_noun, join_names
 from phaselens.core.times import format_date_time
@@ -214,7 +215,17 @@ def _pair_files(events: Sequence[ExportEvent], path: Path, remarks: Remarks) -> 
 
 
 def _out_of_date_warnings(events: Sequence[ExportEvent]) -> list[str]:
-    return [f"{exported.event.title}: {sentence}" for exported in events for sentence in exported.out_of_date_warnings]
+    """Return one sentence for each way in which results are out of date, with the events that it applies to."""
+    affected: dict[str, list[Event]] = {}
+    for exported in events:
+        for sentence in dict.fromkeys(exported.out_of_date_warnings):
+            affected.setdefault(sentence, []).append(exported.event)
+
+    def subject(group: list[Event]) -> str:
+        times = (format_date_time(event.time_ns) for event in group)
+        return group[0].title if len(group) == 1 else f"{count_noun(len(group), 'event')} ({join_names(times, 3)})"
+
+    return [f"{subject(group)}: {sentence}" for sentence, group in affected.items()]
 
 
 def _describe_rejected(rejected: Sequence[ExportEvent], form: ExportFormat, *, is_left_out: bool) -> str:

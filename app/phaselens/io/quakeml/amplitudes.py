@@ -12,6 +12,7 @@ from phaselens.core.events.magnitudes import AMPLITUDE_TYPES
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.events.picks import ID_PREFIX
 from phaselens.core.notes import Note, count_noun
+from phaselens.core.times import format_date_time
 from phaselens_engine.earth import KM_PER_DEG
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 from phaselens_engine.source import parse_calibration
@@ -89,9 +90,7 @@ def _ground_amplitudes_m(event: Event, coordinates_of: CoordinatesOf, notes: lis
         if convention is None:
             text = f"{count_noun(len(group), 'amplitude')} for ML, as {group[0].unit} is no unit of length"
             notes.append(Note("skipped", text))
-        elif factor := _factor_to_ground_m(
-            _ml_if_standard(group, event, coordinates_of), _stated_ml(event), convention, notes
-        ):
+        elif factor := _factor_to_ground_m(event, _ml_if_standard(group, event, coordinates_of), convention, notes):
             metres |= {amplitude.id: factor * _stated_value(amplitude) for amplitude in group}
     return metres
 
@@ -148,29 +147,30 @@ def _ml_if_standard(amplitudes: Sequence[Amplitude], event: Event, coordinates_o
     return statistics.median(at_known or at_unknown), bool(at_known)
 
 
-def _factor_to_ground_m(
-    if_standard: tuple[float, bool], stated_ml: float | None, usual: str, notes: list[Note]
-) -> float | None:
+def _factor_to_ground_m(event: Event, if_standard: tuple[float, bool], usual: str, notes: list[Note]) -> float | None:
     """Return what turns the amplitudes into metres of ground motion, or None if no convention gives the file's ML."""
-    standard_ml, has_distances = if_standard
+    (standard_ml, has_distances), stated_ml = if_standard, _stated_ml(event)
     by_convention = {convention: standard_ml + math.log10(factor) for convention, factor in _CONVENTIONS.items()}
     ml = by_convention[usual]
+
+    def add_note(kind: str, text: str) -> None:
+        """Put the numbers in the note's subject, so that a report has one line for all the events."""
+        stated = "" if stated_ml is None else f" for the file's {stated_ml:z.1f}"
+        notes.append(Note(kind, text, f"{ml:z.1f}{stated} at {format_date_time(event.time_ns)}"))
+
     if stated_ml is None:
         if ml > _LARGEST_ML:
-            notes.append(Note("skipped", f"the amplitudes for ML, which as {usual} would give {ml:.1f}"))
+            add_note("skipped", f"the amplitudes for ML, which as {usual} would give too large a magnitude")
             return None
         notes.append(Note("assumed", f"the amplitudes for ML are {usual}; the file has no magnitude to check that"))
         return _CONVENTIONS[usual]
     convention = min(by_convention, key=lambda convention: abs(by_convention[convention] - stated_ml))
     is_usual, misfit = convention == usual, abs(by_convention[convention] - stated_ml)
     if misfit > (_MAX_USUAL_ML_MISFIT if is_usual else _MAX_ML_MISFIT) and (has_distances or not is_usual):
-        text = f"the amplitudes for ML, which give {ml:.1f}, and in no known unit the file's {stated_ml:.1f}"
-        notes.append(Note("skipped", text))
+        add_note("skipped", "the amplitudes for ML, which in no known unit give the file's magnitude")
         return None
     if not is_usual:
-        otherwise = f"as {usual} they would give {ml:.1f}, not the file's {stated_ml:.1f}"
-        notes.append(Note("changed", f"the amplitudes for ML are of {convention}: {otherwise}"))
+        add_note("changed", f"the amplitudes for ML are of {convention}: as {usual} they would give another magnitude")
     elif has_distances and misfit > _NOTABLE_ML_MISFIT:
-        text = f"the file's magnitude of {stated_ml:.1f} is by another calibration: Hutton and Boore's gives {ml:.1f}"
-        notes.append(Note("assumed", text))
+        add_note("assumed", "the file's ML is by another calibration, as Hutton and Boore's gives another value")
     return _CONVENTIONS[convention]

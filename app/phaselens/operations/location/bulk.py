@@ -1,12 +1,13 @@
 """Locating many events on all cores."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
 from phaselens import jobs
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Event, ReviewStatus
+from phaselens.core.notes import Note, count_noun
 from phaselens.core.stations import Stations
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.location.fixed_coordinates import fixed_in_own_origin
@@ -44,6 +45,14 @@ def with_status_of(original: Event, edited: Event) -> Event:
     return edited.edited([ReviewStatus("new")]) if original.status == "new" and not edited.review else edited
 
 
+def lost_relocation_notes(before: Iterable[Event], after: Iterable[Event]) -> list[Note]:
+    """Return a note that counts the events whose double-difference origins have given way to others, if any have."""
+    origins = ((old.origin, new.origin) for old, new in zip(before, after, strict=True))
+    count = sum(old.is_relative and not new.is_relative for old, new in origins if old and new)
+    text = f"the double-difference origin is no longer the preferred one of {count_noun(count, 'event')}"
+    return [Note("changed", text)] if count else []
+
+
 def locate_all(
     events: Sequence[Event],
     stations: Stations,
@@ -58,7 +67,7 @@ def locate_all(
     codes = {pick.channel.station for event in events for pick in event.picks}
     codes |= {amplitude.channel.station for event in events for amplitude in event.amplitudes}
     call = partial(_locate_again, stations=stations.select(codes), model=model, settings=settings)
-    results = jobs.raising(jobs.parallel_map(call, events, progress, "Relocating…"))
+    results = jobs.raising(jobs.parallel_map(call, events, progress, "Locating…"))
     return [
         replace(new, picks=old.picks, provenance=old.provenance, folder=old.folder) if new else old
         for old, new in zip(events, results, strict=True)

@@ -14,7 +14,7 @@ from phaselens.core.notes import Note, count_noun, join_names
 from phaselens.core.stations import Stations
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.arguments import as_events, checks_types
-from phaselens.operations.location.bulk import locate_all, solve_all
+from phaselens.operations.location.bulk import locate_all, lost_relocation_notes, solve_all
 from phaselens.operations.location.problem import LocationProblem, location_problem
 from phaselens.operations.location.validation import CALIBRATED_MODEL_NAME, CalibrationEvent, Validation, validate
 from phaselens.processing.context import EventContext
@@ -127,14 +127,13 @@ def calibrate(
     progress(0, 0, "Fitting the model to all the events…")
     calibrated = fit_model(start, [event.located for event in usable], is_detailed=is_detailed)
     summary = _summary(calibrated, validation, is_detailed=is_detailed, was_tried=kinds[0])
+    before = events
     if relocate:
-        before, events = (
-            events,
-            locate_all(events, stations, to_earth_model(calibrated, CALIBRATED_MODEL_NAME), settings, progress),
-        )
+        events = locate_all(events, stations, to_earth_model(calibrated, CALIBRATED_MODEL_NAME), settings, progress)
         count = sum(new is not old for new, old in zip(events, before, strict=True))
-        summary += f" Relocated {count} of {count_noun(len(events), 'event')}."
+        summary += f" Located {count} of {count_noun(len(events), 'event')}."
     notes = _notes(usable, len(candidates), sum(not event.is_rejected for event in events))
+    notes += tuple(lost_relocation_notes(before, events))
     return CalibrationResult(calibrated, start, validation.rms_s, validation.residuals, Catalog(events), summary, notes)
 
 

@@ -17,7 +17,7 @@ from phaselens.core.stations import Stations
 from phaselens.core.times import format_iso
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.arguments import as_events, checks_types
-from phaselens.operations.location.bulk import problem_or_none, relocated, solve_all
+from phaselens.operations.location.bulk import lost_relocation_notes, problem_or_none, relocated, solve_all
 from phaselens.operations.location.problem import LocationProblem
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
@@ -127,14 +127,16 @@ def corrections(
         f"Corrections for {count_noun(len({site.station_id for site in delays_s}), 'station')}, "
         f"from {count_noun(located_count, 'event')}, whose mean RMS goes from {rms_s[0]:.3f} to {rms_s[1]:.3f} s."
     )
+    before = list(events)
     if relocate:
         corrected_problems = [_with_delays(problem, delays_s) for problem in problems.values()]
-        locations = solve_all(corrected_problems, progress, "Relocating…")
+        locations = solve_all(corrected_problems, progress, "Locating…")
         for number, problem, location in zip(problems, corrected_problems, locations, strict=True):
             if location:
                 events[number] = relocated(contexts[number], problem, location)
-        summary += f" Relocated {len(list(filter(None, locations)))} of {count_noun(len(contexts), 'event')}."
+        summary += f" Located {len(list(filter(None, locations)))} of {count_noun(len(contexts), 'event')}."
     notes = dict.fromkeys(note for number in sorted(used) for note in notes_on_result(contexts[number]))
+    notes |= dict.fromkeys(lost_relocation_notes(before, events))
     corrected_model = _corrected_model(next(iter(problems.values())).model, delays_s)
     return CorrectionsResult(
         _table(delays_s, counts, stations), corrected_model, rms_s, Catalog(events), summary, tuple(notes)

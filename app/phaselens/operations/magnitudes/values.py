@@ -164,21 +164,31 @@ def sensitivity_notes(values: Iterable[StationValue]) -> list[Note]:
 def network_value(values: Sequence[StationValue]) -> tuple[float, float] | None:
     """Return the median of all readings and its standard error, or None if there is no reading.
 
-    A few readings may agree by chance, so their scatter is pooled with the usual scatter of station magnitudes. The
-    readings of one station share its site and path, so the error falls with the number of stations.
+    The readings of one station share its site and path, so the error falls with the number of stations.
     """
-    readings = np.array([value for station in values for _, value in station.readings])
-    if not len(readings):
+    readings = [value for station in values for _, value in station.readings]
+    if not readings:
         return None
-    median, stations = float(np.median(readings)), sum(bool(station.readings) for station in values)
-    if stations >= _MIN_STATIONS_FOR_MAD:
-        scatter = 1.4826 * float(np.median(np.abs(readings - median)))
-    else:
-        scatter = float(readings.std(ddof=1)) if stations > 1 else 0.0
-    pooled_variance = float(np.average((scatter**2, _PRIOR_SCATTER**2), weights=(stations - 1, _PRIOR_STATIONS)))
+    stations = sum(bool(station.readings) for station in values)
     # The median of a large normal sample has pi / 2 times the variance of its mean; that of two is their mean.
     inefficiency = np.pi / 2 if stations > 2 else 1.0
-    return median, float(np.sqrt(inefficiency * pooled_variance / stations))
+    return float(np.median(readings)), station_error(values) * float(np.sqrt(inefficiency / stations))
+
+
+def station_error(values: Sequence[StationValue]) -> float:
+    """Return the standard error of one station's magnitude, which is mostly that of its site and path.
+
+    A few readings may agree by chance, so their scatter is pooled with the usual scatter of station magnitudes.
+    """
+    readings = np.array([value for station in values for _, value in station.readings])
+    stations = sum(bool(station.readings) for station in values)
+    if stations < 2:
+        return _PRIOR_SCATTER
+    if stations >= _MIN_STATIONS_FOR_MAD:
+        scatter = 1.4826 * float(np.median(np.abs(readings - np.median(readings))))
+    else:
+        scatter = float(readings.std(ddof=1))
+    return float(np.sqrt(np.average((scatter**2, _PRIOR_SCATTER**2), weights=(stations - 1, _PRIOR_STATIONS))))
 
 
 def summary(

@@ -1,10 +1,12 @@
 """The operation that finishes the review of an event: its picks are accepted, and it is located and measured."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Event, Origin, Pick
 from phaselens.core.events.picks import pick_name
 from phaselens.core.notes import count_noun, join_names
@@ -19,9 +21,11 @@ from phaselens.operations.location.summary import depth_text, rms_text
 from phaselens.operations.magnitudes.measurement import magnitude
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
+from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
+from phaselens.processing.residuals import current_relocation
 from phaselens.store.settings import Settings, load_settings
-from phaselens_engine import EarthModel
+from phaselens_engine import EarthModel, EngineError
 from phaselens_engine.source import calibration_weight, travel_time_error_s
 
 _MAX_OUTLIER_FRACTION = 0.25
@@ -56,6 +60,8 @@ def finish(
 ) -> FinishResult:
     """Accept an event's remaining automatic picks, locate it, measure its magnitudes, and mark it reviewed.
 
+    A double-difference origin that is up to date is kept, and the event is then not located again.
+
     An automatic pick that the location finds to be an outlier is rejected. If the result is poor, the event only gets
     the new origin and magnitudes: its picks and its status stay as they are. It is poor if the origin is not adopted
     or has a warning, no pick is to spare, over a quarter of the picks or any checked one are outliers, the RMS is over
@@ -86,8 +92,14 @@ def finish(
     """
     settings = settings or load_settings()
 
-    def located(event: Event) -> LocationResult:
+    def located_alone(event: Event) -> LocationResult:
         return locate(event, stations, model, hold=fixed_in_own_origin(event), settings=settings)
+
+    def located(event: Event) -> LocationResult:
+        context = EventContext(event, stations, None, model, settings)
+        if origin := current_relocation(context):
+            return LocationResult(event, "Kept the double-difference origin.", notes_on_result(context), origin)
+        return located_alone(event)
 
     def measured(event: Event) -> tuple[Event, str]:
         if event.origin is None:
@@ -99,7 +111,7 @@ def finish(
         return result.event, f"{preferred.type} {preferred.value:.1f}." if preferred else result.summary
 
     location = located(event)
-    outliers = _outliers(location) if location.is_preferred else []
+    outliers = _outliers_of_relocation(location, located_alone) if location.origin.is_relative else _outliers(location)
     problems = list(
         _location_problems(location, outliers, EventContext(location.event, stations, None, model, settings).model)
     )
@@ -119,9 +131,19 @@ def finish(
 
 
 def _outliers(location: LocationResult) -> list[Pick]:
-    left_out = location.origin.quality.left_out if location.origin.quality else ()
+    left_out = location.origin.quality.left_out if location.is_preferred and location.origin.quality else ()
     ids = {pick_id for pick_id, _, reason in left_out if reason.startswith("outlier")}
     return [pick for pick in location.event.picks if pick.id in ids]
+
+
+def _outliers_of_relocation(kept: LocationResult, locate_alone: Callable[[Event], LocationResult]) -> list[Pick]:
+    """Return a relocation's outliers. Automatic picks that it did not use are judged by a location that is not kept."""
+    outliers = [pick for pick in _outliers(kept) if pick.enabled]
+    judged = {arrival.pick_id for arrival in kept.origin.arrivals if arrival.weight} | {pick.id for pick in outliers}
+    if unjudged := {pick.id for pick in kept.event.picks if pick.is_unreviewed and pick.is_usable} - judged:
+        with suppress(PreconditionError, EngineError):  # correlation can place an event that its picks cannot
+            outliers += [pick for pick in _outliers(locate_alone(kept.event)) if pick.id in unjudged]
+    return outliers
 
 
 def _location_problems(location: LocationResult, outliers: list[Pick], model: EarthModel) -> Iterator[str]:
@@ -133,12 +155,14 @@ def _location_problems(location: LocationResult, outliers: list[Pick], model: Ea
         yield quality.warning
     used = sum(arrival.weight > 0 for arrival in origin.arrivals)
     unknowns = 4 - quality.depth_is_assigned - ("time" in quality.fixed) - 2 * ("epicentre" in quality.fixed)
-    if used <= unknowns:
+    if used <= unknowns and not origin.is_relative:
         yield f"The origin rests on {count_noun(used, 'pick')}, so a wrong one would not show."
     if len(outliers) > _MAX_OUTLIER_FRACTION * (used + len(outliers)):
         yield f"{len(outliers)} of {used + len(outliers)} picks are outliers."
     elif checked := [pick_name(pick) for pick in outliers if not pick.is_unreviewed]:
         yield f"{join_names(checked)} {'is an outlier' if len(checked) == 1 else 'are outliers'}."
+    if origin.is_relative:  # its RMS is free of the model's errors
+        return
     if (quality.rms_s or 0) > (limit_s := _MAX_RMS_SIGMAS * _expected_rms_s(origin, model)):
         yield f"The RMS is {rms_text(origin)} s, where up to {limit_s:.2f} s is usual in this model."
 
@@ -159,6 +183,8 @@ def _magnitude_problems(event: Event) -> Iterator[str]:
 
 def _location_text(location: LocationResult) -> str:
     origin = location.origin
+    if origin.is_relative:
+        return location.summary
     return f"{depth_text(origin)}, RMS {rms_text(origin)} s." if location.is_preferred else location.summary
 
 

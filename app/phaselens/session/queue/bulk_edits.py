@@ -42,14 +42,14 @@ def changes_of(
     return parts, summary
 
 
-def relocate(session: Session, events: dict[EventEntry, Event], progress: Progress) -> tuple[list[Event], str]:
+def locate(session: Session, events: dict[EventEntry, Event], progress: Progress) -> tuple[list[Event], str]:
     """Locate each event again, in the model that L would use."""
     old = list(events.values())
     new = locate_all(old, session.dataset.stations, session.chosen_model, session.options.settings, progress)
     origins = [after.origin for before, after in zip(old, new, strict=True) if after is not before]
     models = list(dict.fromkeys(origin.quality.model for origin in origins if origin and origin.quality))
     failed = [before for before, after in zip(old, new, strict=True) if after is before and not before.is_rejected]
-    done = f"Relocated {_share(len(origins), old)}" + (f" in {join_names(models)}." if models else ".")
+    done = f"Located {_share(len(origins), old)}" + (f" in {join_names(models)}." if models else ".")
     return new, _summary(done, old, failed, "The picks give no sound location for {}.")
 
 

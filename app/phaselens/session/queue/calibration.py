@@ -123,7 +123,7 @@ def accept_plan(
     """Plan relocating the events and replacing the folder's model, as one step."""
     parts = [(entry, its_changes) for entry, its_changes in zip(entries, changes, strict=True) if its_changes]
     message = (
-        f"Relocated {len(parts):,} of {count_noun(len(entries), 'event')} in {STORED_MODEL_NAME}, which is now the "
+        f"Located {len(parts):,} of {count_noun(len(entries), 'event')} in {STORED_MODEL_NAME}, which is now the "
         "folder's model. Ctrl+Z on this event undoes it all."
     )
     plan = joint_edit_plans.edit_many(session, review, "accept the calibrated model", parts, message)

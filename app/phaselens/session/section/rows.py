@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from phaselens.core.events.picks import find_pick
 from phaselens.core.times import NS_PER_S
+from phaselens.processing.residuals import reported_residual_s
 from phaselens.processing.traces.trace import Trace
 from phaselens.session.displayed_event import DisplayedEvent
 
@@ -19,8 +20,8 @@ def station_order(review: DisplayedEvent, sort: str | None = None) -> list[str]:
             return math.inf
         if sort == "residual":
             picks = review.picks_by_station.get(station_id, [])
-            residuals_s = [abs(r) for pick in picks if pick.enabled and (r := review.residual_s(pick)) is not None]
-            return -max(residuals_s, default=-1)
+            residuals_s = (reported_residual_s(review, pick) for pick in picks if pick.enabled)
+            return -max((abs(seconds) for seconds in residuals_s if seconds is not None), default=-1)
         return separation.azimuth_deg if sort == "azimuth" else separation.distance_deg
 
     inputs = (review.predictions, review.revision) if sort == "residual" else review.origin or review.predictions

@@ -10,7 +10,7 @@ from phaselens.core.events.picks import find_pick
 from phaselens.core.phases import direct_wave
 from phaselens.core.times import NS_PER_S, round_to_microsecond
 from phaselens.processing.prediction.markers import ArrivalMarker
-from phaselens.processing.residuals import pick_probability, picks_by_need_of_review, residuals
+from phaselens.processing.residuals import pick_probability, picks_by_need_of_review, reported_residual_s, residuals
 from phaselens.processing.traces.components import component_index
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.section import station_order
@@ -217,7 +217,7 @@ def go_to_least_certain(review: DisplayedEvent) -> str:
     if not (ranked := picks_by_need_of_review(review)):
         raise PreconditionError("There are no picks on these records.")
     pick = ranked[rank := _go_to_next_of(review, ranked, "least certain picks")]
-    residual_s = review.residual_s(pick)
+    residual_s = reported_residual_s(review, pick)
     reasons = (
         "" if residual_s is None else f"residual {residual_s:+z.2f} s".replace("-", "−"),
         "" if stated_probability(pick) is None else f"probability {pick_probability(review, pick):.2f}",

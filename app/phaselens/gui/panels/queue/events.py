@@ -30,11 +30,14 @@ _REJECTED = NOT_EXISTING, "rejected"
 
 
 class EventPanel(Panel):
-    """A table of the events in the queue. A click opens one, or with Ctrl or Shift selects several."""
+    """A table of the events in the queue. A click opens one, or with Ctrl or Shift selects several.
+
+    Each row has one line, unless it is the open event's and has remarks.
+    """
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
-        self.table = Table(("Time", ">M", "Status", ">Score", "Notes"), self._click)
+        self.table = Table(("Time", ">M", "Status", ">Score", "Notes"), self._click, elides_last=True)
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
         self.filter = button("Filter…", lambda: controller.action_requested.emit("event.filter"))
         self.column.removeItem(self.bar)
@@ -137,10 +140,11 @@ class EventPanel(Panel):
         is_by_picks = shown.is_by_picks and entry.score is not None and row.magnitude is None
         event_type = row.event_type if row is current else queue.type_of(entry)
         is_plain = event_type in ("earthquake", "not reported") or (event_type, row.status) == _REJECTED
-        # The picks take the region's place, as both would put each row on two lines.
+        # The picks take the region's place, as there is no room for both.
         notes = (f"{len(entry.onsets)} picks", row.remarks) if is_by_picks else (row.description,)
         text = "; ".join(filter(None, ("" if is_plain else event_type, *notes)))
-        return TableRow((format_date_time(row.time_ns), magnitude, row.status, score, text), colour_name)
+        cells = format_date_time(row.time_ns), magnitude, row.status, score, text
+        return TableRow(cells, colour_name, always_wraps=row is current and bool(row.remarks))
 
 
 def _order_text(queue: EventQueue) -> str:

@@ -63,13 +63,13 @@ def _chart_of(review: Review, station: StationValue) -> Chart:
     return Chart(title=title, always_show_title=True)
 
 
-def _fit_cells(station: StationValue) -> tuple[str, ...]:
+def _fit_cells(station: StationValue, mw_error: float) -> tuple[str, ...]:
     """Return the cells from Mw to the band."""
     reading = _reading_of(station)
     if not (reading and reading.fit and reading.band_hz):
         return ("",) * 4
     fit, corner = reading.fit, "not resolved"
-    mw = "" if station.value is None else f"{station.value:z.2f} ± {fit.plateau_error / 1.5:.2f}"
+    mw = "" if station.value is None else f"{station.value:z.2f} ± {mw_error:.2f}"
     if reading.resolves_corner:
         decimals = 2 if fit.corner_hz < 3 else 1
         corner = f"{fit.corner_hz:.{decimals}f} ± {reading.corner_error_hz:.{decimals}f}"
@@ -121,11 +121,12 @@ class SpectraPanel(Panel):
 
     def fill(self, review: Review) -> None:
         stations, self.chart, caption = self.prepared
-        theme, rows = self.controller.theme, {}
+        theme, rows, mw_error = self.controller.theme, {}, values.station_error(stations)
         for station in stations:
             km = station.distance_km
             distance = "" if km is None else format_lengths(km, km_decimals=int(km < 10))
-            cells = station.station_id.rpartition(".")[2], distance, *_fit_cells(station), f" {_short_note(station)}"
+            code = station.station_id.rpartition(".")[2]
+            cells = code, distance, *_fit_cells(station, mw_error), f" {_short_note(station)}"
             rows[station.station_id] = TableRow(cells, theme.secondary_text if station.value is None else None)
         self.table.show_rows(list(rows), rows.__getitem__)
         self.view.show_charts([self.chart], theme)

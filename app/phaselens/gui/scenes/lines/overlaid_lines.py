@@ -19,6 +19,12 @@ from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.overlaid_event import OverlaidStation
 
 _TEXT_GAP = 10.0
+_ROW_FONT_SIZE = 11
+
+
+def match_column_width() -> float:
+    """Return the width of the column beside the record section's traces in which each row's match is written."""
+    return canvas.text_width_in(font(_ROW_FONT_SIZE), "P 0.00S 0.00") + 2 * _TEXT_GAP + 4
 
 
 class OverlaidLines:
@@ -95,13 +101,13 @@ class SectionOverlay:
         self._rows = [(key, review.comparison(key), ns) for key, ns in zip(station_ids, zeros_ns, strict=True)]
         self.lines = OverlaidLines(theme, [(one, review.view.component, zero_ns) for _, one, zero_ns in self._rows])
 
-    def paint_matches(self, painter: QPainter, plot: QRectF, ys: Sequence[float], half_height: float) -> None:
-        """Write each row's match above the end of its trace, if the rows are tall enough."""
-        for (_, comparison, _), y in zip(self._rows, ys, strict=True) if half_height >= 8 else ():
-            area = QRectF(plot.left(), y - half_height, plot.width(), 10)
-            texts = _match_texts(self._theme, comparison, brief=True)
-            painter.fillRect(_match_box(texts, area, 10), colour(self._theme.background, 0.85))
-            _draw_match(painter, texts, area, 10)
+    def paint_matches(self, painter: QPainter, left: float, ys: Sequence[float]) -> None:
+        """Write the match of each row that has space for it, in the column that begins at `left`."""
+        last_y = -math.inf
+        for (_, comparison, _), y in zip(self._rows, ys, strict=True):
+            if y - last_y >= _ROW_FONT_SIZE:
+                last_y, area = y, QRectF(left, y - 8, match_column_width(), 16)
+                _draw_match(painter, _match_texts(self._theme, comparison, brief=True), area, _ROW_FONT_SIZE)
 
     def paint_picks(self, painter: QPainter, scale: TimeScale, ys: Sequence[float], half_height: float) -> None:
         """Draw the picks at the feet of their rows."""
@@ -131,8 +137,11 @@ def _draw_overlaid_pick(painter: QPainter, theme: Theme, wave: str, x: float, bo
 def _match_texts(theme: Theme, comparison: OverlaidStation, *, brief: bool = False) -> list[tuple[str, str]]:
     """Return what is said of a station's comparison, each part with its colour."""
     if not comparison.traces:
-        return [("no similar record" if brief else comparison.remark, theme.secondary_text if brief else theme.warning)]
-    texts = [("reversed" if brief else "reversed polarity", theme.warning)] if comparison.is_reversed else []
+        return [("no record" if brief else comparison.remark, theme.secondary_text if brief else theme.warning)]
+    if brief and comparison.is_reversed:
+        best = max((match.coefficient for _, match in comparison.matches), default=0)
+        return [(f"reversed {best:.2f}", theme.warning)]
+    texts = [("reversed polarity", theme.warning)] if comparison.is_reversed else []
     if comparison.remark and not brief:
         texts.append((comparison.remark, theme.warning))
     for wave, match in comparison.matches:
