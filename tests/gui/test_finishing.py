@@ -254,7 +254,7 @@ def test_keys_alone_lead_from_real_day_files_to_a_table_and_a_map(sit_down, monk
     analyst.press("Alt+Return Ctrl+Shift+T")
     analyst.type("q")
     analyst.press("Ctrl+Shift+A Ctrl+B 1")
-    assert analyst.remark.startswith("Relocated")
+    assert analyst.remark.startswith("Located")
     names = iter(("table.csv", "map.png"))
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / next(names)), ""))
     analyst.press("Shift+F4 Ctrl+E Ctrl+P 2")

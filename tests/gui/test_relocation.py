@@ -326,7 +326,7 @@ def test_remarks_leave_the_queue_one_line_a_row_and_no_view_widens_the_window(si
     assert "not relocated" in analyst.table("events")[COUNT][-1]
     assert {table.rowHeight(row) for row in range(COUNT + 1)} == {line}
     analyst.press("Shift+F4")
-    window.catalog.table.setMinimumWidth(1000)  # as with every column filled
+    window.catalog.caption.setMinimumWidth(1000)  # as wide as a table with every column filled
     for keys in ("Shift+F4", "Shift+F4", "End Return"):
         analyst.press(keys)
         assert window.width() == 1366
