@@ -3,8 +3,14 @@
 It uses `earth` and `signal`.
 """
 
-from phaselens_engine.beamforming.geometry import MAX_ARRAY_RADIUS_DEG, ArrayGeometry, Wavefront, densest_group
-from phaselens_engine.beamforming.measurement import MIN_STATIONS, WaveMeasurement, WaveRequest, find_wave
+from phaselens_engine.beamforming.geometry import (
+    MAX_ARRAY_RADIUS_DEG,
+    MIN_STATIONS,
+    ArrayGeometry,
+    Wavefront,
+    densest_group,
+)
+from phaselens_engine.beamforming.measurement import WaveMeasurement, WaveRequest, find_wave
 from phaselens_engine.beamforming.multichannel import RelativeDelays, multichannel_delays, stack_onset
 from phaselens_engine.beamforming.search import MAX_SLOWNESS
 from phaselens_engine.beamforming.signals import ArraySpectra, BandSignals

@@ -11,7 +11,9 @@ from phaselens_engine.beamforming.search import BeamPeaks
 from phaselens_engine.beamforming.signals import BandSignals
 from phaselens_engine.beamforming.wavefront_fit import FittedWave, fit_wave
 
-MAX_FALSE_ALARM = 0.01
+_MAX_FALSE_ALARM = 1e-4
+"""It is low, since fitting the wavefront and the window adds trials that cannot be counted."""
+_OBVIOUS_RISE, _OBVIOUS_TRIALS = 6.0, 10
 OVERLAP_PERIODS = 1.25
 """Two waves that reach a station within so many periods are made of the same samples there."""
 SUDDEN_RISE = 3.0
@@ -44,12 +46,10 @@ class WaveCandidates:
     def has_rival(self, wave: FittedWave) -> bool:
         """Tell whether one of a wave's side lobes is about as strong as it is."""
         least = (0.98 - 0.3 * (1 - wave.coherence)) * wave.strength
-        return any(main is wave and lobe.strength > least for lobe, main in self.side_lobes)
+        return any(main.wavefront == wave.wavefront and lobe.strength > least for lobe, main in self.side_lobes)
 
 
-def fit_candidates(
-    signals: BandSignals, geometry: ArrayGeometry, peaks: BeamPeaks, length_s: float | None
-) -> WaveCandidates:
+def fit_candidates(signals: BandSignals, geometry: ArrayGeometry, peaks: BeamPeaks) -> WaveCandidates:
     """Fit the most promising peaks, of which there must be at least one, and tell waves from their side lobes."""
     period_s, slowness = signals.period_s, peaks.slowness[:_MAX_PEAKS]
     times_s = peaks.time_s[:_MAX_PEAKS, None] + geometry.plane_delays_s(slowness)
@@ -58,7 +58,7 @@ def fit_candidates(
 
     def fit(index: int) -> None:
         start = Wavefront(*slowness[index].tolist())
-        fitted.append(fit_wave(signals, geometry, start, float(peaks.time_s[index]), length_s))
+        fitted.append(fit_wave(signals, geometry, start, float(peaks.time_s[index])))
         apart_s = times_s - times_s[index]
         overlaps = (np.abs(apart_s) < OVERLAP_PERIODS * period_s).mean(axis=1) > 0.5
         is_covered[overlaps] = True
@@ -106,18 +106,20 @@ def shares_samples(wave: FittedWave, other: FittedWave, geometry: ArrayGeometry,
     return bool((off_s < OVERLAP_PERIODS * period_s).mean() > 0.5)
 
 
-def false_alarm(wave: FittedWave, stations: int, trials: float) -> float:
-    """Return about how often incoherent noise would reach a wave's coherence in so many trials.
+def is_significant(wave: FittedWave, stations: int, trials: float) -> bool:
+    """Tell whether incoherent noise would seldom reach a wave's coherence in so many trials.
 
-    The semblance of noise has a beta distribution, whose tail is taken from its density and its rate of decay.
+    The semblance of noise has a beta distribution, whose tail is taken from its density and its rate of decay. Where the
+    typical station has an obvious onset, that tells the time and the slowness, and few trials remain.
     """
+    trials = min(trials, _OBVIOUS_TRIALS) if wave.rise > _OBVIOUS_RISE else trials
     a, b = wave.degrees_of_freedom, wave.degrees_of_freedom * (stations - 1)
     x = min(max(wave.coherence, 1e-9), 1 - 1e-9)
     decay = b / (1 - x) - (a - 1) / x
     if decay <= 0:
-        return trials
+        return False
     log_beta = math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b)
-    return trials * math.exp((a - 1) * math.log(x) + (b - 1) * math.log1p(-x) - log_beta) / decay
+    return trials * math.exp((a - 1) * math.log(x) + (b - 1) * math.log1p(-x) - log_beta) / decay < _MAX_FALSE_ALARM
 
 
 def odds_of_being_meant(

@@ -9,6 +9,7 @@ from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
 from phaselens_engine.earth import KM_PER_DEG, distances_azimuths_from
 from phaselens_engine.earth.geodesy import latitude_longitude, unit_vectors
 
+MIN_STATIONS = 3
 MAX_ARRAY_RADIUS_DEG = 7.0
 """The distance from the centre beyond which a wavefront of second order no longer describes a body wave."""
 _OUTLYING_RADII = 5.0
@@ -30,6 +31,11 @@ class Wavefront:
     north_s_per_deg: float
     radial_curvature: float = 0.0
     transverse_curvature: float = 0.0
+
+    @property
+    def vector(self) -> FloatArray:
+        """Return the slowness vector, as east and north."""
+        return np.array([self.east_s_per_deg, self.north_s_per_deg])
 
     @property
     def slowness_s_per_deg(self) -> float:
@@ -122,7 +128,7 @@ class ArrayGeometry:
     def static_s(self) -> float:
         """Return the typical scatter of P times about a smooth wavefront, which the crust and upper mantle cause."""
         size_km = 4 * self.principal_axes()[0][0] * KM_PER_DEG
-        return max(0.3 * (size_km / (size_km + 60)) ** 0.7, 1e-3)
+        return max(0.3 * (size_km / (size_km + 60)) ** 0.85, 1e-3)
 
     def principal_axes(self) -> tuple[list[float], FloatArray]:
         """Return the positions' standard deviations along the long and the short axis, and those axes as rows."""
@@ -144,7 +150,7 @@ class ArrayGeometry:
     def delays_s(self, wavefront: Wavefront) -> FloatArray:
         """Return how long after the reference point the wavefront reaches each station."""
         along, across = self.along_and_across(wavefront)
-        plane = self.plane_delays_s(np.array([wavefront.east_s_per_deg, wavefront.north_s_per_deg]))
+        plane = self.plane_delays_s(wavefront.vector)
         return plane + (wavefront.radial_curvature * along**2 + wavefront.transverse_curvature * across**2) / 2
 
     def local_directions(self, wavefront: Wavefront) -> tuple[FloatArray, FloatArray]:

@@ -5,30 +5,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phaselens_engine.arrays import FloatArray
-from phaselens_engine.beamforming.candidates import (
-    MAX_FALSE_ALARM,
-    SUDDEN_RISE,
-    WaveCandidates,
-    false_alarm,
-    fit_candidates,
-    is_same_direction,
-    is_same_lobe,
-    odds_of_being_meant,
-)
-from phaselens_engine.beamforming.geometry import ArrayGeometry, Wavefront
+from phaselens_engine.arrays import BoolArray, FloatArray
+from phaselens_engine.beamforming.candidates import fit_candidates, is_same_lobe, odds_of_being_meant, shares_samples
+from phaselens_engine.beamforming.geometry import MIN_STATIONS, ArrayGeometry, Wavefront
 from phaselens_engine.beamforming.search import BODY_WAVE_SLOWNESS, search_slowness
 from phaselens_engine.beamforming.signals import ArraySpectra, BandSignals, running_mean
-from phaselens_engine.beamforming.station_faults import StationFaults, find_station_faults, gaps_at
+from phaselens_engine.beamforming.station_faults import StationFaults, gaps_at
+from phaselens_engine.beamforming.strongest_wave import StrongestWave
 from phaselens_engine.beamforming.wavefront_fit import FittedWave, fit_wave, wavefront_covariance
 
-MIN_STATIONS = 3
 _MAX_BANDS = 4
 _MIN_SNR = 3.0
 _VERY_COHERENT = 0.8
+_TOLERANCE_S = 12.0
+"""How far the given time may be from the wave's at the nearest station."""
 _NEARBY_TRIALS = 100
 """About how many independent slownesses and times lie near a given one."""
-_MIN_STATIONS_FOR_STATICS = 8
+_WEAKER_PERIODS = 2.0
+"""The length of the window of a wave beside a stronger one, which is short to keep that one out."""
 _MIN_WIDTH = 0.04
 """The ratio of an array's width to its length below which it is a line."""
 
@@ -64,6 +58,7 @@ class WaveMeasurement:
         snr: The amplitude of its beam over that of the noise before it.
         faults: What is wrong at each station.
         statics_s: Each station's delay after the wavefront of the strongest wave, which other waves share.
+        is_hidden: Whether a stronger wave overlaps this one at each station.
         signals: The signals of all the stations in the band that was used, as recorded.
         is_coherent: Whether it is a wave at all: more coherent than chance, and above the noise.
         problem: Why the direction cannot be trusted: "incoherent", "no onset", "line", "side lobe" or "unresolved".
@@ -77,6 +72,7 @@ class WaveMeasurement:
     snr: float
     faults: StationFaults
     statics_s: FloatArray
+    is_hidden: BoolArray
     signals: BandSignals
     is_coherent: bool
     problem: str
@@ -84,28 +80,13 @@ class WaveMeasurement:
     others: tuple[FittedWave, ...] = ()
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class _Strongest:
-    """The strongest wave near the time, and what it shows of the stations."""
-
-    wave: FittedWave
-    is_real: bool
-    faults: StationFaults
-    statics_s: FloatArray
-
-
-def search_span_s(geometry: ArrayGeometry, time_s: float) -> tuple[float, float]:
-    """Return the span in which a body wave crosses the stations, if it crosses one of them at about a time."""
-    reach_s = 10 + 0.5 * BODY_WAVE_SLOWNESS * geometry.radius_deg
-    return time_s - reach_s, time_s + reach_s
-
-
 def find_wave(spectra: ArraySpectra, geometry: ArrayGeometry, request: WaveRequest) -> WaveMeasurement | None:
     """Measure the wave that is meant, in the first of the most promising bands that gives a reliable result.
 
     The result is None if the records are too short or too coarsely sampled for any band, or too few have samples.
     """
-    span_s = search_span_s(geometry, request.time_s)
+    reach_s = _TOLERANCE_S + 0.5 * BODY_WAVE_SLOWNESS * geometry.radius_deg
+    span_s = request.time_s - reach_s, request.time_s + reach_s
     if request.band_hz:
         bands = [spectra.in_band(request.band_hz, span_s)]
     else:
@@ -137,26 +118,20 @@ def _with_longer_periods(
     """
     wave, rows = found.wave, found.faults.is_usable
     layout, front = geometry.subset(rows), wave.wavefront
-    vectors, weights = (
-        [np.array([front.east_s_per_deg, front.north_s_per_deg])],
-        [np.linalg.inv(found.covariance[:2, :2])],
-    )
+    vectors, weights = [front.vector], [np.linalg.inv(found.covariance[:2, :2])]
     lowest_hz = found.lowest_hz
     for factor in (1.6, 2.5, 4.0):
         band_hz = round(found.signals.band_hz[0] / factor, 4), found.signals.band_hz[1] / factor
         signals = spectra.in_band(band_hz, span_s).with_signs(found.faults.signs).subset(rows)
         lower = fit_wave(signals, layout, front, wave.peak_s + 0.5 * (signals.period_s - found.signals.period_s))
         is_whole = not gaps_at(signals, lower.onset_s + layout.delays_s(front), lower.length_s).any()
-        if (
-            not is_whole
-            or lower.coherence < max(_VERY_COHERENT, wave.coherence)
-            or _beam_snr(signals, layout, lower) < 2 * _MIN_SNR
-        ):
+        is_clear = _beam_snr(signals, layout, lower) > 2 * _MIN_SNR
+        if not (is_whole and is_clear and lower.coherence > max(_VERY_COHERENT, wave.coherence) - 0.02):
             continue
-        vector = np.array([lower.wavefront.east_s_per_deg, lower.wavefront.north_s_per_deg])
-        covariance, apart = wavefront_covariance(lower, layout, signals.period_s)[:2, :2], vector - vectors[0]
+        covariance = wavefront_covariance(lower, layout, signals.period_s)[:2, :2]
+        apart = lower.wavefront.vector - front.vector
         if apart @ np.linalg.solve(covariance + found.covariance[:2, :2], apart) < 3**2:
-            vectors.append(vector)
+            vectors.append(lower.wavefront.vector)
             weights.append(np.linalg.inv(covariance))
             lowest_hz = band_hz[0]
         elif not is_same_lobe(front, lower.wavefront, layout, found.signals.period_s) and len(vectors) == 1:
@@ -173,20 +148,23 @@ def _measure_in_band(signals: BandSignals, geometry: ArrayGeometry, request: Wav
     has_samples, period_s = signals.snr > 0, signals.period_s
     if has_samples.sum() < MIN_STATIONS:
         return None
-    tolerance_s = max(12.0, 1.5 * period_s)
+    tolerance_s, static_s = max(_TOLERANCE_S, 1.5 * period_s), geometry.static_s * request.static_factor
     place = geometry.of_point(*geometry.reference) if request.near else request.station
     present = signals.subset(has_samples), geometry.subset(has_samples)
     peaks = search_slowness(*present, request.time_s, tolerance_s, place)
     if not len(peaks.time_s):
         return None
-    found = fit_candidates(signals, geometry, peaks, request.length_s)
-    strongest = _judge_strongest(signals, geometry, request, found.waves[0], found, peaks.trials)
+    searched = fit_candidates(signals, geometry, peaks)
+    strongest = StrongestWave.judge(signals, geometry, searched.waves[0], static_s, peaks.trials, searched)
     if request.near:
-        return _measure_near(signals, geometry, request, request.near, strongest, found)
+        wave = strongest.wave_near(request.near, request.time_s)
+        if not strongest.is_real:
+            strongest = StrongestWave.judge(signals, geometry, wave, static_s, _NEARBY_TRIALS, None)
+        is_real = strongest.is_real and (wave is strongest.wave or strongest.confirms(wave, searched, _NEARBY_TRIALS))
+        return _finish(signals, geometry, wave, request, strongest, is_real=is_real)
 
-    real = [found.waves[0]]
-    if strongest.is_real:
-        real += [wave for wave in found.waves[1:] if _is_real(signals, geometry, wave, strongest, found, peaks.trials)]
+    reach_s = tolerance_s + 2 * period_s + float(np.abs(geometry.delays_s(strongest.wave.wavefront)).max())
+    real = strongest.real_waves(searched, (request.time_s - reach_s, request.time_s + reach_s), peaks.trials)
     odds = {wave: odds_of_being_meant(wave, geometry, request.time_s, place, period_s) for wave in real}
     chosen, *rest = sorted(real, key=lambda wave: -odds[wave])
     result = _finish(signals, geometry, chosen, request, strongest, is_real=strongest.is_real)
@@ -196,98 +174,8 @@ def _measure_in_band(signals: BandSignals, geometry: ArrayGeometry, request: Wav
     for wave in (wave for wave in rest if odds[wave] > 0.1 * odds[chosen]):
         if not any(is_same_lobe(wave.wavefront, seen.wavefront, geometry, period_s) for seen in (chosen, *others)):
             others.append(wave)
-    is_ambiguous = result.problem in ("", "unresolved") and found.has_rival(chosen)
+    is_ambiguous = result.problem in ("", "unresolved") and searched.has_rival(chosen)
     return replace(result, others=tuple(others), problem="side lobe" if is_ambiguous else result.problem)
-
-
-def _measure_near(
-    signals: BandSignals,
-    geometry: ArrayGeometry,
-    request: WaveRequest,
-    near: Wavefront,
-    strongest: _Strongest,
-    found: WaveCandidates,
-) -> WaveMeasurement | None:
-    """Measure the wave that is nearest to a given wavefront. If the search found no real one, this is judged alone."""
-    known = strongest.faults
-    layout = geometry.with_statics(strongest.statics_s).subset(known.is_usable)
-    used = signals.with_signs(known.signs).subset(known.is_usable)
-    peak_s = _nearest_peak_s(used, layout.delays_s(near), request.time_s)
-    wave = fit_wave(used, layout, near, peak_s, request.length_s)
-    if strongest.is_real:
-        is_real = _is_real(signals, geometry, wave, strongest, found, _NEARBY_TRIALS)
-    else:
-        strongest = _judge_strongest(signals, geometry, request, wave, None, _NEARBY_TRIALS)
-        is_real = strongest.is_real
-    return _finish(signals, geometry, wave, request, strongest, is_real=is_real)
-
-
-def _judge_strongest(
-    signals: BandSignals,
-    geometry: ArrayGeometry,
-    request: WaveRequest,
-    wave: FittedWave,
-    found: WaveCandidates | None,
-    trials: float,
-) -> _Strongest:
-    """Find the stations' faults and static delays with a wave, and tell whether it is real.
-
-    Leaving out the stations that merely disagree would make noise look coherent, so they count in that judgement.
-    """
-    starts_s, length_s = wave.window_s[0] + geometry.delays_s(wave.wavefront), wave.length_s
-    faults = find_station_faults(signals, starts_s, length_s, geometry.static_s * request.static_factor)
-    counted, signed = ~faults.has_gap & (faults.offset_s == 0), signals.with_signs(faults.signs)
-    statics_s, present = np.zeros(len(geometry)), int((~faults.has_gap).sum())
-    if faults.is_usable.sum() >= max(MIN_STATIONS, present / 2):
-        mended = fit_wave(signed.subset(counted), geometry.subset(counted), wave.wavefront, wave.peak_s, length_s)
-        reversals, shifts = int(faults.is_reversed.sum()), present - int(counted.sum())
-        choices = math.comb(present, reversals) * math.comb(present, shifts)
-        # Among the many slownesses of a search, some fit any five or so stations that have the same waveform.
-        is_overdetermined = found is None or not shifts or counted.sum() >= max(4, 0.7 * present)
-        is_distinct = found is None or found.is_above_chance(mended) or mended.rise > SUDDEN_RISE
-        if (
-            is_overdetermined
-            and is_distinct
-            and false_alarm(mended, int(counted.sum()), trials * choices) < MAX_FALSE_ALARM
-        ):
-            if counted.sum() >= _MIN_STATIONS_FOR_STATICS:
-                statics_s[counted] = mended.residuals_s * ~faults.is_unlike[counted]
-            return _Strongest(wave, True, faults, statics_s)
-    return _Strongest(wave, False, StationFaults.of_gaps(faults.has_gap), statics_s)
-
-
-def _is_real(
-    signals: BandSignals,
-    geometry: ArrayGeometry,
-    wave: FittedWave,
-    strongest: _Strongest,
-    found: WaveCandidates,
-    trials: float,
-) -> bool:
-    """Tell whether a weaker wave is real. One from the same source gains from the stations' static delays."""
-    rows = strongest.faults.is_usable
-    used, layout = signals.with_signs(strongest.faults.signs).subset(rows), geometry.with_statics(strongest.statics_s)
-    is_kindred = is_same_direction(wave.wavefront, strongest.wave.wavefront)
-    if not (is_kindred or wave.rise > SUDDEN_RISE):
-        return False
-    mended = fit_wave(used, layout.subset(rows), wave.wavefront, wave.peak_s, wave.length_s)
-    is_coherent = false_alarm(mended, int(rows.sum()), trials / (30 if is_kindred else 1)) < MAX_FALSE_ALARM
-    is_distinct = found.is_above_chance(mended) or is_same_lobe(
-        wave.wavefront, strongest.wave.wavefront, geometry, signals.period_s
-    )
-    return is_coherent and (is_distinct or (mended.rise > SUDDEN_RISE and mended.coherence >= found.chance))
-
-
-def _nearest_peak_s(signals: BandSignals, delays_s: FloatArray, time_s: float) -> float:
-    """Return when a beam is large and coherent near a time, which may be that of a wave's onset or of its peak."""
-    sigma_s = max(2.0, signals.period_s)
-    offsets_s = np.arange(-2 * sigma_s, 3 * sigma_s, signals.step_s)
-    windows = signals.windows(time_s + offsets_s[0] + delays_s, len(offsets_s))
-    roots = windows / np.sqrt(np.abs(windows) + 1e-20)
-    power = running_mean(np.abs(roots.mean(axis=0)) ** 2, signals.count(1))
-    return time_s + float(
-        offsets_s[(power * np.exp(-0.5 * ((offsets_s - signals.period_s / 2) / sigma_s) ** 2)).argmax()]
-    )
 
 
 def _finish(
@@ -295,17 +183,22 @@ def _finish(
     geometry: ArrayGeometry,
     wave: FittedWave,
     request: WaveRequest,
-    strongest: _Strongest,
+    strongest: StrongestWave,
     *,
     is_real: bool,
 ) -> WaveMeasurement | None:
-    """Fit a wave again without the faulty stations, and judge it. The result is None if too few stations are left."""
-    has_gap = gaps_at(signals, wave.window_s[0] + geometry.delays_s(wave.wavefront), wave.length_s)
+    """Fit a wave again without the faulty stations, and judge it. The result is None if too few stations are left.
+
+    The static delays stay in the data here, so that the errors allow for them.
+    """
+    is_weaker = not shares_samples(wave, strongest.wave, geometry, signals.period_s)
+    length_s = request.length_s or (_WEAKER_PERIODS * signals.period_s if is_weaker else None)
+    has_gap = gaps_at(signals, wave.onset_s + geometry.delays_s(wave.wavefront), length_s or wave.length_s)
     faults = replace(strongest.faults, has_gap=has_gap)
     if faults.is_usable.sum() < MIN_STATIONS:
         return None
     used, layout = signals.with_signs(faults.signs).subset(faults.is_usable), geometry.subset(faults.is_usable)
-    wave = fit_wave(used, layout, wave.wavefront, wave.peak_s, request.length_s)
+    wave = fit_wave(used, layout, wave.wavefront, wave.peak_s, length_s, (wave.onset_s if is_weaker else None))
     covariance, snr = wavefront_covariance(wave, layout, signals.period_s), _beam_snr(used, layout, wave)
     length, width = layout.principal_axes()[0]
     largest_error = math.sqrt(np.linalg.eigvalsh(covariance[:2, :2])[-1])
@@ -317,8 +210,9 @@ def _finish(
     }
     problem = next((name for name, applies in problems.items() if applies), "")
     is_coherent = is_real and snr >= _MIN_SNR
+    statics_s, is_hidden = strongest.geometry.statics_s, strongest.hides(wave)
     return WaveMeasurement(
-        wave, covariance, snr, faults, strongest.statics_s, signals, is_coherent, problem, signals.band_hz[0]
+        wave, covariance, snr, faults, statics_s, is_hidden, signals, is_coherent, problem, signals.band_hz[0]
     )
 
 

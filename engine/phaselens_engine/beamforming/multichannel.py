@@ -94,21 +94,29 @@ def _noise_variance(signals: BandSignals, starts_s: FloatArray, count: int) -> F
 def stack_onset(traces: FloatArray, rate_hz: float, expected_s: float, period_s: float) -> tuple[float, float]:
     """Return the onset on the stack of aligned traces near a time, by Akaike's criterion, and its uncertainty.
 
-    The uncertainty is that of the criterion, or the scatter among the stacks of halves of the stations if larger.
+    A large swing draws the criterion to itself, so it is applied again to what comes before the first answer. The
+    uncertainty is the criterion's own, or the scatter among the stacks of halves of the stations if that is larger.
     """
-    first, stop = (max(0, round((expected_s + periods * period_s) * rate_hz)) for periods in (-1.5, 0.75))
     draws = np.random.default_rng(0).random((_HALVES, len(traces))) < 0.5
-    stacks = np.vstack([np.ones(len(traces)), draws]) @ np.nan_to_num(traces[:, first:stop])
-    energy, before = np.cumsum(stacks**2, axis=1) + 1e-30, np.arange(1, stacks.shape[1])
-    after = stacks.shape[1] - before
+    stacks = np.vstack([np.ones(len(traces)), draws]) @ np.nan_to_num(traces)
+    onset_s, errors_s = expected_s, [1 / rate_hz, 0.04 * period_s]
+    for after_periods in (0.9, 0.2):
+        first, stop = (max(0, round((onset_s + periods * period_s) * rate_hz)) for periods in (-1.5, after_periods))
+        criterion = _akaike_criterion(stacks[:, first:stop])
+        if not np.isfinite(criterion[0]).any():
+            return onset_s, period_s / 2
+        onsets_s = (first + criterion.argmin(axis=1) + 0.5) / rate_hz
+        width_s = np.ptp(np.flatnonzero(criterion[0] < criterion[0].min() + 6)) / rate_hz / 2
+        moved_s = abs(onsets_s[0] - onset_s) / 2 if after_periods < 0.5 else 0
+        onset_s = float(onsets_s[0])
+        errors_s += [width_s, moved_s, float(np.median(np.abs(onsets_s[1:] - onset_s)))]
+    return onset_s, round(float(max(errors_s)), 4)
+
+
+def _akaike_criterion(rows: FloatArray) -> FloatArray:
+    """Return, for each place between two samples, the criterion of a rise in variance there; infinite for a fall."""
+    energy, before = np.cumsum(rows**2, axis=1) + 1e-30, np.arange(1, rows.shape[1])
+    after = rows.shape[1] - before
     early, late = energy[:, :-1] / before, (energy[:, -1:] - energy[:, :-1] + 1e-30) / after
-    criterion = np.where(
-        (late > early) & (before > 2) & (after > 2), before * np.log(early) + after * np.log(late), np.inf
-    )
-    if not np.isfinite(criterion[0]).any():
-        return expected_s, period_s / 2
-    onsets_s = (first + criterion.argmin(axis=1) + 0.5) / rate_hz
-    width_s = np.ptp(np.flatnonzero(criterion[0] < criterion[0].min() + 6)) / rate_hz / 2
-    return float(onsets_s[0]), float(
-        max(width_s, np.median(np.abs(onsets_s[1:] - onsets_s[0])), 1 / rate_hz, 0.04 * period_s)
-    )
+    is_possible = (late > early) & (before > rows.shape[1] / 4) & (after > 1)
+    return np.where(is_possible, before * np.log(early) + after * np.log(late), np.inf)

@@ -28,7 +28,7 @@ class FittedWave:
         wavefront: Its slowness vector and curvature.
         onset_s: When it begins at the reference point.
         peak_s: When its beam is greatest there.
-        window_s: The start and the end there of the window in which it was measured.
+        length_s: The length of the window, from the onset, in which it was measured.
         coherence: The semblance of the stations, each scaled to the same power: 1 if they are alike.
         amplitude: The RMS amplitude of its beam.
         rise: The factor by which the typical station's amplitude grows from before the onset.
@@ -40,7 +40,7 @@ class FittedWave:
     wavefront: Wavefront
     onset_s: float
     peak_s: float
-    window_s: tuple[float, float]
+    length_s: float
     coherence: float
     amplitude: float
     rise: float
@@ -49,9 +49,9 @@ class FittedWave:
     weights: FloatArray
 
     @property
-    def length_s(self) -> float:
-        """Return the length of the window."""
-        return self.window_s[1] - self.window_s[0]
+    def window_s(self) -> tuple[float, float]:
+        """Return the start and the end of the window."""
+        return self.onset_s, self.onset_s + self.length_s
 
     @property
     def strength(self) -> float:
@@ -65,9 +65,14 @@ def unit_rows(windows: ComplexArray) -> ComplexArray:
 
 
 def fit_wave(
-    signals: BandSignals, geometry: ArrayGeometry, start: Wavefront, peak_s: float, length_s: float | None = None
+    signals: BandSignals,
+    geometry: ArrayGeometry,
+    start: Wavefront,
+    peak_s: float,
+    length_s: float | None = None,
+    onset_s: float | None = None,
 ) -> FittedWave:
-    """Return the wave whose beam has a peak near a time and a slowness.
+    """Return the wave whose beam has a peak near a time and a slowness, in a window from its onset.
 
     The wavefront is fitted to the stations' phases against the beam, again and again. That climbs to the nearest
     maximum of beam power, and gives little weight to a station that is out of phase.
@@ -75,7 +80,8 @@ def fit_wave(
     period_s, wavefront = signals.period_s, start
     for _ in range(2):
         wavefront = _fit_step(signals, geometry, wavefront, peak_s - period_s, signals.count(2))[0]
-    onset_s, peak_s, rise = _onset(signals, geometry.delays_s(wavefront), peak_s)
+    found_s, peak_s, rise = _onset(signals, geometry.delays_s(wavefront), peak_s)
+    onset_s = found_s if onset_s is None else onset_s
     length_s = length_s or max(_WINDOW_PERIODS * period_s, peak_s + period_s - onset_s)
     count = max(4, round(length_s / signals.step_s))
     for _ in range(4):
@@ -88,7 +94,7 @@ def fit_wave(
         wavefront,
         onset_s,
         peak_s,
-        (onset_s, onset_s + length_s),
+        length_s,
         float(np.linalg.norm(units.sum(axis=0) / present) ** 2),
         # The median amplitude, since a larger wave may overlap this one at some stations.
         float(np.linalg.norm(units.mean(axis=0)) * np.median(np.linalg.norm(windows, axis=1)) / math.sqrt(count)),
@@ -144,8 +150,7 @@ class _LinearProblem:
     ) -> None:
         along, across = geometry.along_and_across(wavefront)
         self.design = np.column_stack([np.ones(len(geometry)), -geometry.positions_deg, along**2 / 2, across**2 / 2])
-        slowness = [wavefront.east_s_per_deg, wavefront.north_s_per_deg]
-        self.values = np.array([0, *slowness, wavefront.radial_curvature, wavefront.transverse_curvature])
+        self.values = np.array([0, *wavefront.vector, wavefront.radial_curvature, wavefront.transverse_curvature])
         horizontal = max(wavefront.slowness_s_per_deg, 1)
         transverse, transverse_sigma = (
             math.radians(horizontal) * np.interp(horizontal, _COTANGENTS[0], row) for row in _COTANGENTS[1:]
@@ -183,7 +188,10 @@ def wavefront_covariance(wave: FittedWave, geometry: ArrayGeometry, period_s: fl
     whitened = np.linalg.solve(root, np.linalg.solve(root, resampled).T)
     ratios, directions = np.linalg.eigh(whitened)
     factor = root @ directions * np.sqrt(np.maximum(ratios, 1))
-    return np.asarray((factor @ factor.T)[1:, 1:])
+    # The weights follow the residuals, which makes the fit less firm than fixed weights would.
+    phases = np.clip(2 * np.pi * wave.residuals_s / period_s, -3, 3)
+    firmness = float(np.average(1 - phases * np.tan(phases / 2), weights=wave.weights + 1e-12))
+    return np.asarray((factor @ factor.T)[1:, 1:] / max(firmness, 0.5) ** 2)
 
 
 def direction_errors(

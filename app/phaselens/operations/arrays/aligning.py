@@ -214,10 +214,12 @@ def align_beam(
         raise PreconditionError("The stations cannot be aligned, as no coherent wave crosses them at this time.")
     wave, period_s, signals = found.wave, found.signals.period_s, found.signals.with_signs(found.faults.signs)
     starts_s = wave.window_s[0] + records.geometry.delays_s(wave.wavefront) + found.statics_s
-    is_unlike, usable = found.faults.is_unlike.copy(), found.faults.is_usable
+    faults, is_hidden = found.faults, found.is_hidden & found.faults.is_usable
+    is_hidden &= (faults.is_usable & ~is_hidden).sum() >= MIN_STATIONS
+    is_unlike, usable = faults.is_unlike | is_hidden, faults.is_usable & ~is_hidden
     if usable.sum() > MIN_STATIONS + 1:
         is_unlike[usable] = unlike_stations(signals.subset(usable), starts_s[usable], wave.length_s)
-    faults = replace(found.faults, is_unlike=is_unlike)
+    faults = replace(faults, is_unlike=is_unlike)
     rows, signs = np.flatnonzero(faults.is_usable), faults.signs[faults.is_usable]
     geometry = records.geometry.subset(rows)
     relative = multichannel_delays(signals.subset(rows), starts_s[rows], wave.length_s)
@@ -244,6 +246,7 @@ def align_beam(
     stack = linear_stack(traces)
     onset_s, onset_error_s = stack_onset(traces, records.rate_hz, wave.onset_s - span_s[0], period_s)
     left_out = describe_faults(records, faults, band)
+    left_out |= {records.station_ids[row]: "a larger wave overlaps this one" for row in np.flatnonzero(is_hidden)}
     summary = (
         f"{count_noun(len(aligned), 'station')} aligned, with a median correlation of "
         f"{np.median(relative.correlation):.2f} and a median error of {np.median(relative.error_s):.3f} s."
