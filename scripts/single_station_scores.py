@@ -4,6 +4,7 @@ The picks are model-labelled: each is the strongest onset near the time that the
 test the location and not the naming of phases. The origin is then removed, and each station is located alone.
 """
 
+import os
 import tempfile
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -101,6 +102,8 @@ def _bare(event: Event) -> Provenance:
 
 def main() -> None:
     """Print a row for each station, and the share of the regions that hold the truth."""
+    home = tempfile.TemporaryDirectory()
+    os.environ["PHASELENS_HOME"] = home.name  # The user's own reviews of these recordings must not be found.
     for name in ("okhotsk", "primorye", "izu", "illapel", "loyalty"):
         scores = []
         for score in station_scores(name):

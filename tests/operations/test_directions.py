@@ -15,6 +15,7 @@ from bare_recordings import RECORDINGS, bare_copy
 from phaselens import ChannelId, Pick
 from phaselens.core.events import ArrivalDirection
 from phaselens.core.events.out_of_date import out_of_date
+from phaselens_engine import EngineError
 from single_station_scores import holds
 
 START = obspy.UTCDateTime(2020, 1, 1)
@@ -109,8 +110,8 @@ def test_the_slowness_of_a_beam_gives_the_distance_without_s(data):
 
 
 def test_what_cannot_support_an_origin_is_not_adopted(data):
-    alone = phaselens.locate(picked(data, ["P"]), data.stations, waveforms=data.waveforms)
-    assert "one onset leaves the distance unknown" in alone.origin.rejection_reason
+    with pytest.raises(EngineError, match="too few picks"):
+        phaselens.locate(picked(data, ["P"], direction=ArrivalDirection(320, 5, 6.5, 1)), data.stations)
     vague = phaselens.locate(picked(data, ["P", "S"], direction=ArrivalDirection(320, 35)), data.stations)
     assert "the direction is too uncertain" in vague.origin.rejection_reason
     known = picked(data, ["P", "pP", "S"]).edited([replace(source(60, 320, 400), id="smi:local/typed", created_ns=1)])

@@ -125,7 +125,7 @@ def _with_directions(
     context: EventContext, waveforms: Waveforms | None, hold: Collection[str] | None
 ) -> EventContext | None:
     """Return the context with the directions of P measured on the records, or None if that adds none."""
-    if not waveforms or "epicentre" in (hold or ()):
+    if not waveforms or "epicentre" in (hold or ()) or len(context.event.picks) < 2:
         return None
     recorded = EventContext(context.event, context.metadata, waveforms, context.chosen_model, context.settings)
     event = with_measured_directions(recorded)

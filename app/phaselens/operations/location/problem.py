@@ -134,7 +134,7 @@ def location_problem(
         fixed_depth_km = fixed_coordinates.prescribed_depth_km(event) if fixed_depth_km is None else fixed_depth_km
     picks, left_out = _choose_picks(context)
     station_ids = [context.station_id_of(pick) for pick in picks]
-    directions = None if "epicentre" in hold else direction_arrays(event, picks)
+    directions = None if "epicentre" in hold or len(picks) < 2 else direction_arrays(event, picks)
     if directions is None:
         _check_enough_picks(context, station_ids, left_out, hold)
 
@@ -197,7 +197,7 @@ def _check_enough_picks(
 ) -> None:
     if set(hold) <= {"depth"} and len(set(station_ids)) < 3 and (distances := _station_distances(context)):
         raise PreconditionError(
-            f"Too few picks to locate: it takes 3 stations with coordinates, or a back-azimuth. {distances}"
+            f"Too few picks to locate: it takes 3 stations with coordinates, or two phases and a back-azimuth. {distances}"
         )
     usable, unlocated = len(station_ids), sum(reason == _NO_COORDINATES for _, reason in left_out)
     if unlocated and usable < 4 and "epicentre" not in hold:

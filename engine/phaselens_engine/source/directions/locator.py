@@ -170,7 +170,8 @@ def _assessed(model: EarthModel, location: Location, azimuth_sigmas: FloatArray,
     elif major_km > _OPEN_FRACTION * distance_km:
         rejection = f"the direction is too uncertain for a source about {distance_km:,.0f} km away. Add more stations"
     elif has_origin and is_rough:
-        rejection = f"its epicentre is uncertain by {major_km:,.0f} km. Add stations on other sides"
+        doubt = f"with an azimuthal gap of {location.gap_deg:.0f}°, the epicentre is uncertain by {major_km:,.0f} km"
+        rejection = f"{doubt}. Add stations on other sides"
     warning = f"This is only a start: the epicentre is uncertain by {major_km:,.0f} km." * (is_rough and not rejection)
     return replace(
         location, remarks=(*location.remarks, *filter(None, [warning])), warning=warning, rejection_reason=rejection
