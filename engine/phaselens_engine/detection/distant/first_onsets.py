@@ -5,6 +5,7 @@ A distant P wave has lost its high frequencies in the mantle, moves the ground m
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -25,6 +26,8 @@ from phaselens_engine.signal.onsets import Onset
 
 _WEAK_EVIDENCE, _CLEAR_EVIDENCE = 18.0, 40.0
 _CLEAR_POWER_RATIO = 25.0
+_SAME_ONSET_S = 12.0
+_RINGING_PERIODS = 3.5
 _SHARP_POWER_RATIO = 200.0
 _BAND_EVIDENCE = 4.0
 """The evidence at which a single band shows a wave."""
@@ -57,13 +60,18 @@ class FirstOnsets:
 def find_first_onsets(record: Record) -> FirstOnsets:
     """Return the first onsets of the earthquakes in a record, whose first component is the vertical."""
     vertical, found = band_power(record[:1]), FirstOnsets([], [], [])
-    evidence = vertical.rise_evidence(P_BACKGROUND_S, _noise_floor(vertical))[0]
+    floor = _noise_floor(vertical)
+    evidence = vertical.rise_evidence(P_BACKGROUND_S, floor)[0]
+    clear_steps = peak_steps(evidence.sum(axis=0), _CLEAR_EVIDENCE, _SAME_ONSET_S).tolist()
+    if glitches := [step for step in clear_steps if _is_impulse(vertical, evidence[:, step], step)]:
+        vertical = _without_ringing(vertical, glitches)
+        evidence = vertical.rise_evidence(P_BACKGROUND_S, floor)[0]
     total = evidence.sum(axis=0)
     # A slow record has fewer bands in which to gather evidence.
     scale = 1.0 if vertical.has_band[_IS_SHORT_PERIOD].any() else 0.75
     last_distant: int | None = None
     near_until, last_other_s = 0, -math.inf
-    for step in peak_steps(total, scale * _WEAK_EVIDENCE, 12).tolist():
+    for step in peak_steps(total, scale * _WEAK_EVIDENCE, _SAME_ONSET_S).tolist():
         in_bands, is_clear = evidence[:, step], total[step] >= scale * _CLEAR_EVIDENCE
         if last_distant is not None and _is_later_phase(vertical, in_bands, last_distant, step):
             is_free = step >= max(near_until, last_distant + _BODY_WAVES_WITHIN_S / STEP_S)
@@ -78,6 +86,7 @@ def find_first_onsets(record: Record) -> FirstOnsets:
             last_other_s = step * STEP_S
             continue
         is_clear = is_clear and _stands_out(vertical, step) and _has_coda(vertical, in_bands, step)
+        last_other_s = max([last_other_s, *(glitch * STEP_S for glitch in glitches if glitch < step)])
         onset = time_in_sharpest_band(record[0], step * STEP_S, in_bands, last_other_s + 5, is_first=True)
         last_distant = step if is_clear else last_distant
         if onset and not _follows_a_gap(vertical, in_bands, onset.time_s):
@@ -140,6 +149,16 @@ def _is_impulse(vertical: BandPower, in_bands: FloatArray, step: int) -> bool:
     return len(after := power[peak + 4 : peak + 9]) > 0 and bool(after.max() < 0.005 * power[peak])
 
 
+def _without_ringing(vertical: BandPower, glitches: Sequence[int]) -> BandPower:
+    """Return the power with a gap wherever a glitch makes a band ring, which would hide an onset soon after it."""
+    power = vertical.power.copy()
+    for step in glitches:
+        is_rung = vertical.peak(step - 3, 20, 3)[0] > 10 * vertical.at(step, -60, -4)[0]
+        for band in np.flatnonzero(is_rung):
+            power[0, band, max(step - 3, 0) : step + round((6 + 2 * _RINGING_PERIODS / LOW_HZ[band]) / STEP_S)] = np.nan
+    return BandPower(power)
+
+
 def _growth(vertical: BandPower, step: int, weights: FloatArray) -> float:
     """Return how far the power grows after its first 30 s: the S and surface waves of a near earthquake dwarf its P."""
     growth = vertical.peak(step, _S_WITHIN_S, 15)[0] / np.maximum(vertical.peak(step, 15, 15)[0], 1e-300)
@@ -171,7 +190,7 @@ def _stands_out(vertical: BandPower, step: int) -> bool:
 
 def _has_coda(vertical: BandPower, in_bands: FloatArray, step: int) -> bool:
     """Tell whether the power stays up after a filter would have stopped ringing, in a band that shows the onset."""
-    delay_s = np.maximum(12, 3.5 / LOW_HZ)
+    delay_s = np.maximum(12, _RINGING_PERIODS / LOW_HZ)
     coda, before = vertical.at(step, delay_s, delay_s + 20)[0], vertical.at(step, -P_BACKGROUND_S, 0)[0]
     lasts = (coda > 3 * before) & (coda > 0.002 * vertical.peak(step, 20, 10)[0])
     return bool((lasts & (in_bands >= _BAND_EVIDENCE) & ~_IS_HIGH).any())
