@@ -2,12 +2,15 @@
 
 import argparse
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from phaselens.cli import options
-from phaselens.cli.printing import ProgressBar, print_notes, warn
+from phaselens.cli.printing import ProgressBar, print_columns, print_notes, warn
+from phaselens.core.distant_waves import DistantWave
 from phaselens.core.errors import InputError
-from phaselens.core.times import parse_iso
+from phaselens.core.times import format_date_time, parse_iso
 from phaselens.io.dataset import DatasetIndex
 from phaselens.io.events.detections import DETECTION_ID_PREFIX
 from phaselens.io.exports.formats import EXPORTS, check_not_input, format_for
@@ -74,7 +77,19 @@ def run(arguments: argparse.Namespace) -> None:
         for loss in losses:
             warn(loss)
         shutil.rmtree(unfinished)
+    if result.distant_waves:
+        _print_distant(result.distant_waves)
     print(f"{result.summary} Open the folder to review them." if result.detections and not output else result.summary)
+
+
+def _print_distant(waves: Sequence[DistantWave]) -> None:
+    columns: dict[str, Sequence[Any]] = {
+        "distant_earthquake": [format_date_time(wave.time_ns) for wave in waves],
+        "first_station": [wave.station_id for wave in waves],
+    }
+    for name in ("back_azimuth_deg", "distance_deg", "distance_error_deg"):
+        columns[name] = [getattr(wave, name) for wave in waves]
+    print_columns(columns, "table")
 
 
 def _time_limits(arguments: argparse.Namespace, project: Project) -> tuple[int | None, int | None]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from phaselens.core.distant_waves import DistantWave
 from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.events import Event, Origin, Pick
 from phaselens.core.notes import Note
@@ -54,6 +55,7 @@ class EventSource:
         number: The number under which a bulletin lists it.
         original_time_ns: Its origin time before it was located in Phaselens or relocated by double difference, if
             the file has that origin too.
+        distant_wave: Its first wave, if the detector found the event and took it for a distant earthquake.
     """
 
     path: Path
@@ -80,6 +82,7 @@ class EventSource:
     exported_status: str = ""
     number: int | None = None
     original_time_ns: int | None = None
+    distant_wave: DistantWave | None = None
 
 
 class NumberedLocation(NamedTuple):

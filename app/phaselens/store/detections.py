@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 from pathlib import Path
 
+from phaselens.core.distant_waves import DistantWave
 from phaselens.core.errors import InputError, error_reason
 from phaselens.core.notes import Note
-from phaselens.core.times import NS_PER_S, format_file_stamp
+from phaselens.core.times import format_file_stamp
 from phaselens.core.waveforms import TimeSpan
 from phaselens.io.atomic import write_output
 from phaselens.io.dataset import DatasetIndex
@@ -17,9 +18,9 @@ from phaselens.io.events.entry import EventEntry
 from phaselens.store.codec import Codec, from_json
 from phaselens.store.datum_migration import migrated_location
 
-DETECTIONS_VERSION = 1
+DETECTIONS_VERSION = 2
+"""Version 2 adds distant earthquakes and the directions of picks. Version 1 is read in the same way."""
 DETECTIONS_FOLDER = "detections"
-_NEAR_NS = 120 * NS_PER_S
 _TIME = attrgetter("time_ns")
 
 
@@ -33,7 +34,7 @@ class DetectionChunk:
         input_digest: A digest of the files, the model and the settings. A run with the same has nothing to add.
         detections: The earthquakes that were found.
         coverage: The station, the start and the end of each run of samples.
-        distant_count: The number of waves that came from beyond the network's reach.
+        distant_count: The number of waves from beyond the network's reach that are of no listed earthquake.
         skipped: A description of each thing that could not be read.
         notes: What was assumed of the records, or is suspect in them.
     """
@@ -48,7 +49,7 @@ class DetectionChunk:
     notes: tuple[Note, ...] = ()
 
 
-_CODEC = Codec({"piece": DetectionChunk, "detection": Detection, "note": Note})
+_CODEC = Codec({"piece": DetectionChunk, "detection": Detection, "distant wave": DistantWave, "note": Note})
 
 
 def chunk_path(folder: Path, span: TimeSpan) -> Path:
@@ -82,6 +83,8 @@ def read_chunk(path: Path, notes: list[Note]) -> DetectionChunk | None:
 
 
 def _below_sea_level(detection: Detection) -> Detection:
+    if detection.origin is None:
+        return detection
     origin, quality = migrated_location(detection.origin, detection.quality)
     return detection if origin is detection.origin else replace(detection, origin=origin, quality=quality)
 
@@ -101,7 +104,9 @@ def read_chunks(folders: Iterable[Path], notes: list[Note]) -> dict[Path, Detect
 def add_to_queue(dataset: DatasetIndex, chunks: Mapping[Path, DetectionChunk]) -> None:
     """Add to the queue the detections that lie in the open records, except duplicates of events already in it."""
     added: list[EventEntry] = []
-    known = sorted((entry for entry in dataset.entries if entry.origin), key=_TIME) if chunks else []
+    known = (
+        sorted((entry for entry in dataset.entries if entry.origin or entry.distant_wave), key=_TIME) if chunks else []
+    )
     # A table that was written from the detections does not displace them, as it lacks their picks.
     rows = {entry.sources[0].id: entry for entry in known if entry.is_only_listed}
     detected_ids = {detection.id for chunk in chunks.values() for detection in chunk.detections} if rows else set()
@@ -109,9 +114,7 @@ def add_to_queue(dataset: DatasetIndex, chunks: Mapping[Path, DetectionChunk]) -
     for path, chunk in chunks.items():
         earlier = list(known)
         for detection in chunk.detections:
-            time_ns = detection.origin.time_ns
-            first = bisect.bisect(earlier, time_ns - _NEAR_NS, key=_TIME)
-            stop = bisect.bisect(earlier, time_ns + _NEAR_NS, key=_TIME)
+            first, stop = (bisect.bisect(earlier, time_ns, key=_TIME) for time_ns in detection.comparable_ns)
             if not any(detection.is_same_event(entry.origin, entry.onsets) for entry in earlier[first:stop]):
                 added.append(detection_entry(detection, path))
                 bisect.insort(known, added[-1], key=_TIME)

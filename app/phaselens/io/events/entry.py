@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from phaselens.core.distant_waves import DistantWave
 from phaselens.core.events import Origin, Pick
 from phaselens.core.events.event import format_title
 from phaselens.core.events.origins import is_same_origin
@@ -102,6 +103,11 @@ class EventEntry:
     def score(self) -> float | None:
         """Return the detector's score, if the detector found the event."""
         return self.sources[0].score if self.sources else None
+
+    @property
+    def distant_wave(self) -> DistantWave | None:
+        """Return its first wave, if the detector found it and took it for a distant earthquake."""
+        return self.sources[0].distant_wave if self.sources else None
 
     @property
     def listed_status(self) -> str:

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from phaselens.core.distant_waves import DistantWave
 from phaselens.core.errors import InputError, error_reason
 from phaselens.core.events import Catalog, Event, Origin, Pick
 from phaselens.core.events.classification import NOT_EXISTING
@@ -23,6 +24,7 @@ from phaselens.io.events.detections import Detection, detection_event
 from phaselens.io.read_result import StationOnset
 from phaselens.jobs import Progress, no_progress, parallel_map
 from phaselens.operations.arguments import Time, as_events, as_time_limits_ns, checks_types
+from phaselens.operations.detection.coincidences import without_distant_waves
 from phaselens.operations.detection.detection_input import DetectionInput, index_input
 from phaselens.operations.detection.detector import OUTSIDE_NETWORK, SENSITIVITIES, Detector
 from phaselens.processing.models import DefaultModel, ModelChoiceError, ModelOrName, as_model, model_choice_message
@@ -39,8 +41,7 @@ from phaselens_engine.source import (
     spliced_if_needed,
 )
 
-_SAME_EVENT_WITHIN_NS = 120 * NS_PER_S
-"""The greatest difference in time at which two events are compared."""
+_LONGEST_WAVE_TRAIN_NS = 3 * 3600 * NS_PER_S
 
 
 @dataclass(frozen=True)
@@ -71,9 +72,17 @@ class DetectionResult:
         """Return the summary, followed by the first few things that could not be read."""
         return f"{self.summary} Skipped {join_names(self.skipped, 5)}." if self.skipped else self.summary
 
+    @property
+    def distant_waves(self) -> tuple[DistantWave, ...]:
+        """Return the first wave of each distant earthquake, with its station, time, back-azimuth and distance."""
+        return tuple(detection.distant_wave for detection in self.detections if detection.distant_wave)
+
     @cached_property
     def catalog(self) -> Catalog:
-        """Return the earthquakes in order of time, each with its picks, an automatic origin, and ML if it has one."""
+        """Return the earthquakes in order of time, each with its picks, an automatic origin, and ML if it has one.
+
+        A distant one has no ML, and no origin unless its distance could be had. A comment says that it is distant.
+        """
         events = map(detection_event, self.detections)
         return Catalog(replace(e, type=NOT_EXISTING) if e.id in self.rejected_ids else e for e in events)
 
@@ -93,7 +102,9 @@ def detect(
     settings: Settings | None = None,
     progress: Progress = no_progress,
 ) -> DetectionResult:
-    """Detect, locate and measure the local earthquakes in continuous records, or among another program's picks.
+    """Detect, locate and measure the earthquakes in continuous records, or among another program's picks.
+
+    A distant earthquake is one event, with its direction and distance. One station is enough for that.
 
     Args:
         events: The events that were read with the records, if any. The input picks of those that have no
@@ -105,7 +116,7 @@ def detect(
             a network wider than 150 km with no corrections, the crust beneath it; or else iasp91.
         start: The earliest origin time, as ISO 8601 text in UTC, a datetime, a datetime64, a UTCDateTime or
             nanoseconds since 1970. None sets no limit.
-        end: The latest origin time, likewise.
+        end: The latest origin time, likewise. Of a distant earthquake, the time of its first wave counts.
         sensitivity: One of "low", "normal" and "high". A higher one finds more earthquakes, and more false ones.
         folder: Where to store each hour as soon as it is done. A later call goes on from there, and searches an hour
             again only if its files, the stations, the model or the settings have changed.
@@ -118,8 +129,8 @@ def detect(
         The earthquakes as `catalog`, with a summary and notes.
 
     Raises:
-        PreconditionError: If under three sites have coordinates and records or picks, nothing lies between `start` and
-            `end`, or there are several models to choose from.
+        PreconditionError: If no station has coordinates and records, and under three have picks; if nothing lies
+            between `start` and `end`; or if there are several models to choose from.
         InputError: If a time or the sensitivity is invalid, or `folder` cannot be written or is from a newer release.
 
     Example:
@@ -140,7 +151,7 @@ def detect(
     estimated_terms = {key: one.term for key, one in folder_terms.by_station(ml.name).items()}
     reviewed = [event for event in catalog if for_queue and event.folder.has_review]
     search = _HourlySearch(
-        Detector(data, model, ml, sensitivity, merge_station_terms(estimated_terms, settings.ml_terms)),
+        Detector(data, model, ml, sensitivity, merge_station_terms(estimated_terms, settings.ml_terms), settings),
         None if folder is None else _writable(Path(folder)),
         frozenset(event.id for event in reviewed if event.provenance.score is not None),
         _KnownEvents(event for event in reviewed if event.folder.start_ns is not None),
@@ -151,9 +162,12 @@ def detect(
     listed_count = sum(detection in in_input for detection in detections)
     outside_count = sum(OUTSIDE_NETWORK in detection.quality.remarks for detection in detections)
     distant_count = sum(chunk.distant_count for chunk in chunks)
+    waves = [detection.distant_wave for detection in detections if detection.distant_wave]
+    model_remark = model_remark if len(waves) < len(detections) or not waves else ""
     sentences = {
         f"Found {count_noun(len(detections), 'earthquake')} with {count_noun(len(data.coordinates), 'station')}.": True,
-        model_remark: model_remark and detections,
+        _distant_remark(waves, len(detections)): waves,
+        model_remark.replace("They", "The local ones") if waves else model_remark: model_remark and detections,
         f"The input lists {listed_count} of them, and the queue keeps its version.": listed_count,
         f"Outside the network, and so perhaps far off: {outside_count} of them.": outside_count,
         f"Left out {count_noun(distant_count, 'wave')} from beyond the network's reach.": distant_count,
@@ -169,6 +183,12 @@ def detect(
         detections=tuple(detections),
         rejected_ids=frozenset(detection.id for detection in detections if detection in rejected),
     )
+
+
+def _distant_remark(waves: Sequence[DistantWave], total: int) -> str:
+    if len(waves) == 1:
+        return f"{'It' if total == 1 else 'One'} is distant: {waves[0].description}."
+    return f"{len(waves)} of them are distant."
 
 
 def _unassociated_picks(event: Event) -> tuple[Pick, ...]:
@@ -191,14 +211,14 @@ def _detection_model(given: EarthModel | None, catalog: list[Event], data: Detec
     rivals = sorted({name for event in catalog for name in event.folder.candidate_model_files})
     if rivals or not all(have_same_speeds(models[0], other) for other in models[1:]):
         raise ModelChoiceError(model_choice_message(rivals or [model.name for model in models]))
-    positions = list(data.coordinates.values())
+    positions = [data.coordinates[key] for key in data.local_ids or data.coordinates]
     if models:
         first = Origin(0, positions[0].latitude, positions[0].longitude, 0)
         model = spliced_if_needed(models[0], max(spherical_distance_km(first, position) for position in positions))
         which = "calibrated for this folder" if is_calibrated(model) else "among the data"
         return model, f"They are in {model.name}, the velocity model {which}."
     # Station corrections belong to the model in which they were measured.
-    if not any(correction.p_s or correction.s_s for correction in data.stations.corrections):
+    if data.local_ids and not any(correction.p_s or correction.s_s for correction in data.stations.corrections):
         latitude, longitude = np.array([(position.latitude, position.longitude) for position in positions]).T
         if crust := regional_crust_model(latitude, longitude):
             return crust, f"No model was chosen, so they are in {crust.name}, the crust beneath them."
@@ -225,8 +245,7 @@ class _KnownEvents:
             self._rows.append((event.time_ns, event.origin and event.origin.hypocentre, onsets))
 
     def __contains__(self, detection: Detection) -> bool:
-        limits_ns = detection.origin.time_ns - _SAME_EVENT_WITHIN_NS, detection.origin.time_ns + _SAME_EVENT_WITHIN_NS
-        first, stop = (bisect.bisect(self._rows, time_ns, key=lambda row: row[0]) for time_ns in limits_ns)
+        first, stop = (bisect.bisect(self._rows, ns, key=lambda row: row[0]) for ns in detection.comparable_ns)
         return any(detection.is_same_event(origin, onsets) for _, origin, onsets in self._rows[first:stop])
 
 
@@ -256,11 +275,27 @@ class _HourlySearch:
             chunk = self.detector.search(hour)
         kept = [detection for detection in stored.detections if detection.id in self.reviewed_ids] if stored else []
         kept = [_with_magnitude_from(chunk.detections, detection) for detection in kept]
-        new = [detection for detection in _not_among(kept, chunk.detections) if detection not in self.started]
-        chunk = replace(chunk, detections=tuple(sorted([*kept, *new], key=lambda one: one.origin.time_ns)))
+        found = without_distant_waves(chunk.detections, [one for one in chunk.detections if one.distant_wave])
+        new = [detection for detection in _not_among(kept, found) if detection not in self.started]
+        chunk = replace(chunk, detections=tuple(sorted([*kept, *new], key=lambda one: one.time_ns)))
         if self.folder:
             write_chunk(self.folder, chunk)
         return chunk, False
+
+    def following(self, distant: Sequence[Detection], chunk: DetectionChunk) -> DetectionChunk:
+        """Return and store an hour without what it has of the distant earthquakes of earlier hours.
+
+        Hours are searched apart, so none knows of the waves that began in the one before.
+        """
+        passing = [one for one in distant if 0 < chunk.start_ns - one.time_ns < _LONGEST_WAVE_TRAIN_NS]
+        new = _not_among(passing, without_distant_waves(chunk.detections, passing)) if passing else chunk.detections
+        kept = tuple(one for one in chunk.detections if one in new or one.id in self.reviewed_ids)
+        if kept == chunk.detections:
+            return chunk
+        chunk = replace(chunk, detections=kept)
+        if self.folder:
+            write_chunk(self.folder, chunk)
+        return chunk
 
 
 def _search_all(
@@ -268,17 +303,18 @@ def _search_all(
 ) -> tuple[list[DetectionChunk], list[Detection], int]:
     """Return each hour's result, the detections with none repeated at a boundary, and the number of hours reused."""
     chunks, detections, reused_count = list[DetectionChunk](), list[Detection](), 0
-    outcomes = parallel_map(search, hours)
+    outcomes, distant = parallel_map(search, hours), list[Detection]()
     for done, hour in enumerate(hours):
         progress(done, len(hours), f"Detecting at {format_date_time(hour[0])[:16]}: {len(detections)} found")
         if isinstance(outcome := next(outcomes), Exception):
             raise outcome
-        chunk, is_reused = outcome
-        just_before = [one for one in detections[-20:] if chunk.start_ns - one.origin.time_ns < _SAME_EVENT_WITHIN_NS]
+        chunk, is_reused = search.following(distant, outcome[0]), outcome[1]
+        just_before = [one for one in detections[-20:] if chunk.start_ns < one.comparable_ns[1]]
         detections += _not_among(just_before, chunk.detections)
+        distant += [one for one in chunk.detections if one.distant_wave]
         chunks.append(chunk)
         reused_count += is_reused
-    return chunks, detections, reused_count
+    return chunks, sorted(detections, key=lambda one: one.time_ns), reused_count
 
 
 def _with_magnitude_from(found: Sequence[Detection], stored: Detection) -> Detection:

@@ -24,6 +24,7 @@ from phaselens_engine.detection import MIN_DETECTION_RATE_HZ
 
 _HOUR_NS = 3600 * NS_PER_S
 _MIN_STATIONS = 3
+_MIN_DISTANT_RATE_HZ = 0.99
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -35,6 +36,7 @@ class DetectionInput:
         root: The folder from which messages name the files.
         coordinates: The stations that take part, by NET.STA. For one that has moved, see `coordinates_at`.
         channels: A channel of each of those stations.
+        local_ids: Those among which local earthquakes are sought; none if too few have picks or fast channels.
         traces_by_day: The traces, under the number of each day that they reach into.
         picks: The unassociated picks in order of time, each with its NET.STA.
         hours: The spans to search: whole hours of the clock but for the first and last, so that all runs cut alike.
@@ -46,6 +48,7 @@ class DetectionInput:
     root: Path
     coordinates: dict[str, Coordinates]
     channels: dict[str, ChannelId]
+    local_ids: tuple[str, ...]
     traces_by_day: dict[int, list[TraceSource]]
     picks: list[tuple[str, Pick]]
     hours: list[TimeSpan]
@@ -108,10 +111,10 @@ def _file_size(path: Path) -> int:
 def index_input(
     stations: Stations, waveforms: Waveforms, unassociated: Iterable[Pick], start_ns: int | None, end_ns: int | None
 ) -> DetectionInput:
-    """Index the input without reading any samples. Raise PreconditionError if no earthquake could be located."""
-    traces = [
-        trace for trace in waveforms.traces if trace.rate_hz >= MIN_DETECTION_RATE_HZ and _is_seismic(trace.metadata.id)
-    ]
+    """Index the input without reading any samples. Raise PreconditionError if no earthquake could be found."""
+    seismic = [t for t in waveforms.traces if t.rate_hz >= _MIN_DISTANT_RATE_HZ and _is_seismic(t.metadata.id)]
+    fast_ids = {trace.metadata.id.station_id for trace in seismic if trace.rate_hz >= MIN_DETECTION_RATE_HZ}
+    traces = [t for t in seismic if t.rate_hz >= MIN_DETECTION_RATE_HZ or t.metadata.id.station_id not in fast_ids]
     usable = sorted(filter(_is_associable, unassociated), key=lambda pick: pick.time_ns)
     picks = [(stations.station_id(pick.channel), pick) for pick in usable]
     last_seen = {key: (pick.channel, pick.time_ns) for key, pick in picks}
@@ -119,8 +122,13 @@ def index_input(
     positions = {key: _any_coordinates(stations, *last_seen[key]) for key in sorted(last_seen)}
     coordinates = {key: position for key, position in positions.items() if position}
     unlocated = [key for key in positions if key not in coordinates]
-    _require_stations(coordinates, unlocated, is_rate_too_low=bool(waveforms) and not traces)
+    picked_ids = {key for key, _ in picks}
+    local = {key: position for key, position in coordinates.items() if key in fast_ids or key in picked_ids}
+    site_count = len({(round(position.latitude, 3), round(position.longitude, 3)) for position in local.values()})
+    is_rate_too_low = bool(waveforms) and not traces
     traces = [trace for trace in traces if trace.metadata.id.station_id in coordinates]
+    if site_count < _MIN_STATIONS and not traces:
+        raise PreconditionError(_too_few_stations(site_count, unlocated, is_rate_too_low=is_rate_too_low))
     picks = [(key, pick) for key, pick in picks if key in coordinates]
     traces_by_day: dict[int, list[TraceSource]] = {}
     for trace in traces:
@@ -128,14 +136,21 @@ def index_input(
             traces_by_day.setdefault(day, []).append(trace)
     spans = [*((trace.start_ns, trace.end_ns) for trace in traces), *((p.time_ns, p.time_ns) for _, p in picks)]
     remarks = [f"Left out, with no coordinates: {join_names(unlocated, 8)}."] if unlocated else []
-    if picks and traces:
+    if site_count < _MIN_STATIONS:
+        local = {}
+        remarks.append(
+            f"Only distant earthquakes were sought: local ones take {_MIN_STATIONS} places with picks or "
+            f"{MIN_DETECTION_RATE_HZ:g} samples a second, and there {'is' if site_count == 1 else 'are'} "
+            f"{site_count or 'none'}."
+        )
+    elif picks and traces:
         pick_count = count_noun(len(picks), "pick")
         remarks.append(f"The onsets in the records are joined by {pick_count} that came with no event.")
     limits_ns = -math.inf if start_ns is None else start_ns, math.inf if end_ns is None else end_ns
     channels = {key: last_seen[key][0] for key in coordinates}
-    hours = _hours(spans, *limits_ns)
+    hours, root = _hours(spans, *limits_ns), waveforms.root
     return DetectionInput(
-        stations, waveforms.root, coordinates, channels, traces_by_day, picks, hours, tuple(remarks), limits_ns
+        stations, root, coordinates, channels, tuple(local), traces_by_day, picks, hours, tuple(remarks), limits_ns
     )
 
 
@@ -155,18 +170,15 @@ def _any_coordinates(stations: Stations, channel: ChannelId, time_ns: int) -> Co
     return stations.coordinates(channel, time_ns) or next(at_any_time, None)
 
 
-def _require_stations(coordinates: dict[str, Coordinates], unlocated: list[str], *, is_rate_too_low: bool) -> None:
-    sites = {(round(position.latitude, 3), round(position.longitude, 3)) for position in coordinates.values()}
-    if len(sites) >= _MIN_STATIONS:
-        return
+def _too_few_stations(site_count: int, unlocated: list[str], *, is_rate_too_low: bool) -> str:
     if unlocated:
-        raise PreconditionError(
-            f"Detection needs the coordinates of at least {_MIN_STATIONS} stations, and there are none for "
+        return (
+            "Detection needs the coordinates of the stations, and there are none for "
             f"{join_names(unlocated, 6)}; add a StationXML file or a table of stations. Automatic picks work without."
         )
-    too_slow = f"no channel has {MIN_DETECTION_RATE_HZ:g} samples a second"
-    cause = too_slow if is_rate_too_low else f"these are at {len(sites)}"
-    raise PreconditionError(f"Detection needs records or picks from at least {_MIN_STATIONS} places, and {cause}.")
+    if is_rate_too_low:
+        return "Detection needs a seismometer's record with at least one sample a second, and there is none."
+    return f"Detection needs records, or picks from at least {_MIN_STATIONS} places, and these are at {site_count}."
 
 
 def _hours(spans: list[TimeSpan], start_ns: float, end_ns: float) -> list[TimeSpan]:

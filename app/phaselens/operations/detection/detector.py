@@ -16,13 +16,16 @@ from phaselens.core.stations import StationCorrection, merge_station_terms
 from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
 from phaselens.core.waveforms import TimeSpan
 from phaselens.io.events.detections import AUTHOR, Detection
+from phaselens.operations.detection.coincidences import OUTSIDE_GAP_DEG, without_coincidences
 from phaselens.operations.detection.detection_input import DetectionInput
+from phaselens.operations.detection.distant_detector import DistantDetector, is_among_waves
 from phaselens.operations.detection.local_magnitudes import with_local_magnitudes
-from phaselens.operations.detection.sensor_onsets import BlockOnsets
 from phaselens.operations.detection.station_features import StationFeatures, extract_features
+from phaselens.operations.picking.sensor_onsets import BlockOnsets
 from phaselens.processing.models import with_corrections
 from phaselens.processing.prediction.travel_times import Predictions
 from phaselens.store.detections import DetectionChunk
+from phaselens.store.settings import Settings
 from phaselens_engine import EarthModel
 from phaselens_engine.detection import Associator, DetectedEvent, OnsetTable, SearchGrid
 from phaselens_engine.source import Calibration, locator_options, look_up_station, pack_model
@@ -30,10 +33,12 @@ from phaselens_engine.source import Calibration, locator_options, look_up_statio
 SENSITIVITIES = {"low": 3.0, "normal": -2.0, "high": -4.0}
 """The least score of an earthquake at each sensitivity."""
 OUTSIDE_NETWORK = "The source is outside the network, and may be much farther off than its ellipse shows."
-_METHOD_VERSION = 5
+_METHOD_VERSION = 6
 """Goes up when a change to the detector makes the stored hours worth searching again."""
 _LEAD_S = 45
 """The length of record that the filters and the noise level need before the first onset that counts."""
+_DISTANT_LEAD_S, _DISTANT_TAIL_S = 100, 60
+"""The least record before and after a distant earthquake's first wave that gives a sign of it."""
 _BOUNDARY_OVERLAP_NS = 2 * NS_PER_S
 """Two hours may put one origin on either side of their boundary, so both keep what lies this near it."""
 _DEFAULT_PROBABILITY = 0.8
@@ -65,12 +70,14 @@ class Detector:
         calibration: Calibration,
         sensitivity: str,
         ml_terms: Mapping[str, float],
+        settings: Settings,
     ) -> None:
         """Set up the detector. `ml_terms` are from the settings and the catalogue; the files' are looked up by time."""
         self.data, self._model, self._calibration, self._ml_terms = data, model, calibration, ml_terms
         self._min_score, terms = SENSITIVITIES[sensitivity], sorted(ml_terms.items())
         self._settings = (_METHOD_VERSION, model.name, pack_model(model), calibration.name, sensitivity, terms)
-        self._station_ids = list(data.coordinates)
+        self._distant = DistantDetector(data, model, settings)
+        self._station_ids = list(data.local_ids)
         self._station_indices = {station_id: index for index, station_id in enumerate(self._station_ids)}
         self._last_epoch: _NetworkEpoch | None = None
 
@@ -83,35 +90,47 @@ class Detector:
         return digest(self._settings, self.data.digest_of(self._with_margins(hour)))
 
     def search(self, hour: TimeSpan) -> DetectionChunk:
-        """Read an hour's records, and return the earthquakes whose origin times lie in it."""
-        span, basis, (min_ns, max_ns) = self._with_margins(hour), self.basis(hour), self.data.limits_ns
-        imported = self.data.picks_in(span)
+        """Read an hour's records, and return the local earthquakes that begin, and the distant ones that arrive."""
+        span, basis = self._with_margins(hour), self.basis(hour)
         features, notes = extract_features(self.data, span, self._calibration)
-        table, factories = self._onset_table(hour[0], span, _usable_onsets(features, imported), imported)
-        detections, distant_count, parts = list[Detection](), 0, self.data.epochs_in(hour)
-        for part in parts:
-            epoch = self._epoch(part)
-            sources, distant_s = epoch.associator.associate(table, self._min_score)
-            located = [self._detection(hour[0], source, table, factories, epoch) for source in sources]
-            first_ns = max(part[0] - (_BOUNDARY_OVERLAP_NS if part is parts[0] else 0), min_ns)
-            last_ns = min(part[1] + (_BOUNDARY_OVERLAP_NS if part is parts[-1] else 0), max_ns)
-            measured = self._with_magnitudes(located, features, epoch)
-            detections += [detection for detection in measured if first_ns <= detection.origin.time_ns < last_ns]
-            distant_count += sum(part[0] <= hour[0] + seconds_to_ns(time_s) < part[1] for time_s in distant_s)
+        local, fronts_ns = self._local_earthquakes(hour, span, features) if self._station_ids else ([], [])
+        signs = {key: station.distant_signs for key, station in features.items()}
+        distant = self._distant.search(hour, signs, fronts_ns, local)
         return DetectionChunk(
             *hour,
             input_digest=basis,
-            detections=tuple(detections),
-            coverage=tuple((key, *run) for key, station in features.items() for run in _coverage(station.onsets, hour)),
-            distant_count=distant_count,
+            detections=(*local, *distant),
+            coverage=tuple((key, *run) for key, station in features.items() for run in _coverage(station, hour)),
+            distant_count=sum(not is_among_waves(time_ns, distant) for time_ns in fronts_ns),
             skipped=tuple(dict.fromkeys(f"{note.subject}: {note.text}" for note in notes if note.kind == "skipped")),
             notes=tuple(dict.fromkeys(note for note in notes if note.kind in ("assumed", "suspect"))),
         )
 
+    def _local_earthquakes(
+        self, hour: TimeSpan, span: TimeSpan, features: dict[str, StationFeatures]
+    ) -> tuple[list[Detection], list[int]]:
+        """Return an hour's local earthquakes, and the times of the wavefronts from beyond the network's reach."""
+        imported, (min_ns, max_ns) = self.data.picks_in(span), self.data.limits_ns
+        features = {key: station for key, station in features.items() if key in self._station_indices}
+        table, factories = self._onset_table(hour[0], span, _usable_onsets(features, imported), imported)
+        detections, fronts_ns, parts = list[Detection](), list[int](), self.data.epochs_in(hour)
+        for part in parts:
+            epoch = self._epoch(part)
+            sources, distant_s = epoch.associator.associate(table, self._min_score)
+            located = [self._detection(hour[0], source, table, factories, epoch) for source in sources]
+            located = without_coincidences(located, self._min_score)
+            first_ns = max(part[0] - (_BOUNDARY_OVERLAP_NS if part is parts[0] else 0), min_ns)
+            last_ns = min(part[1] + (_BOUNDARY_OVERLAP_NS if part is parts[-1] else 0), max_ns)
+            measured = self._with_magnitudes(located, features, epoch)
+            detections += [detection for detection in measured if first_ns <= detection.time_ns < last_ns]
+            fronts_ns += [ns for time_s in distant_s if part[0] <= (ns := hour[0] + seconds_to_ns(time_s)) < part[1]]
+        return detections, fronts_ns
+
     def _epoch(self, span: TimeSpan) -> _NetworkEpoch:
         """Return the network in the middle of a span. For a large one, this is slow whenever it has changed."""
         time_ns, last = (span[0] + span[1]) // 2, self._last_epoch
-        coordinates, corrections = self.data.coordinates_at(time_ns), self.data.stations.corrections_at(time_ns)
+        everywhere, corrections = self.data.coordinates_at(time_ns), self.data.stations.corrections_at(time_ns)
+        coordinates = {key: everywhere[key] for key in self._station_ids}
         if last is None or (last.coordinates, last.corrections) != (coordinates, corrections):
             model = with_corrections(self._model, corrections)
             columns = [(c.latitude, c.longitude, c.elevation_km, c.burial_km) for c in coordinates.values()]
@@ -124,8 +143,9 @@ class Detector:
 
     def _with_margins(self, hour: TimeSpan) -> TimeSpan:
         """Widen an hour to hold all onsets of its earthquakes, and so that an earlier one claims its own."""
-        travel_time_s = self._epoch(self.data.epochs_in(hour)[0]).associator.grid.longest_time_s
-        return hour[0] - seconds_to_ns(_LEAD_S + travel_time_s / 2), hour[1] + seconds_to_ns(travel_time_s + 20)
+        travel_s = self._epoch(self.data.epochs_in(hour)[0]).associator.grid.longest_time_s if self._station_ids else 0
+        lead_s, tail_s = max(_LEAD_S + travel_s / 2, _DISTANT_LEAD_S), max(travel_s + 20, _DISTANT_TAIL_S)
+        return hour[0] - seconds_to_ns(lead_s), hour[1] + seconds_to_ns(tail_s)
 
     def _with_magnitudes(
         self, detections: list[Detection], features: dict[str, StationFeatures], epoch: _NetworkEpoch
@@ -209,7 +229,7 @@ class Detector:
             ellipse=associated.ellipse,
             density=associated.density,
             arrivals=arrivals,
-            remarks=(*associated.remarks, OUTSIDE_NETWORK) if associated.gap_deg > 270 else tuple(associated.remarks),
+            remarks=(*associated.remarks, *[OUTSIDE_NETWORK] * (associated.gap_deg > OUTSIDE_GAP_DEG)),
             model_text=pack_model(model),
         )
         return Detection(origin, picks, quality, round(associated.score, 1))
@@ -233,11 +253,11 @@ def _as_wave(pick: Pick, wave: str) -> Pick:
     return pick if direct_wave(pick.phase) == wave else replace(pick, phase=wave)
 
 
-def _coverage(blocks: list[BlockOnsets], hour: TimeSpan) -> list[TimeSpan]:
-    """Return the parts of an hour that the blocks cover, bridging gaps of under 2 s."""
+def _coverage(station: StationFeatures, hour: TimeSpan) -> list[TimeSpan]:
+    """Return the parts of an hour in which a station was searched, bridging gaps of under 2 s."""
     spans: list[TimeSpan] = []
-    for block in blocks:
-        is_continued = spans and block.start_ns - spans[-1][1] < 2 * NS_PER_S
-        start_ns = spans.pop()[0] if is_continued else max(block.start_ns, hour[0])
-        spans.append((start_ns, min(block.end_ns, hour[1])))
+    for first_ns, last_ns in [(block.start_ns, block.end_ns) for block in station.onsets] or station.spans_ns:
+        is_continued = spans and first_ns - spans[-1][1] < 2 * NS_PER_S
+        start_ns = spans.pop()[0] if is_continued else max(first_ns, hour[0])
+        spans.append((start_ns, min(last_ns, hour[1])))
     return [(start_ns, end_ns) for start_ns, end_ns in spans if start_ns < end_ns]

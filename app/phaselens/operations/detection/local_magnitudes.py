@@ -105,13 +105,14 @@ def with_local_magnitudes(
             arrivals.setdefault(pick.channel.station_id, []).append((pick.time_ns, detection))
     measured = []
     for detection in detections:
-        origin, clean, overlapped = detection.origin, list[tuple[str, float]](), list[tuple[str, float]]()
+        depth_below_sea_km = (detection.origin and detection.origin.depth_km) or 0
+        clean, overlapped = list[tuple[str, float]](), list[tuple[str, float]]()
         distances_km = {
             pick.channel.station_id: (arrival.distance_deg or 0.0) * km_per_deg
             for pick, arrival in zip(detection.picks, detection.quality.arrivals, strict=True)
         }
         for key in distances_km.keys() & amplitudes.keys() & heights_km.keys():
-            distance_km, depth_km = distances_km[key], (origin.depth_km or 0) + heights_km[key]
+            distance_km, depth_km = distances_km[key], depth_below_sea_km + heights_km[key]
             span_ns, is_overlapped = _window(detection, key, math.hypot(distance_km, depth_km), arrivals[key])
             by_sensor = (sensor.peaks_m(*span_ns) for sensor in amplitudes[key])
             for peak_m in next(filter(None, by_sensor), list[float]()):
@@ -132,7 +133,7 @@ def _window(
     """Return the window from P to the next earthquake at a station, and whether another's waves come before Lg ends."""
 
     def at_speed_ns(km_s: float) -> int:
-        return detection.origin.time_ns + seconds_to_ns(hypocentral_km / km_s)
+        return detection.time_ns + seconds_to_ns(hypocentral_km / km_s)
 
     picks = [pick for pick in detection.picks if pick.channel.station_id == station_id]
     p_ns = min((pick.time_ns for pick in picks if direct_wave(pick.phase) == "P"), default=at_speed_ns(_FASTEST_P_KM_S))

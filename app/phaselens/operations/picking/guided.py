@@ -13,7 +13,6 @@ from phaselens.core.filters import Filter
 from phaselens.core.stations import Sensor
 from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
 from phaselens.jobs import Progress, no_progress
-from phaselens.operations.detection.sensor_onsets import POLARITIES, detect_sensor_onsets
 from phaselens.operations.picking.onset_search import TimedOnset, is_unbroken, search_distant_p, search_traces
 from phaselens.operations.picking.other_earthquakes import among_other_earthquakes
 from phaselens.operations.picking.search_windows import (
@@ -27,6 +26,7 @@ from phaselens.operations.picking.search_windows import (
     search_for_s,
     widened_for_distant_p,
 )
+from phaselens.operations.picking.sensor_onsets import POLARITIES, detect_sensor_onsets
 from phaselens.processing.prediction.uncertainty import BAND_SIGMAS
 from phaselens.processing.traces.continuous_blocks import cut_to
 from phaselens.processing.traces.quality import (

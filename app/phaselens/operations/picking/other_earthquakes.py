@@ -11,8 +11,8 @@ import numpy as np
 
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.jobs import Progress
-from phaselens.operations.detection.sensor_onsets import detect_station_onsets
 from phaselens.operations.picking.search_windows import PredictedOnsets
+from phaselens.operations.picking.sensor_onsets import detect_station_onsets
 from phaselens.processing.prediction.uncertainty import BAND_SIGMAS
 from phaselens.processing.traces.continuous_blocks import cut_to
 from phaselens_engine.arrays import BoolArray, FloatArray, IntArray

@@ -11,9 +11,9 @@ from phaselens.core.events.pick_probability import stated_probability
 from phaselens.core.stations import Sensor
 from phaselens.core.times import NS_PER_S
 from phaselens.jobs import Progress
-from phaselens.operations.detection.sensor_onsets import detect_station_onsets
 from phaselens.operations.picking.distant import DistantEarthquake, DistantSearch, describe_distant
 from phaselens.operations.picking.guided import AUTHOR
+from phaselens.operations.picking.sensor_onsets import detect_station_onsets
 from phaselens.processing.context import EventContext
 from phaselens.processing.traces.continuous_blocks import cut_to
 from phaselens_engine.detection import choose_picks

@@ -239,7 +239,7 @@ class Session(Project):
             kept = [detection for detection in old.detections if detection.id in reviewed]
             if kept and (new := read_chunk(path, [])) and not all(one in new.detections for one in kept):
                 others = [one for one in new.detections if not any(one.is_same_event(k.origin, k.onsets) for k in kept)]
-                in_order = sorted([*kept, *others], key=lambda detection: detection.origin.time_ns)
+                in_order = sorted([*kept, *others], key=lambda detection: detection.time_ns)
                 write_chunk(path.parent, replace(new, detections=tuple(in_order)))
 
     # Going from one event to another

@@ -62,7 +62,7 @@ class EventQueue:
         for entry, reviews in library.reviews.items():
             self._summarise(entry, reviews)
         listed = [e for e in (*self._entries, *library.review_only_entries) if e not in self.removed or e.given_origin]
-        detected_ns = sorted(entry.time_ns for entry in listed if entry.score is not None)
+        detected_ns = sorted((entry.distant_wave or entry).time_ns for entry in listed if entry.score is not None)
         listed = [entry for entry in listed if entry in self.with_reviews or not _is_superseded(entry, detected_ns)]
         self._entries[:] = sorted(listed or self.removed, key=lambda entry: entry.time_ns)
         dataset.notes.extend(dict.fromkeys(library.notes))

@@ -53,9 +53,16 @@ class QueueRow:
         return self.unlinked_reason and f"{NOT_RELOCATED}: {self.unlinked_reason}"
 
     @property
+    def _distant_label(self) -> str:
+        """Return the detector's direction and distance of a distant earthquake, until the event has another origin."""
+        wave, hypocentre = self.entry.distant_wave, self.origin and self.origin.hypocentre
+        return wave.label if wave and hypocentre == self.entry.input_origin else ""
+
+    @property
     def remarks(self) -> str:
         """Return whether the event is out of date, the analyst's notes, and what is unusual about its records."""
         remarks = {
+            self._distant_label: bool(self._distant_label),
             "out of date": self.is_out_of_date,
             self.unlinked_remark: bool(self.unlinked_reason),
             self.notes: bool(self.notes),

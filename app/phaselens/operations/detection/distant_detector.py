@@ -1,0 +1,174 @@
+"""The distant earthquakes of one hour: their picks, their direction, and their origin if a distance can be had."""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from phaselens.core.distant_waves import LONGEST_FIRST_WAVE_NS, DistantWave, wave_train_end_ns
+from phaselens.core.errors import PreconditionError
+from phaselens.core.events import Event, Origin, OriginQuality, Pick
+from phaselens.core.events.origins import spherical_distance_km
+from phaselens.core.events.picks import ID_PREFIX, digest
+from phaselens.core.times import NS_PER_S, seconds_to_ns
+from phaselens.core.waveforms import TimeSpan, Waveforms
+from phaselens.io.events.detections import AUTHOR, Detection
+from phaselens.jobs import no_progress
+from phaselens.operations.arrays.beaming import measure_beam
+from phaselens.operations.detection.detection_input import DetectionInput
+from phaselens.operations.detection.distant_screening import DistantSigns, suspected_times_ns
+from phaselens.operations.location.problem import location_problem, origin_from
+from phaselens.operations.picking.distant import DistantEarthquake, DistantSearch
+from phaselens.processing.context import EventContext
+from phaselens.store.settings import Settings
+from phaselens_engine import EarthModel, EngineError, load_model
+from phaselens_engine.earth import BUILT_IN_MODELS, KM_PER_DEG, distance_azimuth_between
+
+_HISTORY_NS, _LATER_PHASES_NS = 3600 * NS_PER_S, 2700 * NS_PER_S
+"""The record that is read around the suspected first waves. An earlier P shows that an onset is a later phase."""
+_SLOWEST_FIRST_WAVE_KM_S, _ONSET_SPREAD_NS = 8.0, 30 * NS_PER_S
+_MAX_STATIONS, _MAX_SAMPLES = 80, 120_000_000
+_BEAMED_WITHIN_S = 2.5
+"""The most by which a pick may differ from the time of a beam's wave, to be of that wave."""
+_REGIONAL_DEG, _SAME_ONSET_NS = 10.0, 5 * NS_PER_S
+_MAX_SCORE = 99.0
+
+
+class DistantDetector:
+    """The search for distant earthquakes. It reads the records again, but only around a sign of one."""
+
+    def __init__(self, data: DetectionInput, model: EarthModel, settings: Settings) -> None:
+        # The crust beneath the stations is not that around a distant source.
+        self._model = model if model.name in BUILT_IN_MODELS else load_model()
+        self._data, self._settings = data, settings
+        first = next(iter(data.coordinates.values()))
+        width_km = 2 * max(spherical_distance_km(first, other) for other in data.coordinates.values())
+        self._crossing_ns = min(seconds_to_ns(width_km / _SLOWEST_FIRST_WAVE_KM_S), LONGEST_FIRST_WAVE_NS)
+        self._crossing_ns += _ONSET_SPREAD_NS
+
+    def search(
+        self, hour: TimeSpan, signs: Mapping[str, DistantSigns], fronts_ns: Sequence[int], local: Sequence[Detection]
+    ) -> list[Detection]:
+        """Return the distant earthquakes whose first waves reach any station in an hour.
+
+        `fronts_ns` are the times of the waves that the search for the `local` earthquakes found to be from afar.
+        """
+        times_ns = [*suspected_times_ns(signs, self._crossing_ns), *fronts_ns]
+        times_ns = [ns for ns in times_ns if hour[0] - self._crossing_ns <= ns < hour[1] + self._crossing_ns]
+        if not times_ns:
+            return []
+        limits_ns = min(times_ns) - self._crossing_ns, max(times_ns) + self._crossing_ns
+        context = self._context((limits_ns[0] - _HISTORY_NS, limits_ns[1] + _LATER_PHASES_NS), signs)
+        earthquakes = DistantSearch(context, list(context.stations), limits_ns, no_progress).earthquakes()
+        min_ns, max_ns = self._data.limits_ns
+        detections = [
+            _detection(context, earthquake)
+            for earthquake in earthquakes
+            if min_ns <= earthquake.start_ns < max_ns
+            and any(hour[0] <= picks[0].time_ns < hour[1] for picks in earthquake.picks.values())
+        ]
+        return [one for one in detections if not _is_found_as_local(one, local)]
+
+    def _context(self, span: TimeSpan, signs: Mapping[str, DistantSigns]) -> EventContext:
+        """Return the records of a span, at as many stations as fit in memory. Those with clear signs come first."""
+        traces, counts = self._data.traces_in(span), dict[str, float]()
+        for trace in traces:
+            key, length_ns = trace.metadata.id.station_id, min(trace.end_ns, span[1]) - max(trace.start_ns, span[0])
+            counts[key] = counts.get(key, 0.0) + length_ns / NS_PER_S * trace.rate_hz
+        chosen, total = set[str](), 0.0
+        # By their digests, the others are an even sample of the network.
+        for key in sorted(counts, key=lambda key: (not (key in signs and signs[key].clear_ns), digest(key))):
+            if len(chosen) < _MAX_STATIONS and total < _MAX_SAMPLES:
+                chosen.add(key)
+                total += counts[key]
+        windows = [(trace, span) for trace in traces if trace.metadata.id.station_id in chosen]
+        event = Event("")
+        waveforms = Waveforms(windows, self._data.root, {(None, None): windows}, span_ns=span)
+        return EventContext(event, self._data.stations, waveforms, self._model, self._settings)
+
+
+def is_among_waves(time_ns: int, distant: Sequence[Detection]) -> bool:
+    """Tell whether the waves of any of these distant earthquakes are passing at a time."""
+    waves = (detection.distant_wave for detection in distant)
+    return any(
+        wave and wave.time_ns - _ONSET_SPREAD_NS < time_ns < wave_train_end_ns(wave.time_ns, wave.distance_deg)
+        for wave in waves
+    )
+
+
+def _is_found_as_local(distant: Detection, local: Sequence[Detection]) -> bool:
+    """Tell whether a regional earthquake is one that the search for local ones has found too."""
+    wave = distant.distant_wave
+    if wave is None or (wave.distance_deg or 0.0) > _REGIONAL_DEG:
+        return False
+    return any(
+        any(pick.phase == "S" for pick in one.picks)
+        and any(
+            p.channel.station_id == wave.station_id and abs(p.time_ns - wave.time_ns) < _SAME_ONSET_NS
+            for p in one.picks
+        )
+        for one in local
+    )
+
+
+def _detection(context: EventContext, earthquake: DistantEarthquake) -> Detection:
+    by_station = _with_beam_directions(context, earthquake.picks)
+    first_id = min(by_station, key=lambda key: by_station[key][0].time_ns)
+    picks = tuple(
+        replace(pick, id=f"{ID_PREFIX}/pick/{digest(str(pick.channel), pick.time_ns)}", author=AUTHOR, created_ns=None)
+        for pick in sorted((pick for picks in by_station.values() for pick in picks), key=lambda pick: pick.time_ns)
+    )
+    origin = _origin(context.with_event(Event("", picks)))
+    place = context.network.coordinates[first_id]
+    wave = DistantWave(first_id, place.latitude, place.longitude, picks[0].time_ns)
+    if origin:
+        wave = _towards(wave, origin)
+    elif direction := picks[0].direction:
+        wave = replace(wave, back_azimuth_deg=direction.back_azimuth_deg)
+    # The log-likelihood ratio of a rise in variance grows as the logarithm of the ratio of powers.
+    score = sum(2 * math.log(max(at_station[0].snr or 1.0, 1.0)) for at_station in by_station.values())
+    quality = (origin and origin.quality) or OriginQuality()
+    return Detection(origin and origin.hypocentre, picks, quality, round(min(score, _MAX_SCORE), 1), distant_wave=wave)
+
+
+def _with_beam_directions(context: EventContext, by_station: Mapping[str, list[Pick]]) -> Mapping[str, list[Pick]]:
+    """Return the picks with the direction of the first strong wave across the stations, if those are an array."""
+    in_order = sorted(by_station, key=lambda key: by_station[key][0].time_ns)
+    middle = in_order[len(in_order) // 2]
+    try:
+        beam = measure_beam(context, by_station[middle][0].time_ns, station_id=middle)
+    except (PreconditionError, EngineError):
+        return by_station
+    beamed = dict(by_station)
+    for key, delay_s in beam.delays_s().items():
+        if key in by_station and (direction := beam.direction_at(key)):
+            due_ns = beam.time_ns + seconds_to_ns(delay_s)
+            nearest = min(by_station[key], key=lambda pick: abs(pick.time_ns - due_ns))
+            if abs(nearest.time_ns - due_ns) < seconds_to_ns(_BEAMED_WITHIN_S + beam.period_s / 2):
+                beamed[key] = [replace(p, direction=direction) if p is nearest else p for p in by_station[key]]
+    return beamed
+
+
+def _origin(context: EventContext) -> Origin | None:
+    """Return the origin that the picks give, or None if it could be almost anywhere."""
+    with suppress(PreconditionError, EngineError):
+        problem = location_problem(context, None, from_picks=True)
+        origin = origin_from(context, problem, problem.solve())
+        return None if origin.rejection_reason else origin
+    return None
+
+
+def _towards(wave: DistantWave, origin: Origin) -> DistantWave:
+    """Return a first wave with the direction and the distance of an origin, and the error of that distance."""
+    path = distance_azimuth_between((origin.latitude, origin.longitude), (wave.latitude, wave.longitude))
+    error_deg = None
+    if origin.quality and (ellipse := origin.quality.ellipse):
+        angle = math.radians(path.azimuth_deg - ellipse.azimuth_deg)
+        error_km = math.hypot(ellipse.major_km * math.cos(angle), ellipse.minor_km * math.sin(angle))
+        error_deg = round(error_km / KM_PER_DEG, 1)
+    return replace(
+        wave,
+        back_azimuth_deg=round(path.back_azimuth_deg, 1),
+        distance_deg=round(path.distance_deg, 1),
+        distance_error_deg=error_deg,
+    )
