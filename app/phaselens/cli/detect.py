@@ -85,7 +85,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _print_distant(waves: Sequence[DistantWave]) -> None:
     columns: dict[str, Sequence[Any]] = {
         "distant_earthquake": [format_date_time(wave.time_ns) for wave in waves],
-        "first_station": [wave.station_id for wave in waves],
+        "first_station": [wave.station_id.strip(".") for wave in waves],
     }
     for name in ("back_azimuth_deg", "distance_deg", "distance_error_deg"):
         columns[name] = [getattr(wave, name) for wave in waves]

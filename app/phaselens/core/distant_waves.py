@@ -52,13 +52,14 @@ class DistantWave:
     @property
     def description(self) -> str:
         """Return where the earthquake is, such as "83° ± 2° from CI.ADO, at a back-azimuth of 304°"."""
+        station = self.station_id.strip(".")
         if self.back_azimuth_deg is None:
-            return f"first at {self.station_id}, from an unknown direction and distance"
+            return f"first at {station}, from an unknown direction and distance"
         direction = f"at a back-azimuth of {round(self.back_azimuth_deg) % 360}°"
         if self.distance_deg is None:
-            return f"{direction} from {self.station_id}, and an unknown distance"
+            return f"{direction} from {station}, and an unknown distance"
         error = f" ± {max(self.distance_error_deg, 1):.0f}°" if self.distance_error_deg else ""
-        return f"{self.distance_deg:.0f}°{error} from {self.station_id}, {direction}"
+        return f"{self.distance_deg:.0f}°{error} from {station}, {direction}"
 
     def is_from(self, origin: Origin) -> bool:
         """Tell whether an earthquake with this origin sends its first wave to the station at this time."""

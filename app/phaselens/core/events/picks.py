@@ -36,7 +36,7 @@ def is_review_pick_id(pick_id: str) -> bool:
     return pick_id.startswith(f"{ID_PREFIX}/pick/") and "-" in pick_id
 
 
-POLARISATION, BEAM = "polarisation", "beam"
+POLARISATION, BEAM, ARRIVAL_TIMES = "polarisation", "beam", "times"
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +50,7 @@ class ArrivalDirection:
         slowness_error_s_per_deg: Its error.
         apparent_incidence_deg: The angle of a P wave's motion from the vertical.
         incidence_error_deg: Its error.
-        method: `POLARISATION` or `BEAM`; empty if an input file does not say.
+        method: `POLARISATION`, `BEAM` or a network's `ARRIVAL_TIMES`; empty if an input file does not say.
     """
 
     back_azimuth_deg: float | None = None

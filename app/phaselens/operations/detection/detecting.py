@@ -163,11 +163,13 @@ def detect(
     outside_count = sum(OUTSIDE_NETWORK in detection.quality.remarks for detection in detections)
     distant_count = sum(chunk.distant_count for chunk in chunks)
     waves = [detection.distant_wave for detection in detections if detection.distant_wave]
-    model_remark = model_remark if len(waves) < len(detections) or not waves else ""
+    if waves:
+        model_remark = model_remark.replace("They are", "The local ones are").replace("they are", "the local ones are")
+        model_remark = model_remark if len(waves) < len(detections) else ""
     sentences = {
         f"Found {count_noun(len(detections), 'earthquake')} with {count_noun(len(data.coordinates), 'station')}.": True,
         _distant_remark(waves, len(detections)): waves,
-        model_remark.replace("They", "The local ones") if waves else model_remark: model_remark and detections,
+        model_remark: model_remark and detections,
         f"The input lists {listed_count} of them, and the queue keeps its version.": listed_count,
         f"Outside the network, and so perhaps far off: {outside_count} of them.": outside_count,
         f"Left out {count_noun(distant_count, 'wave')} from beyond the network's reach.": distant_count,

@@ -1,37 +1,29 @@
-"""The distant earthquakes of one hour: their picks, their direction, and their origin if a distance can be had."""
+"""The search for the distant earthquakes of one hour."""
 
-import math
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import replace
 
-from phaselens.core.distant_waves import LONGEST_FIRST_WAVE_NS, DistantWave, wave_train_end_ns
-from phaselens.core.errors import PreconditionError
-from phaselens.core.events import Event, Origin, OriginQuality, Pick
+from phaselens.core.distant_waves import LONGEST_FIRST_WAVE_NS, wave_train_end_ns
+from phaselens.core.events import Event
 from phaselens.core.events.origins import spherical_distance_km
-from phaselens.core.events.picks import ID_PREFIX, digest
+from phaselens.core.events.picks import digest
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.core.waveforms import TimeSpan, Waveforms
-from phaselens.io.events.detections import AUTHOR, Detection
+from phaselens.io.events.detections import Detection
 from phaselens.jobs import no_progress
-from phaselens.operations.arrays.beaming import measure_beam
 from phaselens.operations.detection.detection_input import DetectionInput
+from phaselens.operations.detection.distant_origins import distant_detection
 from phaselens.operations.detection.distant_screening import DistantSigns, suspected_times_ns
-from phaselens.operations.location.problem import location_problem, origin_from
-from phaselens.operations.picking.distant import DistantEarthquake, DistantSearch
+from phaselens.operations.picking.distant import DistantSearch
 from phaselens.processing.context import EventContext
 from phaselens.store.settings import Settings
-from phaselens_engine import EarthModel, EngineError, load_model
-from phaselens_engine.earth import BUILT_IN_MODELS, KM_PER_DEG, distance_azimuth_between
+from phaselens_engine import EarthModel, load_model
+from phaselens_engine.earth import BUILT_IN_MODELS
 
 _HISTORY_NS, _LATER_PHASES_NS = 3600 * NS_PER_S, 2700 * NS_PER_S
 """The record that is read around the suspected first waves. An earlier P shows that an onset is a later phase."""
 _SLOWEST_FIRST_WAVE_KM_S, _ONSET_SPREAD_NS = 8.0, 30 * NS_PER_S
 _MAX_STATIONS, _MAX_SAMPLES = 80, 120_000_000
-_BEAMED_WITHIN_S = 2.5
-"""The most by which a pick may differ from the time of a beam's wave, to be of that wave."""
 _REGIONAL_DEG, _SAME_ONSET_NS = 10.0, 5 * NS_PER_S
-_MAX_SCORE = 99.0
 
 
 class DistantDetector:
@@ -62,7 +54,7 @@ class DistantDetector:
         earthquakes = DistantSearch(context, list(context.stations), limits_ns, no_progress).earthquakes()
         min_ns, max_ns = self._data.limits_ns
         detections = [
-            _detection(context, earthquake)
+            distant_detection(context, earthquake)
             for earthquake in earthquakes
             if min_ns <= earthquake.start_ns < max_ns
             and any(hour[0] <= picks[0].time_ns < hour[1] for picks in earthquake.picks.values())
@@ -108,67 +100,4 @@ def _is_found_as_local(distant: Detection, local: Sequence[Detection]) -> bool:
             for p in one.picks
         )
         for one in local
-    )
-
-
-def _detection(context: EventContext, earthquake: DistantEarthquake) -> Detection:
-    by_station = _with_beam_directions(context, earthquake.picks)
-    first_id = min(by_station, key=lambda key: by_station[key][0].time_ns)
-    picks = tuple(
-        replace(pick, id=f"{ID_PREFIX}/pick/{digest(str(pick.channel), pick.time_ns)}", author=AUTHOR, created_ns=None)
-        for pick in sorted((pick for picks in by_station.values() for pick in picks), key=lambda pick: pick.time_ns)
-    )
-    origin = _origin(context.with_event(Event("", picks)))
-    place = context.network.coordinates[first_id]
-    wave = DistantWave(first_id, place.latitude, place.longitude, picks[0].time_ns)
-    if origin:
-        wave = _towards(wave, origin)
-    elif direction := picks[0].direction:
-        wave = replace(wave, back_azimuth_deg=direction.back_azimuth_deg)
-    # The log-likelihood ratio of a rise in variance grows as the logarithm of the ratio of powers.
-    score = sum(2 * math.log(max(at_station[0].snr or 1.0, 1.0)) for at_station in by_station.values())
-    quality = (origin and origin.quality) or OriginQuality()
-    return Detection(origin and origin.hypocentre, picks, quality, round(min(score, _MAX_SCORE), 1), distant_wave=wave)
-
-
-def _with_beam_directions(context: EventContext, by_station: Mapping[str, list[Pick]]) -> Mapping[str, list[Pick]]:
-    """Return the picks with the direction of the first strong wave across the stations, if those are an array."""
-    in_order = sorted(by_station, key=lambda key: by_station[key][0].time_ns)
-    middle = in_order[len(in_order) // 2]
-    try:
-        beam = measure_beam(context, by_station[middle][0].time_ns, station_id=middle)
-    except (PreconditionError, EngineError):
-        return by_station
-    beamed = dict(by_station)
-    for key, delay_s in beam.delays_s().items():
-        if key in by_station and (direction := beam.direction_at(key)):
-            due_ns = beam.time_ns + seconds_to_ns(delay_s)
-            nearest = min(by_station[key], key=lambda pick: abs(pick.time_ns - due_ns))
-            if abs(nearest.time_ns - due_ns) < seconds_to_ns(_BEAMED_WITHIN_S + beam.period_s / 2):
-                beamed[key] = [replace(p, direction=direction) if p is nearest else p for p in by_station[key]]
-    return beamed
-
-
-def _origin(context: EventContext) -> Origin | None:
-    """Return the origin that the picks give, or None if it could be almost anywhere."""
-    with suppress(PreconditionError, EngineError):
-        problem = location_problem(context, None, from_picks=True)
-        origin = origin_from(context, problem, problem.solve())
-        return None if origin.rejection_reason else origin
-    return None
-
-
-def _towards(wave: DistantWave, origin: Origin) -> DistantWave:
-    """Return a first wave with the direction and the distance of an origin, and the error of that distance."""
-    path = distance_azimuth_between((origin.latitude, origin.longitude), (wave.latitude, wave.longitude))
-    error_deg = None
-    if origin.quality and (ellipse := origin.quality.ellipse):
-        angle = math.radians(path.azimuth_deg - ellipse.azimuth_deg)
-        error_km = math.hypot(ellipse.major_km * math.cos(angle), ellipse.minor_km * math.sin(angle))
-        error_deg = round(error_km / KM_PER_DEG, 1)
-    return replace(
-        wave,
-        back_azimuth_deg=round(path.back_azimuth_deg, 1),
-        distance_deg=round(path.distance_deg, 1),
-        distance_error_deg=error_deg,
     )

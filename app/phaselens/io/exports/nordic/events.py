@@ -251,7 +251,7 @@ class NordicEvent:
                     is_relocated=self._is_relocated,
                 )
                 direction_lines: list[str] = []
-                if phase.pick.direction and phase.back_azimuth_deg is not None:
+                if phase.pick.direction:
                     redirected.append(old_pick)
                     changed, *direction_lines = phases.with_new_direction(changed, phase, midnight_ns, dialect)
                 if phase.coda_s and abs(phase.coda_s - self._old_coda_s(line.number)) >= 0.05:
