@@ -1,5 +1,6 @@
 """Detecting in continuous records, and browsing them."""
 
+import re
 import shutil
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
+from bare_recordings import FOLDERS, bare_copy
 from network import START, records, write_archive
 from phaselens.gui.scenes import canvas
 from phaselens.operations.detection.detector import Detector
@@ -214,3 +216,14 @@ def test_a_single_event_has_no_pages_beyond_its_records(analyst):
     assert analyst.review.origin
     analyst.press("Ctrl+Shift+E")
     assert "No event is marked reviewed" in analyst.remark
+
+
+def test_a_distant_earthquake_joins_the_queue_with_its_direction_and_distance(sit_down, tmp_path):
+    recording(FOLDERS["primorye"])
+    analyst = sit_down(bare_copy("primorye", tmp_path / "data"))
+    analyst.press("Ctrl+Shift+D 1")
+    [cells] = analyst.table("events")
+    assert cells[2] == "automatic"
+    assert re.match(r"distant, 3[2-6]° W; ", cells[4])
+    assert "It is distant" in analyst.window.alert.label.text()
+    assert analyst.review.event.origin.automatic

@@ -127,7 +127,10 @@ def index_input(
     site_count = len({(round(position.latitude, 3), round(position.longitude, 3)) for position in local.values()})
     is_rate_too_low = bool(waveforms) and not traces
     traces = [trace for trace in traces if trace.metadata.id.station_id in coordinates]
-    if site_count < _MIN_STATIONS and not traces:
+    # A network whose coordinates have been forgotten must not pass for one or two stations.
+    if site_count < _MIN_STATIONS and (
+        not traces or (unlocated and len(positions) >= _MIN_STATIONS > len(coordinates))
+    ):
         raise PreconditionError(_too_few_stations(site_count, unlocated, is_rate_too_low=is_rate_too_low))
     picks = [(key, pick) for key, pick in picks if key in coordinates]
     traces_by_day: dict[int, list[TraceSource]] = {}
