@@ -109,8 +109,8 @@ def shares_samples(wave: FittedWave, other: FittedWave, geometry: ArrayGeometry,
 def is_significant(wave: FittedWave, stations: int, trials: float) -> bool:
     """Tell whether incoherent noise would seldom reach a wave's coherence in so many trials.
 
-    The semblance of noise has a beta distribution, whose tail is taken from its density and its rate of decay. Where the
-    typical station has an obvious onset, that tells the time and the slowness, and few trials remain.
+    The semblance of noise has a beta distribution, whose tail is taken from its density and its rate of decay. Where
+    the typical station has an obvious onset, that tells the time and the slowness, and few trials remain.
     """
     trials = min(trials, _OBVIOUS_TRIALS) if wave.rise > _OBVIOUS_RISE else trials
     a, b = wave.degrees_of_freedom, wave.degrees_of_freedom * (stations - 1)

@@ -126,7 +126,7 @@ def _with_longer_periods(
         lower = fit_wave(signals, layout, front, wave.peak_s + 0.5 * (signals.period_s - found.signals.period_s))
         is_whole = not gaps_at(signals, lower.onset_s + layout.delays_s(front), lower.length_s).any()
         is_clear = _beam_snr(signals, layout, lower) > 2 * _MIN_SNR
-        if not (is_whole and is_clear and lower.coherence > max(_VERY_COHERENT, wave.coherence) - 0.02):
+        if not (is_whole and is_clear and lower.coherence > max(_VERY_COHERENT, wave.coherence)):
             continue
         covariance = wavefront_covariance(lower, layout, signals.period_s)[:2, :2]
         apart = lower.wavefront.vector - front.vector

@@ -6,7 +6,7 @@ import numpy as np
 
 from phaselens_engine.arrays import BoolArray, FloatArray
 from phaselens_engine.beamforming.signals import BandSignals
-from phaselens_engine.beamforming.station_faults import correlations_with_others
+from phaselens_engine.beamforming.station_faults import correlations_with_others, parabola_offset
 from phaselens_engine.beamforming.wavefront_fit import unit_rows
 
 _SEARCH_PERIODS = 0.75
@@ -74,7 +74,7 @@ def _peaks(pairs: FloatArray, is_allowed: BoolArray, axis_s: FloatArray) -> tupl
     """Return the lag and the height of each pair's highest allowed correlation, between samples by a parabola."""
     index = np.clip(np.where(is_allowed, pairs, -2).argmax(axis=2), 1, len(axis_s) - 2)
     left, middle, right = (np.take_along_axis(pairs, index[:, :, None] + step, 2)[:, :, 0] for step in (-1, 0, 1))
-    fraction = np.clip((right - left) / (2 * np.maximum(2 * middle - left - right, 1e-9)), -1, 1)
+    fraction = parabola_offset(left, middle, right)
     height = np.minimum(middle + fraction * (right - left) / 4, 1)
     return axis_s[index] + fraction * (axis_s[1] - axis_s[0]), height.astype(float)
 

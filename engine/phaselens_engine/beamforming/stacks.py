@@ -114,7 +114,7 @@ def slant_stack(
 def _peaks(
     amplitude: FloatArray, coherence: FloatArray, delays_s: FloatArray, step_s: float, period_s: float
 ) -> list[tuple[int, int]]:
-    """Return the local maxima that are more coherent than chance, and are no side lobes of larger ones."""
+    """Return the local maxima that are more coherent than chance, and are no side lobe or tail of a larger one."""
     stations = delays_s.shape[1]
     highest = sliding_window_view(np.pad(amplitude, 1, constant_values=np.inf), (3, 3)).max(axis=(2, 3))
     chance = 1 - math.exp(-8 / stations)
@@ -126,5 +126,8 @@ def _peaks(
     while is_open.any() and len(peaks) < _MAX_PEAKS:
         index = int(is_open.argmax())
         peaks.append((int(rows[index]), int(columns[index])))
-        is_open &= (np.abs(times_s - times_s[index]) < OVERLAP_PERIODS * period_s).mean(axis=1) <= 0.5
+        later_s, heights = times_s - times_s[index], amplitude[rows, columns]
+        is_tail = (later_s.std(axis=1) < 0.25 * period_s) & (np.abs(later_s.mean(axis=1) / period_s - 2.5) < 2.5)
+        is_open &= (np.abs(later_s) < OVERLAP_PERIODS * period_s).mean(axis=1) <= 0.5
+        is_open &= ~(is_tail & (heights < 0.25 * heights[index]))
     return sorted(peaks, key=lambda peak: peak[1])

@@ -12,6 +12,7 @@ from phaselens_engine.beamforming.wavefront_fit import unit_rows
 _MIN_STATIONS = 5
 """With fewer stations, a fault cannot be told from another wavefront."""
 _MAX_CLOCK_ERROR_S = 30.0
+_NOISY_SNR = 4.0
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -46,6 +47,11 @@ class StationFaults:
         return np.where(self.is_reversed, -1.0, 1.0)
 
 
+def parabola_offset(left: FloatArray, middle: FloatArray, right: FloatArray) -> FloatArray:
+    """Return how many samples after the middle one of three the parabola through them has its top."""
+    return np.asarray(np.clip((right - left) / (2 * np.maximum(2 * middle - left - right, 1e-9)), -1, 1))
+
+
 def gaps_at(signals: BandSignals, starts_s: FloatArray, length_s: float) -> BoolArray:
     """Tell which stations lack samples in their windows."""
     return np.asarray((signals.windows(starts_s, max(4, round(length_s / signals.step_s))) == 0).mean(axis=1) > 0.1)
@@ -75,15 +81,17 @@ def find_station_faults(signals: BandSignals, starts_s: FloatArray, length_s: fl
     best = np.where(is_reversed, inverted, upright)
     typical = float(np.median(best[~has_gap]))
     lag_s = (np.where(is_reversed, near.argmin(axis=1), near.argmax(axis=1)) - lags) * signals.step_s
-    limit_s = max(4 * static_s, 6 * float(np.median(np.abs(lag_s[~has_gap]))), 2 * signals.step_s)
+    limit_s = max(5 * static_s, 6 * float(np.median(np.abs(lag_s[~has_gap]))), 2 * signals.step_s)
 
     offset_s, far = _best_far_lags(signals, starts_s, count, limit_s)
     # A station that has the wave on time, and a larger one later, has a sound clock.
     is_shifted = far & (best < np.where(offset_s > 2 * signals.period_s, 0.7, max(typical, 0.8))) & ~has_gap
     is_off = (np.abs(lag_s) > limit_s) & ~has_gap & ~is_shifted
-    is_unlike = (best < np.where(is_off, 0.85, min(0.6, 0.7 * typical))) & ~has_gap & ~is_shifted
+    # In a narrow band even noise correlates fairly well at some lag, so a station that shows no wave must do better.
+    is_doubtful = is_off | (signals.snr < min(_NOISY_SNR, float(np.median(signals.snr)) / 3))
+    is_unlike = (best < np.where(is_doubtful, 0.85, min(0.6, 0.7 * typical))) & ~has_gap & ~is_shifted
     offset_s = np.where(is_shifted, offset_s, np.where(is_off & ~is_unlike, lag_s, 0))
-    return StationFaults(has_gap, is_reversed & ~is_shifted, offset_s, is_unlike)
+    return StationFaults(has_gap, is_reversed & ~is_shifted & ~is_unlike, offset_s, is_unlike)
 
 
 def _best_far_lags(
@@ -107,7 +115,9 @@ def _best_far_lags(
     lag_s = (np.arange(2 * lags + 1) - lags) * signals.step_s
     on_time = np.abs(correlation[:, np.abs(lag_s) <= limit_s]).max(axis=1)
     best = correlation.max(axis=1)
-    return lag_s[correlation.argmax(axis=1)], (best > 0.7) & (best > on_time + 0.15)
+    index = np.clip(correlation.argmax(axis=1), 1, 2 * lags - 1)
+    left, middle, right = np.take_along_axis(correlation, index[:, None] + [-1, 0, 1], axis=1).T
+    return lag_s[index] + parabola_offset(left, middle, right) * signals.step_s, (best > 0.7) & (best > on_time + 0.15)
 
 
 def unlike_stations(signals: BandSignals, starts_s: FloatArray, length_s: float) -> BoolArray:
