@@ -17,10 +17,12 @@ from phaselens.operations.arrays.results import BeamResult
 from phaselens.processing.implied_source import SIGMAS_FOR_90_PERCENT
 from phaselens.processing.prediction.travel_times import DEPTH_IF_UNKNOWN_KM
 from phaselens.processing.prediction.trial_inversion import ImpliedDistance, distance_for_slowness
+from phaselens.processing.prediction.trial_source import CORE_BEYOND_DEG
 from phaselens.session.review import Review
 from phaselens_engine import EarthModel
 from phaselens_engine.caching import cached_property
 
+_NARROW_S_PER_DEG = 0.05
 _STEEP_PHASES = ("PKPbc", "PKPdf", "PKPab")
 """The phases that a wave is taken for if it is too steep for P. Where two have its slowness, the first counts."""
 
@@ -110,15 +112,18 @@ def _implied(beam: BeamResult, model: EarthModel, depth_km: float) -> tuple[str,
     if not beam.is_reliable or beam.component != "Z":
         return None
     slowness, margin = beam.slowness_s_per_deg, SIGMAS_FOR_90_PERCENT * beam.slowness_error_s_per_deg
-    # A core phase is first sought at the measured slowness itself, as its branches adjoin.
-    for phases, reach in ((("P",), margin), (_STEEP_PHASES, 0.02), (_STEEP_PHASES, margin)):
-        for phase in model.possible_phases(phases):
-            if distance_for_slowness(model, depth_km, phase, slowness, (slowness - reach, slowness + reach)):
-                distance = distance_for_slowness(
-                    model, depth_km, phase, slowness, (slowness - margin, slowness + margin)
-                )
-                return (phase, distance) if distance else None
-    return None
+
+    def distance_of(phase: str, reach: float) -> ImpliedDistance | None:
+        return distance_for_slowness(model, depth_km, phase, slowness, (slowness - reach, slowness + reach))
+
+    # As a first arrival, P goes on through the core.
+    if (distance := distance_of("P", margin)) and distance.distance_deg < CORE_BEYOND_DEG:
+        return "P", distance._replace(farthest_deg=min(distance.farthest_deg, CORE_BEYOND_DEG))
+    # The branches of PKP adjoin, so one that has the measured slowness itself comes first.
+    branches = model.possible_phases(_STEEP_PHASES)
+    phase = next((name for reach in (_NARROW_S_PER_DEG, margin) for name in branches if distance_of(name, reach)), "")
+    distance = distance_of(phase, max(margin, _NARROW_S_PER_DEG)) if phase else None
+    return (phase, distance) if distance else None
 
 
 def beam_inputs(review: Review) -> tuple[object, ...]:

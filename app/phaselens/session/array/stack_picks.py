@@ -8,17 +8,19 @@ from statistics import median
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Pick
+from phaselens.core.events.picks import find_pick
 from phaselens.core.notes import count_noun, join_names
-from phaselens.core.phases import direct_wave, standard_phase_name
+from phaselens.core.phases import is_same_arrival
 from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens.operations.arrays.stack_picks import is_from_stack, pick_stack
 from phaselens.session.array.measurement import ArrayMeasurement
 from phaselens.session.array.state import ArrayState
 from phaselens.session.review import Review
-from phaselens.session.tools import picking
+from phaselens.session.tools import picking, ruler
 
 _CURSOR_REACH = 1 / 150
 _SAME_ONSET_PERIODS = 1.5
+_VAGUE_NAMES = {"", "P", "S", "PKP"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,8 +106,9 @@ def stack_pick_under_cursor(review: Review, state: ArrayState) -> StackPick | No
 
 def current_stack_pick(review: Review, state: ArrayState) -> StackPick | None:
     """Return the pick on the stack that keys act on: the one under the cursor, or else that of the armed phase."""
-    armed = (pick for pick in stack_picks(review, state.measurement) if _is_same_phase(pick.phase, review.view.armed))
-    return stack_pick_under_cursor(review, state) or next(armed, None)
+    picks = {pick.on_stack: pick for pick in stack_picks(review, state.measurement)}
+    armed = find_pick(picks, review.view.armed, state.cursor_ns)
+    return stack_pick_under_cursor(review, state) or (picks[armed] if armed else None)
 
 
 def require_stack_pick(review: Review, state: ArrayState) -> StackPick:
@@ -113,14 +116,6 @@ def require_stack_pick(review: Review, state: ArrayState) -> StackPick:
     if (pick := current_stack_pick(review, state)) is None:
         raise PreconditionError(f"No pick is under the cursor, and the stack has no {review.view.armed} pick.")
     return pick
-
-
-def _is_same_phase(phase: str, other: str) -> bool:
-    """Tell whether two names stand for one phase. A plain P or S stands for any branch that can come first."""
-    names = standard_phase_name(phase), standard_phase_name(other)
-    return names[0] == names[1] or (
-        direct_wave(phase) == direct_wave(other) and direct_wave(phase) in filter(None, names)
-    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -148,22 +143,39 @@ class StackEdit:
 def plan_pick(review: Review, state: ArrayState, phase: str) -> StackEdit:
     """Return the edit that picks a phase at the cursor, which must be on the measured wave."""
     measurement, reach_ns = state.measurement, _SAME_ONSET_PERIODS * state.measurement.period_ns
-
-    def is_same_arrival(name: str, apart_ns: int) -> bool:
-        return _is_same_phase(name, phase) or abs(apart_ns) < reach_ns
-
-    earlier = [p for p in stack_picks(review, measurement) if is_same_arrival(p.phase, p.time_ns - state.cursor_ns)]
-    earlier_ids = {pick.id for stack_pick in earlier for pick in stack_pick.picks}
+    on_stack = stack_picks(review, measurement)
+    named = find_pick([one.on_stack for one in on_stack], phase, state.cursor_ns)
+    earlier = [
+        one
+        for one in on_stack
+        if one.on_stack == named
+        or (abs(one.time_ns - state.cursor_ns) < reach_ns and measurement.holds(one.time_ns, one.slowness_s_per_deg))
+    ]
+    earlier_ids = {pick.id for one in earlier for pick in one.picks}
     new = pick_stack(measurement.require_alignment(), time=state.cursor_ns, phase=phase, replace=True).picks
     creation = review.creation_info() | ({} if state.shows_traces else {"filter": str(measurement.trace_filter or "")})
     edit = StackEdit({review.recorded_station_of(pick): replace(pick, **creation) for pick in new}, earlier, {}, {})
     for station_id, pick in edit.picks.items():
-        for other in review.picks_by_station.get(station_id, ()):
-            if other.id in earlier_ids or other.is_amplitude or (other.automatic and not other.enabled):
-                continue
-            if is_same_arrival(other.phase, other.time_ns - pick.time_ns):
+        at_station = (other for other in review.picks_by_station.get(station_id, ()) if other.enabled)
+        for other in _rivals(pick, list(at_station), reach_ns):
+            if other.id not in earlier_ids:
                 (edit.automatic if other.is_unreviewed else edit.own).setdefault(station_id, []).append(other)
     return edit
+
+
+def _rivals(pick: Pick, at_station: Sequence[Pick], reach_ns: float) -> list[Pick]:
+    """Return those of a station's picks that mark the same arrival as a new one.
+
+    Two phases may cross a station at one time, so a pick of another name counts only if one of the names is vague.
+    """
+    named = find_pick(at_station, pick.phase, pick.time_ns)
+
+    def is_rival(other: Pick) -> bool:
+        is_vague = not is_from_stack(other) and bool(_VAGUE_NAMES & {pick.phase, other.phase})
+        apart_ns = other.time_ns - pick.time_ns
+        return is_same_arrival(pick.phase, other.phase, apart_ns) or (is_vague and abs(apart_ns) < reach_ns)
+
+    return [other for other in at_station if not other.is_amplitude and (other is named or is_rival(other))]
 
 
 def apply_pick(review: Review, state: ArrayState, edit: StackEdit, *, replaces_own: bool = False) -> str:
@@ -192,6 +204,8 @@ def apply_pick(review: Review, state: ArrayState, edit: StackEdit, *, replaces_o
     name = f"{put[0].phase} at {count_noun(len(put), 'station')}"
     review.edit(f"{'move' if edit.earlier else 'pick'} {name}", put=put, remove=removed)
     review.update_view(armed=put[0].phase)
+    for pick in put:
+        ruler.follow_pick(review, pick)
     sentences = [
         f"{'Moved' if edit.earlier else 'Picked'} {name}, {format_time_of_day(state.cursor_ns)} at the centre."
     ]
@@ -227,8 +241,12 @@ def accept_or_reject(review: Review, state: ArrayState, status: str) -> str:
 def rename(review: Review, stack_pick: StackPick, phase: str) -> str:
     """Give a pick on the stack another phase name. That replaces automatic picks of this phase, but no others."""
     phase, ids = picking.checked_phase_name(phase), {pick.id for pick in stack_pick.picks}
-    stations = (review.picks_by_station[review.recorded_station_of(pick)] for pick in stack_pick.picks)
-    clashes = [p for picks in stations for p in picks if p.id not in ids and _is_same_phase(p.phase, phase)]
+    clashes = [
+        other
+        for pick in stack_pick.picks
+        for other in review.picks_by_station[review.recorded_station_of(pick)]
+        if other.id not in ids and is_same_arrival(phase, other.phase, other.time_ns - pick.time_ns)
+    ]
     if own := [pick.channel.station for pick in clashes if pick.enabled and not pick.is_unreviewed]:
         raise PreconditionError(
             f"{phase} is already picked at {join_names(own, limit=5)}; rename or delete that first."

@@ -28,13 +28,14 @@ from phaselens.session.displayed_event import DisplayedEvent
 
 _MIN_ROW_HEIGHT, _MAX_ROW_HEIGHT = 13.0, 60.0
 _MIN_COLUMN_WIDTH = 560.0
-_MIN_STACK_HEIGHT = 84.0
+_MIN_STACK_HEIGHT = 110.0
 _HEADINGS_HEIGHT = 16.0
 _CHECK_WIDTH, _NAME_WIDTH = 17.0, 62.0
 _CELLS = (("Delay, s", 54.0), ("Error, s", 50.0), ("CC", 40.0))
 _GUTTER = MARGIN + _CHECK_WIDTH + _NAME_WIDTH + sum(width for _, width in _CELLS) + 10
 _FIXED_HEIGHT = HEADER_HEIGHT + parts.FLAG_HEIGHT + _HEADINGS_HEIGHT + AXIS_HEIGHT
 _POOR_CORRELATION = 0.7
+_TICK, _DASH = ((2, 4.5), (4, 7), (7.5, 2)), ((2, 4.5), (7, 4.5))
 
 
 class _Column(NamedTuple):
@@ -109,7 +110,7 @@ class AlignedScene:
             self._paint_stack(painter, column)
             for station_id, box in column.rows.items():
                 if interactive:
-                    self._paint_check_box(painter, box, is_checked=station_id not in state.hidden)
+                    self._paint_check_box(painter, box, station_id)
                 self._paint_row(painter, station_id, box, column.scale, reasons.get(station_id, ""))
             draw_time_axis(painter, theme, column.scale, self._bottom, "")
             painter.setFont(font(11))
@@ -129,7 +130,10 @@ class AlignedScene:
                 painter.fillRect(QRectF(row.left(), row.top(), 3, row.height()), colour(theme.selection))
             x = column.scale.x(parts.seconds_on(column.scale, state.cursor_ns))
             if interactive and column.scale.contains(x):
-                draw_vertical_line(painter, x, column.stack_box.top(), self._bottom, pen(theme.text, 0.6))
+                # The line skips the rows that have words in place of a trace.
+                traces = (box for key, box in column.rows.items() if key in state.measurement.aligned)
+                for box in (column.stack_box.adjusted(0, 0, 0, _HEADINGS_HEIGHT), *traces):
+                    draw_vertical_line(painter, x, box.top(), box.bottom(), pen(theme.text, 0.6))
 
     def paint_station_picks(self, painter: QPainter, review: DisplayedEvent) -> None:
         """Paint each station's picks on its row."""
@@ -146,7 +150,7 @@ class AlignedScene:
         whole = QRectF(box.left(), box.top(), box.width(), self._bottom - box.top())
         parts.draw_window(painter, theme, state.measurement.require_alignment().window_ns, column.scale, whole)
         stack = parts.in_view(state.measurement.stack, column.scale)
-        parts.draw_samples(painter, stack, column.scale, box, parts.peak_of(stack) / state.gain, theme.waves[0])
+        parts.draw_samples(painter, stack, column.scale, box, parts.peak_of(stack) / state.gain, theme.text)
         left = box.left() - _GUTTER + MARGIN
         painter.setFont(font(12, bold=True))
         draw_text(painter, QRectF(left + _CHECK_WIDTH, box.top(), _NAME_WIDTH, box.height()), "Stack", theme.text)
@@ -189,10 +193,12 @@ class AlignedScene:
             box = QRectF(box.right(), box.top(), width, box.height())
             draw_text(painter, box, text, colour_name, RIGHT)
 
-    def _paint_check_box(self, painter: QPainter, row: QRectF, *, is_checked: bool) -> None:
+    def _paint_check_box(self, painter: QPainter, row: QRectF, station_id: str) -> None:
+        """Paint a box with a tick if the station is used, a dash if it was found faulty, and nothing if it is hidden."""
         corner = QPointF(round(row.left() - _GUTTER + MARGIN) + 0.5, round(row.center().y()) - 4.5)
         painter.setPen(pen(self._theme.secondary_text))
         painter.drawRect(QRectF(corner.x(), corner.y(), 9, 9))
-        if is_checked:
+        if station_id not in self._state.hidden:
+            points = _TICK if station_id in self._state.measurement.aligned else _DASH
             painter.setPen(pen(self._theme.text, width=1.3))
-            painter.drawPolyline(QPolygonF([QPointF(2, 4.5), QPointF(4, 7), QPointF(7.5, 2)]).translated(corner))
+            painter.drawPolyline(QPolygonF([QPointF(*point) for point in points]).translated(corner))
