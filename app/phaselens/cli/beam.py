@@ -4,13 +4,15 @@ import argparse
 from typing import Any
 
 from phaselens.cli import options
-from phaselens.cli.events import command_at_time
+from phaselens.cli.events import EventCommand, command_at_time
+from phaselens.cli.figures import add_figure, figure_size
 from phaselens.cli.printing import add_format, names, print_columns, print_json, warn
 from phaselens.core.times import format_iso, format_time_of_day, parse_iso, seconds_to_ns
 from phaselens.operations.arrays.aligning import AlignmentResult, align_beam
 from phaselens.operations.arrays.beaming import beam
 from phaselens.operations.arrays.results import BeamResult
 from phaselens.operations.arrays.selection import station_label
+from phaselens.processing.models import model_for
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,11 +26,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--stations", metavar="STA,STA,...", type=names, help="those to use (the densest group)")
     parser.add_argument("--delays", action="store_true", help="also time each station by cross-correlation")
     add_format(parser)
+    add_figure(parser, "1300x680")
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Measure the wave in the records of the latest event before the time, and print it."""
     time_ns = parse_iso(arguments.time)
+    if arguments.output:
+        from phaselens.gui.printed.figure import check_suffix  # Qt is slow to import
+
+        check_suffix(arguments.output)
     command, event = command_at_time(arguments, time_ns)
     result = command.call(
         beam,
@@ -45,6 +52,8 @@ def run(arguments: argparse.Namespace) -> None:
         alignment = align_beam(result)
         command.print_notes(alignment.notes)
         delays = _delay_rows(alignment)
+    if arguments.output:
+        _write_figure(arguments, command, result)
     if arguments.format == "table":
         _print_tables(result, delays)
         return
@@ -54,6 +63,21 @@ def run(arguments: argparse.Namespace) -> None:
         print_json({**_values(result), **_lists(result), **({"delays": delays} if delays else {})})
     else:
         _print_rows(delays or [_values(result)], "csv")
+
+
+def _write_figure(arguments: argparse.Namespace, command: EventCommand, result: BeamResult) -> None:
+    """Draw the slowness map, the beam and the vespagram, or with `--delays` the aligned traces."""
+    from phaselens.gui.printed.array_figure import write_array_figure
+    from phaselens.gui.theme import THEMES
+    from phaselens.session.array.measurement import ArrayMeasurement
+    from phaselens.session.array.state import ArrayState
+
+    event = result.event
+    model = model_for(event, command.data.stations, command.model)
+    state = ArrayState(ArrayMeasurement.of(result, model, event.origin.depth_km if event.origin else None))
+    state.show_traces(arguments.delays)
+    size = figure_size(arguments.size)
+    write_array_figure(arguments.output, state, command.title(event), THEMES[arguments.theme], size=size)
 
 
 def _values(result: BeamResult) -> dict[str, Any]:

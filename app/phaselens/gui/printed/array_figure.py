@@ -16,13 +16,19 @@ from phaselens.session.array.state import ArrayState
 
 _SIZE = (1300, 680)
 _PIXEL_RATIO = 2
+"""The pixels of a PNG file for each pixel of the page, so that it can be printed, unless its size is given."""
 
 
 def write_array_figure(
-    path: Path, state: ArrayState, title: str, theme: Theme, picks: Sequence[StackPick] = ()
+    path: Path,
+    state: ArrayState,
+    title: str,
+    theme: Theme,
+    picks: Sequence[StackPick] = (),
+    size: tuple[int, int] | None = None,
 ) -> None:
     """Write the page that a state shows, without the cursor, as PNG, SVG or PDF. Aligned traces are all written."""
-    width, height = _SIZE
+    width, height = size or _SIZE
     if state.shows_traces:
         height = max(height, height_for_all_rows(len(state.rows), width) + int(HEADER_HEIGHT))
 
@@ -37,4 +43,4 @@ def write_array_figure(
         painter.setPen(pen(theme.border))
         painter.drawLine(QLineF(0, 0.5, width, 0.5))
 
-    write_figure(path, (width, height), paint, pixel_ratio=_PIXEL_RATIO)
+    write_figure(path, (width, height), paint, pixel_ratio=1 if size else _PIXEL_RATIO)

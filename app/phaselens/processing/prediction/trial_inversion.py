@@ -128,7 +128,8 @@ def distance_for_slowness(
     distance_deg, _, slowness = rays
     low, high = limits_s_per_deg
     # Steep rays also come from right beneath the station, but a direction is not read that near.
-    is_far = distance_deg >= distance_deg[np.argmax(np.nan_to_num(slowness))]
+    flattest_deg = distance_deg[np.argmax(np.nan_to_num(slowness))]
+    is_far = distance_deg >= (flattest_deg if flattest_deg < CORE_BEYOND_DEG else 0)
     is_within = (slowness >= low) & (slowness <= high)
     is_within[:-1] |= (slowness[:-1] > high) & (slowness[1:] < low) & (distance_deg[:-1] < CORE_BEYOND_DEG)
     if not (is_within := is_within & is_far).any():

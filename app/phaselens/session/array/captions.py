@@ -6,7 +6,7 @@ from phaselens.core.notes import count_noun, format_lengths, join_names
 from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens.operations.arrays.selection import station_label
 from phaselens.processing.prediction.trial_source import format_distance
-from phaselens.session.array.measurement import ArrayMeasurement
+from phaselens.session.array.measurement import ArrayMeasurement, has_direction
 from phaselens.session.array.state import ArrayState
 
 _HIDDEN = "it is hidden"
@@ -17,9 +17,8 @@ def measured_values(measurement: ArrayMeasurement) -> list[tuple[str, str]]:
     beam, centre = measurement.beam, measurement.beam.reference
     back_azimuth = f"{round(beam.back_azimuth_deg, 1) % 360:.1f}° ± {max(beam.back_azimuth_error_deg, 0.1):.1f}°"
     slowness = f"{beam.slowness_s_per_deg:.2f} ± {max(beam.slowness_error_s_per_deg, 0.01):.2f} s/deg"
-    is_unknown = beam.back_azimuth_error_deg >= 180
-    values = [("Back-azimuth", "unknown" if is_unknown else back_azimuth)]
-    values += [("Slowness", "unknown" if is_unknown and not beam.is_reliable else slowness), *_distance(measurement)]
+    values = [("Back-azimuth", back_azimuth if beam.back_azimuth_error_deg < 180 else "unknown")]
+    values += [("Slowness", slowness if has_direction(beam) else "unknown"), *_distance(measurement)]
     if matches := [phase for phase in beam.phases if phase.phase == beam.phase]:
         model = min(matches, key=lambda phase: abs(phase.slowness_s_per_deg - beam.slowness_s_per_deg))
         values.append(

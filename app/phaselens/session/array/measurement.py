@@ -14,17 +14,11 @@ from phaselens.operations.arrays.aligning import AlignedStation, AlignmentResult
 from phaselens.operations.arrays.beaming import beam
 from phaselens.operations.arrays.measuring import COMPONENTS
 from phaselens.operations.arrays.results import BeamResult
-from phaselens.processing.implied_source import SIGMAS_FOR_90_PERCENT
 from phaselens.processing.prediction.travel_times import DEPTH_IF_UNKNOWN_KM
-from phaselens.processing.prediction.trial_inversion import ImpliedDistance, distance_for_slowness
-from phaselens.processing.prediction.trial_source import CORE_BEYOND_DEG
+from phaselens.session.array.implied import ImpliedArrival, implied_arrival, with_named_branches
 from phaselens.session.review import Review
 from phaselens_engine import EarthModel
 from phaselens_engine.caching import cached_property
-
-_NARROW_S_PER_DEG = 0.05
-_STEEP_PHASES = ("PKPbc", "PKPdf", "PKPab")
-"""The phases that a wave is taken for if it is too steep for P. Where two have its slowness, the first counts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +40,7 @@ class ArrayMeasurement:
     trace: Segment
     alignment: AlignmentResult | None
     alignment_problem: str
-    implied: tuple[str, ImpliedDistance] | None
+    implied: ImpliedArrival | None
     depth_km: float
 
     @classmethod
@@ -60,7 +54,10 @@ class ArrayMeasurement:
             alignment, problem = None, error_sentence(error)
         band = beam.filter if isinstance(trace_filter, str) else trace_filter
         depth_km = DEPTH_IF_UNKNOWN_KM if depth_km is None else depth_km
-        return cls(beam, band, beam.trace(filter=band), alignment, problem, _implied(beam, model, depth_km), depth_km)
+        implied = implied_arrival(beam, model, depth_km)
+        if implied and implied.phase != "P" and not beam.phases:
+            beam = with_named_branches(beam, model, depth_km)
+        return cls(beam, band, beam.trace(filter=band), alignment, problem, implied, depth_km)
 
     def require_alignment(self) -> AlignmentResult:
         """Return the aligned records, or raise PreconditionError with the reason why there are none."""
@@ -88,6 +85,11 @@ class ArrayMeasurement:
         return Segment(alignment.start_ns, 1 / alignment.step_s, np.asarray(samples, np.float32))
 
     @property
+    def phase(self) -> str:
+        """Return the model's phase that the wave matches or, with no origin, the first arrival of its slowness."""
+        return self.beam.phase or (self.implied.phase if self.implied and not self.beam.phases else "")
+
+    @property
     def period_ns(self) -> int:
         """Return the wave's dominant period."""
         return seconds_to_ns(self.beam.period_s)
@@ -108,22 +110,9 @@ class ArrayMeasurement:
         return {key: seconds_to_ns(delay_s) for key, delay_s in delays_s.items()}
 
 
-def _implied(beam: BeamResult, model: EarthModel, depth_km: float) -> tuple[str, ImpliedDistance] | None:
-    if not beam.is_reliable or beam.component != "Z":
-        return None
-    slowness, margin = beam.slowness_s_per_deg, SIGMAS_FOR_90_PERCENT * beam.slowness_error_s_per_deg
-
-    def distance_of(phase: str, reach: float) -> ImpliedDistance | None:
-        return distance_for_slowness(model, depth_km, phase, slowness, (slowness - reach, slowness + reach))
-
-    # As a first arrival, P goes on through the core.
-    if (distance := distance_of("P", margin)) and distance.distance_deg < CORE_BEYOND_DEG:
-        return "P", distance._replace(farthest_deg=min(distance.farthest_deg, CORE_BEYOND_DEG))
-    # The branches of PKP adjoin, so one that has the measured slowness itself comes first.
-    branches = model.possible_phases(_STEEP_PHASES)
-    phase = next((name for reach in (_NARROW_S_PER_DEG, margin) for name in branches if distance_of(name, reach)), "")
-    distance = distance_of(phase, max(margin, _NARROW_S_PER_DEG)) if phase else None
-    return (phase, distance) if distance else None
+def has_direction(beam: BeamResult) -> bool:
+    """Tell whether a beam has a direction to show, if only a rough one. Noise has a best direction too."""
+    return beam.is_reliable or beam.back_azimuth_error_deg < 180
 
 
 def beam_inputs(review: Review) -> tuple[object, ...]:

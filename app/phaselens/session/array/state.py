@@ -4,13 +4,15 @@ from statistics import median
 
 from phaselens.core.channels import Segment
 from phaselens.core.errors import PreconditionError
-from phaselens.core.times import NS_PER_S, format_time_of_day, round_to_microsecond, seconds_to_ns
+from phaselens.core.filters import Filter
+from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
 from phaselens.operations.arrays.results import BeamResult
 from phaselens.session.array.measurement import ArrayMeasurement
 
 _STEPS_PER_WINDOW = 400
 _SLOWNESS_STEPS = 100
 _MIN_SAMPLES_IN_VIEW = 12
+_MIN_PEAK_AMPLITUDE = 0.1
 _BEAM_WINDOWS, _STACK_WINDOWS = 8, 3
 """The width that each page has at first, in lengths of the measured window."""
 
@@ -27,6 +29,7 @@ class ArrayState:
         slowness_s_per_deg: The slowness of the cursor, at which the beam is drawn.
         shows_traces: Whether the aligned traces are shown in place of the beam and the vespagram.
         station_id: The NET.STA of the selected row of the aligned traces.
+        filter_to_restore: The band that was chosen for the wave, and the filter of the traces that it stands in for.
         gain: The factor on the traces' height and on the vespagram's shade.
     """
 
@@ -42,6 +45,7 @@ class ArrayState:
         self.cursor_ns = round_to_microsecond(self.onset_ns)
         self.slowness_s_per_deg = self.beam.slowness_s_per_deg
         self.shows_traces, self.gain = False, 1.0
+        self.filter_to_restore: tuple[Filter, Filter | None] | None = None
         self.rows = self._rows_by_delay()
         """The NET.STA of each row of the aligned traces, which keep their order when a station is left out."""
         self.station_id = station_id if station_id in self.rows else self.rows[0]
@@ -213,15 +217,17 @@ class ArrayState:
     def go_to_peak(self, direction: int) -> str:
         """Move the cursor to the vespagram's next (1) or previous (-1) wave, and return its phase if that is known.
 
-        The cursor stops at the onset of the measured wave, and at the peak of any other.
+        The cursor stops at the onset of the measured wave, and at the peak of any other that is named or can be
+        seen at the present gain.
         """
         here, beam = (self.cursor_ns, self.slowness_s_per_deg), self.beam
         stops = {
             (round_to_microsecond(peak.time_ns), peak.slowness_s_per_deg): peak.phase
             for peak in beam.vespagram.peaks
-            if not self.measurement.holds(peak.time_ns, peak.slowness_s_per_deg)
+            if (peak.phase or peak.amplitude * self.gain >= _MIN_PEAK_AMPLITUDE)
+            and not self.measurement.holds(peak.time_ns, peak.slowness_s_per_deg)
         }
-        stops[round_to_microsecond(self.onset_ns), beam.slowness_s_per_deg] = beam.phase
+        stops[round_to_microsecond(self.onset_ns), beam.slowness_s_per_deg] = self.measurement.phase
         ahead = [stop for stop in sorted(stops)[::direction] if (stop > here if direction > 0 else stop < here)]
         if not ahead:
             raise PreconditionError(f"The vespagram has no {'later' if direction > 0 else 'earlier'} peak.")
@@ -229,7 +235,6 @@ class ArrayState:
         self.place_cursor(*ahead[0])
         return stops[ahead[0]]
 
-    def go_to_onset(self) -> str:
+    def go_to_onset(self) -> None:
         """Move the cursor to the onset of the measured wave."""
         self.place_cursor(self.onset_ns, self.beam.slowness_s_per_deg)
-        return f"The stack's onset, {format_time_of_day(self.cursor_ns)}."

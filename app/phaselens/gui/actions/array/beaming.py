@@ -54,6 +54,7 @@ async def beam_at_cursor(context: ActionContext) -> str:
     if is_default:
         review.update_view(filter=measurement.beam.filter)
     controller.array = ArrayState(measurement, beam_inputs(review), view.hidden, view.station)
+    controller.array.filter_to_restore = (measurement.beam.filter, view.filter) if is_default else None
     band = f"The band {measurement.beam.filter.label} was chosen for this wave." if is_default else ""
     return f"{_arm_for(review, measurement)} {band}".strip()
 
@@ -97,18 +98,36 @@ async def still_shown(context: ActionContext) -> ArrayState:
     return state if is_attempted else await up_to_date(context)
 
 
-def _arm_for(review: Review, measurement: ArrayMeasurement) -> str:
-    """Arm the phase that a measured wave matches, or that its slowness implies, and say so if that is another."""
-    beam, armed = measurement.beam, review.view.armed
-    if beam.phase:
-        # Plain P, unlike Pg or Pn, is the first arrival at every station.
-        phase, reason = direct_wave(beam.phase) or beam.phase, "its time and slowness"
-    elif measurement.implied and not beam.phases and is_first_p(armed):
-        phase, reason = measurement.implied[0], "its slowness"
-    else:
+def arm(review: Review, phase: str, *, is_predicted: bool) -> str:
+    """Arm the phase that a wave is taken for, if any, and say so if that is another.
+
+    A name that comes from the slowness alone is that of a first arrival, and does not displace a later phase.
+    """
+    armed = review.view.armed
+    phase = direct_wave(phase) or phase  # Plain P, unlike Pg or Pn, is the first arrival at every station.
+    if phase in ("", armed) or not (is_predicted or is_first_p(armed)):
         return ""
     review.update_view(armed=phase)
-    return "" if phase == armed else f"{phase} is armed, as the wave has {reason}."
+    return f"{phase} is armed, as the wave has its {'time and ' * is_predicted}slowness."
+
+
+def _arm_for(review: Review, measurement: ArrayMeasurement) -> str:
+    return arm(review, measurement.phase, is_predicted=bool(measurement.beam.phases))
+
+
+async def go_to_peak(context: ActionContext, direction: int) -> str:
+    """Move the cursor to the vespagram's next (1) or previous (-1) wave, and arm its phase."""
+    state, controller = await still_shown(context), context.controller
+    armed = arm(controller.require_review(), state.go_to_peak(direction), is_predicted=bool(state.beam.phases))
+    again = "" if state.is_on_measured_wave else f"{controller.key_label('array.beam')} measures this wave."
+    return f"{armed} {again}".strip()
+
+
+async def go_to_onset(context: ActionContext) -> str:
+    """Move the cursor to the onset of the measured wave, and arm its phase."""
+    state = await still_shown(context)
+    state.go_to_onset()
+    return _arm_for(context.controller.require_review(), state.measurement)
 
 
 def go_to_station_time(review: Review, state: ArrayState) -> None:
@@ -124,7 +143,9 @@ def close_view(context: ActionContext) -> str:
     """Go back to the traces, with the cursor on the wave that it was on."""
     controller = context.controller
     if state := controller.array:
-        go_to_station_time(controller.require_review(), state)
+        go_to_station_time(review := controller.require_review(), state)
+        if state.filter_to_restore and review.view.filter == state.filter_to_restore[0]:
+            review.update_view(filter=state.filter_to_restore[1])
         controller.array = None
     return ""
 

@@ -7,7 +7,6 @@ from collections.abc import Awaitable, Callable
 from functools import partial
 
 from phaselens import jobs
-from phaselens.core.phases import direct_wave
 from phaselens.gui.actions.array import beaming, stack_picking
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.actions.pictures import ask_for_picture
@@ -37,14 +36,6 @@ def _edit(function: Callable[..., str], *args: object) -> ArrayHandler:
     return handler
 
 
-async def _go_to_peak(context: ActionContext, direction: int) -> str:
-    state = await beaming.still_shown(context)
-    if phase := state.go_to_peak(direction):
-        context.controller.require_review().update_view(armed=direct_wave(phase) or phase)
-    again = "" if state.is_on_measured_wave else f"{context.controller.key_label('array.beam')} measures this wave."
-    return f"{phase} is armed. {again}".strip() if phase else again
-
-
 async def _save_picture(context: ActionContext) -> str | None:
     controller, state = context.controller, await beaming.up_to_date(context)
     review = controller.require_review()
@@ -67,9 +58,9 @@ COUNTERPARTS: dict[str, ArrayHandler] = {
     "cursor.far-right": _look(ArrayState.move_cursor, 10),
     "cursor.sample-left": _look(ArrayState.move_by_sample, -1),
     "cursor.sample-right": _look(ArrayState.move_by_sample, 1),
-    "cursor.next": partial(_go_to_peak, direction=1),
-    "cursor.previous": partial(_go_to_peak, direction=-1),
-    "cursor.onset": _look(ArrayState.go_to_onset),
+    "cursor.next": partial(beaming.go_to_peak, direction=1),
+    "cursor.previous": partial(beaming.go_to_peak, direction=-1),
+    "cursor.onset": beaming.go_to_onset,
     "zoom.in": _look(ArrayState.zoom, 0.5),
     "zoom.out": _look(ArrayState.zoom, 2),
     "zoom.picking": _look(ArrayState.toggle_picking_scale),

@@ -4,12 +4,15 @@ from functools import partial
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.notes import count_noun
+from phaselens.core.times import NS_PER_S
 from phaselens.gui.actions import picks
 from phaselens.gui.actions.array.beaming import go_to_station_time, measure_again, up_to_date
 from phaselens.gui.actions.context import ActionContext, offer
+from phaselens.gui.control.command_queue import Command
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.session.array import stack_picks
 from phaselens.session.array.state import ArrayState
+from phaselens.session.tools.pick_targets import duration_text
 
 
 async def _measured_at_cursor(context: ActionContext) -> ArrayState:
@@ -31,16 +34,23 @@ async def pick(context: ActionContext, phase: str | None = None) -> str:
     state = await _measured_at_cursor(context)
     edit = stack_picks.plan_pick(review, state, phase)
     apply = partial(stack_picks.apply_pick, review, state, edit)
+    holds = state.measurement.holds
+    if far := next((one for one in edit.earlier if not holds(one.time_ns, one.slowness_s_per_deg)), None):
+        apart = duration_text(abs(far.time_ns - state.cursor_ns) / NS_PER_S)
+        title = f"{far.name} is picked on another wave, {apart} from here, with {far.slowness_s_per_deg:.1f} s/deg."
+        # The first choice changes nothing, since Enter is also a key that picks.
+        offer(context, title, {"Leave everything as it is": lambda: None, "Move those picks to this wave": apply})
     # Picks that were kept beside an earlier pick on the stack have been asked about already.
-    if not edit.own or edit.earlier:
+    elif edit.own and not edit.earlier:
+        others = len(edit.picks) - len(edit.own)
+        keeping = f"Keep those, and pick {count_noun(others, 'other station')}" if others else "Keep those"
+        commands: dict[str, Command] = {
+            keeping: apply if others else lambda: "Nothing is picked.",
+            "Replace those with picks from the stack": partial(apply, replaces_own=True),
+        }
+        offer(context, f"This arrival has been picked or accepted already at {edit.own_names}.", commands)
+    else:
         return apply()
-    others = len(edit.picks) - len(edit.own)
-    keeping = f"Keep them, and pick the other {count_noun(others, 'station')}" if others else "Keep them"
-    commands = {
-        keeping: apply if others else lambda: "Nothing is picked.",
-        "Replace them with picks from the stack": partial(apply, replaces_own=True),
-    }
-    offer(context, f"This arrival already has reviewed picks at {edit.own_names}.", commands)
     return ""
 
 

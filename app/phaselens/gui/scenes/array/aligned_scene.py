@@ -31,7 +31,7 @@ _MIN_COLUMN_WIDTH = 560.0
 _MIN_STACK_HEIGHT = 110.0
 _HEADINGS_HEIGHT = 16.0
 _CHECK_WIDTH, _NAME_WIDTH = 17.0, 62.0
-_CELLS = (("Delay, s", 54.0), ("Error, s", 50.0), ("CC", 40.0))
+_CELLS = (("Delay, s", 54.0), ("Error, s", 56.0), ("CC", 40.0))
 _GUTTER = MARGIN + _CHECK_WIDTH + _NAME_WIDTH + sum(width for _, width in _CELLS) + 10
 _FIXED_HEIGHT = HEADER_HEIGHT + parts.FLAG_HEIGHT + _HEADINGS_HEIGHT + AXIS_HEIGHT
 _POOR_CORRELATION = 0.7
@@ -176,7 +176,7 @@ class AlignedScene:
         self._paint_cells(painter, box, name, cells, theme.text)
         trace = parts.in_view(state.measurement.aligned_traces[station_id], scale)
         # A trace may reach a little into its neighbours' rows, as in the record section.
-        tall = box.adjusted(0, -0.15 * box.height(), 0, 0.15 * box.height())
+        tall = box.adjusted(0, -2, 0, 2)
         parts.draw_samples(painter, trace, scale, tall, parts.peak_of(trace) / state.gain, theme.trace)
         if station.is_reversed:
             painter.setFont(font(10))
@@ -194,7 +194,7 @@ class AlignedScene:
             draw_text(painter, box, text, colour_name, RIGHT)
 
     def _paint_check_box(self, painter: QPainter, row: QRectF, station_id: str) -> None:
-        """Paint a box with a tick if the station is used, a dash if it was found faulty, and nothing if it is hidden."""
+        """Paint a box with a tick if the station is used, a dash if it is faulty, and nothing if it is hidden."""
         corner = QPointF(round(row.left() - _GUTTER + MARGIN) + 0.5, round(row.center().y()) - 4.5)
         painter.setPen(pen(self._theme.secondary_text))
         painter.drawRect(QRectF(corner.x(), corner.y(), 9, 9))

@@ -25,6 +25,7 @@ from phaselens.gui.scenes.canvas import (
 from phaselens.gui.theme import Theme, colour, font
 from phaselens.plots.catalog.ticks import number_ticks
 from phaselens.session.array import captions
+from phaselens.session.array.measurement import has_direction
 from phaselens.session.array.stack_picks import StackPick
 from phaselens.session.array.state import ArrayState
 
@@ -114,7 +115,7 @@ class BeamScene:
 
     def _paint_vespagram(self, painter: QPainter) -> None:
         theme, box, beam = self._theme, self.vespagram_box, self._state.beam
-        legend = "●  measured, with its error" + ("     ◇  the model's phases" if beam.phases else "")
+        legend = "●  measured, with its error" * has_direction(beam) + "     ◇  the model's phases" * bool(beam.phases)
         detail = "amplitude of the phase-weighted stack"
         parts.draw_title(painter, theme, self._title_area(box.top() - HEADER_HEIGHT), "Vespagram", detail, legend)
         painter.save()
@@ -126,7 +127,8 @@ class BeamScene:
         parts.draw_predicted(painter, theme, marks, labels)
         error = beam.slowness_error_s_per_deg
         ends = (self.point_of(beam.time_ns, beam.slowness_s_per_deg + side) for side in (-error, error))
-        parts.draw_measured(painter, theme, measured, [QLineF(*ends)])
+        if has_direction(beam):
+            parts.draw_measured(painter, theme, measured, [QLineF(*ends)])
         painter.restore()
         painter.setPen(pen(theme.border))
         painter.drawRect(box.adjusted(0.5, 0.5, -0.5, 0.5))
