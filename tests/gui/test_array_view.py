@@ -17,7 +17,7 @@ from phaselens.session.array import captions
 from phaselens.session.tools import time_window
 
 PLACES = scattered_places(8, 300)
-FIRST, SECOND = Wave(6.0, 40.0, 120.0), Wave(3.0, 40.0, 135.0, size=0.7)
+FIRST, SECOND = Wave(6.0, 40.0, 120.0), Wave(3.0, 40.0, 135.0, size=0.7, frequency_hz=0.45)
 LATE_S = {"A02": 0.1, "A05": -0.1}
 LEFT = Qt.MouseButton.LeftButton
 
@@ -62,7 +62,7 @@ def test_one_key_measures_the_wave_and_the_keys_of_the_traces_move_about_the_vie
     analyst, filter_before = at_array, at_array.review.filter
     analyst.press("Ctrl+Shift+B")
     state, window, values = state_of(analyst), analyst.window, values_of(analyst)
-    assert window.array_page.view.isVisible() and not window.station_view.isVisible()
+    assert (window.array_page.view.isVisible(), window.station_view.isVisible()) == (True, False)
     assert float(values["Back-azimuth"].split("°")[0]) == pytest.approx(40, abs=1)
     assert float(values["Slowness"].split()[0]) == pytest.approx(6, abs=0.1)
     assert float(values["Distance if P"].split("°")[0]) == pytest.approx(72, abs=2)  # iasp91 has 6.0 s/deg at 72°
@@ -85,7 +85,7 @@ def test_one_key_measures_the_wave_and_the_keys_of_the_traces_move_about_the_vie
     analyst.press("?")
     assert "Next or previous peak" in window.help_sheet.toPlainText()
     analyst.press("Esc Esc")
-    assert window.station_view.isVisible() and window.docks.is_in_front("picks")
+    assert (window.station_view.isVisible(), window.docks.is_in_front("picks")) == (True, True)
     assert (analyst.view.cursor_ns - true_ns(SECOND, "A00")) / 1e9 == pytest.approx(0, abs=0.2)
     assert (analyst.review.filter, analyst.picks()) == (filter_before, {})
 
@@ -112,7 +112,7 @@ def test_one_pick_serves_every_station_as_one_edit_and_moves_as_one(at_array):
     assert {phase for _, phase in analyst.picks()} == {"Pdif"}
     analyst.press("Delete")
     assert analyst.picks() == {}
-    analyst.press("Ctrl+Z " * 6)
+    analyst.press("Ctrl+Z " * 5)
     assert analyst.picks() == first
     analyst.press("Ctrl+Z")
     assert analyst.picks() == {}

@@ -20,7 +20,7 @@ from phaselens_engine.source import DirectionArrays, Location, PickArrays, is_bo
 
 _USUAL_AZIMUTH_ERROR_DEG, _USUAL_SLOWNESS_ERROR = 10.0, 0.15
 """The errors that are assumed where a file states none; the second is a fraction."""
-_ARRAY_BIAS_S_PER_DEG = 0.15
+ARRAY_BIAS_S_PER_DEG = 0.15
 """The error that the ground beneath an array adds to the slowness vector, which its stations' scatter does not show."""
 
 
@@ -45,8 +45,8 @@ def _with_errors(direction: ArrivalDirection) -> tuple[float, float, float, floa
     slowness = abs(direction.slowness_s_per_deg or np.nan)
     azimuth_error_deg = direction.back_azimuth_error_deg or _USUAL_AZIMUTH_ERROR_DEG
     slowness_error = direction.slowness_error_s_per_deg or _USUAL_SLOWNESS_ERROR * slowness
-    bias_deg = np.degrees(np.nan_to_num(_ARRAY_BIAS_S_PER_DEG / slowness))
-    return azimuth_deg, np.hypot(azimuth_error_deg, bias_deg), slowness, np.hypot(slowness_error, _ARRAY_BIAS_S_PER_DEG)
+    bias_deg = np.degrees(np.nan_to_num(ARRAY_BIAS_S_PER_DEG / slowness))
+    return azimuth_deg, np.hypot(azimuth_error_deg, bias_deg), slowness, np.hypot(slowness_error, ARRAY_BIAS_S_PER_DEG)
 
 
 def with_measured_directions(context: EventContext) -> Event:

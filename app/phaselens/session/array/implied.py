@@ -5,13 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from phaselens.operations.arrays.results import BeamResult
+from phaselens.operations.location.directions import ARRAY_BIAS_S_PER_DEG
 from phaselens.processing.implied_source import SIGMAS_FOR_90_PERCENT
 from phaselens.processing.prediction.trial_inversion import ImpliedDistance, distance_for_slowness
 from phaselens.processing.prediction.trial_source import CORE_BEYOND_DEG
 from phaselens_engine import EarthModel
 
-_MODEL_ERROR_S_PER_DEG = 0.1
-"""What the structure along the ray and beneath the array adds to the error of a slowness."""
 _BRANCHES = ("PKPbc", "PKPdf", "PKPab")
 _NARROW_S_PER_DEG = 0.05
 _MIN_NAMED_AMPLITUDE = 0.05
@@ -29,7 +28,7 @@ def implied_arrival(beam: BeamResult, model: EarthModel, depth_km: float) -> Imp
     if not beam.is_reliable or beam.component != "Z":
         return None
     slowness = beam.slowness_s_per_deg
-    margin = SIGMAS_FOR_90_PERCENT * math.hypot(beam.slowness_error_s_per_deg, _MODEL_ERROR_S_PER_DEG)
+    margin = SIGMAS_FOR_90_PERCENT * math.hypot(beam.slowness_error_s_per_deg, ARRAY_BIAS_S_PER_DEG)
     limits = slowness - margin, slowness + margin
     distance = distance_for_slowness(model, depth_km, "P", slowness, limits)
     if distance and distance.distance_deg < CORE_BEYOND_DEG:  # As a first arrival, P goes on through the core.

@@ -1,6 +1,6 @@
 """Beaming a wave and aligning its records in one job, with the choices of the window's view."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,11 +14,15 @@ from phaselens.operations.arrays.aligning import AlignedStation, AlignmentResult
 from phaselens.operations.arrays.beaming import beam
 from phaselens.operations.arrays.measuring import COMPONENTS
 from phaselens.operations.arrays.results import BeamResult
+from phaselens.operations.arrays.vespagrams import VespagramPeak
 from phaselens.processing.prediction.travel_times import DEPTH_IF_UNKNOWN_KM
 from phaselens.session.array.implied import ImpliedArrival, implied_arrival, with_named_branches
 from phaselens.session.review import Review
 from phaselens_engine import EarthModel
 from phaselens_engine.caching import cached_property
+
+_CODA_PERIODS = 3
+"""A peak that follows another of the same slowness within so many periods belongs to its wave."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,9 +102,30 @@ class ArrayMeasurement:
         """Tell whether a time and a slowness are those of the measured wave, so that its delays apply to them."""
         (start_ns, end_ns), beam = self.beam.window_ns, self.beam
         is_in_window = min(start_ns, beam.time_ns) - self.period_ns <= time_ns <= end_ns
-        own, other = beam.delays_s(), beam.delays_s(slowness_s_per_deg)
-        largest_shift_ns = seconds_to_ns(max(abs(own[key] - other[key]) for key in own))
-        return is_in_window and largest_shift_ns < self.period_ns / 2
+        return is_in_window and self._is_same_slowness(beam.slowness_s_per_deg, slowness_s_per_deg)
+
+    def _is_same_slowness(self, one_s_per_deg: float, other_s_per_deg: float) -> bool:
+        """Tell whether the beams for two slownesses shift no station by half a period against each other."""
+        own, other = self.beam.delays_s(one_s_per_deg), self.beam.delays_s(other_s_per_deg)
+        return max(abs(own[key] - other[key]) for key in own) < self.beam.period_s / 2
+
+    @cached_property
+    def other_waves(self) -> list[VespagramPeak]:
+        """Return the first peak of each wave on the vespagram but the measured one, as high as its highest peak."""
+        beam, reach_ns = self.beam, _CODA_PERIODS * self.period_ns
+        waves: list[list[VespagramPeak]] = [[VespagramPeak(beam.window_ns[1], beam.slowness_s_per_deg, 1.0)]]
+        for peak in beam.vespagram.peaks:
+            if self.holds(peak.time_ns, peak.slowness_s_per_deg):
+                continue
+            just_before = (wave for wave in waves if not peak.phase and 0 <= peak.time_ns - wave[-1].time_ns < reach_ns)
+            alike = (
+                w for w in just_before if self._is_same_slowness(w[-1].slowness_s_per_deg, peak.slowness_s_per_deg)
+            )
+            if wave := next(alike, None):
+                wave.append(peak)
+            else:
+                waves.append([peak])
+        return [replace(wave[0], amplitude=max(peak.amplitude for peak in wave)) for wave in waves[1:]]
 
     def delays_ns(self, time_ns: int, slowness_s_per_deg: float) -> dict[str, int]:
         """Return, by NET.STA, how long after the array's centre a wave comes: as measured, or else by its slowness."""

@@ -153,7 +153,9 @@ def plan_pick(review: Review, state: ArrayState, phase: str) -> StackEdit:
     ]
     earlier_ids = {pick.id for one in earlier for pick in one.picks}
     new = pick_stack(measurement.require_alignment(), time=state.cursor_ns, phase=phase, replace=True).picks
-    creation = review.creation_info() | ({} if state.shows_traces else {"filter": str(measurement.trace_filter or "")})
+    creation = review.creation_info()
+    if not state.shows_traces:
+        creation["filter"] = str(measurement.trace_filter or "")
     edit = StackEdit({review.recorded_station_of(pick): replace(pick, **creation) for pick in new}, earlier, {}, {})
     for station_id, pick in edit.picks.items():
         at_station = (other for other in review.picks_by_station.get(station_id, ()) if other.enabled)

@@ -223,9 +223,8 @@ class ArrayState:
         here, beam = (self.cursor_ns, self.slowness_s_per_deg), self.beam
         stops = {
             (round_to_microsecond(peak.time_ns), peak.slowness_s_per_deg): peak.phase
-            for peak in beam.vespagram.peaks
-            if (peak.phase or peak.amplitude * self.gain >= _MIN_PEAK_AMPLITUDE)
-            and not self.measurement.holds(peak.time_ns, peak.slowness_s_per_deg)
+            for peak in self.measurement.other_waves
+            if peak.phase or peak.amplitude * self.gain >= _MIN_PEAK_AMPLITUDE
         }
         stops[round_to_microsecond(self.onset_ns), beam.slowness_s_per_deg] = self.measurement.phase
         ahead = [stop for stop in sorted(stops)[::direction] if (stop > here if direction > 0 else stop < here)]
