@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import venv
+from collections.abc import Sequence
 from pathlib import Path
 
 FOLDER = Path(__file__).parents[1] / ".venv-peers"
@@ -12,9 +13,19 @@ PYTHON = FOLDER / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
 def ensure(*packages: str) -> None:
-    if not PYTHON.exists():
-        venv.create(FOLDER, with_pip=True)
-    subprocess.run([PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *packages], check=True)
+    _install(PYTHON, packages)
+
+
+def ensure_alone(package: str) -> Path:
+    """Install a peer that must not change the others' libraries in an environment of its own, and return its Python."""
+    _install(python := FOLDER / package / PYTHON.relative_to(FOLDER), [package])
+    return python
+
+
+def _install(python: Path, packages: Sequence[str]) -> None:
+    if not python.exists():
+        venv.create(python.parents[1], with_pip=True)
+    subprocess.run([python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *packages], check=True)
 
 
 def measure(
