@@ -12,10 +12,10 @@ from pathlib import Path
 
 import numpy as np
 import obspy
+import peers
 from scipy.signal import butter, sosfilt
 from threadpoolctl import threadpool_limits
 
-import peers
 from phaselens_engine import GreensFunctions, greens_functions, load_model
 
 _GIL7 = [
@@ -47,7 +47,7 @@ def _write_models(folder: Path) -> None:
 
 
 def _pygrt_velocity(folder: Path) -> np.ndarray:
-    """Return PyGRT's functions for its first depth, in our order and unit. They are for an impulse, in cm for 1e20 dyn cm."""
+    """Return PyGRT's functions for one depth in our order and unit. They are for an impulse, in cm for 1e20 dyn cm."""
     by_distance = sorted(
         (path for path in folder.iterdir() if path.is_dir()), key=lambda p: float(p.name.split("_")[-1])
     )

@@ -1,4 +1,4 @@
-"""PyGRT's Green's functions for greens.py, which runs this in an environment of its own: MODEL DEPTHS DISTANCES FOLDER"""
+"""PyGRT's Green's functions, run by greens.py in an environment of its own: MODEL DEPTHS DISTANCES FOLDER"""
 
 import json
 import resource

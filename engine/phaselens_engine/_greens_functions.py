@@ -105,9 +105,9 @@ def greens_functions(
     """Compute the complete wavefield of a point source, with its near field, by frequency-wavenumber integration.
 
     The receivers are on the model's surface. Its speeds hold at 1 Hz, with a causal constant Q. A gradient becomes thin
-    layers, and a sea becomes the rock beneath it. The Earth is flattened if a distance is over 100 km in a global model,
-    or over 500 km in a regional one. Many depths and distances cost little more than one, and the time grows as the
-    square of the length times the highest frequency.
+    layers, and a sea becomes the rock beneath it. The Earth is flattened if a distance is over 100 km in a global
+    model, or over 500 km in a regional one. Many depths and distances cost little more than one, and the time grows as
+    the square of the length times the highest frequency.
 
     Args:
         model: The Earth model.
@@ -148,7 +148,7 @@ def greens_functions(
 
     below_km, farthest_km = np.maximum(depths + model._options.datum_km, _LEAST_DEPTH_KM), float(distances.max())
     radius_km = model.radius_km if farthest_km > _FLAT_WITHIN_KM[model.is_flat] else np.inf
-    # Waves that come after the end would wrap round, so the window takes in the slow ones whether or not they are wanted.
+    # Waves that come after the end would wrap round, so the window takes in the slow ones, wanted or not.
     last_s = max(length, float(np.hypot(farthest_km, below_km.max())) / _SLOWEST_GROUP_KM_S + duration)
     stack = uniform_layers(model._profile, below_km.max() + max(farthest_km / 2, min(last_s, 250.0)), radius_km)
     lead = int(np.ceil((_LEAD_CYCLES / highest_hz + duration / 2) * rate))

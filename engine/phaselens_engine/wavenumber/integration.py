@@ -77,7 +77,7 @@ def _wavenumber_limits(stack: LayerStack, depths_km: FloatArray, frequency: Floa
     """
 
     def thicknesses_km(to_km: FloatArray) -> FloatArray:
-        return np.diff(np.minimum(np.append(stack.tops_km, np.inf), to_km[:, None]))
+        return np.asarray(np.diff(np.minimum(np.append(stack.tops_km, np.inf), to_km[:, None])))
 
     down_and_up_km = 2 * thicknesses_km(stack.tops_km) - thicknesses_km(np.minimum(stack.tops_km, depths_km.max()))
     crossed_km = np.vstack([thicknesses_km(depths_km), down_and_up_km])[:, :, None]
@@ -87,7 +87,7 @@ def _wavenumber_limits(stack: LayerStack, depths_km: FloatArray, frequency: Floa
         middle = (low + high) / 2
         has_decayed = (crossed_km * np.sqrt(np.maximum(middle[:, None] ** 2 - squares, 0))).sum(axis=1) > _DECAY
         low, high = np.where(has_decayed, low, middle), np.where(has_decayed, middle, high)
-    return high
+    return np.asarray(high)
 
 
 def _bessel_terms(wavenumber: FloatArray, distances_km: FloatArray) -> FloatArray:

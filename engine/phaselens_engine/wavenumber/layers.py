@@ -80,6 +80,6 @@ def uniform_layers(profile: VelocityProfile, bottom_km: float, radius_km: float)
     tops_km = np.concatenate([np.linspace(top, bottom, count, endpoint=False) for top, bottom, count in parts])
     points_km = tops_km + np.diff(tops_km, append=bottom_km) * _GAUSS_POINTS[:, None]
     with np.errstate(divide="ignore"):  # Q may be infinite.
-        values = 2 / sum(1 / at(depth_km, layer.repeat(counts)) for depth_km in points_km)
+        values = 1 / np.mean([1 / at(depth_km, layer.repeat(counts)) for depth_km in points_km], axis=0)
     is_new = np.append(True, ~np.isclose(values[:, 1:], values[:, :-1], rtol=1e-4).all(axis=0))
     return LayerStack(flattened_depth_km(tops_km[is_new], radius_km), values[:, is_new])

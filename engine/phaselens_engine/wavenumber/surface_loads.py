@@ -157,7 +157,7 @@ class SurfaceLoadSolution:
 def _product(left: ComplexArray, right: ComplexArray) -> ComplexArray:
     product = left[:, :1] * right[0]
     product += left[:, 1:] * right[1]
-    return product
+    return np.asarray(product)
 
 
 def _inverse(matrix: ComplexArray, factor: float) -> ComplexArray:

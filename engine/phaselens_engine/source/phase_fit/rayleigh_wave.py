@@ -53,5 +53,5 @@ def _score(excess: FloatArray, expected_by_depth: tuple[float, ...]) -> FloatArr
     expected = np.interp(NODE_KM, _DEPTHS_KM, expected_by_depth)
     misfit = (excess - expected) / _SIGMA
     # No Rayleigh wave is too large for a shallow source.
-    misfit = np.where(NODE_KM < _DEPTHS_KM[1], np.minimum(misfit, 0.5), misfit)
+    misfit = np.where(_DEPTHS_KM[1] > NODE_KM, np.minimum(misfit, 0.5), misfit)
     return np.asarray(np.maximum(0.7 - 3.5 * np.log1p(misfit**2 / 6), _MIN_SCORE))
