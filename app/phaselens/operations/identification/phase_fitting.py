@@ -94,7 +94,7 @@ def fit_phases(
     if key not in context.stations:
         raise InputError(f"the record of {key} cannot be read")
     fit = fit_station(context, key)
-    notes = (*(note for note in notes_on_result(context) if "origin" not in note.text), *fit.notes)
+    notes = (*notes_on_result(context), *fit.notes)
     return PhaseFitResult(fit.named(event, 1), fit_summary(fit), notes, fit)
 
 

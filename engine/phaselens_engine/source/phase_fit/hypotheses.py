@@ -23,7 +23,7 @@ from phaselens_engine.source.phase_fit.record_envelopes import TIMING_ERROR_S, R
 
 HYPOTHESIS_WITHIN_DEG, HYPOTHESIS_WITHIN_KM = 3.0, 50.0
 """The distances and depths on either side of a hypothesis that count towards its probability."""
-_MAX_HYPOTHESES, _MIN_PROBABILITY = 5, 0.002
+_MIN_HYPOTHESES, _MAX_HYPOTHESES, _MIN_PROBABILITY = 3, 5, 0.002
 _SEISMICITY_KM = (0, 35, 70, 150, 300, 450, 570, 660, 700)
 _SEISMICITY = (1, 1, 0.14, 0.07, 0.014, 0.012, 0.028, 0.012, 0.002)
 """The relative number of earthquakes in each km of depth: three in four are shallow, with a second peak near 570 km."""
@@ -145,7 +145,7 @@ def rank_hypotheses(
     shape = len(DEPTHS_KM), len(DISTANCES_DEG)
     if not solutions:
         return HypothesisRanking((), (("", 0.0),) * len(onsets), DISTANCES_DEG, DEPTHS_KM, np.zeros(shape))
-    posteriors = np.exp(log_posteriors - np.max(log_posteriors))
+    posteriors = np.exp(np.array(log_posteriors) - np.max(log_posteriors))
     posteriors *= (1 - _MISFIT_PROBABILITY) / posteriors.sum()
     total = posteriors.sum(axis=0)
 
@@ -154,6 +154,8 @@ def rank_hypotheses(
 
     hypotheses: list[PhaseHypothesis] = []
     for region in _modes(total):
+        if len(hypotheses) >= _MIN_HYPOTHESES and total[region].sum() < _MIN_PROBABILITY:
+            break
         hypothesis = _hypothesis(table, total * region, names_within(region), onsets)
         if not any(_is_flank(hypothesis, other) for other in hypotheses):
             hypotheses.append(hypothesis)
@@ -250,12 +252,12 @@ def _modes(probability: FloatArray) -> Iterator[BoolArray]:
         for values, within in ((DISTANCES_DEG, HYPOTHESIS_WITHIN_DEG), (DEPTHS_KM, HYPOTHESIS_WITHIN_KM))
     )
     is_left = np.ones(len(probability), bool)
-    for index in range(2 * _MAX_HYPOTHESES):
+    for _ in range(2 * _MAX_HYPOTHESES):
         left = probability * is_left
         smoothed = (near_km @ left.reshape(len(DEPTHS_KM), -1) @ near_deg).ravel()
         peak = int((left * _around(int(smoothed.argmax()), 0.5)).argmax())
         region = _around(peak, 1.0) & is_left
-        if index and left[region].sum() < _MIN_PROBABILITY:
+        if left[region].sum() < 1e-100:
             return
         yield region
         is_left &= ~region
@@ -272,7 +274,7 @@ def _likeliest_names(
     """Return the likeliest phase of each of the first `count` onsets, its likeliest branch, and its probability."""
     weights = np.zeros((count, len(PHASES), len(table.branch_names)))
     for solution, posterior in zip(solutions, posteriors, strict=True):
-        pairs = np.flatnonzero((solution.onset < count) & (posterior[solution.node] > 1e-12))
+        pairs = np.flatnonzero((solution.onset < count) & (posterior[solution.node] > 1e-6 * posteriors.max()))
         node, phase = solution.node[pairs], solution.phase[pairs]
         cells = solution.onset[pairs], phase, table.branch[phase, node]
         np.add.at(weights, cells, posterior[node] * solution.probability[pairs])

@@ -51,6 +51,9 @@ _LATE_FACTOR, _LATE_PER_DURATION, _BLUR_PER_DURATION = 1.5, 0.2, 0.03
 _WITHIN_SIGMAS, _MIN_SIZE_SCORE = 4.0, -2.5
 _POLARISATION_WEIGHT, _POLARISATION_LIMITS = 0.8, (-3.5, 1.0)
 _MIN_ODDS = 0.1
+_DIRECT_PHASE = np.array([PHASES.index(phase.lstrip("ps")) for phase in PHASES])
+_LONE_DEPTH_PHASE_ODDS = 0.2
+"""The odds of a depth phase that shows without its direct phase, such as sS without S."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,7 +126,10 @@ def assign_onsets(
     rows, onset_index, odds = map(np.concatenate, zip(*pairs, strict=True))
     node, count = predicted.node[rows], table.time_s.shape[1]
     matched = _greedy_matching(odds, rows, node * len(onsets) + onset_index)
-    node, odds = node[matched], odds[matched]
+    node, odds, phase = node[matched], odds[matched], predicted.phase[rows[matched]]
+    is_shown = ~np.isfinite(table.time_s)
+    is_shown[anchor_phase] = is_shown[phase, node] = True
+    odds = odds * np.where(is_shown[_DIRECT_PHASE[phase], node], 1, _LONE_DEPTH_PHASE_ODDS)
 
     log_likelihood = np.full(count, -np.inf)
     missing = np.bincount(predicted.node, np.log1p(-predicted.visibility), count)
@@ -135,7 +141,7 @@ def assign_onsets(
         log_likelihood,
         np.concatenate([node, nodes]),
         np.concatenate([onset_index[matched], np.full(len(nodes), anchor)]),
-        np.concatenate([predicted.phase[rows[matched]], np.full(len(nodes), anchor_phase)]),
+        np.concatenate([phase, np.full(len(nodes), anchor_phase)]),
         np.concatenate([odds / (1 + odds), np.ones(len(nodes))]),
     )
 
@@ -169,7 +175,7 @@ class _PredictedOnsets:
         self._log_size = after_anchor(table.log_amplitude + excess.astype(np.float32)[:, None])
         self._tstar_s = after_anchor(table.tstar_s)
         if record is not None and not record.has_horizontals:
-            self._log_size += after_anchor(np.log(np.maximum(table.vertical_share, np.float32(0.01))) / 2)
+            self._log_size += after_anchor(np.asarray(np.log(np.maximum(table.vertical_share, 0.01)) / 2))
 
         # A node stands for its cell, across which the time changes.
         across_s = after_anchor(table.slowness_s_per_deg) * np.float32(DISTANCE_STEP_DEG / 12**0.5)
@@ -197,10 +203,8 @@ class _PredictedOnsets:
             background = np.pad(record.log_background[:, band], [(0, 0), (1, 1)], constant_values=np.inf)
             clearance = (self._anchor_logs[band] - background).astype(np.float32).take(steps)
             np.maximum(log_snr, self._log_size_in(band) + clearance, out=log_snr)
-        is_never_nodal = self._table.has_sh[self.phase]
-        return _MAX_VISIBILITY * _logistic(log_snr) + np.float32(_S_VISIBILITY) * is_never_nodal * _logistic(
-            log_snr - 1
-        )
+        of_large_s = np.float32(_S_VISIBILITY) * self._table.has_sh[self.phase] * _logistic(log_snr - 1)
+        return np.asarray(_MAX_VISIBILITY * _logistic(log_snr) + of_large_s)
 
     def reach_s(self, onset: WeighedOnset) -> Float32Array:
         """Return how far from each phase's time an onset may be and still be of it."""

@@ -127,10 +127,10 @@ def _at_depth(model: EarthModel, depth_km: float, traced: list[str], names: dict
             name_index[branch[rows]],
             is_diffracted[rows],
         )
-    table = table.reshape(7, len(PHASES), -1)
+    curves = table.reshape(7, len(PHASES), -1)
     for index in range(len(PHASES)):
-        _complete_amplitudes(table[:, index])
-    return table[:6].astype(np.float32)
+        _complete_amplitudes(curves[:, index])
+    return curves[:6].astype(np.float32)
 
 
 def _is_within_range(

@@ -51,7 +51,7 @@ def _means(values: FloatArray, counts: BoolArray, start: IntArray, stop: IntArra
 
 def _score(excess: FloatArray, expected_by_depth: tuple[float, ...]) -> FloatArray:
     expected = np.interp(NODE_KM, _DEPTHS_KM, expected_by_depth)
-    misfit = (excess - expected) / _SIGMA
+    misfit, is_shallow = (excess - expected) / _SIGMA, np.less(NODE_KM, _DEPTHS_KM[1])
     # No Rayleigh wave is too large for a shallow source.
-    misfit = np.where(_DEPTHS_KM[1] > NODE_KM, np.minimum(misfit, 0.5), misfit)
+    misfit = np.where(is_shallow, np.minimum(misfit, 0.5), misfit)
     return np.asarray(np.maximum(0.7 - 3.5 * np.log1p(misfit**2 / 6), _MIN_SCORE))

@@ -18,6 +18,7 @@ _DELAY_S = np.array([0.3, 1.0, 2.5, 7.0])
 """The time by which each causal filter holds back the rise of an onset."""
 TIMING_ERROR_S = np.array([0.7, 1.3, 2.5, 5.0])
 _MIN_RISE, _MIN_SEPARATION_S, _MAX_RISES = 3.0, 12.0, 30
+_PLATEAU = 0.95
 _HIGH_BAND_HZ = (3.0, 7.0)
 _MAX_DURATION_S, _GROWTH_BAND = 150.0, 2
 
@@ -55,7 +56,7 @@ class RecordEnvelopes:
         self.bands = np.flatnonzero(BANDS_HZ[:, 0] < 0.2 * rate_hz)
         self.count = int(motion.shape[1] / rate_hz / STEP_S)
         edges, samples = np.arange(self.count + 1) * STEP_S * rate_hz, np.arange(motion.shape[1] + 1)
-        is_recorded = np.isfinite(motion).all(axis=0)
+        is_recorded = np.asarray(np.isfinite(motion).all(axis=0))
         self._energy = np.zeros((len(BANDS_HZ), 4, self.count + 1))
         """The running sums of Z², R², T² and ZR."""
         self._recorded = np.zeros((len(BANDS_HZ), self.count + 1))
@@ -113,7 +114,9 @@ class RecordEnvelopes:
             apart_s = max(_MIN_SEPARATION_S, _AFTER_S[self._rises[:, peak].argmax()])
             if all(abs(peak - other) * STEP_S > apart_s for other in kept):
                 kept.append(peak)
-        return np.sort([peak * STEP_S for peak in kept if peak * STEP_S > after_s][:_MAX_RISES])
+        # The rise stays near its peak for as long as a short pulse is within the later window, until the onset itself.
+        ends = [peak + int((np.append(total[peak:], 0) < _PLATEAU * total[peak]).argmax()) - 1 for peak in kept]
+        return np.unique([end * STEP_S for end in ends if end * STEP_S > after_s][:_MAX_RISES])
 
     def motion_at(self, time_s: float) -> OnsetMotion | None:
         """Return the motion that begins at a time, or None if that time is not recorded."""
@@ -168,7 +171,7 @@ class RecordEnvelopes:
             or np.isnan(samples).any()
         ):
             return None
-        filters = (Butterworth(*band_hz, 3, self._rate_hz) for band_hz in (_HIGH_BAND_HZ, BANDS_HZ[0].tolist()))
+        filters = (Butterworth(low, high, 3, self._rate_hz) for low, high in (_HIGH_BAND_HZ, BANDS_HZ[0].tolist()))
         power = np.array([band.apply(samples, samples[0]) for band in filters]) ** 2
         noise, signal = (
             power[:, (onset - first) // 3 : onset - first].mean(axis=1),
