@@ -33,6 +33,16 @@ def test_unnamed_picks_of_p_pp_and_s_are_named(okhotsk):
         result.named_by(9)
 
 
+def test_a_named_pick_that_does_not_fit_is_kept_and_reported(okhotsk):
+    data, channel = phaselens.read(okhotsk), phaselens.ChannelId("AE", "113A", "", "BHZ")
+    picks = [
+        phaselens.Pick(f"smi:local/{n}", channel, n, P_NS + s * 10**9) for n, s in (("P", 0), ("ScS", 30), ("X", 99))
+    ]
+    result = phaselens.fit_phases(data.catalog[0].edited(picks), data.stations, data.waveforms)
+    assert result.event.picks == tuple(picks)
+    assert [(note.kind, "ScS" in note.text) for note in result.fit.notes] == [("suspect", True), ("unused", False)]
+
+
 def test_the_command_finds_the_onsets_and_writes_the_named_picks(okhotsk, cli, tmp_path):
     status, printed, _ = cli("fit-phases", okhotsk, "--format", "json", "-o", tmp_path / "named.xml")
     [fit] = json.loads(printed)

@@ -107,7 +107,7 @@ def fit_station(context: EventContext, station_id: str, picks: Sequence[Pick] | 
     if not ranking.hypotheses:
         names = join_with_and([pick.phase for pick in picks if pick.phase])
         raise PreconditionError(f"No distance from 1° to 180° has {names} in this model. Pick the first arrival.")
-    notes = _notes(station_id, picks, record)
+    notes = _notes(station_id, picks, record, ranking.hypotheses[0])
     if context.model.is_flat:
         notes += (Note("assumed", "the fit of the phases puts iasp91 beneath the regional model", context.model.name),)
     found_ids = frozenset(pick.id for pick in picks if pick.id not in given_ids)
@@ -153,7 +153,7 @@ def _observed(pick: Pick, zero_ns: int, direction: ArrivalDirection | None) -> O
     )
 
 
-def _notes(station_id: str, picks: list[Pick], record: StationRecord | None) -> tuple[Note, ...]:
+def _notes(station_id: str, picks: list[Pick], record: StationRecord | None, best: PhaseHypothesis) -> tuple[Note, ...]:
     notes = []
     if record is None:
         notes.append(Note("missing", "no vertical record after the first pick, so only the times count", station_id))
@@ -161,5 +161,14 @@ def _notes(station_id: str, picks: list[Pick], record: StationRecord | None) -> 
         notes.append(Note("missing", "no pair of horizontals, so the direction of motion does not count", station_id))
     elif not record.envelopes.is_rotated:
         notes.append(Note("missing", "no back-azimuth from the first onset, so R and T are not told apart", station_id))
-    others = [pick.phase for pick in picks if pick.phase and not pick.is_unreviewed and not is_fitted_phase(pick.phase)]
-    return (*notes, *(Note("unused", "a pick of a phase that the fit does not predict", phase) for phase in others))
+    for pick, travel_s in zip(picks, best.travel_times_s, strict=True):
+        if pick.phase and not pick.is_unreviewed and travel_s is None:
+            if is_fitted_phase(standard_phase_name(pick.phase)):
+                notes.insert(
+                    0, Note("suspect", f"the likeliest hypothesis has no {pick.phase} at that pick", station_id)
+                )
+            else:
+                notes.append(
+                    Note("unused", f"the fit does not predict {pick.phase}, so that pick is not used", station_id)
+                )
+    return tuple(notes)

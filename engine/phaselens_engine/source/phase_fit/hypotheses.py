@@ -7,6 +7,7 @@ import numpy as np
 
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import BoolArray, FloatArray
+from phaselens_engine.source.phase_fit.first_onset import slowness_score, spectrum_score
 from phaselens_engine.source.phase_fit.likelihood import Assignments, RuptureTiming, WeighedOnset, assign_onsets
 from phaselens_engine.source.phase_fit.phase_table import (
     DEPTHS_KM,
@@ -45,10 +46,10 @@ _FOUND_FACTOR = 0.4
 _WEAK_RISE, _FALSE_FIRST_ODDS = 8.0, 0.1
 _SLOW_GROWTH_S, _DELAY_FRACTIONS = 6.0, (0.0, 0.5, 1.0)
 """Where the first wave takes this long to grow, the later phases may all show late, by these fractions of that time."""
-_HIGH_FREQUENCY_EXCESS, _HIGH_FREQUENCY_SIGMA = ((3, 10, 25), (0.0, -0.8, -2.2)), 0.7
-"""Against the distance in degrees, the logarithm of P's velocity at 3-7 Hz over that at 0.6-2 Hz; and its scatter."""
 _MISFIT_PROBABILITY = 0.03
 """The share that is kept for what the method does not allow for, such as two earthquakes in one record."""
+_UNRESOLVED_KM = 40.0
+"""The depth down to which pP may be lost in P, so that its absence says nothing."""
 _MODEL_ERROR_DEG, _MODEL_ERROR_KM = 0.6, 10.0
 """The errors that all the phases share, at 90%."""
 
@@ -133,10 +134,10 @@ def rank_hypotheses(
     weighed = _weighed(onsets, record, duration_s)
     solutions, log_posteriors = [], []
     for anchor, phase, prior in _anchors(table, weighed, onsets):
-        score = np.log(prior + 1e-300) + _slowness_score(table, phase, onsets[anchor])
+        score = np.log(prior + 1e-300) + slowness_score(table, phase, onsets[anchor].slowness_s_per_deg)
         if record is not None:
             time_s = onsets[anchor].time_s
-            score += _spectrum_score(record, time_s)
+            score += spectrum_score(record, time_s)
             score += rayleigh_wave_score(record, time_s + growth_s - table.time_s[phase].astype(float), time_s)
         for fraction in _DELAY_FRACTIONS if growth_s > _SLOW_GROWTH_S else (0.0,):
             rupture = RuptureTiming(duration_s, fraction * growth_s)
@@ -182,14 +183,14 @@ def _weighed(onsets: Sequence[ObservedOnset], record: RecordEnvelopes | None, du
         motion = record.motion_at(onset.time_s) if record else None
         if onset.phase:
             phases = () if (index := phase_index(onset.phase)) is None else (index,)
-            weighed.append(WeighedOnset(onset.time_s, onset.error_s, _NAMED_FALSE_RATE_HZ, phases, motion))
+            weighed.append(WeighedOnset(onset.time_s, onset.error_s, _NAMED_FALSE_RATE_HZ, phases, motion, False))
             continue
         rate_hz = false_rate_hz(onset.time_s, motion.rise if motion else 2 * _RISE_SCALE)
         if onset.is_automatic:
             rate_hz *= _FOUND_FACTOR
         else:
             rate_hz = min(_PICKED_FALSE_RATE_HZ + 0.05 * rate_hz, rate_hz)
-        weighed.append(WeighedOnset(onset.time_s, onset.error_s, rate_hz, None, motion))
+        weighed.append(WeighedOnset(onset.time_s, onset.error_s, rate_hz, None, motion, onset.is_automatic))
     for time_s in record.rise_times_s(first_s).tolist() if record else ():
         if record and (motion := record.motion_at(time_s)):
             error_s = float(TIMING_ERROR_S[motion.band])
@@ -222,27 +223,6 @@ def _anchors(
         for phase, by_node in by_phase.items():
             if (nodes := weight * prior * by_node * np.isfinite(table.time_s[phase])).any():
                 yield anchor, phase, nodes
-
-
-def _slowness_score(table: PhaseTable, phase: int, onset: ObservedOnset) -> FloatArray:
-    """Return the log-likelihood of an onset's slowness by node, with a floor for a measurement that has failed."""
-    if onset.slowness_s_per_deg is None:
-        return np.zeros(len(NODE_DEG))
-    measured, error = onset.slowness_s_per_deg
-    predicted = np.nan_to_num(table.slowness_s_per_deg[phase])
-    sigma = np.hypot(error * np.sqrt((predicted + 1) / (measured + 1)), 0.15)
-    return np.asarray(np.log(error / sigma * (1 + ((measured - predicted) / sigma) ** 2 / 4) ** -2.5 + 0.03))
-
-
-def _spectrum_score(record: RecordEnvelopes, time_s: float) -> FloatArray:
-    """Return the log-likelihood of the first onset's high frequencies by node. The mantle takes them from distant P."""
-    if (measured := record.high_frequency_excess(time_s)) is None:
-        return np.zeros(len(NODE_DEG))
-    excess, is_upper_bound = measured
-    misfit = (excess - np.interp(NODE_DEG, *_HIGH_FREQUENCY_EXCESS)) / _HIGH_FREQUENCY_SIGMA
-    # A large earthquake has few high frequencies at any distance.
-    misfit = np.where(misfit < 0, misfit / 2, 0 if is_upper_bound else misfit)
-    return np.asarray(-2.5 * np.log1p(misfit**2 / 4))
 
 
 def _modes(probability: FloatArray) -> Iterator[BoolArray]:
@@ -302,12 +282,15 @@ def _hypothesis(
             phases[index] = given if given and phase_index(given) == phase else branch
             if (weights := core * np.isfinite(table.time_s[phase])).any():
                 times_s[index] = float(np.average(np.nan_to_num(table.time_s[phase]), weights=weights))
+    top_km, bottom_km = _range(NODE_KM, probability, depth_km, _MODEL_ERROR_KM, np.inf)
+    if not any(name.startswith(("p", "s")) for name in phases):
+        bottom_km = max(bottom_km, _UNRESOLVED_KM)
     return PhaseHypothesis(
         distance_deg,
         depth_km,
         total,
         _range(NODE_DEG, probability, distance_deg, _MODEL_ERROR_DEG, 180.0),
-        _range(NODE_KM, probability, depth_km, _MODEL_ERROR_KM, np.inf),
+        (top_km, bottom_km),
         tuple(phases),
         tuple(times_s),
     )

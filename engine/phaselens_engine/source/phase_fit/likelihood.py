@@ -66,6 +66,7 @@ class WeighedOnset:
         false_rate_hz: The rate at which onsets like it come that are of no phase.
         phases: The indices of the phases that it may be; None for any.
         motion: The motion that begins there, if it is recorded.
+        is_automatic: Whether a program timed it, which sees the start of a slow wave later than an analyst does.
     """
 
     time_s: float
@@ -73,6 +74,7 @@ class WeighedOnset:
     false_rate_hz: float
     phases: tuple[int, ...] | None
     motion: OnsetMotion | None
+    is_automatic: bool = True
 
 
 class RuptureTiming(NamedTuple):
@@ -213,7 +215,7 @@ class _PredictedOnsets:
     def odds(self, onset: WeighedOnset, rows: IntArray) -> FloatArray:
         """Return the odds that an onset is each of some phases, against its being of none and their not showing."""
         sigma_s = np.sqrt(self._variance[rows] + onset.error_s**2)
-        late_sigma_s = np.hypot(_LATE_FACTOR * sigma_s, self._late_s)
+        late_sigma_s = np.hypot(_LATE_FACTOR * sigma_s, self._late_s * (1 if onset.is_automatic else 0.5))
         residual_s = onset.time_s - self.time_s[rows]
         # Student's t with four degrees of freedom, and a width for each side.
         sigmas = residual_s / np.where(residual_s > 0, late_sigma_s, sigma_s)
