@@ -25,7 +25,7 @@ _FIRST_EVIDENCE, _LATER_EVIDENCE = 12.0, 10.0
 _MAX_UNCERTAINTY_S = 5.0
 _PROBABLE = 0.6
 _UNNAMED_EVIDENCE, _MAX_UNNAMED = 30.0, 2
-_NOT_SOUGHT = ("SP",)
+_NOT_SOUGHT = ("SP", "PS")
 """The phases that help to find the source, but have no onset of their own to pick: SP arrives together with PS."""
 _MIN_DELAY_S, _MIN_BRANCH_DELAY_S = 14.0, 3.0
 """The least time after another phase on the same component at which an onset can be named: most, and PKP's branches."""
@@ -80,8 +80,10 @@ def picks_at_lone_station(context: EventContext, station_id: str, sensor: Sensor
     picks = [replace(first, phase=names.get(first.id, first.phase))]
     for onset in sorted(onsets, key=lambda onset: -onset.evidence):
         name, taken = names.get(later[onset].id, ""), [pick.phase for pick in picks]
-        is_strong = onset.evidence >= _UNNAMED_EVIDENCE and onset.band_hz[0] < 1 and taken.count("") < _MAX_UNNAMED
-        if onset.upper_uncertainty_s <= _MAX_UNCERTAINTY_S and (name not in taken if name else is_strong):
+        # Bursts of local noise are mostly at short periods.
+        is_strong = onset.evidence >= _UNNAMED_EVIDENCE * (1 if onset.band_hz[0] < 1 else 3)
+        is_kept = name not in (*taken, *_NOT_SOUGHT) if name else is_strong and taken.count("") < _MAX_UNNAMED
+        if onset.upper_uncertainty_s <= _MAX_UNCERTAINTY_S and is_kept:
             picks.append(replace(later[onset], phase=name))
     return sorted(picks, key=lambda pick: pick.time_ns)
 

@@ -42,8 +42,14 @@ def find_onsets_after_p(record: Record) -> list[Onset]:
         if len(onsets) == _MAX_ONSETS or _is_near(in_bands, component) or _is_part_of_p(power, in_bands, step):
             continue
         onset = time_in_sharpest_band(record[component], step * STEP_S, in_bands * ~_IS_HIGH, 0.0, is_first=False)
-        if onset and not any(_is_same(onset, other) for other in onsets):
-            onsets.append(replace(onset, component=component, evidence=float(total[step])))
+        if onset is None:
+            continue
+        onset = replace(onset, component=component, evidence=float(total[step]))
+        same = next((index for index, other in enumerate(onsets) if _is_same(onset, other)), None)
+        if same is None:
+            onsets.append(onset)
+        elif onset.upper_uncertainty_s < onsets[same].upper_uncertainty_s and onset.time_s < onsets[same].time_s:
+            onsets[same] = replace(onset, evidence=onsets[same].evidence)
     return sorted(onsets, key=lambda onset: onset.time_s)
 
 

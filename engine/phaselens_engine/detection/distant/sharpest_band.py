@@ -36,7 +36,7 @@ _SHORT_PERIOD_BANDS_HZ = ((0.2, 0.8), (0.5, 2.0), (1.0, 4.0), (2.0, 8.0))
 _LONG_PERIOD_BAND_HZ = (0.02, 0.2)
 _WHITENING_RATE_HZ, _WHITENING_ORDER = 1.0, 20
 _MIN_SNR, _CLEAR_SNR, _DECISIVE_SNR = 2.3, 4.0, 20.0
-_SIGNIFICANT_ERRORS = 1.5
+_SIGNIFICANT_ERRORS = 1.25
 _FIRST_BAND_EVIDENCE, _LATER_BAND_EVIDENCE = 2.5, 10.0
 _PEAK_DELAY_S = 10.0
 _CONVINCING_EVIDENCE = 20.0
@@ -144,9 +144,14 @@ def _long_period_onset(run: SampleRun, rough_s: float, noise_start_s: float) -> 
     coefficients = np.linalg.lstsq(fitted[:, :-1], fitted[:, -1], rcond=1e-6)[0]
     errors = SampleRun(slow.start_s + order / slow.rate_hz, slow.rate_hz, rows[:, -1] - rows[:, :-1] @ coefficients)
     whitened = errors._replace(samples=band_passed(errors, *_LONG_PERIOD_BAND_HZ, poles=1))
-    onset = _akaike_onset(whitened.between(max(rough_s - 50, noise_start_s), rough_s + 12), _LONG_PERIOD_BAND_HZ)
+    start_s = max(rough_s - 50, noise_start_s)
+    onset = _akaike_onset(whitened.between(start_s, rough_s + 12), _LONG_PERIOD_BAND_HZ)
     if onset is None:
         return None
+    # A rupture that starts slowly has a small beginning, which the large swings after it outweigh.
+    earlier = _akaike_onset(whitened.between(start_s, onset.time_s + 0.5), _LONG_PERIOD_BAND_HZ)
+    if earlier and earlier.snr >= _CLEAR_SNR and 2.5 < onset.time_s - earlier.time_s < _PEAK_DELAY_S:
+        onset = replace(onset, time_s=earlier.time_s)
     # The wave grows out of the noise over the first quarter of its period, and the sooner the larger it is.
     error_s = 0.7 + 12 / onset.snr
     return replace(onset, lower_uncertainty_s=error_s, upper_uncertainty_s=error_s)
