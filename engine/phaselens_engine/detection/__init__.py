@@ -10,7 +10,7 @@ from phaselens_engine.detection.distant.first_onsets import find_first_onsets
 from phaselens_engine.detection.distant.later_onsets import find_onsets_after_p
 from phaselens_engine.detection.distant.sharpest_band import find_distant_onset
 from phaselens_engine.detection.distant.travel_times import PHASES as DISTANT_PHASES
-from phaselens_engine.detection.distant.trial_source import StationFit, StationOnsets, TrialSource, find_trial_source
+from phaselens_engine.detection.distant.trial_source import DistantSource, StationFit, StationOnsets, find_trial_source
 from phaselens_engine.detection.octaves import MIN_DETECTION_RATE_HZ
 from phaselens_engine.detection.onset_detection import SensorOnsets, detect_onsets
 from phaselens_engine.detection.pool import OnsetTable
@@ -22,13 +22,13 @@ __all__ = [
     "MIN_DETECTION_RATE_HZ",
     "Associator",
     "DetectedEvent",
+    "DistantSource",
     "OnsetTable",
     "SampleRun",
     "SearchGrid",
     "SensorOnsets",
     "StationFit",
     "StationOnsets",
-    "TrialSource",
     "choose_picks",
     "detect_onsets",
     "find_distant_onset",

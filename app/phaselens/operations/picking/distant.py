@@ -1,12 +1,13 @@
 """Automatic picks of distant earthquakes that have no origin: recognising them, and making the stations agree."""
 
 import statistics
+from bisect import bisect
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from phaselens.core.events import Pick
-from phaselens.core.notes import join_names
+from phaselens.core.notes import count_noun, join_names
 from phaselens.core.stations import Sensor
 from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens.jobs import Progress
@@ -16,7 +17,7 @@ from phaselens.processing.context import EventContext
 from phaselens.processing.distant_onsets import DistantOnset, SensorFirstOnsets, find_later_onsets, first_onsets_of
 from phaselens.processing.polarisation import measure_p_direction
 from phaselens.processing.traces.continuous_blocks import cut_to
-from phaselens_engine.detection import StationOnsets, TrialSource, find_trial_source
+from phaselens_engine.detection import DistantSource, StationOnsets, find_trial_source
 
 _FIRST_ONSETS_WITHIN_NS = 1300 * NS_PER_S
 """The time by which the first wave has reached every station on Earth."""
@@ -45,7 +46,7 @@ class DistantEarthquake:
     """
 
     picks: dict[str, list[Pick]]
-    source: TrialSource | None = None
+    source: DistantSource | None = None
     dropped: list[str] = field(default_factory=list)
 
     @property
@@ -76,32 +77,25 @@ class DistantSearch:
         for key in station_ids:
             progress(len(self._found), len(station_ids), f"Looking for a distant earthquake at {key}")
             self._found[key] = _station_onsets(context, key, limits_ns)
+        self._clear = {onset for _, found in self._found.values() for onset in found.distant}
 
     def earthquakes(self) -> list[DistantEarthquake]:
         """Return the distant earthquakes, in order of time."""
         earthquakes: list[DistantEarthquake] = []
         left = {key: [*found.distant, *found.possible] for key, (_, found) in self._found.items()}
-        clear = [onset for _, found in self._found.values() for onset in found.distant]
-        while firsts := self._best_group(left, clear):
-            earthquake = self._earthquake(firsts, sum(onset in clear for _, onset in firsts.values()))
+        while firsts := self._best_group(left):
+            earthquake = self._earthquake(firsts)
             earthquakes += [earthquake] if earthquake else []
             start_ns = min(onset.time_ns for _, onset in firsts.values())
-            # Its later phases are first onsets at stations that missed its P.
-            end_ns = start_ns + (3 if earthquake else 1) * _FIRST_ONSETS_WITHIN_NS
-            is_strong = {id(onset) for key in firsts for onset in self._found[key][1].distant}
-            left = {
-                key: [
-                    onset
-                    for onset in onsets
-                    if not start_ns - _FIRST_ONSETS_WITHIN_NS <= onset.time_ns <= end_ns
-                    or (id(onset) in is_strong and onset is not firsts[key][1] and len(self._found) <= 2)
-                ]
-                for key, onsets in left.items()
-            }
+            # Its later phases are the first onsets at the stations that missed its P.
+            span_ns = start_ns - _FIRST_ONSETS_WITHIN_NS, start_ns + (3 if earthquake else 1) * _FIRST_ONSETS_WITHIN_NS
+            for key, onsets in left.items():
+                others = set(self._found[key][1].distant) - {firsts[key][1]} if key in firsts else set()
+                left[key] = [o for o in onsets if o in others or not span_ns[0] <= o.time_ns <= span_ns[1]]
         return sorted(earthquakes, key=lambda earthquake: earthquake.start_ns)
 
     def near_times_ns(self) -> list[int]:
-        """Return the clear onsets of the near earthquakes that at least half of the stations have recorded."""
+        """Return the clear onsets of the near earthquakes that more than half of the stations have recorded."""
         times_ns = [time_ns for _, found in self._found.values() for time_ns, _ in found.near]
         return sorted(
             t for t in times_ns if 2 * len(self._near_evidence(t, _SAME_NEAR_EARTHQUAKE_NS // 4)) > len(self._found)
@@ -109,33 +103,37 @@ class DistantSearch:
 
     def _near_evidence(self, time_ns: int, within_ns: int) -> list[float]:
         """Return the evidence at each station that has a near earthquake's onset about a time."""
-        by_station = ([e for t, e in found.near if abs(t - time_ns) < within_ns] for _, found in self._found.values())
-        return [max(evidence) for evidence in by_station if evidence]
+        first, last = (time_ns - within_ns, 0.0), (time_ns + within_ns, 0.0)
+        by_station = (f.near[bisect(f.near, first) : bisect(f.near, last)] for _, f in self._found.values())
+        return [max(evidence for _, evidence in onsets) for onsets in by_station if onsets]
 
-    def _best_group(self, left: Mapping[str, Sequence[DistantOnset]], clear: Sequence[DistantOnset]) -> _Firsts:
-        """Return each station's best onset in the span of one earthquake's first waves that has the most evidence."""
+    def _best_group(self, left: Mapping[str, Sequence[DistantOnset]]) -> _Firsts:
+        """Return each station's best onset of the earthquake that has the strongest, by the span with most evidence."""
+
+        def rank(onset: DistantOnset) -> tuple[bool, float]:
+            return onset in self._clear, onset.evidence
 
         def group(start_ns: int) -> _Firsts:
             inside = {
                 key: [onset for onset in onsets if 0 <= onset.time_ns - start_ns <= _FIRST_ONSETS_WITHIN_NS]
                 for key, onsets in left.items()
             }
-            return {
-                key: (self._found[key][0], max(onsets, key=lambda onset: (onset in clear, onset.evidence)))
-                for key, onsets in inside.items()
-                if onsets
-            }
+            return {key: (self._found[key][0], max(onsets, key=rank)) for key, onsets in inside.items() if onsets}
 
-        groups = (group(onset.time_ns) for onsets in left.values() for onset in onsets)
-        return max(groups, key=lambda firsts: sum(onset.evidence for _, onset in firsts.values()), default={})
+        everywhere = [onset for onsets in left.values() for onset in onsets]
+        if not everywhere:
+            return {}
+        strongest_ns = max(everywhere, key=rank).time_ns
+        starts_ns = {o.time_ns for o in everywhere if 0 <= strongest_ns - o.time_ns <= _FIRST_ONSETS_WITHIN_NS}
+        groups = map(group, sorted(starts_ns))
+        return max(groups, key=lambda firsts: sum(onset.evidence for _, onset in firsts.values()))
 
-    def _earthquake(self, firsts: _Firsts, clear_count: int) -> DistantEarthquake | None:
+    def _earthquake(self, firsts: _Firsts) -> DistantEarthquake | None:
         """Return the picks of the earthquake that these first onsets show, or None if they show no distant one."""
-        if (not clear_count and len(firsts) < _MIN_STATIONS_OF_WEAK_ONSETS) or self._is_near_or_noise(firsts):
+        clear = {key: first for key, first in firsts.items() if first[1] in self._clear}
+        if (not clear and len(firsts) < _MIN_STATIONS_OF_WEAK_ONSETS) or self._is_near_or_noise(firsts):
             return None
-        context = self._context
-        placed = {key: first for key, first in firsts.items() if key in context.network.coordinates}
-        clear = {key: first for key, first in firsts.items() if first[1] in self._found[key][1].distant}
+        placed = {key: first for key, first in firsts.items() if key in self._context.network.coordinates}
         if len(placed) >= 2:
             earthquake = self._by_agreement(placed, len(clear.keys() & placed.keys()))
             if earthquake and earthquake.source:
@@ -162,7 +160,7 @@ class DistantSearch:
         """Return the picks that fit the source on which most first onsets agree, or None if there is no such source."""
         context, zero_ns = self._context, min(onset.time_ns for _, onset in firsts.values())
         keys = [key for key in self._found if key in context.network.coordinates]
-        picks, stations = {}, []
+        picks, stations = dict[str, Pick](), list[StationOnsets]()
         for key in keys:
             self._progress(len(stations), 2 * len(keys), f"Reading the onsets at {key}")
             place = context.network.coordinates[key]
@@ -173,7 +171,9 @@ class DistantSearch:
             stations.append(station)
         source = find_trial_source(stations, context.model)
         fitting = {key for key, fit in zip(keys, source.stations, strict=True) if fit.first_phase}
-        needed = max(2, clear_count / 2) if clear_count else max(_MIN_STATIONS_OF_WEAK_ONSETS, 0.7 * len(firsts))
+        # Any four onsets fit some source, so weak ones count only in numbers, or beside enough clear ones.
+        is_mostly_weak = clear_count < min(3, len(keys) / 3)
+        needed = max(_MIN_STATIONS_OF_WEAK_ONSETS, 0.7 * len(firsts)) if is_mostly_weak else max(2, clear_count / 2)
         if len(fitting) < needed:
             return None
         by_station = {}
@@ -183,7 +183,7 @@ class DistantSearch:
             by_station[key] = picks_from_trial_source(context, sensor, fit, zero_ns, picks.get(key))
             if len(firsts) <= _MAX_LONE_STATIONS and fit.first_phase:
                 by_station[key] = _joined(by_station[key], picks_at_lone_station(context, key, sensor, picks[key])[1:])
-        dropped = [key for key in firsts if not by_station[key] and firsts[key][1] in self._found[key][1].distant]
+        dropped = [key for key in firsts if not by_station[key] and firsts[key][1] in self._clear]
         return DistantEarthquake({key: picks for key, picks in by_station.items() if picks}, source, dropped)
 
     def _one_by_one(self, firsts: _Firsts) -> dict[str, list[Pick]]:
@@ -207,14 +207,15 @@ def describe_distant(earthquakes: Sequence[DistantEarthquake]) -> str:
         return f"They are of {len(earthquakes)} distant earthquakes, at {times}: pick each by itself to locate it."
     [earthquake] = earthquakes
     firsts = [picks[0] for picks in earthquake.picks.values() if picks[0].phase.startswith("P")]
-    names = Counter(pick.phase for pick in firsts if pick.phase in ("P", "Pdif") or "PKP" in pick.phase)
-    waves = " or ".join(dict.fromkeys(name[:3] if "PKP" in name else name for name, _ in names.most_common())) or "P"
-    count = names.total() or len(earthquake.picks)
-    text = f"A distant earthquake: {waves} at {count} station{'s' * (count > 1)}"
+    names = Counter("PKP" if pick.phase.startswith("PKP") else pick.phase for pick in firsts)
+    *others, last = [wave for wave in ("P", "Pdif", "PKP") if wave in names] or ["P"]
+    waves = " or ".join(filter(None, (", ".join(others), last)))
+    count = sum(names[wave] for wave in (*others, last)) or len(earthquake.picks)
+    text = f"A distant earthquake: {waves} at {count_noun(count, 'station')}"
     if len(earthquake.picks) == 1 and firsts and firsts[0].direction:
         text += f", back-azimuth {firsts[0].direction.back_azimuth_deg:.0f}°"
     if later := sum(map(len, earthquake.picks.values())) - count:
-        text += f", and {later} later onset{'s' * (later > 1)}"
+        text += f", and {count_noun(later, 'later onset')}"
     if earthquake.dropped:
         return f"{text}. The onsets at {join_names(earthquake.dropped, 4)} do not fit, and were left out."
     return f"{text}."

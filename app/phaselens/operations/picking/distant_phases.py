@@ -24,7 +24,7 @@ _MAX_SIGMA_RATIO = 2.2
 _FIRST_EVIDENCE, _LATER_EVIDENCE = 12.0, 10.0
 _MAX_UNCERTAINTY_S = 5.0
 _PROBABLE = 0.6
-_UNNAMED_EVIDENCE, _MAX_UNNAMED = 30.0, 2
+_UNNAMED_EVIDENCE, _MAX_UNNAMED, _UNNAMED_WITHIN_NS = 30.0, 2, 1200 * NS_PER_S
 _NOT_SOUGHT = ("SP", "PS")
 """The phases that help to find the source, but have no onset of their own to pick: SP arrives together with PS."""
 _MIN_DELAY_S, _MIN_BRANCH_DELAY_S = 14.0, 3.0
@@ -82,6 +82,7 @@ def picks_at_lone_station(context: EventContext, station_id: str, sensor: Sensor
         name, taken = names.get(later[onset].id, ""), [pick.phase for pick in picks]
         # Bursts of local noise are mostly at short periods.
         is_strong = onset.evidence >= _UNNAMED_EVIDENCE * (1 if onset.band_hz[0] < 1 else 3)
+        is_strong &= onset.time_ns - first.time_ns < _UNNAMED_WITHIN_NS
         is_kept = name not in (*taken, *_NOT_SOUGHT) if name else is_strong and taken.count("") < _MAX_UNNAMED
         if onset.upper_uncertainty_s <= _MAX_UNCERTAINTY_S and is_kept:
             picks.append(replace(later[onset], phase=name))

@@ -4,7 +4,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from phaselens_engine._model import EarthModel, load_model
 from phaselens_engine.arrays import FloatArray
@@ -63,7 +62,7 @@ class DistantTravelTimes:
             diffracted = model.arrivals(depth_km, _DISTANCES_DEG, model.possible_phases(["Pdif"]))
             self._shadow_deg[row] = _DISTANCES_DEG[diffracted.distance_index].min(initial=180.0)
 
-    def times_s(self, depth_km: FloatArray, distance_deg: FloatArray, count: int = len(PHASES)) -> NDArray[np.float32]:
+    def times_s(self, depth_km: FloatArray, distance_deg: FloatArray, count: int = len(PHASES)) -> FloatArray:
         """Return the times of the first `count` phases, of shape (source, station, phase); NaN where there is none.
 
         `depth_km` has the shape (source,), and `distance_deg` the shape (source, station).
@@ -77,7 +76,7 @@ class DistantTravelTimes:
             (1 - along) * table.take(at, axis=0) + along * table.take(at + 1, axis=0)
             for at in (node, node + len(_DISTANCES_DEG))
         )
-        return np.asarray(upper + down * (lower - upper), np.float32)
+        return np.asarray(upper + down * (lower - upper))
 
     def shadow_deg(self, depth_km: float) -> float:
         """Return the distance from which P is diffracted round the core."""

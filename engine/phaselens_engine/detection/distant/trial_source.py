@@ -66,7 +66,7 @@ class StationFit(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class TrialSource:
+class DistantSource:
     """The source that fits some onsets best. It is good for naming and seeking onsets, and is no location."""
 
     time_s: float
@@ -89,7 +89,7 @@ class _Trials(NamedTuple):
         return _Trials(*(values[rows] for values in self))
 
 
-def find_trial_source(stations: Sequence[StationOnsets], model: EarthModel) -> TrialSource:
+def find_trial_source(stations: Sequence[StationOnsets], model: EarthModel) -> DistantSource:
     """Return the source that best explains the onsets of some stations, of which at least one has a first onset."""
     fit = _Fit(stations, distant_travel_times(model))
     random = np.random.default_rng(0)
@@ -115,7 +115,9 @@ class _Fit:
         self.azimuths_deg = np.array([s.back_azimuth_deg or (np.nan, np.nan) for s in stations], float)
         by_time = np.argsort(self.first_s)[: np.isfinite(self.first_s).sum()]
         self.used = by_time[np.unique(np.linspace(0, len(by_time) - 1, _MAX_STATIONS).round().astype(np.intp))]
-        later = [(at, *onset) for at, index in enumerate(self.used) for onset in stations[index].later]
+        later = [
+            (at, onset[0], onset[1], onset[2]) for at, index in enumerate(self.used) for onset in stations[index].later
+        ]
         later = later[:: 1 + len(later) // _MAX_LATER_ONSETS]
         self.later_station = np.array([row[0] for row in later], np.intp)
         self.later_s = np.array([row[1] for row in later], np.float32)
@@ -127,7 +129,8 @@ class _Fit:
         """Return the log-likelihood of each trial source."""
         distance_deg = self._distances_deg(trials, self.used)
         travel_s = self.tables.times_s(trials.depth_km, distance_deg, len(PHASES) if with_later else _FIRST_PHASES)
-        arrival_s = travel_s + self._origin_times_s(trials, distance_deg, travel_s).astype(np.float32)[:, None, None]
+        origin_s = self._origin_times_s(trials, distance_deg, travel_s).astype(travel_s.dtype)
+        arrival_s = travel_s + origin_s[:, None, None]
         likelihoods = self._first_likelihoods(arrival_s, distance_deg, self.used)
         scores = np.log(_STRAY_FIRST_ONSET + likelihoods.max(axis=-1)).sum(axis=-1)
         measured_deg, error_deg = self.azimuths_deg[self.used].T
@@ -141,7 +144,7 @@ class _Fit:
         # More of the Earth lies far from the stations than near them.
         return np.asarray(scores + np.log(np.sin(np.radians(np.minimum(distance_deg.mean(axis=-1), 90))) + 1e-3))
 
-    def describe(self, trials: _Trials) -> TrialSource:
+    def describe(self, trials: _Trials) -> DistantSource:
         """Return the first of the trial sources, with the spread of the predictions of all."""
         everyone = np.arange(len(self.vectors))
         distance_deg = self._distances_deg(trials, everyone)
@@ -169,7 +172,7 @@ class _Fit:
                     {name: ExpectedArrival(time_s, sigma) for name, time_s, sigma in times if np.isfinite(time_s)},
                 )
             )
-        return TrialSource(float(origin_s[0]), *latitude_longitude(trials.vectors[0]), depth_km, stations)
+        return DistantSource(float(origin_s[0]), *latitude_longitude(trials.vectors[0]), depth_km, stations)
 
     def _distances_deg(self, trials: _Trials, stations: IntArray) -> FloatArray:
         return np.asarray(np.degrees(np.arccos(np.clip(trials.vectors @ self.vectors[stations].T, -1, 1))))
