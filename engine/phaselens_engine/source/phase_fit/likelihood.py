@@ -210,7 +210,7 @@ class _PredictedOnsets:
 
     def reach_s(self, onset: WeighedOnset) -> Float32Array:
         """Return how far from each phase's time an onset may be and still be of it."""
-        return (self._reach_s + np.float32(3 * onset.error_s)) * np.float32(1 if onset.phases is None else 3)
+        return np.asarray((self._reach_s + 3 * onset.error_s) * (1 if onset.phases is None else 3), np.float32)
 
     def odds(self, onset: WeighedOnset, rows: IntArray) -> FloatArray:
         """Return the odds that an onset is each of some phases, against its being of none and their not showing."""
