@@ -30,7 +30,8 @@ class SignalPanel(ChartPanel):
         if motion:
             caption = "Thin: the filtered ground motion after the cursor (the dot). Thick: the predicted direction."
         if pick and direction:
-            caption += " Dashed: the measured one." if motion and review.is_under_cursor(pick) else ""
+            if motion and review.is_under_cursor(pick):
+                caption = "Thin: the filtered motion after the cursor (the dot). Thick: predicted. Dashed: measured."
             caption += f"\n{describe_direction(review, pick, direction)}"
         return PanelCharts([_spectrogram(review), *motion], caption)
 

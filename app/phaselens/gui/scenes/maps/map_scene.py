@@ -87,7 +87,9 @@ class MapScene:
                 self._paint_station(painter, stations[row], self.station_pixels[row], size)
         self._paint_origins(painter, labels)
         if trial is not None and len(trial):
+            painter.save()
             paint_trial(painter, self.viewport, self.theme, trial, labels)
+            painter.restore()
         if len(shown) <= _MAX_LABELLED:
             self._paint_labels(painter, shown, labels)
         painter.restore()
