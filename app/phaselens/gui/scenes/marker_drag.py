@@ -16,13 +16,13 @@ def marker_at(scene: StationScene, position: QPointF, *, by_label_only: bool = F
     """Return the predicted arrival whose label, or else whose line, is at a position, if it can be dragged."""
     if scene.review.trial is None:
         return None
-    labels = [(box, marker) for box, marker in scene.marker_labels if ruler.can_drag(scene.review, marker)]
-    if (labelled := next((marker for box, marker in labels if box.contains(position)), None)) or by_label_only:
-        return labelled
+    found = [marker for box, marker in scene.marker_labels if box.contains(position)]
     row = scene.component_box(scene.component_at(position.y()))
-    offsets = {marker: abs(scene.x_of(marker.time_ns) - position.x()) for box, marker in labels if row.intersects(box)}
-    nearest = min(offsets, key=offsets.__getitem__, default=None)
-    return nearest if nearest and offsets[nearest] <= _GRAB_PIXELS and row.contains(position) else None
+    if row.contains(position) and not by_label_only:
+        in_row = (marker for box, marker in scene.marker_labels if row.intersects(box))
+        offsets = {marker: abs(scene.x_of(marker.time_ns) - position.x()) for marker in in_row}
+        found += sorted((marker for marker in offsets if offsets[marker] <= _GRAB_PIXELS), key=offsets.__getitem__)
+    return next((marker for marker in found if ruler.can_drag(scene.review, marker)), None)
 
 
 class MarkerDrag:

@@ -19,6 +19,9 @@ from phaselens_engine import EarthModel, EngineError
 from phaselens_engine.arrays import FloatArray
 
 _MIN_DEPTH_KM = 0.1
+_CORRECTION_STEPS = 2
+_MAX_CORRECTION_S = 10.0
+"""A greater difference from the exact time comes of interpolating across a break in a curve."""
 _NEWTON_STEPS = 8
 _CLOSE_ENOUGH_S = 0.002
 
@@ -71,14 +74,17 @@ def distance_for_time(predictions: TrialPredictions, phase: str, time_ns: int) -
     distance_deg, wanted_s = later.distance_deg, (time_ns - predictions.anchor.time_ns) / NS_PER_S
     if np.isnan(lag_s).all():
         return None
-    found_deg = _crossing_deg(distance_deg, lag_s - wanted_s, trial.distance_deg)
-    # The curves lack the corrections for ellipticity, elevation and the station, which hardly change with distance.
-    if (arrival_ns := predictions.moved(distance_deg=found_deg).first_ns(trial.station, phase)) is None:
-        return found_deg
-    has_lag = ~np.isnan(lag_s)
-    tabulated_s = float(np.interp(found_deg, distance_deg[has_lag], lag_s[has_lag]))
-    correction_s = (arrival_ns - predictions.anchor.time_ns) / NS_PER_S - tabulated_s
-    return _crossing_deg(distance_deg, lag_s + correction_s - wanted_s, found_deg)
+    found_deg, has_lag = trial.distance_deg, ~np.isnan(lag_s)
+    for step in range(_CORRECTION_STEPS):
+        # The curves lack the corrections for ellipticity, elevation and the station, which change slowly.
+        exact = predictions.moved(distance_deg=found_deg) if step else predictions
+        correction_s = 0.0
+        if (arrival_ns := exact.first_ns(trial.station, phase)) is not None:
+            tabulated_s = float(np.interp(found_deg, distance_deg[has_lag], lag_s[has_lag]))
+            correction_s = (arrival_ns - exact.anchor.time_ns) / NS_PER_S - tabulated_s
+        correction_s = correction_s if abs(correction_s) < _MAX_CORRECTION_S else 0.0
+        found_deg = _crossing_deg(distance_deg, lag_s + correction_s - wanted_s, found_deg)
+    return found_deg
 
 
 def _crossing_deg(distance_deg: FloatArray, misfit_s: FloatArray, near_deg: float) -> float:

@@ -33,6 +33,8 @@ _STEPS_DEG = ((25, 0.2), (math.inf, 0.5))
 _TURN_DEG = 2
 _USUAL_DISTANCES_DEG = {"local": 50 / KM_PER_DEG, "teleseismic": 60.0}
 _USUAL_PKP_DEG = 150.0
+_LONG_WAY_ROUND_NS = 5_000_000_000
+"""A marker this long after the first ray of its name has gone the long way round the Earth, and is not dragged."""
 _SAME_TIME_NS = 1_000_000
 _NUMBER = r"([-+]?(?:\d+(?:[.,]\d+)?|\.\d+))\s*"
 _TYPED = re.compile(
@@ -208,6 +210,9 @@ def can_drag(review: DisplayedEvent, marker: ArrivalMarker) -> bool:
     """Tell whether dragging a predicted arrival at the selected station would set the trial distance or depth."""
     trial = review.trial
     if trial is None or (trial.station != review.view.station and first_p_pick(review.picks) is None):
+        return False
+    first_ns = review.first_arrival_ns(review.view.station, marker.phase)
+    if first_ns is None or marker.model_time_ns - first_ns > _LONG_WAY_ROUND_NS:
         return False
     anchor = review.trial_anchor if trial.station == review.view.station else None
     if anchor and abs(marker.model_time_ns - anchor.time_ns) <= _SAME_TIME_NS:
