@@ -3,6 +3,7 @@
 import shutil
 import statistics
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 
@@ -13,13 +14,19 @@ from phaselens.jobs import no_progress
 
 
 def median_ms(driver: WindowDriver, keys: str, rounds: int = 12) -> float:
-    """Return the median time of the last of some keys."""
+    """Return the median processor time, on all threads, that the last of some keys sets off."""
+    times_s = []
+    for key in keys.split() * rounds:
+        start_s = time.process_time()
+        driver.key(key)
+        driver.pause(0.6)
+        times_s.append(time.process_time() - start_s)
     count = len(keys.split())
-    return 1000 * statistics.median(driver.keys(keys, rounds, 0.25)[count - 1 :: count])
+    return 1000 * statistics.median(times_s[count - 1 :: count])
 
 
 def main() -> None:
-    """Print the times from a key to its frame."""
+    """Print the processor time of each kind of key."""
     with tempfile.TemporaryDirectory() as scratch:
         write_demo(Path(scratch), no_progress)
         located = WindowDriver(Path(scratch) / "synthetic-teleseism")

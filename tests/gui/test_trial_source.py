@@ -237,6 +237,14 @@ def test_a_beams_direction_outlasts_a_small_move_and_a_request(bare):
     assert pick_at(review, "P", arrival_ns("pP")).direction != beam
 
 
+def test_a_slowness_that_only_pkpbc_has_starts_the_trial_on_that_branch(bare):
+    review, beam = picked(bare), ArrivalDirection(354.0, 1.0, 2.6, 0.1, method="beam")
+    review.edit("beam", put=[replace(review.current_pick, direction=beam)])
+    ruler.step_distance(review, 1)
+    assert review.trial.distance_deg == pytest.approx(150, abs=1)
+    assert captions.trial_text(review).endswith("anchored as PKPbc")
+
+
 def test_a_direction_from_the_input_can_be_removed_for_good(tmp_path):
     folder = write_local(tmp_path / "event", picks="manual")
     catalog = obspy.read_events(folder / "event.xml")

@@ -27,7 +27,11 @@ def implied_distance(context: EventContext, phase: str, direction: ArrivalDirect
     limits = slowness - margin, slowness + margin
     if direction.method == POLARISATION:  # its error is that of the speed beneath the station, and so a factor
         limits = slowness / math.exp(margin / slowness), slowness * math.exp(margin / slowness)
-    return distance_for_slowness(context.model, _depth_km(context), standard_phase_name(phase) or "P", slowness, limits)
+    name = standard_phase_name(phase) or "P"
+    # A first onset that is named no more exactly may be any branch of PKP.
+    names = (name, "PKPbc", "PKPab") if name in ("P", "PKP") else (name,)
+    found = (distance_for_slowness(context.model, _depth_km(context), one, slowness, limits) for one in names)
+    return next(filter(None, found), None)
 
 
 def _depth_km(context: EventContext) -> float:
@@ -74,8 +78,10 @@ def describe_direction(context: EventContext, pick: Pick, direction: ArrivalDire
         text = f"{slowness:.{decimals}f}" + (f"\u00a0±\u00a0{error:.{decimals}f}" if error else "") + "\u00a0s/deg"
         (implied if is_derived else measured)["slowness"] = text
         if distance := implied_distance(context, pick.phase, direction):
-            best, nearest, farthest = (_rough_distance(value) for value in distance)
+            best, nearest, farthest = (_rough_distance(value) for value in distance[:3])
             implied["distance"] = f"{best} (90%: {nearest} to {farthest})"
+            if distance.phase != (standard_phase_name(pick.phase) or "P"):
+                implied["distance"] += f" as {distance.phase}"
 
     def listed(values: dict[str, str]) -> str:
         compared = {name: f" (origin\u00a0{text})" for name, text in expected.items()}

@@ -8,7 +8,7 @@ from typing import Any
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Pick
 from phaselens.core.events.picks import find_pick
-from phaselens.core.phases import direct_wave, is_depth_phase, is_first_p
+from phaselens.core.phases import direct_wave, is_depth_phase, is_first_p, standard_phase_name
 from phaselens.processing.implied_source import implied_distance
 from phaselens.processing.prediction.markers import ArrivalMarker
 from phaselens.processing.prediction.travel_times import DEPTH_IF_UNKNOWN_KM
@@ -118,7 +118,9 @@ def trial_here(review: DisplayedEvent) -> tuple[TrialSource, str]:
     if path:
         return replace(trial, distance_deg=max(path.distance_deg, 1e-4)), "The trial is now anchored at this station."
     if direction and (implied := implied_distance(review, pick.phase, direction)):
-        return replace(trial, distance_deg=implied.distance_deg), "The distance is a rough one, from P's slowness."
+        branch = "" if implied.phase == standard_phase_name(pick.phase) else implied.phase
+        trial = replace(trial, distance_deg=implied.distance_deg, anchor_phase=branch)
+        return trial, "The distance is a rough one, from P's slowness."
     return trial, "The distance is only a guess, as there is no S pick and no usable slowness."
 
 
