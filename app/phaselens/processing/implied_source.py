@@ -19,8 +19,10 @@ _UNSTATED_SLOWNESS_ERROR = 0.1
 """The share of a slowness that is taken for its error, where an input file gives none."""
 
 
-def implied_distance(context: EventContext, phase: str, direction: ArrivalDirection) -> ImpliedDistance | None:
-    """Return the distance that an arrival's slowness implies at the depth in use, with its 90% range."""
+def implied_distance(
+    context: EventContext, phase: str, direction: ArrivalDirection
+) -> tuple[str, ImpliedDistance] | None:
+    """Return the branch that has an arrival's slowness, and its distance at the depth in use, with the 90% range."""
     if not (slowness := direction.slowness_s_per_deg) or slowness < 0:
         return None
     margin = SIGMAS_FOR_90_PERCENT * (direction.slowness_error_s_per_deg or _UNSTATED_SLOWNESS_ERROR * slowness)
@@ -30,8 +32,10 @@ def implied_distance(context: EventContext, phase: str, direction: ArrivalDirect
     name = standard_phase_name(phase) or "P"
     # A first onset that is named no more exactly may be any branch of PKP.
     names = (name, "PKPbc", "PKPab") if name in ("P", "PKP") else (name,)
-    found = (distance_for_slowness(context.model, _depth_km(context), one, slowness, limits) for one in names)
-    return next(filter(None, found), None)
+    for branch in names:
+        if distance := distance_for_slowness(context.model, _depth_km(context), branch, slowness, limits):
+            return branch, distance
+    return None
 
 
 def _depth_km(context: EventContext) -> float:
@@ -77,11 +81,12 @@ def describe_direction(context: EventContext, pick: Pick, direction: ArrivalDire
         decimals = 1 if is_derived else 2
         text = f"{slowness:.{decimals}f}" + (f"\u00a0±\u00a0{error:.{decimals}f}" if error else "") + "\u00a0s/deg"
         (implied if is_derived else measured)["slowness"] = text
-        if distance := implied_distance(context, pick.phase, direction):
-            best, nearest, farthest = (_rough_distance(value) for value in distance[:3])
+        if found := implied_distance(context, pick.phase, direction):
+            branch, distance = found
+            best, nearest, farthest = (_rough_distance(value) for value in distance)
             implied["distance"] = f"{best} (90%: {nearest} to {farthest})"
-            if distance.phase != (standard_phase_name(pick.phase) or "P"):
-                implied["distance"] += f" as {distance.phase}"
+            if branch != (standard_phase_name(pick.phase) or "P"):
+                implied["distance"] += f" as {branch}"
 
     def listed(values: dict[str, str]) -> str:
         compared = {name: f" (origin\u00a0{text})" for name, text in expected.items()}

@@ -102,7 +102,9 @@ def trial_text(review: DisplayedEvent) -> str:
         text += f", back-azimuth {round(anchor.back_azimuth_deg) % 360}°"
     predictions = (review.exact_snapshot or review).predictions
     name = predictions.anchor_name if isinstance(predictions, TrialPredictions) else ""
-    return text if name in ("", anchor.phase) or direct_wave(name) == anchor.phase else f"{text}, anchored as {name}"
+    picked = pick.phase if (pick := first_p_pick(review.picks)) and pick.time_ns == anchor.time_ns else ""
+    is_as_picked = not name or picked in (name, direct_wave(name) or name)
+    return text if is_as_picked or (not picked and name == "P") else f"{text}, anchored as {name}"
 
 
 def fault_text(review: DisplayedEvent, station_id: str) -> str:

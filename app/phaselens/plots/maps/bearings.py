@@ -61,7 +61,7 @@ def bearings_of(context: EventContext) -> list[MapBearing]:
             reach_deg = 2.0
         else:
             implied = implied_distance(context, pick.phase, direction)
-            reach_deg = implied.farthest_deg if implied else 100.0
+            reach_deg = implied[1].farthest_deg if implied else 100.0
         length_deg = next((length for length in _LENGTHS_DEG if length >= reach_deg), _LENGTHS_DEG[-1])
         half_width_deg = min(SIGMAS_FOR_90_PERCENT * (direction.back_azimuth_error_deg or 0), 89.0)
         bearings.append(

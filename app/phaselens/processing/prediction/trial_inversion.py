@@ -124,7 +124,6 @@ class ImpliedDistance(NamedTuple):
     distance_deg: float
     nearest_deg: float
     farthest_deg: float
-    phase: str
 
 
 def distance_for_slowness(
@@ -143,4 +142,4 @@ def distance_for_slowness(
         return None
     allowed_deg = distance_deg[is_within]
     best_deg = allowed_deg[np.abs(slowness[is_within] - slowness_s_per_deg).argmin()]
-    return ImpliedDistance(float(best_deg), float(allowed_deg[0]), float(allowed_deg[-1]), phase)
+    return ImpliedDistance(float(best_deg), float(allowed_deg[0]), float(allowed_deg[-1]))

@@ -118,8 +118,8 @@ def trial_here(review: DisplayedEvent) -> tuple[TrialSource, str]:
     if path:
         return replace(trial, distance_deg=max(path.distance_deg, 1e-4)), "The trial is now anchored at this station."
     if direction and (implied := implied_distance(review, pick.phase, direction)):
-        branch = "" if implied.phase == standard_phase_name(pick.phase) else implied.phase
-        trial = replace(trial, distance_deg=implied.distance_deg, anchor_phase=branch)
+        branch = "" if implied[0] == standard_phase_name(pick.phase) else implied[0]
+        trial = replace(trial, distance_deg=implied[1].distance_deg, anchor_phase=branch)
         return trial, "The distance is a rough one, from P's slowness."
     return trial, "The distance is only a guess, as there is no S pick and no usable slowness."
 
