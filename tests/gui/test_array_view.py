@@ -11,8 +11,10 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 
 from array_records import START, Wave, array_inventory, array_stream, scattered_places
 from phaselens import jobs
+from phaselens.cli.main import main
 from phaselens.gui.actions.array import routing
 from phaselens.gui.actions.table import ACTIONS_BY_ID
+from phaselens.session import section
 from phaselens.session.array import captions
 from phaselens.session.tools import time_window
 
@@ -168,8 +170,12 @@ def test_a_station_is_left_out_of_the_aligned_traces_and_put_back(at_array):
     QTest.mouseClick(view, LEFT, pos=QPoint(16, round(column.rows["XX.A00"].center().y())))
     analyst.wait()
     assert (len(state.measurement.aligned), analyst.view.hidden) == (8, ())
-    analyst.press("L")
+    analyst.press("Ctrl+P")
     assert state_of(analyst) is None
+    zeros_ns = {code: section.row_zero_ns(analyst.review, f"XX.{code}") for code in PLACES}
+    assert all(abs(zeros_ns[code] - true_ns(FIRST, code)) < 0.3e9 for code in errors)
+    assert min(zeros_ns.values()) < zeros_ns["A00"] < max(zeros_ns.values())  # although it has no pick
+    analyst.press("L")
     assert analyst.review.distance_azimuth("XX.A00").back_azimuth_deg == pytest.approx(40, abs=2)
 
 
@@ -220,6 +226,10 @@ def test_a_new_filter_beams_again_and_esc_cancels_a_beam(at_array, hold_jobs):
     analyst.wait()
     assert str(state_of(analyst).beam.filter) == "0.3-1.2 Hz"
     assert state_of(analyst).beam.slowness_s_per_deg == pytest.approx(6, abs=0.1)
+    analyst.hurry("G Right")
+    held.finish_all()
+    analyst.wait()
+    assert state_of(analyst).beam.filter.low_hz == 0.5
 
 
 def test_both_pages_are_saved_as_pictures(at_array, monkeypatch, tmp_path):
@@ -229,6 +239,15 @@ def test_both_pages_are_saved_as_pictures(at_array, monkeypatch, tmp_path):
     at_array.press("Ctrl+Shift+B Ctrl+Shift+P Alt+R Ctrl+Shift+P")
     assert QImage(str(paths[0])).width() == 2600
     assert all(f">{text}<" in paths[1].read_text(encoding="utf-8") for text in ("Stack", *PLACES))
+
+
+def test_the_command_draws_the_same_figure(array_files, tmp_path):
+    path = tmp_path / "beam.svg"
+    arguments = [str(array_files), "--out", str(tmp_path), "--time", "2020-03-04T05:17:00", "-o", str(path)]
+    assert main(["beam", *arguments]) == 0
+    assert all(
+        f">{text}<" in path.read_text(encoding="utf-8") for text in ("Slowness map", "Vespagram", "Distance if P")
+    )
 
 
 def test_an_event_with_no_array_says_why(at_array):

@@ -98,6 +98,13 @@ class ArrayMeasurement:
         """Return the wave's dominant period."""
         return seconds_to_ns(self.beam.period_s)
 
+    @property
+    def target(self) -> tuple[int, tuple[float, float] | None]:
+        """Return the `time` and the `near` with which `beam` finds this wave again."""
+        beam = self.beam
+        near = (beam.slowness_s_per_deg, beam.back_azimuth_deg) if beam.is_coherent else None
+        return beam.time_ns + self.period_ns, near
+
     def holds(self, time_ns: int, slowness_s_per_deg: float) -> bool:
         """Tell whether a time and a slowness are those of the measured wave, so that its delays apply to them."""
         (start_ns, end_ns), beam = self.beam.window_ns, self.beam

@@ -30,6 +30,7 @@ class ArrayState:
         shows_traces: Whether the aligned traces are shown in place of the beam and the vespagram.
         station_id: The NET.STA of the selected row of the aligned traces.
         filter_to_restore: The band that was chosen for the wave, and the filter of the traces that it stands in for.
+        target: The time, and the slowness and back-azimuth, of the wave to measure again when the inputs change.
         gain: The factor on the traces' height and on the vespagram's shade.
     """
 
@@ -42,6 +43,7 @@ class ArrayState:
     ) -> None:
         self.measurement, self.inputs, self.hidden = measurement, inputs, hidden
         self.attempted_inputs = inputs
+        self.target = measurement.target
         self.cursor_ns = round_to_microsecond(self.onset_ns)
         self.slowness_s_per_deg = self.beam.slowness_s_per_deg
         self.shows_traces, self.gain = False, 1.0
@@ -121,7 +123,8 @@ class ArrayState:
         if window_ns := self._windows_ns.get(self.shows_traces):
             return window_ns
         start_ns, end_ns = self.beam.window_ns
-        width_ns = (end_ns - start_ns) * (_STACK_WINDOWS if self.shows_traces else _BEAM_WINDOWS)
+        length_ns = max(end_ns - start_ns, 3 * self.measurement.period_ns)
+        width_ns = length_ns * (_STACK_WINDOWS if self.shows_traces else _BEAM_WINDOWS)
         return self._within_span(self.beam.time_ns - width_ns * 3 // 10, width_ns)
 
     def is_in_view(self, time_ns: int) -> bool:

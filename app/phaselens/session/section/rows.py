@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from statistics import median_low
 
 from phaselens.core.events.picks import find_pick
 from phaselens.core.times import NS_PER_S
@@ -41,7 +42,19 @@ def row_zero_ns(review: DisplayedEvent, station_id: str) -> int:
         pick = find_pick(review.picks_by_station.get(station_id, []), view.align, review.reference_ns)
         if pick and pick.enabled:
             return pick.time_ns
+        # With nothing predicted, a station that has no pick goes with the others.
+        if review.predictions is None and (usual_ns := _median_pick_ns(review, view.align)):
+            return usual_ns
     return review.first_arrival_ns(station_id, view.align) or review.first_arrival_ns(station_id) or review.reference_ns
+
+
+def _median_pick_ns(review: DisplayedEvent, phase: str) -> int | None:
+    def compute() -> int | None:
+        picks = (find_pick(picks, phase, review.reference_ns) for picks in review.picks_by_station.values())
+        times_ns = [pick.time_ns for pick in picks if pick and pick.enabled]
+        return median_low(times_ns) if times_ns else None
+
+    return review.memo("median pick", (review.revision, phase), compute)
 
 
 def row_zeros_ns(review: DisplayedEvent, station_ids: Sequence[str]) -> list[int]:

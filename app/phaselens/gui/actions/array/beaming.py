@@ -11,7 +11,7 @@ from phaselens.gui.control.snapshot_job import SnapshotJob
 from phaselens.session.array.measurement import ArrayMeasurement, beam_call, beam_inputs
 from phaselens.session.array.state import ArrayState
 from phaselens.session.review import Review
-from phaselens.session.tools import navigation, time_window
+from phaselens.session.tools import display_options, navigation, time_window
 
 
 def require_array(context: ActionContext) -> ArrayState:
@@ -74,13 +74,12 @@ async def measure_again(
 ) -> None:
     """Measure another wave in place of the view's, or by default the same wave with the present choices."""
     state, review = require_array(context), context.controller.require_review()
-    beam = state.beam
-    if near is None and beam.is_coherent:
-        near = beam.slowness_s_per_deg, beam.back_azimuth_deg
-    time_ns = beam.time_ns + state.measurement.period_ns if time_ns is None else time_ns
-    state.attempted_inputs = beam_inputs(review)
-    measurement = await _measure(context.controller, time_ns, near=near)
+    state.attempted_inputs, (target_ns, target_near) = beam_inputs(review), state.target
+    measurement = await _measure(context.controller, time_ns or target_ns, near=near or target_near)
     state.replace_measurement(measurement, beam_inputs(review), review.view.hidden)
+    # The target outlasts other choices, so that the wave is not lost on the way through a filter that hides it.
+    if near:
+        state.target = measurement.target
 
 
 async def up_to_date(context: ActionContext) -> ArrayState:
@@ -128,6 +127,20 @@ async def go_to_onset(context: ActionContext) -> str:
     state = await still_shown(context)
     state.go_to_onset()
     return _arm_for(context.controller.require_review(), state.measurement)
+
+
+async def step_filter(context: ActionContext, direction: int) -> str:
+    """Switch to the next (1) or the previous (-1) preset filter; from any other band, to the next above or below."""
+    review = context.controller.require_review()
+    current, rate_hz = review.view.filter, review.sensor(review.view.station).rate_hz
+    presets = sorted((band for band in review.settings.filters if band.at_rate(rate_hz)), key=lambda b: b.low_hz or 0)
+    low_hz = (current.low_hz or 0) if current else 0
+    beyond = [band for band in presets[::direction] if ((band.low_hz or 0) - low_hz) * direction > 0]
+    if beyond and current not in presets:
+        review.update_view(filter=beyond[0], filter_on=True)
+    else:
+        display_options.step_filter(review, direction)
+    return ""
 
 
 def go_to_station_time(review: Review, state: ArrayState) -> None:

@@ -69,6 +69,8 @@ COUNTERPARTS: dict[str, ArrayHandler] = {
     "gain.up": _look(ArrayState.scale_gain, 2),
     "gain.down": _look(ArrayState.scale_gain, 0.5),
     "view.reset": _look(ArrayState.reset),
+    "filter.next": partial(beaming.step_filter, direction=1),
+    "filter.previous": partial(beaming.step_filter, direction=-1),
     "panel.aligned": beaming.toggle_traces,
     "station.hide": beaming.toggle_station,
     "pick.armed": stack_picking.pick,

@@ -115,7 +115,9 @@ class BeamScene:
 
     def _paint_vespagram(self, painter: QPainter) -> None:
         theme, box, beam = self._theme, self.vespagram_box, self._state.beam
-        legend = "●  measured, with its error" * has_direction(beam) + "     ◇  the model's phases" * bool(beam.phases)
+        # A phase from another direction would not show in these beams.
+        phases = [p for p in beam.phases if math.cos(math.radians(p.back_azimuth_deg - beam.back_azimuth_deg)) > 0.7]
+        legend = "●  measured, with its error" * has_direction(beam) + "     ◇  the model's phases" * bool(phases)
         detail = "amplitude of the phase-weighted stack"
         parts.draw_title(painter, theme, self._title_area(box.top() - HEADER_HEIGHT), "Vespagram", detail, legend)
         painter.save()
@@ -123,7 +125,7 @@ class BeamScene:
         self._paint_amplitudes(painter)
         labels, measured = LabelLayout(box), self.point_of(beam.time_ns, beam.slowness_s_per_deg)
         labels.reserve(parts.square_about(measured, 4))
-        marks = [(phase.phase, self.point_of(phase.time_ns, phase.slowness_s_per_deg)) for phase in beam.phases]
+        marks = [(phase.phase, self.point_of(phase.time_ns, phase.slowness_s_per_deg)) for phase in phases]
         parts.draw_predicted(painter, theme, marks, labels)
         error = beam.slowness_error_s_per_deg
         ends = (self.point_of(beam.time_ns, beam.slowness_s_per_deg + side) for side in (-error, error))

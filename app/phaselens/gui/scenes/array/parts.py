@@ -79,7 +79,10 @@ def draw_predicted(painter: QPainter, theme: Theme, marks: Sequence[tuple[str, Q
             painter.drawPolygon(QPolygonF(corners).translated(at))
         labels.reserve(square_about(at, _MARK_RADIUS))
     painter.setFont(font(11))
-    for name, at in (mark for mark in marks if mark[0]):
+    for number, (name, at) in enumerate(marks):
+        # Several rays of one phase may lie almost together.
+        if not name or any(name == other and (at - near).manhattanLength() < 30 for other, near in marks[:number]):
+            continue
         width, gap, half = text_width(painter, name) + 4, _MARK_RADIUS + 2, _LABEL_HEIGHT / 2
         offsets = [(x, y) for y in (-half, -2 * half - 2, 2) for x in (-gap - width, gap)]
         offsets += [(-width / 2, -gap - _LABEL_HEIGHT), (-width / 2, gap)]
