@@ -18,6 +18,7 @@ from PySide6.QtGui import QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QTableView
 
+from phaselens.gui.actions.array.routing import COUNTERPARTS, UNCHANGED
 from phaselens.gui.actions.table import ACTIONS
 from phaselens.gui.application import application
 from phaselens.gui.window.keymap import parse_key
@@ -99,6 +100,7 @@ class Walk:
         allowed = [action.id for action in ACTIONS if not action.id.startswith(LEFT_OUT)]
         self.actions = [name for name in allowed if not name.startswith("catalog.")]
         self.catalog_actions = [name for name in allowed if name.startswith(("catalog.", "selection.", "edit."))]
+        self.array_actions = [name for name in allowed if name in COUNTERPARTS or name.startswith(UNCHANGED)]
 
     def wait(self) -> None:
         """Wait until all that a step set off has ended."""
@@ -138,9 +140,8 @@ class Walk:
         return self.press(key)
 
     def any_action(self) -> str:
-        action_id = self.last_action = self.rng.choice(
-            self.catalog_actions if self.window.is_catalog_open else self.actions
-        )
+        actions = self.array_actions if self.window.array_page.is_open else self.actions
+        action_id = self.last_action = self.rng.choice(self.catalog_actions if self.window.is_catalog_open else actions)
         keys = self.window.keymap.keys[action_id]
         self.window.help_sheet.hide()
         return self.press(self.rng.choice(keys)) if keys else self.window.trigger(action_id) or action_id
@@ -174,6 +175,8 @@ class Walk:
         if self.window.is_catalog_open:
             catalog = self.window.catalog
             view = rng.choice([catalog.map, catalog.section, catalog.time_chart, catalog.distribution])
+        elif self.window.array_page.is_open:
+            view = self.window.array_page.view
         a, b = (QPoint(rng.randrange(view.width()), rng.randrange(view.height())) for _ in range(2))
         how = rng.choice(["click", "double click", "drag", "wheel"])
         if how == "wheel":

@@ -14,6 +14,7 @@ from phaselens import jobs
 from phaselens.cli.main import main
 from phaselens.gui.actions.array import routing
 from phaselens.gui.actions.table import ACTIONS_BY_ID
+from phaselens.operations.arrays.stack_picks import pick_stack
 from phaselens.session import section
 from phaselens.session.array import captions
 from phaselens.session.tools import time_window
@@ -75,7 +76,14 @@ def test_one_key_measures_the_wave_and_the_keys_of_the_traces_move_about_the_vie
     assert state.slowness_s_per_deg > 6.1
     assert f"{state.slowness_s_per_deg:.2f} s/deg" in analyst.status("cursor")
     assert state.window_ns[1] - state.window_ns[0] == pytest.approx(width_ns / 2)
-    analyst.press("W Tab")
+    start_ns = state.window_ns[0]
+    analyst.press("Alt+Right Ctrl+Up")
+    assert (state.window_ns[0] - start_ns, state.gain) == (pytest.approx(width_ns / 8), 2)
+    analyst.press("R . . ,")
+    assert 0 < state.cursor_ns - cursor_ns <= 1e9 / state.trace.rate_hz
+    analyst.press("W Shift+Z")
+    assert state.window_ns[1] - state.window_ns[0] == pytest.approx(8e9 * state.beam.period_s)
+    analyst.press("Shift+Z Tab")
     assert state.slowness_s_per_deg == pytest.approx(3, abs=0.3)
     analyst.press("Ctrl+Shift+B")
     assert state.beam.slowness_s_per_deg == pytest.approx(3, abs=0.15)
@@ -104,7 +112,7 @@ def test_one_pick_serves_every_station_as_one_edit_and_moves_as_one(at_array):
     analyst.press("Shift+Right U")
     reach_s = (state_of(analyst).cursor_ns - state_of(analyst).onset_ns) / 1e9
     assert all(p.upper_uncertainty_s == pytest.approx(reach_s, abs=0.03) for p in analyst.picks().values())
-    analyst.press("] Space")
+    analyst.press("] V")
     moved = analyst.picks()
     assert {key: pick.id for key, pick in moved.items()} == {key: pick.id for key, pick in first.items()}
     assert all((moved[key].time_ns - first[key].time_ns) / 1e9 == pytest.approx(reach_s, abs=1e-5) for key in first)
@@ -177,6 +185,21 @@ def test_a_station_is_left_out_of_the_aligned_traces_and_put_back(at_array):
     assert min(zeros_ns.values()) < zeros_ns["A00"] < max(zeros_ns.values())  # although it has no pick
     analyst.press("L")
     assert analyst.review.distance_azimuth("XX.A00").back_azimuth_deg == pytest.approx(40, abs=2)
+
+    analyst.press("Ctrl+Shift+B Delete R I")
+    assert "Model's P" in values_of(analyst)
+    analyst.press("1")
+    assert errors_s(analyst, FIRST, "P").keys() == PLACES.keys()
+
+
+def test_automatic_picks_from_a_stack_are_accepted_together(at_array):
+    analyst = at_array
+    analyst.press("Ctrl+Shift+B")
+    analyst.review.apply("automatic picks", pick_stack(state_of(analyst).measurement.alignment).event)
+    analyst.press("X")
+    assert [pick.status for pick in analyst.review.event.picks] == ["rejected"] * 8
+    analyst.press("Ctrl+Z Y Shift+E")
+    assert [(pick.status, pick.onset) for pick in analyst.review.event.picks] == [("confirmed", "emergent")] * 8
 
 
 def test_the_mouse_moves_the_cursor_beams_picks_and_zooms(at_array):

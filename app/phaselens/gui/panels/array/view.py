@@ -11,8 +11,8 @@ from phaselens.gui.control.controller import SessionController
 from phaselens.gui.scenes.array import parts
 from phaselens.gui.scenes.array.aligned_scene import AlignedScene
 from phaselens.gui.scenes.array.beam_scene import BeamScene
-from phaselens.gui.scenes.canvas import TimeScale, blank_image
-from phaselens.gui.theme import colour
+from phaselens.gui.scenes.canvas import CENTRE, TimeScale, blank_image, draw_text
+from phaselens.gui.theme import colour, font
 from phaselens.session.array.measurement import beam_inputs
 from phaselens.session.array.stack_picks import StackPick, current_stack_pick, stack_picks
 from phaselens.session.array.state import ArrayState
@@ -63,6 +63,10 @@ class ArrayView(QWidget):
             scene.paint_foreground(painter, stack_picks(review, state.measurement), current_stack_pick(review, state))
             if state.inputs != beam_inputs(review):
                 painter.fillRect(self.rect(), colour(theme.background, 0.6))
+                if state.attempted_inputs == beam_inputs(review) and not self.controller.queue.running:
+                    painter.setFont(font(14))
+                    text = f"This beam is out of date. {self.controller.key_label('array.beam')} tries again."
+                    draw_text(painter, QRectF(self.rect()), text, theme.warning, CENTRE)
 
     def _background_of(self, state: ArrayState, scene: BeamScene | AlignedScene) -> QImage:
         page = scene.first_row if isinstance(scene, AlignedScene) else None
