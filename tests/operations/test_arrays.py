@@ -92,6 +92,13 @@ def test_faulty_stations_are_named_and_do_not_bend_the_result():
     assert {note.subject for note in result.notes} >= {*result.left_out, "XX.A01"}
 
 
+def test_a_station_that_has_the_later_wave_on_time_is_not_blamed_for_matching_the_first():
+    places, later = scattered_places(8, 300), Wave(3, time_s=ARRIVAL_S + 15, size=0.7)
+    stream = array_stream(places, [Wave(), later], late_s={"A02": 0.1, "A05": -0.1}, rate_hz=10)
+    result = phaselens.beam(*read(stream, places), time=TIME + 17, near=(3, 40), filter="0.15-0.45")
+    assert (direction(result), result.left_out) == (like(later, 0.1, 3), {})
+
+
 def test_short_period_sensors_and_accelerometers_are_not_taken_for_delays():
     stream = array_stream(PLACES, noise=0.001)
     for trace in stream[:3]:

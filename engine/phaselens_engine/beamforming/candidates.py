@@ -13,15 +13,13 @@ from phaselens_engine.beamforming.wavefront_fit import FittedWave, fit_wave
 
 _MAX_FALSE_ALARM = 1e-4
 """It is low, since fitting the wavefront and the window adds trials that cannot be counted."""
-_OBVIOUS_RISE, _OBVIOUS_TRIALS = 6.0, 10
+_MAX_FALSE_ALARM_AT_ONSET = 0.01
 OVERLAP_PERIODS = 1.25
 """Two waves that reach a station within so many periods are made of the same samples there."""
-SUDDEN_RISE = 3.0
-"""The factor by which the stations' amplitude grows at a clear onset."""
 _ODDS_OVER_CHANCE = 1.7
 _RIVALS, _DISTINCT, _ASIDE = 6, 10, 6
 """How many peaks are fitted: the highest, then those that overlap none, and then those from other directions."""
-_MAX_PEAKS = 600
+_MAX_PEAKS, _ONSETS = 600, 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,8 +47,13 @@ class WaveCandidates:
         return any(main.wavefront == wave.wavefront and lobe.strength > least for lobe, main in self.side_lobes)
 
 
-def fit_candidates(signals: BandSignals, geometry: ArrayGeometry, peaks: BeamPeaks) -> WaveCandidates:
-    """Fit the most promising peaks, of which there must be at least one, and tell waves from their side lobes."""
+def fit_candidates(
+    signals: BandSignals, geometry: ArrayGeometry, peaks: BeamPeaks, onsets: BeamPeaks | None
+) -> WaveCandidates:
+    """Fit the most promising peaks, of which there must be at least one, and tell waves from their side lobes.
+
+    `onsets` are the peaks of a search on the growth of the envelopes, which is coarse but has no side lobes.
+    """
     period_s, slowness = signals.period_s, peaks.slowness[:_MAX_PEAKS]
     times_s = peaks.time_s[:_MAX_PEAKS, None] + geometry.plane_delays_s(slowness)
     is_open, is_covered = np.ones(len(times_s), bool), np.zeros(len(times_s), bool)
@@ -67,6 +70,8 @@ def fit_candidates(signals: BandSignals, geometry: ArrayGeometry, peaks: BeamPea
     for attempt in range(_RIVALS + _DISTINCT):
         if (is_wanted := is_open & ~(is_covered & (attempt >= _RIVALS))).any():
             fit(int(is_wanted.argmax()))
+    for vector, time_s in zip(onsets.slowness[:_ONSETS], onsets.time_s, strict=False) if onsets else ():
+        fitted.append(fit_wave(signals, geometry, Wavefront(*vector.tolist()), float(time_s) + period_s / 2))
     main = max(fitted, key=lambda wave: wave.strength).wavefront
 
     def is_aside(front: Wavefront) -> bool:
@@ -110,16 +115,16 @@ def is_significant(wave: FittedWave, stations: int, trials: float) -> bool:
     """Tell whether incoherent noise would seldom reach a wave's coherence in so many trials.
 
     The semblance of noise has a beta distribution, whose tail is taken from its density and its rate of decay. Where
-    the typical station has an obvious onset, that tells the time and the slowness, and few trials remain.
+    the stations have a common onset, that tells the time and the slowness, and only one trial remains.
     """
-    trials = min(trials, _OBVIOUS_TRIALS) if wave.rise > _OBVIOUS_RISE else trials
     a, b = wave.degrees_of_freedom, wave.degrees_of_freedom * (stations - 1)
     x = min(max(wave.coherence, 1e-9), 1 - 1e-9)
     decay = b / (1 - x) - (a - 1) / x
     if decay <= 0:
         return False
     log_beta = math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b)
-    return trials * math.exp((a - 1) * math.log(x) + (b - 1) * math.log1p(-x) - log_beta) / decay < _MAX_FALSE_ALARM
+    tail = math.exp((a - 1) * math.log(x) + (b - 1) * math.log1p(-x) - log_beta) / decay
+    return trials * tail < _MAX_FALSE_ALARM or (wave.has_common_onset and tail < _MAX_FALSE_ALARM_AT_ONSET)
 
 
 def odds_of_being_meant(
@@ -135,4 +140,4 @@ def odds_of_being_meant(
     precise = np.exp(-0.5 * (off_s / precise_s) ** 2) / precise_s
     density = 0.8 * precise + 0.2 / (1 + (off_s / rough_s) ** 2) ** 2 / rough_s
     at_time = (density[:-1].mean() + density[-1]) / 2 if station is None else density[0]
-    return float(at_time * wave.amplitude * (1.0 if station else min(1.0, wave.rise / SUDDEN_RISE)))
+    return float(at_time * wave.amplitude * (1.0 if station else wave.suddenness))

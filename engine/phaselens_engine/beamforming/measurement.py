@@ -11,12 +11,13 @@ from phaselens_engine.beamforming.geometry import MIN_STATIONS, ArrayGeometry, W
 from phaselens_engine.beamforming.search import BODY_WAVE_SLOWNESS, search_slowness
 from phaselens_engine.beamforming.signals import ArraySpectra, BandSignals, running_mean
 from phaselens_engine.beamforming.station_faults import StationFaults, gaps_at
-from phaselens_engine.beamforming.strongest_wave import StrongestWave
+from phaselens_engine.beamforming.strongest_wave import VERY_COHERENT, StrongestWave
 from phaselens_engine.beamforming.wavefront_fit import FittedWave, fit_wave, wavefront_covariance
 
 _MAX_BANDS = 4
+_DENSE_STATIONS = 25
+"""With so many stations, no side lobe is as high as the main one."""
 _MIN_SNR = 3.0
-_VERY_COHERENT = 0.8
 _TOLERANCE_S = 12.0
 """How far the given time may be from the wave's at the nearest station."""
 _NEARBY_TRIALS = 100
@@ -126,7 +127,7 @@ def _with_longer_periods(
         lower = fit_wave(signals, layout, front, wave.peak_s + 0.5 * (signals.period_s - found.signals.period_s))
         is_whole = not gaps_at(signals, lower.onset_s + layout.delays_s(front), lower.length_s).any()
         is_clear = _beam_snr(signals, layout, lower) > 2 * _MIN_SNR
-        if not (is_whole and is_clear and lower.coherence > max(_VERY_COHERENT, wave.coherence)):
+        if not (is_whole and is_clear and lower.coherence > max(VERY_COHERENT, wave.coherence)):
             continue
         covariance = wavefront_covariance(lower, layout, signals.period_s)[:2, :2]
         apart = lower.wavefront.vector - front.vector
@@ -154,7 +155,9 @@ def _measure_in_band(signals: BandSignals, geometry: ArrayGeometry, request: Wav
     peaks = search_slowness(*present, request.time_s, tolerance_s, place)
     if not len(peaks.time_s):
         return None
-    searched = fit_candidates(signals, geometry, peaks)
+    is_sparse = has_samples.sum() < _DENSE_STATIONS
+    onsets = search_slowness(present[0].growth(), present[1], request.time_s, tolerance_s, place) if is_sparse else None
+    searched = fit_candidates(signals, geometry, peaks, onsets)
     strongest = StrongestWave.judge(signals, geometry, searched.waves[0], static_s, peaks.trials, searched)
     if request.near:
         wave = strongest.wave_near(request.near, request.time_s)
@@ -199,7 +202,9 @@ def _finish(
         return None
     used, layout = signals.with_signs(faults.signs).subset(faults.is_usable), geometry.subset(faults.is_usable)
     wave = fit_wave(used, layout, wave.wavefront, wave.peak_s, length_s, (wave.onset_s if is_weaker else None))
-    covariance, snr = wavefront_covariance(wave, layout, signals.period_s), _beam_snr(used, layout, wave)
+    least_scatter_s = max(geometry.static_s, 0.2 * signals.period_s) if strongest.may_skip_cycles else 0.0
+    covariance = wavefront_covariance(wave, layout, signals.period_s, least_scatter_s)
+    snr = _beam_snr(used, layout, wave)
     length, width = layout.principal_axes()[0]
     largest_error = math.sqrt(np.linalg.eigvalsh(covariance[:2, :2])[-1])
     problems = {

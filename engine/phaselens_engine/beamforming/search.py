@@ -11,8 +11,10 @@ from phaselens_engine.beamforming.geometry import ArrayGeometry
 from phaselens_engine.beamforming.signals import BandSignals, running_mean
 
 BODY_WAVE_SLOWNESS, MAX_SLOWNESS = 17.0, 45.0
-"""In s/deg, what the search always covers, which includes S beyond 20°, and what it covers if that costs little."""
-_AFFORDABLE_NODES, _MAX_NODES = 6000, 40_000
+"""In s/deg, what the search always covers, which includes S beyond 20°, and the most that it covers."""
+_COHERENT_WAVELENGTHS = 9
+"""The radius of an array beyond which a slow wave, which runs in the crust, loses its shape."""
+_MAX_NODES = 40_000
 _MAX_STATIONS = 64
 _NODES_AT_ONCE = 192
 _SMOOTHING_STEPS = 4
@@ -92,7 +94,7 @@ def search_slowness(
 def _slowness_nodes(geometry: ArrayGeometry, period_s: float) -> tuple[FloatArray, float]:
     """Return a grid that samples the array's main lobe, in order of slowness, and its greatest slowness."""
     steps = np.minimum(slowness_steps(geometry, period_s), 3.0)
-    limit = float(np.clip(math.sqrt(_AFFORDABLE_NODES * steps.prod() / math.pi), BODY_WAVE_SLOWNESS, MAX_SLOWNESS))
+    limit = float(np.clip(_COHERENT_WAVELENGTHS * period_s / geometry.radius_deg, BODY_WAVE_SLOWNESS, MAX_SLOWNESS))
     steps *= max(1, math.sqrt(math.pi * limit**2 / steps.prod() / _MAX_NODES))
     long, short = (step * np.arange(-(limit // step), limit // step + 1) for step in steps)
     nodes = np.stack(np.meshgrid(long, short), axis=-1).reshape(-1, 2) @ geometry.principal_axes()[1]

@@ -56,6 +56,14 @@ class BandSignals:
         """Return the signals with each station's multiplied by its sign."""
         return replace(self, analytic=self.analytic * signs[:, None].astype(np.float32))
 
+    def growth(self) -> "BandSignals":
+        """Return, in place of the signals, by how much their envelopes outgrow those of the periods before."""
+        power, period = np.abs(self.analytic) ** 2, self.count(1)
+        now = np.sqrt(running_mean(power, period))
+        before = np.roll(np.sqrt(running_mean(power, 3 * period)), 2 * period, axis=1)
+        is_recorded = np.roll(self.analytic != 0, 3 * period, axis=1)
+        return replace(self, analytic=(np.maximum(now - 1.5 * before, 0) ** 2 * is_recorded).astype(np.complex64))
+
     def count(self, periods: float) -> int:
         """Return the number of samples in so many dominant periods."""
         return max(1, round(periods * self.period_s / self.step_s))

@@ -84,14 +84,26 @@ def find_station_faults(signals: BandSignals, starts_s: FloatArray, length_s: fl
     limit_s = max(5 * static_s, 6 * float(np.median(np.abs(lag_s[~has_gap]))), 2 * signals.step_s)
 
     offset_s, far = _best_far_lags(signals, starts_s, count, limit_s)
-    # A station that has the wave on time, and a larger one later, has a sound clock.
-    is_shifted = far & (best < np.where(offset_s > 2 * signals.period_s, 0.7, max(typical, 0.8))) & ~has_gap
+    # A station that has the wave's onset on time has a sound clock, however well another wave matches.
+    before, peak = _peaks_before_and_in(signals, starts_s, count)
+    rise = peak / (before + 1e-20)
+    came_earlier = (offset_s < 0) & (rise < min(2.5, float(np.percentile(rise[~has_gap], 75)) / 2))
+    lacks_wave = (best < 0.7) | came_earlier | (peak < 0.25 * float(np.median(peak[~has_gap])))
+    has_skipped = (np.abs(offset_s) < 2 * signals.period_s) & (best < max(typical, 0.8))
+    is_shifted = far & (lacks_wave | has_skipped) & ~has_gap
     is_off = (np.abs(lag_s) > limit_s) & ~has_gap & ~is_shifted
     # In a narrow band even noise correlates fairly well at some lag, so a station that shows no wave must do better.
     is_doubtful = is_off | (signals.snr < min(_NOISY_SNR, float(np.median(signals.snr)) / 3))
     is_unlike = (best < np.where(is_doubtful, 0.85, min(0.6, 0.7 * typical))) & ~has_gap & ~is_shifted
     offset_s = np.where(is_shifted, offset_s, np.where(is_off & ~is_unlike, lag_s, 0))
     return StationFaults(has_gap, is_reversed & ~is_shifted & ~is_unlike, offset_s, is_unlike)
+
+
+def _peaks_before_and_in(signals: BandSignals, starts_s: FloatArray, count: int) -> tuple[FloatArray, FloatArray]:
+    """Return each station's peak in the six periods before its window, and that in the window."""
+    lead = signals.count(6)
+    level = np.abs(signals.windows(starts_s - lead * signals.step_s, lead + count))
+    return level[:, : lead - signals.count(0.5)].max(axis=1), level[:, lead:].max(axis=1)
 
 
 def _best_far_lags(

@@ -7,7 +7,6 @@ import numpy as np
 
 from phaselens_engine.arrays import BoolArray
 from phaselens_engine.beamforming.candidates import (
-    SUDDEN_RISE,
     WaveCandidates,
     is_same_direction,
     is_same_lobe,
@@ -20,6 +19,7 @@ from phaselens_engine.beamforming.stacks import slant_stack
 from phaselens_engine.beamforming.station_faults import StationFaults, find_station_faults
 from phaselens_engine.beamforming.wavefront_fit import FittedWave, fit_wave
 
+VERY_COHERENT = 0.8
 _MIN_STATIONS_FOR_STATICS = 8
 _SAME_DIRECTION_TRIALS = 1 / 30
 """About what share of a search's trials lie along one back-azimuth."""
@@ -32,6 +32,7 @@ class StrongestWave:
     Attributes:
         wave: The wave.
         is_real: Whether it is more coherent than chance allows. If not, no faults or static delays follow from it.
+        may_skip_cycles: Whether only its onset shows it to be real, so that stations may be a cycle off.
         faults: What it shows to be wrong at each station.
         geometry: The array, with the stations' delays after its wavefront as their static delays.
         signals: The signals, with those of the reversed stations inverted.
@@ -39,6 +40,7 @@ class StrongestWave:
 
     wave: FittedWave
     is_real: bool
+    may_skip_cycles: bool
     faults: StationFaults
     geometry: ArrayGeometry
     signals: BandSignals
@@ -58,23 +60,32 @@ class StrongestWave:
         Leaving out the stations that merely disagree would make noise look coherent, so they count in the judgement.
         """
         faults = find_station_faults(signals, wave.onset_s + geometry.delays_s(wave.wavefront), wave.length_s, static_s)
-        unreal = cls(wave, False, StationFaults.of_gaps(faults.has_gap), geometry, signals)
+        unreal = cls(wave, False, False, StationFaults.of_gaps(faults.has_gap), geometry, signals)
         is_counted, signed = ~faults.has_gap & (faults.offset_s == 0), signals.with_signs(faults.signs)
         present, counted = int((~faults.has_gap).sum()), int(is_counted.sum())
         # Among the many slownesses of a search, some fit any five or so stations that have the same waveform.
-        least = max(4, 0.7 * present) if searched and counted < present else MIN_STATIONS
+        least = max(4, 0.6 * present) if searched and counted < present else MIN_STATIONS
         if counted < least or faults.is_usable.sum() < max(MIN_STATIONS, present / 2):
             return unreal
         used, layout = signed.subset(is_counted), geometry.subset(is_counted)
         mended = fit_wave(used, layout, wave.wavefront, wave.peak_s, wave.length_s)
         choices = math.comb(present, int(faults.is_reversed.sum())) * math.comb(present, counted)
-        is_distinct = searched is None or searched.is_above_chance(mended) or mended.rise > SUDDEN_RISE
-        if not (is_distinct and is_significant(mended, counted, trials * min(choices, 10**30))):
+        is_distinct = searched is None or searched.is_above_chance(mended)
+        if not (
+            (is_distinct or mended.has_common_onset) and is_significant(mended, counted, trials * min(choices, 10**30))
+        ):
             return unreal
         statics_s = np.zeros(len(geometry))
         if counted >= _MIN_STATIONS_FOR_STATICS:
             statics_s[is_counted] = mended.residuals_s * ~faults.is_unlike[is_counted]
-        return cls(wave, True, faults, geometry.with_statics(statics_s), signed)
+        return cls(
+            wave,
+            True,
+            not is_distinct and mended.coherence < VERY_COHERENT,
+            faults,
+            geometry.with_statics(statics_s),
+            signed,
+        )
 
     def _usable(self) -> tuple[BandSignals, ArrayGeometry]:
         return self.signals.subset(self.faults.is_usable), self.geometry.subset(self.faults.is_usable)
@@ -112,7 +123,7 @@ class StrongestWave:
 
     def _is_plausible(self, wave: FittedWave) -> bool:
         """Tell whether a wave comes from the same source as this one, or else has a clear onset of its own."""
-        return is_same_direction(wave.wavefront, self.wave.wavefront) or wave.rise > SUDDEN_RISE
+        return is_same_direction(wave.wavefront, self.wave.wavefront) or wave.has_common_onset
 
     def confirms(self, wave: FittedWave, searched: WaveCandidates, trials: float) -> bool:
         """Tell whether a wave that was fitted with the static delays is real too."""
@@ -120,7 +131,7 @@ class StrongestWave:
         is_distinct = (
             searched.is_above_chance(wave)
             or is_same_lobe(wave.wavefront, self.wave.wavefront, self.geometry, self.signals.period_s)
-            or (wave.rise > SUDDEN_RISE and wave.coherence >= searched.chance)
+            or (wave.has_common_onset and wave.coherence >= searched.chance)
         )
         return (
             self._is_plausible(wave) and is_distinct and is_significant(wave, int(self.faults.is_usable.sum()), trials)

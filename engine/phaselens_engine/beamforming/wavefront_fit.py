@@ -18,6 +18,7 @@ _ONSET_FRACTION, _FILTER_DELAY_PERIODS = 0.12, 0.2
 _SLOWNESS_SIGMA = 30.0
 """The error of a component of slowness that the stations do not constrain at all."""
 _RESAMPLES = 200
+_SUDDEN_RISE = 3.0
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -30,6 +31,7 @@ class FittedWave:
         peak_s: When its beam is greatest there.
         length_s: The length of the window, from the onset, in which it was measured.
         coherence: The semblance of the stations, each scaled to the same power: 1 if they are alike.
+        envelope_coherence: The same for their envelopes from well before the onset, which no skipped cycle fools.
         amplitude: The RMS amplitude of its beam.
         rise: The factor by which the typical station's amplitude grows from before the onset.
         degrees_of_freedom: The number of independent complex samples in one station's window.
@@ -42,6 +44,7 @@ class FittedWave:
     peak_s: float
     length_s: float
     coherence: float
+    envelope_coherence: float
     amplitude: float
     rise: float
     degrees_of_freedom: float
@@ -54,9 +57,19 @@ class FittedWave:
         return self.onset_s, self.onset_s + self.length_s
 
     @property
+    def has_common_onset(self) -> bool:
+        """Tell whether the stations all grow suddenly, and together. The fewer, the better they must agree."""
+        return self.rise > _SUDDEN_RISE and self.envelope_coherence > 0.75 + 0.55 / max((self.weights > 0).sum(), 1)
+
+    @property
+    def suddenness(self) -> float:
+        """Return how clear its onset is, from 0 to 1."""
+        return min(1.0, self.rise / _SUDDEN_RISE)
+
+    @property
     def strength(self) -> float:
-        """Return the amplitude weighted by the coherence, by which waves are ranked."""
-        return self.amplitude * self.coherence
+        """Return the amplitude weighted by the coherences, by which waves are ranked."""
+        return self.amplitude * self.coherence * self.envelope_coherence**2
 
 
 def unit_rows(windows: ComplexArray) -> ComplexArray:
@@ -96,6 +109,7 @@ def fit_wave(
         peak_s,
         length_s,
         float(np.linalg.norm(units.sum(axis=0) / present) ** 2),
+        _envelope_coherence(signals, onset_s + geometry.delays_s(wavefront)),
         # The median amplitude, since a larger wave may overlap this one at some stations.
         float(np.linalg.norm(units.mean(axis=0)) * np.median(np.linalg.norm(windows, axis=1)) / math.sqrt(count)),
         rise,
@@ -103,6 +117,12 @@ def fit_wave(
         residuals_s,
         weights,
     )
+
+
+def _envelope_coherence(signals: BandSignals, onsets_s: FloatArray) -> float:
+    envelopes = np.abs(signals.windows(onsets_s - 5 * signals.period_s, 32, signals.count(0.25)))
+    units = unit_rows(envelopes - envelopes.mean(axis=1, keepdims=True))
+    return float(np.linalg.norm(units.sum(axis=0) / max(int(units.any(axis=1).sum()), 1)) ** 2)
 
 
 def _onset(signals: BandSignals, delays_s: FloatArray, time_s: float) -> tuple[float, float, float]:
@@ -172,17 +192,20 @@ class _LinearProblem:
         return np.asarray(np.linalg.solve(self.normal_matrices(weights), right[..., None])[..., 0])
 
 
-def wavefront_covariance(wave: FittedWave, geometry: ArrayGeometry, period_s: float) -> FloatArray:
+def wavefront_covariance(
+    wave: FittedWave, geometry: ArrayGeometry, period_s: float, least_scatter_s: float = 0.0
+) -> FloatArray:
     """Return the covariance of a wavefront's four values, by a bootstrap over the stations.
 
     The Bayesian bootstrap is used, which reweights stations and so never leaves too few. It is never taken to be less
-    than the formal covariance, as a few stations can agree by chance.
+    than the formal covariance, as a few stations can agree by chance, nor than that for `least_scatter_s`.
     """
     problem = _LinearProblem(geometry, wave.wavefront, wave.residuals_s, wave.weights, period_s)
     draws = np.random.default_rng(0).exponential(size=(_RESAMPLES, len(geometry)))
     count = int((wave.weights > 0).sum())
     resampled = np.cov(problem.solve(draws * wave.weights).T) * (count + 1) / max(count - 3, 1)
-    formal = problem.variance * np.linalg.inv(problem.normal_matrices(wave.weights[None])[0])
+    variance = max(problem.variance, 2 * (0.8 * geometry.static_s) ** 2 / max(count - 1, 2), least_scatter_s**2)
+    formal = variance * np.linalg.inv(problem.normal_matrices(wave.weights[None])[0])
     # The larger of the two in every direction, found where the formal one is the identity.
     root = np.linalg.cholesky(formal)
     whitened = np.linalg.solve(root, np.linalg.solve(root, resampled).T)
