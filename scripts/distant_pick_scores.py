@@ -144,6 +144,13 @@ def snapped_residuals_s(name, limits_deg=(20, 95)):
     return np.array(residuals_s)
 
 
+def picks_in_noise():
+    """The picks with no origin in the 5 minutes of Loyalty's records before the earthquake, and the stations."""
+    [review] = reviews_in(RECORDINGS / SETS["Loyalty"])
+    noise = review.record_index.between(0, review.origin.time_ns)
+    return len(phaselens.autopick(without_origin(review.event), review.metadata, noise).picks), len(review.stations)
+
+
 def near_earthquakes_taken_for_distant():
     """The distance of each local or regional earthquake that is taken for a distant one, and how many were tried."""
     mistaken, tried = [], 0
@@ -172,5 +179,6 @@ if __name__ == "__main__":
         residuals_s = snapped_residuals_s(name)
         print(f"{name}: R at {len(residuals_s)} stations, from {residuals_s.min():+.1f} to {residuals_s.max():+.1f} s")
     print("Near earthquakes taken for distant, by distance, and the number tried", near_earthquakes_taken_for_distant())
+    print("Picks in real noise, and stations", picks_in_noise())
     if "alone" in sys.argv:
         print("Loyalty at 20-95°, each station alone", scores_of_each_alone("Loyalty", (20, 95)))

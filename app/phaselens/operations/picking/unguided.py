@@ -4,8 +4,10 @@ import math
 from bisect import bisect
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Pick
 from phaselens.core.events.pick_probability import stated_probability
 from phaselens.core.stations import Sensor
@@ -17,6 +19,7 @@ from phaselens.operations.picking.sensor_onsets import detect_station_onsets
 from phaselens.processing.context import EventContext
 from phaselens.processing.traces.continuous_blocks import cut_to
 from phaselens_engine.detection import choose_picks
+from phaselens_engine.earth import distance_azimuth_between
 
 _MIN_PROBABILITY = 0.25
 _ONE_EARTHQUAKE_NS = 200 * NS_PER_S
@@ -28,7 +31,8 @@ _NEAR_P_NS, _LATEST_FIRST_ONSET_NS = 120 * NS_PER_S, 1500 * NS_PER_S
 _DISTANT_WAVES_NS, _CLEAR_ONSET_NS = 3600 * NS_PER_S, 5 * NS_PER_S
 _NOISE_EVIDENCE = 9.0
 """The evidence that onsets in Gaussian noise stay under."""
-_STRONG_EVIDENCE, _STRONG_SNR, _SUPPORT_WITHIN_NS = 50.0, 4.0, 20 * NS_PER_S
+_STRONG_EVIDENCE, _STRONG_SNR = 60.0, 5.0
+_SUPPORT_WITHIN_NS, _SUPPORT_WITHIN_KM = 20 * NS_PER_S, 300.0
 _Sequences = dict[str, list[list[Pick]]]
 """By station, the picks of each earthquake there: a P, and perhaps its S."""
 
@@ -85,7 +89,7 @@ def pick_without_predictions(
         sensors = list(dict.fromkeys([context.sensor(key), *context.stations[key].sensors]))
         found[key] = _pick_sequences(sensors, *limits_ns)
     is_short = None not in limits_ns and (limits_ns[1] or 0) - (limits_ns[0] or 0) <= _ONE_EARTHQUAKE_NS
-    sequences = _above_the_noise(found, is_short=is_about_one or is_short)
+    sequences = _above_the_noise(found, context.network.coordinates, is_short=is_about_one or is_short)
     if distant:
         return _distant_and_near(distant, sequences, near_ns)
     if is_about_one:
@@ -134,7 +138,9 @@ def _beginning_ns(context: EventContext) -> int | None:
     return context.origin.time_ns if context.origin else context.event.folder.start_ns
 
 
-def _above_the_noise(found: Mapping[str, Sequence[_Sequence]], *, is_short: bool) -> _Sequences:
+def _above_the_noise(
+    found: Mapping[str, Sequence[_Sequence]], coordinates: Mapping[str, Coordinates], *, is_short: bool
+) -> _Sequences:
     """Return the picks that are strong or that other stations support, or all of a short record that is not noise."""
     everywhere = [(key, sequence) for key, sequences in found.items() for sequence in sequences]
     if is_short:
@@ -143,14 +149,22 @@ def _above_the_noise(found: Mapping[str, Sequence[_Sequence]], *, is_short: bool
     everywhere.sort(key=lambda item: item[1].time_ns)
     times_ns = [sequence.time_ns for _, sequence in everywhere]
 
-    def is_supported(sequence: _Sequence) -> bool:
-        first, stop = (bisect(times_ns, sequence.time_ns + side * _SUPPORT_WITHIN_NS) for side in (-1, 1))
-        together = everywhere[first:stop]
-        stations = {key for key, other in together if other.evidence > _NOISE_EVIDENCE}
-        is_strong = any(other.is_strong for key, other in together if other is sequence or len(stations) > 1)
-        return is_strong or len(stations) >= max(3, len(found) / 4)
+    @cache
+    def are_neighbours(key: str, other: str) -> bool:
+        first, second = coordinates.get(key), coordinates.get(other)
+        if first is None or second is None:
+            return True
+        places = (first.latitude, first.longitude), (second.latitude, second.longitude)
+        return distance_azimuth_between(*places).distance_km <= _SUPPORT_WITHIN_KM
 
-    return {key: [sequence.picks for sequence in own if is_supported(sequence)] for key, own in found.items()}
+    def is_supported(key: str, sequence: _Sequence) -> bool:
+        first, stop = (bisect(times_ns, sequence.time_ns + side * _SUPPORT_WITHIN_NS) for side in (-1, 1))
+        others = [(at, other) for at, other in everywhere[first:stop] if at != key and are_neighbours(key, at)]
+        supporting = {at for at, other in others if other.evidence > _NOISE_EVIDENCE}
+        return sequence.is_strong or any(other.is_strong for _, other in others) or len(supporting) >= least
+
+    least = max(2, len(found) / 4)
+    return {key: [sequence.picks for sequence in own if is_supported(key, sequence)] for key, own in found.items()}
 
 
 def _pick_sequences(sensors: Sequence[Sensor], start_ns: int | None, end_ns: int | None) -> list[_Sequence]:
