@@ -232,7 +232,7 @@ def test_a_beams_direction_outlasts_a_small_move_and_a_request(bare):
     review.edit("beam", put=[replace(review.current_pick, direction=beam)])
     assert pick_at(review, "P", arrival_ns("P") + 10**8).direction == beam
     with pytest.raises(phaselens.PreconditionError, match="beam"):
-        picking.measure_direction(review)
+        directions.measure(review)
     assert "distance 61° (90%: " in describe_direction(review, review.current_pick, beam)
     assert pick_at(review, "P", arrival_ns("pP")).direction != beam
 

@@ -50,9 +50,9 @@ def station_warnings(review: DisplayedEvent) -> list[str]:
     if review.origin and review.stations[station_id].coordinates is None:
         messages.append("no coordinates, so no predictions")
     if rotation_warning := review.components(station_id).rotation_warning:
-        remedy = "measure P's (Alt+B), or type one (Alt+D)"
+        remedy = "Alt+B or Alt+D gives one"
         if review.has_epicentre:
-            remedy = "from the station's coordinates, or P's direction (Alt+B)"
+            remedy = "Alt+B measures P's"
         messages.append(rotation_warning + (f": {remedy}" if rotation_warning.endswith(NEEDS_BACK_AZIMUTH) else ""))
     if (trial := review.trial) and review.distance_azimuth(station_id) is None:
         has_coordinates = review.stations[station_id].coordinates and review.stations[trial.station].coordinates

@@ -30,6 +30,7 @@ from phaselens.gui.theme import THEMES
 from phaselens.session.review import Review
 from phaselens.session.tools import (
     arming,
+    directions,
     display_options,
     hypotheses,
     magnitudes,
@@ -234,8 +235,8 @@ ACTIONS = (
         Action(f"onset.{onset}", f"Onset {onset}", "Pick/Onset", _edit(picking.set_onset, onset))
         for onset in ("impulsive", "emergent", "questionable")
     ),
-    Action("direction.measure", "Measure the direction of P", "Pick/Direction", _edit(picking.measure_direction)),
-    Action("direction.remove", "Remove the direction", "Pick/Direction", _edit(picking.remove_direction)),
+    Action("direction.measure", "Measure the direction of P", "Pick/Direction", _edit(directions.measure)),
+    Action("direction.remove", "Remove the direction", "Pick/Direction", _edit(directions.remove)),
     Action("uncertainty.narrower", "Narrower uncertainty", "Pick/Uncertainty", _edit(picking.step_uncertainty, -1)),
     Action("uncertainty.wider", "Wider uncertainty", "Pick/Uncertainty", _edit(picking.step_uncertainty, 1)),
     Action(

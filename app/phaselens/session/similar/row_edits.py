@@ -14,7 +14,8 @@ from phaselens.session.queue.joint_edits import JointEditPlan
 from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
 from phaselens.session.similar.aligned_rows import AlignedEvents, AlignedRow, RowAlignment
-from phaselens.session.tools.picking import put_pick, repicked
+from phaselens.session.tools.directions import put_pick
+from phaselens.session.tools.picking import repicked
 
 
 def milliseconds_text(seconds: float) -> str:

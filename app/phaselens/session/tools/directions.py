@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import ArrivalDirection, Pick
+from phaselens.core.events.edits import Change
 from phaselens.core.events.picks import BEAM, POLARISATION, pick_name
 from phaselens.core.phases import arrives_as_p, direct_wave, is_first_p
 from phaselens.core.times import NS_PER_S
@@ -11,6 +12,7 @@ from phaselens.processing.implied_source import direction_summary
 from phaselens.processing.polarisation import LONGEST_MOTION_NS, p_direction_at
 from phaselens.processing.prediction.trial_source import first_p_pick
 from phaselens.session.review import Review
+from phaselens.session.tools import ruler
 
 _DISTANT_DEG = 15.0
 _SAME_ARRIVAL_NS = 2 * NS_PER_S
@@ -69,8 +71,29 @@ def limited_by(review: Review, pick: Pick) -> list[Pick]:
     return [replace(first, direction=direction) if direction else without_direction(review, first)]
 
 
-def measure(review: Review, pick: Pick) -> str:
-    """Measure the direction of a P pick from the polarisation of its wave, as one edit."""
+def put_pick(review: Review, label: str, pick: Pick, earlier: Pick | None) -> Pick:
+    """Add a pick that has been made or moved as one edit, with its direction if that is wanted, and return it."""
+    pick = measured(review, pick, earlier)
+    review.edit(label, put=[pick, *limited_by(review, pick)])
+    ruler.follow_pick(review, pick)
+    return pick
+
+
+def is_only_of_direction(change: Change) -> bool:
+    """Tell whether a change gives a pick another direction, and does nothing else."""
+    before, after = change.before, change.after
+    return isinstance(before, Pick) and isinstance(after, Pick) and replace(before, direction=after.direction) == after
+
+
+def _pick_to_act_on(review: Review) -> Pick:
+    if (pick := review.current_pick or first_p_pick(review.picks)) is None:
+        raise PreconditionError("No pick is under the cursor, and this station has no P pick.")
+    return pick
+
+
+def measure(review: Review) -> str:
+    """Measure the direction of the current pick, or else of the station's first P, from its polarisation."""
+    pick = _pick_to_act_on(review)
     if not arrives_as_p(pick.phase):
         raise PreconditionError(f"A direction is measured on a P wave, and {pick.phase or 'this pick'} is not one.")
     if (known := review.event.direction_of(pick)) and known.method == BEAM:
@@ -92,8 +115,9 @@ def _obstacle(review: Review, station_id: str) -> str:
     return "the wave is too weak, or too soon clipped or followed by S, or a component is dead"
 
 
-def remove(review: Review, pick: Pick) -> str:
-    """Remove a pick's direction, as one edit."""
+def remove(review: Review, pick: Pick | None = None) -> str:
+    """Remove the direction of a pick: by default the current one, or else the station's first P."""
+    pick = pick or _pick_to_act_on(review)
     if review.event.direction_of(pick) is None:
         raise PreconditionError(f"{pick_name(pick)} has no direction.")
     review.edit(f"remove the direction of {pick_name(pick)}", put=[without_direction(review, pick)])

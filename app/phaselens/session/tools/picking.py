@@ -8,7 +8,6 @@ from typing import Any
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Edit, Pick, ReviewStatus
-from phaselens.core.events.edits import Change
 from phaselens.core.events.pick_probability import stated_probability
 from phaselens.core.events.picks import find_pick, is_amplitude_name, new_id, pick_name
 from phaselens.core.filters import Filter
@@ -17,7 +16,6 @@ from phaselens.core.times import NS_PER_S, format_time_of_day, round_to_microsec
 from phaselens.io.xml import xml_safe
 from phaselens.operations.arrays.stack_picks import is_from_stack
 from phaselens.processing.implied_source import direction_summary
-from phaselens.processing.prediction.trial_source import first_p_pick
 from phaselens.session.review import Review
 from phaselens.session.section import station_order
 from phaselens.session.tools import arming, directions, navigation, pick_targets, ruler, time_window
@@ -54,7 +52,7 @@ def pick_phase(review: Review, phase: str | None = None, *, ask_if_far: bool = F
     )
     if ask_if_far:
         pick_targets.check_not_far(review, earlier, new_pick, partial(pick_phase, phase=phase))
-    pick = put_pick(review, f"{'move' if earlier else 'pick'} {pick_name(pick)}", pick, earlier)
+    pick = directions.put_pick(review, f"{'move' if earlier else 'pick'} {pick_name(pick)}", pick, earlier)
     message = f"Picked {pick_name(pick)}, {format_time_of_day(pick.time_ns)}"
     if pick.direction and (summary := direction_summary(pick.direction)):
         message += f", {summary}"
@@ -74,14 +72,6 @@ def pick_unnamed(review: Review) -> str:
     return (
         f"{'Moved' if earlier else 'Picked'} an unnamed onset at {channel.station}, {format_time_of_day(pick.time_ns)}."
     )
-
-
-def put_pick(review: Review, label: str, pick: Pick, earlier: Pick | None) -> Pick:
-    """Add a pick that has been made or moved as one edit, with its direction if that is wanted, and return it."""
-    pick = directions.measured(review, pick, earlier)
-    review.edit(label, put=[pick, *directions.limited_by(review, pick)])
-    ruler.follow_pick(review, pick)
-    return pick
 
 
 def pick_by_mouse(review: Review) -> str:
@@ -162,7 +152,7 @@ def move_to_cursor(review: Review, pick: Pick | None = None) -> str:
         pick_targets.check_not_far(
             review, earlier, replace(moved, id=new_id("pick")), partial(move_to_cursor, pick=earlier)
         )
-    put_pick(review, f"move {pick_name(moved)}", moved, earlier)
+    directions.put_pick(review, f"move {pick_name(moved)}", moved, earlier)
     arming.arm_for(review, moved)
     return f"Moved {pick_name(moved)} to {format_time_of_day(moved.time_ns)}."
 
@@ -200,26 +190,11 @@ def rename(review: Review, phase: str) -> str:
     if clash := next((other for other in clashes if other.enabled and not other.is_unreviewed), None):
         raise PreconditionError(f"This station already has a {clash.phase} pick; rename or delete that one first.")
     replaced = [other for other in clashes if other.is_unreviewed]
-    review.edit(
-        f"rename {pick_name(pick)}", put=[renamed := directions.for_new_name(review, pick, phase)], remove=replaced
-    )
+    renamed = directions.for_new_name(review, pick, phase)
+    review.edit(f"rename {pick_name(pick)}", put=[renamed], remove=replaced)
     ruler.follow_pick(review, renamed)
     review.update_view(armed=phase)
     return f"Renamed {pick_name(pick)} to {phase}."
-
-
-def measure_direction(review: Review) -> str:
-    """Measure the direction of the current pick, or if there is none, of the station's first P."""
-    return directions.measure(review, _pick_for_direction(review))
-
-
-def remove_direction(review: Review) -> str:
-    """Remove the direction of the current pick, or if there is none, of the station's first P."""
-    return directions.remove(review, _pick_for_direction(review))
-
-
-def _pick_for_direction(review: Review) -> Pick:
-    return review.current_pick or first_p_pick(review.picks) or require_current_pick(review)
 
 
 def set_comment(review: Review, text: str) -> None:
@@ -347,15 +322,10 @@ def redo(review: Review) -> str:
 def _show_edit(review: Review, edit: Edit) -> str:
     """Bring the pick that an edit has changed into view, if it was only one, and return the edit's label."""
     item = edit.changes[0].after or edit.changes[0].before
-    if isinstance(item, Pick) and all(map(_is_of_a_direction, edit.changes[1:])):
+    if isinstance(item, Pick) and all(map(directions.is_only_of_direction, edit.changes[1:])):
         with suppress(PreconditionError):
             navigation.go_to_pick(review, item)
     return edit.label
-
-
-def _is_of_a_direction(change: Change) -> bool:
-    before, after = change.before, change.after
-    return isinstance(before, Pick) and isinstance(after, Pick) and replace(before, direction=after.direction) == after
 
 
 def set_status(review: Review, *, status: str | None = None, notes: str | None = None) -> None:
