@@ -174,4 +174,4 @@ def peak_steps(evidence: FloatArray, least: float, radius_s: float) -> IntArray:
     radius = round(radius_s / STEP_S)
     steps = np.flatnonzero(evidence >= least)
     around = np.lib.stride_tricks.sliding_window_view(np.pad(evidence, radius), 2 * radius + 1)
-    return steps[around[steps].argmax(axis=1) == radius]
+    return np.asarray(steps[around[steps].argmax(axis=1) == radius])
