@@ -9,9 +9,7 @@ from phaselens_engine._checks import checked_numbers
 from phaselens_engine._errors import EngineError
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.wavenumber.modes import fundamental_mode
-
-_FIRST_GUESS_KM_S = 3.5
+from phaselens_engine.wavenumber.modes import USUAL_PHASE_KM_S, fundamental_mode
 
 
 class DispersionCurve(NamedTuple):
@@ -47,7 +45,7 @@ def dispersion_curve(model: EarthModel, periods_s: ArrayLike, wave: str = "Rayle
     periods, name = checked_numbers(periods_s, "a period", 1e-3, 500, " s"), str(wave).capitalize()
     if name not in ("Rayleigh", "Love"):
         raise EngineError(f'the wave must be "Rayleigh" or "Love", not {wave!r}')
-    velocities, guess_km_s = np.empty((2, len(periods))), _FIRST_GUESS_KM_S
+    velocities, guess_km_s = np.empty((2, len(periods))), USUAL_PHASE_KM_S
     for index in np.argsort(-periods):
         radius_km = np.inf if model.is_flat else model.radius_km
         velocities[:, index] = fundamental_mode(model._profile, name, periods[index], radius_km, guess_km_s)

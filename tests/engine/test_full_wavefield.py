@@ -130,3 +130,14 @@ def test_a_uniform_half_space_has_rayleighs_wave_and_none_of_love(tmp_path):
 def test_what_cannot_be_computed_is_named(uniform, call, message):
     with pytest.raises(EngineError, match=message):
         call(uniform)
+
+
+def test_the_markers_of_surface_waves_follow_the_fastest_group_that_has_formed(uniform):
+    model = load_model("prem")
+    for phase, wave in (("LR", "Rayleigh"), ("LQ", "Love")):
+        near_km_s, far_km_s = (
+            np.array([200, 6000]) / model.arrivals(10, np.array([200, 6000]) / 111.195, [phase]).time_s
+        )
+        group_km_s = dispersion_curve(model, [10, 14, 18, 40, 60, 80], wave).group_velocity_km_s
+        assert (near_km_s, far_km_s) == pytest.approx((group_km_s[:3].max(), group_km_s.max()), rel=0.02)
+    assert uniform.arrivals(1, [0.5], ["Rg"]).time_s == pytest.approx([55.6 / (0.9184 * VS)], rel=0.002)

@@ -92,3 +92,15 @@ def test_changing_to_another_range_of_distance_waits_for_no_filter(tmp_path, mon
     monkeypatch.setattr(Review, "traces_in", lambda *_: pytest.fail("The traces were filtered."))
     navigation.go_to_station(review, max(review.stations))
     assert review.view.armed == "P"
+
+
+def test_the_spectrogram_has_the_dispersion_of_the_wave_on_its_component(sit_down, tmp_path):
+    write_station(tmp_path, "FAR", SOURCE, 90, 900, rate_hz=5, span_s=(-30, 500))
+    analyst = sit_down(tmp_path)
+    analyst.press("F6")
+    [rayleigh] = analyst.panel("signal").charts[0].elements
+    assert rayleigh.label == "Rayleigh wave"
+    # In a continent, waves of 20 s travel at about 3 km/s, and those of 50 s at about 3.8 km/s.
+    assert 900 / np.interp([20, 50], 1 / rayleigh.y, rayleigh.x) == pytest.approx([2.9, 3.8], abs=0.15)
+    analyst.command("next component")
+    assert [line.label for line in analyst.panel("signal").charts[0].elements] == ["Love wave"]

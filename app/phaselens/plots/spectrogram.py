@@ -3,10 +3,13 @@
 import numpy as np
 
 from phaselens.core.times import NS_PER_S, seconds_to_ns
-from phaselens.plots.chart import Chart
+from phaselens.plots.chart import Chart, ChartLine
+from phaselens.processing.prediction.markers import MIN_PROJECTION
 from phaselens.processing.traces.resampling import resampled
 from phaselens.processing.traces.trace import Trace
+from phaselens_engine import EarthModel
 from phaselens_engine.arrays import FloatArray
+from phaselens_engine.motion import group_velocity_curve
 from phaselens_engine.signal import spectrogram
 
 _RANGE_DB = 50.0
@@ -28,6 +31,25 @@ def spectrogram_chart(trace: Trace, rate_hz: float, window_ns: tuple[int, int], 
     power = _scaled_power(trace, rate_hz, start_ns, length_s, chart.y_range)
     chart.image, chart.use_colour_map = (power, (chart.x_range[0], low, length_s, high - low)), True
     return chart
+
+
+def dispersion_lines(
+    model: EarthModel, distance_km: float, origin_s: float, direction_zrt: tuple[float, float, float]
+) -> list[ChartLine]:
+    """Return when each frequency of the fundamental modes is due, for those that move the ground in a direction.
+
+    `origin_s` is the origin time on the chart's x axis. A wave that is longer than the distance has not yet formed.
+    """
+    up, radial, transverse = direction_zrt
+    lines = []
+    # The colour of SH would not show on the colour map.
+    for wave, share, colour in (("Rayleigh", np.hypot(up, radial), "SV"), ("Love", abs(transverse), "text")):
+        if share > MIN_PROJECTION:
+            period_s, group_km_s = group_velocity_curve(model, wave)
+            has_formed = period_s * group_km_s < distance_km
+            time_s, hz = origin_s + distance_km / group_km_s[has_formed], 1 / period_s[has_formed]
+            lines.append(ChartLine(time_s, hz, colour, f"{wave} wave", width=2, is_guide=True))
+    return [line for line in lines if np.size(line.x) > 1]
 
 
 def _scaled_power(

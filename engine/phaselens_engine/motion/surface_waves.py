@@ -1,4 +1,4 @@
-"""The distances, source depths and paths for which the surface waves Lg, Rg, LQ and LR exist."""
+"""The distances, source depths and paths for which the surface waves Lg, Rg, LQ and LR exist, and their dispersion."""
 
 from functools import cache
 from importlib import resources
@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phaselens_engine._errors import EngineError
+from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import BoolArray, FloatArray, StrArray
 from phaselens_engine.earth.geodesy import along_great_circle
 from phaselens_engine.earth.profile import EARTH_RADIUS_KM
 
 OCEAN_CELLS_PER_DEG = 4
+DEEPEST_SURFACE_WAVE_SOURCE_KM = 200.0
 _DEFAULT_MOHO_KM = 35.0
+_CURVE_WAVELENGTHS_KM = 30 * 1.5 ** np.array([-6, -4, -3, -2, -1, *np.arange(0, 5, 0.5), 5, 6, 7, 8])
 _PATH_STEP_KM = 20.0
 _BLOCKING_KM = 60.0
 """The length of open ocean that blocks Lg. The map omits 50 km along each coast, so it is 150 km in all."""
@@ -30,8 +34,8 @@ class _SurfaceWaveLimits(NamedTuple):
 _LIMITS = {
     "Lg": _SurfaceWaveLimits(100, 3500, None),
     "Rg": _SurfaceWaveLimits(5, 600, 5),
-    "LQ": _SurfaceWaveLimits(200, np.inf, 200),
-    "LR": _SurfaceWaveLimits(200, np.inf, 200),
+    "LQ": _SurfaceWaveLimits(200, np.inf, DEEPEST_SURFACE_WAVE_SOURCE_KM),
+    "LR": _SurfaceWaveLimits(200, np.inf, DEEPEST_SURFACE_WAVE_SOURCE_KM),
 }
 
 
@@ -46,6 +50,17 @@ def can_exist(phase: StrArray, distance_km: FloatArray, depth_km: float, moho_km
         within = (distance_km >= max(limits.nearest_km, 3 * depth_km)) & (distance_km <= limits.farthest_km)
         possible &= (phase != name) | (within & (depth_km <= deepest_km))
     return possible
+
+
+def group_velocity_curve(model: EarthModel, wave: str) -> FloatArray:
+    """Return rising periods from about 1 to 200 s and the group velocities of the "Rayleigh" or the "Love" wave.
+
+    The shape is (2, period). It is quicker than `dispersion_curve`, and is empty if the model allows no such wave.
+    """
+    try:
+        return np.array([model._workspace.tables.mode(wave, km) for km in _CURVE_WAVELENGTHS_KM.tolist()]).T
+    except EngineError:
+        return np.zeros((2, 0))
 
 
 @cache

@@ -11,11 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phaselens_engine._errors import EngineError
 from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.rays.branch_names import branch_name, regions_by_bottom_code
-from phaselens_engine.rays.legs import ConstantSpeedPhase, Leg, Route, TurningRegion
+from phaselens_engine.rays.legs import AnyRoute, ConstantSpeedPhase, Leg, Route, SurfaceWavePart, TurningRegion
 from phaselens_engine.rays.model_tables import ARC
 from phaselens_engine.rays.source_tables import SourceTables, TurningSegment
+from phaselens_engine.rays.surface_wave_onsets import onset_curve
 
 MAX_DIFFRACTION_DEG = 60.0
 MAX_HEAD_WAVE_DEG = 20.0
@@ -72,6 +74,18 @@ def constant_speed_curve(tables: SourceTables, marker: ConstantSpeedPhase) -> Ro
     )
 
 
+def _surface_wave_curve(tables: SourceTables, part: SurfaceWavePart) -> RouteCurve | None:
+    model = tables.model
+    try:
+        ends = onset_curve(part.name, lambda *mode: model.mode(*mode)[1], np.pi * model.shells.radius_km)
+    except EngineError:  # The model has a fluid layer beneath a solid one.
+        return None
+    distance_km, time_s = ends[:, part.number : part.number + 2]
+    arc = distance_km / model.shells.radius_km
+    p = np.repeat(np.diff(time_s) / np.diff(arc), 2)
+    return RouteCurve([], 0, p, np.stack([arc, time_s, arc * np.nan]), lambda: [(0, part.name)], follows_boundary=True)
+
+
 class CurveBuilder:
     """A builder and cache of the travel-time curves for one source depth."""
 
@@ -80,17 +94,18 @@ class CurveBuilder:
         self._regions = regions_by_bottom_code(
             tables.levels_km.tolist(), tables.model.boundary_depths, tables.model.shells.flat
         )
-        self._curves: dict[Route | ConstantSpeedPhase, RouteCurve | None] = {}
+        self._curves: dict[AnyRoute, RouteCurve | None] = {}
         self._namer = _BranchNamer(tables, self._regions)
 
-    def curve(self, route: Route | ConstantSpeedPhase) -> RouteCurve | None:
+    def curve(self, route: AnyRoute) -> RouteCurve | None:
         """Return the route's curve, or None if no ray from this depth can take it."""
         if route not in self._curves:
-            self._curves[route] = (
-                constant_speed_curve(self.tables, route)
-                if isinstance(route, ConstantSpeedPhase)
-                else self._build(route)
-            )
+            if isinstance(route, Route):
+                self._curves[route] = self._build(route)
+            elif isinstance(route, SurfaceWavePart):
+                self._curves[route] = _surface_wave_curve(self.tables, route)
+            else:
+                self._curves[route] = constant_speed_curve(self.tables, route)
         return self._curves[route]
 
     def _build(self, route: Route) -> RouteCurve | None:

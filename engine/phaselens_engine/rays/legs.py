@@ -78,3 +78,14 @@ class ConstantSpeedPhase:
     speed_km_s: float
     both_ways: bool
     """Whether it also arrives the long way round the Earth."""
+
+
+@dataclass(frozen=True, slots=True)
+class SurfaceWavePart:
+    """One straight part of the travel-time curve of a surface wave's onset, numbered from the source."""
+
+    name: str
+    number: int
+
+
+AnyRoute = Route | ConstantSpeedPhase | SurfaceWavePart

@@ -4,12 +4,15 @@ A table holds the arc X(p) and the time T(p) = τ(p) + p X(p) from the surface d
 grid of ray parameters. Any leg of any ray is the difference of two rows.
 """
 
+from functools import cache, partial
+
 import numpy as np
 
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.earth.levels import critical_slownesses, find_boundary_depths, level_edges
 from phaselens_engine.earth.profile import VelocityProfile
 from phaselens_engine.earth.shells import ShellLaw, cut_into_shells
+from phaselens_engine.wavenumber.modes import mode_of_wavelength
 
 ARC, TIME, TSTAR = range(3)
 
@@ -42,6 +45,8 @@ class ModelTables:
     """The shells, levels, slowness grid and running sums of one model, for a source at any depth."""
 
     def __init__(self, profile: VelocityProfile) -> None:
+        self.mode = cache(partial(mode_of_wavelength, profile))
+        """The period and the group velocity of the fundamental "Rayleigh" or "Love" mode of a wavelength in km."""
         self.boundary_depths = find_boundary_depths(profile)
         self.shells = cut_into_shells(profile, (self.boundary_depths.lid_km,) if self.boundary_depths.lid_km else ())
         self.level_edges = level_edges(self.shells, self.boundary_depths)

@@ -7,12 +7,21 @@ from itertools import pairwise
 from phaselens_engine._errors import EngineError
 from phaselens_engine.earth.levels import BoundaryDepths
 from phaselens_engine.rays.aliases import expand_shorthand, takagi_murai_spellings
-from phaselens_engine.rays.legs import REGION_LETTERS, ConstantSpeedPhase, Leg, Route, TurningRegion
+from phaselens_engine.rays.legs import (
+    REGION_LETTERS,
+    AnyRoute,
+    ConstantSpeedPhase,
+    Leg,
+    Route,
+    SurfaceWavePart,
+    TurningRegion,
+)
+from phaselens_engine.rays.surface_wave_onsets import SURFACE_WAVES, part_count
 
 MAX_NAME_LENGTH = 60
 MAX_LEGS = 24
 
-SURFACE_WAVE_SPEEDS_KM_S = {"Lg": 3.5, "Rg": 3.0, "LQ": 4.4, "LR": 3.9}
+_LG_KM_S = 3.5
 
 _DEPTH = r"[0-9]+(?:\.[0-9]+)?"
 _SPEED = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)kmps")
@@ -48,13 +57,15 @@ class _Junction:
     text: str = ""
 
 
-def parse_phase(name: str, boundary_depths: BoundaryDepths) -> tuple[Route | ConstantSpeedPhase, ...]:
+def parse_phase(name: str, boundary_depths: BoundaryDepths) -> tuple[AnyRoute, ...]:
     """Return the routes of a phase, and raise EngineError if its name is not valid in this model."""
     try:
         if len(name) > MAX_NAME_LENGTH:
             raise _PhaseNameError(f"a name may have at most {MAX_NAME_LENGTH} characters")
-        if name in SURFACE_WAVE_SPEEDS_KM_S:
-            return (ConstantSpeedPhase(name, SURFACE_WAVE_SPEEDS_KM_S[name], both_ways=False),)
+        if name in SURFACE_WAVES:
+            return tuple(SurfaceWavePart(name, number) for number in range(part_count(name)))
+        if name == "Lg":
+            return (ConstantSpeedPhase(name, _LG_KM_S, both_ways=False),)
         if speed := _SPEED.fullmatch(name):
             if not 0.01 <= float(speed[1]) <= 100:
                 raise _PhaseNameError("the speed must be from 0.01 to 100 km/s")

@@ -18,6 +18,7 @@ _EDGES = {"Rayleigh": 0.1 * 1.45 ** np.arange(12), "Love": 0.1 * 1.45 ** np.aran
 """The depths of the elements' edges, in wavelengths. A Love wave of long period reaches far down."""
 _DENSITY_POWERS = {"Rayleigh": 2.275, "Love": 5.0}
 """The powers of the radius by which flattening scales the density (Biswas 1972; Biswas and Knopoff 1970)."""
+USUAL_PHASE_KM_S = 3.7
 _MAX_STEPS, _TOLERANCE = 12, 1e-3
 
 
@@ -36,6 +37,14 @@ def fundamental_mode(
         if abs(found / angular - 1) < _TOLERANCE:
             return (float(phase_km_s), group_km_s) if phase_km_s < bottom_km_s else (np.nan, np.nan)
     return np.nan, np.nan
+
+
+def mode_of_wavelength(profile: VelocityProfile, wave: str, wavelength_km: float) -> tuple[float, float]:
+    """Return the period and the group velocity of the fundamental mode of one wavelength, which takes no iteration."""
+    wavenumber, radius_km = 2 * np.pi / wavelength_km, np.inf if profile.flat else profile.radius_km
+    # The speeds change so slowly with the period that a guess at that serves.
+    angular, group_km_s, _ = _lowest_mode(profile, wave, wavenumber, wavenumber * USUAL_PHASE_KM_S, radius_km)
+    return 2 * np.pi / angular, group_km_s
 
 
 def _mesh(profile: VelocityProfile, wave: str, wavenumber: float, radius_km: float) -> tuple[FloatArray, FloatArray]:
@@ -57,8 +66,6 @@ def _lowest_mode(
     profile: VelocityProfile, wave: str, k: float, angular: float, radius_km: float
 ) -> tuple[float, float, float]:
     """Return the angular frequency and the group velocity at a wavenumber, and the S speed at the mesh's bottom."""
-    from scipy.linalg import eigh
-
     thickness_km, values = _mesh(profile, wave, k, radius_km)
     vp, vs = dispersed(values[[P, S]], values[[QP, QS]], np.array(angular, complex)).real
     weight = thickness_km[:, None] * _WEIGHTS * values[DENSITY]
@@ -77,7 +84,7 @@ def _lowest_mode(
         strains = [(lame, du, -v), (2 * rigidity, du, 0 * u), (2 * rigidity, 0 * u, v), (rigidity, dv, u)]
         mass = np.tile(mass, 2)
     stiffness = sum(((fixed + k * by_k).T * modulus) @ (fixed + k * by_k) for modulus, fixed, by_k in strains)
-    squares, shapes = eigh(stiffness / np.sqrt(np.outer(mass, mass)), subset_by_index=(0, 0))
+    squares, shapes = np.linalg.eigh(stiffness / np.sqrt(np.outer(mass, mass)))
     found, shape = float(np.sqrt(squares[0])), shapes[:, 0] / np.sqrt(mass)
     half_slope = sum(modulus @ (((fixed + k * by_k) @ shape) * (by_k @ shape)) for modulus, fixed, by_k in strains)
     return found, float(half_slope) / found, float(vs[-1, -1])

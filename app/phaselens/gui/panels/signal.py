@@ -12,6 +12,7 @@ from phaselens.processing.implied_source import describe_direction
 from phaselens.session import captions
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation
+from phaselens_engine.motion import DEEPEST_SURFACE_WAVE_SOURCE_KM
 
 
 class SignalPanel(ChartPanel):
@@ -41,7 +42,13 @@ def _spectrogram(review: Review) -> Chart:
     trace, rate_hz = review.unfiltered_trace(), review.sensor(review.view.station).rate_hz
     arguments = trace, rate_hz, review.window_ns, review.reference_ns, captions.axis_caption(review)
     chart = review.memo("spectrogram", arguments, lambda: spectrogram.spectrogram_chart(*arguments))
-    return replace(chart, vertical_line_x=(review.view.cursor_ns - review.reference_ns) / NS_PER_S)
+    lines, predictions, path = [], review.predictions, review.distance_azimuth(review.view.station)
+    if chart.image and predictions and path and predictions.depth_km <= DEEPEST_SURFACE_WAVE_SOURCE_KM:
+        origin_s = (predictions.origin.time_ns - review.reference_ns) / NS_PER_S
+        direction = trace.component.direction_zrt(path.back_azimuth_deg)
+        lines = spectrogram.dispersion_lines(review.model, path.distance_km, origin_s, direction)
+    cursor_s = (review.view.cursor_ns - review.reference_ns) / NS_PER_S
+    return replace(chart, elements=[*lines], vertical_line_x=cursor_s)
 
 
 def _motion_charts(review: Review, measured: ArrivalDirection | None) -> list[Chart]:

@@ -196,9 +196,8 @@ def _check_enough_picks(
     context: EventContext, station_ids: Sequence[str], left_out: Sequence[tuple[Pick, str]], hold: Collection[str]
 ) -> None:
     if set(hold) <= {"depth"} and len(set(station_ids)) < 3 and (distances := _station_distances(context)):
-        raise PreconditionError(
-            f"Too few picks to locate: it takes 3 stations with coordinates, or two phases and a back-azimuth. {distances}"
-        )
+        needs = "it takes 3 stations with coordinates, or two phases and a back-azimuth"
+        raise PreconditionError(f"Too few picks to locate: {needs}. {distances}")
     usable, unlocated = len(station_ids), sum(reason == _NO_COORDINATES for _, reason in left_out)
     if unlocated and usable < 4 and "epicentre" not in hold:
         raise PreconditionError(

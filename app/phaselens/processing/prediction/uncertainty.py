@@ -28,7 +28,7 @@ _MAX_MANTLE_ERROR_S = (1.2, 2.1)
 """The most that this adds to P and to S."""
 _READING_ERROR_S = 0.08
 _SURFACE_WAVE_ERROR = 0.02
-"""The share of its travel time by which a surface wave strays from its constant speed."""
+"""The share of its travel time by which a surface wave strays from the model's."""
 _MAX_ARRIVALS = 64
 """The number of an origin's arrivals that is enough to show the geometry of its network."""
 _PRIOR_DEGREES_OF_FREEDOM = 6

@@ -20,6 +20,7 @@ _READING_ERROR_S, _P_READING_FRACTION, _LATER_READING_FRACTION = 0.03, 0.001, 0.
 _DEPTH_PHASE_SPEED_ERROR = 0.02
 _SHARED_DIRECTION_ERROR = 0.25
 """The share of their variance that the directions at neighbouring stations have in common."""
+_SHARED_READING, _SAME_WAVEFORM_DEG = 0.7, 30.0
 _NEIGHBOURS_DEG = 5.0
 _USELESS_AZIMUTH_DEG = 55.0
 """A back-azimuth is sometimes wholly wrong, with a probability that is the square of its error over this."""
@@ -123,7 +124,7 @@ class DirectionLikelihood:
         return np.asarray(of_azimuths @ self._direction_weights[0] + of_slownesses @ self._direction_weights[1])
 
     def reading_errors_s(self, travel_s: FloatArray) -> FloatArray:
-        """Return the error of each pick that it shares with no other: its stated one, or that of such an onset."""
+        """Return the error in reading each pick: its stated one, or that of such an onset."""
         readings = self.forward.readings
         usual_s = _READING_ERROR_S + travel_s * np.where(self._is_direct, _P_READING_FRACTION, _LATER_READING_FRACTION)
         # An analyst's error bar is of the onset, and does not cover whatever else sets one phase apart from another.
@@ -156,14 +157,20 @@ class DirectionLikelihood:
         forward, travel_s = self.forward, np.nan_to_num(exact.travel_s)
         azimuth, takeoff = np.radians(exact.azimuth_deg), np.radians(np.nan_to_num(exact.takeoff_deg))
         # Paths to one station share their errors whatever their phases, so each counts as leaving like the first.
-        first = (forward.stations @ forward.stations.T > 1 - 1e-12).argmax(axis=1)
+        cosines = forward.stations @ forward.stations.T
+        first = (cosines > 1 - 1e-12).argmax(axis=1)
         leaving = np.column_stack(
             [np.sin(takeoff) * np.cos(azimuth), np.sin(takeoff) * np.sin(azimuth), np.cos(takeoff)]
         )
         covariance = path_covariance(forward.model, travel_s, forward.is_s, leaving[first], np.zeros(len(travel_s)))
         above_s = 2 * depth_km * np.abs(exact.derivatives[:, 3]) * self._is_depth_phase
-        covariance += (
-            np.diag(self.reading_errors_s(travel_s) ** 2) + np.outer(above_s, above_s) * _DEPTH_PHASE_SPEED_ERROR**2
+        covariance += np.outer(above_s, above_s) * _DEPTH_PHASE_SPEED_ERROR**2
+        # Neighbouring stations see one waveform of a phase, so they misread its onset alike.
+        phases, apart_deg = np.array(forward.readings.phase), np.degrees(np.arccos(cosines.clip(-1, 1)))
+        alike = (phases[:, None] == phases) * np.exp(-apart_deg / _SAME_WAVEFORM_DEG)
+        reading_s = self.reading_errors_s(travel_s)
+        covariance += np.outer(reading_s, reading_s) * (
+            _SHARED_READING * alike + (1 - _SHARED_READING) * np.eye(len(alike))
         )
         clocks = np.unique(forward.clock[used])
         clocks = clocks if self._fixed_time_s is None else clocks[clocks > 0]
