@@ -102,5 +102,5 @@ def test_the_spectrogram_has_the_dispersion_of_the_wave_on_its_component(sit_dow
     assert rayleigh.label == "Rayleigh wave"
     # In a continent, waves of 20 s travel at about 3 km/s, and those of 50 s at about 3.8 km/s.
     assert 900 / np.interp([20, 50], 1 / rayleigh.y, rayleigh.x) == pytest.approx([2.9, 3.8], abs=0.15)
-    analyst.command("next component")
+    analyst.press("N")
     assert [line.label for line in analyst.panel("signal").charts[0].elements] == ["Love wave"]
