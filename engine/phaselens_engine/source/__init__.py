@@ -65,7 +65,13 @@ from phaselens_engine.source.phase_fit.hypotheses import (
     rank_hypotheses,
 )
 from phaselens_engine.source.phase_fit.record_envelopes import RecordEnvelopes
-from phaselens_engine.source.regional_models import have_same_speeds, notes_on_speeds, spliced_if_needed, to_earth_model
+from phaselens_engine.source.regional_models import (
+    have_same_speeds,
+    mapped_crust_model,
+    notes_on_speeds,
+    spliced_if_needed,
+    to_earth_model,
+)
 from phaselens_engine.source.relocation.double_difference import (
     DifferenceFit,
     Relocation,
@@ -176,6 +182,7 @@ __all__ = [
     "locate_with_directions",
     "locator_options",
     "look_up_station",
+    "mapped_crust_model",
     "migrate_packed_model",
     "notes_on_speeds",
     "pack_model",

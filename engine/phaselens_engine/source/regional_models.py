@@ -6,7 +6,10 @@ import numpy as np
 
 from phaselens_engine._model import EarthModel, shared_model
 from phaselens_engine.earth.builtin import built_in_profile
+from phaselens_engine.earth.crust import crust_at, mean_crustal_layers
 from phaselens_engine.earth.files.calibrated import CalibratedModel, read_model
+from phaselens_engine.earth.files.model_files import parse_model
+from phaselens_engine.earth.profile import KM_PER_DEG
 from phaselens_engine.earth.splice import splice
 
 _FLAT_WITHIN_KM = 1500.0
@@ -14,6 +17,13 @@ _FLAT_WITHIN_KM = 1500.0
 _CRUST_ALONE_WITHIN_KM, _CRUST_KM = 200.0, 40.0
 _FLAT_ABOVE_KM = 300.0
 _MANTLE_VP_KM_S = 7.5
+_AVERAGED_WITHIN_KM = 150.0
+_SHELF_KM = 0.5
+_COVER = "0 4.6 2.6 2.4 300 150"
+"""The top of any crust, which is weathered or covered: its depth, vp, vs, density, Qp and Qs."""
+_COVER_KM = 2.0
+_CRUST_PROPERTIES = ("2.7 600 300", "2.85 600 300", "3.0 600 300")
+_MANTLE = "8.04 4.47 3.35 600 300"
 
 
 def have_same_speeds(first: EarthModel, second: EarthModel) -> bool:
@@ -42,6 +52,22 @@ def spliced_if_needed(model: EarthModel, farthest_km: float, depth_km: float = 0
 @lru_cache(maxsize=16)
 def _spliced_onto_iasp91(model: EarthModel) -> EarthModel:
     return shared_model(f"{model.name}+iasp91", splice(model._profile, built_in_profile("iasp91")))
+
+
+@lru_cache(maxsize=16)
+def mapped_crust_model(latitude: float, longitude: float) -> EarthModel:
+    """Return CRUST2.0's mean crust around an epicentre, on a uniform mantle. If any land is near, only that counts."""
+    north_deg, east_deg = np.reshape(
+        np.meshgrid(*[np.linspace(-1, 1, 5) * _AVERAGED_WITHIN_KM / KM_PER_DEG] * 2), (2, -1)
+    )
+    latitudes = np.clip(latitude + north_deg, -90, 90)
+    longitudes = longitude + east_deg / max(np.cos(np.radians(latitude)), 0.1)
+    is_land = crust_at(latitudes, longitudes).top_km < _SHELF_KM
+    edges_km, vp, vs = mean_crustal_layers(*(values[is_land | ~is_land.any()] for values in (latitudes, longitudes)))
+    tops_km = np.maximum(edges_km, _COVER_KM + np.arange(4) / 2)
+    crust = (f"{tops_km[n]:.1f} {vp[n]:.2f} {vs[n]:.2f} {rest}" for n, rest in enumerate(_CRUST_PROPERTIES))
+    table = "\n".join(["top_km vp vs density qp qs", _COVER, *crust, f"{tops_km[-1]:.1f} {_MANTLE}\n"])
+    return shared_model("CRUST2.0", parse_model(table.encode(), "CRUST2.0.txt"))
 
 
 def to_earth_model(calibrated: CalibratedModel, name: str) -> EarthModel:
