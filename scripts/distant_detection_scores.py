@@ -122,6 +122,17 @@ def invented(folder: Path, *, one_by_one: bool) -> tuple[int, int]:
     return sum(counts), len(counts)
 
 
+def mesetas_as_noise(folder: Path) -> Path:
+    """Write Mesetas' records with random phases, which keeps their spectra and leaves no onset."""
+    shutil.copyfile(MESETAS / "stations.xml", folder / "stations.xml")
+    random = np.random.default_rng(0)
+    for trace in obspy.read(str(MESETAS / "*HH?__*")).merge(fill_value="interpolate").detrend():
+        spectrum = np.fft.rfft(trace.data)
+        trace.data = np.fft.irfft(spectrum * np.exp(2j * np.pi * random.random(len(spectrum)))).astype(np.int32)
+        trace.write(str(folder / f"{trace.id}.mseed"), "MSEED", encoding="STEIM2")
+    return folder
+
+
 if __name__ == "__main__":
     for name, station in (*((name, "") for name in EPICENTRES), ("okhotsk", "113A")):
         result = detect_bare(name, station)
@@ -138,3 +149,6 @@ if __name__ == "__main__":
     for one_by_one in (False, True):
         counts = np.sum([invented(path, one_by_one=one_by_one) for path in folders if path.is_dir()], axis=0)
         print(f"{'Single stations' if one_by_one else 'Networks'}: {counts[0]} invented in {counts[1]} searches")
+    with tempfile.TemporaryDirectory() as folder:
+        noise = mesetas_as_noise(Path(folder))
+        print("In noise:", [invented(noise, one_by_one=one_by_one) for one_by_one in (False, True)])

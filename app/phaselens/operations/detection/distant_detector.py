@@ -13,7 +13,7 @@ from phaselens.jobs import no_progress
 from phaselens.operations.detection.detection_input import DetectionInput
 from phaselens.operations.detection.distant_origins import distant_detection
 from phaselens.operations.detection.distant_screening import DistantSigns, suspected_times_ns
-from phaselens.operations.picking.distant import DistantSearch
+from phaselens.operations.picking.distant import DistantEarthquake, DistantSearch
 from phaselens.processing.context import EventContext
 from phaselens.store.settings import Settings
 from phaselens_engine import EarthModel, load_model
@@ -23,6 +23,7 @@ _HISTORY_NS, _LATER_PHASES_NS = 3600 * NS_PER_S, 2700 * NS_PER_S
 """The record that is read around the suspected first waves. An earlier P shows that an onset is a later phase."""
 _SLOWEST_FIRST_WAVE_KM_S, _ONSET_SPREAD_NS = 8.0, 30 * NS_PER_S
 _MAX_STATIONS, _MAX_SAMPLES = 80, 120_000_000
+_LONE_SNR, _REGIONAL_S_NS = 5.0, 150 * NS_PER_S
 _REGIONAL_DEG, _SAME_ONSET_NS = 10.0, 5 * NS_PER_S
 
 
@@ -57,6 +58,7 @@ class DistantDetector:
             distant_detection(context, earthquake)
             for earthquake in earthquakes
             if min_ns <= earthquake.start_ns < max_ns
+            and _is_confirmed(context, earthquake)
             and any(hour[0] <= picks[0].time_ns < hour[1] for picks in earthquake.picks.values())
         ]
         return [one for one in detections if not _is_found_as_local(one, local)]
@@ -86,6 +88,17 @@ def is_among_waves(time_ns: int, distant: Sequence[Detection]) -> bool:
         wave and wave.time_ns - _ONSET_SPREAD_NS < time_ns < wave_train_end_ns(wave.time_ns, wave.distance_deg)
         for wave in waves
     )
+
+
+def _is_confirmed(context: EventContext, earthquake: DistantEarthquake) -> bool:
+    """Tell whether several stations have it, or one has it clearly and records long enough to rule out a near S."""
+    if len(earthquake.picks) > 1:
+        return True
+    [(station_id, (first, *_))] = earthquake.picks.items()
+    channels = (channel for sensor in context.stations[station_id].sensors for channel in sensor.channels)
+    segments = (segment for channel in channels if channel.id == first.channel for segment in channel.segments)
+    is_long = any(part.start_ns < first.time_ns + _REGIONAL_S_NS < part.end_ns for part in segments)
+    return is_long and (first.direction is not None or (first.snr or 0.0) >= _LONE_SNR)
 
 
 def _is_found_as_local(distant: Detection, local: Sequence[Detection]) -> bool:

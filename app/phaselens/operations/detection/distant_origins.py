@@ -35,8 +35,8 @@ def distant_detection(context: EventContext, earthquake: DistantEarthquake) -> D
     """Return the detection that a distant earthquake's picks make. The context has its records."""
     by_station = _with_beam_directions(context, earthquake.picks)
     picks = [
-        replace(pick, id=f"{ID_PREFIX}/pick/{digest(str(pick.channel), pick.time_ns)}", author=AUTHOR)
-        for pick in sorted((pick for picks in by_station.values() for pick in picks), key=lambda pick: pick.time_ns)
+        replace(p, id=f"{ID_PREFIX}/pick/{digest(str(p.channel), p.phase, p.time_ns)}", author=AUTHOR)
+        for p in sorted((pick for picks in by_station.values() for pick in picks), key=lambda pick: pick.time_ns)
     ]
     first, origin = picks[0], _origin(context.with_event(Event("", tuple(picks))))
     place = context.network.coordinates[station_id := context.station_id_of(first)]
