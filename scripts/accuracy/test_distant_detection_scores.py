@@ -26,7 +26,9 @@ def test_each_recording_is_one_distant_event_and_no_local_one(name, within_km):
     [event] = result.catalog
     assert event.directions
     assert event.magnitude is None
-    assert scores.miss_and_share(result, scores.EPICENTRES[name])[0] < within_km
+    miss_km, share_of_radius = scores.miss_and_share(result, scores.EPICENTRES[name])
+    assert miss_km < within_km
+    assert share_of_radius < 1
 
 
 @pytest.mark.parametrize("p_time", ["21:52:00", "21:59:50"])

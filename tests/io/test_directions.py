@@ -91,3 +91,10 @@ def test_a_location_rests_on_the_directions(data):
     event = data.catalog[0]
     turned = measured(event, replace(MEASURED, back_azimuth_deg=300.0))
     assert len({origin_input_digest(one.picks) for one in (event, measured(event), turned)}) == 3
+
+
+@pytest.mark.parametrize("format", ["quakeml", "nordic1", "nordic2", "ims", "csv"])
+def test_an_inputs_direction_that_the_analyst_has_removed_is_not_exported(data, tmp_path, format):
+    stated = written_and_read(measured(data.catalog[0]), tmp_path / "a.txt", format=format)[1]
+    assert stated.directions
+    assert written_and_read(measured(stated, ArrivalDirection()), tmp_path / "b.txt", format=format)[2] is None

@@ -191,7 +191,7 @@ def _lost_fields(pick: Pick, copy: Pick) -> list[str]:
 
 def _lost_of_direction(direction: ArrivalDirection, copy: ArrivalDirection | None) -> Iterator[str]:
     for attribute, name in _DIRECTION_FIELDS.items():
-        value, kept = getattr(direction, attribute), copy and getattr(copy, attribute)
+        value, kept = getattr(direction, attribute), getattr(copy, attribute, None)
         if value is not None and (kept is None or not math.isclose(value, kept, rel_tol=0.02, abs_tol=0.051)):
             yield name
 

@@ -28,6 +28,9 @@ _LONGEST_RISE_S, _LEAST_P_SLOWNESS_S_PER_DEG = 20.0, 4.2
 """An emergent P wave has its beam so long after its pick at most. No wave through the core is as slow."""
 _ELLIPSE_SIGMAS = 2.146
 """The half-axes of a 90% ellipse, in standard errors."""
+_ONE_SIDED_FACTOR = 2.0
+"""How much wider the region is made where all stations are on one side. Nothing then offsets a later onset that is
+misread, or structure that bends all the rays alike: real epicentres lay up to 1.7 times the locator's radius out."""
 _MAX_SCORE = 99.0
 
 
@@ -76,7 +79,7 @@ def _origin(context: EventContext) -> Origin | None:
     """Return the origin that the picks give, or None if it could be almost anywhere."""
     with suppress(PreconditionError, EngineError):
         problem = location_problem(context, None, from_picks=True)
-        origin = origin_from(context, problem, _solve(problem))
+        origin = origin_from(context, problem, _widened(_solve(problem)))
         return None if origin.rejection_reason else origin
     return None
 
@@ -90,6 +93,19 @@ def _solve(problem: LocationProblem) -> Location:
             return location
     unknown = DirectionArrays(*np.full((4, len(problem.picks)), np.nan))
     return locate_with_directions(problem.model, problem.pick_arrays, unknown, None, None)
+
+
+def _widened(location: Location) -> Location:
+    """Return a location with its epicentre's errors enlarged, if the stations are all on one side."""
+    if location.gap_deg <= OUTSIDE_GAP_DEG:
+        return location
+    ellipse, density, factor = location.ellipse, location.density, _ONE_SIDED_FACTOR
+    ellipse = replace(ellipse, major_km=factor * ellipse.major_km, minor_km=factor * ellipse.minor_km)
+    north_km2, north_east_km2, east_km2 = (factor**2 * value for value in density.covariance_km2)
+    density = replace(density, covariance_km2=(north_km2, north_east_km2, east_km2))
+    warning = f"The picks are unchecked and on one side, so the epicentre is uncertain by {ellipse.major_km:,.0f} km."
+    remarks = (*(remark for remark in location.remarks if remark != location.warning), warning)
+    return replace(location, ellipse=ellipse, density=density, warning=warning, remarks=remarks)
 
 
 def _towards(wave: DistantWave, origin: Origin) -> tuple[DistantWave, float]:
