@@ -8,6 +8,7 @@ import pytest
 import phaselens
 from phaselens.core.events import ArrivalDirection
 from phaselens.core.events.out_of_date import origin_input_digest
+from phaselens.session.queue.session import OpenOptions, Session
 from samples import local_event, write_local
 
 MEASURED = ArrivalDirection(321.4, 2.5, 6.2, 1.1, 23.5, 1.75, "polarisation")
@@ -98,3 +99,15 @@ def test_an_inputs_direction_that_the_analyst_has_removed_is_not_exported(data, 
     stated = written_and_read(measured(data.catalog[0]), tmp_path / "a.txt", format=format)[1]
     assert stated.directions
     assert written_and_read(measured(stated, ArrivalDirection()), tmp_path / "b.txt", format=format)[2] is None
+
+
+def test_a_review_file_keeps_a_direction_whole(tmp_path):
+    folder = write_local(tmp_path / "quake", picks="manual")
+    session = Session.open([folder], OpenOptions())
+    review = session.load(session.dataset.entries[0])
+    review.apply("measure a direction", measured(review.event))
+    assert review.store.save()
+    session.leave(review)
+    [saved] = (folder / "phaselens-review").glob("*.xml")
+    assert obspy.read_events(saved)[0].picks[0].backazimuth == 321.4
+    assert list(phaselens.read(folder).catalog[0].directions.values()) == [MEASURED]
