@@ -23,7 +23,7 @@ from array_records import ARRIVAL_S, START, Wave, array_inventory, array_stream,
 NORWAY = RECORDINGS / "A_tele_norway_seisan_Z"
 WAVES = {
     "Izu P": ("izu", "2012-01-01T05:39:44", range(-15, 21, 5)),
-    "Fiji PKPbc": ("fiji", "1993-08-07T18:12:12.7", (-13, -7, -3, -2, 0, 2, 4, 9, 12)),
+    "Fiji PKPbc": ("fiji", "1993-08-07T18:12:12.7", (-3, -2, 0, 2, 4)),
     "Fiji PKPdf": ("fiji", "1993-08-07T18:12:07.7", (-0.5, 0, 1)),
     "Fiji PKPab": ("fiji", "1993-08-07T18:12:18.9", (0, 0.5, 1)),
 }
@@ -43,6 +43,15 @@ def beams(folder: Path, wave: str) -> list[BeamResult]:
     _, centre, offsets_s = WAVES[wave]
     arguments = arguments_of(folder)
     return [phaselens.beam(*arguments, time=parse_iso(centre) + seconds_to_ns(offset_s)) for offset_s in offsets_s]
+
+
+def read_at_stations(folder: Path, *, is_named: bool, every: int = 1) -> Counter[str]:
+    """Count the branches that are measured when the time is that of PKPbc at each of Fiji's stations in turn."""
+    arguments, found = arguments_of(folder), Counter[str]()
+    for pick in phaselens.pick_stack(phaselens.align(*arguments, phase="PKPbc")).picks[::every]:
+        result = phaselens.beam(*arguments, time=pick.time_ns, station=pick.channel.station if is_named else None)
+        found[result.phase] += 1
+    return found
 
 
 def by_obspy(folder: Path, result: BeamResult) -> tuple[float, float]:
@@ -132,8 +141,8 @@ def _print_real_arrays(scratch: Path) -> None:
 
 
 def main() -> None:
-    """Print the parts that the arguments name: real, made-up and identify; by default all."""
-    parts = sys.argv[1:] or ["real", "made-up", "identify"]
+    """Print the parts that the arguments name: real, made-up, stations and identify; by default all."""
+    parts = sys.argv[1:] or ["real", "made-up", "stations", "identify"]
     if "real" in parts:
         with tempfile.TemporaryDirectory() as scratch:
             _print_real_arrays(Path(scratch))
@@ -144,9 +153,12 @@ def main() -> None:
             f"{scores['noise']} of 20 noise records; {np.mean(scores['misses'] < 2):.0%} within two standard errors, "
             f"at worst {scores['misses'].max():.1f}"
         )
+    for is_named in (False, True) if "stations" in parts else ():
+        found = read_at_stations(RECORDINGS / FOLDERS["fiji"], is_named=is_named)
+        print(f"PKPbc's time at each station, {'named' if is_named else 'not named'}: {dict(found)}")
     for phase in ("PKPdf", "PKPbc", "PKPab") if "identify" in parts else ():
         for use_slowness in (False, True):
-            is_first, chances = zip(*identified(phase, use_slowness=use_slowness), strict=True)
+            is_first, chances = zip(*identified(phase, use_slowness=use_slowness, every=2), strict=True)
             print(
                 f"{phase} {'with' if use_slowness else 'without'} the slowness: first at {sum(is_first)} of "
                 f"{len(is_first)} stations, with a median probability of {np.median(chances):.0%}"

@@ -162,4 +162,11 @@ def _print_tables(result: BeamResult, delays: list[dict[str, Any]]) -> None:
     for title, rows in (("Peaks of the vespagram", _peak_rows(result)), ("Relative times", delays)):
         if rows:
             print(f"\n{title}")
-            _print_rows(rows, "table")
+            _print_rows([{name: _short(name, value) for name, value in row.items()} for row in rows], "table")
+
+
+def _short(name: str, value: Any) -> Any:
+    """Return a cell of a table with no more digits than it is good for."""
+    if name in ("peak_time", "onset"):
+        return format_time_of_day(parse_iso(value), 1 if name == "peak_time" else 3)
+    return f"{value:{len(name)}.{3 if name.endswith('_s') else 2}f}" if isinstance(value, float) else value

@@ -40,7 +40,7 @@ def multichannel_delays(signals: BandSignals, starts_s: FloatArray, length_s: fl
     """
     count, lags = max(4, round(length_s / signals.step_s)), signals.count(_SEARCH_PERIODS)
     stations, shifts_s = len(starts_s), np.zeros(len(starts_s))
-    axis_s = np.arange(-lags, lags + 1) * signals.step_s
+    axis_s = np.linspace(-lags * signals.step_s, lags * signals.step_s, 2 * lags + 1)
     for _ in range(3):
         correlation = correlations_with_others(signals, starts_s + shifts_s, count, lags)
         # Of two cycles that match about as well, the one nearer to the expected time is taken.
@@ -49,7 +49,7 @@ def multichannel_delays(signals: BandSignals, starts_s: FloatArray, length_s: fl
         shifts_s -= np.median(shifts_s)
 
     wide = signals.windows(starts_s + shifts_s - lags * signals.step_s, count + 2 * lags).real
-    shifted = np.array([unit_rows(wide[:, lag : lag + count]).real for lag in range(2 * lags + 1)])
+    shifted = np.array([unit_rows(wide[:, lag : lag + count]) for lag in range(2 * lags + 1)])
     pairs = (shifted @ shifted[lags].T).transpose(1, 2, 0)
     pairs = (pairs + pairs.transpose(1, 0, 2)[:, :, ::-1]) / 2
     is_pair = ~np.eye(stations, dtype=bool)

@@ -40,7 +40,7 @@ class BeamPeaks:
 
 def slowness_steps(geometry: ArrayGeometry, period_s: float) -> FloatArray:
     """Return, along the array's principal axes, the change of slowness that shifts the phases by a radian RMS."""
-    return period_s / (2 * np.pi * np.array(geometry.principal_axes()[0]))
+    return np.array([period_s / (2 * np.pi * spread) for spread in geometry.principal_axes()[0]])
 
 
 def search_slowness(

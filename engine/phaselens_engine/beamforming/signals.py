@@ -114,7 +114,7 @@ class ArraySpectra:
         analytic = np.fft.ifft(filtered.astype(np.complex64), length)[:, :count].astype(np.complex64)
 
         per_period = round(1 / centre_hz / step_s)
-        is_unusable = self._is_unusable(np.arange(count) * step_s, 1 / centre_hz)
+        is_unusable = self._is_unusable(np.arange(count, dtype=float) * step_s, 1 / centre_hz)
         is_unusable[self.highest_hz < centre_hz] = True
         is_unusable[:, [0, -1]] = True
         analytic[is_unusable] = 0

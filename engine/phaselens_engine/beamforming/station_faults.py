@@ -60,8 +60,8 @@ def gaps_at(signals: BandSignals, starts_s: FloatArray, length_s: float) -> Bool
 def correlations_with_others(signals: BandSignals, starts_s: FloatArray, count: int, lags: int) -> FloatArray:
     """Return each station's correlation with the stack of the others, at each lag from -`lags` to `lags` samples."""
     wide = signals.windows(starts_s - lags * signals.step_s, count + 2 * lags).real.astype(float)
-    units = unit_rows(wide[:, lags : lags + count] + 0j).real
-    others = unit_rows(units.sum(axis=0) - units + 0j).real
+    units = unit_rows(wide[:, lags : lags + count])
+    others = unit_rows(units.sum(axis=0) - units)
     shifted = sliding_window_view(wide, count, axis=1)
     energy = np.einsum("slk,slk->sl", shifted, shifted)
     return np.asarray(np.einsum("slk,sk->sl", shifted, others) / np.sqrt(energy + 1e-30))
@@ -120,8 +120,8 @@ def _best_far_lags(
     energy = length * running_mean(wide**2, length)[:, length // 2 :][:, : 2 * lags + 1]
     norms, first = np.sqrt(energy + 1e-9 * energy.max(axis=1, keepdims=True) + 1e-30), np.full(len(wide), lags)
     for _ in range(3):  # The stack improves as the stations that are off move into place.
-        units = unit_rows(np.take_along_axis(wide, first[:, None] + np.arange(length), axis=1) + 0j).real
-        others = unit_rows(units.sum(axis=0) - units + 0j).real
+        units = unit_rows(np.take_along_axis(wide, first[:, None] + np.arange(length), axis=1))
+        others = unit_rows(units.sum(axis=0) - units)
         correlation = np.fft.irfft(spectra * np.fft.rfft(others, size).conj(), size)[:, : 2 * lags + 1] / norms
         first = np.where(correlation.max(axis=1) > 0.5, correlation.argmax(axis=1), lags)
     lag_s = (np.arange(2 * lags + 1) - lags) * signals.step_s

@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from phaselens_engine.arrays import ComplexArray, FloatArray
+from phaselens_engine.arrays import FloatArray
 from phaselens_engine.beamforming.geometry import ArrayGeometry, Wavefront
 from phaselens_engine.beamforming.signals import BandSignals, running_mean
 
@@ -19,6 +21,8 @@ _SLOWNESS_SIGMA = 30.0
 """The error of a component of slowness that the stations do not constrain at all."""
 _RESAMPLES = 200
 _SUDDEN_RISE = 3.0
+
+_Sample = TypeVar("_Sample", bound=np.inexact)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -72,7 +76,7 @@ class FittedWave:
         return self.amplitude * self.coherence * self.envelope_coherence**2
 
 
-def unit_rows(windows: ComplexArray) -> ComplexArray:
+def unit_rows(windows: NDArray[_Sample]) -> NDArray[_Sample]:
     """Return the windows scaled to unit energy. An empty one stays 0."""
     return np.asarray(windows / (np.linalg.norm(windows, axis=-1, keepdims=True) + 1e-20))
 
