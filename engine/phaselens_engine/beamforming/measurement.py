@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phaselens_engine.arrays import BoolArray, FloatArray
-from phaselens_engine.beamforming.candidates import fit_candidates, is_same_lobe, odds_of_being_meant, shares_samples
+from phaselens_engine.beamforming.candidates import fit_candidates, is_same_lobe, odds_of_being_meant
 from phaselens_engine.beamforming.geometry import MIN_STATIONS, ArrayGeometry, Wavefront
 from phaselens_engine.beamforming.search import BODY_WAVE_SLOWNESS, search_slowness
 from phaselens_engine.beamforming.signals import ArraySpectra, BandSignals, running_mean
@@ -194,7 +194,7 @@ def _finish(
 
     The static delays stay in the data here, so that the errors allow for them.
     """
-    is_weaker = not shares_samples(wave, strongest.wave, geometry, signals.period_s)
+    is_weaker = not strongest.is_same(wave)
     length_s = request.length_s or (_WEAKER_PERIODS * signals.period_s if is_weaker else None)
     has_gap = gaps_at(signals, wave.onset_s + geometry.delays_s(wave.wavefront), length_s or wave.length_s)
     faults = replace(strongest.faults, has_gap=has_gap)

@@ -137,9 +137,14 @@ class StrongestWave:
             self._is_plausible(wave) and is_distinct and is_significant(wave, int(self.faults.is_usable.sum()), trials)
         )
 
+    def is_same(self, wave: FittedWave) -> bool:
+        """Tell whether a wave is this one, fitted again."""
+        layout = self.geometry, self.signals.period_s
+        return shares_samples(wave, self.wave, *layout) and is_same_lobe(wave.wavefront, self.wave.wavefront, *layout)
+
     def hides(self, wave: FittedWave) -> BoolArray:
         """Tell at which stations this wave arrives within the window of another, or just before it."""
-        if shares_samples(wave, self.wave, self.geometry, self.signals.period_s):
+        if self.is_same(wave):
             return np.zeros(len(self.geometry), bool)
         later_s = self.geometry.delays_s(self.wave.wavefront) - self.geometry.delays_s(wave.wavefront)
         later_s += self.wave.onset_s - wave.onset_s
