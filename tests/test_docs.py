@@ -30,7 +30,11 @@ def test_the_commands_of_the_manual_run(cli, line, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("page", "number"),
-    [(page, n) for page in ("python.md", "engine.md", "correlation.md", "arrays.md") for n in range(len(blocks(page, "python")))],
+    [
+        (page, n)
+        for page in ("python.md", "engine.md", "correlation.md", "arrays.md")
+        for n in range(len(blocks(page, "python")))
+    ],
 )
 def test_a_python_example_prints_what_the_page_says(capsys, tmp_path, monkeypatch, page, number):
     write_examples(tmp_path, code := blocks(page, "python")[number])

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 from array_records import START, Wave, array_inventory, array_stream, scattered_places
 from phaselens import jobs
 from phaselens.cli.main import main
+from phaselens.core.events.origins import parse_origin
 from phaselens.gui.actions.array import routing
 from phaselens.gui.actions.table import ACTIONS_BY_ID
 from phaselens.operations.arrays.stack_picks import pick_stack
@@ -282,3 +283,13 @@ def test_an_event_with_no_array_says_why(at_array):
 def test_the_views_counterparts_stand_for_real_actions():
     assert routing.COUNTERPARTS.keys() <= ACTIONS_BY_ID.keys()
     assert all(any(name.startswith(start) for name in ACTIONS_BY_ID) for start in routing.UNCHANGED + routing.REFUSED)
+
+
+def test_identify_lists_each_phases_slowness_beside_the_measured_one(sit_down, array_files, tmp_path):
+    # By ObsPy's TauP, P from 600 km takes 612.5 s to 70°, with 5.91 s/deg.
+    origin = parse_origin(f"{START + FIRST.time_s - 612.5},46.2,60.5,600")
+    analyst = sit_down(shutil.copytree(array_files, tmp_path / "array"), origin=origin)
+    time_window.place_cursor(analyst.review, true_ns(FIRST, analyst.view.station[3:]))
+    analyst.press("I")
+    first = analyst.window.prompt.list.topLevelItem(0)
+    assert (first.text(1), float(first.text(8).removesuffix(" s/deg"))) == ("P", pytest.approx(5.91, abs=0.15))
