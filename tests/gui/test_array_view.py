@@ -21,7 +21,7 @@ from phaselens.session.array import captions
 from phaselens.session.tools import time_window
 
 PLACES = scattered_places(8, 300)
-FIRST, SECOND = Wave(6.0, 40.0, 120.0), Wave(3.0, 40.0, 135.0, size=0.7, frequency_hz=0.45)
+FIRST, SECOND = Wave(6.0, 40.0, 120.0), Wave(3.0, 40.0, 135.0, size=0.7)
 LATE_S = {"A02": 0.1, "A05": -0.1}
 LEFT = Qt.MouseButton.LeftButton
 
@@ -135,10 +135,13 @@ def test_a_pick_on_another_wave_gets_that_waves_delays_and_moves_no_pick_unasked
     analyst.wait()
     first = analyst.picks()
     analyst.press("Space")
+    assert (analyst.remark.split(",")[0], analyst.picks()) == ("The wave is measured", first)
+    assert (state_of(analyst).cursor_ns - (START + SECOND.time_s).ns) / 1e9 == pytest.approx(0, abs=0.2)
+    analyst.press("P")
     assert "is picked on another wave" in analyst.window.prompt.title.text()
     analyst.press("Return")
     assert analyst.picks() == first
-    analyst.press("Shift+Tab Shift+Tab Ctrl+Shift+B Tab 6 Space")
+    analyst.press("Shift+Tab Shift+Tab Ctrl+Shift+B Tab Shift+Left 6 Space")
     errors = errors_s(analyst, SECOND, "PcP")
     assert len(errors) == 8
     assert max(errors.values()) - min(errors.values()) < 0.05

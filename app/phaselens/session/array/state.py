@@ -80,6 +80,11 @@ class ArrayState:
         """Tell whether the cursor is on the wave that was measured."""
         return self.measurement.holds(self.cursor_ns, self.slowness_s_per_deg)
 
+    @property
+    def is_on_other_peak(self) -> bool:
+        """Tell whether the cursor is where `go_to_peak` puts it on a wave that has not been measured."""
+        return any(round_to_microsecond(peak.time_ns) == self.cursor_ns for peak in self.measurement.other_waves)
+
     def _rows_by_delay(self) -> list[str]:
         delays_s = self.beam.delays_s()
         return [

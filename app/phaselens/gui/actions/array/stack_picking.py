@@ -6,7 +6,7 @@ from phaselens.core.errors import PreconditionError
 from phaselens.core.notes import count_noun
 from phaselens.core.times import NS_PER_S
 from phaselens.gui.actions import picks
-from phaselens.gui.actions.array.beaming import go_to_station_time, measure_again, up_to_date
+from phaselens.gui.actions.array.beaming import beam_at_cursor, go_to_station_time, measure_again, up_to_date
 from phaselens.gui.actions.context import ActionContext, offer
 from phaselens.gui.control.command_queue import Command
 from phaselens.gui.dialogs.prompt import Question
@@ -30,7 +30,12 @@ async def _measured_at_cursor(context: ActionContext) -> ArrayState:
 async def pick(context: ActionContext, phase: str | None = None) -> str:
     """Pick a phase, by default the armed one, at the cursor. A reviewed pick is replaced only on request."""
     review = context.controller.require_review()
-    phase = phase or review.view.armed
+    phase, state = phase or review.view.armed, await up_to_date(context)
+    if state.is_on_other_peak:  # which is a period or so after the onset
+        await beam_at_cursor(context)
+        review.update_view(armed=phase)
+        key = context.controller.key_label("pick.armed")
+        return f"The wave is measured, and the cursor is on its onset. {key} picks it."
     state = await _measured_at_cursor(context)
     edit = stack_picks.plan_pick(review, state, phase)
     apply = partial(stack_picks.apply_pick, review, state, edit)
