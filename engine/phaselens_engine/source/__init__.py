@@ -25,7 +25,7 @@ from phaselens_engine.source.corrections import (
 )
 from phaselens_engine.source.directions.apparent_incidence import slowness_from_incidence
 from phaselens_engine.source.directions.likelihood import DirectionArrays
-from phaselens_engine.source.directions.locator import directions_would_help, locate_in_distance, locate_with_directions
+from phaselens_engine.source.directions.locator import locate_in_distance, locate_with_directions, needs_sampling
 from phaselens_engine.source.first_motions import MIN_POLARITIES, PolaritySolution, auxiliary_plane, fit_polarities
 from phaselens_engine.source.local_magnitude import (
     CUSTOM_CALIBRATION_SYNTAX,
@@ -163,7 +163,6 @@ __all__ = [
     "calibration_weight",
     "delays_at_stations",
     "delays_of_rays",
-    "directions_would_help",
     "distance_from_s_minus_p_km",
     "fit_brune",
     "fit_model",
@@ -184,6 +183,7 @@ __all__ = [
     "look_up_station",
     "mapped_crust_model",
     "migrate_packed_model",
+    "needs_sampling",
     "notes_on_speeds",
     "pack_model",
     "parse_calibration",

@@ -14,13 +14,11 @@ from phaselens.core.events.picks import ARRIVAL_TIMES, ID_PREFIX, digest
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.io.events.detections import AUTHOR, Detection
 from phaselens.operations.arrays.beaming import measure_beam
-from phaselens.operations.detection.coincidences import OUTSIDE_GAP_DEG
-from phaselens.operations.location.problem import LocationProblem, location_problem, origin_from
+from phaselens.operations.location.problem import location_problem, origin_from
 from phaselens.operations.picking.distant import DistantEarthquake
 from phaselens.processing.context import EventContext
 from phaselens_engine import EarthModel, EngineError
 from phaselens_engine.earth import EARTH_RADIUS_KM, KM_PER_DEG, distance_azimuth_between
-from phaselens_engine.source import DirectionArrays, Location, locate_with_directions
 
 _BEAMED_WITHIN_S = 2.5
 """The most by which a pick may differ from the time of a beam's wave, to be of that wave."""
@@ -28,9 +26,6 @@ _LONGEST_RISE_S, _LEAST_P_SLOWNESS_S_PER_DEG = 20.0, 4.2
 """An emergent P wave has its beam so long after its pick at most. No wave through the core is as slow."""
 _ELLIPSE_SIGMAS = 2.146
 """The half-axes of a 90% ellipse, in standard errors."""
-_ONE_SIDED_FACTOR = 2.0
-"""How much wider the region is made where all stations are on one side. Nothing then offsets a later onset that is
-misread, or structure that bends all the rays alike: real epicentres lay up to 1.7 times the locator's radius out."""
 _MAX_SCORE = 99.0
 
 
@@ -79,33 +74,9 @@ def _origin(context: EventContext) -> Origin | None:
     """Return the origin that the picks give, or None if it could be almost anywhere."""
     with suppress(PreconditionError, EngineError):
         problem = location_problem(context, None, from_picks=True)
-        origin = origin_from(context, problem, _widened(_solve(problem)))
+        origin = origin_from(context, problem, problem.solve())
         return None if origin.rejection_reason else origin
     return None
-
-
-def _solve(problem: LocationProblem) -> Location:
-    """Locate as `locate` does, but by sampling if the stations are on one side, where linear errors are too small."""
-    if problem.directions is not None:
-        return problem.solve()
-    with suppress(EngineError):
-        if (location := problem.solve()).gap_deg <= OUTSIDE_GAP_DEG:
-            return location
-    unknown = DirectionArrays(*np.full((4, len(problem.picks)), np.nan))
-    return locate_with_directions(problem.model, problem.pick_arrays, unknown, None, None)
-
-
-def _widened(location: Location) -> Location:
-    """Return a location with its epicentre's errors enlarged, if the stations are all on one side."""
-    if location.gap_deg <= OUTSIDE_GAP_DEG:
-        return location
-    ellipse, density, factor = location.ellipse, location.density, _ONE_SIDED_FACTOR
-    ellipse = replace(ellipse, major_km=factor * ellipse.major_km, minor_km=factor * ellipse.minor_km)
-    north_km2, north_east_km2, east_km2 = (factor**2 * value for value in density.covariance_km2)
-    density = replace(density, covariance_km2=(north_km2, north_east_km2, east_km2))
-    warning = f"The picks are unchecked and on one side, so the epicentre is uncertain by {ellipse.major_km:,.0f} km."
-    remarks = (*(remark for remark in location.remarks if remark != location.warning), warning)
-    return replace(location, ellipse=ellipse, density=density, warning=warning, remarks=remarks)
 
 
 def _towards(wave: DistantWave, origin: Origin) -> tuple[DistantWave, float]:

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,12 +27,12 @@ from phaselens_engine.source import (
     Location,
     PickArrays,
     delays_at_stations,
-    directions_would_help,
     is_body_wave,
     locate,
     locate_with_directions,
     locator_options,
     look_up_station,
+    needs_sampling,
     pack_model,
 )
 
@@ -76,20 +75,26 @@ class LocationProblem:
 
     def solve(self) -> Location:
         """Run the locator. The directions count too, unless the times alone fix the epicentre far better."""
-        if self.directions is None:
-            return self._solve_by_times()
-        with suppress(EngineError):
-            if not directions_would_help(self.model, self.directions, location := self._solve_by_times()):
+        directions = self.directions or DirectionArrays.unknown(len(self.picks))
+        try:
+            location = self._solve_by_times()
+        except EngineError:
+            if self.directions is None:
+                raise
+        else:
+            if "epicentre" in self.fixed or not needs_sampling(self.model, directions, location):
                 return location
         location = locate_with_directions(
             self.model,
             self.pick_arrays,
-            self.directions,
+            directions,
             self.start,
             self.fixed_depth_km,
             fix_time="time" in self.fixed,
             is_independent=self.is_independent,
         )
+        if self.directions is None:
+            return location
         remark = directions_remark(self.picks, self.pick_arrays, self.directions, location)
         return replace(location, remarks=(remark, *location.remarks))
 

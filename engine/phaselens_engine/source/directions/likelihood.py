@@ -21,6 +21,8 @@ _DEPTH_PHASE_SPEED_ERROR = 0.02
 _SHARED_DIRECTION_ERROR = 0.25
 """The share of their variance that the directions at neighbouring stations have in common."""
 _SHARED_READING, _SAME_WAVEFORM_DEG = 0.7, 30.0
+_RECEIVER_ERROR_S, _S_OVER_P_ERROR, _DISTANT_S = 0.7, 2.5, 150.0
+"""The scatter of distant P times between stations, the factor for S, and the travel time at which it is half grown."""
 _NEIGHBOURS_DEG = 5.0
 _USELESS_AZIMUTH_DEG = 55.0
 """A back-azimuth is sometimes wholly wrong, with a probability that is the square of its error over this."""
@@ -38,6 +40,11 @@ class DirectionArrays:
     back_azimuth_error_deg: FloatArray
     slowness_s_per_deg: FloatArray
     slowness_error_s_per_deg: FloatArray
+
+    @classmethod
+    def unknown(cls, count: int) -> "DirectionArrays":
+        """Return the directions of so many picks that have none."""
+        return cls(*np.full((4, count), np.nan))
 
 
 class TrialRays(NamedTuple):
@@ -172,6 +179,9 @@ class DirectionLikelihood:
         covariance += np.outer(reading_s, reading_s) * (
             _SHARED_READING * alike + (1 - _SHARED_READING) * np.eye(len(alike))
         )
+        # The mantle beneath the stations delays all that rises steeply through it, which tilts the wavefront.
+        beneath_s = _RECEIVER_ERROR_S * np.where(forward.is_s, _S_OVER_P_ERROR, 1) * travel_s / (travel_s + _DISTANT_S)
+        covariance += np.outer(beneath_s, beneath_s) * np.exp(-apart_deg / _NEIGHBOURS_DEG)
         clocks = np.unique(forward.clock[used])
         clocks = clocks if self._fixed_time_s is None else clocks[clocks > 0]
         whitening = np.linalg.inv(np.linalg.cholesky(covariance[np.ix_(used, used)]))

@@ -22,13 +22,20 @@ _SAMPLES = 2500
 _OUTLIER_SIGMAS, _LEAST_USED = 4.5, 0.55
 _RESOLVED_PRIOR_SHARE = 0.6
 """A depth is resolved if its 90% interval has less than this share of the prior probability."""
+_ONE_SIDED_GAP_DEG, _DISTANT_DEG = 270.0, 20.0
 _WELL_LOCATED_KM = 35.0
 _OPEN_FRACTION = 1.0
 """An ellipse that is longer than this times the distance curls round the station, and so describes nothing."""
 
 
-def directions_would_help(model: EarthModel, directions: DirectionArrays, location: Location) -> bool:
-    """Tell whether a location from times alone is poor, or the back-azimuths say about as much of its epicentre."""
+def needs_sampling(model: EarthModel, directions: DirectionArrays, location: Location) -> bool:
+    """Tell whether a location from times alone should be made again by `locate_with_directions`.
+
+    That is so if the back-azimuths say about as much of its epicentre, and if a distant source is seen from one side,
+    where linear errors are too small.
+    """
+    if location.gap_deg > _ONE_SIDED_GAP_DEG and location.predicted.distance_deg.min() > _DISTANT_DEG:
+        return True
     is_measured = np.isfinite(directions.back_azimuth_deg)
     if not is_measured.any():
         return False
@@ -93,7 +100,7 @@ def locate_in_distance(model: EarthModel, phases: Sequence[str], time_s: FloatAr
     """Return a source at the distance and depth that one station's times give. Its direction means nothing."""
     zeros, unknown = np.zeros(len(phases)), np.full(len(phases), np.nan)
     readings = PickArrays(phases, time_s, zeros, zeros, zeros, unknown, zeros + 1)
-    return locate_with_directions(model, readings, DirectionArrays(unknown, unknown, unknown, unknown), None, None)
+    return locate_with_directions(model, readings, DirectionArrays.unknown(len(phases)), None, None)
 
 
 def _depth_to_hold_km(

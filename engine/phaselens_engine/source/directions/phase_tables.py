@@ -11,6 +11,7 @@ from phaselens_engine.source.location.forward import MAX_DEPTH_KM
 
 _DEPTHS_KM = (0.001, 1, 3, 6, 10, 15, 20, 27, 35, 50, 75, 100, 150, *range(200, 801, 75))
 _DISTANCES_DEG = np.concatenate([[0], np.geomspace(0.005, 12, 90), np.arange(12.5, 180.1, 0.5)])
+_FADING_DEG, _FADING_FRACTION = 5.0, 0.1
 
 
 def table_depths_km(model: EarthModel) -> FloatArray:
@@ -30,7 +31,20 @@ def _table(model: EarthModel, phase: str) -> FloatArray:
             latest_first = np.argsort(-rays.time_s)
             columns = missing[rays.distance_index[latest_first]]
             table[:, row, columns] = rays.time_s[latest_first], np.abs(rays.slowness_s_per_deg[latest_first])
+        _extend(*table[:, row])
     return table
+
+
+def _extend(time_s: FloatArray, slowness: FloatArray) -> None:
+    """Continue a curve a little beyond its ends. A real branch fades there, and its end tells nothing of the source."""
+    if len(known := np.flatnonzero(np.isfinite(time_s))):
+        nearest = known[np.abs(_DISTANCES_DEG[:, None] - _DISTANCES_DEG[known]).argmin(axis=1)]
+        beyond_deg = _DISTANCES_DEG - _DISTANCES_DEG[nearest]
+        is_near = np.abs(beyond_deg) <= np.minimum(_FADING_DEG, _FADING_FRACTION * _DISTANCES_DEG)
+        time_s[is_near], slowness[is_near] = (
+            (time_s[nearest] + slowness[nearest] * beyond_deg)[is_near],
+            slowness[nearest][is_near],
+        )
 
 
 def look_up_phase(model: EarthModel, phase: str, depth_km: FloatArray, distance_deg: FloatArray) -> FloatArray:
