@@ -1,4 +1,4 @@
-"""The command `phaselens fit`, which inverts teleseismic waveforms for depth and moment tensor."""
+"""The command `phaselens fit`, which inverts regional or teleseismic waveforms for depth and moment tensor."""
 
 import argparse
 
@@ -12,13 +12,16 @@ from phaselens.operations.waveforms.source_fit import fit
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
     events.add_arguments(parser, needs_output=False)
-    parser.add_argument("--exclude", metavar="NET.STA[:P|:SH],...", type=names, help="stations or windows to leave out")
+    windows = "stations, or their windows (P or SH at 30-90°, and Z, R or T in a regional fit), to leave out"
+    parser.add_argument("--exclude", metavar="NET.STA[:WINDOW],...", type=names, help=windows)
+    kept = "stations or traces to use in a regional fit, although the screening would leave them out"
+    parser.add_argument("--include", metavar="NET.STA[:WINDOW],...", type=names, help=kept)
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Fit each event's source, print it with its windows, and write the events."""
     command = events.EventCommand(arguments, writes="mechanism")
-    for result in command.results(command.call(fit, exclude=arguments.exclude), "Fitting"):
+    for result in command.results(command.call(fit, exclude=arguments.exclude, include=arguments.include), "Fitting"):
         command.keep(result.event)
         print(f"{command.title(result.event)}: {result.summary}")
         _print_windows(result)

@@ -36,7 +36,7 @@ COMMANDS = {
     "corrections": "work out station corrections for P and S from the reviewed events",
     "magnitude": "measure ML, mb, mB_BB, Ms_20, Ms_BB, mb_Lg or Mc",
     "synthetics": "write the displacement that the event's mechanism predicts, as miniSEED",
-    "fit": "fit depth, moment tensor and Mw to distant P and SH waves",
+    "fit": "fit depth, moment tensor and Mw to regional seismograms, or to distant P and SH waves",
     "check": "name stations with a wrong gain, polarity, orientation or clock, or a dead channel",
     "bulletin": "write one page for each event, as PDF or text, or an ISF bulletin of them all",
     "catalog": "write the table of events or their map and figures, and print the b-value",

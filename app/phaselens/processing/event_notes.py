@@ -80,5 +80,9 @@ def _notes_on_the_fit(context: EventContext) -> list[Note]:
         return []
     return [
         *(Note("suspect", f"the fitted source is unsettled: {warning}") for warning in fit.warnings),
+        *(
+            Note("assumed", "in the waveform fit, a broadband response, as only the gain is known", key)
+            for key in fit.assumed_responses
+        ),
         *(Note("unused", f"in the waveform fit, as {reason}", f"{key} {wave}") for key, wave, reason in fit.left_out),
     ]

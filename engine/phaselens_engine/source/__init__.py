@@ -72,6 +72,13 @@ from phaselens_engine.source.regional_models import (
     spliced_if_needed,
     to_earth_model,
 )
+from phaselens_engine.source.regional_tensor_fit import (
+    RegionalInversion,
+    RegionalTrace,
+    TensorTrials,
+    rotation_between_deg,
+    weighted_tensor,
+)
 from phaselens_engine.source.relocation.double_difference import (
     DifferenceFit,
     Relocation,
@@ -149,11 +156,14 @@ __all__ = [
     "PolaritySolution",
     "Positions",
     "RecordEnvelopes",
+    "RegionalInversion",
+    "RegionalTrace",
     "Relocation",
     "RelocationProblem",
     "StationDelays",
     "TensorFit",
     "TensorInversion",
+    "TensorTrials",
     "auxiliary_plane",
     "azimuthal_gap_deg",
     "best_double_couple",
@@ -191,6 +201,7 @@ __all__ = [
     "rank_hypotheses",
     "readings_for_terms",
     "relocate_by_double_difference",
+    "rotation_between_deg",
     "seismic_moment_nm",
     "select_pairs",
     "shared_picks",
@@ -206,5 +217,6 @@ __all__ = [
     "uncorrected_name",
     "unpack_model",
     "usable_bins",
+    "weighted_tensor",
     "with_station_delays",
 ]

@@ -57,7 +57,7 @@ class WaveformFit:
         has_moment: Whether the tensor is in N m. Without instrument responses it is scaled to 1.
         band_hz: The corners of the band in which the records were fitted.
         variance_reduction: The share of the records' variance that the source explains.
-        used: The station and the wave, P or SH, of each window that was used.
+        used: The station and the wave of each window that was used: P or SH, or in a regional fit Z, R or T.
         left_out: The station, the wave and the reason, for each window that the fit left out.
         excluded: The station and the wave of each window that the analyst left out.
         gap_deg: The largest azimuthal gap between the stations that were used.
@@ -65,6 +65,14 @@ class WaveformFit:
         misfits: The share of the variance that is left at each of those depths.
         depth_range_km: The range of depths that fit about as well as the best.
         warnings: The reasons why the source is poorly constrained.
+        method: "teleseismic" for P and SH waves from rays, or "regional" for whole seismograms. Only a regional fit
+            has the fields that follow.
+        model: The name of the model of its Green's functions.
+        grade: Its quality, from A to C.
+        mw_error: The standard error of Mw.
+        mechanism_error_deg: The rotation within which the mechanism lies nine times in ten.
+        included: The windows that the analyst put back, whatever the screening found.
+        assumed_responses: The stations that were used with only a gain, and an assumed response.
     """
 
     centroid: Origin
@@ -80,6 +88,18 @@ class WaveformFit:
     misfits: tuple[float, ...]
     depth_range_km: tuple[float, float]
     warnings: tuple[str, ...] = ()
+    method: str = "teleseismic"
+    model: str = ""
+    grade: str = ""
+    mw_error: float | None = None
+    mechanism_error_deg: float | None = None
+    included: tuple[tuple[str, str], ...] = ()
+    assumed_responses: tuple[str, ...] = ()
+
+    @property
+    def is_regional(self) -> bool:
+        """Tell whether whole regional seismograms were fitted."""
+        return self.method == "regional"
 
 
 @dataclass(frozen=True, slots=True)

@@ -72,9 +72,13 @@ def _waveform_fit_xml(mechanism: Mechanism, fit: WaveformFit, origin_id: str) ->
     moment_nm, magnitude_id, magnitude = None, "", ""
     remarks = [f"Doubted: {warning}." for warning in fit.warnings]
     remarks += [f"Left out: {station} {wave}, as {reason}." for station, wave, reason in fit.left_out]
+    if fit.is_regional:
+        remarks.append(f"Grade {fit.grade}, in the model {fit.model}, to within {fit.mechanism_error_deg:g} degrees.")
     if fit.has_moment:
         moment_nm, magnitude_id = scalar_moment(mechanism.values), f"{mechanism.id}/magnitude"
-        mw = Magnitude(magnitude_id, round(moment_magnitude(moment_nm), 2), None, "", centroid_id, (), type="Mw")
+        mw = Magnitude(
+            magnitude_id, round(moment_magnitude(moment_nm), 2), fit.mw_error, "", centroid_id, (), type="Mw"
+        )
         mw = replace(mw, author=mechanism.author, created_ns=mechanism.created_ns, stated_station_count=station_count)
         magnitude = magnitude_xml(replace(mw, imported=ImportedMetadata(method_id=_WAVEFORM_FIT_ID)))
     else:
@@ -83,12 +87,12 @@ def _waveform_fit_xml(mechanism: Mechanism, fit: WaveformFit, origin_id: str) ->
     counts = leaf("stationCount", station_count) + leaf("componentCount", len(fit.used))
     periods = leaf("shortestPeriod", 1 / fit.band_hz[1]) + leaf("longestPeriod", 1 / fit.band_hz[0])
     inversion = (
-        node("dataUsed", leaf("waveType", "body waves"), counts, periods),
+        node("dataUsed", leaf("waveType", "combined" if fit.is_regional else "body waves"), counts, periods),
         leaf("varianceReduction", round(100 * fit.variance_reduction, 1)),
         leaf("doubleCouple", double_couple),
         node("sourceTimeFunction", leaf("type", "triangle"), leaf("duration", fit.duration_s)),
         leaf("methodID", _WAVEFORM_FIT_ID),
-        leaf("category", "teleseismic"),
+        leaf("category", fit.method),
         leaf("inversionType", "zero trace"),
     )
     element = node(

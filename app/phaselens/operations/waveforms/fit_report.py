@@ -52,12 +52,18 @@ def summary(tensor: tuple[float, ...], fit: WaveformFit) -> str:
     """Return two sentences with a fitted source's Mw, depth, nodal planes and variance reduction."""
     plane, double_couple_share = best_double_couple(moment_tensor(tensor))
     size = f"Mw {moment_magnitude(scalar_moment(tensor)):.2f}" if fit.has_moment else "No Mw without responses"
-    waves = " and ".join(f"{sum(wave == kind for _, wave in fit.used)} {kind}" for kind in WAVES)
+    size += f" ± {fit.mw_error:.2f}" if fit.mw_error else ""
+    error = f" ± {fit.mechanism_error_deg:.0f}°" if fit.mechanism_error_deg else ""
+    waves = " and ".join(f"{sum(wave == kind for _, wave in fit.used)} {kind}" for kind in WAVES) + " waves"
+    band = f"{fit.band_hz[0]:g}-{fit.band_hz[1]:g} Hz"
+    if fit.is_regional:
+        waves = f"{len(fit.used)} whole regional traces at {len({station for station, _ in fit.used})} stations,"
+        band += f" in {fit.model}: grade {fit.grade}"
     return (
         f"{size}; centroid at {fit.centroid.depth_km:g} km ({fit.depth_range_km[0]:g}-{fit.depth_range_km[1]:g}); "
-        f"{format_mechanism(plane)} or {format_mechanism(auxiliary_plane(plane))}, "
+        f"{format_mechanism(plane)} or {format_mechanism(auxiliary_plane(plane))}{error}, "
         f"{double_couple_share:.0%} double couple. "
-        f"It explains {fit.variance_reduction:.0%} of {waves} waves at {fit.band_hz[0]:g}-{fit.band_hz[1]:g} Hz."
+        f"It explains {fit.variance_reduction:.0%} of {waves} at {band}."
     )
 
 

@@ -13,8 +13,8 @@ class TraceFit:
 
     Attributes:
         station_id: The station, as NET.STA.
-        wave: Either "P" or "SH".
-        observed: The recorded displacement, at one sample a second.
+        wave: "P" or "SH"; or in a regional fit the component, "Z", "R" or "T".
+        observed: The recorded displacement, at one sample a second; in a regional fit, at a rate that suits the band.
         predicted: The synthetic, on the same samples.
         correlation: The correlation coefficient of the two.
         lag_s: How much later the record is than the centroid time predicts.

@@ -1,56 +1,33 @@
-"""The inversion of teleseismic P and SH waves for centroid depth, moment tensor and Mw."""
+"""The inversion of waveforms for centroid depth, moment tensor and Mw, by the method that the stations allow."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from itertools import product
 
-from phaselens.core.channels import Defect
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Event, Mechanism
 from phaselens.core.events.picks import new_id
-from phaselens.core.filters import Filter
-from phaselens.core.stations import Sensor, Stations
-from phaselens.core.times import NS_PER_S, seconds_to_ns
+from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.arguments import checks_types
 from phaselens.operations.identification.identifying import find_station_id
 from phaselens.operations.waveforms import fit_report
-from phaselens.operations.waveforms.fit_report import POOR_VARIANCE_REDUCTION
 from phaselens.operations.waveforms.fit_windows import (
-    WAVES,
-    FitWindow,
     WindowKey,
-    at_depth,
-    at_depth_keeping_p,
-    cut_windows,
 )
-from phaselens.operations.waveforms.fitted_source import FittedSource, best_source
-from phaselens.operations.waveforms.long_period import (
-    DEFAULT_MAGNITUDE,
-    DEFECTS_AFFECTING_WAVEFORMS,
-    LongPeriodRecord,
-    best_long_period_sensor,
-    fit_band,
-    is_uncalibrated_short_period,
-    long_period_record,
-)
+from phaselens.operations.waveforms.fitted_source import FittedSource
+from phaselens.operations.waveforms.regional.inversion import RegionalSourceInversion
+from phaselens.operations.waveforms.regional.records import COMPONENTS, MAX_DISTANCE_KM, regional_stations
 from phaselens.operations.waveforms.results import FitResult
-from phaselens.operations.waveforms.source_search import MIN_WINDOWS, SourceSearch, is_at_search_edge, trial_depths_km
+from phaselens.operations.waveforms.teleseismic_inversion import SourceInversion, teleseismic_azimuths_deg
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
-from phaselens.processing.prediction.travel_times import Predictions
-from phaselens.processing.traces.quality import defect_in
-from phaselens.processing.traces.trace import has_responses
 from phaselens.store.settings import Settings
-from phaselens_engine.amplitudes import moment_magnitude, scalar_moment
-from phaselens_engine.motion import source_duration_s
 
-_MIN_DISTANCE_DEG, _MAX_DISTANCE_DEG = 30.0, 90.0
-_MAX_SEARCHES = 6
-_MIN_VARIANCE_REDUCTION = 0.15
-_RESTART_DEPTHS_KM = (30, 120, 210, 300, 390, 480, 570, 660)
+_WAVES_NAMED = {"": ("P", "SH"), "P": ("P",), "SH": ("SH",), "Z": ("P",), "R": (), "T": ("SH",)}
+_COMPONENTS_NAMED = {"": COMPONENTS, "P": ("Z", "R"), "SH": ("T",), "Z": ("Z",), "R": ("R",), "T": ("T",)}
+"""The windows that a name stands for, in the teleseismic fit and in the regional one."""
+_AMPLE_DISTANT_STATIONS = 10
 
 
 @checks_types
@@ -61,24 +38,32 @@ def fit(
     model: ModelOrName = None,
     *,
     exclude: Sequence[str | WindowKey] | None = None,
+    include: Sequence[str | WindowKey] | None = None,
     trial_depth_km: float | None = None,
     sensors: Mapping[str, str] | None = None,
     settings: Settings | None = None,
     progress: Progress = no_progress,
 ) -> FitResult:
-    """Fit the centroid depth, the moment tensor and Mw to the long-period P and SH waves at 30-90°.
+    """Fit the centroid depth, the moment tensor and Mw to the long-period waveforms.
+
+    Within 1,100 km it fits whole seismograms with the full wavefield, and at 30-90° the P and SH waves with rays. With
+    stations at both, the method that has more comes first. `result.fit.method` says which was used.
 
     The epicentre is held, and a mechanism that the event already has is not used. The fitted source becomes the
     preferred mechanism; the preferred origin and magnitude stay as they were.
 
     Args:
         event: An event with an origin.
-        stations: The station metadata. Without responses, only the shapes are fitted, and there is no Mw.
+        stations: The station metadata. Without responses, only the shapes of distant records are fitted, and there is
+            no Mw; regional ones need at least a gain.
         waveforms: The index of the records. Only the event's own are read.
-        model: A global model, or its name or file. None, or `data.model`, takes the event's own.
-        exclude: The windows to leave out, each as "STA", "NET.STA", "NET.STA:P", "NET.STA:SH" or a pair of NET.STA
-            and wave. None leaves out those that were excluded from the event's last fit.
-        trial_depth_km: The depth around which the search begins; None for the origin's.
+        model: A model, or its name or file. None, or `data.model`, takes the event's own; if that is a built-in global
+            one, regional records are fitted in CRUST2.0's crust. Distant records need a global model.
+        exclude: The windows to leave out, each as "STA", "NET.STA", "NET.STA:P" (or SH, Z, R or T), or a pair of
+            NET.STA and that letter. None leaves out those that were excluded from the event's last fit.
+        include: The windows of a regional fit to use whatever the screening finds, named likewise. None keeps those of
+            the last fit.
+        trial_depth_km: The depth around which a teleseismic search begins; None for the origin's.
         sensors: By NET.STA, the name of the sensor to prefer where that is not the station's first.
         settings: The settings, which give the author; None for the user's.
         progress: A function that is told the steps done, their total, and what is next.
@@ -87,9 +72,8 @@ def fit(
         The event with the fitted mechanism, and each window with its synthetic.
 
     Raises:
-        PreconditionError: If there is no origin, the model is regional, under three windows are usable, or no source
-            explains 15% of the waveforms.
-        InputError: If `exclude` names a station or a wave that there is not.
+        PreconditionError: If there is no origin, too few windows are usable, or no source fits them well enough.
+        InputError: If `exclude` or `include` names a station or a wave that there is not.
 
     Example:
         >>> data = phaselens.read("teleseism")
@@ -102,9 +86,9 @@ def fit(
     context = EventContext(
         event, stations, waveforms, model, settings, trial_depth_km=trial_depth_km, sensors=sensors, progress=progress
     )
-    exclude = [exclude] if isinstance(exclude, str) else exclude
-    excluded = None if exclude is None else [key for name in exclude for key in _windows_named(context, name)]
-    source = SourceInversion(context, excluded, progress).solve()
+    source = fitted_source(
+        context, progress, _parsed(context, exclude, "exclude"), _parsed(context, include, "include")
+    )
     mechanism = Mechanism(
         new_id("mechanism"),
         source.tensor,
@@ -117,116 +101,69 @@ def fit(
     return FitResult(event.edited(put=[mechanism]), summary, notes_on_result(context), source.fit, source.traces)
 
 
-def _windows_named(context: EventContext, name: str | WindowKey) -> list[WindowKey]:
-    if not isinstance(name, str):
-        return [name]
-    code, _, wave = name.partition(":")
-    if wave.upper() not in ("", *WAVES):
-        raise InputError(f"cannot exclude {name}: a window is P or SH")
-    station_id = find_station_id(code, context.record_index)
-    return [(station_id, one) for one in ([wave.upper()] if wave else WAVES)]
+def fitted_source(
+    context: EventContext,
+    progress: Progress,
+    excluded: Sequence[WindowKey] | None = None,
+    included: Sequence[WindowKey] | None = None,
+) -> FittedSource:
+    """Return the source by the method that has more stations, or by the other if that one is refused or poor.
+
+    Where `excluded` or `included` is None, the choices of the event's last fit hold.
+    """
+    if context.origin is None or context.predictions is None:
+        raise PreconditionError("Fitting the waveforms needs an origin.")
+    last = context.event.mechanism and context.event.mechanism.fit
+    excluded = (
+        excluded
+        if excluded is not None
+        else [key for key in last.excluded if key not in (included or ())]
+        if last
+        else ()
+    )
+    included = included if included is not None else last.included if last else ()
+    near, distant = regional_stations(context), teleseismic_azimuths_deg(context)
+
+    def regional() -> FittedSource:
+        left_out = _windows(excluded, _COMPONENTS_NAMED)
+        kept = [key for key in _windows(included, _COMPONENTS_NAMED) if key not in left_out]
+        return RegionalSourceInversion(context, near, left_out, kept, progress).solve()
+
+    def teleseismic() -> FittedSource:
+        return SourceInversion(context, _windows(excluded, _WAVES_NAMED), progress).solve()
+
+    # An earthquake that many distant stations record may be too large a source for the near ones.
+    is_large = (context.magnitude or 0) >= 6 and len(distant) >= _AMPLE_DISTANT_STATIONS
+    methods = [method for method, stations in ((regional, near), (teleseismic, distant)) if stations]
+    if not methods:
+        raise PreconditionError(
+            f"Fitting the waveforms needs stations at 30-90° or within {MAX_DISTANCE_KM:,.0f} km, and there are none."
+        )
+    sources, refusals = [], []
+    for method in methods[::-1] if is_large or len(distant) >= len(near) else methods:
+        try:
+            sources.append(method())
+        except PreconditionError as error:
+            refusals.append(str(error))
+        if sources and not sources[-1].fit.warnings:
+            break
+    if not sources:
+        raise PreconditionError(" ".join(refusals))
+    return min(sources, key=lambda source: len(source.fit.warnings))
 
 
-class SourceInversion:
-    """The search for an event's source, which restarts at other depths and in other bands until one fits."""
+def _windows(keys: Sequence[WindowKey], meanings: Mapping[str, Sequence[str]]) -> list[WindowKey]:
+    return list(dict.fromkeys((station_id, one) for station_id, name in keys for one in meanings[name]))
 
-    def __init__(self, context: EventContext, excluded: Sequence[WindowKey] | None, progress: Progress) -> None:
-        """Choose the stations and sensors. If `excluded` is None, what the last fit excluded stays out."""
-        if context.origin is None or context.predictions is None:
-            raise PreconditionError("Fitting the waveforms needs an origin.")
-        if context.model.is_flat:
-            raise PreconditionError(
-                f"Fitting the waveforms needs a global model, and {context.model.name} is a regional one."
-            )
-        azimuths_deg = {
-            station_id: path.azimuth_deg
-            for station_id in context.stations
-            if (path := context.distance_azimuth(station_id))
-            and _MIN_DISTANCE_DEG <= round(path.distance_deg) <= _MAX_DISTANCE_DEG
-        }
-        if not azimuths_deg:
-            distances = f"{_MIN_DISTANCE_DEG:g}-{_MAX_DISTANCE_DEG:g}°"
-            raise PreconditionError(f"Fitting the waveforms needs stations at {distances}, and there are none.")
-        coordinates = {station_id: context.network.coordinates[station_id] for station_id in azimuths_deg}
-        self._initial = Predictions(context.model, context.predictions.origin, coordinates)
-        self._sensors = {
-            key: self._best_sensor(context, key) for key in sorted(azimuths_deg, key=azimuths_deg.__getitem__)
-        }
-        last_fit = context.event.mechanism and context.event.mechanism.fit
-        self._excluded = tuple(excluded if excluded is not None else last_fit.excluded if last_fit else ())
-        self._magnitude, self._progress = context.magnitude or DEFAULT_MAGNITUDE, progress
-        self._records_by_band: dict[Filter, list[LongPeriodRecord]] = {}
 
-    def _best_sensor(self, context: EventContext, station_id: str) -> Sensor:
-        first_ns, last_ns = self._initial.first_ns(station_id, "P"), self._initial.first_ns(station_id, "sS")
-        body_waves_ns = (first_ns, last_ns + 60 * NS_PER_S) if first_ns and last_ns else None
-        return best_long_period_sensor(context.stations[station_id].sensors, context.sensor(station_id), body_waves_ns)
-
-    def solve(self) -> FittedSource:
-        """Return the best source. If none near the origin's depth fits well, all depths are searched."""
-        source = self._search_from(self._initial)
-        if source.fit.variance_reduction < POOR_VARIANCE_REDUCTION:
-            restarts = []
-            # An origin's time is wrong along with its depth, unless the depth alone was mistyped or held.
-            for move, depth_km in product((at_depth_keeping_p, at_depth), _RESTART_DEPTHS_KM):
-                with suppress(PreconditionError):  # longer windows may not fit in the records
-                    restarts.append((self._search_from(move(self._initial, depth_km), max_searches=1), move))
-            best, move = max(restarts, key=lambda pair: pair[0].fit.variance_reduction, default=(source, at_depth))
-            if best.fit.variance_reduction > max(source.fit.variance_reduction + 0.1, POOR_VARIANCE_REDUCTION):
-                source = self._search_from(move(self._initial, best.fit.centroid.depth_km or 0))
-        if source.fit.variance_reduction < _MIN_VARIANCE_REDUCTION:
-            raise PreconditionError("No source at any depth fits these waveforms; check the origin's time and place.")
-        return source
-
-    def _search_from(self, start: Predictions, max_searches: int = _MAX_SEARCHES) -> FittedSource:
-        """Search again while the best depth is at the edge of the search, or Mw is far from the magnitude assumed."""
-        magnitude = self._magnitude
-        for _ in range(max_searches):
-            source = self._search(start, magnitude)
-            depth_km, mw = source.fit.centroid.depth_km or 0, moment_magnitude(scalar_moment(source.tensor))
-            if source.fit.has_moment and abs(mw - magnitude) > 0.4 and source.fit.variance_reduction > 0.3:
-                magnitude = mw
-            elif is_at_search_edge(depth_km, source.fit.depths_km):
-                start = at_depth_keeping_p(start, depth_km)
-            else:
-                break
-        return source
-
-    def _search(self, start: Predictions, magnitude: float) -> FittedSource:
-        # A sensor with no response is nearer to flat at shorter periods.
-        is_calibrated = any(map(has_responses, self._sensors.values()))
-        band, duration_s = fit_band(magnitude if is_calibrated or magnitude >= 7.3 else 0), source_duration_s(magnitude)
-        shift_ns = start.origin.time_ns - self._initial.origin.time_ns
-        records = [record.with_origin_shift(shift_ns) for record in self._records(band)]
-        windows, left_out = cut_windows(records, start, float(trial_depths_km(start.depth_km)[-1]), band, duration_s)
-        unusable = {index: why for index, window in enumerate(windows) if (why := self._why_unusable(window, start))}
-        if len(windows) - len(unusable) < MIN_WINDOWS:
-            left_out += [(*windows[index].key, why) for index, why in unusable.items()]
-            raise PreconditionError(
-                f"The records cannot settle the source: it takes {MIN_WINDOWS} usable windows of P or SH, and they "
-                f"have {len(windows) - len(unusable)}. {fit_report.left_out_text(left_out)}".strip()
-            )
-        search = SourceSearch(windows, start, band, duration_s, self._progress)
-        return best_source(start, search, search.run(unusable, self._progress), band, left_out, self._excluded)
-
-    def _records(self, band: Filter) -> list[LongPeriodRecord]:
-        if band not in self._records_by_band:
-            records, origin_ns = list[LongPeriodRecord](), self._initial.origin.time_ns
-            for station_id, sensor in self._sensors.items():
-                self._progress(len(records), len(self._sensors), f"Preparing {station_id}")
-                back_azimuth_deg = self._initial.separations[station_id].back_azimuth_deg
-                records.append(long_period_record(station_id, sensor, back_azimuth_deg, origin_ns, band, rotated=True))
-            self._records_by_band[band] = records
-        return self._records_by_band[band]
-
-    def _why_unusable(self, window: FitWindow, start: Predictions) -> str:
-        sensor, start_ns = self._sensors[window.station_id], start.origin.time_ns + seconds_to_ns(window.start_s)
-        if window.key in self._excluded:
-            return "you excluded it"
-        if is_uncalibrated_short_period(sensor):
-            return "its sensor is short-period, and has no response"
-        if defect := defect_in(
-            sensor, (start_ns, start_ns + len(window.data.observed) * NS_PER_S), DEFECTS_AFFECTING_WAVEFORMS
-        ):
-            return "it is clipped" if defect == Defect.CLIPPED else f"it is masked ({defect})"
-        return ""
+def _parsed(context: EventContext, names: Sequence[str | WindowKey] | None, verb: str) -> list[WindowKey] | None:
+    """Return the station and the wave or component that each name gives; the latter is empty for a whole station."""
+    if names is None:
+        return None
+    keys = []
+    for name in [names] if isinstance(names, str) else names:
+        code, part = name.partition(":")[::2] if isinstance(name, str) else name
+        if part.upper() not in _WAVES_NAMED:
+            raise InputError(f"cannot {verb} {code}:{part}: a window is P or SH, or Z, R or T")
+        keys.append((find_station_id(code, context.record_index) if isinstance(name, str) else code, part.upper()))
+    return keys

@@ -20,7 +20,7 @@ from phaselens.operations.waveforms.long_period import (
     station_check_band,
 )
 from phaselens.operations.waveforms.results import CheckResult, StationFault
-from phaselens.operations.waveforms.source_fit import SourceInversion
+from phaselens.operations.waveforms.source_fit import fitted_source
 from phaselens.operations.waveforms.station_comparison import StationComparison, compare_stations
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
@@ -140,10 +140,9 @@ def _synthesizer(
     source = context.event.point_source if context.options.use_mechanism else None
     if source is None:
         try:
-            inversion = SourceInversion(context, None, progress)
+            fitted = fitted_source(context, progress)
         except PreconditionError as error:
             raise PreconditionError(f"The event has no mechanism to compare with. {error}") from None
-        fitted = inversion.solve()
         if fitted.fit.variance_reduction < POOR_VARIANCE_REDUCTION:
             raise PreconditionError("The event has no mechanism, and none fits the waveforms well enough to judge by.")
         remarks.append("The event has no mechanism, so one was fitted for this.")

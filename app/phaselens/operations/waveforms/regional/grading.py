@@ -1,0 +1,140 @@
+"""The source that a regional search has found, with its errors, its grade, and any reason to refuse it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from phaselens.core.errors import PreconditionError
+from phaselens.core.events import Origin, WaveformFit
+from phaselens.core.notes import count_noun
+from phaselens.core.times import round_to_microsecond, seconds_to_ns
+from phaselens.operations.waveforms.fit_windows import LeftOutWindow
+from phaselens.operations.waveforms.fitted_source import FittedSource
+from phaselens.operations.waveforms.regional.search import DepthSolution, RegionalSearch, correlation
+from phaselens.operations.waveforms.results import TraceFit
+from phaselens_engine.amplitudes import moment_magnitude, tensor_components
+from phaselens_engine.motion import source_duration_s
+from phaselens_engine.source import (
+    DISTINCT_TENSOR_CORRELATION,
+    azimuthal_gap_deg,
+    rotation_between_deg,
+    tensor_correlation,
+    weighted_tensor,
+)
+
+_GRADES = {"A": (0.7, 6, 180, 25), "B": (0.55, 4, 270, 35)}
+"""Each grade's least variance reduction and number of stations, and its greatest gap and error of the mechanism."""
+_MIN_VARIANCE_REDUCTION = 0.45
+_CHANCE_TRACES = 2.5
+"""With few traces the tensor and the lags explain much by chance: about as much as this many traces hold."""
+_MIN_AGREEING_SHARE = 0.55
+_MAX_MECHANISM_ERROR_DEG = 50
+_EQUAL_MISFIT_RATIO, _CLOSE_MISFIT_RATIO = 1.05, 1.15
+_MAX_SWING_DEG = 20
+_MODEL_MW_ERROR, _MODEL_MECHANISM_ERROR_DEG, _MODEL_DEPTH_ERROR_KM, _MODEL_DEPTH_ERROR = 0.05, 15.0, 4.0, 0.2
+"""The errors that come from the model, which all stations share, so that no resampling shows them."""
+
+
+def graded_source(
+    search: RegionalSearch, solutions: Sequence[DepthSolution], origin: Origin, lacking: Sequence[LeftOutWindow]
+) -> FittedSource:
+    """Return the best of the solutions with its errors and its grade, or raise PreconditionError if it is poor."""
+    best, used, band = min(solutions, key=lambda solution: solution.misfit), search.used, search.band
+    windows = [window for window, is_used in zip(search.windows, used, strict=True) if is_used]
+    stations = {window.station for window in windows}
+    variance_reduction = float(1 - best.unexplained @ used / (search.inversion.energy @ used))
+    rival_ratio = _rival_misfit(solutions, best) / best.misfit
+    _require_good_fit(search, variance_reduction, rival_ratio)
+
+    weights, depths_km = search.resampled(solutions)
+    # Resampling a few stations understates their scatter.
+    inflation = math.sqrt((len(stations) + 1) / max(len(stations) - 1, 1))
+    scatter_deg = inflation * np.percentile(rotation_between_deg(weights, best.weights), 90)
+    if (error_deg := math.hypot(scatter_deg, _MODEL_MECHANISM_ERROR_DEG)) > _MAX_MECHANISM_ERROR_DEG:
+        raise PreconditionError(f"the mechanism turns by {scatter_deg:.0f}° when the stations are resampled")
+    mw_scatter = inflation * np.std(np.log10(np.linalg.norm(weights, axis=1)) / 1.5)
+    depth_km, delay_s = search.depths_km[best.index], float(search.delays_s[best.trend])
+    close_km = [search.depths_km[one.index] for one in solutions if one.misfit <= _EQUAL_MISFIT_RATIO * best.misfit]
+    traces = _traces(search, best)
+    fit = WaveformFit(
+        replace(origin, time_ns=round_to_microsecond(origin.time_ns + seconds_to_ns(delay_s)), depth_km=depth_km),
+        duration_s=round(search.duration_s or source_duration_s(magnitude_of(best)), 1),
+        has_moment=True,
+        band_hz=(band.low_hz, band.high_hz),
+        variance_reduction=round(variance_reduction, 3),
+        used=tuple(window.key for window in windows),
+        left_out=(*lacking, *((trace.station_id, trace.wave, trace.reason) for trace in traces if trace.reason)),
+        excluded=(),
+        gap_deg=round(azimuthal_gap_deg(np.array([station.path.azimuth_deg for station in stations]))),
+        depths_km=tuple(search.depths_km),
+        misfits=tuple(round(float(one.misfit / best.misfit * (1 - variance_reduction)), 4) for one in solutions),
+        depth_range_km=_depth_range_km(depth_km, [*close_km, *np.percentile(depths_km, [5, 95])]),
+        method="regional",
+        mw_error=round(math.hypot(mw_scatter, _MODEL_MW_ERROR), 2),
+        mechanism_error_deg=round(error_deg),
+    )
+    swing_deg = rotation_between_deg(search.without_each_trace(solutions)[0], best.weights)
+    warnings = _warnings(fit, rival_ratio, float(swing_deg.max()), windows[swing_deg.argmax()].key)
+    fit = replace(fit, warnings=warnings, grade="C" if warnings else _grade(fit, len(stations)))
+    tensor = tuple(float(f"{component:.5g}") for component in tensor_components(weighted_tensor(best.weights)))
+    return FittedSource(tensor, fit, traces)
+
+
+def magnitude_of(solution: DepthSolution) -> float:
+    """Return a solution's Mw."""
+    return moment_magnitude(max(float(np.linalg.norm(solution.weights)), 1.0))
+
+
+def _rival_misfit(solutions: Sequence[DepthSolution], best: DepthSolution) -> float:
+    """Return the least misfit of a quite different tensor, at this depth or another."""
+    others = [one for one in solutions if tensor_correlation(one.weights, best.weights) < DISTINCT_TENSOR_CORRELATION]
+    return min([best.rival_misfit, *(one.misfit for one in others)])
+
+
+def _require_good_fit(search: RegionalSearch, variance_reduction: float, rival_ratio: float) -> None:
+    used, clear = int(search.used.sum()), sum(not window.reason for window in search.windows)
+    if used < _MIN_AGREEING_SHARE * clear:
+        raise PreconditionError(f"only {used} of the {clear} clear traces agree with the best source")
+    if variance_reduction < _MIN_VARIANCE_REDUCTION + (1 - _MIN_VARIANCE_REDUCTION) * _CHANCE_TRACES / used:
+        raise PreconditionError(f"the best source explains only {max(variance_reduction, 0):.0%} of {used} traces")
+    if rival_ratio < _EQUAL_MISFIT_RATIO:
+        raise PreconditionError("quite different tensors fit equally well")
+
+
+def _traces(search: RegionalSearch, best: DepthSolution) -> tuple[TraceFit, ...]:
+    lags_s = best.lags[search.inversion.groups] * search.band.step_s - search.delays_s[best.trend]
+    return tuple(
+        TraceFit(*window.key, window.observed, predicted, correlation(window.observed, predicted), round(lag_s, 1), why)
+        for window, predicted, lag_s, why in zip(
+            search.windows, search.predicted(best), lags_s.tolist(), search.reasons, strict=True
+        )
+    )
+
+
+def _depth_range_km(depth_km: float, acceptable_km: Sequence[float]) -> tuple[float, float]:
+    model_km = math.hypot(_MODEL_DEPTH_ERROR_KM, _MODEL_DEPTH_ERROR * min(depth_km, 100))
+    least_km = depth_km - math.hypot(depth_km - min(acceptable_km), model_km)
+    greatest_km = depth_km + math.hypot(max(acceptable_km) - depth_km, model_km)
+    return float(max(math.floor(least_km), 0)), float(math.ceil(greatest_km))
+
+
+def _warnings(fit: WaveformFit, rival_ratio: float, swing_deg: float, decisive: tuple[str, str]) -> tuple[str, ...]:
+    stations, (_, min_stations, max_gap_deg, _) = len({station for station, _ in fit.used}), _GRADES["B"]
+    conditions = {
+        f"it rests on {count_noun(stations, 'station')}": stations < min_stations,
+        f"the stations leave a gap of {fit.gap_deg:.0f}° in azimuth": fit.gap_deg > max_gap_deg,
+        "a quite different tensor fits about as well": rival_ratio < _CLOSE_MISFIT_RATIO,
+        f"the mechanism turns by {swing_deg:.0f}° without {' '.join(decisive).strip('.')}": swing_deg > _MAX_SWING_DEG,
+        "the best depth is the last that was tried": fit.centroid.depth_km == fit.depths_km[-1],
+    }
+    return tuple(warning for warning, applies in conditions.items() if applies)
+
+
+def _grade(fit: WaveformFit, station_count: int) -> str:
+    for grade, (min_reduction, min_stations, max_gap_deg, max_error_deg) in _GRADES.items():
+        is_covered = station_count >= min_stations and fit.gap_deg <= max_gap_deg
+        if is_covered and fit.variance_reduction >= min_reduction and (fit.mechanism_error_deg or 0) <= max_error_deg:
+            return grade
+    return "C"
