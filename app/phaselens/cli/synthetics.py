@@ -28,6 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--rate", metavar="HZ", type=float, help="samples a second (the record's; beyond 15°, at most 5)"
     )
+    parser.add_argument("--rays", action="store_true", help="sum rays at every distance (the full wavefield within 15°)")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -37,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.mechanism == "none":
         raise PreconditionError("Predicted waveforms need a mechanism.")
     command, channels = EventCommand(arguments), list[Channel]()
-    call = command.call(synthetics, rate_hz=arguments.rate, **options.mechanism_keywords(arguments))
+    call = command.call(synthetics, rate_hz=arguments.rate, rays_only=arguments.rays, **options.mechanism_keywords(arguments))
     for result in command.results(call, "Computing"):
         channels += result.channels
     if truncated := [channel.id.station_id for channel in channels if _has_long_code(channel)]:

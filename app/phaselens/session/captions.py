@@ -5,6 +5,12 @@ from phaselens.core.phases import direct_wave
 from phaselens.core.times import format_time_of_day
 from phaselens.operations.location.summary import s_minus_p_text
 from phaselens.processing.implied_source import direction_summary
+from collections import Counter
+from collections.abc import Sequence
+from phaselens.core.filters import Filter
+from phaselens.core.notes import count_noun
+from phaselens.session.predicted_waveforms import WaveformMethod
+from phaselens.processing.prediction.full_wave.waveforms import FullWaveform
 from phaselens.processing.prediction.synthetics import SyntheticWaveform
 from phaselens.processing.prediction.trial_source import TrialPredictions, first_p_pick, format_distance
 from phaselens.processing.traces.components import NEEDS_BACK_AZIMUTH
@@ -112,8 +118,8 @@ def fault_text(review: DisplayedEvent, station_id: str) -> str:
     return ", ".join(fault.brief for fault in review.synthetics.faults.get(station_id, ()) if fault.brief)
 
 
-def source_text(review: DisplayedEvent) -> str:
-    """Return the sentence that describes the source of the predicted waveforms."""
+def source_text(review: DisplayedEvent, new_band: Filter | None = None) -> str:
+    """Return the sentence that describes the source of the predicted waveforms, and any band chosen for them."""
     synthesizer = review.synthesizer
     if synthesizer is None:
         return ""
@@ -121,17 +127,41 @@ def source_text(review: DisplayedEvent) -> str:
     moment_nm = synthesizer.source.moment_nm
     size = f"Mw {moment_magnitude(moment_nm):.1f}" if moment_nm else "of unknown moment"
     depth_km, duration_s = synthesizer.predictions.depth_km, synthesizer.duration_s
-    return f"Waveforms from {where}: {size}, {depth_km:.0f} km deep, lasting {duration_s:.2g} s. Shift+V slides one."
+    source = f"{size}, {depth_km:.0f} km deep, lasting {duration_s:.2g} s"
+    if new_band:
+        return f"Switched to {new_band.label}, where a 1-D model holds. The source: {source}."
+    return f"Waveforms from {where}: {source}. Shift+V slides one."
 
 
-def waveform_legend(waveform: SyntheticWaveform | None) -> list[str]:
-    """Return the legend of a predicted waveform, in wordings from the fullest to the shortest."""
-    if waveform is None:
+def missing_waveform_legend(review: DisplayedEvent) -> list[str]:
+    """Return why the selected station has no predicted waveform, in wordings from the fullest to the shortest."""
+    if review.synthetics.method_at(review.view.station):
         return ["no waveform is predicted here", "no waveform"]
+    limit = f"{review.synthetics.highest_frequency_hz(review.view.station):.2g} Hz"
+    reason = f"No waveform: at this distance a 1-D model holds only below {limit}"
+    return [f"{reason}; lower the filter", reason, f"waveforms only below {limit}"]
+
+
+def section_waveform_legend(review: DisplayedEvent, station_ids: Sequence[str]) -> str:
+    """Return the legend of the predicted waveforms at these stations, which names the methods in use."""
+    counts = Counter(review.synthetics.method_at(key) for key in station_ids if review.distance_azimuth(key))
+    full, rays, none = counts[WaveformMethod.FULL_WAVEFIELD], counts[WaveformMethod.RAYS], counts[None]
+    if not (full or rays):
+        return "No predicted waveforms: the band is too high for a 1-D model" if none else ""
+    methods = "the predicted full wavefield" if full else "sums of rays, faint where they do not hold"
+    if full and rays:
+        methods = f"the full wavefield at {full}, and sums of rays at {rays}"
+    return f"Coloured lines: {methods}" + (f"; the band is too high for {count_noun(none, 'station')}" if none else "")
+
+
+def waveform_legend(waveform: SyntheticWaveform) -> list[str]:
+    """Return the legend of a predicted waveform, in wordings from the fullest to the shortest."""
     size = "absolute size" if waveform.is_absolute else "size fitted"
-    legend, reason = f"Predicted waveform, {size}", waveform.validity.reason
+    method = "Full wavefield" if isinstance(waveform, FullWaveform) else "Sum of rays"
+    model = f" in {waveform.model_name}" if isinstance(waveform, FullWaveform) else ""
+    legend, reason = f"{method}{model}, {size}", waveform.validity.reason
     conjunction = "where" if waveform.validity.until_s else "because"
-    return [f"{legend}; faint {conjunction} {reason}", legend, size] if reason else [legend, size]
+    return [*[f"{legend}; faint {conjunction} {reason}"] * bool(reason), legend, f"{method}, {size}", method]
 
 
 def match_text(waveform: SyntheticWaveform, component: int) -> str:

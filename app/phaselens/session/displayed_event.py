@@ -97,6 +97,13 @@ class DisplayedEvent(EventContext):
         """Return the components of a station's chosen sensor, by default in the view's rotation."""
         return super().components(station_id, rotation or self.view.rotation)
 
+    def default_window_ns(self, station_id: str) -> tuple[int, int]:
+        """Return a station's default time window, which takes in the surface waves where those are predicted."""
+        start_ns, end_ns = super().default_window_ns(station_id)
+        if last_ns := self.synthetics.full_wave_end_ns(station_id):
+            return start_ns, max(end_ns, min(last_ns, self.sensor(station_id).span_ns[1]))
+        return start_ns, end_ns
+
     def trace(self, station_id: str, component: int) -> Trace | None:
         """Return one component of a station, processed as the view says; None if the station lacks it."""
         components = self.components(station_id).components

@@ -42,13 +42,11 @@ async def toggle_synthetics(context: ActionContext) -> str:
     """Show or hide the predicted waveforms."""
     review = context.controller.require_review()
     if review.synthetics.are_shown:
-        review.update_view(waveforms=False, synthetic_lags=())
-        return ""
+        return tools.hide_synthetics(review)
     tools.require_source(review)
     await read_responses(context, review)
-    review.update_view(waveforms=True, use_mechanism=True)
     review.overlaid = None
-    return captions.source_text(review)
+    return tools.show_synthetics(review)
 
 
 async def align_synthetic(context: ActionContext) -> str:

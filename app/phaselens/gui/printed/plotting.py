@@ -12,6 +12,7 @@ from PySide6.QtGui import QPainter
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Event
 from phaselens.core.filters import Filter
+from phaselens.core.notes import Note
 from phaselens.core.stations import Stations
 from phaselens.core.times import seconds_to_ns
 from phaselens.core.waveforms import Waveforms
@@ -139,11 +140,22 @@ def plot(
     )
     if filter != "auto":
         displayed.update_view(filter=Filter.parse(filter) if isinstance(filter, str) else filter)
+    notes = _show_waveforms(displayed, may_switch=filter == "auto") if displayed.synthetics.are_shown else []
     if phases:
         names = [phases] if isinstance(phases, str) else list(phases)
         displayed.update_view(phase_set="own", own_phases=check_phases(names))
     write_figure(file, size, partial(paint_view, displayed, THEMES[theme], size, view))
-    return Result(event, f"Wrote {file}.", notes_on_result(displayed))
+    return Result(event, f"Wrote {file}.", (*notes, *notes_on_result(displayed)))
+
+
+def _show_waveforms(displayed: DisplayedEvent, *, may_switch: bool) -> list[Note]:
+    """Switch to the band that the window would for predicted waveforms, or else say that they need it."""
+    if (band := displayed.synthetics.needed_band()) is None:
+        return []
+    if not may_switch:
+        return [Note("missing", f"some waveforms are not predicted in this band; a 1-D model holds in {band.label}")]
+    displayed.update_view(filter=band)
+    return [Note("assumed", f"the filter is {band.label}, where a 1-D model holds")]
 
 
 def _window_ns(zero_ns: int, start_s: float, end_s: float) -> tuple[int, int]:

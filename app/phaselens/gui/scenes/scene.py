@@ -25,6 +25,11 @@ class Scene(ABC):
     def _shows_synthetics(self) -> bool:
         return self.review.synthetics.are_shown
 
+    @cached_property
+    def _shows_estimates(self) -> bool:
+        """Tell whether waveforms from cached depths stand in while those of a trial depth are being computed."""
+        return self._shows_synthetics and self.review.view.depth_km is not None
+
     @abstractmethod
     def update_scale(self) -> None:
         """Set the time scale from the view, after a pan or a zoom."""

@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainter
 from phaselens.core.notes import count_noun
 from phaselens.gui.scenes.canvas import GUTTER, HEADER_HEIGHT, MARGIN, RIGHT, distance_text, draw_text, pen, text_width
 from phaselens.gui.theme import Theme, font
+from phaselens.session import captions
 from phaselens.session.displayed_event import DisplayedEvent
 
 
@@ -24,7 +25,8 @@ class SectionLabels:
             (review.stations[station_id].label, _distance_or_azimuth(review, station_id), station_id in faults)
             for station_id in station_ids
         ]
-        self._summary, self._legend = _summary(review, rows.start, len(station_ids), len(order)), _legend(review)
+        self._summary = _summary(review, rows.start, len(station_ids), len(order))
+        self._legend = _legend(review, station_ids)
 
     def paint(self, painter: QPainter, right: float) -> None:
         """Paint the header, and the label of each row that has space for one."""
@@ -77,13 +79,13 @@ def _summary(review: DisplayedEvent, first: int, shown: int, total: int) -> str:
     return "   ".join(filter(None, parts))
 
 
-def _legend(review: DisplayedEvent) -> str:
+def _legend(review: DisplayedEvent, station_ids: Sequence[str]) -> str:
     view, predictions = review.view, review.predictions
     if review.overlaid:
         return "Coloured lines and ▲ picks: the similar event, with its CC"
     if predictions is None or not (view.envelopes or view.waveforms):
         return ""
     if review.synthetics.are_shown:
-        return "Coloured lines: predicted waveforms, faint where rays do not hold"
+        return captions.section_waveform_legend(review, station_ids)
     against = "at that station" if predictions.mechanism else "of its colour"
     return f"Ribbon width: predicted size on {view.rotation[view.component]}, against the largest {against}"

@@ -87,7 +87,7 @@ class SectionScene(Scene):
     def prepare(self) -> None:
         for trace in filter(None, self._traces):
             trace.build_pyramids()
-        _ = self._masked, self._curves, self._overlaid
+        _ = self._masked, self._curves, self._overlaid, self._estimates
 
     @cached_property
     def _overlaid(self) -> overlaid_lines.SectionOverlay | None:
@@ -104,10 +104,15 @@ class SectionScene(Scene):
         return self.review.synthetics.in_section(self.stations) if self._shows_synthetics else {}
 
     @cached_property
-    def _synthetic_lines(self) -> tuple[list[int], SyntheticLines]:
-        """Return the rows that have a synthetic waveform, and the lines of those."""
-        rows = [row for row, station_id in enumerate(self.stations) if station_id in self._synthetics]
-        waveforms = [(self._synthetics[self.stations[row]], 0, self.zeros_ns[row]) for row in rows]
+    def _estimates(self) -> dict[str, SyntheticWaveform]:
+        return self.review.synthetics.in_section(self.stations, is_estimate=True) if self._shows_estimates else {}
+
+    @cached_method(1)
+    def _synthetic_lines(self, *, is_exact: bool) -> tuple[list[int], SyntheticLines]:
+        """Return the rows that have a synthetic waveform or its estimate, and the lines of those."""
+        by_station = self._synthetics if is_exact else self._estimates
+        rows = [row for row, station_id in enumerate(self.stations) if station_id in by_station]
+        waveforms = [(by_station[self.stations[row]], 0, self.zeros_ns[row]) for row in rows]
         return rows, SyntheticLines(self.theme, waveforms)
 
     def row_at(self, y: float) -> int:
@@ -223,8 +228,8 @@ class SectionScene(Scene):
         for row, spans in self._masked.items():
             box = QRectF(self.plot.left(), self.y[row] - half_height, self.plot.width(), 2 * half_height)
             shade_mask(painter, self.theme, spans, self.scale, self.zeros_ns[row], box)
-        if self.has_synthetics and self._synthetics:
-            rows, lines = self._synthetic_lines
+        if self._synthetics if self.has_synthetics else self._estimates:
+            rows, lines = self._synthetic_lines(is_exact=self.has_synthetics)
             baselines, gains = [self.y[row] for row in rows], [per_unit[row] for row in rows]
             lines.draw(painter, self.scale, baselines, gains, 1.3 * half_height)
         if self._overlaid:

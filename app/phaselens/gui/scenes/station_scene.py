@@ -70,7 +70,7 @@ class StationScene(Scene):
             trace.build_pyramids()
         captions.station_warnings(self.review)  # this computes the overlay and the mask
         captions.station_details(self.review)
-        _ = self._overlaid
+        _ = self._overlaid, self._estimate
 
     def prepare_synthetics(self) -> None:
         if self.waveform:
@@ -98,19 +98,22 @@ class StationScene(Scene):
 
     @property
     def waveform(self) -> SyntheticWaveform | None:
-        """Return the synthetic waveform, if it is shown and has been computed."""
-        return self._waveform if self.has_synthetics and self._shows_synthetics else None
+        """Return the synthetic waveform, if it is shown. Until it has been computed, an estimate may stand in."""
+        return self._waveform if self.has_synthetics and self._shows_synthetics else self._estimate
+
+    @cached_property
+    def _estimate(self) -> SyntheticWaveform | None:
+        return self.review.synthetics.estimate_at_station(self.review.view.station) if self._shows_estimates else None
 
     @cached_property
     def _waveform(self) -> SyntheticWaveform | None:
         review = self.review
         return review.memo("waveform in view", review.state, lambda: review.synthetics.at_station(review.view.station))
 
-    @cached_property
-    def _synthetic_lines(self) -> tuple[SyntheticLines, list[str]]:
-        """Return the lines of the synthetic waveform, and for each a text on how well it fits."""
-        waveform, components = self._waveform, range(self._component_count)
-        assert waveform
+    @cached_method(1)
+    def _synthetic_lines(self, waveform: SyntheticWaveform) -> tuple[SyntheticLines, list[str]]:
+        """Return the lines of a synthetic waveform, and for each a text on how well it fits."""
+        components = range(self._component_count)
         lines = SyntheticLines(self.theme, [(waveform, component, self.zero_ns) for component in components])
         return lines, [captions.match_text(waveform, component) for component in components]
 
@@ -141,7 +144,9 @@ class StationScene(Scene):
         review, theme, view = self.review, self.theme, self.review.view
         self._pixel_ratio = canvas.pixel_ratio_of(painter)
         painter.fillRect(self.box, colour(theme.background))
-        legends = captions.waveform_legend(self.waveform) if self.has_synthetics else ["predicting…"]
+        legends = captions.waveform_legend(self.waveform) if self.waveform else ["predicting…"]
+        if self._shows_synthetics and self.has_synthetics and not self.waveform:
+            legends = captions.missing_waveform_legend(review)
         draw_header(painter, review, theme, self.plot.width(), self._overlaid.legends if self._overlaid else legends)
         selected = self._component if interactive else None
         draw_component_labels(painter, theme, self._boxes, self.traces, self._decimated.peaks, selected)
@@ -163,7 +168,7 @@ class StationScene(Scene):
             )
         # Lines and labels alike lie beneath the record, which nothing may hide.
         if self.waveform:
-            self._synthetic_lines[0].draw(painter, scale, baselines, gains, max_height, bold=True)
+            self._synthetic_lines(self.waveform)[0].draw(painter, scale, baselines, gains, max_height, bold=True)
         if self._overlaid:
             self._overlaid.lines.draw(painter, scale, baselines, gains, max_height, bold=True)
         if self.overlay and view.arrivals:
@@ -171,7 +176,7 @@ class StationScene(Scene):
             markers = self.overlay.markers
             self.marker_labels = draw_arrivals(painter, theme, markers, scale, self.zero_ns, layouts, self._is_clear)
         if self.waveform:
-            draw_fit_labels(painter, theme, self._synthetic_lines[1], layouts)
+            draw_fit_labels(painter, theme, self._synthetic_lines(self.waveform)[1], layouts)
         draw_traces(painter, self._decimated, baselines, gains, max_height, theme.trace)
         painter.restore()
         canvas.draw_time_axis(painter, theme, scale, self.plot.bottom(), canvas.axis_caption(scale))

@@ -25,13 +25,15 @@ class PhaseAlignment(NamedTuple):
 def align_phase(synthetic: SyntheticWaveform, phase: str, component: int) -> PhaseAlignment:
     """Return where the synthetic of one phase best fits a component, or raise PreconditionError if it fits nowhere."""
     labels = [trace.component.label for trace in synthetic.request.traces]
-    peaks = np.abs(synthetic.unscaled).max(axis=1)
+    first, stop = synthetic.time_s.searchsorted(synthetic.window_s(phase))
+    peaks = np.abs(synthetic.unscaled[:, first:stop]).max(axis=1, initial=0)
     if peaks[component] < _MIN_COMPONENT_FRACTION * peaks.max():
         raise PreconditionError(
             f"Next to nothing of {phase} is due on {labels[component]}; it is largest on {labels[peaks.argmax()]}."
         )
     travel_time_s = synthetic.wave_times_s[phase][0]
     max_lag_s = min(max(MAX_LAG_S, 0.006 * travel_time_s), 0.1 * travel_time_s, 2 / synthetic.band.frequency_hz)
+    max_lag_s = max(max_lag_s, synthetic.max_lag_s(phase))
     windows = synthetic.windows(*synthetic.window_s(phase), [component], max_lag_s)
     if windows is None:
         raise PreconditionError(f"The record does not cover {phase}.")
@@ -42,6 +44,6 @@ def align_phase(synthetic: SyntheticWaveform, phase: str, component: int) -> Pha
     conditions = {
         "Another cycle fits nearly as well.": (by_lag[is_peak] > _RIVAL_PEAK_FRACTION * by_lag.max()).sum() > 1,
         "It fits better upside down.": -by_lag.min() > by_lag.max() + 0.05,
-        f"Rays are doubtful here: {synthetic.validity.reason}.": travel_time_s > synthetic.validity.until_s,
+        f"The prediction is doubtful here: {synthetic.validity.reason}.": travel_time_s > synthetic.validity.until_s,
     }
     return PhaseAlignment(match.lag_s, match.correlation, tuple(text for text, holds in conditions.items() if holds))

@@ -20,8 +20,10 @@ from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
+from phaselens.processing.prediction.full_wave.displacement import Sampling, displacements
 from phaselens.processing.prediction.synthesizer import Synthesizer, wavefield
 from phaselens.store.settings import Settings
+from phaselens_engine.arrays import FloatArray
 
 RATES_HZ = (0.1, 1000)
 """The lowest and the highest sampling rate of synthetics."""
@@ -58,10 +60,13 @@ def synthetics(
     *,
     mechanism: Sequence[float] | None = None,
     rate_hz: float | None = None,
+    rays_only: bool = False,
     settings: Settings | None = None,
     progress: Progress = no_progress,
 ) -> SyntheticsResult:
-    """Compute the displacement that an event's source predicts at each station, as a sum of rays.
+    """Compute the displacement that an event's source predicts at each station.
+
+    Within 15° it is the full wavefield, up to a frequency that the summary gives. Beyond, it is a sum of rays.
 
     Args:
         event: An event with an origin, a mechanism, and either a moment or a magnitude.
@@ -70,6 +75,7 @@ def synthetics(
         model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
         mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m; None for the event's.
         rate_hz: The sampling rate, from 0.1 to 1000. None takes the record's, but beyond 15° no more than 5.
+        rays_only: Whether to sum rays at every distance, which gives the body waves alone, up to any frequency.
         settings: The settings; None for the user's.
         progress: A function that is told the steps done, their total, and what is next.
 
@@ -100,16 +106,38 @@ def synthetics(
     located = [key for key in context.stations if key in synthesizer.predictions.separations]
     if not located:
         raise PreconditionError("Predicted waveforms need stations with records and coordinates.")
-    channels = []
-    for done, key in enumerate(located):
-        progress(done, len(located), f"Computing {key}")
-        channels += _station_synthetics(synthesizer, key, context.sensor(key), rate_hz)
+    timings = {key: _start_and_sampling(synthesizer, key, context.sensor(key), rate_hz) for key in located}
+    samplings = {key: sampling for key, (_, sampling) in timings.items()}
+    motions, highest_hz, source = dict[str, FloatArray](), list[float](), context.full_wave_source
+    if source and not rays_only:
+        progress(0, len(located), "Computing the full wavefield")
+        for key, samples, whole_hz in displacements(source, samplings):
+            progress(len(motions), len(located), f"Computing {key}")
+            motions[key] = samples
+            highest_hz.append(whole_hz)
+    summed = [key for key in located if key not in motions]
+    for key in summed:
+        progress(len(motions), len(located), f"Computing {key}")
+        motions[key] = _sum_of_rays(synthesizer, key, samplings[key])
+    channels = [c for key in located for c in _channels(context.sensor(key), *timings[key], motions[key])]
     if unlocated := [key for key in context.stations if key not in located]:
         notes.append(Note("missing", f"left out, with no coordinates: {join_names(unlocated, 8)}"))
-    if near := [key for key in located if not synthesizer.validity(key, 0.04, 0).until_s]:
+    if near := [key for key in summed if not synthesizer.validity(key, 0.04, 0).until_s]:
         notes.append(Note("suspect", f"rays give only a part of the motion this near: {join_names(near, 8)}"))
-    summary = f"Computed Z, R and T at {count_noun(len(located), 'station')}."
+    summary = _summary(source.model.name if source else "", highest_hz, len(summed))
     return SyntheticsResult(event, summary, (*notes, *notes_on_result(context)), tuple(channels))
+
+
+def _summary(model_name: str, highest_hz: list[float], ray_count: int) -> str:
+    """Return the sentence on the methods. `highest_hz` is that of each full-wave station, the nearest first."""
+    summary = f"Computed Z, R and T at {count_noun(len(highest_hz) + ray_count, 'station')}"
+    if not highest_hz:
+        return f"{summary}, as sums of rays."
+    least, most = f"{min(highest_hz):.2g} Hz", f"{max(highest_hz):.2g} Hz"
+    reach = least if least == most else f"{least} at all of them and {most} at some"
+    if ray_count:
+        summary += f": sums of rays at {ray_count}, and at {len(highest_hz)}"
+    return f"{summary}{'' if ray_count else ':'} the full wavefield in {model_name}, complete up to {reach}."
 
 
 def _notes_on_the_source(synthesizer: Synthesizer, magnitude: float | None) -> list[Note]:
@@ -123,19 +151,29 @@ def _notes_on_the_source(synthesizer: Synthesizer, magnitude: float | None) -> l
     return [Note("assumed", remark) for remark in remarks]
 
 
-def _station_synthetics(
+def _start_and_sampling(
     synthesizer: Synthesizer, station_id: str, sensor: Sensor, rate_hz: float | None
-) -> list[Channel]:
+) -> tuple[int, Sampling]:
+    """Return the time of the first sample, and the samples that cover a station's record."""
     is_near, zero_ns = synthesizer.predictions.separations[station_id].distance_deg < _NEAR_DEG, synthesizer.centroid_ns
     rate_hz = rate_hz or (sensor.rate_hz if is_near else min(sensor.rate_hz, _MAX_DISTANT_RATE_HZ))
     start_ns = round_to_microsecond(max(sensor.span_ns[0], zero_ns - 600 * NS_PER_S))
     end_ns = min(sensor.span_ns[1], zero_ns + NS_PER_S * (_MAX_NEAR_LENGTH_S if is_near else _MAX_DISTANT_LENGTH_S))
     count = max(int((end_ns - start_ns) / NS_PER_S * rate_hz) + 1, 2)
-    field, start_s = wavefield(synthesizer.predictions, [station_id]), np.array([(start_ns - zero_ns) / NS_PER_S])
-    [motion] = field.displacement(synthesizer.motion(field), synthesizer.duration_s, start_s, rate_hz, count)
-    band_code, recorded = next(code for min_hz, code in _BAND_CODES if rate_hz >= min_hz), sensor.channels[0].id
+    return start_ns, Sampling((start_ns - zero_ns) / NS_PER_S, rate_hz, count)
+
+
+def _sum_of_rays(synthesizer: Synthesizer, station_id: str, sampling: Sampling) -> FloatArray:
+    field, (start_s, rate_hz, count) = wavefield(synthesizer.predictions, [station_id]), sampling
+    [motion] = field.displacement(synthesizer.motion(field), synthesizer.duration_s, np.array([start_s]), rate_hz, count)
+    return np.asarray(motion)
+
+
+def _channels(sensor: Sensor, start_ns: int, sampling: Sampling, motion: FloatArray) -> list[Channel]:
+    rate_hz, recorded = sampling.rate_hz, sensor.channels[0].id
+    band_code = next(code for min_hz, code in _BAND_CODES if rate_hz >= min_hz)
     # X is SEED's instrument code for a derived channel.
     return [
         Channel(replace(recorded, channel=f"{band_code}X{letter}"), (Segment(start_ns, rate_hz, samples),), unit="m")
-        for letter, samples in zip("ZRT", motion, strict=True)
+        for letter, samples in zip("ZRT", motion.astype(np.float32), strict=True)
     ]

@@ -6,6 +6,8 @@ from dataclasses import replace
 from phaselens.core.events import Pick
 from phaselens.core.events.relocations import absolute_origin
 from phaselens.processing.context.picks import ContextPicks
+from phaselens.processing.prediction.full_wave.ground_motion import FullWaveSource, distances_within_reach_km
+from phaselens.processing.prediction.regional_model import waveform_model
 from phaselens.processing.prediction.synthesizer import Synthesizer
 from phaselens.processing.prediction.travel_times import (
     FIRST_ARRIVALS,
@@ -126,6 +128,22 @@ class ContextPredictions(ContextPicks):
             (predictions, source, magnitude),
             lambda: Synthesizer(predictions.model, source, origin, coordinates, magnitude, self.options.depth_km),
         )
+
+    @property
+    def full_wave_source(self) -> FullWaveSource | None:
+        """Return the source in the model of its full wavefield; None if there is none, or no station is near enough."""
+        if (synthesizer := self.synthesizer) is None:
+            return None
+        predictions, is_chosen = synthesizer.predictions, self.chosen_model is not None
+
+        def build() -> FullWaveSource | None:
+            if not (distances_km := distances_within_reach_km(predictions, self.stations)):
+                return None
+            origin = replace(self.origin or predictions.origin, depth_km=predictions.depth_km)
+            model = waveform_model(predictions.model, origin, is_chosen=is_chosen)
+            return FullWaveSource(synthesizer, model, distances_km)
+
+        return self.memo("full-wave source", (synthesizer, is_chosen), build)
 
     def residual_s(self, pick: Pick) -> float | None:
         """Return a pick's time minus the predicted time of its phase, if there is one."""

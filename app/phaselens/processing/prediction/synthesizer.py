@@ -83,12 +83,16 @@ class Synthesizer:
         is_crustal = np.array([bool(_CRUSTAL.fullmatch(name)) for name in names.tolist()], bool)[name_index]
         return np.asarray(motion * ~(is_far & is_crustal))
 
+    def rays_rise_steeply(self, station_id: str) -> bool:
+        """Tell whether a station is so nearly above the source that no trapped waves reach it."""
+        return self.predictions.separations[station_id].distance_km < 1.5 * self.predictions.depth_km
+
     def validity(self, station_id: str, frequency_hz: float, low_hz: float) -> RayValidity:
         """Return how long ray theory holds at a station, for a passband with this centre and this lower corner."""
         separation = self.predictions.separations[station_id]
         if low_hz * self.duration_s > 1:
             return RayValidity(0, "the source outlasts these periods")
-        if separation.distance_km < 1.5 * self.predictions.depth_km:
+        if self.rays_rise_steeply(station_id):
             return RayValidity(np.inf, "")
         if separation.distance_deg < _TRIPLICATED_TO_DEG:
             return RayValidity(0, "the crust and upper mantle rule this near")

@@ -140,12 +140,15 @@ class SyntheticWaveform:
         """Return the time of a wave's onset."""
         return self.centroid_ns + seconds_to_ns(self.wave_times_s[wave][0] - self.duration_s / 2)
 
+    def max_lag_s(self, wave: str) -> float:
+        """Return the largest lag at which a wave is compared with the record."""
+        return min(MAX_LAG_S, 0.1 * self.wave_times_s[wave][0], 2 / self.band.frequency_hz)
+
     def match(self, wave: str, components: Sequence[int]) -> WaveformMatch | None:
         """Cross-correlate a wave with the record. Return None if the record has a gap there, or either is flat."""
         if wave not in self.wave_times_s:
             return None
-        max_lag_s = min(MAX_LAG_S, 0.1 * self.wave_times_s[wave][0], 2 / self.band.frequency_hz)
-        windows = self.windows(*self.window_s(wave), components, max_lag_s)
+        windows = self.windows(*self.window_s(wave), components, self.max_lag_s(wave))
         return best_match(*windows, self.step_s) if windows else None
 
     def windows(

@@ -1,7 +1,7 @@
 """The rows of the record section: their order, positions, traces and time axis."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from statistics import median_low
 
 from phaselens.core.events.picks import find_pick
@@ -78,7 +78,8 @@ def time_range_s(review: DisplayedEvent, station_ids: Sequence[str]) -> tuple[fl
     view = review.view
     rows = (*station_ids, review.predictions, view.align, view.align_on_picks and review.revision, view.sensors)
     if view.window_ns is None:
-        return review.memo("section's default range", rows, lambda: _default_range_s(review, station_ids))
+        inputs: Hashable = rows, review.synthetics.are_shown and (review.filter, review.full_wave_source)
+        return review.memo("section's default range", inputs, lambda: _default_range_s(review, station_ids))
     inputs = (rows, view.station, view.armed)
     zeros_ns = review.memo("section's zeros", inputs, lambda: _reduced_zeros_ns(review, station_ids))
     return (view.window_ns[0] - max(zeros_ns)) / NS_PER_S, (view.window_ns[1] - min(zeros_ns)) / NS_PER_S

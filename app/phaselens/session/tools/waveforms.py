@@ -12,7 +12,9 @@ from phaselens.operations.waveforms.results import CheckResult, FitResult
 from phaselens.operations.waveforms.shape_matching import align_phase
 from phaselens.operations.waveforms.source_fit import fit
 from phaselens.operations.waveforms.station_checks import check
+from phaselens.session import captions
 from phaselens.session.displayed_event import DisplayedEvent
+from phaselens.session.predicted_waveforms import WaveformMethod
 from phaselens.session.review import Review
 from phaselens.session.tools import time_window
 
@@ -39,6 +41,10 @@ def apply_fit(review: Review, result: FitResult) -> str:
     review.apply("fit the waveforms", result.event)
     review.update_view(use_mechanism=True, depth_km=None, synthetic_lags=())
     review.synthetics.fits[result.fit] = result.traces
+    if review.view.waveforms:
+        # The band that was switched to for another source gives way to the one that was fitted.
+        hide_synthetics(review)
+        show_synthetics(review)
     return result.summary
 
 
@@ -72,6 +78,33 @@ def require_source(display: DisplayedEvent) -> None:
         )
 
 
+def show_synthetics(review: DisplayedEvent) -> str:
+    """Draw the predicted waveforms, in another band if the model does not hold in this one. Return the message."""
+    review.update_view(waveforms=True, use_mechanism=True)
+    if band := review.synthetics.needed_band():
+        review.synthetics.filter_switch = band, review.view
+        review.update_view(filter=band, filter_on=True, before_zoom=None)
+        time_window.reset_view(review)
+    return captions.source_text(review, band)
+
+
+def hide_synthetics(review: DisplayedEvent) -> str:
+    """Hide the predicted waveforms, and go back to any filter that they replaced. Return the message."""
+    switch, review.synthetics.filter_switch = review.synthetics.filter_switch, None
+    review.update_view(waveforms=False, synthetic_lags=())
+    message = ""
+    if switch and switch[0] == review.filter:
+        before = switch[1]
+        review.update_view(filter=before.filter, filter_on=before.filter_on)
+        if before.station == review.view.station:
+            review.update_view(window_ns=before.window_ns, before_zoom=before.before_zoom, gain=before.gain)
+        message = f"The filter is {review.filter.label if review.filter else 'off'} again."
+    start_ns, end_ns = review.window_ns
+    if not start_ns <= review.view.cursor_ns <= end_ns:
+        time_window.place_cursor(review, min(max(review.view.cursor_ns, start_ns), end_ns))
+    return message
+
+
 def align_synthetic(review: Review) -> str:
     """Align the armed phase's synthetic with the selected component, and put the cursor where it then begins."""
     require_source(review)
@@ -86,4 +119,5 @@ def align_synthetic(review: Review) -> str:
     time_window.place_cursor(review, onset_ns + seconds_to_ns(alignment.lag_s))
     residual_s = (review.view.cursor_ns - (review.first_arrival_ns(station_id, phase) or onset_ns)) / NS_PER_S
     message = f"{phase} fits at {alignment.correlation:.2f}, and begins here, {residual_s:+.1f} s from its line."
-    return " ".join([message, *alignment.warnings])
+    is_whole = review.synthetics.method_at(station_id) is WaveformMethod.FULL_WAVEFIELD
+    return " ".join([message, *alignment.warnings, *["At these periods, later waves count too."] * is_whole])

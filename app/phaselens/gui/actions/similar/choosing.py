@@ -7,6 +7,7 @@ from phaselens.core.errors import PreconditionError
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.control.snapshot_job import SnapshotJob
 from phaselens.io.events.entry import EventEntry
+from phaselens.session.tools.waveforms import hide_synthetics
 from phaselens.session.review import Review
 from phaselens.session.similar import carried_picks
 from phaselens.session.similar.state import SimilarList, event_name, load_overlay
@@ -92,7 +93,7 @@ async def _overlay(context: ActionContext, review: Review, entry: EventEntry) ->
     listed = controller.similar.listed_event(entry)
     job = controller.after_saves(partial(load_overlay, controller.require_session(), review.snapshot(), entry, listed))
     review.overlaid = await controller.wait(job, "Reading the similar event…", allows_navigation=True)
-    review.update_view(waveforms=False, synthetic_lags=())
+    hide_synthetics(review)
 
 
 async def toggle_overlay(context: ActionContext) -> str:

@@ -1,0 +1,1 @@
+"""Local and regional waveforms from the complete Green's functions of a layered model."""
