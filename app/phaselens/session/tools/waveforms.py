@@ -91,6 +91,7 @@ def show_synthetics(review: DisplayedEvent) -> str:
 def hide_synthetics(review: DisplayedEvent) -> str:
     """Hide the predicted waveforms, and go back to any filter that they replaced. Return the message."""
     switch, review.synthetics.filter_switch = review.synthetics.filter_switch, None
+    was_shown = review.view.waveforms
     review.update_view(waveforms=False, synthetic_lags=())
     message = ""
     if switch and switch[0] == review.filter:
@@ -99,9 +100,10 @@ def hide_synthetics(review: DisplayedEvent) -> str:
         if before.station == review.view.station:
             review.update_view(window_ns=before.window_ns, before_zoom=before.before_zoom, gain=before.gain)
         message = f"The filter is {review.filter.label if review.filter else 'off'} again."
-    start_ns, end_ns = review.window_ns
-    if not start_ns <= review.view.cursor_ns <= end_ns:
-        time_window.place_cursor(review, min(max(review.view.cursor_ns, start_ns), end_ns))
+    if was_shown and review.stations:
+        # The default window no longer takes in the surface waves.
+        start_ns, end_ns = review.window_ns
+        review.update_view(cursor_ns=min(max(review.view.cursor_ns, start_ns), end_ns))
     return message
 
 
