@@ -67,14 +67,15 @@ def _as_cps(trace, time_s, reference):
 
 
 def _as_fk(trace, time_s, reference):
-    def low_passed(samples):
-        return np.fft.irfft(np.fft.rfft(samples, 1024) * np.exp(-(np.fft.rfftfreq(1024, 0.1) ** 2)))[: len(time_s) - 10]
+    def low_passed(samples, step_s):
+        hz = np.fft.rfftfreq(4 * len(samples), step_s)
+        return np.fft.irfft(np.fft.rfft(samples, 4 * len(samples)) * np.exp(-(hz**2)))[: len(samples)]
 
-    velocity = np.interp(time_s, trace.times(), np.gradient(trace.data, trace.stats.delta))
-    return low_passed(velocity), low_passed(reference)
+    velocity = low_passed(np.gradient(trace.data, trace.stats.delta), trace.stats.delta)
+    return np.interp(time_s, trace.times(), velocity)[:-10], low_passed(reference, 0.1)[:-10]
 
 
-SETS = {"cps_gil7": (10, (81, 110, 143), 1, 256, _as_cps), "fk_hk": (15, (10, 20, 30), 10, 30, _as_fk)}
+SETS = {"cps_gil7": (10, (81, 110, 143), 1, 256, _as_cps), "fk_hk": (15, (10, 20, 30), 40, 30, _as_fk)}
 """The depth, the distances, the sampling rate and the length of each set, and how it is to be compared."""
 
 
@@ -88,7 +89,7 @@ def misfits_of_the_command(name, sources=SOURCES):
                 "--model": REFERENCES / name / "model.txt",
                 "--origin": f"{T0 - HALF_DURATION_S},0,0,{depth_km}",
                 "--mechanism": ",".join(str(MOMENT_NM * value) for value in tensor),
-                "--rate": 100 if name == "fk_hk" else rate_hz,
+                "--rate": rate_hz,
                 "--output": Path(out) / "s.mseed",
             }
             assert main(["synthetics", str(folder), *(f"{key}={value}" for key, value in options.items())]) == 0

@@ -57,8 +57,8 @@ def test_fit_and_check(cli, sit_down, tmp_path):
 
 def test_synthetics(cli, tmp_path):
     folder = write_local(tmp_path / "data")
-    in_python = phaselens.synthetics(*inputs(folder), mechanism=(30, 60, 90), rate_hz=20).to_obspy().sort()
-    assert cli("synthetics", folder, "--mechanism", "30,60,90", "--rate", "20", "-o", tmp_path / "s.mseed")[0] == 0
+    in_python = phaselens.synthetics(*inputs(folder), mechanism=(30, 60, 90), rate_hz=2).to_obspy().sort()
+    assert cli("synthetics", folder, "--mechanism", "30,60,90", "--rate", "2", "-o", tmp_path / "s.mseed")[0] == 0
     by_command = obspy.read(tmp_path / "s.mseed").sort()
     assert [(one.id, one.stats.starttime) for one in in_python] == [(one.id, one.stats.starttime) for one in by_command]
     assert all(np.array_equal(a.data, b.data) and a.data.any() for a, b in zip(in_python, by_command, strict=True))

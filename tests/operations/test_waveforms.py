@@ -164,7 +164,7 @@ def test_synthetics_says_what_it_lacks_or_assumes(cli, tmp_path):
     status, _, said = cli("synthetics", folder, "-o", out)
     assert (status, out.exists()) == (1, False)
     assert "need a mechanism" in said
-    status, _, said = cli("synthetics", folder, "-o", out, "--mechanism", "0,90,0")
+    status, _, said = cli("synthetics", folder, "-o", out, "--mechanism", "0,90,0", "--rays")
     assert status == 0
     assert "2.5, is taken as Mw" in said
     assert "only a part of the motion" in said
@@ -172,9 +172,9 @@ def test_synthetics_says_what_it_lacks_or_assumes(cli, tmp_path):
     assert [(trace.stats.channel, trace.stats.starttime) for trace in stream] == [(f"HX{c}", T0 - 20) for c in "ZRT"]
     # Due east of a left-lateral fault that runs north, the ground jumps north, which is against T.
     assert -stream[2].data.min() > 20 * max(stream[2].data.max() / 5, np.abs(stream[0].data).max())
-    assert "Mw" in cli("synthetics", folder, "-o", out, "--mechanism=1e20,-1e20,0,0,0,0")[2]
+    assert "Mw" in cli("synthetics", folder, "-o", out, "--mechanism=1e20,-1e20,0,0,0,0", "--rate", "1")[2]
     assert "--rate" in cli("synthetics", folder, "-o", out, "--rate", "0")[2]
-    assert cli("synthetics", folder, "-o", folder / "records.mseed", "--mechanism", "0,90,0")[0] == 1
+    assert cli("synthetics", folder, "-o", folder / "records.mseed", "--mechanism", "0,90,0", "--rays")[0] == 1
 
 
 def test_an_early_centroid_puts_no_envelope_before_the_first_arrival(tmp_path):

@@ -28,7 +28,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--rate", metavar="HZ", type=float, help="samples a second (the record's; beyond 15°, at most 5)"
     )
-    parser.add_argument("--rays", action="store_true", help="sum rays at every distance (the full wavefield within 15°)")
+    parser.add_argument(
+        "--rays", action="store_true", help="sum rays at every distance (the full wavefield within 15°)"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -38,9 +40,12 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.mechanism == "none":
         raise PreconditionError("Predicted waveforms need a mechanism.")
     command, channels = EventCommand(arguments), list[Channel]()
-    call = command.call(synthetics, rate_hz=arguments.rate, rays_only=arguments.rays, **options.mechanism_keywords(arguments))
+    call = command.call(
+        synthetics, rate_hz=arguments.rate, rays_only=arguments.rays, **options.mechanism_keywords(arguments)
+    )
     for result in command.results(call, "Computing"):
         channels += result.channels
+        warn(f"{command.title(result.event)}: {result.summary}")
     if truncated := [channel.id.station_id for channel in channels if _has_long_code(channel)]:
         warn(f"miniSEED cuts these codes short: {join_names(truncated, 8)}")
     stream_of(channels).write(buffer := io.BytesIO(), "MSEED", encoding="FLOAT32")

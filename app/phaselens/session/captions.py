@@ -1,15 +1,14 @@
 """The warnings, legends and captions that are shown with the records."""
 
-from phaselens.core.notes import Note, report_lines
+from collections import Counter
+from collections.abc import Sequence
+
+from phaselens.core.filters import Filter
+from phaselens.core.notes import Note, count_noun, report_lines
 from phaselens.core.phases import direct_wave
 from phaselens.core.times import format_time_of_day
 from phaselens.operations.location.summary import s_minus_p_text
 from phaselens.processing.implied_source import direction_summary
-from collections import Counter
-from collections.abc import Sequence
-from phaselens.core.filters import Filter
-from phaselens.core.notes import count_noun
-from phaselens.session.predicted_waveforms import WaveformMethod
 from phaselens.processing.prediction.full_wave.waveforms import FullWaveform
 from phaselens.processing.prediction.synthetics import SyntheticWaveform
 from phaselens.processing.prediction.trial_source import TrialPredictions, first_p_pick, format_distance
@@ -23,6 +22,7 @@ from phaselens.processing.traces.trace import (
     response_notes,
 )
 from phaselens.session.displayed_event import DisplayedEvent
+from phaselens.session.predicted_waveforms import WaveformMethod
 from phaselens_engine.amplitudes import moment_magnitude
 from phaselens_engine.source import delays_at_stations, locator_options
 

@@ -129,7 +129,7 @@ class PredictedWaveforms:
         return WaveformMethod.RAYS if is_slid or source.synthesizer.rays_rise_steeply(station_id) else None
 
     def highest_frequency_hz(self, station_id: str) -> float:
-        """Return the frequency up to which the full wavefield holds at a station: by its distance, or as it was fitted."""
+        """Return the frequency up to which the full wavefield holds at a station, or was fitted to it."""
         source, fit = self._review.full_wave_source, self._fit
         assert source
         is_fitted = fit is not None and any(key == station_id for key, _ in fit.used)
@@ -145,10 +145,14 @@ class PredictedWaveforms:
         After a fit, that is the band which was fitted.
         """
         review, source = self._review, self._review.full_wave_source
-        station_ids = [key for key in (review.view.station, review.median_station) if source and key in source.distances_km]
+        station_ids = [
+            key for key in (review.view.station, review.median_station) if source and key in source.distances_km
+        ]
         if source is None or all(map(self.method_at, station_ids)):
             return None
-        if (fit := self._fit) and is_below(fitted := Filter(*fit.band_hz), min(map(self.highest_frequency_hz, station_ids))):
+        if (fit := self._fit) and is_below(
+            fitted := Filter(*fit.band_hz), min(map(self.highest_frequency_hz, station_ids))
+        ):
             return fitted
         is_broadband = any(review.sensor(key).channels[0].id.channel[:1] not in tuple("SEDG") for key in station_ids)
         moment_nm = source.synthesizer.source.moment_nm
@@ -169,7 +173,8 @@ class PredictedWaveforms:
         if not self.are_shown or self.method_at(station_id) is not WaveformMethod.FULL_WAVEFIELD:
             return None
         source, band = self._review.full_wave_source, self._review.filter
-        assert source and band and band.high_hz
+        if not (source and band and band.high_hz):
+            return None
         ringing_s = _RINGING_CYCLES / math.sqrt(band.high_hz * (band.low_hz or band.high_hz))
         end_s = last_waves_s(source, station_id) + source.synthesizer.duration_s / 2 + ringing_s
         return source.synthesizer.centroid_ns + seconds_to_ns(end_s)
@@ -188,7 +193,9 @@ class PredictedWaveforms:
     def in_section(self, station_ids: Sequence[str], *, is_estimate: bool = False) -> dict[str, SyntheticWaveform]:
         """Return the predicted waveform of the selected component at each of these stations, or its estimate."""
         traces = {key: self._review.trace(key, self._review.view.component) for key in station_ids}
-        return self._predicted("section", {key: (trace,) for key, trace in traces.items() if trace}, is_estimate=is_estimate)
+        return self._predicted(
+            "section", {key: (trace,) for key, trace in traces.items() if trace}, is_estimate=is_estimate
+        )
 
     def for_envelopes(self, station_id: str) -> SyntheticWaveform | None:
         """Return the waveforms from which to take envelopes, if the rays are coherent and all directions known."""
@@ -232,6 +239,12 @@ class PredictedWaveforms:
         fallback = WaveformMethod.RAYS if only else None
         methods = {key: self.method_at(key) or fallback for key in traces if key in separations}
         full = tuple(request(key) for key, method in methods.items() if method is WaveformMethod.FULL_WAVEFIELD)
-        summed = tuple(request(key) for key, method in methods.items() if method is WaveformMethod.RAYS and not is_estimate)
+        summed = tuple(
+            request(key) for key, method in methods.items() if method is WaveformMethod.RAYS and not is_estimate
+        )
         memo_name = f"{name} {'estimates' if is_estimate else 'waveforms'}"
-        return review.memo(memo_name, (synthesizer, source, full, summed, settings, only), compute) if full or summed else {}
+        return (
+            review.memo(memo_name, (synthesizer, source, full, summed, settings, only), compute)
+            if full or summed
+            else {}
+        )

@@ -9,7 +9,6 @@ from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.control.snapshot_job import SnapshotJob
 from phaselens.operations.waveforms import fit_report
 from phaselens.processing.traces import trace
-from phaselens.session import captions
 from phaselens.session.review import Review
 from phaselens.session.tools import waveforms as tools
 from phaselens_engine.signal import INSTRUMENTS

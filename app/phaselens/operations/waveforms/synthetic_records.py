@@ -165,7 +165,9 @@ def _start_and_sampling(
 
 def _sum_of_rays(synthesizer: Synthesizer, station_id: str, sampling: Sampling) -> FloatArray:
     field, (start_s, rate_hz, count) = wavefield(synthesizer.predictions, [station_id]), sampling
-    [motion] = field.displacement(synthesizer.motion(field), synthesizer.duration_s, np.array([start_s]), rate_hz, count)
+    [motion] = field.displacement(
+        synthesizer.motion(field), synthesizer.duration_s, np.array([start_s]), rate_hz, count
+    )
     return np.asarray(motion)
 
 

@@ -5,6 +5,7 @@ from functools import partial
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Mechanism
+from phaselens.core.filters import Filter
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.operations.first_motions import FocalMechanismResult, focal_mechanisms
 from phaselens.operations.waveforms.fit_windows import WindowKey
@@ -12,11 +13,14 @@ from phaselens.operations.waveforms.results import CheckResult, FitResult
 from phaselens.operations.waveforms.shape_matching import align_phase
 from phaselens.operations.waveforms.source_fit import fit
 from phaselens.operations.waveforms.station_checks import check
+from phaselens.processing.traces.trace import has_responses
 from phaselens.session import captions
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.predicted_waveforms import WaveformMethod
 from phaselens.session.review import Review
 from phaselens.session.tools import time_window
+
+_FITTED_MOTION = "displacement"
 
 
 def focal_mechanisms_call(review: Review) -> partial[FocalMechanismResult]:
@@ -84,6 +88,9 @@ def show_synthetics(review: DisplayedEvent) -> str:
     if band := review.synthetics.needed_band():
         review.synthetics.filter_switch = band, review.view
         review.update_view(filter=band, filter_on=True, before_zoom=None)
+        fit = review.event.mechanism.fit if review.event.mechanism else None
+        if fit and band == Filter(*fit.band_hz) and has_responses(review.sensor(review.view.station)):
+            review.update_view(instrument=_FITTED_MOTION)
         time_window.reset_view(review)
     return captions.source_text(review, band)
 
@@ -97,6 +104,8 @@ def hide_synthetics(review: DisplayedEvent) -> str:
     if switch and switch[0] == review.filter:
         before = switch[1]
         review.update_view(filter=before.filter, filter_on=before.filter_on)
+        if review.view.instrument == _FITTED_MOTION:
+            review.update_view(instrument=before.instrument)
         if before.station == review.view.station:
             review.update_view(window_ns=before.window_ns, before_zoom=before.before_zoom, gain=before.gain)
         message = f"The filter is {review.filter.label if review.filter else 'off'} again."

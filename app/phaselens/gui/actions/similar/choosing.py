@@ -7,11 +7,11 @@ from phaselens.core.errors import PreconditionError
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.control.snapshot_job import SnapshotJob
 from phaselens.io.events.entry import EventEntry
-from phaselens.session.tools.waveforms import hide_synthetics
 from phaselens.session.review import Review
 from phaselens.session.similar import carried_picks
 from phaselens.session.similar.state import SimilarList, event_name, load_overlay
 from phaselens.session.tools import navigation
+from phaselens.session.tools.waveforms import hide_synthetics
 
 
 async def search(context: ActionContext) -> SimilarList:

@@ -1,4 +1,4 @@
-"""Unfiltered full-wave displacement, up to as high a frequency as takes about a second for each range of distance."""
+"""Unfiltered full-wave displacement, up to as high a frequency as takes a moment for each range of distance."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -12,7 +12,7 @@ from phaselens_engine.arrays import FloatArray
 from phaselens_engine.motion import triangle_spectrum
 
 _GROUP_SIZE = 128
-_MAX_CYCLES = 800.0
+_MAX_CYCLES = 500.0
 """The length times the highest frequency, as whose square the work grows."""
 _SLOWEST_KM_S, _CODA_S = 1.6, 25.0
 _LEAST_CYCLES_KM_HZ = 60.0
@@ -33,7 +33,7 @@ class Sampling(NamedTuple):
 
 
 class Displacement(NamedTuple):
-    """The displacement in metres at a station, of shape (Z, R or T, sample), and the frequency up to which it is whole."""
+    """The displacement in metres at a station, of shape (Z, R or T, sample), which is complete up to `highest_hz`."""
 
     station_id: str
     samples: FloatArray
@@ -56,7 +56,9 @@ def displacements(source: FullWaveSource, samplings: Mapping[str, Sampling]) -> 
         )
         for key, motion in source.ground_motion(brought_to_rest(functions), group).items():
             sampling = samplings[key]
-            whole_hz = min(_ENGINE_WHOLE_FRACTION * highest_hz / motion.stretch, _ANTI_ALIAS_FRACTION * sampling.rate_hz / 2)
+            whole_hz = min(
+                _ENGINE_WHOLE_FRACTION * highest_hz / motion.stretch, _ANTI_ALIAS_FRACTION * sampling.rate_hz / 2
+            )
             yield Displacement(key, _sampled(motion, source.synthesizer.duration_s, sampling), whole_hz)
 
 

@@ -22,11 +22,11 @@ WHOLE_WAVEFORM = "Waveform"
 _GROUP_SIZE = 32
 _MAX_NEIGHBOURS, _NEIGHBOUR_BUDGET = 4, 400
 """The most depths on each side of the exact one, and the most of them times the number of stations."""
-_SAMPLES_PER_CYCLE = 12
+_SAMPLES_PER_CYCLE = 24
 _LAST_WAVES_KM_S = 2.5
 _RUPTURE_KM_S = 2.5
 _MAX_RINGING_S = 1200.0
-_LEAST_LAG_LIMIT_S, _LAG_LIMIT_S_PER_KM = 2.0, 0.03
+_LEAST_LAG_LIMIT_S, _LAG_LIMIT_S_PER_KM = 2.0, 0.05
 """How far a wrong origin and a wrong crust may shift a waveform."""
 
 
