@@ -135,12 +135,15 @@ class ContextPredictions(ContextPicks):
         if (synthesizer := self.synthesizer) is None:
             return None
         predictions, is_chosen = synthesizer.predictions, self.chosen_model is not None
+        is_fitted = bool(self.event.mechanism and self.event.mechanism.fit)
 
         def build() -> FullWaveSource | None:
             if not (distances_km := distances_within_reach_km(predictions, self.stations)):
                 return None
             origin = replace(self.origin or predictions.origin, depth_km=predictions.depth_km)
-            model = waveform_model(predictions.model, origin, is_chosen=is_chosen)
+            # A chosen model is taken at its word, unless the source was fitted in it with a mantle beneath.
+            farthest_km = max(distances_km.values()) if is_chosen and not is_fitted else None
+            model = waveform_model(predictions.model, origin, is_chosen=is_chosen, farthest_km=farthest_km)
             return FullWaveSource(synthesizer, model, distances_km)
 
         return self.memo("full-wave source", (synthesizer, is_chosen), build)

@@ -69,10 +69,10 @@ def _sampled(motion: GroundMotion, duration_s: float, sampling: Sampling) -> Flo
     padded = np.pad(np.pad(motion.samples, ((0, 0), (margin, 0))), ((0, 0), (0, margin)), "edge")
     # With its mirror image the displacement is periodic, and has no step.
     periodic = np.concatenate([padded, padded[:, ::-1]], axis=1)
-    frequency_hz = np.fft.rfftfreq(periodic.shape[1], 1 / rate_hz)
+    frequency_hz = np.linspace(0, rate_hz / 2, padded.shape[1] + 1)
     flank = np.clip((frequency_hz / nyquist_hz - _ANTI_ALIAS_FRACTION) / (1 - _ANTI_ALIAS_FRACTION), 0, 1)
     spectrum = np.fft.rfft(periodic) * triangle_spectrum(frequency_hz, duration_s) * np.cos(np.pi / 2 * flank) ** 2
     dense = np.fft.irfft(spectrum, _OVERSAMPLING * periodic.shape[1])[:, : _OVERSAMPLING * padded.shape[1]]
     time_s = sampling.start_s + np.arange(sampling.length) / sampling.rate_hz
     indices = _OVERSAMPLING * (time_s * rate_hz + margin)
-    return _OVERSAMPLING * np.array([np.interp(indices, np.arange(len(row)), row, left=0.0) for row in dense])
+    return np.array([_OVERSAMPLING * np.interp(indices, np.arange(len(row)), row, left=0.0) for row in dense])
