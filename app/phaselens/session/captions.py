@@ -129,7 +129,7 @@ def source_text(review: DisplayedEvent, new_band: Filter | None = None) -> str:
     depth_km, duration_s = synthesizer.predictions.depth_km, synthesizer.duration_s
     source = f"{size}, {depth_km:.0f} km deep, lasting {duration_s:.2g} s"
     if new_band:
-        return f"Switched to {new_band.label}, where a 1-D model holds. The source: {source}."
+        return f"Switched to {new_band.label}, where a 1-D model holds, for a source {'of ' * bool(moment_nm)}{source}."
     return f"Waveforms from {where}: {source}. Shift+V slides one."
 
 

@@ -109,8 +109,8 @@ def hide_synthetics(review: DisplayedEvent) -> str:
         if before.station == review.view.station:
             review.update_view(window_ns=before.window_ns, before_zoom=before.before_zoom, gain=before.gain)
         message = f"The filter is {review.filter.label if review.filter else 'off'} again."
-    if was_shown and review.stations:
-        # The default window no longer takes in the surface waves.
+    if was_shown and review.stations and (message or review.view.window_ns is None):
+        # The window may no longer take in the surface waves.
         start_ns, end_ns = review.window_ns
         review.update_view(cursor_ns=min(max(review.view.cursor_ns, start_ns), end_ns))
     return message

@@ -17,10 +17,10 @@ _BANDS = (
     (3.5, Filter(0.1, 0.3)),
     (3.5, Filter(0.05, 0.2)),
     (3.5, Filter(0.05, 0.1)),
-    (4.0, Filter(0.035, 0.08)),
+    (4.0, Filter(0.03, 0.07)),
     (6.0, Filter(0.02, 0.05)),
-    (7.0, Filter(0.01, 0.04)),
-    (np.inf, Filter(0.005, 0.02)),
+    (7.0, Filter(0.01, 0.03)),
+    (np.inf, Filter(0.005, 0.015)),
 )
 """Bands from the highest down, each with the magnitude from which longer periods stand above the noise."""
 _MAGNITUDE_IF_UNKNOWN = 4.0
