@@ -74,3 +74,11 @@ def test_the_cache_stays_within_its_size():
         assert 0 < cache.size_bytes <= 20_000
     assert cache.nearby(model, (150.0,), 9.5)
     assert not cache.nearby(model, (150.0,), 40)
+
+
+def test_a_figure_takes_the_band_of_the_key_unless_it_is_given_one(tmp_path):
+    arguments, options = inputs(tmp_path, 90, 10), {"path": tmp_path / "figure.png", "size": (400, 300)}
+    notes = phaselens.plot(*arguments, synthetics=True, **options).notes
+    assert "the filter is 0.05–0.2 Hz, where a 1-D model holds" in [note.text for note in notes]
+    notes = phaselens.plot(*arguments, synthetics=True, filter="0.5-1", **options).notes
+    assert any("not predicted in this band" in note.text for note in notes)
