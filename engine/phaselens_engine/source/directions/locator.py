@@ -64,10 +64,10 @@ def locate_with_directions(
         raise EngineError("every pick is marked as having a wrong clock, so the origin time must be held")
     likelihood = DirectionLikelihood(forward, directions, start.time_s if start and fix_time else None)
     generator = np.random.default_rng(0)
-    points = generator.random((_SAMPLES, 3))
+    prior = generator.random((_SAMPLES, 3))
     if fixed_depth_km is not None:
-        points[:, 2] = likelihood.depth_coordinate(fixed_depth_km)
-    points = temper(points, None, likelihood.rough, generator)
+        prior[:, 2] = likelihood.depth_coordinate(fixed_depth_km)
+    points = temper(prior, likelihood.rough, generator)
 
     best = points[likelihood.rough(points).argmax()]
     sources, rays = likelihood.sources(best[None]), likelihood.rays(best[None])
@@ -80,7 +80,7 @@ def locate_with_directions(
     likelihood.correction_s = likelihood.correction_s + np.nan_to_num(exact.travel_s - rays.travel_s[0])
     times = likelihood.time_model(exact, float(sources.depth_km[0]), used)
     density = partial(likelihood.correlated, times=times)
-    points = temper(points, likelihood.rough, density, generator)
+    points = temper(prior, density, generator)
 
     held_km = None if fixed_depth_km is not None else _depth_to_hold_km(likelihood, points, start, is_independent)
     depth_km = fixed_depth_km if held_km is None else held_km
