@@ -1,8 +1,11 @@
 """Charts of a source that was fitted to waveforms."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from phaselens.core.events import WaveformFit
+from phaselens.core.events.mechanisms import FirstMotion
 from phaselens.plots import focal_sphere
 from phaselens.plots.chart import Chart, ChartBand, ChartLabel, ChartLine, ChartPoints
 
@@ -20,12 +23,14 @@ def misfit_chart(fit: WaveformFit) -> Chart:
     return Chart("depth, km", "misfit", elements, stretch=3)
 
 
-def sphere_chart(mechanism: tuple[float, ...], rays: dict[str, tuple[float, float, bool]]) -> Chart:
-    """Return the focal sphere of a mechanism, with its stations.
+def sphere_chart(
+    mechanism: tuple[float, ...], rays: dict[str, tuple[float, float, bool]], motions: Sequence[FirstMotion] = ()
+) -> Chart:
+    """Return the focal sphere of a mechanism, with its stations and any first motions.
 
     `rays` has each station's take-off angle and azimuth, and whether the fit used it.
     """
-    chart = focal_sphere.focal_sphere_charts([], mechanism, [])[0]
+    chart = focal_sphere.focal_sphere_charts(motions, mechanism, [])[0]
     chart.title, chart.always_show_title, chart.stretch = "", False, 2
     for is_used in (True, False):
         keys = [key for key, ray in rays.items() if ray[2] == is_used]

@@ -326,6 +326,7 @@ ACTIONS = (
     Action("mechanism.search", "Fit the first motions…", "Source", source.search_mechanisms),
     Action("waveforms.fit", "Fit the waveforms", "Source", waveforms.fit),
     Action("waveforms.exclude", "Trace in or out of the fit", "Source", waveforms.toggle_fit_window),
+    Action("waveforms.exclude-station", "Station in or out of the fit", "Source", waveforms.toggle_fit_station),
     Action("station.check", "Check the stations", "Source", waveforms.check_stations),
     Action("zoom.in", "Zoom in", "View", _view(time_window.zoom, 0.5)),
     Action("zoom.out", "Zoom out", "View", _view(time_window.zoom, 2)),

@@ -61,11 +61,15 @@ async def align_synthetic(context: ActionContext) -> str:
 
 
 async def fit(
-    context: ActionContext, excluded: Sequence[tuple[str, str]] | None = None, *, allows_navigation: bool = True
+    context: ActionContext,
+    excluded: Sequence[tuple[str, str]] | None = None,
+    included: Sequence[tuple[str, str]] | None = None,
+    *,
+    allows_navigation: bool = True,
 ) -> str:
-    """Fit the source to the waveforms, without the windows that are excluded."""
+    """Fit the source to the waveforms, without the windows that are excluded, and with those that are included."""
     review = context.controller.require_review()
-    call = tools.fit_call(review, excluded)
+    call = tools.fit_call(review, excluded, included)
     result = await context.controller.compute("Fitting the waveforms…", call, allows_navigation=allows_navigation)
     summary = tools.apply_fit(review, result)
     context.docks.show("fit")
@@ -74,8 +78,14 @@ async def fit(
 
 
 async def toggle_fit_window(context: ActionContext) -> str:
-    """Exclude or restore the selected station's window (P on the vertical, otherwise SH), and fit again."""
-    return await fit(context, tools.toggled_exclusions(context.controller.require_review(needs_station=True)))
+    """Exclude or restore the window of the selected station and component, and fit again."""
+    return await fit(context, *tools.toggled_windows(context.controller.require_review(needs_station=True)))
+
+
+async def toggle_fit_station(context: ActionContext) -> str:
+    """Exclude or restore all the selected station's windows, and fit again."""
+    review = context.controller.require_review(needs_station=True)
+    return await fit(context, *tools.toggled_windows(review, whole_station=True))
 
 
 async def check_stations(context: ActionContext) -> str:

@@ -9,17 +9,24 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QWidget
 
 from phaselens.core.events import WaveformFit
+from phaselens.core.events.mechanisms import misfitting_motions
+from phaselens.core.notes import count_noun
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.chart_panel import ChartPanel, PanelCharts
 from phaselens.gui.scenes.canvas import RIGHT, draw_text, pen, polygon
 from phaselens.gui.theme import colour, font
+from phaselens.operations.first_motions import first_motions_at_source
 from phaselens.operations.waveforms import fit_report
+from phaselens.operations.waveforms.regional.records import COMPONENTS
 from phaselens.operations.waveforms.results import TraceFit
 from phaselens.plots import waveform_fit
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation, time_window
+from phaselens.session.tools.waveforms import selected_windows
 
 _CELL_SIZE = (104, 44)
+_COMPONENT_OF = {"P": 0, "SH": 2, "Z": 0, "R": 1, "T": 2}
+"""The index of each kind of window among Z, R and T, which is also that of its colour among P, SV and SH."""
 
 
 class TraceGrid(QWidget):
@@ -27,11 +34,16 @@ class TraceGrid(QWidget):
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__()
-        self.controller, self.traces, self.selected = controller, tuple[TraceFit, ...](), ("", "")
+        self.controller, self.traces, self.selected = controller, tuple[TraceFit, ...](), list[tuple[str, str]]()
+        self._cells, self._cells_per_station = list[int](), 1
 
     def show_traces(self, traces: tuple[TraceFit, ...]) -> None:
         """Show these windows, and take the height that they need."""
-        self.traces = traces
+        self.traces, self._cells, self._cells_per_station = traces, list(range(len(traces))), 1
+        if traces and traces[0].wave in COMPONENTS:  # Each station has its Z, R and T side by side.
+            ranks = {key: rank for rank, key in enumerate(dict.fromkeys(trace.station_id for trace in traces))}
+            self._cells = [3 * ranks[trace.station_id] + _COMPONENT_OF[trace.wave] for trace in traces]
+            self._cells_per_station = 3
         self.setMinimumHeight(round(self.box_of(len(traces) - 1).bottom()) if traces else 0)
         self.update()
 
@@ -40,8 +52,8 @@ class TraceGrid(QWidget):
 
     def box_of(self, index: int) -> QRectF:
         """Return the rectangle of a window's cell."""
-        columns = max(1, self.width() // _CELL_SIZE[0])
-        row, column = divmod(index, columns)
+        columns = max(1, self.width() // (_CELL_SIZE[0] * self._cells_per_station)) * self._cells_per_station
+        row, column = divmod(self._cells[index], columns)
         return QRectF(column * self.width() / columns, row * _CELL_SIZE[1], self.width() / columns, _CELL_SIZE[1])
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -50,15 +62,16 @@ class TraceGrid(QWidget):
             painter.fillRect(self.rect(), colour(self.controller.theme.background))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for index, trace in enumerate(self.traces):
-                self._paint_window(painter, trace, self.box_of(index).adjusted(3, 1, -5, -1))
+                if (box := self.box_of(index)).intersects(QRectF(event.rect())):
+                    self._paint_window(painter, trace, box.adjusted(3, 1, -5, -1))
 
     def _paint_window(self, painter: QPainter, trace: TraceFit, box: QRectF) -> None:
         theme, opacity = self.controller.theme, 0.35 if trace.reason else 1.0
-        if (trace.station_id, trace.wave) == self.selected:
+        if (trace.station_id, trace.wave) in self.selected:
             painter.fillRect(box.adjusted(-2, 0, 2, 0), colour(theme.selection, 0.14))
         x, half_height = np.linspace(box.left(), box.right(), len(trace.observed)), (box.height() - 12) / 2
         pixels_per_unit = half_height / max(np.abs(trace.observed).max(), np.abs(trace.predicted).max())
-        wave_colour = theme.waves[0 if trace.wave == "P" else 2]
+        wave_colour = theme.waves[_COMPONENT_OF[trace.wave]]
         for values, colour_name in ((trace.observed, theme.trace), (trace.predicted, wave_colour)):
             painter.setPen(pen(colour_name, opacity))
             painter.drawPolyline(polygon(x, box.bottom() - half_height - values * pixels_per_unit))
@@ -81,8 +94,9 @@ class TraceGrid(QWidget):
 def _go_to(review: Review, trace: TraceFit) -> str:
     """Show a fitted window in the station view, and return the message on how it fits."""
     navigation.select_station(review, trace.station_id)
-    review.update_view(rotation="ZRT", component=0 if trace.wave == "P" else 2, armed=trace.wave[0])
-    time_window.place_cursor(review, review.first_arrival_ns(trace.station_id, trace.wave[0]) or review.view.cursor_ns)
+    phase = "S" if trace.wave in ("SH", "T") else "P"
+    review.update_view(rotation="ZRT", component=_COMPONENT_OF[trace.wave], armed=phase)
+    time_window.place_cursor(review, review.first_arrival_ns(trace.station_id, phase) or review.view.cursor_ns)
     if trace.reason:
         return f"Left out: {trace.reason}."
     return f"Fits at {trace.correlation:.2f}, slid by {trace.lag_s:+.0f} s."
@@ -107,12 +121,14 @@ class FitPanel(ChartPanel):
         self.column.insertLayout(1, row, 1)
 
     def inputs(self, review: Review) -> Hashable:
-        return _fit_of(review), review.origin, review.model
+        return _fit_of(review), review.origin, review.model, review.event.picks
 
     def figure(self, review: Review, choices: Sequence[str]) -> PanelCharts:
         fit, values, predictions = _fit_of(review), review.mechanism, review.predictions
         if not (fit and values and predictions):
-            return PanelCharts([], "Ctrl+Shift+G fits depth, moment tensor and Mw to the P and SH waves at 30-90°.")
+            return PanelCharts(
+                [], "Ctrl+Shift+G fits depth, moment tensor and Mw to regional seismograms, or to P and SH at 30-90°."
+            )
         traces = review.synthetics.fits.get(fit, ())
         used, rays = {station for station, _ in fit.used}, {}
         tried = used | {station for station, _, _ in fit.left_out}
@@ -121,12 +137,16 @@ class FitPanel(ChartPanel):
                 rays[station_id] = (takeoff_deg, predictions.separations[station_id].azimuth_deg, station_id in used)
         sentences = [str(result) for result in review.out_of_date if result.kind == "mechanism"]
         sentences.append(fit_report.summary(values, fit))
+        if motions := first_motions_at_source(review.without_trial()):
+            agreeing = len(motions) - len(misfitting_motions(motions, values))
+            sentences.append(f"It explains {agreeing} of {count_noun(len(motions), 'first motion')}.")
         not_shown = [out for out in fit.left_out if not any((t.station_id, t.wave) == out[:2] for t in traces)]
-        sentences.append("Ctrl+D excludes a trace." if traces else "Ctrl+Shift+G fits again, and shows the traces.")
+        hint = "Ctrl+D takes a trace out or puts it back." if fit.is_regional else "Ctrl+D excludes a trace."
+        sentences.append(hint if traces else "Ctrl+Shift+G fits again, and shows the traces.")
         if traces and not_shown:
             sentences.append(f"The Report names {len(not_shown)} more left out.")
         return PanelCharts(
-            [waveform_fit.misfit_chart(fit), waveform_fit.sphere_chart(values, rays)], " ".join(sentences)
+            [waveform_fit.misfit_chart(fit), waveform_fit.sphere_chart(values, rays, motions)], " ".join(sentences)
         )
 
     def fill(self, review: Review) -> None:
@@ -136,11 +156,12 @@ class FitPanel(ChartPanel):
 
     def mark_selection(self, review: Review) -> None:
         """Highlight the window of the selected station and component, and scroll to it."""
-        selected = (review.view.station, "SH" if review.stations and review.component else "P")
+        fit = _fit_of(review)
+        selected = selected_windows(review, fit) if fit and review.stations else []
         if selected != self.grid.selected:
             self.grid.selected = selected
             self.grid.update()
-            for index in (n for n, trace in enumerate(self.grid.traces) if (trace.station_id, trace.wave) == selected):
+            for index in (n for n, trace in enumerate(self.grid.traces) if (trace.station_id, trace.wave) in selected):
                 box, bar = self.grid.box_of(index), self._scroll.verticalScrollBar()
                 if not bar.value() <= box.top() <= bar.value() + self._scroll.viewport().height() - box.height():
                     bar.setValue(round(box.top()))

@@ -50,6 +50,7 @@ _NEWER_ACTIONS = (
     "cursor.slide",
     "waveforms.fit",
     "waveforms.exclude",
+    "waveforms.exclude-station",
     "station.check",
     "magnitude.spectrum",
     "panel.spectra",

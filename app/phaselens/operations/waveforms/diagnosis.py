@@ -8,7 +8,13 @@ import numpy as np
 
 from phaselens.core.notes import join_with_and
 from phaselens.operations.waveforms.results import StationFault
-from phaselens.operations.waveforms.station_comparison import ROTATIONS_DEG, SHIFTS_S, RmsLevels, StationComparison
+from phaselens.operations.waveforms.station_comparison import (
+    ROTATIONS_DEG,
+    SHIFTS_S,
+    TRIPLICATIONS_END_KM,
+    RmsLevels,
+    StationComparison,
+)
 from phaselens_engine.arrays import BoolArray, FloatArray
 
 _MIN_BASELINE_STATIONS = 5
@@ -18,9 +24,7 @@ _DEAD_SNR = 2.5
 _MIN_POLARITY_SNR = 4.5
 """A channel with a lower signal-to-noise ratio cannot show its polarity or orientation."""
 _MAX_GAIN_ERROR = {"vertical": 3.0, "horizontal": 4.0, "sensor": 2.5}
-_TRIPLICATIONS_END_KM = 2800
 _TRAPPED_S_END_KM = 4400
-_CORE_CAUSTIC_KM = 15_000
 _ROTATION_TOLERANCE_DEG = 10
 _MIN_MISORIENTATION_DEG = 25
 """The least misorientation that is reported, since paths bend by nearly as much."""
@@ -128,10 +132,10 @@ def _gain_faults(
     comparison: StationComparison, levels: RmsLevels, gains: FloatArray, is_dead: BoolArray, baseline: NetworkBaseline
 ) -> list[StationFault]:
     distance_km = comparison.distance_km
-    tolerance = baseline.tolerance * (1 if _TRIPLICATIONS_END_KM < distance_km < _CORE_CAUSTIC_KM else 1.8)
+    tolerance = baseline.tolerance * comparison.gain_tolerance
     is_vertical, logs = np.abs(comparison.record.directions[:, 0]) > 0.7, np.log(np.maximum(gains, 1e-30))
     limits = np.log(tolerance * np.where(is_vertical, _MAX_GAIN_ERROR["vertical"], _MAX_GAIN_ERROR["horizontal"]))
-    limits += np.log(1.5) * (~is_vertical & (logs > 0) & (_TRIPLICATIONS_END_KM < distance_km < _TRAPPED_S_END_KM))
+    limits += np.log(1.5) * (~is_vertical & (logs > 0) & (TRIPLICATIONS_END_KM < distance_km < _TRAPPED_S_END_KM))
     is_wrong, is_clear = (np.abs(logs) > limits) & ~is_dead, levels.is_above_noise & ~is_dead
     if is_clear.sum() == 3:  # the ground under a station changes all its channels alike
         mean_of_others = (logs.sum() - logs) / 2
@@ -176,23 +180,29 @@ class _Explanation(NamedTuple):
 
 def _best_explanation(comparison: StationComparison, gains: FloatArray, baseline: NetworkBaseline) -> _Explanation:
     """Return the faults of polarity, orientation and clock that best explain the records."""
-    all_scores, is_regional = comparison.scores(gains), comparison.distance_km < _TRIPLICATIONS_END_KM
-    tolerance_s = baseline.tolerance * max(_SHIFT_TOLERANCE_S, baseline.period_s / 10) * (2 if is_regional else 1)
-    is_on_time, explanations = np.abs(SHIFTS_S - baseline.shift_s) <= tolerance_s, []
+    all_scores, channel_count = comparison.scores(gains), (gains > 0).sum()
+    tolerance_s = baseline.tolerance * max(_SHIFT_TOLERANCE_S, baseline.period_s / 10)
+    is_on_time, explanations = comparison.is_on_time(SHIFTS_S - baseline.shift_s, tolerance_s), []
+    is_far_off = np.abs(SHIFTS_S - baseline.shift_s) >= comparison.min_second_fault_periods * baseline.period_s
     for fault_at, penalty, rotations, is_z_reversed, is_mirrored in _hypotheses(comparison, gains):
         for has_clock_error in (False, True):
             is_allowed = rotations[:, None] & (is_on_time != has_clock_error)
+            is_allowed &= is_far_off | (not (fault_at and has_clock_error))
             scores = np.where(is_allowed, all_scores[int(is_z_reversed), int(is_mirrored)], -np.inf)
             row, column = np.unravel_index(scores.argmax(), scores.shape)
             rotation_deg, shift_s, clock_penalty = ROTATIONS_DEG[row], SHIFTS_S[column], 0.0
             faults = [fault_at(rotation_deg)] if fault_at else []
+            if faults and scores[row, column] < comparison.min_fault_score * channel_count:
+                continue
             if has_clock_error:
                 # Among hundreds of shifts, one fits noise a little.
-                if scores[row, column] < _MIN_CLOCK_SCORE * (gains > 0).sum():
+                if scores[row, column] < _MIN_CLOCK_SCORE * channel_count:
                     continue
                 clock_penalty = (_SECOND_FAULT_PENALTY if faults else 0) + _FAULT_PENALTY
                 faults.append(_clock_fault(comparison.record.station_id, shift_s - baseline.shift_s))
-            score = scores[row, column] - baseline.tolerance * (penalty + clock_penalty)
+            score = scores[row, column] - baseline.tolerance * (
+                penalty + clock_penalty + comparison.extra_fault_penalty * len(faults)
+            )
             explanations.append(_Explanation(score, faults, shift_s, 0.0 if is_mirrored else rotation_deg))
     explanations.sort(key=lambda explanation: -explanation.score)
     best, second = explanations[0], explanations[min(1, len(explanations) - 1)]

@@ -19,16 +19,18 @@ from phaselens.operations.waveforms.long_period import (
     is_uncalibrated_short_period,
     station_check_band,
 )
+from phaselens.operations.waveforms.regional.comparison import compare_regional_stations
+from phaselens.operations.waveforms.regional.records import RegionalStation, regional_stations
 from phaselens.operations.waveforms.results import CheckResult, StationFault
 from phaselens.operations.waveforms.source_fit import fitted_source
 from phaselens.operations.waveforms.station_comparison import StationComparison, compare_stations
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
+from phaselens.processing.prediction.regional_model import waveform_model
 from phaselens.processing.prediction.synthesizer import Synthesizer
 from phaselens.processing.prediction.travel_times import Predictions
 from phaselens.store.settings import Settings
-from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import moment_magnitude, scalar_moment
 
 _MIN_DISTANCE_DEG = 9.0
@@ -53,14 +55,14 @@ def check(
 ) -> CheckResult:
     """Compare each station's long-period records with synthetics, and name the stations that look faulty.
 
-    Stations beyond 9° are checked for gain, polarity, orientation, clock and dead channels, and nearer ones only for
-    flat channels. If the event has no mechanism, one is fitted for the purpose. Nothing is corrected.
+    Stations are checked for gain, polarity, orientation, clock and dead channels: within 9° against the full wavefield,
+    and beyond against rays. If the event has no mechanism, one is fitted for the purpose. Nothing is corrected.
 
     Args:
         event: An event with an origin.
         stations: The station metadata.
         waveforms: The index of the records. Only the event's own are read.
-        model: A global model, or its name or file. None, or `data.model`, takes the event's own.
+        model: A model, or its name or file, as for `fit`. None, or `data.model`, takes the event's own.
         mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m; None for the event's.
         use_mechanism: If False, a mechanism is fitted even though the event has one.
         trial_depth_km: The depth around which such a fit begins; None for the origin's.
@@ -101,19 +103,30 @@ def check(
     distant = [key for key in best if key in paths and paths[key].distance_deg >= _MIN_DISTANCE_DEG]
     short_period = [key for key in distant if is_uncalibrated_short_period(best[key])]
     comparable = {key: best[key] for key in distant if key not in short_period}
+    near = [station for station in regional_stations(context) if station.id not in distant]
+    short_period += [station.id for station in near if is_uncalibrated_short_period(station.sensor)]
+    near = [station for station in near if station.id not in short_period]
     remarks, faults, comparisons = list[str](), list[StationFault](), list[StationComparison]()
+    if comparable and context.model.is_flat:
+        remarks.append(f"Distant waveforms need a global model, and {context.model.name} is a regional one.")
+        comparable = {}
     try:
-        _require_comparable(context.model, bool(distant), bool(comparable))
-        synthesizer = _synthesizer(context, predictions, remarks, progress)
-        has_moment = bool(synthesizer.source.moment_nm)
-        band = station_check_band(moment_magnitude(synthesizer.moment_nm) if has_moment else context.magnitude)
-        if not (comparisons := compare_stations(synthesizer, comparable, band, progress)):
-            raise PreconditionError("No record holds the body waves, with the minute before them.")
-        progress(0, 0, "Finding what the stations have in common")
-        baseline = network_baseline(comparisons, central_period_s(band), has_moment=has_moment)
-        faults = _diagnose_all(comparisons, baseline, remarks, progress)
+        if not (comparable or near or remarks):
+            raise PreconditionError(
+                "Short-period sensors can only be compared with the prediction if they have responses."
+            )
+        if comparable or near:
+            synthesizer = _synthesizer(context, predictions, remarks, progress)
+            has_moment = bool(synthesizer.source.moment_nm)
+            for group, period_s in _compared_groups(context, synthesizer, near, comparable, progress):
+                progress(0, 0, "Finding what the stations have in common")
+                faults += _diagnose_all(
+                    group, network_baseline(group, period_s, has_moment=has_moment), remarks, progress
+                )
+                comparisons += group
     except PreconditionError as error:
         remarks.append(str(error))
+    remarks = list(dict.fromkeys(remarks))
     compared = {comparison.record.station_id for comparison in comparisons}
     uncompared = [key for key in best if key not in compared]
     faults += filter(None, (_flat_channels(key, best[key]) for key in uncompared))
@@ -124,14 +137,26 @@ def check(
     return CheckResult(event, summary, notes_on_result(context), tuple(faults), len(comparisons), tuple(remarks))
 
 
-def _require_comparable(model: EarthModel, has_distant: bool, has_comparable: bool) -> None:
-    if model.is_flat:
-        raise PreconditionError(f"Waveforms need a global model, and {model.name} is a regional one.")
-    if not has_distant:
-        limit = f"{_MIN_DISTANCE_DEG:g}°"
-        raise PreconditionError(f"Rays do not predict waveforms within {limit}, and no station is farther.")
-    if not has_comparable:
-        raise PreconditionError("Short-period sensors can only be compared with the prediction if they have responses.")
+def _compared_groups(
+    context: EventContext,
+    synthesizer: Synthesizer,
+    near: list[RegionalStation],
+    distant: dict[str, Sensor],
+    progress: Progress,
+) -> list[tuple[list[StationComparison], float]]:
+    """Return the comparisons with the full wavefield and those with rays, each with the central period of its band."""
+    groups = []
+    if near and context.origin:
+        model = waveform_model(context.model, context.origin, is_chosen=context.chosen_model is not None)
+        groups.append(compare_regional_stations(near, synthesizer, model, progress))
+    if distant:
+        magnitude = moment_magnitude(synthesizer.moment_nm) if synthesizer.source.moment_nm else context.magnitude
+        band = station_check_band(magnitude)
+        groups.append((compare_stations(synthesizer, distant, band, progress), central_period_s(band)))
+    if not any(comparisons for comparisons, _ in groups):
+        lacking = "the body waves, with the minute before them" if distant else "the surface waves, with a known gain"
+        raise PreconditionError(f"No record holds {lacking}.")
+    return [group for group in groups if group[0]]
 
 
 def _synthesizer(
@@ -181,7 +206,7 @@ def _limitations(comparisons: list[StationComparison], uncompared: list[str], sh
     uncalibrated = [record.station_id for record in records if not record.is_calibrated]
     unoriented = [record.station_id for record in records if (np.abs(record.directions[:, 0]) < 0.3).sum() < 2]
     stations_by_limitation = {
-        "Too near, unplaced or with no record of P, so only checked for flat channels": uncompared,
+        "Unplaced or with no usable record of the waves, so only checked for flat channels": uncompared,
         "Short-period with no response, so only checked for flat channels": short_period,
         "With no response, gains are only compared within a sensor": uncalibrated,
         "With no two horizontals of known direction, a wrong polarity may go unseen": unoriented,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -33,7 +33,8 @@ _SCATTERED_FRACTION = 0.1
 """The fraction of the predicted energy that a channel records even on a node."""
 _RAYLEIGH_KM_S = (4.1, 3.0)
 _RAYLEIGH_WEIGHT = 0.8
-_NOISE_MARGIN_S = 60
+TRIPLICATIONS_END_KM = 2800
+_CORE_CAUSTIC_KM = 15_000
 _BODY_WAVES = {
     "P": (1.0, 2.0),
     "PKP": (0.7, 2.5),
@@ -81,19 +82,37 @@ class StationComparison:
     predicted: FloatArray
     windows: tuple[BodyWaveWindow, ...]
     distance_km: float
+    noise_margin_s: ClassVar[float] = 60.0
+    """How long before the first window the noise ends."""
+    min_fault_score: ClassVar[float] = -np.inf
+    """The least score per channel at which a fault of polarity or orientation is believed."""
+    extra_fault_penalty: ClassVar[float] = 0.0
+    min_second_fault_periods: ClassVar[float] = 0.0
+    """The least clock error, in periods, that is believed together with another fault."""
+
+    @property
+    def gain_tolerance(self) -> float:
+        """Return the factor by which the limits of the gain are widened, where rays are too crowded to trust."""
+        return 1 if TRIPLICATIONS_END_KM < self.distance_km < _CORE_CAUSTIC_KM else 1.8
+
+    def is_on_time(self, delays_s: FloatArray, tolerance_s: float) -> BoolArray:
+        """Tell which delays the model's errors explain. They are greatest for waves that keep to the upper mantle."""
+        return np.abs(delays_s) <= tolerance_s * (2 if self.distance_km < TRIPLICATIONS_END_KM else 1)
 
     @property
     def covers_first_wave(self) -> BoolArray:
         """Tell for each channel whether it has no gap around the first wave, where one could pass for a late onset."""
         first = self.windows[0]
-        return np.asarray(np.isfinite(self.record.between(first.start_s - _NOISE_MARGIN_S, first.end_s)).all(axis=1))
+        return np.asarray(
+            np.isfinite(self.record.between(first.start_s - self.noise_margin_s, first.end_s)).all(axis=1)
+        )
 
     def peak_snr(self) -> FloatArray:
         """Return each channel's RMS in its strongest 100 s over that of the noise before the first wave."""
         first_s = self.windows[0].start_s
         power = np.nan_to_num(self.record.between(first_s, np.inf)) ** 2
         strongest = np.array([np.convolve(row, np.ones(100) / 100).max() if len(row) else 0.0 for row in power])
-        return np.asarray(np.sqrt(strongest) / np.maximum(self.record.noise_rms(first_s - _NOISE_MARGIN_S), 1e-300))
+        return np.asarray(np.sqrt(strongest) / np.maximum(self.record.noise_rms(first_s - self.noise_margin_s), 1e-300))
 
     def envelope_correlations(self) -> FloatArray:
         """Return how each channel's envelope correlates with the clearest one's, which a burst of noise does not."""
@@ -117,9 +136,15 @@ class StationComparison:
         power = (directions @ predicted) ** 2
         is_unoriented = np.isnan(up) | ((np.abs(up) < 0.7) & (rotation_deg is None))
         power[is_unoriented] = (predicted[1:] ** 2).mean(axis=0)
-        mean_power = ((power + _SCATTERED_FRACTION * (predicted**2).sum(axis=0)) * is_recorded).sum(axis=1) / count
-        noise = self.record.noise_rms(start_s + min(shift_s, 0) - _NOISE_MARGIN_S)
-        return RmsLevels(np.sqrt(np.nansum(observed**2, axis=1) / count), np.sqrt(mean_power), noise)
+        recorded, own, total = (
+            np.nansum(part * is_recorded, axis=1) / count for part in (observed**2, power, (predicted**2).sum(axis=0))
+        )
+        noise = self.record.noise_rms(start_s + min(shift_s, 0) - self.noise_margin_s)
+        return RmsLevels(np.sqrt(recorded), np.sqrt(self._expected_power(recorded, own, total)), noise)
+
+    def _expected_power(self, recorded: FloatArray, own: FloatArray, total: FloatArray) -> FloatArray:
+        """Return each channel's expected power, from that of its `own` synthetic and that of all three."""
+        return own + _SCATTERED_FRACTION * total
 
     def first_wave_correlations(self) -> FloatArray | None:
         """Return the first wave's correlation on the vertical at each of `SHIFTS_S`; None if there is no vertical."""

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events import Mechanism
+from phaselens.core.events import Mechanism, WaveformFit
 from phaselens.core.filters import Filter
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.operations.first_motions import FocalMechanismResult, focal_mechanisms
-from phaselens.operations.waveforms.fit_windows import WindowKey
+from phaselens.operations.waveforms.fit_windows import WAVES, WindowKey
+from phaselens.operations.waveforms.regional.records import COMPONENTS
 from phaselens.operations.waveforms.results import CheckResult, FitResult
 from phaselens.operations.waveforms.shape_matching import align_phase
 from phaselens.operations.waveforms.source_fit import fit
@@ -21,6 +22,8 @@ from phaselens.session.review import Review
 from phaselens.session.tools import time_window
 
 _FITTED_MOTION = "displacement"
+
+_COMPONENTS_BY_LABEL = {"Z": "Z", "L": "Z", "R": "R", "Q": "R", "T": "T"}
 
 
 def focal_mechanisms_call(review: Review) -> partial[FocalMechanismResult]:
@@ -35,9 +38,13 @@ def choose_mechanism(review: Review, mechanism: Mechanism) -> str:
     return "The predicted amplitudes now follow this mechanism."
 
 
-def fit_call(review: Review, exclude: Sequence[WindowKey] | None = None) -> partial[FitResult]:
-    """Return the call that fits the source. If `exclude` is None, what the last fit excluded stays out."""
-    return review.bind(fit, exclude=exclude, trial_depth_km=review.view.depth_km, sensors=dict(review.view.sensors))
+def fit_call(
+    review: Review, exclude: Sequence[WindowKey] | None = None, include: Sequence[WindowKey] | None = None
+) -> partial[FitResult]:
+    """Return the call that fits the source. Where a list of windows is None, that of the last fit holds."""
+    return review.bind(
+        fit, exclude=exclude, include=include, trial_depth_km=review.view.depth_km, sensors=dict(review.view.sensors)
+    )
 
 
 def apply_fit(review: Review, result: FitResult) -> str:
@@ -52,16 +59,38 @@ def apply_fit(review: Review, result: FitResult) -> str:
     return result.summary
 
 
-def toggled_exclusions(review: Review) -> list[WindowKey]:
-    """Return the last fit's exclusions with the selected window added or removed: P on the vertical, or else SH."""
+def selected_windows(review: Review, fit: WaveformFit) -> list[WindowKey]:
+    """Return the windows of a fit that the selected component stands for: both R and T, if it is neither."""
+    station_id = review.view.station
+    if not fit.is_regional:
+        return [(station_id, "SH" if review.component else "P")]
+    label = review.components(station_id).components[review.component].label
+    return [(station_id, name) for name in _COMPONENTS_BY_LABEL.get(label, "RT" if review.component else "Z")]
+
+
+def toggled_windows(review: Review, *, whole_station: bool = False) -> tuple[list[WindowKey], list[WindowKey]]:
+    """Return the windows to exclude and to include, once the selected ones have been taken out of the fit or put in.
+
+    What the analyst has excluded goes back to the screening. What the screening of a regional fit left out is included.
+    """
     last = review.event.mechanism.fit if review.event.mechanism else None
     if last is None:
         raise PreconditionError("No fit to the waveforms is in use; Source ▸ Fit the waveforms makes one.")
-    window = station_id, wave = review.view.station, "SH" if review.component else "P"
-    if window not in (*last.used, *last.excluded):
-        reason = next((left_out[2] for left_out in last.left_out if left_out[:2] == window), "it is not at 30-90°")
-        raise PreconditionError(f"{station_id.strip('.')} {wave} is out of the fit already: {reason}.")
-    return sorted(set(last.excluded) ^ {window})
+    station_id, excluded, included = review.view.station, set(last.excluded), set(last.included)
+    names = COMPONENTS if last.is_regional else WAVES
+    windows = {(station_id, name) for name in names} if whole_station else set(selected_windows(review, last))
+    if windows & set(last.used):
+        return sorted(excluded | windows), sorted(included - windows)
+    if windows & excluded:
+        return sorted(excluded - windows), sorted(included)
+    traces = review.synthetics.fits.get(last)
+    restorable = windows if traces is None else windows & {(trace.station_id, trace.wave) for trace in traces}
+    if last.is_regional and restorable - included:
+        return sorted(excluded), sorted(included | restorable)
+    reach = "it is too far for a regional fit" if last.is_regional else "it is not at 30-90°"
+    reason = next((left_out[2] for left_out in last.left_out if left_out[:2] in windows), reach)
+    name = station_id.strip(".") if whole_station else f"{station_id.strip('.')} {min(windows)[1]}"
+    raise PreconditionError(f"{name} is out of the fit already: {reason}.")
 
 
 def check_call(review: Review) -> partial[CheckResult]:

@@ -27,7 +27,7 @@ _MAX_STATIONS = 80
 _SECTOR_DEG = 30
 _MAX_NOISY_SHARE, _AMPLE_TRACES = 0.5, 30
 """A band is noisy if a greater share of its traces are, unless it leaves ample traces that fit."""
-_MAX_MAGNITUDE_DIFFERENCE = 1.2
+_MAX_MAGNITUDE_DIFFERENCE = 1.5
 
 
 class _TooLargeError(PreconditionError):
@@ -108,6 +108,7 @@ class RegionalSourceInversion:
             excluded=tuple(self._excluded),
             included=tuple(self._included),
             warnings=tuple(warnings),
+            grade="C" if warnings else source.fit.grade,
             assumed_responses=tuple(assumed),
         )
         return replace(source, fit=fit)

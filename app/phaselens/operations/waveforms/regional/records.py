@@ -32,9 +32,11 @@ RATE_HZ = 2.0
 START_S, LENGTH_S = -400, 2048
 """The start of every record's samples after the origin time, and their length."""
 FREQUENCY_HZ = np.fft.rfftfreq(round(LENGTH_S * RATE_HZ), 1 / RATE_HZ)
+CLIPPED, FLAT = "it is clipped", "the record is flat"
 _LAST_S = 1100
 """The end of what is read. The rest of the length lets the filters die away."""
-_MIN_LEAD_S = 1.0
+_MIN_LEAD_S, _USUAL_LEAD_S = 1.0, 10.0
+_MAX_CLOCK_ERROR_S = 300.0
 _LONGEST_TAPER_S = 30.0
 _USUAL_CORNER_HZ = 1 / 120
 _UNKNOWN_CORNER_FLAT_HZ = 0.2
@@ -76,7 +78,7 @@ class RegionalStation:
     def rotated(self) -> list[ComponentRecord]:
         """Return the records of Z, R and T. One that the sensor cannot give says why."""
         components = rotated_components(self.sensor, "ZRT", self.path.back_azimuth_deg, None).components
-        records, nothing = self._records(components), np.zeros(0, complex)
+        records, nothing = self._records(components, needs_onset=True), np.zeros(0, complex)
         is_dead = any(channel.is_constant for channel in self.sensor.channels)
         lacking = "a horizontal is dead" if is_dead else "no horizontals of known direction"
         return [
@@ -88,13 +90,16 @@ class RegionalStation:
         ]
 
     def as_recorded(self) -> list[ComponentRecord]:
-        """Return the record of each channel."""
+        """Return the record of each channel, even if it seems to begin after P, as it does with a wrong clock."""
         components = recorded_components(self.sensor, self.path.back_azimuth_deg)
-        records = self._records(components)
+        records = self._records(components, needs_onset=False)
         return [replace(r, name=c.channel.channel or c.label) for r, c in zip(records, components, strict=True)]
 
-    def _records(self, components: tuple[Component, ...]) -> list[ComponentRecord]:
-        by_channel, records = {channel: self._channel_record(channel) for channel in self.sensor.channels}, []
+    def _records(self, components: tuple[Component, ...], *, needs_onset: bool) -> list[ComponentRecord]:
+        by_channel, records = (
+            {channel: self._channel_record(channel, needs_onset) for channel in self.sensor.channels},
+            [],
+        )
         for component in components:
             parts = [
                 (by_channel[channel], weight) for channel, weight in component.channel_weights if abs(weight) > 0.02
@@ -106,14 +111,14 @@ class RegionalStation:
             records.append(ComponentRecord(component.label, np.array(zrt), spectrum, *span_s, problem))
         return records
 
-    def _channel_record(self, channel: Channel) -> ComponentRecord:
+    def _channel_record(self, channel: Channel, needs_onset: bool) -> ComponentRecord:
         quiet_until_s = self.p_time_s - min(0.03 * self.p_time_s, 3.0)
         onset_ns, unusable = self._time_ns(quiet_until_s), ComponentRecord("", np.zeros(3), np.zeros(0, complex))
         if problem := self._problem(channel):
             return replace(unusable, problem=problem)
-        segments = (one for one in checked_channel(channel).segments if one.end_ns > onset_ns)
-        segment = next((one for one in segments if one.start_ns <= onset_ns - seconds_to_ns(_MIN_LEAD_S)), None)
-        if segment is None:
+        segment = next((one for one in checked_channel(channel).segments if one.end_ns > onset_ns), None)
+        latest_ns = onset_ns + seconds_to_ns(-_MIN_LEAD_S if needs_onset else _MAX_CLOCK_ERROR_S)
+        if segment is None or segment.start_ns > latest_ns:
             return replace(unusable, problem="the record does not hold the start of P")
         segment = segment.between(self._time_ns(START_S), self._time_ns(_LAST_S))
         start_s, end_s = ((time_ns - self.origin_ns) / NS_PER_S for time_ns in (segment.start_ns, segment.end_ns))
@@ -121,13 +126,15 @@ class RegionalStation:
             response = _response(channel, segment.rate_hz)
         except InputError:
             return replace(unusable, problem="its response cannot be used")
-        counts = _spectrum(segment, start_s, quiet_until_s - start_s)
+        counts = _spectrum(
+            segment, start_s, max(quiet_until_s - start_s, _MIN_LEAD_S if needs_onset else _USUAL_LEAD_S)
+        )
         spectrum = np.divide(counts, response, out=np.zeros_like(counts), where=np.abs(response) > 0)
         return replace(unusable, spectrum=spectrum, start_s=start_s, end_s=end_s)
 
     def _problem(self, channel: Channel) -> str:
         if not checked_channel(channel).segments or channel.is_constant:
-            return "the record is flat"
+            return FLAT
         if is_uncalibrated_short_period(self.sensor):
             return "its sensor is short-period, and has no response"
         if not (channel.response or (has_gains(self.sensor) and channel.unit in DERIVATIVE_ORDERS)):
@@ -135,7 +142,7 @@ class RegionalStation:
         span_ns = self._time_ns(self.p_time_s - 10), self._time_ns(self.hypocentral_km / 2.5 + 30)
         for span in mask_of(self.sensor)[channel.id]:
             if span.defect in DEFECTS_AFFECTING_WAVEFORMS and span.overlaps(*span_ns):
-                return "it is clipped" if span.defect == Defect.CLIPPED else f"it is masked ({span.defect})"
+                return CLIPPED if span.defect == Defect.CLIPPED else f"it is masked ({span.defect})"
         return ""
 
     def _time_ns(self, after_origin_s: float) -> int:
@@ -177,6 +184,7 @@ def _spectrum(segment: Segment, start_s: float, lead_s: float) -> ComplexArray:
     from scipy.fft import rfft
 
     samples, lead = segment.samples.astype(float), max(1, round(lead_s * segment.rate_hz))
+    lead = min(lead, len(samples))
     samples -= np.average(samples[:lead], weights=np.hanning(lead + 2)[1:-1])
     taper = min(lead // 2, round(_LONGEST_TAPER_S * segment.rate_hz))
     samples[:taper] *= np.hanning(2 * taper)[:taper]

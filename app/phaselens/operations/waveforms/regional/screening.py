@@ -66,7 +66,7 @@ def screened_windows(
     for station, components in records.items():
         start_s, end_s = band.window_s(station)
         for record in components:
-            if problem := record.problem or _coverage_problem(station, record, band):
+            if problem := record.problem or coverage_problem(station, record, band):
                 lacking.append((station.id, record.name, problem))
                 continue
             samples, first = band.samples(record), band.index_of(start_s)
@@ -77,7 +77,8 @@ def screened_windows(
     return [replace(one, reason="") if one.key in included else one for one in _with_scales(windows)], lacking
 
 
-def _coverage_problem(station: RegionalStation, record: ComponentRecord, band: RegionalBand) -> str:
+def coverage_problem(station: RegionalStation, record: ComponentRecord, band: RegionalBand) -> str:
+    """Return why a record cannot be compared with synthetics in a band, for its distance or its length; or nothing."""
     if station.path.distance_km > band.reach_km:
         return "it is too far for a layered model in this band"
     if station.path.distance_km < _MIN_DISTANCE_KM:
@@ -92,6 +93,8 @@ def noise_problem(
 ) -> str:
     """Return why the waves between two times are not clear of what comes before and after them; or nothing."""
     signal = samples[band.index_of(start_s) : band.index_of(min(end_s, record.end_s))]
+    if not len(signal):
+        return NOISY
     length = min(round(2 * band.delay_s / band.step_s), len(signal))
     signal_rms = np.sqrt(np.convolve(signal**2, np.ones(length) / length).max())
 

@@ -21,7 +21,7 @@ from phaselens_engine.source import (
 )
 
 MIN_STATIONS, MIN_TRACES = 2, 5
-_SLOWNESS_ERRORS = np.linspace(-0.08, 0.1, 7)
+SLOWNESS_ERRORS = np.linspace(-0.08, 0.1, 7)
 """The fractions by which the surface waves may be slower than the model's, on all paths alike."""
 _LAG_S, _LAG_FRACTION, _MAX_LAG_PERIODS = 2.0, 0.04, 0.3
 """A station's lag may leave the trend by a time and a fraction of its travel time, but by under half a cycle."""
@@ -67,10 +67,10 @@ class RegionalSearch:
         travel_s = np.array([station.hypocentral_km / SURFACE_WAVE_KM_S for station, _ in groups])
         limits_s = np.clip(_LAG_S + _LAG_FRACTION * travel_s, band.period_s / 15, _MAX_LAG_PERIODS * band.period_s)
         time_error_s = max(band.period_s / 12, duration_s / 3)
-        errors, offsets = (grid.ravel() for grid in np.meshgrid(_SLOWNESS_ERRORS, [-1.0, 0.0, 1.0]))
+        errors, offsets = (grid.ravel() for grid in np.meshgrid(SLOWNESS_ERRORS, [-1.0, 0.0, 1.0]))
         self.delays_s = duration_s / 2 + offsets * time_error_s
         self._trends = (self.delays_s[:, None] + np.outer(errors, travel_s)) / band.step_s
-        self._trend_costs = np.exp(_TREND_COST * ((errors / _SLOWNESS_ERRORS[-1]) ** 2 + offsets**2 / 2))
+        self._trend_costs = np.exp(_TREND_COST * ((errors / SLOWNESS_ERRORS[-1]) ** 2 + offsets**2 / 2))
         self._limits, self._depth_costs = limits_s / band.step_s, np.ones(len(depths_km))
         margin = int(np.ceil((np.abs(self._trends) + self._limits).max()))
         motions = elementary_motions(model, depths_km, self.stations, band, duration_s, margin, progress)
