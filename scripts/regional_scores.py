@@ -61,7 +61,7 @@ def scores_without_each_trace(name, result):
 def rewritten(name, folder, change):
     """Copy an event's files, with each station's records as `change(station, stream)` leaves them."""
     by_station = {}
-    for file in (file for file in folder_of(name).rglob("*") if file.is_file()):
+    for file in (file for file in folder_of(name).rglob("*") if file.is_file() and "review" not in file.parent.name):
         if file.suffix in (".xml", ".csv"):
             shutil.copy(file, folder)
             continue

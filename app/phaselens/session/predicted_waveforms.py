@@ -150,9 +150,7 @@ class PredictedWaveforms:
         ]
         if source is None or all(map(self.method_at, station_ids)):
             return None
-        if (fit := self._fit) and is_below(
-            fitted := Filter(*fit.band_hz), min(map(self.highest_frequency_hz, station_ids))
-        ):
+        if (fit := self._fit) and is_below(fitted := fit.filter, min(map(self.highest_frequency_hz, station_ids))):
             return fitted
         is_broadband = any(review.sensor(key).channels[0].id.channel[:1] not in tuple("SEDG") for key in station_ids)
         moment_nm = source.synthesizer.source.moment_nm

@@ -18,8 +18,10 @@ _MISFIT_FLOOR = 0.3
 """The share of a good trace that a layered model leaves unexplained, so that a still closer fit gains little."""
 _LAG_COST = 0.08
 """The penalty on the logarithm at the greatest lag from the trend."""
-_DAMPING = 0.002
-_ITERATIONS = 5
+_DAMPING = 0.005
+_ITERATIONS = 10
+_SETTLED_SHARE = 0.02
+"""The iteration ends once under this share of the lags still change."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -85,7 +87,7 @@ class RegionalInversion:
         start = np.clip(np.rint(trends if lags is None else lags).astype(np.intp), -self.max_lag, self.max_lag)
         chosen = np.broadcast_to(start + self.max_lag, penalties.shape[:2])
         influence = np.broadcast_to(1 / (self.energy + _MISFIT_FLOOR), (trial_count, len(traces)))
-        for _ in range(_ITERATIONS):
+        for iteration in range(_ITERATIONS):
             sums = ((counts * influence)[:, None] @ terms[traces, chosen[:, self.groups]])[:, 0]
             normal = sums[:, :25].reshape(-1, 5, 5)
             damping = (_DAMPING * np.trace(normal, axis1=1, axis2=2) / 5 + 1e-30)[:, None, None] * np.eye(5)
@@ -96,9 +98,11 @@ class RegionalInversion:
             votes = ((counts > 0) + 1e-3) * influence
             votes = (self._membership * votes[:, None]).astype(np.float32)
             scale = (votes / influence[:, None]).sum(axis=2, keepdims=True).astype(np.float32)
-            chosen = (votes @ change / scale + penalties).argmin(axis=2)
+            before, chosen = chosen, (votes @ change / scale + penalties).argmin(axis=2)
             unexplained = np.maximum(self.energy + change[trials, traces, chosen[:, self.groups]], 0)
             influence = 1 / (unexplained + _MISFIT_FLOOR)
+            if iteration >= 2 and np.mean(chosen != before) < _SETTLED_SHARE:
+                break
         costs = np.take_along_axis(penalties, chosen[..., None], axis=2)[:, self.groups, 0] - np.log(influence)
         misfits = np.exp((costs * counts).sum(axis=1) / counts.sum(axis=1))
         return TensorTrials(tensors * self._unit_nm, chosen - self.max_lag, misfits, unexplained)

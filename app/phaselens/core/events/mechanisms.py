@@ -10,8 +10,11 @@ from phaselens.core.errors import InputError
 from phaselens.core.events.imported import ImportedMetadata
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
+from phaselens.core.filters import Filter
 from phaselens_engine.amplitudes import moment_magnitude, moment_tensor, radiation_pattern, scalar_moment
 
+REGIONAL_FIT_POLES = 4
+"""The poles of a regional fit's filter, which is steep so as to keep out tilt and the ringing of basins."""
 MECHANISM_FORMAT = "strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp"
 
 
@@ -100,6 +103,11 @@ class WaveformFit:
     def is_regional(self) -> bool:
         """Tell whether whole regional seismograms were fitted."""
         return self.method == "regional"
+
+    @property
+    def filter(self) -> Filter:
+        """Return the causal filter through which the displacement was fitted."""
+        return Filter(*self.band_hz, REGIONAL_FIT_POLES) if self.is_regional else Filter(*self.band_hz)
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,6 @@ from functools import partial
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Mechanism, WaveformFit
-from phaselens.core.filters import Filter
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.operations.first_motions import FocalMechanismResult, focal_mechanisms
 from phaselens.operations.waveforms.fit_windows import WAVES, WindowKey
@@ -118,7 +117,7 @@ def show_synthetics(review: DisplayedEvent) -> str:
         review.synthetics.filter_switch = band, review.view
         review.update_view(filter=band, filter_on=True, before_zoom=None)
         fit = review.event.mechanism.fit if review.event.mechanism else None
-        if fit and band == Filter(*fit.band_hz) and has_responses(review.sensor(review.view.station)):
+        if fit and band == fit.filter and has_responses(review.sensor(review.view.station)):
             review.update_view(instrument=_FITTED_MOTION)
         time_window.reset_view(review)
     return captions.source_text(review, band)

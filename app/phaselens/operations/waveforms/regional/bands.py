@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from phaselens.core.events.mechanisms import REGIONAL_FIT_POLES
 from phaselens.core.filters import Filter
 from phaselens.jobs import Progress
 from phaselens.operations.waveforms.long_period import band_response
@@ -39,7 +40,7 @@ class RegionalBand:
     @property
     def filter(self) -> Filter:
         """Return the band's causal filter."""
-        return Filter(self.low_hz, self.high_hz)
+        return Filter(self.low_hz, self.high_hz, REGIONAL_FIT_POLES)
 
     @property
     def period_s(self) -> float:
@@ -49,7 +50,7 @@ class RegionalBand:
     @property
     def delay_s(self) -> float:
         """Return about how long the filter delays a wave."""
-        return 0.7 / (self.high_hz - self.low_hz)
+        return 0.9 / (self.high_hz - self.low_hz)
 
     @property
     def reach_km(self) -> float:
@@ -71,9 +72,9 @@ class RegionalBand:
 
 
 BANDS = (
-    RegionalBand(0.005, 0.015, np.inf, 4.0),
-    RegionalBand(0.01, 0.03, 7.2, 2.0),
-    RegionalBand(0.02, 0.05, 6.2, 1.0),
+    RegionalBand(0.005, 0.015, np.inf, 2.0),
+    RegionalBand(0.01, 0.03, 7.2, 1.0),
+    RegionalBand(0.02, 0.05, 6.2, 0.5),
     RegionalBand(0.03, 0.07, 5.8, 0.5),
     RegionalBand(0.05, 0.1, 5.2, 0.5),
 )

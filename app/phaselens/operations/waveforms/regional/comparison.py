@@ -30,7 +30,7 @@ _LEAD_S = 15.0
 _WINDOW_WEIGHT = 2.0
 """The one window counts as much as the several body waves of a distant record."""
 _MIN_CLEAR_SHARE = 0.6
-_PATH_SLOWNESS_ERRORS = (-0.01, 0.05)
+_PATH_SLOWNESS_ERRORS = (-0.03, 0.11)
 _RADIATION_ERROR = 0.3
 """The error of a channel's synthetic, as a fraction of the amplitude on all three."""
 _MIN_STATIONS_FOR_SIZE = 5

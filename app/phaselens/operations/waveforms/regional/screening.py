@@ -83,7 +83,7 @@ def coverage_problem(station: RegionalStation, record: ComponentRecord, band: Re
         return "it is too far for a layered model in this band"
     if station.path.distance_km < _MIN_DISTANCE_KM:
         return "it is so near that the epicentre's error matters"
-    if record.end_s < station.hypocentral_km / SURFACE_WAVE_KM_S + band.delay_s:
+    if record.end_s < station.hypocentral_km / SURFACE_WAVE_KM_S + 0.75 * band.delay_s:
         return "the record has a gap, or ends too soon"
     return ""
 
@@ -103,9 +103,9 @@ def noise_problem(
         return float(np.sqrt(np.mean(part**2))) if to_s - from_s >= band.period_s / 2 else 0.0
 
     # The filter takes time to pass the noise in full.
-    if not signal_rms > _MIN_SNR * rms(max(record.start_s + 1.5 * band.delay_s, start_s - 6 * band.period_s), start_s):
+    if not signal_rms > _MIN_SNR * rms(max(record.start_s + 1.2 * band.delay_s, start_s - 6 * band.period_s), start_s):
         return NOISY
-    after_s = end_s + 2.5 * band.delay_s
+    after_s = end_s + 2 * band.delay_s
     if rms(after_s, min(after_s + 3 * band.period_s, record.end_s)) > _MAX_TAIL_RATIO * signal_rms:
         return "it is as large after the waves as in them"
     return ""

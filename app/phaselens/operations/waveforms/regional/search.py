@@ -23,11 +23,11 @@ from phaselens_engine.source import (
 MIN_STATIONS, MIN_TRACES = 2, 5
 SLOWNESS_ERRORS = np.linspace(-0.08, 0.1, 7)
 """The fractions by which the surface waves may be slower than the model's, on all paths alike."""
-_LAG_S, _LAG_FRACTION, _MAX_LAG_PERIODS = 2.0, 0.04, 0.3
+_LAG_S, _LAG_FRACTION, _MAX_LAG_PERIODS = 3.5, 0.04, 0.3
 """A station's lag may leave the trend by a time and a fraction of its travel time, but by under half a cycle."""
 _TREND_COST = 0.08
 """The penalty on the logarithm of the misfit for the greatest error of slowness, and for that of the time."""
-_DEPTH_COST = 0.08
+_DEPTH_COST = 0.1
 """The greatest such penalty for a depth far from the origin's, which so decides between depths that fit alike."""
 _RESAMPLINGS = 100
 _RESAMPLED_MISFIT_RATIO = 1.25
@@ -96,7 +96,7 @@ class RegionalSearch:
         """Return the best source at each depth, once the windows that disagree are left out, except those `kept`."""
         if origin_depth_km is not None:
             departures = (np.array(self.depths_km) - origin_depth_km) / (5 + 0.15 * max(origin_depth_km, 0))
-            self._depth_costs = np.exp(_DEPTH_COST * departures**2 / (1 + departures**2))
+            self._depth_costs = np.exp(_DEPTH_COST * np.minimum(np.log1p(departures**2), 1))
         solutions, candidates = self._scan(), [n for n, window in enumerate(self.windows) if not window.reason]
         for _ in range(2):
             best, reasons = min(solutions, key=lambda solution: solution.misfit), list(self.reasons)
