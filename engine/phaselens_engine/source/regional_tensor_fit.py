@@ -19,6 +19,7 @@ _MISFIT_FLOOR = 0.3
 _LAG_COST = 0.08
 """The penalty on the logarithm at the greatest lag from the trend."""
 _DAMPING = 0.005
+_NEAR_LAGS = 6
 _ITERATIONS = 10
 _SETTLED_SHARE = 0.02
 """The iteration ends once under this share of the lags still change."""
@@ -29,7 +30,7 @@ class RegionalTrace:
     """One component of one station, with the seismograms of the elementary tensors."""
 
     group: int
-    """Traces of one group share their lag. The groups are numbered from 0, in the order of the traces."""
+    """The one or two traces of a group share their lag. The groups are numbered from 0, in the order of the traces."""
     observed: FloatArray
     elementary: FloatArray
     """Shape (depth, tensor, sample), longer than `observed` by the greatest lag at each end."""
@@ -57,7 +58,8 @@ class RegionalInversion:
         self.traces, self.groups = traces, np.array([trace.group for trace in traces])
         self.max_lag = (traces[0].elementary.shape[2] - len(traces[0].observed)) // 2
         self._lags, self._lag_limits = np.arange(-self.max_lag, self.max_lag + 1), lag_limits
-        self._membership = np.equal.outer(np.arange(len(lag_limits)), self.groups).astype(np.float32)
+        self._first = np.searchsorted(self.groups, np.arange(len(lag_limits)))
+        self._last = np.searchsorted(self.groups, np.arange(len(lag_limits)), side="right") - 1
         self.energy = np.array([trace.observed @ trace.observed / trace.scale for trace in traces])
         sizes = [np.sqrt(trace.scale * trace.elementary[..., 0].size / np.sum(trace.elementary**2)) for trace in traces]
         self._unit_nm = float(np.median(sizes))
@@ -77,35 +79,34 @@ class RegionalInversion:
         """Return the best tensor at the depth of this index for each trial, by reweighted least squares.
 
         `counts` is how often each trace counts, and `trends` is each group's expected lag. Either has a row for each
-        trial, or one for all. The search starts from `lags`, or else from the trends.
+        trial, or one for all. The search starts from the trends; or from `lags`, and then stays near them.
         """
         terms, trial_count = self._terms[depth], max(len(counts), len(trends))
-        trials, traces = np.arange(trial_count)[:, None], np.arange(len(self.traces))
-        departures = (self._lags - trends[..., None]) / self._lag_limits[:, None]
+        trials, traces, groups = np.arange(trial_count)[:, None], np.arange(len(self.traces)), np.arange(len(trends[0]))
+        choices, start = np.tile(self._lags, (len(groups), 1)), np.rint(trends).astype(np.intp) + self.max_lag
+        if lags is not None:
+            choices = np.clip(lags[:, None] + np.arange(-_NEAR_LAGS, _NEAR_LAGS + 1), -self.max_lag, self.max_lag)
+            terms, start = terms[traces[:, None], choices[self.groups] + self.max_lag], np.array(_NEAR_LAGS)
+        departures = (choices - trends[..., None]) / self._lag_limits[:, None]
         penalties = np.where(np.abs(departures) <= 1, _LAG_COST * departures**2, np.inf).astype(np.float32)
-        penalties = np.broadcast_to(penalties, (trial_count, *penalties.shape[1:]))
-        start = np.clip(np.rint(trends if lags is None else lags).astype(np.intp), -self.max_lag, self.max_lag)
-        chosen = np.broadcast_to(start + self.max_lag, penalties.shape[:2])
+        chosen = np.broadcast_to(start, (trial_count, len(groups)))
         influence = np.broadcast_to(1 / (self.energy + _MISFIT_FLOOR), (trial_count, len(traces)))
+        # A group that is out of the fit still gets the lag that suits it, so that it can be judged.
+        votes = (counts > 0) + 1e-3
+        votes = votes / (votes[:, self._first] + votes[:, self._last])[:, self.groups]
         for iteration in range(_ITERATIONS):
-            sums = ((counts * influence)[:, None] @ terms[traces, chosen[:, self.groups]])[:, 0]
-            normal = sums[:, :25].reshape(-1, 5, 5)
-            damping = (_DAMPING * np.trace(normal, axis1=1, axis2=2) / 5 + 1e-30)[:, None, None] * np.eye(5)
-            tensors = np.linalg.solve(normal + damping, sums[:, 25:, None])[..., 0]
+            tensors = _least_squares(terms[traces, chosen[:, self.groups]], counts * influence)
             factors = np.hstack([(tensors[:, :, None] * tensors[:, None]).reshape(-1, 25), -2 * tensors])
             change = (factors.astype(np.float32) @ terms.reshape(-1, 30).T).reshape(trial_count, len(traces), -1)
-            # A group that is out of the fit still gets the lag that suits it, so that it can be judged.
-            votes = ((counts > 0) + 1e-3) * influence
-            votes = (self._membership * votes[:, None]).astype(np.float32)
-            scale = (votes / influence[:, None]).sum(axis=2, keepdims=True).astype(np.float32)
-            before, chosen = chosen, (votes @ change / scale + penalties).argmin(axis=2)
+            weighted = change * (votes * influence).astype(np.float32)[..., None]
+            before, chosen = chosen, (weighted[:, self._first] + weighted[:, self._last] + penalties).argmin(axis=2)
             unexplained = np.maximum(self.energy + change[trials, traces, chosen[:, self.groups]], 0)
             influence = 1 / (unexplained + _MISFIT_FLOOR)
             if iteration >= 2 and np.mean(chosen != before) < _SETTLED_SHARE:
                 break
         costs = np.take_along_axis(penalties, chosen[..., None], axis=2)[:, self.groups, 0] - np.log(influence)
         misfits = np.exp((costs * counts).sum(axis=1) / counts.sum(axis=1))
-        return TensorTrials(tensors * self._unit_nm, chosen - self.max_lag, misfits, unexplained)
+        return TensorTrials(tensors * self._unit_nm, choices[groups, chosen], misfits, unexplained)
 
     def predicted(self, depth: int, weights: FloatArray, lags: IntArray) -> list[FloatArray]:
         """Return each trace's synthetic for a tensor and the lags of the groups."""
@@ -113,6 +114,14 @@ class RegionalInversion:
             (weights @ trace.elementary[depth])[self.max_lag - lags[trace.group] :][: len(trace.observed)]
             for trace in self.traces
         ]
+
+
+def _least_squares(terms: FloatArray, weights: FloatArray) -> FloatArray:
+    """Return each trial's solution, from the terms of its traces' normal equations and their weights."""
+    sums = (weights.astype(np.float32)[:, None] @ terms)[:, 0].astype(float)
+    normal = sums[:, :25].reshape(-1, 5, 5)
+    damping = (_DAMPING * np.trace(normal, axis1=1, axis2=2) / 5 + 1e-30)[:, None, None] * np.eye(5)
+    return np.asarray(np.linalg.solve(normal + damping, sums[:, 25:, None])[..., 0])
 
 
 def weighted_tensor(weights: FloatArray) -> FloatArray:

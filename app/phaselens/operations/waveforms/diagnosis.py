@@ -182,9 +182,10 @@ def _best_explanation(comparison: StationComparison, gains: FloatArray, baseline
     """Return the faults of polarity, orientation and clock that best explain the records."""
     all_scores, channel_count = comparison.scores(gains), (gains > 0).sum()
     tolerance_s = baseline.tolerance * max(_SHIFT_TOLERANCE_S, baseline.period_s / 10)
-    is_on_time, explanations = comparison.is_on_time(SHIFTS_S - baseline.shift_s, tolerance_s), []
-    is_far_off = np.abs(SHIFTS_S - baseline.shift_s) >= comparison.min_second_fault_periods * baseline.period_s
+    delays_s, explanations = SHIFTS_S - baseline.shift_s, []
+    is_far_off = np.abs(delays_s) >= comparison.min_second_fault_periods * baseline.period_s
     for fault_at, penalty, rotations, is_z_reversed, is_mirrored in _hypotheses(comparison, gains):
+        is_on_time = comparison.is_on_time(delays_s, tolerance_s, is_sound=fault_at is None)
         for has_clock_error in (False, True):
             is_allowed = rotations[:, None] & (is_on_time != has_clock_error)
             is_allowed &= is_far_off | (not (fault_at and has_clock_error))

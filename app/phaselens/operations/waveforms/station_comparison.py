@@ -84,6 +84,7 @@ class StationComparison:
     distance_km: float
     noise_margin_s: ClassVar[float] = 60.0
     """How long before the first window the noise ends."""
+    peak_length_s: ClassVar[int] = 100
     min_fault_score: ClassVar[float] = -np.inf
     """The least score per channel at which a fault of polarity or orientation is believed."""
     extra_fault_penalty: ClassVar[float] = 0.0
@@ -95,7 +96,7 @@ class StationComparison:
         """Return the factor by which the limits of the gain are widened, where rays are too crowded to trust."""
         return 1 if TRIPLICATIONS_END_KM < self.distance_km < _CORE_CAUSTIC_KM else 1.8
 
-    def is_on_time(self, delays_s: FloatArray, tolerance_s: float) -> BoolArray:
+    def is_on_time(self, delays_s: FloatArray, tolerance_s: float, *, is_sound: bool) -> BoolArray:
         """Tell which delays the model's errors explain. They are greatest for waves that keep to the upper mantle."""
         return np.abs(delays_s) <= tolerance_s * (2 if self.distance_km < TRIPLICATIONS_END_KM else 1)
 
@@ -108,10 +109,10 @@ class StationComparison:
         )
 
     def peak_snr(self) -> FloatArray:
-        """Return each channel's RMS in its strongest 100 s over that of the noise before the first wave."""
-        first_s = self.windows[0].start_s
+        """Return each channel's RMS where it is strongest over that of the noise before the first wave."""
+        first_s, average = self.windows[0].start_s, np.ones(self.peak_length_s) / self.peak_length_s
         power = np.nan_to_num(self.record.between(first_s, np.inf)) ** 2
-        strongest = np.array([np.convolve(row, np.ones(100) / 100).max() if len(row) else 0.0 for row in power])
+        strongest = np.array([np.convolve(row, average).max() if len(row) else 0.0 for row in power])
         return np.asarray(np.sqrt(strongest) / np.maximum(self.record.noise_rms(first_s - self.noise_margin_s), 1e-300))
 
     def envelope_correlations(self) -> FloatArray:

@@ -30,7 +30,8 @@ _LEAD_S = 15.0
 _WINDOW_WEIGHT = 2.0
 """The one window counts as much as the several body waves of a distant record."""
 _MIN_CLEAR_SHARE = 0.6
-_PATH_SLOWNESS_ERRORS = (-0.03, 0.11)
+_PATH_ERROR, _SLOW_PATH_ERROR = 0.02, 0.08
+"""The fraction by which a path's travel time may differ from the others', and by which sediments may lengthen it."""
 _RADIATION_ERROR = 0.3
 """The error of a channel's synthetic, as a fraction of the amplitude on all three."""
 _MIN_STATIONS_FOR_SIZE = 5
@@ -44,6 +45,7 @@ class RegionalComparison(StationComparison):
 
     is_clear: BoolArray
     noise_margin_s = 0.0
+    peak_length_s = 40
     min_fault_score = 1.0
     extra_fault_penalty = 0.5
     min_second_fault_periods = 1.0  # A wave whose energy is late looks like one that is reversed and half a cycle late.
@@ -58,10 +60,11 @@ class RegionalComparison(StationComparison):
         """Return the factor by which the limits of the gain are widened, which whole seismograms do not need."""
         return 1.0
 
-    def is_on_time(self, delays_s: FloatArray, tolerance_s: float) -> BoolArray:
-        """Tell which delays the model's errors explain. A path through sediments is slower than any is faster."""
-        earliest_s, latest_s = (error * self.distance_km / SURFACE_WAVE_KM_S for error in _PATH_SLOWNESS_ERRORS)
-        return np.asarray((earliest_s - tolerance_s <= delays_s) & (delays_s <= latest_s + tolerance_s))
+    def is_on_time(self, delays_s: FloatArray, tolerance_s: float, *, is_sound: bool) -> BoolArray:
+        """Tell which delays the model's errors explain. A slow path may excuse a sound sensor, but accuses none."""
+        travel_s = self.distance_km / SURFACE_WAVE_KM_S
+        late_s = travel_s * (_SLOW_PATH_ERROR if is_sound else _PATH_ERROR)
+        return np.asarray((-_PATH_ERROR * travel_s - tolerance_s <= delays_s) & (delays_s <= late_s + tolerance_s))
 
     def _expected_power(self, recorded: FloatArray, own: FloatArray, total: FloatArray) -> FloatArray:
         """Return the power nearest to the record's of those that a small error in the mechanism could give."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from phaselens.core.errors import PreconditionError
 from phaselens.jobs import Progress
 from phaselens.operations.waveforms.fit_windows import WindowKey
 from phaselens.operations.waveforms.regional.bands import SURFACE_WAVE_KM_S, RegionalBand, elementary_motions
@@ -97,26 +98,29 @@ class RegionalSearch:
         if origin_depth_km is not None:
             departures = (np.array(self.depths_km) - origin_depth_km) / (5 + 0.15 * max(origin_depth_km, 0))
             self._depth_costs = np.exp(_DEPTH_COST * np.minimum(np.log1p(departures**2), 1))
-        solutions, candidates = self._scan(), [n for n, window in enumerate(self.windows) if not window.reason]
+        depths, candidates = range(len(self.depths_km)), [n for n, one in enumerate(self.windows) if not one.reason]
+        trial_depths = depths[::2]
         for _ in range(2):
-            best, reasons = min(solutions, key=lambda solution: solution.misfit), list(self.reasons)
+            best, reasons = min(self._scan(trial_depths), key=lambda solution: solution.misfit), list(self.reasons)
             predicted = self.predicted(best)
             for n in (n for n in candidates if self.windows[n].key not in kept):
                 fit = correlation(self.windows[n].observed, predicted[n])
                 reasons[n] = misfit_problem(self.windows[n], predicted[n], fit, self._reversed_correlation(n, best))
+            if "" not in reasons:
+                raise PreconditionError("no trace agrees with the best source")
             is_settled, self.reasons = reasons == self.reasons, reasons
-            if is_settled or reasons.count("") < MIN_TRACES:
+            if is_settled:
                 break
-            solutions = self._scan()
-        return solutions
+            trial_depths = depths[max(best.index - 2, 0) : best.index + 3]
+        return self._scan(depths)
 
     def predicted(self, solution: DepthSolution) -> list[FloatArray]:
         """Return each window's synthetic."""
         return self.inversion.predicted(solution.index, solution.weights, solution.lags)
 
-    def _scan(self) -> list[DepthSolution]:
+    def _scan(self, depths: range) -> list[DepthSolution]:
         solutions = []
-        for index in range(len(self.depths_km)):
+        for index in depths:
             self._progress(index, len(self.depths_km), f"Fitting at {self.depths_km[index]:g} km")
             trials = self.inversion.solve(index, self.used[None], self._trends)
             misfits = trials.misfits * self._trend_costs * self._depth_costs[index]
