@@ -15,7 +15,6 @@ from bare_recordings import RECORDINGS, bare_copy
 from phaselens import ChannelId, Pick
 from phaselens.core.events import ArrivalDirection
 from phaselens.core.events.out_of_date import out_of_date
-from phaselens_engine import EngineError
 from single_station_scores import holds
 
 START = obspy.UTCDateTime(2020, 1, 1)
@@ -34,7 +33,9 @@ def source(distance_deg, back_azimuth_deg, depth_km):
     return phaselens.Origin((START + ORIGIN_S).ns, end["lat2"], end["lon2"], depth_km)
 
 
-def station_data(distance_deg=60, back_azimuth_deg=320, depth_km=400, *, sign=1, turn_deg=0, size=30, components="Z12"):
+def station_data(
+    distance_deg=60, back_azimuth_deg=320, depth_km=400, *, sign=1, turn_deg=0, size=30, components="Z12", dead=""
+):
     """A P pulse at the angle that Wiechert's relation gives, in noise, on a sensor that may be turned."""
     arrival, seconds, rng = ray("P", distance_deg, depth_km), np.arange(0, 1500, 0.2), np.random.default_rng(1)
     after_s = np.maximum(seconds - ORIGIN_S - arrival.time, 0)
@@ -44,6 +45,7 @@ def station_data(distance_deg=60, back_azimuth_deg=320, depth_km=400, *, sign=1,
     for letter, azimuth_deg, dip_deg in (("Z", 0, -90), ("1", turn_deg, 0), ("2", turn_deg + 90, 0)):
         radial = -np.sin(incidence) * np.cos(np.radians(back_azimuth_deg - azimuth_deg))
         samples = (np.cos(incidence) if letter == "Z" else radial) * pulse + rng.normal(size=len(seconds))
+        samples = samples if letter != dead else 0.05 * rng.normal(size=len(seconds))
         if letter in components:
             header = {"network": "XX", "station": "ONE", "channel": f"BH{letter}", "delta": 0.2, "starttime": START}
             stream += obspy.Trace(samples, header)
@@ -110,7 +112,7 @@ def test_the_slowness_of_a_beam_gives_the_distance_without_s(data):
 
 
 def test_what_cannot_support_an_origin_is_not_adopted(data):
-    with pytest.raises(EngineError, match="too few picks"):
+    with pytest.raises(phaselens.PreconditionError, match="or two phases and a back-azimuth"):
         phaselens.locate(picked(data, ["P"], direction=ArrivalDirection(320, 5, 6.5, 1)), data.stations)
     vague = phaselens.locate(picked(data, ["P", "S"], direction=ArrivalDirection(320, 35)), data.stations)
     assert "the direction is too uncertain" in vague.origin.rejection_reason
@@ -118,7 +120,7 @@ def test_what_cannot_support_an_origin_is_not_adopted(data):
     assert not phaselens.locate(known, data.stations, waveforms=data.waveforms).is_preferred
 
 
-@pytest.mark.parametrize("lack", [{"components": "Z"}, {"size": 0}])
+@pytest.mark.parametrize("lack", [{"components": "Z"}, {"size": 0}, {"dead": "1"}])
 def test_with_no_direction_to_be_had_the_distance_and_depth_are_still_told(lack):
     data = station_data(**lack)
     with pytest.raises(

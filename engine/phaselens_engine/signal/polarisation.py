@@ -10,7 +10,7 @@ from phaselens_engine.signal.butterworth import Butterworth
 _PERIODS_S = 0.125 * 2.0 ** np.arange(9)
 """The middle periods of the bands, which are an octave wide."""
 _CYCLES, _MIN_CYCLES, _NOISE_CYCLES = 3.0, 1.5, 10.0
-_MIN_SNR = 2.5
+_MIN_SNR, _UNLIKE_NOISE = 2.5, 4.0
 _SCATTER_PERIODS_S, _SCATTER_DEG = (0.25, 1.0, 4.0, 16.0), (35.0, 18.0, 9.0, 3.0)
 """The error that the ground beneath a station adds to the back-azimuth, against the period."""
 _ORIENTATION_DEG = 3.0
@@ -35,7 +35,7 @@ def band_polarisations(motion: FloatArray, rate_hz: float, onset: int) -> list[B
     The horizontals are regressed on the vertical. Unlike the principal axis, that is not drawn towards the noise of the
     horizontals, and its sign tells the direction of the source from the opposite one.
     """
-    found, motion = [], motion - motion[:, :onset].mean(axis=1, keepdims=True)
+    found, levels, motion = [], [], motion - motion[:, :onset].mean(axis=1, keepdims=True)
     for period_s in _PERIODS_S.tolist():
         cycle = period_s * rate_hz
         signal_count, noise_count = min(motion.shape[1] - onset, int(_CYCLES * cycle)), int(_NOISE_CYCLES * cycle)
@@ -47,9 +47,20 @@ def band_polarisations(motion: FloatArray, rate_hz: float, onset: int) -> list[B
         band = Butterworth(0.5**0.5 / period_s, 2**0.5 / period_s, 2, rate_hz)
         filtered = np.array([band.apply(row, float(row[: int(cycle)].mean())) for row in part])
         signal, noise = filtered[:, -signal_count:], filtered[:, -signal_count - noise_count : -signal_count]
+        levels.append([signal[1:].std(axis=1), noise[1:].std(axis=1)])
         if signal[0].std() > _MIN_SNR * noise[0].std() and signal[1:].any(axis=1).all():
             found.append(_regression(signal, noise, period_s, signal_count / cycle))
-    return found
+    return [] if not found or _has_dead_horizontal(*np.swapaxes(levels, 0, 1)) else found
+
+
+def _has_dead_horizontal(signal: FloatArray, noise: FloatArray) -> bool:
+    """Tell whether one horizontal records no ground motion, from the levels of both; shape (band, horizontal).
+
+    A wave from due north leaves the east quiet too, but then the two at least have the same noise.
+    """
+    weaker, stronger = np.sort((signal / np.maximum(noise, 1e-300)).max(axis=0))
+    noise_ratio = (noise.max(axis=1) / np.maximum(noise.min(axis=1), 1e-300)).max()
+    return bool(weaker < _MIN_SNR < stronger / _MIN_SNR and noise_ratio > _UNLIKE_NOISE)
 
 
 def _regression(signal: FloatArray, noise: FloatArray, period_s: float, cycles: float) -> BandPolarisation:

@@ -112,7 +112,8 @@ def locate(
         is_one_sided = origin.quality and (origin.quality.gap_deg or 0) > _ONE_SIDED_GAP_DEG
         is_poor = origin.rejection_reason or (origin.quality and origin.quality.warning)
         if is_poor and is_one_sided and (measured := _with_directions(context, waveforms, hold)):
-            context, origin = measured, solve(measured)
+            other = solve(measured)
+            context, origin = (measured, other) if _is_better(other, origin) else (context, origin)
     if origin.rejection_reason and not force:
         located, text = context.event.edited([origin]), summary.rejection_text(origin)
     else:
@@ -130,6 +131,12 @@ def _with_directions(
     recorded = EventContext(context.event, context.metadata, waveforms, context.chosen_model, context.settings)
     event = with_measured_directions(recorded)
     return context.with_event(event) if event.picks != context.event.picks else None
+
+
+def _is_better(new: Origin, old: Origin) -> bool:
+    """Tell whether an origin can be adopted and, if the other can be too, has a smaller ellipse."""
+    new_km, old_km = (one.quality.ellipse.major_km if one.quality and one.quality.ellipse else 0 for one in (new, old))
+    return not new.rejection_reason and (bool(old.rejection_reason) or new_km < old_km)
 
 
 def with_preferred_origin(context: EventContext, origin: Origin) -> Event:

@@ -200,14 +200,16 @@ def _station_weight(context: EventContext, pick: Pick) -> float:
 def _check_enough_picks(
     context: EventContext, station_ids: Sequence[str], left_out: Sequence[tuple[Pick, str]], hold: Collection[str]
 ) -> None:
-    if set(hold) <= {"depth"} and len(set(station_ids)) < 3 and (distances := _station_distances(context)):
-        needs = "it takes 3 stations with coordinates, or two phases and a back-azimuth"
-        raise PreconditionError(f"Too few picks to locate: {needs}. {distances}")
     usable, unlocated = len(station_ids), sum(reason == _NO_COORDINATES for _, reason in left_out)
+    has_few_stations = set(hold) <= {"depth"} and len(set(station_ids)) < 3
+    distances = _station_distances(context) if has_few_stations else ""
     if unlocated and usable < 4 and "epicentre" not in hold:
-        raise PreconditionError(
-            f"Too few picks to locate: only {usable} of {usable + unlocated} are at stations with coordinates."
-        )
+        cause = f"only {usable} of {usable + unlocated} are at stations with coordinates"
+    elif distances or (has_few_stations and usable):
+        cause = "it takes 3 stations with coordinates, or two phases and a back-azimuth"
+    else:
+        return
+    raise PreconditionError(f"Too few picks to locate: {cause}. {distances}".strip())
 
 
 def _station_distances(context: EventContext) -> str:
