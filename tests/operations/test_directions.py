@@ -120,7 +120,7 @@ def test_what_cannot_support_an_origin_is_not_adopted(data):
     assert not phaselens.locate(known, data.stations, waveforms=data.waveforms).is_preferred
 
 
-@pytest.mark.parametrize("lack", [{"components": "Z"}, {"size": 0}, {"dead": "1"}])
+@pytest.mark.parametrize("lack", [{"components": "Z"}, {"size": 0}, {"dead": "1", "turn_deg": 20}])
 def test_with_no_direction_to_be_had_the_distance_and_depth_are_still_told(lack):
     data = station_data(**lack)
     with pytest.raises(

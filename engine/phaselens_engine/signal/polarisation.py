@@ -36,6 +36,8 @@ def band_polarisations(motion: FloatArray, rate_hz: float, onset: int) -> list[B
     horizontals, and its sign tells the direction of the source from the opposite one.
     """
     found, levels, motion = [], [], motion - motion[:, :onset].mean(axis=1, keepdims=True)
+    # However the sensor is turned, a dead channel is the minor axis of the horizontal motion.
+    axes = np.linalg.eigh(covariance(motion[1:, onset:]))[1].T
     for period_s in _PERIODS_S.tolist():
         cycle = period_s * rate_hz
         signal_count, noise_count = min(motion.shape[1] - onset, int(_CYCLES * cycle)), int(_NOISE_CYCLES * cycle)
@@ -47,7 +49,7 @@ def band_polarisations(motion: FloatArray, rate_hz: float, onset: int) -> list[B
         band = Butterworth(0.5**0.5 / period_s, 2**0.5 / period_s, 2, rate_hz)
         filtered = np.array([band.apply(row, float(row[: int(cycle)].mean())) for row in part])
         signal, noise = filtered[:, -signal_count:], filtered[:, -signal_count - noise_count : -signal_count]
-        levels.append([signal[1:].std(axis=1), noise[1:].std(axis=1)])
+        levels.append([(axes @ part[1:]).std(axis=1) for part in (signal, noise)])
         if signal[0].std() > _MIN_SNR * noise[0].std() and signal[1:].any(axis=1).all():
             found.append(_regression(signal, noise, period_s, signal_count / cycle))
     return [] if not found or _has_dead_horizontal(*np.swapaxes(levels, 0, 1)) else found
@@ -58,9 +60,10 @@ def _has_dead_horizontal(signal: FloatArray, noise: FloatArray) -> bool:
 
     A wave from due north leaves the east quiet too, but then the two at least have the same noise.
     """
-    weaker, stronger = np.sort((signal / np.maximum(noise, 1e-300)).max(axis=0))
+    rise = signal / np.maximum(noise, 1e-300)
+    is_clear = rise.max(axis=1) > _MIN_SNR**2
     noise_ratio = (noise.max(axis=1) / np.maximum(noise.min(axis=1), 1e-300)).max()
-    return bool(weaker < _MIN_SNR < stronger / _MIN_SNR and noise_ratio > _UNLIKE_NOISE)
+    return bool(is_clear.any() and np.median(rise[is_clear], axis=0).min() < _MIN_SNR and noise_ratio > _UNLIKE_NOISE)
 
 
 def _regression(signal: FloatArray, noise: FloatArray, period_s: float, cycles: float) -> BandPolarisation:
