@@ -40,6 +40,7 @@ from phaselens.session.tools import (
     picking,
     ruler,
     time_window,
+    uncertainties,
 )
 
 Handler = Callable[[ActionContext], object]
@@ -237,10 +238,15 @@ ACTIONS = (
     ),
     Action("direction.measure", "Measure the direction of P", "Pick/Direction", _edit(directions.measure)),
     Action("direction.remove", "Remove the direction", "Pick/Direction", _edit(directions.remove)),
-    Action("uncertainty.narrower", "Narrower uncertainty", "Pick/Uncertainty", _edit(picking.step_uncertainty, -1)),
-    Action("uncertainty.wider", "Wider uncertainty", "Pick/Uncertainty", _edit(picking.step_uncertainty, 1)),
     Action(
-        "uncertainty.to-cursor", "Uncertainty to the cursor", "Pick/Uncertainty", _edit(picking.uncertainty_to_cursor)
+        "uncertainty.narrower", "Narrower uncertainty", "Pick/Uncertainty", _edit(uncertainties.step_uncertainty, -1)
+    ),
+    Action("uncertainty.wider", "Wider uncertainty", "Pick/Uncertainty", _edit(uncertainties.step_uncertainty, 1)),
+    Action(
+        "uncertainty.to-cursor",
+        "Uncertainty to the cursor",
+        "Pick/Uncertainty",
+        _edit(uncertainties.uncertainty_to_cursor),
     ),
     Action("panel.aligned", "Show many events as aligned rows", _ALIGNED, aligned.toggle_rows),
     Action("aligned.worst", "Row whose pick is most out of line", _ALIGNED, aligned.go_to_out_of_line),

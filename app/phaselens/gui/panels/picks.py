@@ -22,7 +22,7 @@ from phaselens.processing.implied_source import describe_direction, direction_su
 from phaselens.session import section
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation
-from phaselens.session.tools.picking import uncertainty_text
+from phaselens.session.tools.uncertainties import uncertainty_text
 
 _HEADINGS = ("Station", "Phase", "Time", ">Res. s", ">Dist.", ">Az.", ">Wt.", "Used", "Details")
 

@@ -14,7 +14,8 @@ from phaselens.core.events.picks import ARRIVAL_TIMES, ID_PREFIX, digest
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.io.events.detections import AUTHOR, Detection
 from phaselens.operations.arrays.beaming import measure_beam
-from phaselens.operations.location.problem import location_problem, origin_from
+from phaselens.operations.location.problem import location_problem
+from phaselens.operations.location.solution import origin_from
 from phaselens.operations.picking.distant import DistantEarthquake
 from phaselens.processing.context import EventContext
 from phaselens_engine import EarthModel, EngineError

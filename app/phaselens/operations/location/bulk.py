@@ -12,7 +12,8 @@ from phaselens.core.stations import Stations
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.location.fixed_coordinates import fixed_in_own_origin
 from phaselens.operations.location.locating import with_preferred_origin
-from phaselens.operations.location.problem import LocationProblem, location_problem, origin_from
+from phaselens.operations.location.problem import LocationProblem, location_problem
+from phaselens.operations.location.solution import origin_from
 from phaselens.processing.context import EventContext
 from phaselens.store.folder_models import spliced_for_event
 from phaselens.store.settings import Settings

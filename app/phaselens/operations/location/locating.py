@@ -12,7 +12,8 @@ from phaselens.core.waveforms import Waveforms
 from phaselens.operations.arguments import checks_types
 from phaselens.operations.location import summary
 from phaselens.operations.location.directions import with_measured_directions
-from phaselens.operations.location.problem import location_problem, origin_from
+from phaselens.operations.location.problem import location_problem
+from phaselens.operations.location.solution import origin_from
 from phaselens.operations.magnitudes.network import magnitudes_for_origin
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext

@@ -16,7 +16,7 @@ from phaselens.operations.arrays.stack_picks import is_from_stack, pick_stack
 from phaselens.session.array.measurement import ArrayMeasurement
 from phaselens.session.array.state import ArrayState
 from phaselens.session.review import Review
-from phaselens.session.tools import picking, ruler
+from phaselens.session.tools import picking, ruler, uncertainties
 
 _CURSOR_REACH = 1 / 150
 _SAME_ONSET_PERIODS = 1.5
@@ -270,14 +270,14 @@ def set_onset(review: Review, state: ArrayState, onset: str) -> str:
 def step_uncertainty(review: Review, state: ArrayState, direction: int) -> str:
     """Widen (1) or narrow (-1) the uncertainty of the current pick on the stack."""
     pick = require_stack_pick(review, state)
-    sides_s = picking.stepped_uncertainties(pick.uncertainties_s, direction, 1 / state.trace.rate_hz)
+    sides_s = uncertainties.stepped_uncertainties(pick.uncertainties_s, direction, 1 / state.trace.rate_hz)
     return _set_uncertainties(review, pick, sides_s)
 
 
 def uncertainty_to_cursor(review: Review, state: ArrayState) -> str:
     """Make the uncertainty of the current pick on the stack reach the cursor, on the side that the cursor is on."""
     pick = require_stack_pick(review, state)
-    sides_s = picking.uncertainties_reaching(pick.uncertainties_s, state.cursor_ns - pick.time_ns)
+    sides_s = uncertainties.uncertainties_reaching(pick.uncertainties_s, state.cursor_ns - pick.time_ns)
     return _set_uncertainties(review, pick, sides_s)
 
 
@@ -289,5 +289,5 @@ def _set_uncertainties(review: Review, stack_pick: StackPick, sides_s: tuple[flo
         return _with_uncertainties(pick, sides_s, math.sqrt(max(own_variance, 0)))
 
     review.edit(f"uncertainty of {stack_pick.name}", put=map(amended, stack_pick.picks))
-    text = picking.uncertainty_text(replace(stack_pick, uncertainties_s=sides_s).on_stack)
+    text = uncertainties.uncertainty_text(replace(stack_pick, uncertainties_s=sides_s).on_stack)
     return f"Uncertainty {text} s on the stack, to which each station adds the error of its delay."

@@ -204,7 +204,7 @@ class DirectionLikelihood:
         """Return the log-likelihood with the errors that paths share, as a multivariate Student's t."""
         residual_s = self._residuals_s(rays := self.rays(points), times)
         squares = np.nan_to_num(((residual_s @ times.whitening.T) ** 2).sum(axis=1), nan=1e12)
-        # Large residuals widen the errors. Small ones must not narrow them, as they say nothing of those that are shared.
+        # Large residuals widen the errors. Small ones must not narrow them, as they say nothing of the shared ones.
         freedom = 2 * _DEGREES_OF_FREEDOM + times.freedom
         scale = 2 * _DEGREES_OF_FREEDOM + max(times.freedom - points.shape[1], 0)
         return np.asarray(-freedom / 2 * np.log1p(squares / scale) + self._of_directions(rays))
