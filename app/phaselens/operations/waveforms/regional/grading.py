@@ -47,6 +47,10 @@ def graded_source(
     variance_reduction = float(1 - best.unexplained @ used / (search.inversion.energy @ used))
     rival_ratio = _rival_misfit(solutions, best) / best.misfit
     _require_good_fit(search, variance_reduction, rival_ratio)
+    if (delay_s := search.better_time_s(best)) is not None:
+        raise PreconditionError(
+            f"another tensor fits far better {delay_s:+.0f} s from the origin time; check that time"
+        )
 
     weights, depths_km = search.resampled(solutions)
     # Resampling a few stations understates their scatter.

@@ -11,14 +11,16 @@ from phaselens.core.notes import join_names
 from phaselens.jobs import Progress
 from phaselens.operations.waveforms.fit_windows import LeftOutWindow, WindowKey
 from phaselens.operations.waveforms.fitted_source import FittedSource
-from phaselens.operations.waveforms.regional.bands import BANDS, USUAL_BAND, RegionalBand
+from phaselens.operations.waveforms.regional.bands import BANDS, USUAL_BAND, RegionalBand, elementary_motions
 from phaselens.operations.waveforms.regional.grading import graded_source, magnitude_of
-from phaselens.operations.waveforms.regional.records import RegionalStation
+from phaselens.operations.waveforms.regional.records import COMPONENTS, RegionalStation
 from phaselens.operations.waveforms.regional.screening import NOISY, RegionalWindow, screened_windows
 from phaselens.operations.waveforms.regional.search import MIN_STATIONS, MIN_TRACES, DepthSolution, RegionalSearch
 from phaselens.processing.context import EventContext
 from phaselens.processing.prediction.regional_model import waveform_model
+from phaselens_engine.amplitudes import moment_tensor, scalar_moment
 from phaselens_engine.motion import source_duration_s
+from phaselens_engine.source import ELEMENTARY_TENSORS
 
 _DEPTHS_KM = np.r_[1:10, 10:20:2, 20:38:3, 38:62:4, 62:110:8, 110:200:15, 200:701:25].astype(float)
 _USUAL_DEEPEST_KM = 54.0
@@ -28,6 +30,9 @@ _SECTOR_DEG = 30
 _MAX_NOISY_SHARE, _AMPLE_TRACES = 0.5, 30
 """A band is noisy if a greater share of its traces are, unless it leaves ample traces that fit."""
 _MAX_MAGNITUDE_DIFFERENCE = 1.5
+_SHORT_PERIODS = RegionalBand(0.1, 0.2, np.inf, 0.5)
+_MIN_SHORT_PERIOD_RATIO = 0.12
+"""The least amplitude of the records in that band, as a fraction of what the fitted source would give."""
 
 
 class _TooLargeError(PreconditionError):
@@ -84,7 +89,7 @@ class RegionalSourceInversion:
             solutions, searches = search.run(self._included, self._origin.depth_km), searches + 1
             best = min(solutions, key=lambda solution: solution.misfit)
             if (mw := magnitude_of(best)) > band.max_magnitude:
-                raise _TooLargeError(f"they would need a source of Mw {mw:.1f}, which is no point at these periods")
+                raise _TooLargeError("the waves are too large for a point source at these periods")
             is_at_edge = depths_km[best.index] in {depths_km[0], depths_km[-1]} - {_DEPTHS_KM[0], _DEPTHS_KM[-1]}
             is_longer = source_duration_s(mw) - duration_s > band.period_s / 10
             if searches == _MAX_DEPTH_SEARCHES or not (is_at_edge or is_longer):
@@ -97,10 +102,12 @@ class RegionalSourceInversion:
     ) -> FittedSource:
         _require_enough([window for window, used in zip(search.windows, search.used, strict=True) if used], [])
         source = graded_source(search, solutions, self._origin, lacking)
+        self._require_short_periods(source, mw)
         used = {station_id for station_id, _ in source.fit.used}
         assumed = [station.id for station in search.stations if station.has_assumed_response and station.id in used]
         warnings = list(source.fit.warnings)
-        if self._magnitude is not None and abs(mw - self._magnitude) > _MAX_MAGNITUDE_DIFFERENCE:
+        is_unexpected = self._magnitude is not None and abs(mw - self._magnitude) > _MAX_MAGNITUDE_DIFFERENCE
+        if is_unexpected and source.fit.grade != "A":
             warnings.append(f"Mw is far from the event's magnitude of {self._magnitude:.1f}")
         fit = replace(
             source.fit,
@@ -112,6 +119,25 @@ class RegionalSourceInversion:
             assumed_responses=tuple(assumed),
         )
         return replace(source, fit=fit)
+
+    def _require_short_periods(self, source: FittedSource, mw: float) -> None:
+        """Refuse a source whose short periods the records lack, as they do if the long ones are a distant event's."""
+        used, band = set(source.fit.used), _SHORT_PERIODS
+        nearest = [station for station in self._records if any((station.id, name) in used for name in COMPONENTS)][:5]
+        depths_km = [source.fit.centroid.depth_km or 0]
+        motions = elementary_motions(self.model, depths_km, nearest, band, source_duration_s(mw), 0, self._progress)
+        weights = np.tensordot(ELEMENTARY_TENSORS, moment_tensor(source.tensor) * scalar_moment(source.tensor)) / 2
+        ratios = []
+        for station, predicted in zip(nearest, weights @ motions[:, :, 0], strict=True):
+            for record, synthetic in zip(self._records[station], predicted, strict=True):
+                end_s = min(band.window_s(station)[1], record.end_s)
+                if (station.id, record.name) in used:
+                    observed = band.samples(record)[band.index_of(0) : band.index_of(end_s)]
+                    ratios.append(np.linalg.norm(observed) / (np.linalg.norm(synthetic[: len(observed)]) + 1e-300))
+        if np.median(ratios) < _MIN_SHORT_PERIOD_RATIO:
+            raise PreconditionError(
+                "the long periods are far too large for the short ones, so they are not this event's"
+            )
 
     def _windows(self, band: RegionalBand) -> tuple[list[RegionalWindow], list[LeftOutWindow]]:
         """Return the windows with the analyst's choices applied, or raise PreconditionError if too few are clear."""

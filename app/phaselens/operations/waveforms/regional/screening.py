@@ -106,7 +106,9 @@ def noise_problem(
     if not signal_rms > _MIN_SNR * rms(max(record.start_s + 1.2 * band.delay_s, start_s - 6 * band.period_s), start_s):
         return NOISY
     after_s = end_s + 2 * band.delay_s
-    if rms(after_s, min(after_s + 3 * band.period_s, record.end_s)) > _MAX_TAIL_RATIO * signal_rms:
+    # What begins only later, such as an aftershock, does no harm.
+    tail_rms = min(rms(after_s, min(after_s + periods * band.period_s, record.end_s)) for periods in (1.5, 3))
+    if tail_rms > _MAX_TAIL_RATIO * signal_rms:
         return "it is as large after the waves as in them"
     return ""
 

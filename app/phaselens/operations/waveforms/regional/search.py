@@ -30,6 +30,8 @@ _TREND_COST = 0.08
 """The penalty on the logarithm of the misfit for the greatest error of slowness, and for that of the time."""
 _DEPTH_COST = 0.1
 """The greatest such penalty for a depth far from the origin's, which so decides between depths that fit alike."""
+_DISTANT_OFFSETS = (-8.0, -6.0, -4.0, 4.0, 6.0, 8.0)
+_BETTER_TIME_RATIO = 1.1
 _RESAMPLINGS = 100
 _RESAMPLED_MISFIT_RATIO = 1.25
 """A depth whose misfit is beyond this factor of the least is not tried for resampled stations."""
@@ -59,7 +61,10 @@ class RegionalSearch:
         band: RegionalBand,
         duration_s: float,
         progress: Progress,
+        offsets: Sequence[float] = (-1.0, 0.0, 1.0),
     ) -> None:
+        """Compute the synthetics. `offsets` are the centroid times to try, in units of the origin time's error."""
+        self._model = model
         self.windows, self.depths_km, self.band, self.duration_s = windows, depths_km, band, duration_s
         self.reasons, self._progress = [window.reason for window in windows], progress
         self.stations = list(dict.fromkeys(window.station for window in windows))
@@ -68,10 +73,10 @@ class RegionalSearch:
         travel_s = np.array([station.hypocentral_km / SURFACE_WAVE_KM_S for station, _ in groups])
         limits_s = np.clip(_LAG_S + _LAG_FRACTION * travel_s, band.period_s / 15, _MAX_LAG_PERIODS * band.period_s)
         time_error_s = max(band.period_s / 12, duration_s / 3)
-        errors, offsets = (grid.ravel() for grid in np.meshgrid(SLOWNESS_ERRORS, [-1.0, 0.0, 1.0]))
-        self.delays_s = duration_s / 2 + offsets * time_error_s
+        errors, times = (grid.ravel() for grid in np.meshgrid(SLOWNESS_ERRORS, offsets))
+        self.delays_s = duration_s / 2 + times * time_error_s
         self._trends = (self.delays_s[:, None] + np.outer(errors, travel_s)) / band.step_s
-        self._trend_costs = np.exp(_TREND_COST * ((errors / SLOWNESS_ERRORS[-1]) ** 2 + offsets**2 / 2))
+        self._trend_costs = np.exp(_TREND_COST * ((errors / SLOWNESS_ERRORS[-1]) ** 2 + np.minimum(times**2, 1) / 2))
         self._limits, self._depth_costs = limits_s / band.step_s, np.ones(len(depths_km))
         margin = int(np.ceil((np.abs(self._trends) + self._limits).max()))
         motions = elementary_motions(model, depths_km, self.stations, band, duration_s, margin, progress)
@@ -113,6 +118,21 @@ class RegionalSearch:
                 break
             trial_depths = depths[max(best.index - 2, 0) : best.index + 3]
         return self._scan(depths)
+
+    def better_time_s(self, best: DepthSolution) -> float | None:
+        """Return the delay of a distant centroid time at which the source fits far better, if there is one.
+
+        An origin time that is wrong by half a cycle lets the opposite tensor fit passably.
+        """
+        used = [window for window, reason in zip(self.windows, self.reasons, strict=True) if not reason]
+        depth_km = self.depths_km[best.index]
+        wide = RegionalSearch(
+            used, self._model, [depth_km], self.band, self.duration_s, self._progress, _DISTANT_OFFSETS
+        )
+        [other] = wide._scan(range(1))
+        is_better = _BETTER_TIME_RATIO * other.misfit < best.misfit / self._depth_costs[best.index]
+        is_distinct = tensor_correlation(other.weights, best.weights) < DISTINCT_TENSOR_CORRELATION
+        return float(wide.delays_s[other.trend]) if is_better and is_distinct else None
 
     def predicted(self, solution: DepthSolution) -> list[FloatArray]:
         """Return each window's synthetic."""
