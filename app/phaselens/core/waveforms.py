@@ -122,6 +122,15 @@ class Waveforms:
         span = _overlap(self.span_ns, (start_ns, end_ns))
         return replace(self, windows=_cut_to(self.windows, span), span_ns=span)
 
+    def widened(self, event: Event, start_ns: int, end_ns: int) -> "Waveforms":
+        """Return an event's records, with what was cut from longer traces reaching at least from and to two times."""
+        own = self.for_event(event)
+        spans = {trace: span and (min(span[0], start_ns), max(span[1], end_ns)) for trace, span in own.windows}
+        windows = self._narrowed(list(spans.items()))
+        return replace(
+            own, windows=windows, event_windows={(event.provenance.time_ns, event.provenance.span_ns): windows}
+        )
+
     def select(self, codes: Iterable[str]) -> "Waveforms":
         """Return the records of the stations with these codes, each STA or NET.STA. A code counts in every network."""
         wanted = frozenset(station_codes(codes))

@@ -10,9 +10,10 @@ import numpy as np
 
 from phaselens.core.channels import Channel, Defect, Segment
 from phaselens.core.errors import InputError
-from phaselens.core.stations import Sensor
+from phaselens.core.stations import Sensor, Station
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.core.units import DERIVATIVE_ORDERS
+from phaselens.io.loading import read_records
 from phaselens.operations.waveforms.long_period import (
     DEFECTS_AFFECTING_WAVEFORMS,
     best_long_period_sensor,
@@ -37,6 +38,7 @@ _LAST_S = 1100
 """The end of what is read. The rest of the length lets the filters die away."""
 _MIN_LEAD_S, _USUAL_LEAD_S = 1.0, 10.0
 _MAX_CLOCK_ERROR_S = 300.0
+_SLOWEST_KM_S, _READ_AFTER_S = 2.5, 400.0
 _LONGEST_TAPER_S = 30.0
 _USUAL_CORNER_HZ = 1 / 120
 _UNKNOWN_CORNER_FLAT_HZ = 0.2
@@ -77,14 +79,18 @@ class RegionalStation:
 
     def rotated(self) -> list[ComponentRecord]:
         """Return the records of Z, R and T. One that the sensor cannot give says why."""
-        components = rotated_components(self.sensor, "ZRT", self.path.back_azimuth_deg, None).components
+        live = replace(self.sensor, channels=tuple(one for one in self.sensor.channels if not one.is_constant))
+        components = (
+            rotated_components(live, "ZRT", self.path.back_azimuth_deg, None).components if live.channels else ()
+        )
         records, nothing = self._records(components, needs_onset=True), np.zeros(0, complex)
-        is_dead = any(channel.is_constant for channel in self.sensor.channels)
-        lacking = "a horizontal is dead" if is_dead else "no horizontals of known direction"
+        dead_dips_deg = [abs(one.dip_deg or 0) for one in self.sensor.channels if one.is_constant]
+        no_vertical = FLAT if max(dead_dips_deg, default=0) > 45 else "no vertical"
+        lacking = "a horizontal is flat" if min(dead_dips_deg, default=90) < 45 else "no horizontals of known direction"
         return [
             next(
                 (replace(record, name=name) for record in records if record.direction @ axis > 0.99),
-                ComponentRecord(name, axis, nothing, problem="no vertical" if name == "Z" else lacking),
+                ComponentRecord(name, axis, nothing, problem=no_vertical if name == "Z" else lacking),
             )
             for name, axis in zip(COMPONENTS, np.eye(3), strict=True)
         ]
@@ -139,7 +145,7 @@ class RegionalStation:
             return "its sensor is short-period, and has no response"
         if not (channel.response or (has_gains(self.sensor) and channel.unit in DERIVATIVE_ORDERS)):
             return "it has no response or gain"
-        span_ns = self._time_ns(self.p_time_s - 10), self._time_ns(self.hypocentral_km / 2.5 + 30)
+        span_ns = self._time_ns(self.p_time_s - 10), self._time_ns(self.hypocentral_km / _SLOWEST_KM_S + 30)
         for span in mask_of(self.sensor)[channel.id]:
             if span.defect in DEFECTS_AFFECTING_WAVEFORMS and span.overlaps(*span_ns):
                 return CLIPPED if span.defect == Defect.CLIPPED else f"it is masked ({span.defect})"
@@ -156,16 +162,35 @@ class RegionalStation:
 
 def regional_stations(context: EventContext) -> list[RegionalStation]:
     """Return the stations that have records and are within reach, the nearest first."""
-    stations, origin = [], context.origin
-    for station_id, station in context.stations.items():
-        path = context.distance_azimuth(station_id)
-        if origin and path and path.distance_km <= MAX_DISTANCE_KM:
-            hypocentral_km = float(np.hypot(path.distance_km, origin.depth_km or 0))
-            p_time_s = min(hypocentral_km / 6.3, 4 + hypocentral_km / 8.2)
-            span_ns = origin.time_ns, origin.time_ns + seconds_to_ns(hypocentral_km / 2.5 + 30)
-            sensor = best_long_period_sensor(station.sensors, context.sensor(station_id), span_ns)
-            stations.append(RegionalStation(station_id, sensor, path, hypocentral_km, p_time_s, origin.time_ns))
+    paths = {
+        key: path
+        for key in context.stations
+        if (path := context.distance_azimuth(key)) and path.distance_km <= MAX_DISTANCE_KM
+    }
+    if (origin := context.origin) is None or not paths:
+        return []
+    recorded, stations = context.stations | _longer_records(context, origin.time_ns, paths), []
+    for station_id, path in paths.items():
+        hypocentral_km, sensors = float(np.hypot(path.distance_km, origin.depth_km or 0)), recorded[station_id].sensors
+        p_time_s = min(hypocentral_km / 6.3, 4 + hypocentral_km / 8.2)
+        span_ns = origin.time_ns, origin.time_ns + seconds_to_ns(hypocentral_km / _SLOWEST_KM_S + 30)
+        chosen = next((one for one in sensors if one.name == context.sensor(station_id).name), sensors[0])
+        sensor = best_long_period_sensor(sensors, chosen, span_ns)
+        stations.append(RegionalStation(station_id, sensor, path, hypocentral_km, p_time_s, origin.time_ns))
     return sorted(stations, key=lambda station: station.path.distance_km)
+
+
+def _longer_records(context: EventContext, origin_ns: int, paths: dict[str, DistanceAzimuth]) -> dict[str, Station]:
+    """Read more of continuous records, whose part for an event is too short to show the noise at long periods."""
+    index = context.record_index.select(paths)
+    if not any(span for _, span in index.windows):
+        return {}
+    end_s = max(path.distance_km for path in paths.values()) / _SLOWEST_KM_S + _READ_AFTER_S
+    index = index.widened(context.event, origin_ns + seconds_to_ns(START_S), origin_ns + seconds_to_ns(end_s))
+    try:
+        return {station.id: station for station in read_records(index, context.metadata, context.event).stations}
+    except InputError:  # There are too many samples, so the event's own part has to serve.
+        return {}
 
 
 def _response(channel: Channel, rate_hz: float) -> ComplexArray:

@@ -138,6 +138,9 @@ def misfit_problem(
     `reversed_correlation` is the best that the synthetic reaches upside down.
     """
     predicted_energy, typical = float(predicted @ predicted), 2 * window.scale - window.energy
+    # Only very near a node can a small error in the mechanism turn a wave over.
+    if predicted_energy > _NODAL_ENERGY / 3 * typical and reversed_correlation > max(correlation + 0.2, 0.7):
+        return "it fits better upside down"
     if max(window.energy, predicted_energy) < _NODAL_ENERGY * typical:
         return ""
     ratio = np.sqrt(window.energy / (predicted_energy + 1e-300))
@@ -145,6 +148,4 @@ def misfit_problem(
         return f"it is {ratio:.0f} times too large"
     if ratio < 1 / _MAX_GAIN_ERROR:
         return f"it is {1 / ratio:.0f} times too small"
-    if reversed_correlation > max(correlation + 0.2, 0.7):
-        return "it fits better upside down"
     return "it does not look like the synthetic" if correlation < _MIN_CORRELATION else ""

@@ -1,0 +1,38 @@
+"""The regional source fit in the window."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from regional_records import measured, write_regional
+from samples import open_review, saved_events
+
+
+def reverse_a_vertical(stream):
+    stream.select(station="R0", component="Z")[0].data *= -1
+
+
+def test_traces_and_stations_go_out_and_in_by_key_and_the_fit_is_kept(sit_down, tmp_path):
+    folder = write_regional(tmp_path / "event", change=reverse_a_vertical)
+    analyst = sit_down(folder)
+    analyst.press("Ctrl+Shift+G")
+    review, panel = analyst.review, analyst.panel("fit")
+    assert measured(review.event)[0] > 0.97
+    assert "in CRUST2.0: grade A" in panel.caption.text()
+    assert review.event.mechanism.fit.left_out == (("XX.R0", "Z", "it fits better upside down"),)
+
+    analyst.press("Ctrl+D")
+    assert ("XX.R0", "Z") in review.event.mechanism.fit.used
+    analyst.press("Alt+Shift+D")
+    assert review.event.mechanism.fit.excluded == (("XX.R0", "R"), ("XX.R0", "T"), ("XX.R0", "Z"))
+    trace = panel.grid.traces[4]
+    QTest.mouseClick(panel.grid, Qt.MouseButton.LeftButton, pos=panel.grid.box_of(4).center().toPoint())
+    analyst.press("Ctrl+D")
+    fit = review.event.mechanism.fit
+    assert set(fit.excluded) - {("XX.R0", name) for name in "ZRT"} == {(trace.station_id, "R")}
+
+    assert review.store.save()
+    assert saved_events(folder / "phaselens-review")[0].preferred_focal_mechanism().moment_tensor.category == "regional"
+    analyst.command("choose the model")
+    analyst.type("ak135")
+    assert analyst.status("stale") == "mechanism out of date"
+    assert open_review(folder).event.mechanism.fit == fit

@@ -1,0 +1,71 @@
+"""The source fit and the station checks within 1,000 km, on made-up records of a known source."""
+
+import numpy as np
+import obspy
+import pytest
+
+import phaselens
+from regional_records import PLACES, measured, write_regional
+from samples import T0, without_stages
+
+
+def called(operation, folder, **options):
+    data = phaselens.read(folder)
+    return operation(data.catalog[0], data.stations, data.waveforms, data.model, **options)
+
+
+def assert_is_right(result):
+    correlation, mw, depth_km = measured(result.event)
+    assert correlation > 0.97
+    assert mw == pytest.approx(4.6, abs=0.05)
+    assert depth_km == pytest.approx(12, abs=2)
+
+
+def spoil(stream):
+    def samples(station, letter):
+        return stream.select(station=station, component=letter)[0].data
+
+    samples("R0", "Z")[:] *= -1
+    samples("R1", "Z")[:] *= 100
+    samples("R2", "Z")[:] = 7
+    samples("R3", "Z")[380:400] = np.nan
+    samples("R4", "Z")[:] += np.random.default_rng(0).normal(0, 1e5, len(samples("R4", "Z")))
+
+
+def test_short_records_give_the_source_with_no_model_and_a_wrong_depth_and_magnitude(tmp_path, cli):
+    folder = write_regional(tmp_path / "event", listed_km=33, magnitude=6, change=lambda s: s.trim(T0, T0 + 115))
+    result = called(phaselens.fit, folder)
+    assert_is_right(result)
+    assert (result.fit.method, result.fit.model, result.fit.grade) == ("regional", "CRUST2.0", "A")
+
+    status, out, _ = cli("fit", folder, "--exclude", "R1,R2:T", "-o", tmp_path / "fit.xml")
+    assert (status, out.count("you excluded it")) == (0, 4)
+    tensor = obspy.read_events(tmp_path / "fit.xml")[0].preferred_focal_mechanism().moment_tensor
+    assert (tensor.category, tensor.data_used[0].component_count) == ("regional", 14)
+    assert min(tensor.variance_reduction / 100, tensor.double_couple) > 0.85
+
+
+def test_faulty_traces_are_left_out_by_name_and_can_be_put_back(tmp_path):
+    folder = write_regional(tmp_path / "event", change=spoil)
+    result = called(phaselens.fit, folder)
+    assert_is_right(result)
+    reasons = {station[3:]: reason for station, component, reason in result.fit.left_out if component == "Z"}
+    words = {"R0": "upside down", "R1": "larger", "R2": "flat", "R3": "gap", "R4": "noise"}
+    assert reasons.keys() == words.keys()
+    assert all(word in reasons[station] for station, word in words.items())
+    assert ("XX.R0", "Z") in called(phaselens.fit, folder, include=["R0:Z"]).fit.used
+    faults = {(fault.station_id[3:], fault.kind) for fault in called(phaselens.check, folder).faults}
+    assert faults == {("R0", "polarity"), ("R1", "gain"), ("R2", "dead"), ("R4", "dead")}
+
+
+def test_a_gain_alone_serves_and_is_named(tmp_path):
+    folder = write_regional(tmp_path / "event", places=PLACES[:4])
+    without_stages(obspy.read_inventory(folder / "stations.xml")).write(str(folder / "stations.xml"), "STATIONXML")
+    result = called(phaselens.fit, folder)
+    assert_is_right(result)
+    assert len(result.fit.assumed_responses) == 4
+
+
+def test_an_event_below_the_noise_is_refused(tmp_path):
+    with pytest.raises(phaselens.PreconditionError, match="hardly above the noise"):
+        called(phaselens.fit, write_regional(tmp_path / "event", mw=2, noise=30, places=PLACES[:3]))
