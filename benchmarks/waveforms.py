@@ -1,6 +1,7 @@
-"""Predicted waveforms and the source fit beside ObsPy: python benchmarks/waveforms.py FOLDER
+"""Predicted waveforms and the source fit beside ObsPy: python benchmarks/waveforms.py FOLDER [REGIONAL_FOLDER]
 
 The folder holds a distant earthquake: its records in `waveforms`, their responses in `stations`, and its origin.
+The fit of a regional earthquake, if one is given, is timed against that of the distant one.
 """
 
 import subprocess
@@ -27,7 +28,7 @@ def whole_process_s(*words: str) -> float:
     return time.perf_counter() - start
 
 
-def main(folder: str) -> None:
+def main(folder: str, regional_folder: str = "") -> None:
     ours, theirs, azimuths = load_model("iasp91"), TauPyModel("iasp91"), np.linspace(0, 360, len(DISTANCES))
     rows = [("Job", "Phaselens", "ObsPy", "Times as fast")]
     for phases, epicentre in ((PHASES.split(","), None), (WAVEFORM_PHASES, None), (WAVEFORM_PHASES, (-21.4, 168.6))):
@@ -55,7 +56,12 @@ def main(folder: str) -> None:
         )
     )
     peers.print_table(rows)
+    if regional_folder:
+        with tempfile.TemporaryDirectory() as out:
+            fits = [("-m", "phaselens", "fit", one, "--out", out) for one in (regional_folder, folder)]
+            regional_s, distant_s = np.median([[whole_process_s(*fit) for fit in fits] for _ in range(3)], axis=0)
+        print(f"The regional fit takes {regional_s:.1f} s, and the distant one {distant_s:.1f} s.")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:3])

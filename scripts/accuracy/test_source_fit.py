@@ -94,7 +94,7 @@ def test_a_fit_is_an_edit_that_is_kept_undone_and_outdated(tmp_path):
 
 
 def test_what_cannot_be_fitted_is_refused_with_the_cause(cli, tmp_path):
-    with pytest.raises(PreconditionError, match="stations at 30-90°"):
+    with pytest.raises(PreconditionError, match="regional records give no reliable source"):
         fit_call(open_review(write_local(tmp_path / "local")))()
     status, _, said = cli("fit", recording(PRIMORYE), "--out", tmp_path, "--exclude", "AFI,IU.ADK:SH")
     assert status == 1

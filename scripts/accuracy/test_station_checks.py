@@ -36,7 +36,7 @@ def test_a_wrong_mechanism_is_not_blamed_on_the_stations(cli, tmp_path):
     assert {kind for _, kind in found} <= {"gain", "dead"}
 
 
-def test_near_the_source_only_a_flat_channel_can_be_named(cli, tmp_path):
+def test_with_no_source_that_fits_only_a_flat_channel_can_be_named(cli, tmp_path):
     folder = write_local(tmp_path)
     status, out, said = cli("check", folder, "--format", "json")
     assert (status, out) == (1, "")

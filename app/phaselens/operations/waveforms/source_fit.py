@@ -114,15 +114,16 @@ def fitted_source(
     if context.origin is None or context.predictions is None:
         raise PreconditionError("Fitting the waveforms needs an origin.")
     last = context.event.mechanism and context.event.mechanism.fit
-    excluded = (
-        excluded
-        if excluded is not None
-        else [key for key in last.excluded if key not in (included or ())]
-        if last
-        else ()
-    )
-    included = included if included is not None else last.included if last else ()
     near, distant = regional_stations(context), teleseismic_azimuths_deg(context)
+    if included and not near:
+        raise InputError(
+            f"only a regional fit can include a window, and no station is within {MAX_DISTANCE_KM:,.0f} km"
+        )
+    if excluded is None:
+        restored = _windows(included or (), _COMPONENTS_NAMED)
+        excluded = [key for key in last.excluded if key not in restored] if last else []
+    if included is None:
+        included = last.included if last else ()
 
     def regional() -> FittedSource:
         left_out = _windows(excluded, _COMPONENTS_NAMED)

@@ -67,7 +67,7 @@ class RegionalBand:
 
     def samples(self, record: ComponentRecord) -> FloatArray:
         """Return a record's displacement in this band, from `START_S`. It is valid within the record's span."""
-        filtered = np.fft.irfft(record.spectrum * band_response(self.filter, FREQUENCY_HZ))
+        filtered = np.fft.irfft(np.multiply(record.spectrum, band_response(self.filter, FREQUENCY_HZ)))
         return filtered[:: round(self.step_s * RATE_HZ)]
 
 
@@ -114,7 +114,7 @@ def elementary_motions(
     )
     count = functions.displacement.shape[-1]
     padded = next_fast_len(count + margin + round(8 * band.delay_s / band.step_s), real=True)
-    frequency_hz = np.fft.rfftfreq(padded, band.step_s)
+    frequency_hz = np.fft.rfftfreq(padded, band.step_s).astype(float)
     response = band_response(band.filter, frequency_hz) * triangle_spectrum(frequency_hz, duration_s)
     response *= np.exp(-2j * np.pi * frequency_hz * margin * band.step_s)
     filtered = irfft(rfft(functions.displacement, padded) * response, padded)[..., : count + margin]

@@ -80,6 +80,13 @@ def graded_source(
         mechanism_error_deg=round(error_deg),
     )
     swing_deg = rotation_between_deg(search.without_each_trace(solutions)[0], best.weights)
+    # A few stations give the tensor and the lags room to fit almost any pulses.
+    is_convincing = variance_reduction >= _GRADES["A"][0] and swing_deg.max() <= _MAX_SWING_DEG
+    if len(stations) < _GRADES["B"][1] and not is_convincing:
+        raise PreconditionError(
+            f"{len(stations)} stations are too few for a source that explains {variance_reduction:.0%} of the traces, "
+            f"and turns by {swing_deg.max():.0f}° without one of them"
+        )
     warnings = _warnings(fit, rival_ratio, float(swing_deg.max()), windows[swing_deg.argmax()].key)
     fit = replace(fit, warnings=warnings, grade="C" if warnings else _grade(fit, len(stations)))
     tensor = tuple(float(f"{component:.5g}") for component in tensor_components(weighted_tensor(best.weights)))

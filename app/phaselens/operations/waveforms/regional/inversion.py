@@ -13,7 +13,7 @@ from phaselens.operations.waveforms.fit_windows import LeftOutWindow, WindowKey
 from phaselens.operations.waveforms.fitted_source import FittedSource
 from phaselens.operations.waveforms.regional.bands import BANDS, USUAL_BAND, RegionalBand, elementary_motions
 from phaselens.operations.waveforms.regional.grading import graded_source, magnitude_of
-from phaselens.operations.waveforms.regional.records import COMPONENTS, RegionalStation
+from phaselens.operations.waveforms.regional.records import COMPONENTS, ComponentRecord, RegionalStation
 from phaselens.operations.waveforms.regional.screening import NOISY, RegionalWindow, screened_windows
 from phaselens.operations.waveforms.regional.search import MIN_STATIONS, MIN_TRACES, DepthSolution, RegionalSearch
 from phaselens.processing.context import EventContext
@@ -54,7 +54,8 @@ class RegionalSourceInversion:
         assert context.origin is not None
         self._origin, self._magnitude, self._progress = context.origin.hypocentre, context.magnitude, progress
         self.model = waveform_model(context.model, context.origin, is_chosen=context.chosen_model is not None)
-        self._excluded, self._included, self._records = excluded, included, {}
+        self._excluded, self._included = excluded, included
+        self._records: dict[RegionalStation, list[ComponentRecord]] = {}
         for station in stations:
             progress(len(self._records), len(stations), f"Preparing {station.id}")
             self._records[station] = station.rotated()

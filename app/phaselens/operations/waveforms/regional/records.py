@@ -32,7 +32,7 @@ RATE_HZ = 2.0
 """The rate at which records are filtered. They are fitted at this rate or at a whole fraction of it."""
 START_S, LENGTH_S = -400, 2048
 """The start of every record's samples after the origin time, and their length."""
-FREQUENCY_HZ = np.fft.rfftfreq(round(LENGTH_S * RATE_HZ), 1 / RATE_HZ)
+FREQUENCY_HZ = np.arange(round(LENGTH_S * RATE_HZ) // 2 + 1, dtype=float) / LENGTH_S
 CLIPPED, FLAT = "it is clipped", "the record is flat"
 _LAST_S = 1100
 """The end of what is read. The rest of the length lets the filters die away."""
