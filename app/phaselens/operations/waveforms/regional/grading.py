@@ -37,6 +37,10 @@ _MODEL_MW_ERROR, _MODEL_MECHANISM_ERROR_DEG, _MODEL_DEPTH_ERROR_KM, _MODEL_DEPTH
 """The errors that come from the model, which all stations share, so that no resampling shows them."""
 
 
+class TooFewStationsError(PreconditionError):
+    """The error of a fit that is not good enough to be believed on the word of so few stations."""
+
+
 def graded_source(
     search: RegionalSearch, solutions: Sequence[DepthSolution], origin: Origin, lacking: Sequence[LeftOutWindow]
 ) -> FittedSource:
@@ -83,7 +87,7 @@ def graded_source(
     # A few stations give the tensor and the lags room to fit almost any pulses.
     is_convincing = variance_reduction >= _GRADES["A"][0] and swing_deg.max() <= _MAX_SWING_DEG
     if len(stations) < _GRADES["B"][1] and not is_convincing:
-        raise PreconditionError(
+        raise TooFewStationsError(
             f"{len(stations)} stations are too few for a source that explains {variance_reduction:.0%} of the traces, "
             f"and turns by {swing_deg.max():.0f}° without one of them"
         )

@@ -12,7 +12,7 @@ from phaselens.jobs import Progress
 from phaselens.operations.waveforms.fit_windows import LeftOutWindow, WindowKey
 from phaselens.operations.waveforms.fitted_source import FittedSource
 from phaselens.operations.waveforms.regional.bands import BANDS, USUAL_BAND, RegionalBand, elementary_motions
-from phaselens.operations.waveforms.regional.grading import graded_source, magnitude_of
+from phaselens.operations.waveforms.regional.grading import TooFewStationsError, graded_source, magnitude_of
 from phaselens.operations.waveforms.regional.records import COMPONENTS, ComponentRecord, RegionalStation
 from phaselens.operations.waveforms.regional.screening import NOISY, RegionalWindow, screened_windows
 from phaselens.operations.waveforms.regional.search import MIN_STATIONS, MIN_TRACES, DepthSolution, RegionalSearch
@@ -63,17 +63,23 @@ class RegionalSourceInversion:
     def solve(self) -> FittedSource:
         """Return the source in the usual band, or in another if it is too large for that, or the noise too high."""
         usual, sources, refusals = BANDS.index(USUAL_BAND), list[FittedSource](), dict[RegionalBand, str]()
-        shorter, longer = list(BANDS[usual:]), list(BANDS[usual - 1 :: -1])
+        shorter, longer, has_failed = list(BANDS[usual:]), list(BANDS[usual - 1 :: -1]), False
         while shorter or (longer and not sources):
             band = (shorter or longer).pop(0)
             try:
-                sources.append(self._fit_in(band))
+                source = self._fit_in(band)
             except PreconditionError as error:
                 refusals[band] = str(error)
                 shorter = [] if isinstance(error, _TooLargeError) else shorter
-            else:
-                if not _is_noisy(sources[-1]):
-                    break
+                has_failed = has_failed or isinstance(error, TooFewStationsError)
+                continue
+            # Of several bands, one may fit a few stations by chance.
+            if has_failed and source.fit.warnings:
+                refusals[band] = source.fit.warnings[0]
+                continue
+            sources.append(source)
+            if not _is_noisy(source):
+                break
         if not sources:
             others = f", nor in any other band from {min(b.low_hz for b in refusals):g} to "
             raise PreconditionError(
