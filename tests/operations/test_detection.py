@@ -180,7 +180,7 @@ def test_hours_in_worker_processes_give_the_same_as_the_command(found, archive, 
     expected, data = found(archive), phaselens.read(archive)
     # Two hours are too few to be worth workers, so they are sent there.
     monkeypatch.setattr(
-        "phaselens.operations.detection.detecting.parallel_map",
+        "phaselens.operations.detection.hourly_search.parallel_map",
         lambda search, hours: iter([jobs.processes.submit(search, hour).result() for hour in hours]),
     )
     result = pickle.loads(pickle.dumps(phaselens.detect(data.catalog, data.stations, data.waveforms)))
