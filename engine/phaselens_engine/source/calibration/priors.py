@@ -25,7 +25,7 @@ _SHALLOW_KM, _SHALLOW_SPEED_ERROR, _SHALLOW_VP_VS_ERROR = 6.0, 0.12, 0.03
 """What is added to those for a layer at the surface, and the depth over which that fades."""
 _CORRECTION_S, _CORRECTION_FRACTION, _P_S_CORRELATION = 0.06, 0.05, 0.7
 """The prior standard deviation of a correction for P, which is at most this fraction of the travel time."""
-_LOCAL_TRAVEL_S = 6.0
+_LOCAL_TRAVEL_S = 10.0
 """The usual travel time of P beyond which that standard deviation grows in proportion, as the paths' errors do."""
 _ENOUGH_PICKS = 60
 

@@ -1,5 +1,6 @@
 """The probability of a hypocentre, given the times, back-azimuths and slownesses of a few stations."""
 
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,8 +16,9 @@ from phaselens_engine.source.model_errors import path_covariance, travel_time_er
 
 _DEGREES_OF_FREEDOM, _STUDENT_PEAK = 4.0, 0.375
 _UNREACHED_SIGMAS, _GROSS_SIGMAS = 30.0, 30.0
-_READING_ERROR_S, _P_READING_FRACTION, _LATER_READING_FRACTION = 0.03, 0.001, 0.002
-"""The least error in reading an onset, and the fractions of the travel time that it is for P and for later phases."""
+_READING_ERROR_S = 0.03
+"""The least error in reading an onset."""
+_SURFACE_REFLECTION = re.compile("[ps]?[PS]{2,}")
 _DEPTH_PHASE_SPEED_ERROR = 0.02
 _SHARED_DIRECTION_ERROR = 0.25
 """The share of their variance that the directions at neighbouring stations have in common."""
@@ -69,7 +71,7 @@ class DirectionLikelihood:
         self._model, phases = without_corrections(forward.model), np.array(forward.readings.phase)
         self._picks_by_phase = {phase: np.flatnonzero(phases == phase) for phase in set(forward.readings.phase)}
         self._first, self._axes = forward.stations[forward.readings.time_s.argmin()], north_east_axes(forward.stations)
-        self._is_direct = np.isin(phases, TABULATED_PHASES) & ~forward.is_s
+        self._reading_fraction = np.array([_reading_fraction(phase) for phase in forward.readings.phase])
         self._is_depth_phase = np.array([phase[:1] in "ps" and len(phase) > 1 for phase in forward.readings.phase])
         self.correction_s = forward.delay_s
 
@@ -133,7 +135,7 @@ class DirectionLikelihood:
     def reading_errors_s(self, travel_s: FloatArray) -> FloatArray:
         """Return the error in reading each pick: its stated one, or that of such an onset."""
         readings = self.forward.readings
-        usual_s = _READING_ERROR_S + travel_s * np.where(self._is_direct, _P_READING_FRACTION, _LATER_READING_FRACTION)
+        usual_s = _READING_ERROR_S + travel_s * self._reading_fraction
         # An analyst's error bar is of the onset, and does not cover whatever else sets one phase apart from another.
         error_s = np.where(
             np.isfinite(readings.uncertainty_s), np.hypot(readings.uncertainty_s, 0.7 * usual_s), usual_s
@@ -221,6 +223,13 @@ class TimeModel(NamedTuple):
     to_origin_time: FloatArray
     """The weights that turn their residuals into the origin time."""
     origin_time_error_s: float
+
+
+def _reading_fraction(phase: str) -> float:
+    """Return the usual error in reading a phase, over its travel time. A caustic makes PP and its like emergent."""
+    if phase in TABULATED_PHASES and phase[0] == "P":
+        return 0.001
+    return 0.006 if _SURFACE_REFLECTION.fullmatch(phase) else 0.002
 
 
 def _student(squares: FloatArray) -> FloatArray:

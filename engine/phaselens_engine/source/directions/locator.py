@@ -18,7 +18,7 @@ from phaselens_engine.source.location.depth import DEFAULT_DEPTH_KM
 from phaselens_engine.source.location.forward import ForwardProblem, Hypocentre, PickArrays, TrialSources
 from phaselens_engine.source.location.uncertainty import azimuthal_gap_deg
 
-_SAMPLES = 2500
+_SAMPLES = 4000
 _OUTLIER_SIGMAS, _LEAST_USED = 4.5, 0.55
 _RESOLVED_PRIOR_SHARE = 0.6
 """A depth is resolved if its 90% interval has less than this share of the prior probability."""
