@@ -63,8 +63,18 @@ def test_the_branches_are_identified_across_the_network(phase):
 def test_the_wrong_clocks_of_a_network_are_named():
     # In the records, P reaches the three stations at Bergen about 5 s before FOO and HYA would have it there.
     result = phaselens.beam(*arguments_of(NORWAY), time="1996-06-03T20:06:39")
-    assert {key for key, reason in result.left_out.items() if "early" in reason} == {".ASK", ".BER", ".EGD"}
+    assert {key for key, reason in result.left_out.items() if "early, so its clock" in reason} == {
+        ".ASK",
+        ".BER",
+        ".EGD",
+    }
     assert result.slowness_s_per_deg == pytest.approx(6.25, abs=2 * result.slowness_error_s_per_deg)
+
+
+@needs_recordings
+def test_a_station_that_matches_with_pkpab_is_not_said_to_have_a_wrong_clock():
+    result = phaselens.beam(*arguments_of(FIJI), time="1993-08-07T18:12:13")
+    assert "clock" not in result.left_out.get(".CRA", "")
 
 
 @pytest.mark.parametrize("array", ARRAYS)

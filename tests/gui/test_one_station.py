@@ -1,6 +1,9 @@
 """Locating from one station in the window."""
 
+from itertools import combinations
+
 import pytest
+from PySide6.QtGui import QPainter, QPicture
 
 from bare_recordings import RECORDINGS, bare_copy
 
@@ -19,5 +22,13 @@ def test_three_picks_give_an_origin_and_its_predictions_as_one_edit(sit_down, tm
     assert analyst.review.origin.depth_km == pytest.approx(609, abs=40)
     assert analyst.remark.startswith("Seen from 113A, it is 66.")
     assert "sS" in [row[0] for row in analyst.table("phases")]
+    assert "only a start" in analyst.window.alert.label.text()
+    for plot in analyst.charts("residuals").plots:
+        picture = QPicture()
+        painter = QPainter(picture)
+        boxes = [box for box, *_ in plot.getAxis("bottom").generateDrawSpecs(painter)[2]]
+        painter.end()
+        assert not any(first.intersects(second) for first, second in combinations(boxes, 2))
     analyst.press("Ctrl+Z")
+    assert analyst.window.alert.label.text() == ""
     assert (analyst.review.origin, analyst.review.event.picks[0].direction) == (None, None)

@@ -63,3 +63,19 @@ def test_with_no_pick_the_onsets_are_found_and_become_automatic_picks(observer):
     assert {phase: found_s.get(phase) for phase in TAUP_S} == pytest.approx(TAUP_S, abs=3)
     observer.press("Ctrl+Z")
     assert names(observer) == []
+
+
+def test_the_picks_stay_in_view_when_they_are_named_and_located(observer):
+    def picks_in_view():
+        start_ns, end_ns = observer.review.window_ns
+        assert start_ns <= observer.review.view.cursor_ns <= end_ns
+        return {pick.phase for pick in observer.review.picks if start_ns <= pick.time_ns <= end_ns}
+
+    last_ns = observer.review.sensor("XX.SYN11").span_ns[1]
+    observer.review.update_view(cursor_ns=last_ns)
+    observer.press("Ctrl+I Alt+N")
+    assert picks_in_view() >= {"P", "S"}
+    observer.review.update_view(cursor_ns=last_ns, window_ns=(last_ns - 10**10, last_ns))
+    observer.press("L")
+    assert observer.review.origin
+    assert picks_in_view() >= {"P", "S"}

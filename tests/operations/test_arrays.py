@@ -87,7 +87,7 @@ def test_faulty_stations_are_named_and_do_not_bend_the_result():
     stream[5].trim(None, TIME - 20)
     result = phaselens.beam(*read(stream, places), time=TIME)
     assert (direction(result), result.is_reliable, result.reversed_ids) == (like(Wave()), True, ("XX.A01",))
-    words = {"A02": "4.0 s late", "A03": "no usable Z", "A04": "noisy", "A05": "gap", "FAR": "too far"}
+    words = {"A02": "4.0 s late, so its clock", "A03": "no usable Z", "A04": "noisy", "A05": "gap", "FAR": "too far"}
     assert {key[3:]: words[key[3:]] in reason for key, reason in result.left_out.items()} == dict.fromkeys(words, True)
     assert {note.subject for note in result.notes} >= {*result.left_out, "XX.A01"}
 

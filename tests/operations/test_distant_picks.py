@@ -8,6 +8,7 @@ from obspy.taup import TauPyModel
 import phaselens
 from bare_recordings import FOLDERS, bare_copy
 from made_up import burst, write_station
+from phaselens.io.exports.nordic.distance_class import distance_class
 from phaselens.processing.context import EventContext
 from phaselens.processing.distant_onsets import find_distant_p
 from phaselens.session.tools import time_window
@@ -158,3 +159,63 @@ def test_with_an_origin_p_is_timed_at_short_periods_and_has_its_direction(tmp_pa
     [pick] = picked(write_station(tmp_path, "A", SOURCE, 90, 60 * KM_PER_DEG, waves, span_s=(200, 800))).picks
     assert seconds(pick) == pytest.approx(p_s, abs=0.3)
     assert pick.direction.back_azimuth_deg == pytest.approx(270, abs=5)
+
+
+@pytest.fixture(scope="module")
+def okhotsk(tmp_path_factory):
+    """Return a folder with the records of AE.113A, 65.3° from the deep Okhotsk earthquake, and those records."""
+    recording(FOLDERS["okhotsk"])
+    folder = bare_copy("okhotsk", tmp_path_factory.mktemp("bare"), "113A")
+    return folder, obspy.read(str(folder / "waveforms" / "*"))
+
+
+OKHOTSK_P = obspy.UTCDateTime("2013-05-24T05:54:34.7")
+
+
+@pytest.mark.parametrize("gap_s", [(3, 20), (6, 60)])
+def test_a_p_just_before_a_gap_is_the_only_p(okhotsk, gap_s):
+    result = picked(okhotsk[1].copy().cutout(OKHOTSK_P + gap_s[0], OKHOTSK_P + gap_s[1]))
+    assert [pick.time_ns for pick in result.picks if pick.phase == "P"] == [pytest.approx(OKHOTSK_P.ns, abs=3e8)]
+
+
+@pytest.mark.parametrize(
+    ("cut_s", "words"),
+    [
+        ((-5, 10), "gap at AE.113A from 05:54:29 to 05:54:44"),
+        ((-60, 60), "gap at AE.113A from 05:53:34 to 05:55:34"),
+        ((-9999, 60), "starts at 05:55:34"),
+        ((-9999, 420), "starts at 06:01:34"),
+    ],
+)
+def test_no_later_wave_is_called_p_where_p_was_not_recorded(okhotsk, cut_s, words):
+    result = picked(okhotsk[1].copy().cutout(OKHOTSK_P + cut_s[0], OKHOTSK_P + cut_s[1]))
+    assert (result.picks, words in result.summary) == ((), True)
+
+
+def test_detect_finds_a_p_before_a_gap_and_names_a_gap_that_hides_one(okhotsk):
+    def detected(start_s, end_s):
+        stream = (
+            okhotsk[1].slice(OKHOTSK_P - 300, OKHOTSK_P + 300).copy().cutout(OKHOTSK_P + start_s, OKHOTSK_P + end_s)
+        )
+        data = phaselens.read(stream, okhotsk[0] / "stations")
+        return phaselens.detect([], data.stations, data.waveforms)
+
+    assert [wave.time_ns for wave in detected(3, 20).distant_waves] == [pytest.approx(OKHOTSK_P.ns, abs=3e8)]
+    assert [n.subject for n in detected(-5, 10).notes if "gap hides" in n.text] == ["AE.113A from 2013-05-24 05:54:29"]
+
+
+def test_a_record_that_ends_before_s_gets_no_doubtful_name_and_is_distant_in_nordic(okhotsk, cli, tmp_path):
+    okhotsk[1].slice(None, OKHOTSK_P + 300).write(str(tmp_path / "cut.mseed"), "MSEED")
+    paths = tmp_path / "cut.mseed", okhotsk[0] / "stations"
+    assert {pick.phase for pick in picked(*paths).picks} <= {"P", "pP", ""}
+    assert cli("autopick", *paths, "--to", "nordic", "-o", tmp_path / "picks.nordic")[0] == 0
+    assert (tmp_path / "picks.nordic").read_text()[21] == "D"
+
+
+@pytest.mark.parametrize(
+    ("phase", "distance_deg", "letter"), [("S", 2, "L"), ("S", 18, "R"), ("S", 40, "D"), ("PP", 70, "D")]
+)
+def test_nordic_takes_its_distance_indicator_from_the_picks_if_there_is_no_origin(phase, distance_deg, letter):
+    channel = phaselens.ChannelId("XX", "A", "", "BHZ")
+    picks = [phaselens.Pick(n, channel, n, (T0 + taup_s(n, distance_deg, 0)).ns) for n in ("P", phase)]
+    assert distance_class([], phaselens.Event("quake", tuple(picks))) == letter

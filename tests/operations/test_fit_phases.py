@@ -1,12 +1,14 @@
 """Fitting the phases from Python and the command line, on the deep Okhotsk earthquake at 65.3° and 609 km."""
 
 import json
+import re
 
 import pytest
 
 import phaselens
 from bare_recordings import FOLDERS, bare_copy
 from phaselens.core.times import parse_iso
+from phaselens.operations.identification.phase_fitting import misfit_text
 from samples import recording
 
 P_NS = parse_iso("2013-05-24T05:54:34.7")
@@ -57,3 +59,15 @@ def test_the_command_finds_the_onsets_and_writes_the_named_picks(okhotsk, cli, t
 def test_the_command_says_what_it_needs(folder, cli):
     assert "choose a station: XX.FAR, XX.MID, XX.NEAR" in cli("fit-phases", folder)[2]
     assert "Pick its first arrival" in cli("fit-phases", folder, "--station", "FAR")[2]
+
+
+def test_a_pick_far_from_its_new_phase_is_made_as_uncertain(okhotsk):
+    data, channel = phaselens.read(okhotsk), phaselens.ChannelId("AE", "113A", "", "BHZ")
+    onsets = ("P", 0), ("", 133.7), ("", 571.4)
+    picks = [phaselens.Pick(f"smi:local/{s}", channel, name, P_NS + round(s * 1e9)) for name, s in onsets]
+    result = phaselens.fit_phases(data.catalog[0].edited(picks), data.stations, data.waveforms)
+    last_phases = [hypothesis.phases[-1] for hypothesis in result.hypotheses]
+    as_scs, unnamed = (last_phases.index(name) + 1 for name in ("ScS", ""))
+    assert result.named_by(as_scs).picks[-1].lower_uncertainty_s > 10
+    assert re.match(r"ScS is \d\d s late.* Pick S too", misfit_text(result.fit, as_scs))
+    assert result.fit.named(result.named_by(as_scs), unnamed).picks[-1] == picks[-1]

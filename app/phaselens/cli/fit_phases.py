@@ -7,7 +7,7 @@ from phaselens.cli import events
 from phaselens.cli.printing import add_format, print_columns, print_json, warn
 from phaselens.core.times import format_iso
 from phaselens.operations.identification.phase_fit import PhaseFit
-from phaselens.operations.identification.phase_fitting import fit_phases
+from phaselens.operations.identification.phase_fitting import fit_phases, misfit_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,6 +32,8 @@ def run(arguments: argparse.Namespace) -> None:
             _print_tables(fit)
         else:
             warn(title)
+        if arguments.output and (caution := misfit_text(fit, arguments.hypothesis)):
+            warn(caution)
         source = {"event": result.event.id, "station": fit.station_id}
         rows += [source | row | {"phases": " ".join(name or "-" for name in row["phases"])} for row in hypotheses]
         onsets = [format_iso(pick.time_ns) for pick in fit.picks]

@@ -8,7 +8,7 @@ from phaselens.core.events import Pick
 from phaselens.core.events.picks import new_id
 from phaselens.core.filters import Filter
 from phaselens.core.stations import Sensor
-from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
+from phaselens.core.times import NS_PER_S, format_time_of_day, round_to_microsecond, seconds_to_ns
 from phaselens.processing.traces.components import recorded_components, rotated_components
 from phaselens.processing.traces.continuous_blocks import cut_to, is_vertical
 from phaselens.processing.traces.quality import DEFECTS_AFFECTING_ONSETS, checked_channel
@@ -60,6 +60,22 @@ class DistantOnset:
 
 
 @dataclass(frozen=True, slots=True)
+class MissedOnset:
+    """A gap in which a distant earthquake's first wave came, or with no `start_ns` the time before a record."""
+
+    start_ns: int | None
+    end_ns: int
+
+    def describe(self, station_id: str) -> str:
+        """Return a sentence that says where the first wave was lost."""
+        end = format_time_of_day(self.end_ns)[:8]
+        if self.start_ns is None:
+            return f"The record of {station_id} starts at {end}, after the first wave of a distant earthquake."
+        start = format_time_of_day(self.start_ns)[:8]
+        return f"The first wave of a distant earthquake came in the gap at {station_id} from {start} to {end}."
+
+
+@dataclass(frozen=True, slots=True)
 class SensorFirstOnsets:
     """The first onsets of the earthquakes in a sensor's records, each list in order of time."""
 
@@ -69,6 +85,8 @@ class SensorFirstOnsets:
     """Weaker ones that look distant, and count only if other stations agree."""
     near: list[tuple[int, float]] = field(default_factory=list)
     """The rough time and the evidence of each clear onset of a local or regional earthquake."""
+    missed: list[MissedOnset] = field(default_factory=list)
+    """The first waves of distant earthquakes that were not recorded, though their later waves were."""
 
     def between(self, start_ns: int, end_ns: int) -> "SensorFirstOnsets":
         """Return the onsets between two times."""
@@ -76,6 +94,7 @@ class SensorFirstOnsets:
             [onset for onset in self.distant if start_ns <= onset.time_ns <= end_ns],
             [onset for onset in self.possible if start_ns <= onset.time_ns <= end_ns],
             [onset for onset in self.near if start_ns <= onset[0] <= end_ns],
+            [gap for gap in self.missed if start_ns - _LATER_PHASES_NS <= gap.end_ns <= end_ns],
         )
 
 
@@ -97,6 +116,9 @@ def first_onsets_of(sensor: Sensor) -> SensorFirstOnsets:
             found.distant.extend(DistantOnset.of(onset, zero_ns, channel) for onset in onsets.distant)
             found.possible.extend(DistantOnset.of(onset, zero_ns, channel) for onset in onsets.possible)
             found.near.extend((zero_ns + seconds_to_ns(time_s), evidence) for time_s, evidence in onsets.near)
+            for start_s, end_s in onsets.missed:
+                start_ns = None if start_s is None else zero_ns + seconds_to_ns(start_s)
+                found.missed.append(MissedOnset(start_ns, zero_ns + seconds_to_ns(end_s)))
     return found
 
 

@@ -13,6 +13,7 @@ _MIN_STATIONS = 5
 """With fewer stations, a fault cannot be told from another wavefront."""
 _MAX_CLOCK_ERROR_S = 30.0
 _NOISY_SNR = 4.0
+_WAVE_OVER_NOISE = 2.5
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -24,17 +25,20 @@ class StationFaults:
         is_reversed: Whether the wave is upside down.
         offset_s: How late the wave is, where that is more than the Earth can explain; elsewhere 0.
         is_unlike: Whether the record does not resemble the others'.
+        may_be_other_phase: Whether the match at `offset_s` may be with another phase, and so says nothing of the clock.
     """
 
     has_gap: BoolArray
     is_reversed: BoolArray
     offset_s: FloatArray
     is_unlike: BoolArray
+    may_be_other_phase: BoolArray
 
     @classmethod
     def of_gaps(cls, has_gap: BoolArray) -> "StationFaults":
         """Return the faults of stations of which nothing is known but their gaps."""
-        return cls(has_gap, np.zeros(len(has_gap), bool), np.zeros(len(has_gap)), np.zeros(len(has_gap), bool))
+        nowhere = np.zeros(len(has_gap), bool)
+        return cls(has_gap, nowhere, np.zeros(len(has_gap)), nowhere, nowhere)
 
     @property
     def is_usable(self) -> BoolArray:
@@ -96,7 +100,23 @@ def find_station_faults(signals: BandSignals, starts_s: FloatArray, length_s: fl
     is_doubtful = is_off | (signals.snr < min(_NOISY_SNR, float(np.median(signals.snr)) / 3))
     is_unlike = (best < np.where(is_doubtful, 0.85, min(0.6, 0.7 * typical))) & ~has_gap & ~is_shifted
     offset_s = np.where(is_shifted, offset_s, np.where(is_off & ~is_unlike, lag_s, 0))
-    return StationFaults(has_gap, is_reversed & ~is_shifted & ~is_unlike, offset_s, is_unlike)
+    is_doubt = np.array([_has_wave_between(signals, starts_s, row, lag) for row, lag in enumerate(offset_s.tolist())])
+    return StationFaults(has_gap, is_reversed & ~is_shifted & ~is_unlike, offset_s, is_unlike, is_doubt)
+
+
+def _has_wave_between(signals: BandSignals, starts_s: FloatArray, row: int, offset_s: float) -> bool:
+    """Tell whether a wave arrives between a station's window and its match, in whichever records have that later.
+
+    A wrong clock leaves only noise there. A late match may otherwise be with a later phase, and an early one with an
+    earlier phase that the other stations have too.
+    """
+    count, lead = round((abs(offset_s) - signals.period_s) / signals.step_s), signals.count(8)
+    if count < signals.count(0.5):
+        return False
+    level = np.abs(signals.windows(starts_s + min(offset_s, 0) - lead * signals.step_s, lead + count))
+    between = running_mean(level[:, lead:], min(count, signals.count(2))).max(axis=1)
+    rise = between / (np.median(level[:, :lead], axis=1) + 1e-20)
+    return bool((rise[row] if offset_s > 0 else np.median(np.delete(rise, row))) > _WAVE_OVER_NOISE)
 
 
 def _peaks_before_and_in(signals: BandSignals, starts_s: FloatArray, count: int) -> tuple[FloatArray, FloatArray]:

@@ -1,7 +1,7 @@
 """Actions on whole events: marking, starting, splitting, merging and discarding them, and undoing any edit."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 
 from phaselens.core.errors import PreconditionError
@@ -10,7 +10,7 @@ from phaselens.core.notes import count_noun
 from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens.gui.actions.context import ActionContext, offer
 from phaselens.gui.actions.joint_edits import apply_joint_edit
-from phaselens.gui.actions.source import update_results
+from phaselens.gui.actions.source import show_origin_warning, update_results
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.io.events.entry import EventEntry
 from phaselens.operations.updating import updatable_results
@@ -24,20 +24,32 @@ from phaselens.session.tools.pick_targets import FarPickError, duration_text
 _MAX_MERGE_CHOICES = 60
 
 
+@contextmanager
+def _following_the_origin(context: ActionContext) -> Iterator[None]:
+    """Replace the warning about an origin, if what is done meanwhile changes the event's origins."""
+    review = context.controller.require_review()
+    before = review.event.origins, review.own_origin
+    yield
+    if context.controller.review is review and (review.event.origins, review.own_origin) != before:
+        show_origin_warning(context, review)
+
+
 async def undo(context: ActionContext) -> str:
     """Undo the last edit, in every event that it changed."""
     review = context.controller.require_review()
-    if review.history.done and isinstance(edit := review.history.done[-1], JointEdit):
-        return await apply_joint_edit(context.controller, joint_edit_plans.undo, [entry for entry, _ in edit.parts])
-    return picking.undo(review)
+    with _following_the_origin(context):
+        if review.history.done and isinstance(edit := review.history.done[-1], JointEdit):
+            return await apply_joint_edit(context.controller, joint_edit_plans.undo, [entry for entry, _ in edit.parts])
+        return picking.undo(review)
 
 
 async def redo(context: ActionContext) -> str:
     """Redo the edit that was last undone, in every event that it changed."""
     review = context.controller.require_review()
-    if review.history.undone and isinstance(edit := review.history.undone[-1], JointEdit):
-        return await apply_joint_edit(context.controller, joint_edit_plans.redo, [entry for entry, _ in edit.parts])
-    return picking.redo(review)
+    with _following_the_origin(context):
+        if review.history.undone and isinstance(edit := review.history.undone[-1], JointEdit):
+            return await apply_joint_edit(context.controller, joint_edit_plans.redo, [entry for entry, _ in edit.parts])
+        return picking.redo(review)
 
 
 async def mark_reviewed(context: ActionContext) -> str | None:

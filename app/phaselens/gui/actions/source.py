@@ -29,7 +29,7 @@ _HELD_COORDINATES: dict[str, tuple[str, ...]] = {
 }
 
 
-def _show_origin_warning(context: ActionContext, review: Review) -> None:
+def show_origin_warning(context: ActionContext, review: Review) -> None:
     """Show the preferred origin's warning, in place of any that was shown for the origin before."""
     quality = review.own_origin.quality if review.own_origin else None
     context.controller.event_alert.emit(quality.warning if quality else "")
@@ -47,7 +47,7 @@ async def locate(context: ActionContext, depth_km: float | None = None, hold: Se
         return ""
     if not context.docks.is_in_front("origins"):
         context.docks.show("residuals")
-    _show_origin_warning(context, review)
+    show_origin_warning(context, review)
     return describe_briefly(result.origin)
 
 
@@ -189,5 +189,5 @@ async def update_results(context: ActionContext, *, allows_navigation: bool = Tr
     result = await controller.compute("Updating…", calls.update_call(review), allows_navigation=allows_navigation)
     summary = calls.apply_update(review, result)
     if review.origin_id != origin_id:
-        _show_origin_warning(context, review)
+        show_origin_warning(context, review)
     return await waveforms.fit(context, allows_navigation=allows_navigation) if result.needs_fit else summary

@@ -15,7 +15,7 @@ from phaselens.session.review import Review
 from phaselens.session.tools import origins
 from phaselens_engine.earth import distance_azimuth_between
 
-NO_ORIGIN = "There is no origin yet. L locates from four picks at three stations, or more."
+NO_ORIGIN = "There is no origin yet. L locates from three stations, or from P and S at one with three components."
 _HYPOCENTRE_HEADINGS = ("Time", ">Latitude", ">Longitude", ">Depth", ">90% interval")
 _HEADINGS = ("", *_HYPOCENTRE_HEADINGS, " Author", "Model", ">RMS s", ">Gap", ">Picks", ">Shift", " Remark")
 

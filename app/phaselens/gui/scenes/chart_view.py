@@ -18,6 +18,7 @@ from phaselens.processing.prediction.travel_times import WAVE_TYPES
 _STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
 
 _MAX_POINTS = 800
+_LABEL_GAP_PX = 4
 _LINE_SAMPLES = ("──", "╌╌", "···", "─·")
 _POINT_SAMPLES = {"o": "●○", "s": "■□", "t1": "▲△", "t": "▼▽", "d": "◆◇", "x": "××", "star": "★☆"}
 
@@ -27,6 +28,17 @@ class _PlainAxisItem(pg.AxisItem):  # type: ignore[misc]
 
     def updateAutoSIPrefix(self) -> None:
         """Do nothing, since pyqtgraph would show 0.5 s as 500 even with its prefixes switched off."""
+
+    def generateDrawSpecs(self, painter: QPainter) -> Any:
+        """Leave out each tick label that would run into one before it, as pyqtgraph draws all of the major ones."""
+        if (specs := super().generateDrawSpecs(painter)) is None or self.orientation != "bottom":
+            return specs
+        line, ticks, labels = specs
+        kept: list[tuple[QRectF, Any, str]] = []
+        for label in labels:
+            if not any(label[0].adjusted(-_LABEL_GAP_PX, 0, _LABEL_GAP_PX, 0).intersects(box) for box, *_ in kept):
+                kept.append(label)
+        return line, ticks, kept
 
     def logTickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         """Return fewer tick labels than pyqtgraph does, whose labels run into each other."""

@@ -112,7 +112,8 @@ def describe_faults(records: ArrayRecords, faults: StationFaults, band: Filter) 
             reason = "its record has a gap or an end at the wave"
         elif offset_s := float(faults.offset_s[row]):
             size = f"{abs(offset_s):.{1 if abs(offset_s) >= 1 else 2}f}"
-            reason = f"it matches the others {size} s {'late' if offset_s > 0 else 'early'}, so its clock may be wrong"
+            cause = "perhaps with another phase" if faults.may_be_other_phase[row] else "so its clock may be wrong"
+            reason = f"it matches the others {size} s {'late' if offset_s > 0 else 'early'}, {cause}"
         else:
             reason = "its record is noisy, or unlike the others"
         reasons[records.station_ids[row]] = reason

@@ -19,6 +19,7 @@ from phaselens.io.events.detections import AUTHOR, Detection
 from phaselens.operations.detection.coincidences import OUTSIDE_GAP_DEG, without_coincidences
 from phaselens.operations.detection.detection_input import DetectionInput
 from phaselens.operations.detection.distant_detector import DistantDetector, is_among_waves
+from phaselens.operations.detection.distant_screening import missed_onset_notes
 from phaselens.operations.detection.local_magnitudes import with_local_magnitudes
 from phaselens.operations.detection.station_features import StationFeatures, extract_features
 from phaselens.operations.picking.sensor_onsets import BlockOnsets
@@ -33,7 +34,7 @@ from phaselens_engine.source import Calibration, locator_options, look_up_statio
 SENSITIVITIES = {"low": 3.0, "normal": -2.0, "high": -4.0}
 """The least score of an earthquake at each sensitivity."""
 OUTSIDE_NETWORK = "The source is outside the network, and may be much farther off than its ellipse shows."
-_METHOD_VERSION = 6
+_METHOD_VERSION = 7
 """Goes up when a change to the detector makes the stored hours worth searching again."""
 _LEAD_S = 45
 """The length of record that the filters and the noise level need before the first onset that counts."""
@@ -96,6 +97,7 @@ class Detector:
         local, fronts_ns = self._local_earthquakes(hour, span, features) if self._station_ids else ([], [])
         signs = {key: station.distant_signs for key, station in features.items()}
         distant = self._distant.search(hour, signs, fronts_ns, local)
+        notes += missed_onset_notes(signs, hour)
         return DetectionChunk(
             *hour,
             input_digest=basis,

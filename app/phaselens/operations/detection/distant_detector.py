@@ -97,7 +97,7 @@ def _is_confirmed(context: EventContext, earthquake: DistantEarthquake) -> bool:
     [(station_id, (first, *_))] = earthquake.picks.items()
     channels = (channel for sensor in context.stations[station_id].sensors for channel in sensor.channels)
     segments = (segment for channel in channels if channel.id == first.channel for segment in channel.segments)
-    is_long = any(part.start_ns < first.time_ns + _REGIONAL_S_NS < part.end_ns for part in segments)
+    is_long = any(first.time_ns + _REGIONAL_S_NS < part.end_ns for part in segments)
     return is_long and (first.direction is not None or (first.snr or 0.0) >= _LONE_SNR)
 
 

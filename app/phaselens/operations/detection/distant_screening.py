@@ -4,9 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from phaselens.core.notes import Note
 from phaselens.core.stations import Station
+from phaselens.core.times import format_date_time
 from phaselens.core.waveforms import TimeSpan
-from phaselens.processing.distant_onsets import first_onsets_of
+from phaselens.processing.distant_onsets import MissedOnset, first_onsets_of
 from phaselens.processing.traces.quality import checked_channel
 
 _ALWAYS_SCREENED, _MAX_SCREENED = 3, 16
@@ -19,6 +21,7 @@ class DistantSigns:
 
     clear_ns: list[int] = field(default_factory=list)
     weak_ns: list[int] = field(default_factory=list)
+    missed: list[MissedOnset] = field(default_factory=list)
 
 
 def stations_to_screen(station_ids: Sequence[str]) -> set[str]:
@@ -33,6 +36,7 @@ def distant_signs(station: Station) -> DistantSigns:
     for found in map(first_onsets_of, station.sensors):
         signs.clear_ns += [onset.time_ns for onset in found.distant]
         signs.weak_ns += [onset.time_ns for onset in found.possible]
+        signs.missed += found.missed
         if found.distant or found.near:
             break
     return signs
@@ -47,6 +51,20 @@ def suspected_times_ns(signs: Mapping[str, DistantSigns], within_ns: int) -> lis
         if len({key for other_ns, key in weak if 0 <= other_ns - time_ns <= within_ns}) >= _MIN_WEAK_STATIONS
     ]
     return [*(time_ns for station in signs.values() for time_ns in station.clear_ns), *shared_ns]
+
+
+def missed_onset_notes(signs: Mapping[str, DistantSigns], hour: TimeSpan) -> list[Note]:
+    """Return a note on each gap of an hour that hides the first wave of a distant earthquake."""
+    return [
+        Note(
+            "suspect",
+            "a gap hides the first wave of a distant earthquake",
+            f"{key} from {format_date_time(gap.start_ns)}",
+        )
+        for key, station in signs.items()
+        for gap in station.missed
+        if gap.start_ns is not None and hour[0] <= gap.end_ns < hour[1]
+    ]
 
 
 def recorded_spans_ns(station: Station) -> list[TimeSpan]:

@@ -78,6 +78,7 @@ def extract_features(
             whole.bad_timing_ns += part.bad_timing_ns
             whole.distant_signs.clear_ns += part.distant_signs.clear_ns
             whole.distant_signs.weak_ns += part.distant_signs.weak_ns
+            whole.distant_signs.missed += part.distant_signs.missed
             whole.spans_ns += part.spans_ns
             notes += station_notes
     return features, notes

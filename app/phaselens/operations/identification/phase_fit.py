@@ -17,6 +17,8 @@ from phaselens_engine.source import HypothesisRanking, ObservedOnset, PhaseHypot
 _SAME_ONSET_NS, _LATEST_FIRST_PICK_NS = 8 * NS_PER_S, 25 * 60 * NS_PER_S
 _MAX_BACK_AZIMUTH_ERROR_DEG = 20.0
 _PICK_ERROR_S = 0.7
+_MAX_RESIDUAL_S = 6.0
+"""The residual beyond which a pick is hardly on the start of its phase."""
 _SLOWNESS_ERROR_S_PER_DEG = 1.0
 """The error of a slowness for which an input file gives none."""
 
@@ -65,15 +67,37 @@ class PhaseFit:
                 return pick, phase, pick.time_ns - seconds_to_ns(travel_s)
         return self.picks[0], "", self.picks[0].time_ns
 
+    def misfits_s(self, rank: int) -> dict[str, float]:
+        """Return, by id, the residuals of the picks that a hypothesis names though they are far from their phases."""
+        origin_ns = self.first_named(rank)[2]
+        residuals_s = {
+            pick.id: (pick.time_ns - origin_ns) / NS_PER_S - travel_s
+            for pick, travel_s in zip(self.picks, self.hypothesis(rank).travel_times_s, strict=True)
+            if travel_s is not None and (not pick.phase or pick.is_unreviewed)
+        }
+        return {key: round(value_s, 1) for key, value_s in residuals_s.items() if abs(value_s) > _MAX_RESIDUAL_S}
+
+    def _with_uncertainty(self, pick: Pick, fitted: Pick, rank: int) -> Pick:
+        """Return a pick with an uncertainty that covers its misfit in one hypothesis, and in no other."""
+        misfits_s = [abs(self.misfits_s(one).get(pick.id, 0.0)) for one in range(1, len(self.hypotheses) + 1)]
+        sides_s = pick.lower_uncertainty_s, pick.upper_uncertainty_s
+        if any(side_s and side_s in misfits_s for side_s in sides_s):
+            sides_s = fitted.lower_uncertainty_s, fitted.upper_uncertainty_s
+        if misfit_s := misfits_s[rank - 1]:
+            sides_s = max(sides_s[0] or 0.0, misfit_s), max(sides_s[1] or 0.0, misfit_s)
+        return replace(pick, lower_uncertainty_s=sides_s[0], upper_uncertainty_s=sides_s[1])
+
     def named(self, event: Event, rank: int) -> Event:
         """Return an event with the fitted picks named by a hypothesis, in place of any other hypothesis's names.
 
-        An onset that the fit found becomes an automatic pick, unless it is of no phase.
+        An onset that the fit found becomes an automatic pick, unless it is of no phase. A pick that is far from the
+        time of its new phase gets an uncertainty as large, so that a location does not trust it.
         """
         present, put, remove = {pick.id: pick for pick in event.picks}, list[Pick](), list[Pick]()
         for fitted, phase in zip(self.picks, self.hypothesis(rank).phases, strict=True):
             is_respelt = fitted.phase and standard_phase_name(fitted.phase) == phase
             pick = replace(present.get(fitted.id, fitted), phase=fitted.phase if is_respelt else phase)
+            pick = self._with_uncertainty(pick, fitted, rank)
             if fitted is self.picks[0] and phase != fitted.phase and not event.direction_of(pick):
                 pick = replace(pick, direction=pick.direction or self.direction)
             (remove if fitted.id in self.found_ids and not phase else put).append(pick)

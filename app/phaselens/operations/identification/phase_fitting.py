@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from phaselens.core.errors import InputError
 from phaselens.core.events import Event
-from phaselens.core.notes import join_names
+from phaselens.core.notes import join_names, join_with_and
 from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms
 from phaselens.operations.arguments import checks_types
@@ -19,6 +19,8 @@ from phaselens.store.settings import Settings
 from phaselens_engine.source import PhaseHypothesis
 
 _CLEAR_PROBABILITY = 0.6
+_DISTANCE_PHASES = ("PP", "PK", "sS", *(f"S{leg}" for leg in ("S", "K", "P", "g", "n", "dif")))
+"""The beginnings of the names, besides S, of the phases whose delay after P changes quickly with distance."""
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,21 @@ def hypothesis_text(hypothesis: PhaseHypothesis) -> str:
 def probability_text(hypothesis: PhaseHypothesis) -> str:
     """Return a hypothesis's probability as a percentage."""
     return f"{hypothesis.probability:.0%}" if hypothesis.probability >= 0.005 else "<1%"
+
+
+def misfit_text(fit: PhaseFit, rank: int) -> str:
+    """Return what would keep a location from agreeing with a hypothesis: picks far from their phases, or no S."""
+    misfits_s, phases = fit.misfits_s(rank), fit.hypothesis(rank).phases
+    parts = [
+        f"{phase} is {abs(misfits_s[pick.id]):.0f} s {'late' if misfits_s[pick.id] > 0 else 'early'}"
+        for pick, phase in zip(fit.picks, phases, strict=True)
+        if pick.id in misfits_s
+    ]
+    text = f"{join_with_and(parts)}, and counts as that uncertain." if parts else ""
+    # The fit also weighs the waves that have no pick, which a location never sees.
+    if not any(phase == "S" or phase.startswith(_DISTANCE_PHASES) for phase in phases):
+        text += " Pick S too: these do not fix the distance."
+    return text.strip()
 
 
 def fit_summary(fit: PhaseFit) -> str:

@@ -14,7 +14,13 @@ from phaselens.jobs import Progress
 from phaselens.operations.picking.distant_phases import picks_at_lone_station, picks_from_trial_source
 from phaselens.operations.picking.guided import AUTHOR
 from phaselens.processing.context import EventContext
-from phaselens.processing.distant_onsets import DistantOnset, SensorFirstOnsets, find_later_onsets, first_onsets_of
+from phaselens.processing.distant_onsets import (
+    DistantOnset,
+    MissedOnset,
+    SensorFirstOnsets,
+    find_later_onsets,
+    first_onsets_of,
+)
 from phaselens.processing.polarisation import measure_p_direction
 from phaselens.processing.traces.continuous_blocks import cut_to
 from phaselens_engine.detection import DistantSource, StationOnsets, find_trial_source
@@ -93,6 +99,10 @@ class DistantSearch:
                 others = set(self._found[key][1].distant) - {firsts[key][1]} if key in firsts else set()
                 left[key] = [o for o in onsets if o in others or not span_ns[0] <= o.time_ns <= span_ns[1]]
         return sorted(earthquakes, key=lambda earthquake: earthquake.start_ns)
+
+    def missed_onsets(self) -> dict[str, list[MissedOnset]]:
+        """Return, by station, where a distant earthquake's first wave was not recorded."""
+        return {key: found.missed for key, (_, found) in self._found.items() if found.missed}
 
     def near_times_ns(self) -> list[int]:
         """Return the clear onsets of the near earthquakes that more than half of the stations have recorded."""

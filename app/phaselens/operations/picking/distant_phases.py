@@ -23,7 +23,8 @@ _MAX_SIGMA_RATIO = 2.2
 """A phase is sought only if the doubt about the source leaves its error within this many times the model's."""
 _FIRST_EVIDENCE, _LATER_EVIDENCE = 12.0, 10.0
 _MAX_UNCERTAINTY_S = 5.0
-_PROBABLE = 0.6
+_FIRST_PROBABLE, _LATER_PROBABLE = 0.6, 0.9
+"""The probability that a name needs. A later onset can stay unnamed, where a first one would be called P."""
 _UNNAMED_EVIDENCE, _MAX_UNNAMED, _UNNAMED_WITHIN_NS = 30.0, 2, 1200 * NS_PER_S
 _NOT_SOUGHT = ("SP", "PS")
 """The phases that help to find the source, but have no onset of their own to pick: SP arrives together with PS."""
@@ -96,7 +97,11 @@ def _probable_names(context: EventContext, station_id: str, picks: Sequence[Pick
     except PreconditionError:
         return {}
     named = zip(fit.picks, fit.likeliest_names, strict=True)
-    return {pick.id: name for pick, (name, probability) in named if name and probability >= _PROBABLE}
+    return {
+        pick.id: name
+        for pick, (name, probability) in named
+        if name and probability >= (_FIRST_PROBABLE if pick.id == picks[0].id else _LATER_PROBABLE)
+    }
 
 
 def _follows_unpicked(phase: str, fit: StationFit, picked: Collection[str]) -> bool:

@@ -17,6 +17,7 @@ from phaselens.operations.picking.distant import DistantEarthquake, DistantSearc
 from phaselens.operations.picking.guided import AUTHOR
 from phaselens.operations.picking.sensor_onsets import detect_station_onsets
 from phaselens.processing.context import EventContext
+from phaselens.processing.distant_onsets import MissedOnset
 from phaselens.processing.traces.continuous_blocks import cut_to
 from phaselens_engine.detection import choose_picks
 from phaselens_engine.earth import distance_azimuth_between
@@ -74,10 +75,12 @@ def pick_without_predictions(
     """Return picks by station: those of the one earthquake that the records are about, or of all between two times."""
     is_about_one, beginning_ns = _is_about_one_earthquake(context, station_ids), _beginning_ns(context)
     distant, near_ns = list[DistantEarthquake](), list[int]()
+    missed: dict[str, list[MissedOnset]] = {}
     if may_be_distant:
         after_beginning_ns = beginning_ns and (beginning_ns - _MARGIN_NS, beginning_ns + _LATEST_FIRST_ONSET_NS)
         search = DistantSearch(context, station_ids, after_beginning_ns or limits_ns, progress)
         distant, near_ns = search.earthquakes(), search.near_times_ns()
+        missed = search.missed_onsets()
     if distant and near_ns and beginning_ns and near_ns[0] < min(beginning_ns + _NEAR_P_NS, distant[0].start_ns):
         distant = []  # The event is the near earthquake that came first.
     if distant and (is_about_one or not near_ns):
@@ -92,9 +95,27 @@ def pick_without_predictions(
     sequences = _above_the_noise(found, context.network.coordinates, is_short=is_about_one or is_short)
     if distant:
         return _distant_and_near(distant, sequences, near_ns)
+    remark = ""
+    # Among many stations, one that seems to start in a distant earthquake's waves is more likely to be noisy.
+    if 2 * len(missed) >= len(station_ids) > 0:
+        sequences |= {key: _outside_distant_waves(sequences[key], gaps, near_ns) for key, gaps in missed.items()}
+        key, (gap, *_) = next(iter(missed.items()))
+        remark = f"{gap.describe(key)} Its later waves are not picked."
     if is_about_one:
-        return UnguidedPicks(_main_earthquake(sequences, beginning_ns), False)
-    return UnguidedPicks({key: [p for picks in own for p in picks] for key, own in sequences.items()}, True)
+        return UnguidedPicks(_main_earthquake(sequences, beginning_ns), False, remark)
+    return UnguidedPicks({key: [p for picks in own for p in picks] for key, own in sequences.items()}, True, remark)
+
+
+def _outside_distant_waves(
+    sequences: Sequence[list[Pick]], missed: Sequence[MissedOnset], near_ns: Sequence[int]
+) -> list[list[Pick]]:
+    """Return a station's picks without those in the waves after a missed onset, but for clear near earthquakes."""
+    return [
+        picks
+        for picks in sequences
+        if not any(0 <= picks[0].time_ns - gap.end_ns < _DISTANT_WAVES_NS for gap in missed)
+        or any(abs(picks[0].time_ns - clear_ns) < _CLEAR_ONSET_NS for clear_ns in near_ns)
+    ]
 
 
 def _is_about_one_earthquake(context: EventContext, station_ids: Sequence[str]) -> bool:

@@ -33,7 +33,7 @@ def apply_location(review: Review, result: LocationResult) -> None:
     if result.is_preferred:
         review.update_view(depth_km=None)
         if had_no_origin and review.stations:
-            time_window.place_cursor(review, review.view.cursor_ns)
+            time_window.show_picks(review)
 
 
 def autopick_call(review: Review) -> partial[AutopickResult]:

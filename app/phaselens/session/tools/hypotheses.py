@@ -6,11 +6,11 @@ from functools import partial
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.notes import count_noun, join_with_and
 from phaselens.operations.identification.phase_fit import fittable_picks
-from phaselens.operations.identification.phase_fitting import PhaseFitResult, fit_phases, hypothesis_text
+from phaselens.operations.identification.phase_fitting import PhaseFitResult, fit_phases, hypothesis_text, misfit_text
 from phaselens.processing.prediction.trial_source import first_p_pick
 from phaselens.session.chosen_hypothesis import ChosenHypothesis, pick_key
 from phaselens.session.review import Review
-from phaselens.session.tools import navigation, ruler
+from phaselens.session.tools import navigation, ruler, time_window
 
 
 def fit_call(review: Review) -> partial[PhaseFitResult]:
@@ -87,7 +87,8 @@ def name_picks(review: Review, rank: int | None = None) -> str:
         return "The picks already have those names."
     review.apply(f"name the picks at {fit.station_id.partition('.')[2]}", named)
     choose(review, rank)
+    time_window.show_picks(review)
     message = f"Named {join_with_and([name for name in hypothesis.phases if name])}: {hypothesis_text(hypothesis)}."
     if added := sum(pick.id not in before for pick in named.picks):
         message += f" Added {count_noun(added, 'automatic pick')}."
-    return message
+    return f"{message} {misfit_text(fit, rank)}".strip()

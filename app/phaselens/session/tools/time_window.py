@@ -58,6 +58,23 @@ def reset_view(review: DisplayedEvent) -> None:
         place_cursor(review, min(max(predicted_ns, start_ns + 1000), end_ns - 1000))
 
 
+def show_picks(review: DisplayedEvent) -> None:
+    """Keep the cursor in view after the default window has changed, but not at the cost of the station's picks."""
+    times_ns = [pick.time_ns for pick in review.picks if not pick.is_amplitude]
+
+    def is_in_view(*candidates_ns: int) -> bool:
+        start_ns, end_ns = review.window_ns
+        return any(start_ns <= time_ns <= end_ns for time_ns in candidates_ns)
+
+    before = review.view.window_ns
+    place_cursor(review, review.view.cursor_ns)
+    if times_ns and not is_in_view(*times_ns):
+        review.update_view(window_ns=before)
+        if not is_in_view(*times_ns):
+            review.update_view(window_ns=None)
+        place_cursor(review, min(times_ns, key=lambda time_ns: (not is_in_view(time_ns), time_ns)))
+
+
 def zoom_to_cursor(review: DisplayedEvent) -> None:
     """Centre the view on the cursor, at the analyst's own zoom or else close enough to judge an onset."""
     start_ns, end_ns = review.window_ns

@@ -21,6 +21,7 @@ from phaselens_engine.detection.distant.band_power import (
     excerpt,
     peak_steps,
 )
+from phaselens_engine.detection.distant.interruptions import ONSET_BEFORE_GAP_S, Interruption, interruptions_in_waves
 from phaselens_engine.detection.distant.sharpest_band import P_BACKGROUND_S, time_in_sharpest_band
 from phaselens_engine.signal.onsets import Onset
 
@@ -43,6 +44,8 @@ _STEEP_RATIO = 0.25
 _MAX_GROWTH = 10.0
 """The most by which the power of a distant P wave is taken to grow after its first 30 s."""
 _P_GROUP_WITHIN_S, _BODY_WAVES_WITHIN_S, _SURFACE_WAVES_WITHIN_S = 300.0, 3600.0, 4 * 3600.0
+_LONGEST_S_DELAY_S = 700.0
+_CUT_ONSET_SNR = 8.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,11 +58,14 @@ class FirstOnsets:
     """Weaker ones that look distant, and count only if other stations agree."""
     near: list[tuple[float, float]]
     """The rough time and the evidence of each clear onset of a local or regional earthquake."""
+    missed: list[Interruption]
+    """The gaps, or the time before the record, in which a distant earthquake's first wave came."""
 
 
 def find_first_onsets(record: Record) -> FirstOnsets:
     """Return the first onsets of the earthquakes in a record, whose first component is the vertical."""
-    vertical, found = band_power(record[:1]), FirstOnsets([], [], [])
+    vertical, found = band_power(record[:1]), FirstOnsets([], [], [], [])
+    interruptions = interruptions_in_waves(record[0], vertical)
     floor = _noise_floor(vertical)
     evidence = vertical.rise_evidence(P_BACKGROUND_S, floor)[0]
     clear_steps = peak_steps(evidence.sum(axis=0), _CLEAR_EVIDENCE, _SAME_ONSET_S).tolist()
@@ -71,7 +77,16 @@ def find_first_onsets(record: Record) -> FirstOnsets:
     scale = 1.0 if vertical.has_band[_IS_SHORT_PERIOD].any() else 0.75
     last_distant: int | None = None
     near_until, last_other_s = 0, -math.inf
-    for step in peak_steps(total, scale * _WEAK_EVIDENCE, _SAME_ONSET_S).tolist():
+    # A gap is judged once the onsets about it have been, as one of them may be the first wave.
+    by_step = {round((gap.end_s + _SAME_ONSET_S) / STEP_S): (gap, shown) for gap, shown in interruptions}
+    for step in sorted({*peak_steps(total, scale * _WEAK_EVIDENCE, _SAME_ONSET_S).tolist(), *by_step}):
+        if step in by_step:
+            is_new = last_distant is None or (step - last_distant) * STEP_S > _BODY_WAVES_WITHIN_S
+            if is_new and _add_interrupted(found, record, *by_step[step]):
+                # The waves at a record's start may be old, so a much larger onset soon after it is a new earthquake.
+                last_distant = step - (round(_P_GROUP_WITHIN_S / STEP_S) if by_step[step][0].start_s is None else 0)
+            if step >= len(total) or total[step] < scale * _WEAK_EVIDENCE:
+                continue
         in_bands, is_clear = evidence[:, step], total[step] >= scale * _CLEAR_EVIDENCE
         if last_distant is not None and _is_later_phase(vertical, in_bands, last_distant, step):
             is_free = step >= max(near_until, last_distant + _BODY_WAVES_WITHIN_S / STEP_S)
@@ -80,7 +95,11 @@ def find_first_onsets(record: Record) -> FirstOnsets:
                 near_until = _end_of_near_earthquake(vertical, step)
             continue
         if not _looks_distant(record, vertical, in_bands, step, is_among_near=step < near_until):
-            if is_clear and step >= near_until:
+            is_first = is_clear and last_distant is None and not found.near
+            if is_first and (gap := _interruption_before_distant_s(record, vertical, in_bands, step)):
+                found.missed.append(gap)
+                last_distant = step
+            elif is_clear and step >= near_until:
                 found.near.append((step * STEP_S, float(total[step])))
                 near_until = _end_of_near_earthquake(vertical, step)
             last_other_s = step * STEP_S
@@ -88,10 +107,54 @@ def find_first_onsets(record: Record) -> FirstOnsets:
         is_clear = is_clear and _stands_out(vertical, step) and _has_coda(vertical, in_bands, step)
         last_other_s = max([last_other_s, *(glitch * STEP_S for glitch in glitches if glitch < step)])
         onset = time_in_sharpest_band(record[0], step * STEP_S, in_bands, last_other_s + 5, is_first=True)
-        last_distant = step if is_clear else last_distant
         if onset and not _follows_a_gap(vertical, in_bands, onset.time_s):
             (found.distant if is_clear else found.possible).append(replace(onset, evidence=float(total[step])))
+        elif any(abs(step - other) * STEP_S <= 2 * _SAME_ONSET_S and other > step for other in by_step):
+            continue  # It is left to the judgement of the gap.
+        last_distant = step if is_clear else last_distant
     return found
+
+
+def _add_interrupted(found: FirstOnsets, record: Record, gap: Interruption, shown: FloatArray) -> bool:
+    """Add the onset just before a gap of the waves that follow it, or else the gap. Tell whether they are distant."""
+    if gap.start_s is None:
+        if is_missed := not (found.possible or found.near):
+            found.missed.append(gap)
+        return is_missed
+    s_ratio = _horizontal_over_vertical(record, round(gap.end_s / STEP_S), shown * ~_IS_HIGH)
+    has_s, from_s = s_ratio is not None and s_ratio > _S_RATIO, gap.start_s - ONSET_BEFORE_GAP_S
+    if any(time_s > gap.start_s - _P_GROUP_WITHIN_S for time_s, _ in found.near) or (
+        found.possible and found.possible[-1].time_s > gap.end_s
+    ):
+        return False
+    if has_s and gap.end_s - gap.start_s < _S_WITHIN_S:
+        return False
+    if found.possible and found.possible[-1].time_s > from_s:
+        onset: Onset | None = found.possible.pop()
+    else:
+        onset = time_in_sharpest_band(record[0], gap.start_s - STEP_S / 2, _BAND_EVIDENCE * shown, is_first=True)
+    if onset and onset.snr >= _CUT_ONSET_SNR:
+        found.distant.append(replace(onset, evidence=max(onset.evidence, _CLEAR_EVIDENCE)))
+    else:
+        found.missed.append(gap)
+    return True
+
+
+def _interruption_before_distant_s(
+    record: Record, vertical: BandPower, in_bands: FloatArray, step: int
+) -> Interruption | None:
+    """Return where the P wave was lost, if an onset is a distant S: horizontal from its start, and of long period."""
+    time_s, is_long = step * STEP_S, LOW_HZ < 0.15
+    resumed = [index for index, run in enumerate(record[0]) if 0 < time_s - run.start_s < _LONGEST_S_DELAY_S]
+    is_dull = _high_fraction(vertical, in_bands, step) < _DISTANT_HIGH_FRACTION / 10
+    if not (resumed and is_dull and vertical.has_band[_IS_HIGH].any()) or len(record) < 2:
+        return None
+    power = band_power(excerpt(record, time_s - 160, time_s + 20))
+    after, before = (np.nan_to_num(power.at(round(160 / STEP_S), *window_s)) for window_s in ((-10, 15), (-120, -45)))
+    rivals = _S_RATIO * after[0, is_long].sum(), 10 * before[1:, is_long].sum(), after[1:, ~is_long].sum()
+    is_s = after[1:, is_long].sum() > max(rivals)
+    index = resumed[0]
+    return Interruption(record[0][index - 1].end_s if index else None, record[0][index].start_s) if is_s else None
 
 
 def _noise_floor(vertical: BandPower) -> FloatArray:

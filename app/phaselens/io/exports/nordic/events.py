@@ -10,6 +10,7 @@ from phaselens.io.exports import results
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.fixed_columns import put, to_ascii
 from phaselens.io.exports.nordic import headers, phases
+from phaselens.io.exports.nordic.distance_class import distance_class
 from phaselens.io.exports.phase_lines import PhaseLine, phase_lines_of
 from phaselens.io.exports.remarks import Remarks
 from phaselens.io.exports.uncertainties import ConfidenceLevels, errors_at
@@ -41,7 +42,7 @@ def below_datum(origin: Origin | None, datum_km: float) -> Origin | None:
 
 def _distance_class(exported: ExportEvent) -> str:
     distances_km = (line.distance_km for line in phase_lines_of(exported))
-    return headers.distance_class([km for km in distances_km if km is not None])
+    return distance_class([km for km in distances_km if km is not None], exported.event)
 
 
 def _midnight_ns(first_line: str) -> int:

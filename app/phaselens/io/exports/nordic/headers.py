@@ -11,7 +11,6 @@ from phaselens.io.exports.results import has_fixed_depth, metadata_of, quality_o
 from phaselens.io.exports.uncertainties import LocationErrors
 from phaselens.io.readers.events.nordic import layout
 
-_LOCAL_KM, _REGIONAL_KM = 1000, 3000
 _LEAST_MOMENT_NM = 100
 """A smaller tensor has been scaled to about 1, and gives only the shape of the source."""
 _LETTERS_BY_PREFIX = {
@@ -145,9 +144,3 @@ def id_line(old: str, author: str, time_ns: int) -> str:
     line = old or put(blank, (58, 74), f"ID:{ns_to_datetime(time_ns):%Y%m%d%H%M%S}")
     line = put(line, (9, 26), f"{'UP ' if old else 'NEW'} {ns_to_datetime(time.time_ns()):%y-%m-%d %H:%M}")
     return put(line, (31, 34), to_ascii(author))
-
-
-def distance_class(distances_km: list[float]) -> str:
-    """Return L, R or D by the median distance. SEISAN locates the first two in its layers, and the last in iasp91."""
-    km = sorted(distances_km)[len(distances_km) // 2] if distances_km else 0
-    return "L" if km < _LOCAL_KM else "R" if km < _REGIONAL_KM else "D"
