@@ -21,7 +21,12 @@ from phaselens_engine.detection.distant.band_power import (
     excerpt,
     peak_steps,
 )
-from phaselens_engine.detection.distant.interruptions import ONSET_BEFORE_GAP_S, Interruption, interruptions_in_waves
+from phaselens_engine.detection.distant.interruptions import (
+    ONSET_BEFORE_GAP_S,
+    InterruptedWaves,
+    Interruption,
+    interruptions_in_waves,
+)
 from phaselens_engine.detection.distant.sharpest_band import P_BACKGROUND_S, time_in_sharpest_band
 from phaselens_engine.signal.onsets import Onset
 
@@ -46,6 +51,7 @@ _MAX_GROWTH = 10.0
 _P_GROUP_WITHIN_S, _BODY_WAVES_WITHIN_S, _SURFACE_WAVES_WITHIN_S = 300.0, 3600.0, 4 * 3600.0
 _LONGEST_S_DELAY_S = 700.0
 _CUT_ONSET_SNR = 8.0
+_GAP_JUDGED_AFTER_S = 7.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,13 +84,13 @@ def find_first_onsets(record: Record) -> FirstOnsets:
     last_distant: int | None = None
     near_until, last_other_s = 0, -math.inf
     # A gap is judged once the onsets about it have been, as one of them may be the first wave.
-    by_step = {round((gap.end_s + _SAME_ONSET_S) / STEP_S): (gap, shown) for gap, shown in interruptions}
+    by_step = {round((waves.gap.end_s + _GAP_JUDGED_AFTER_S / scale**2) / STEP_S): waves for waves in interruptions}
     for step in sorted({*peak_steps(total, scale * _WEAK_EVIDENCE, _SAME_ONSET_S).tolist(), *by_step}):
         if step in by_step:
             is_new = last_distant is None or (step - last_distant) * STEP_S > _BODY_WAVES_WITHIN_S
-            if is_new and _add_interrupted(found, record, *by_step[step]):
+            if is_new and _add_interrupted(found, record, by_step[step]):
                 # The waves at a record's start may be old, so a much larger onset soon after it is a new earthquake.
-                last_distant = step - (round(_P_GROUP_WITHIN_S / STEP_S) if by_step[step][0].start_s is None else 0)
+                last_distant = step - (round(_P_GROUP_WITHIN_S / STEP_S) if by_step[step].gap.start_s is None else 0)
             if step >= len(total) or total[step] < scale * _WEAK_EVIDENCE:
                 continue
         in_bands, is_clear = evidence[:, step], total[step] >= scale * _CLEAR_EVIDENCE
@@ -107,28 +113,33 @@ def find_first_onsets(record: Record) -> FirstOnsets:
         is_clear = is_clear and _stands_out(vertical, step) and _has_coda(vertical, in_bands, step)
         last_other_s = max([last_other_s, *(glitch * STEP_S for glitch in glitches if glitch < step)])
         onset = time_in_sharpest_band(record[0], step * STEP_S, in_bands, last_other_s + 5, is_first=True)
-        if onset and not _follows_a_gap(vertical, in_bands, onset.time_s):
+        judged_s = min((other * STEP_S for other in by_step if other > step), default=math.inf)
+        if onset and onset.time_s < judged_s and not _follows_a_gap(vertical, in_bands, onset.time_s):
             (found.distant if is_clear else found.possible).append(replace(onset, evidence=float(total[step])))
-        elif any(abs(step - other) * STEP_S <= 2 * _SAME_ONSET_S and other > step for other in by_step):
+        elif judged_s - step * STEP_S <= 2 * _SAME_ONSET_S:
             continue  # It is left to the judgement of the gap.
         last_distant = step if is_clear else last_distant
     return found
 
 
-def _add_interrupted(found: FirstOnsets, record: Record, gap: Interruption, shown: FloatArray) -> bool:
+def _add_interrupted(found: FirstOnsets, record: Record, waves: InterruptedWaves) -> bool:
     """Add the onset just before a gap of the waves that follow it, or else the gap. Tell whether they are distant."""
-    if gap.start_s is None:
-        if is_missed := not (found.possible or found.near):
-            found.missed.append(gap)
-        return is_missed
+    gap, shown, high_fraction = waves
     s_ratio = _horizontal_over_vertical(record, round(gap.end_s / STEP_S), shown * ~_IS_HIGH)
-    has_s, from_s = s_ratio is not None and s_ratio > _S_RATIO, gap.start_s - ONSET_BEFORE_GAP_S
-    if any(time_s > gap.start_s - _P_GROUP_WITHIN_S for time_s, _ in found.near) or (
-        found.possible and found.possible[-1].time_s > gap.end_s
-    ):
+    has_s = s_ratio is not None and s_ratio > _S_RATIO
+    begins_after = bool(found.possible) and found.possible[-1].time_s > gap.end_s
+    if begins_after or (high_fraction > _DISTANT_HIGH_FRACTION and (has_s or s_ratio is None)):
         return False
-    if has_s and gap.end_s - gap.start_s < _S_WITHIN_S:
+    if gap.start_s is None:
+        if not found.near:
+            found.missed.append(gap)
+        return not found.near
+    is_near = any(0 < gap.start_s - time_s < _P_GROUP_WITHIN_S for time_s, _ in found.near)
+    if is_near or (has_s and gap.end_s - gap.start_s < _S_WITHIN_S):
         return False
+    # The sudden return of the record passes for the sharp onset of a near earthquake.
+    found.near[:] = [onset for onset in found.near if onset[0] < gap.start_s]
+    from_s = gap.start_s - ONSET_BEFORE_GAP_S
     if found.possible and found.possible[-1].time_s > from_s:
         onset: Onset | None = found.possible.pop()
     else:

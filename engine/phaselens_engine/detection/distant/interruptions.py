@@ -13,7 +13,7 @@ _IS_HIGH = LOW_HZ > 3
 _IS_ABOVE_MICROSEISMS = (LOW_HZ > 0.3) & ~_IS_HIGH
 _RISE_OVER_A_GAP, _EXCESS_AT_THE_START = 25.0, 10.0
 """The power of passing waves over that before a gap, and over the median of the hour after a record's start."""
-_MAX_HIGH_FRACTION = 0.01
+_MAX_HIGH_FRACTION = 0.1
 _MIN_GAP_S, _MAX_GAP_S = 1.0, 1800.0
 ONSET_BEFORE_GAP_S = 30.0
 """The time before a gap in which an onset has too little record after it to be judged by itself."""
@@ -26,11 +26,18 @@ class Interruption(NamedTuple):
     end_s: float
 
 
-def interruptions_in_waves(runs: Sequence[SampleRun], power: BandPower) -> list[tuple[Interruption, FloatArray]]:
-    """Return the interruptions of a vertical at whose end there are lasting waves that lack high frequencies.
+class InterruptedWaves(NamedTuple):
+    """The waves that are passing at the end of an interruption."""
 
-    Each comes with the logarithm of the waves' power over the noise in each band, which is 0 where they do not show.
-    """
+    gap: Interruption
+    log_ratio: FloatArray
+    """The logarithm of their power over the noise in each band; 0 where they do not show."""
+    high_fraction: float
+    """Their power above 3 Hz over their power below."""
+
+
+def interruptions_in_waves(runs: Sequence[SampleRun], power: BandPower) -> list[InterruptedWaves]:
+    """Return the interruptions of a vertical at whose end there are lasting waves that lack high frequencies."""
     if not runs:
         return []
     minutes = power.mean(np.arange(0, 3600, 60) + round(runs[0].start_s / STEP_S), 0, 60)[0][0]
@@ -48,7 +55,8 @@ def interruptions_in_waves(runs: Sequence[SampleRun], power: BandPower) -> list[
         at_once, later = power.at(step, 0, 4 + 1 / LOW_HZ)[0], power.at(step, 45, 90)[0]
         ratio = np.nan_to_num(np.minimum(at_once, 3 * later) / noise)
         excess = np.nan_to_num(at_once - noise).clip(min=0)
-        is_dull = excess[_IS_HIGH].sum() < _MAX_HIGH_FRACTION * excess[~_IS_HIGH].sum()
-        if is_dull and np.count_nonzero(ratio[is_telling] > least) >= 2:
-            found.append((interruption, np.log(np.where(ratio > least, ratio, 1))))
+        high_fraction = float(excess[_IS_HIGH].sum() / max(excess[~_IS_HIGH].sum(), 1e-300))
+        second, best = np.sort(ratio[is_telling])[-2:]
+        if high_fraction < _MAX_HIGH_FRACTION and best > least and second > least / 2:
+            found.append(InterruptedWaves(interruption, np.log(np.where(ratio > least / 2, ratio, 1)), high_fraction))
     return found
