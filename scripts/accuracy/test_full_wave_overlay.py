@@ -33,7 +33,7 @@ def test_after_a_fit_the_overlay_shows_what_was_fitted():
     navigation.reset_to_first_arrival(display)
     before = display.view
     show_synthetics(display)
-    assert (display.filter, display.view.instrument) == (Filter(*result.fit.band_hz), "displacement")
+    assert (display.filter, display.view.instrument) == (Filter(*result.fit.band_hz, poles=4), "displacement")
     verticals = display.synthetics.in_section(list(display.stations)).values()
     assert np.median([waveform.matches[0][1].correlation for waveform in verticals]) > 0.85
     hide_synthetics(display)

@@ -30,6 +30,9 @@ def test_traces_and_stations_go_out_and_in_by_key_and_the_fit_is_kept(sit_down, 
     fit = review.event.mechanism.fit
     assert set(fit.excluded) - {("XX.R0", name) for name in "ZRT"} == {(trace.station_id, "R")}
 
+    analyst.press("Z P Shift+Down")
+    assert "It explains 1 of 1 first motion." in analyst.panel("fit").caption.text()
+
     assert review.store.save()
     assert saved_events(folder / "phaselens-review")[0].preferred_focal_mechanism().moment_tensor.category == "regional"
     analyst.command("choose the model")

@@ -33,6 +33,8 @@ _MIN_AGREEING_SHARE = 0.55
 _MAX_MECHANISM_ERROR_DEG = 50
 _EQUAL_MISFIT_RATIO, _CLOSE_MISFIT_RATIO = 1.05, 1.15
 _MAX_SWING_DEG = 20
+_AMPLE_TRACES = 20
+"""With fewer traces, the errors of the model on their paths do not average out."""
 _MODEL_MW_ERROR, _MODEL_MECHANISM_ERROR_DEG, _MODEL_DEPTH_ERROR_KM, _MODEL_DEPTH_ERROR = 0.05, 15.0, 4.0, 0.2
 """The errors that come from the model, which all stations share, so that no resampling shows them."""
 
@@ -60,7 +62,8 @@ def graded_source(
     # Resampling a few stations understates their scatter.
     inflation = math.sqrt((len(stations) + 1) / max(len(stations) - 1, 1))
     scatter_deg = inflation * np.percentile(rotation_between_deg(weights, best.weights), 90)
-    if (error_deg := math.hypot(scatter_deg, _MODEL_MECHANISM_ERROR_DEG)) > _MAX_MECHANISM_ERROR_DEG:
+    model_deg = _MODEL_MECHANISM_ERROR_DEG * math.sqrt(max(1, _AMPLE_TRACES / len(windows)))
+    if (error_deg := math.hypot(scatter_deg, model_deg)) > _MAX_MECHANISM_ERROR_DEG:
         raise PreconditionError(f"the mechanism turns by {scatter_deg:.0f}° when the stations are resampled")
     mw_scatter = inflation * np.std(np.log10(np.linalg.norm(weights, axis=1)) / 1.5)
     depth_km, delay_s = search.depths_km[best.index], float(search.delays_s[best.trend])
@@ -114,8 +117,8 @@ def _require_good_fit(search: RegionalSearch, variance_reduction: float, rival_r
         raise PreconditionError(f"only {used} of the {clear} clear traces agree with the best source")
     if variance_reduction < _MIN_VARIANCE_REDUCTION + (1 - _MIN_VARIANCE_REDUCTION) * _CHANCE_TRACES / used:
         raise PreconditionError(f"the best source explains only {max(variance_reduction, 0):.0%} of {used} traces")
-    if rival_ratio < _EQUAL_MISFIT_RATIO:
-        raise PreconditionError("quite different tensors fit equally well")
+    if rival_ratio < (_EQUAL_MISFIT_RATIO if used >= _AMPLE_TRACES else _CLOSE_MISFIT_RATIO):
+        raise PreconditionError("quite different tensors fit about equally well")
 
 
 def _traces(search: RegionalSearch, best: DepthSolution) -> tuple[TraceFit, ...]:
