@@ -92,8 +92,16 @@ def locate_with_directions(
         forward, source, likelihood.sources(points)._replace(time_s=time_s), used, depth_km is not None
     )
     of_azimuths = likelihood.direction_sigmas(likelihood.rays(best[None]))[0][0]
+    cosines = likelihood.sources(points).epicentre @ forward.stations[readings.time_s.argmin()]
+    nearest, farthest = np.quantile(np.arccos(cosines.clip(-1, 1)), [0.05, 0.95])
     remarks = [] if held_km is None else [f"The depth is held at {held_km:g} km, as the picks do not resolve it."]
-    return _assessed(model, replace(location, remarks=tuple(remarks)), of_azimuths, has_origin=is_independent)
+    return _assessed(
+        model,
+        replace(location, remarks=tuple(remarks)),
+        of_azimuths,
+        has_origin=is_independent,
+        is_distance_open=farthest > 2 * nearest,
+    )
 
 
 def locate_in_distance(model: EarthModel, phases: Sequence[str], time_s: FloatArray) -> Location:
@@ -162,7 +170,9 @@ def _location(
     )
 
 
-def _assessed(model: EarthModel, location: Location, azimuth_sigmas: FloatArray, *, has_origin: bool) -> Location:
+def _assessed(
+    model: EarthModel, location: Location, azimuth_sigmas: FloatArray, *, has_origin: bool, is_distance_open: bool
+) -> Location:
     """Return a location with its warning, and any reason to reject it. A rough one does not displace an origin."""
     used, major_km = location.weight > 0, location.ellipse.major_km
     distance_km = float(location.predicted.distance_deg[used].min()) * model.km_per_deg
@@ -175,7 +185,8 @@ def _assessed(model: EarthModel, location: Location, azimuth_sigmas: FloatArray,
     elif used.sum() < 2 and major_km > 0.5 * distance_km:
         rejection = "one onset leaves the distance unknown. Add S or other later phases"
     elif major_km > _OPEN_FRACTION * distance_km:
-        rejection = f"the direction is too uncertain for a source about {distance_km:,.0f} km away. Add more stations"
+        lack, remedy = ("distance", "S or other phases") if is_distance_open else ("direction", "more stations")
+        rejection = f"the {lack} is too uncertain, with an error of {major_km:,.0f} km in the epicentre. Add {remedy}"
     elif has_origin and is_rough:
         doubt = f"with an azimuthal gap of {location.gap_deg:.0f}°, the epicentre is uncertain by {major_km:,.0f} km"
         rejection = f"{doubt}. Add stations on other sides"
