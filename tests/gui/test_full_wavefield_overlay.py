@@ -76,8 +76,8 @@ def test_a_trial_depth_shows_at_once_from_cached_depths_and_then_exactly(sit_dow
     assert not np.allclose(first, exact.traces[0].segments[0].samples, rtol=0.05, atol=0)
 
 
-def test_sliding_s_takes_the_whole_waveform_along(sit_down):
-    analyst = with_mechanism(sit_down(recording("G_tensors") / "mtcarmel_2008" / "data"), "296/83/5")
+def test_sliding_s_takes_the_whole_waveform_along(sit_down, tmp_path):
+    analyst = with_mechanism(sit_down(recording("G_tensors") / "mtcarmel_2008" / "data", out=tmp_path), "296/83/5")
     analyst.press("Shift+Y O E 2")
     before = drawn(analyst).matches[2][1]
     analyst.press("Shift+V")
