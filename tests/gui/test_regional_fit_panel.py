@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from regional_records import measured, write_regional
+from regional_records import PLACES, measured, write_regional
 from samples import open_review, saved_events
 
 
@@ -39,3 +39,16 @@ def test_traces_and_stations_go_out_and_in_by_key_and_the_fit_is_kept(sit_down, 
     analyst.type("ak135")
     assert analyst.status("stale") == "mechanism out of date"
     assert open_review(folder).event.mechanism.fit == fit
+
+
+def test_fitting_again_shows_the_traces_of_a_saved_fit(sit_down, tmp_path):
+    folder = write_regional(tmp_path / "event", places=PLACES[:4])
+    (first := sit_down(folder)).press("Ctrl+Shift+G")
+    assert first.review.store.save()
+    first.window.close()
+    (analyst := sit_down(folder)).press("Shift+F8")
+    panel = analyst.panel("fit")
+    assert "shows the traces" in panel.caption.text()
+    analyst.press("Ctrl+Shift+G")
+    assert len(analyst.panel("fit").grid.traces) == 12
+    assert "shows the traces" not in panel.caption.text()

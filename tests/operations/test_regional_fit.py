@@ -1,11 +1,14 @@
 """The source fit and the station checks within 1,000 km, on made-up records of a known source."""
 
+from dataclasses import replace
+
 import numpy as np
 import obspy
 import pytest
 
 import phaselens
-from regional_records import PLACES, measured, write_regional
+from phaselens.operations.waveforms import fit_report
+from regional_records import MECHANISM, PLACES, measured, write_regional
 from samples import T0, without_stages
 
 
@@ -69,3 +72,31 @@ def test_a_gain_alone_serves_and_is_named(tmp_path):
 def test_an_event_below_the_noise_is_refused(tmp_path):
     with pytest.raises(phaselens.PreconditionError, match="hardly above the noise"):
         called(phaselens.fit, write_regional(tmp_path / "event", mw=2, noise=30, places=PLACES[:3]))
+
+
+def test_a_component_that_is_reversed_everywhere_is_named_and_can_be_excluded(tmp_path):
+    def reverse_verticals(stream):
+        for trace in stream.select(component="Z"):
+            trace.data *= -1
+
+    folder = write_regional(tmp_path / "event", change=reverse_verticals)
+    with pytest.raises(phaselens.PreconditionError, match=r"is reversed against .* sign of the tensor is unknown"):
+        called(phaselens.fit, folder)
+    assert_is_right(called(phaselens.fit, folder, exclude=["*:Z"]))
+    summary = called(phaselens.check, folder, mechanism=MECHANISM).summary
+    assert "MHZ reversed" in summary
+    assert "none looks faulty" not in summary
+
+
+@pytest.mark.parametrize(("late_s", "is_named"), [(-3, False), (7, True)])
+def test_the_centroid_time_does_not_follow_a_wrong_origin_time(tmp_path, late_s, is_named):
+    fit = called(phaselens.fit, write_regional(tmp_path / "event", late_s=late_s)).fit
+    assert (fit.centroid.time_ns - T0.ns) / 1e9 == pytest.approx(fit.duration_s / 2, abs=1)
+    assert any("earlier than the origin time" in warning for warning in fit.warnings) == is_named
+
+
+def test_an_unresolved_depth_earns_no_a_and_the_printed_share_agrees_with_the_grade(tmp_path):
+    result = called(phaselens.fit, write_regional(tmp_path / "event", depth_km=1))
+    assert (result.fit.grade, result.fit.variance_reduction > 0.7) == ("B", True)
+    just_short = replace(result.fit, variance_reduction=0.696)
+    assert "explains 69.6% of" in fit_report.summary(result.event.mechanism.values, just_short)

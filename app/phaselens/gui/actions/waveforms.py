@@ -93,7 +93,7 @@ async def check_stations(context: ActionContext) -> str:
     review = context.controller.require_review()
     check_inputs = review.synthetics.check_inputs
     result = await context.controller.compute("Checking the stations…", tools.check_call(review))
-    review.synthetics.keep_faults(check_inputs, result.faults)
+    review.synthetics.keep_faults(check_inputs, result.faults, result.summary)
     context.controller.event_alert.emit(result.summary if result.faults or result.remarks else "")
     if result.faults:
         context.docks.show("report")

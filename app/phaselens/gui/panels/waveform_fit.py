@@ -121,7 +121,8 @@ class FitPanel(ChartPanel):
         self.column.insertLayout(1, row, 1)
 
     def inputs(self, review: Review) -> Hashable:
-        return _fit_of(review), review.origin, review.model, review.event.picks
+        fit = _fit_of(review)
+        return fit, fit in review.synthetics.fits, review.origin, review.model, review.event.picks
 
     def figure(self, review: Review, choices: Sequence[str]) -> PanelCharts:
         fit, values, predictions = _fit_of(review), review.mechanism, review.predictions

@@ -260,6 +260,8 @@ class MainWindow(QMainWindow):
         self._follow_array()
         self.setWindowTitle(f"{review.title} – Phaselens" if review else "Phaselens")
         self.save_problem.set_text(review.store.problem if review else "")
+        if review and (summary := review.synthetics.stale_check_summary):
+            self._withdraw_alert(summary)
         preface = session.banners.get(review.entry, session.default_banner) if session and review else ""
         hint = f"{preface} {captions.what_predictions_need(review)}".strip() if review else ""
         self.hint.set_text("" if self.is_catalog_open or self.array_page.is_open else hint)

@@ -74,6 +74,7 @@ def _waveform_fit_xml(mechanism: Mechanism, fit: WaveformFit, origin_id: str) ->
     remarks += [f"Left out: {station} {wave}, as {reason}." for station, wave, reason in fit.left_out]
     if fit.is_regional:
         remarks.append(f"Grade {fit.grade}, in the model {fit.model}, to within {fit.mechanism_error_deg:g} degrees.")
+        remarks.append("The centroid time is tied to the origin's, unless the stations share a significant lag.")
     if fit.has_moment:
         moment_nm, magnitude_id = scalar_moment(mechanism.values), f"{mechanism.id}/magnitude"
         mw = Magnitude(

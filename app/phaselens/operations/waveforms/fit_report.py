@@ -11,6 +11,8 @@ from phaselens_engine.amplitudes import moment_magnitude, moment_tensor, scalar_
 from phaselens_engine.source import auxiliary_plane, best_double_couple
 
 POOR_VARIANCE_REDUCTION = 0.45
+GRADES = {"A": (0.7, 6, 180, 25), "B": (0.55, 4, 270, 35)}
+"""Each grade's least variance reduction and number of stations, and its greatest gap and error of the mechanism."""
 _MIN_STATIONS = 5
 _MAX_GAP_DEG = 200
 _MIN_RESOLUTION = 0.1
@@ -56,15 +58,23 @@ def summary(tensor: tuple[float, ...], fit: WaveformFit) -> str:
     error = f" ± {fit.mechanism_error_deg:.0f}°" if fit.mechanism_error_deg else ""
     waves = " and ".join(f"{sum(wave == kind for _, wave in fit.used)} {kind}" for kind in WAVES) + " waves"
     band = f"{fit.band_hz[0]:g}-{fit.band_hz[1]:g} Hz"
+    explained = f"{fit.variance_reduction:.0%}"
     if fit.is_regional:
+        explained = _variance_reduction_text(fit.variance_reduction)
         waves = f"{len(fit.used)} whole regional traces at {len({station for station, _ in fit.used})} stations,"
         band += f" in {fit.model}: grade {fit.grade}"
     return (
         f"{size}; centroid at {fit.centroid.depth_km:g} km ({fit.depth_range_km[0]:g}-{fit.depth_range_km[1]:g}); "
         f"{format_mechanism(plane)} or {format_mechanism(auxiliary_plane(plane))}{error}, "
         f"{double_couple_share:.0%} double couple. "
-        f"It explains {fit.variance_reduction:.0%} of {waves} at {band}."
+        f"It explains {explained} of {waves} at {band}."
     )
+
+
+def _variance_reduction_text(share: float) -> str:
+    """Return a variance reduction in percent, with a decimal if it would round up to a grade's threshold."""
+    is_just_short = any(share < least and f"{share:.0%}" == f"{least:.0%}" for least, *_ in GRADES.values())
+    return f"{share:.1%}" if is_just_short else f"{share:.0%}"
 
 
 def left_out_text(left_out: Sequence[LeftOutWindow]) -> str:

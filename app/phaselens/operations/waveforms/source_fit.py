@@ -60,7 +60,8 @@ def fit(
         model: A model, or its name or file. None, or `data.model`, takes the event's own; if that is a built-in global
             one, regional records are fitted in CRUST2.0's crust. Distant records need a global model.
         exclude: The windows to leave out, each as "STA", "NET.STA", "NET.STA:P" (or SH, Z, R or T), or a pair of
-            NET.STA and that letter. None leaves out those that were excluded from the event's last fit.
+            NET.STA and that letter; "*:Z" is every station's. None leaves out those that were excluded from the
+            event's last fit.
         include: The windows of a regional fit to use whatever the screening finds, named likewise. None keeps those of
             the last fit.
         trial_depth_km: The depth around which a teleseismic search begins; None for the origin's.
@@ -166,5 +167,8 @@ def _parsed(context: EventContext, names: Sequence[str | WindowKey] | None, verb
         code, part = name.partition(":")[::2] if isinstance(name, str) else name
         if part.upper() not in _WAVES_NAMED:
             raise InputError(f"cannot {verb} {code}:{part}: a window is P or SH, or Z, R or T")
+        if code == "*" and part:
+            keys += [(station_id, part.upper()) for station_id in context.stations]
+            continue
         keys.append((find_station_id(code, context.record_index) if isinstance(name, str) else code, part.upper()))
     return keys

@@ -1,5 +1,6 @@
 """The check of each station's gain, polarity, orientation and clock against synthetics."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -37,6 +38,8 @@ _MIN_DISTANCE_DEG = 9.0
 _SHAPE_FAULTS = ("polarity", "orientation", "clock")
 _MAX_FAULTY_FRACTION = 0.4
 """If a greater fraction of the stations seem to have such faults, it is the source that is wrong."""
+_SOURCE_IS_WRONG = "So many stations disagree that the source must be wrong: only dead channels are named."
+_SHARED_FAULT = "Either the source is wrong, or most stations have the same fault"
 
 
 @checks_types
@@ -133,7 +136,7 @@ def check(
     if not (comparisons or faults):
         raise PreconditionError(f"No channel is flat, and nothing else could be checked. {' '.join(remarks)}")
     remarks += _limitations(comparisons, [key for key in uncompared if key not in short_period], short_period)
-    summary = " ".join([_headline(faults, len(comparisons)), *remarks])
+    summary = " ".join([_headline(faults, len(comparisons), remarks), *remarks])
     return CheckResult(event, summary, notes_on_result(context), tuple(faults), len(comparisons), tuple(remarks))
 
 
@@ -186,11 +189,20 @@ def _diagnose_all(
         faults += diagnose(comparison, baseline)
     misfitting = {fault.station_id for fault in faults if fault.kind in _SHAPE_FAULTS}
     if not baseline.source_fits or len(misfitting) > max(1, _MAX_FAULTY_FRACTION * len(comparisons)):
-        remarks.append("So many stations disagree that the source must be wrong: only dead channels are named.")
+        briefs = Counter(_shared_name(fault) for fault in faults if fault.brief and fault.kind in _SHAPE_FAULTS)
+        shared = [brief for brief, count in briefs.items() if count > max(1, len(comparisons) / 2)]
+        remarks.append(f"{_SHARED_FAULT}: {join_with_and(shared)}." if shared else _SOURCE_IS_WRONG)
         return [fault for fault in faults if fault.kind == "dead"]
     if baseline.tolerance > 1:
         remarks.append("With so few stations, only gross faults show, and a wrong source may pass for one.")
     return faults
+
+
+def _shared_name(fault: StationFault) -> str:
+    """Return a fault's label without its size, which differs between stations that have the same fault."""
+    return {"orientation": "horizontals reversed, turned or swapped", "clock": "a wrong time"}.get(
+        fault.kind, fault.brief
+    )
 
 
 def _flat_channels(station_id: str, sensor: Sensor) -> StationFault | None:
@@ -214,8 +226,10 @@ def _limitations(comparisons: list[StationComparison], uncompared: list[str], sh
     return [f"{text}: {join_names(names, 8)}." for text, names in stations_by_limitation.items() if names]
 
 
-def _headline(faults: list[StationFault], compared_count: int) -> str:
+def _headline(faults: list[StationFault], compared_count: int, remarks: list[str]) -> str:
     suspects = list(dict.fromkeys(fault.station_id.strip(".") for fault in faults))
     verb = "looks" if len(suspects) == 1 else "look"
-    finding = f"{join_names(suspects, 6)} {verb} faulty; nothing was corrected" if suspects else "none looks faulty"
+    is_undecided = any(remark.startswith((_SOURCE_IS_WRONG, _SHARED_FAULT)) for remark in remarks)
+    no_suspect = "they cannot be judged one by one" if is_undecided else "none looks faulty"
+    finding = f"{join_names(suspects, 6)} {verb} faulty; nothing was corrected" if suspects else no_suspect
     return f"Compared {count_noun(compared_count, 'station')} with the prediction: {finding}."

@@ -10,6 +10,7 @@ from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Origin, WaveformFit
 from phaselens.core.notes import count_noun
 from phaselens.core.times import round_to_microsecond, seconds_to_ns
+from phaselens.operations.waveforms.fit_report import GRADES
 from phaselens.operations.waveforms.fit_windows import LeftOutWindow
 from phaselens.operations.waveforms.fitted_source import FittedSource
 from phaselens.operations.waveforms.regional.search import DepthSolution, RegionalSearch, correlation
@@ -24,8 +25,6 @@ from phaselens_engine.source import (
     weighted_tensor,
 )
 
-_GRADES = {"A": (0.7, 6, 180, 25), "B": (0.55, 4, 270, 35)}
-"""Each grade's least variance reduction and number of stations, and its greatest gap and error of the mechanism."""
 _MIN_VARIANCE_REDUCTION = 0.45
 _CHANCE_TRACES = 2.5
 """With few traces the tensor and the lags explain much by chance: about as much as this many traces hold."""
@@ -33,6 +32,11 @@ _MIN_AGREEING_SHARE = 0.55
 _MAX_MECHANISM_ERROR_DEG = 50
 _EQUAL_MISFIT_RATIO, _CLOSE_MISFIT_RATIO = 1.05, 1.15
 _MAX_SWING_DEG = 20
+_MAX_TIME_ERROR_S = 5.0
+_MAX_DEPTH_PULL = 0.2
+"""The fraction of a resolved depth by which the records alone may prefer another."""
+_MAX_DEPTH_SPAN_KM, _MAX_DEPTH_SPAN = 10.0, 0.6
+"""The span of the depths that fit alike, in km or as a fraction of the depth, up to which that is resolved."""
 _AMPLE_TRACES = 20
 """With fewer traces, the errors of the model on their paths do not average out."""
 _MODEL_MW_ERROR, _MODEL_MECHANISM_ERROR_DEG, _MODEL_DEPTH_ERROR_KM, _MODEL_DEPTH_ERROR = 0.05, 15.0, 4.0, 0.2
@@ -50,7 +54,7 @@ def graded_source(
     best, used, band = min(solutions, key=lambda solution: solution.misfit), search.used, search.band
     windows = [window for window, is_used in zip(search.windows, used, strict=True) if is_used]
     stations = {window.station for window in windows}
-    variance_reduction = float(1 - best.unexplained @ used / (search.inversion.energy @ used))
+    variance_reduction = search.variance_reduction(best)
     rival_ratio = _rival_misfit(solutions, best) / best.misfit
     _require_good_fit(search, variance_reduction, rival_ratio)
     if (delay_s := search.better_time_s(best)) is not None:
@@ -66,9 +70,9 @@ def graded_source(
     if (error_deg := math.hypot(scatter_deg, model_deg)) > _MAX_MECHANISM_ERROR_DEG:
         raise PreconditionError(f"the mechanism turns by {scatter_deg:.0f}° when the stations are resampled")
     mw_scatter = inflation * np.std(np.log10(np.linalg.norm(weights, axis=1)) / 1.5)
-    depth_km, delay_s = search.depths_km[best.index], float(search.delays_s[best.trend])
+    depth_km, delay_s = search.depths_km[best.index], search.centroid_delay_s(best)
     close_km = [search.depths_km[one.index] for one in solutions if one.misfit <= _EQUAL_MISFIT_RATIO * best.misfit]
-    traces = _traces(search, best)
+    traces = _traces(search, best, delay_s)
     fit = WaveformFit(
         replace(origin, time_ns=round_to_microsecond(origin.time_ns + seconds_to_ns(delay_s)), depth_km=depth_km),
         duration_s=round(search.duration_s or source_duration_s(magnitude_of(best)), 1),
@@ -88,14 +92,20 @@ def graded_source(
     )
     swing_deg = rotation_between_deg(search.without_each_trace(solutions)[0], best.weights)
     # A few stations give the tensor and the lags room to fit almost any pulses.
-    is_convincing = variance_reduction >= _GRADES["A"][0] and swing_deg.max() <= _MAX_SWING_DEG
-    if len(stations) < _GRADES["B"][1] and not is_convincing:
+    is_convincing = variance_reduction >= GRADES["A"][0] and swing_deg.max() <= _MAX_SWING_DEG
+    if len(stations) < GRADES["B"][1] and not is_convincing:
         raise TooFewStationsError(
             f"{len(stations)} stations are too few for a source that explains {variance_reduction:.0%} of the traces, "
             f"and turns by {swing_deg.max():.0f}° without one of them"
         )
     warnings = _warnings(fit, rival_ratio, float(swing_deg.max()), windows[swing_deg.argmax()].key)
-    fit = replace(fit, warnings=warnings, grade="C" if warnings else _grade(fit, len(stations)))
+    if abs(late_s := delay_s - fit.duration_s / 2) > max(_MAX_TIME_ERROR_S, fit.duration_s, band.period_s / 6):
+        side = "later" if late_s > 0 else "earlier"
+        warnings += (f"the waves left {abs(late_s):.0f} s {side} than the origin time allows, so check that time",)
+    grade = "C" if warnings else _grade(fit, len(stations))
+    if grade == "A" and not _is_depth_resolved(search, solutions, depth_km):
+        grade = "B"
+    fit = replace(fit, warnings=warnings, grade=grade)
     tensor = tuple(float(f"{component:.5g}") for component in tensor_components(weighted_tensor(best.weights)))
     return FittedSource(tensor, fit, traces)
 
@@ -103,6 +113,15 @@ def graded_source(
 def magnitude_of(solution: DepthSolution) -> float:
     """Return a solution's Mw."""
     return moment_magnitude(max(float(np.linalg.norm(solution.weights)), 1.0))
+
+
+def _is_depth_resolved(search: RegionalSearch, solutions: Sequence[DepthSolution], depth_km: float) -> bool:
+    """Tell whether the records alone, without the pull towards the origin's depth, put the source at a depth."""
+    misfits, depths_km = search.own_misfits(solutions), np.array([search.depths_km[one.index] for one in solutions])
+    span_km = np.ptp(depths_km[misfits <= _EQUAL_MISFIT_RATIO * misfits.min()])
+    is_pulled = abs(depths_km[misfits.argmin()] - depth_km) > _MAX_DEPTH_PULL * depth_km
+    is_broad = span_km > max(_MAX_DEPTH_SPAN_KM, _MAX_DEPTH_SPAN * depth_km)
+    return not (is_pulled or is_broad or depth_km == depths_km[0])
 
 
 def _rival_misfit(solutions: Sequence[DepthSolution], best: DepthSolution) -> float:
@@ -121,8 +140,8 @@ def _require_good_fit(search: RegionalSearch, variance_reduction: float, rival_r
         raise PreconditionError("quite different tensors fit about equally well")
 
 
-def _traces(search: RegionalSearch, best: DepthSolution) -> tuple[TraceFit, ...]:
-    lags_s = best.lags[search.inversion.groups] * search.band.step_s - search.delays_s[best.trend]
+def _traces(search: RegionalSearch, best: DepthSolution, delay_s: float) -> tuple[TraceFit, ...]:
+    lags_s = best.lags[search.inversion.groups] * search.band.step_s - delay_s
     return tuple(
         TraceFit(*window.key, window.observed, predicted, correlation(window.observed, predicted), round(lag_s, 1), why)
         for window, predicted, lag_s, why in zip(
@@ -139,7 +158,7 @@ def _depth_range_km(depth_km: float, acceptable_km: Sequence[float]) -> tuple[fl
 
 
 def _warnings(fit: WaveformFit, rival_ratio: float, swing_deg: float, decisive: tuple[str, str]) -> tuple[str, ...]:
-    stations, (_, min_stations, max_gap_deg, _) = len({station for station, _ in fit.used}), _GRADES["B"]
+    stations, (_, min_stations, max_gap_deg, _) = len({station for station, _ in fit.used}), GRADES["B"]
     conditions = {
         f"it rests on {count_noun(stations, 'station')}": stations < min_stations,
         f"the stations leave a gap of {fit.gap_deg:.0f}° in azimuth": fit.gap_deg > max_gap_deg,
@@ -151,7 +170,7 @@ def _warnings(fit: WaveformFit, rival_ratio: float, swing_deg: float, decisive: 
 
 
 def _grade(fit: WaveformFit, station_count: int) -> str:
-    for grade, (min_reduction, min_stations, max_gap_deg, max_error_deg) in _GRADES.items():
+    for grade, (min_reduction, min_stations, max_gap_deg, max_error_deg) in GRADES.items():
         is_covered = station_count >= min_stations and fit.gap_deg <= max_gap_deg
         if is_covered and fit.variance_reduction >= min_reduction and (fit.mechanism_error_deg or 0) <= max_error_deg:
             return grade

@@ -9,10 +9,12 @@ import numpy as np
 from phaselens.core.errors import PreconditionError
 from phaselens.core.notes import join_names
 from phaselens.jobs import Progress
+from phaselens.operations.first_motions import first_motions_at_source
 from phaselens.operations.waveforms.fit_windows import LeftOutWindow, WindowKey
 from phaselens.operations.waveforms.fitted_source import FittedSource
 from phaselens.operations.waveforms.regional.bands import BANDS, USUAL_BAND, RegionalBand, elementary_motions
 from phaselens.operations.waveforms.regional.grading import TooFewStationsError, graded_source, magnitude_of
+from phaselens.operations.waveforms.regional.polarity import ReversedComponentError, require_known_sign
 from phaselens.operations.waveforms.regional.records import COMPONENTS, ComponentRecord, RegionalStation
 from phaselens.operations.waveforms.regional.screening import NOISY, RegionalWindow, screened_windows
 from phaselens.operations.waveforms.regional.search import MIN_STATIONS, MIN_TRACES, DepthSolution, RegionalSearch
@@ -55,6 +57,7 @@ class RegionalSourceInversion:
         self._origin, self._magnitude, self._progress = context.origin.hypocentre, context.magnitude, progress
         self.model = waveform_model(context.model, context.origin, is_chosen=context.chosen_model is not None)
         self._excluded, self._included = excluded, included
+        self._first_motions = first_motions_at_source(context)
         self._records: dict[RegionalStation, list[ComponentRecord]] = {}
         for station in stations:
             progress(len(self._records), len(stations), f"Preparing {station.id}")
@@ -69,6 +72,9 @@ class RegionalSourceInversion:
             try:
                 source = self._fit_in(band)
             except PreconditionError as error:
+                # No other band can settle the sign, though one may hide the reversal.
+                if isinstance(error, ReversedComponentError) and not sources:
+                    raise
                 refusals[band] = str(error)
                 shorter = [] if isinstance(error, _TooLargeError) else shorter
                 has_failed = has_failed or isinstance(error, TooFewStationsError)
@@ -108,6 +114,7 @@ class RegionalSourceInversion:
         self, search: RegionalSearch, solutions: list[DepthSolution], lacking: list[LeftOutWindow], mw: float
     ) -> FittedSource:
         _require_enough([window for window, used in zip(search.windows, search.used, strict=True) if used], [])
+        require_known_sign(search, min(solutions, key=lambda solution: solution.misfit), self._first_motions)
         source = graded_source(search, solutions, self._origin, lacking)
         self._require_short_periods(source, mw)
         used = {station_id for station_id, _ in source.fit.used}

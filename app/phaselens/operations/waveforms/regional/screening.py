@@ -12,6 +12,7 @@ from phaselens_engine.arrays import FloatArray
 
 EXCLUDED = "you excluded it"
 NOISY = "it is hardly above the noise"
+REVERSED = "it fits better upside down"
 _MIN_SNR = 2.5
 _MAX_TAIL_RATIO = 0.6
 """The RMS after the surface waves, as a fraction of theirs, above which something else moves the sensor."""
@@ -140,7 +141,7 @@ def misfit_problem(
     predicted_energy, typical = float(predicted @ predicted), 2 * window.scale - window.energy
     # Only very near a node can a small error in the mechanism turn a wave over.
     if predicted_energy > _NODAL_ENERGY / 3 * typical and reversed_correlation > max(correlation + 0.2, 0.7):
-        return "it fits better upside down"
+        return REVERSED
     if max(window.energy, predicted_energy) < _NODAL_ENERGY * typical:
         return ""
     ratio = np.sqrt(window.energy / (predicted_energy + 1e-300))

@@ -32,6 +32,8 @@ _DEPTH_COST = 0.1
 """The greatest such penalty for a depth far from the origin's, which so decides between depths that fit alike."""
 _DISTANT_OFFSETS = (-8.0, -6.0, -4.0, 4.0, 6.0, 8.0)
 _BETTER_TIME_RATIO = 1.1
+_MIN_STATIONS_FOR_TIME, _MIN_TIME_SHIFT_PERIODS = 4, 0.05
+"""The errors of the mechanism and the depth shift all phases alike, by about this fraction of a period."""
 _RESAMPLINGS = 100
 _RESAMPLED_MISFIT_RATIO = 1.25
 """A depth whose misfit is beyond this factor of the least is not tried for resampled stations."""
@@ -133,6 +135,34 @@ class RegionalSearch:
         is_better = _BETTER_TIME_RATIO * other.misfit < best.misfit / self._depth_costs[best.index]
         is_distinct = tensor_correlation(other.weights, best.weights) < DISTINCT_TENSOR_CORRELATION
         return float(wide.delays_s[other.trend]) if is_better and is_distinct else None
+
+    def variance_reduction(self, solution: DepthSolution) -> float:
+        """Return the share of the used windows' energy that a solution explains."""
+        return float(1 - solution.unexplained @ self.used / (self.inversion.energy @ self.used))
+
+    def own_misfits(self, solutions: Sequence[DepthSolution]) -> FloatArray:
+        """Return the solutions' misfits without the penalty for leaving the origin's depth."""
+        return np.array([solution.misfit / self._depth_costs[solution.index] for solution in solutions])
+
+    def centroid_delay_s(self, solution: DepthSolution) -> float:
+        """Return the centroid's time after the origin: the lag at no distance if that is significant, else the trend's.
+
+        The model's error gives lags that grow with the travel time, and a wrong origin time the same lag everywhere.
+        """
+        from scipy.stats import linregress
+
+        delay_s, is_used = float(self.delays_s[solution.trend]), self.used > 0
+        groups, first = np.unique(self.inversion.groups[is_used], return_index=True)
+        stations = self._station_of[is_used][first]
+        distances_km = np.array([self.stations[at].hypocentral_km for at in stations])
+        if len(set(distances_km)) < _MIN_STATIONS_FOR_TIME:
+            return delay_s
+        lags_s = solution.lags[groups] * self.band.step_s - delay_s
+        line = linregress(distances_km, lags_s)
+        # Slow ground near the source tilts the line, so no more counts than the stations themselves show.
+        shared_s = float(np.median([0, line.intercept, np.median(lags_s)]))
+        least_s = max(2 * line.intercept_stderr, _MIN_TIME_SHIFT_PERIODS * self.band.period_s)
+        return round(delay_s + shared_s, 1) if abs(shared_s) > least_s else delay_s
 
     def predicted(self, solution: DepthSolution) -> list[FloatArray]:
         """Return each window's synthetic."""
