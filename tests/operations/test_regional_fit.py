@@ -7,7 +7,10 @@ import obspy
 import pytest
 
 import phaselens
+from phaselens.core.events.mechanisms import misfitting_motions
+from phaselens.operations.first_motions import first_motions_at_source
 from phaselens.operations.waveforms import fit_report
+from phaselens.processing.context import EventContext
 from regional_records import MECHANISM, PLACES, measured, write_regional
 from samples import T0, without_stages
 
@@ -74,11 +77,31 @@ def test_an_event_below_the_noise_is_refused(tmp_path):
         called(phaselens.fit, write_regional(tmp_path / "event", mw=2, noise=30, places=PLACES[:3]))
 
 
-def test_a_component_that_is_reversed_everywhere_is_named_and_can_be_excluded(tmp_path):
-    def reverse_verticals(stream):
-        for trace in stream.select(component="Z"):
-            trace.data *= -1
+def reverse_verticals(stream):
+    for trace in stream.select(component="Z"):
+        trace.data *= -1
 
+
+def test_first_motions_settle_the_sign_when_a_component_is_reversed(tmp_path):
+    data = phaselens.read(write_regional(tmp_path / "event", change=reverse_verticals))
+
+    def picked(signs):
+        channels = [phaselens.ChannelId("XX", f"R{n}", "", "MHZ") for n in range(len(PLACES))]
+        return data.catalog[0].edited(
+            put=[
+                phaselens.Pick(f"smi:local/{n}", channels[n], "P", (T0 + PLACES[n][0] / 6).ns, polarity=sign)
+                for n, sign in enumerate(np.where(signs, "positive", "negative").tolist())
+            ]
+        )
+
+    motions = first_motions_at_source(EventContext(picked([True] * 6), data.stations, data.waveforms))
+    is_up = np.array([not misfitting_motions([motion], MECHANISM) for motion in motions])
+    assert_is_right(phaselens.fit(picked(is_up), data.stations, data.waveforms))
+    with pytest.raises(phaselens.PreconditionError, match="first motions side with the traces that seem reversed"):
+        phaselens.fit(picked(~is_up), data.stations, data.waveforms)
+
+
+def test_a_component_that_is_reversed_everywhere_is_named_and_can_be_excluded(tmp_path):
     folder = write_regional(tmp_path / "event", change=reverse_verticals)
     with pytest.raises(phaselens.PreconditionError, match=r"is reversed against .* sign of the tensor is unknown"):
         called(phaselens.fit, folder)
