@@ -9,9 +9,9 @@ from PySide6.QtGui import QPainter
 from phaselens.core.times import NS_PER_S
 from phaselens.gui.scenes import canvas
 from phaselens.gui.scenes.canvas import TimeScale, draw_text, pen
-from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
+from phaselens.gui.scenes.lines.coloured_lines import ColouredLines
+from phaselens.gui.scenes.lines.decimation import TraceRows
 from phaselens.gui.scenes.lines.rasterising import ColourSpan
-from phaselens.gui.scenes.lines.waveform import draw_traces
 from phaselens.gui.theme import Theme, colour, font
 from phaselens.processing.traces.components import component_index
 from phaselens.processing.traces.trace import Trace
@@ -27,7 +27,7 @@ def match_column_width() -> float:
     return canvas.text_width_in(font(_ROW_FONT_SIZE), "P 0.00S 0.00") + 2 * _TEXT_GAP + 4
 
 
-class OverlaidLines:
+class OverlaidLines(ColouredLines):
     """A similar event's traces with their colours, ready to be drawn at any time scale.
 
     Each row is given as a station's comparison, the index of one of its components, and the time at 0 on the axis.
@@ -35,25 +35,12 @@ class OverlaidLines:
 
     def __init__(self, theme: Theme, rows: Sequence[tuple[OverlaidStation, int, int]]) -> None:
         traces = [one.traces[component] if component < len(one.traces) else None for one, component, _ in rows]
-        self._rows = TraceRows(traces, [zero_ns for *_, zero_ns in rows])
-        self._colours = [
+        trace_rows = TraceRows(traces, [zero_ns for *_, zero_ns in rows])
+        colours = [
             _colour_spans(theme, trace, one.s_start_ns, zero_ns)
             for trace, (one, _, zero_ns) in zip(traces, rows, strict=True)
         ]
-
-    def draw(
-        self,
-        painter: QPainter,
-        scale: TimeScale,
-        baselines: Sequence[float],
-        pixels_per_unit: Sequence[float],
-        max_height: float,
-        *,
-        bold: bool = False,
-    ) -> None:
-        """Draw the traces about their baselines."""
-        decimated = DecimatedTraces(self._rows, scale, canvas.pixel_ratio_of(painter))
-        draw_traces(painter, decimated, baselines, pixels_per_unit, max_height, self._colours, bold=bold)
+        super().__init__(trace_rows, colours, are_smooth=False)
 
 
 class StationOverlay:

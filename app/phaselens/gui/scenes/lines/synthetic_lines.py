@@ -3,20 +3,17 @@
 import math
 from collections.abc import Sequence
 
-from PySide6.QtGui import QPainter
-
 from phaselens.core.times import NS_PER_S
-from phaselens.gui.scenes.canvas import TimeScale, pixel_ratio_of
-from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
+from phaselens.gui.scenes.lines.coloured_lines import ColouredLines
+from phaselens.gui.scenes.lines.decimation import TraceRows
 from phaselens.gui.scenes.lines.rasterising import ColourSpan
-from phaselens.gui.scenes.lines.waveform import draw_traces
 from phaselens.gui.theme import Theme
 from phaselens.processing.prediction.synthetics import SyntheticWaveform
 
 _FAINT_OPACITY = 0.3
 
 
-class SyntheticLines:
+class SyntheticLines(ColouredLines):
     """Synthetic traces with their colours, ready to be drawn at any time scale.
 
     Each row is given as a waveform, the index of one of its components, and the time at 0 on the axis.
@@ -24,24 +21,8 @@ class SyntheticLines:
 
     def __init__(self, theme: Theme, rows: Sequence[tuple[SyntheticWaveform, int, int]]) -> None:
         traces = [waveform.traces[component] for waveform, component, _ in rows]
-        self._rows = TraceRows(traces, [zero_ns for *_, zero_ns in rows])
-        self._colours = [_colour_spans(theme, *row) for row in rows]
-
-    def draw(
-        self,
-        painter: QPainter,
-        scale: TimeScale,
-        baselines: Sequence[float],
-        pixels_per_unit: Sequence[float],
-        max_height: float,
-        *,
-        bold: bool = False,
-    ) -> None:
-        """Draw the traces about their baselines."""
-        pixel_ratio = pixel_ratio_of(painter)
-        if self._rows.span_s and (part := scale.cropped(*self._rows.span_s, pixel_ratio)):
-            decimated = DecimatedTraces(self._rows, part, pixel_ratio, are_smooth=not bold)
-            draw_traces(painter, decimated, baselines, pixels_per_unit, max_height, self._colours, bold=bold)
+        trace_rows = TraceRows(traces, [zero_ns for *_, zero_ns in rows])
+        super().__init__(trace_rows, [_colour_spans(theme, *row) for row in rows], are_smooth=True)
 
 
 def _colour_spans(theme: Theme, waveform: SyntheticWaveform, component: int, zero_ns: int) -> list[ColourSpan]:
