@@ -1,4 +1,4 @@
-"""The table of docs/keys.md, from the table of actions. Run this file to bring the page up to date."""
+"""The table of docs/reference/keys.md, from the table of actions. Run this file to bring the page up to date."""
 
 import tomllib
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 from phaselens.gui.actions.table import ACTIONS
 from phaselens.store.settings import default_settings_text
 
-PAGE = Path(__file__).parents[1] / "docs" / "keys.md"
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "keys.md"
 HEADING = "## Every action\n\n"
 
 

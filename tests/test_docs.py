@@ -10,6 +10,7 @@ from phaselens.store.settings import load_settings
 from samples import write_local
 
 DOCS = Path(__file__).parents[1] / "docs"
+PAGES = ["reference/python.md", "reference/engine.md", "guide/correlation.md", "guide/arrays.md"]
 
 
 def blocks(page, language):
@@ -20,7 +21,7 @@ def test_the_key_table_is_that_of_the_actions():
     assert key_table.PAGE.read_text(encoding="utf-8") == key_table.page()
 
 
-@pytest.mark.parametrize("line", "".join(blocks("command-line.md", "sh")).splitlines())
+@pytest.mark.parametrize("line", "".join(blocks("reference/command-line.md", "sh")).splitlines())
 def test_the_commands_of_the_manual_run(cli, line, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_local(tmp_path / "FOLDER", picks="manual")
@@ -30,11 +31,7 @@ def test_the_commands_of_the_manual_run(cli, line, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("page", "number"),
-    [
-        (page, n)
-        for page in ("python.md", "engine.md", "correlation.md", "arrays.md")
-        for n in range(len(blocks(page, "python")))
-    ],
+    [(page, n) for page in PAGES for n in range(len(blocks(page, "python")))],
 )
 def test_a_python_example_prints_what_the_page_says(capsys, tmp_path, monkeypatch, page, number):
     write_examples(tmp_path, code := blocks(page, "python")[number])
@@ -47,6 +44,6 @@ def test_a_python_example_prints_what_the_page_says(capsys, tmp_path, monkeypatc
 
 
 def test_the_example_settings_have_no_mistake(tmp_path):
-    (tmp_path / "s.toml").write_text(blocks("keys.md", "toml")[0])
+    (tmp_path / "s.toml").write_text(blocks("reference/settings.md", "toml")[0])
     settings = load_settings(tmp_path / "s.toml")
     assert (settings.problems, settings.calibration) == ([], "richter")
