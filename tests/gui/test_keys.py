@@ -235,13 +235,13 @@ def test_the_phase_list_follows_the_distance_until_one_is_chosen(analyst):
 
 
 @pytest.mark.parametrize("key", ["?", "F10"])
-def test_the_help_sheet_has_a_shifts_keys_and_then_every_key_and_any_other_closes_it(analyst, key):
+def test_the_help_sheet_has_the_most_used_keys_and_then_every_key_and_any_other_closes_it(analyst, key):
     analyst.press(key)
     text = analyst.window.help_sheet.toPlainText()
     titles = [title for step in MOST_USED.values() for title in step.values()]
     assert len(titles) == 20
     assert all(title in text for title in titles)
-    assert "Fit the waveforms" not in text
+    assert "Fit a moment tensor" not in text
     analyst.press(key)
     text = analyst.window.help_sheet.toPlainText()
     keyed = [a for a in ACTIONS if analyst.window.keymap.keys[a.id] and not a.title[-1].isdigit()]

@@ -180,7 +180,7 @@ def test_a_layer_is_drawn_remembered_and_taken_off(sit_down, folder, tmp_path, m
     path.unlink()
     third = sit_down(folder)
     qtbot.waitUntil(lambda: "Cannot lay" in third.window.alert.label.text())
-    again.command("take the layers off")
+    again.command("remove the layers")
     assert count(again.panel("map").view, LIGHT.waves[2]) == 0
 
 

@@ -42,7 +42,7 @@ def what_predictions_need(review: DisplayedEvent) -> str:
     elif review.origin is None:
         if first_p_pick(review.picks):
             return "Predictions need an origin, which L locates from the picks, or a trial distance from this P: Alt+D."
-        needs.append("an origin (pick, or Ctrl+A, then L; add a QuakeML file; or Event ▸ Type an origin)")
+        needs.append("an origin (pick, or Ctrl+A, then L; add a QuakeML file; or Source ▸ Origin ▸ Type an origin)")
     if review.stations and not any(station.coordinates for station in review.stations.values()):
         needs.append("station coordinates (add a StationXML file to the folder)")
     return f"Picking works, but predictions need {' and '.join(needs)}." if needs else ""

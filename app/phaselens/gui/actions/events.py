@@ -96,7 +96,7 @@ async def finish(context: ActionContext, *, force: bool = False) -> str:
     if result.problems and not force:
         review.apply("locate and measure", result.event)
         context.docks.show("picks")
-        keys = " or ".join(controller.key_labels("status.finish-anyway")) or "Event ▸ Finish even if poor"
+        keys = " or ".join(controller.key_labels("status.finish-anyway")) or "Event ▸ Status ▸ Finish despite warnings"
         controller.event_alert.emit(f"Not finished. {result.summary} {keys} finishes it all the same.")
         with suppress(PreconditionError):  # it has no records
             return navigation.go_to_least_certain(review)

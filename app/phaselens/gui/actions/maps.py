@@ -51,7 +51,7 @@ def restore_layers(context: ActionContext) -> None:
     def show(outcome: tuple[list[MapLayer], list[str]]) -> None:
         controller.layers, problems = outcome
         if problems:
-            controller.alert.emit("\n".join([*problems, "Map ▸ Take the layers off forgets it."]))
+            controller.alert.emit("\n".join([*problems, "View ▸ Map ▸ Remove the layers forgets it."]))
         controller.changed.emit()
 
     if paths := list(map(Path, controller.layout.layers)):

@@ -43,7 +43,9 @@ async def locate(context: ActionContext, depth_km: float | None = None, hold: Se
     calls.apply_location(review, result)
     if not result.is_preferred:
         context.docks.show("origins")
-        controller.event_alert.emit(f"{result.summary} Source ▸ Prefer an origin takes it all the same.")
+        controller.event_alert.emit(
+            f"{result.summary} Source ▸ Origin ▸ Choose the preferred origin takes it all the same."
+        )
         return ""
     if not context.docks.is_in_front("origins"):
         context.docks.show("residuals")

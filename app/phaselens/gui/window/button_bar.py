@@ -13,9 +13,9 @@ from phaselens.gui.theme import font
 from phaselens.gui.window.keymap import Keymap
 
 REVIEW_BUTTONS = (
-    {"pick.automatically": "Propose", "zoom.picking": "Zoom"},
+    {"pick.automatically": "Autopick", "zoom.picking": "Zoom"},
     {"pick.p": "Pick P", "pick.s": "Pick S", "pick.accept": "Accept", "pick.delete": "Delete", "edit.undo": "Undo"},
-    {"station.previous": "Back", "station.next": "Next"},
+    {"station.previous": "Station", "station.next": "Station"},
     {"locate.free": "Locate", "magnitude.measure": "Magnitude"},
     {"status.finish": "Finish", "status.reviewed": "Reviewed", "status.rejected": "False event"},
     {"help.keys": "Keys"},

@@ -1,4 +1,4 @@
-"""The help sheet: the twenty most used keys, or all the keys from the table of actions."""
+"""The help sheet: the most used keys, or all the keys from the table of actions."""
 
 import html
 import re
@@ -7,13 +7,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QTextBrowser, QWidget
 
-from phaselens.gui.actions.table import ACTIONS
+from phaselens.gui.actions.catalog.routing import CATALOG_PREFIX, TOGGLE_CATALOG
+from phaselens.gui.actions.table import ACTIONS, MENU_PATHS
 from phaselens.gui.theme import Theme
 from phaselens.gui.window.keymap import Keymap
 
 _MOUSE = [
     ("Click", "Place the cursor"),
-    ("Double click", "Pick the armed phase; after a P, S"),
+    ("Double click", "Pick the selected phase, or S after P"),
     ("Right click", "The Pick menu"),
     ("Drag", "Move a pick, or pan"),
     ("Wheel", "Zoom; with Ctrl, gain"),
@@ -32,16 +33,16 @@ MOST_USED = {
         "station.previous": "Previous station",
         "cursor.next": "Next arrival or pick",
         "cursor.onset": "Cursor to the nearest onset",
-        "zoom.picking": "Zoom to picking scale, and back",
+        "zoom.picking": "Zoom in for picking, or back",
         "filter.next": "Next filter",
         "view.rotation": "Rotate: ZNE, ZRT, LQT",
     },
     "2  Pick": {
-        "pick.automatically": "Propose P and S everywhere",
+        "pick.automatically": "Pick P and S automatically",
         "pick.p": "Pick P at the cursor",
         "pick.s": "Pick S at the cursor",
-        "pick.accept": "Accept a proposal, and go on",
-        "pick.reject": "Reject a proposal, and go on",
+        "pick.accept": "Accept the automatic pick",
+        "pick.reject": "Reject the automatic pick",
         "pick.delete": "Delete the pick",
         "edit.undo": "Undo",
     },
@@ -50,7 +51,7 @@ MOST_USED = {
         "pick.least-certain": "Go to the least certain pick",
         "magnitude.measure": "Measure the magnitudes",
         "status.finish": "Accept, locate, measure, and go on",
-        "status.rejected": "Mark rejected, and go on",
+        "status.rejected": "Reject as a false event, and go on",
         "event.next": "Next event",
     },
 }
@@ -60,7 +61,7 @@ _NUMBERED = re.compile(r"(arm|align)\.[1-9]")
 
 
 def key_groups(keymap: Keymap) -> dict[str, list[tuple[str, str]]]:
-    """Return, by menu, the keys and title of each action that has a key. Those for phases 1 to 9 share a line."""
+    """Return, by submenu, the keys and title of each action that has a key. Phases 1 to 9 share a line."""
     groups: dict[str, list[tuple[str, str]]] = {}
     for action in ACTIONS:
         keys, title = keymap.key_labels(action.id), action.title.rstrip("…")
@@ -71,7 +72,7 @@ def key_groups(keymap: Keymap) -> dict[str, list[tuple[str, str]]]:
             ):
                 keys, title = [f"{keys[0]}…9"] if action.id.endswith("1") else [], f"{title}…9"
         if keys:
-            groups.setdefault(action.top_menu, []).append(("  ".join(keys), title))
+            groups.setdefault(" ▸ ".join(MENU_PATHS[action.id][:2]), []).append(("  ".join(keys), title))
     return groups
 
 
@@ -79,8 +80,9 @@ def catalog_groups(keymap: Keymap) -> KeyGroups:
     """Return the keys of the catalogue view by submenu, and its use of the mouse."""
     groups: dict[str, list[tuple[str, str]]] = {}
     for action in ACTIONS:
-        if action.top_menu == "Catalogue" or action.id in ("selection.act", "edit.undo"):
-            title = action.menu.rpartition("/")[2] if action.top_menu == "Catalogue" else "Catalogue"
+        is_own = action.id.startswith(CATALOG_PREFIX)
+        if is_own or action.id in (TOGGLE_CATALOG, "selection.act", "edit.undo"):
+            title = MENU_PATHS[action.id][-1] if is_own else "Catalogue"
             groups.setdefault(title, []).append((_first_key(keymap, action.id), action.title.rstrip("…")))
     return [*groups.items(), ("Mouse", _CATALOG_MOUSE)]
 

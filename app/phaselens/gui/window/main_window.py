@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from phaselens.gui.actions import calibration, events, files, maps
 from phaselens.gui.actions.similar import choosing, rows
-from phaselens.gui.actions.table import ACTIONS, ACTIONS_BY_ID
+from phaselens.gui.actions.table import ACTIONS, ACTIONS_BY_ID, MENU_PATHS
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.dialogs.prompt import Prompt, Question
 from phaselens.gui.panels.docks import Docks
@@ -101,7 +101,7 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         for view in (self.station_view, self.section_view):
             view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-            menu = self.menus.menus["Pick" if view is self.station_view else "Section"]
+            menu = self.menus.menus["Pick" if view is self.station_view else "Record section"]
             view.customContextMenuRequested.connect(lambda at, view=view, menu=menu: menu.popup(view.mapToGlobal(at)))
         # OpenBLAS's helper threads spin after each product, which makes filtering several times slower on few cores.
         blas_limit = threadpool_limits(1, "blas")
@@ -227,9 +227,10 @@ class MainWindow(QMainWindow):
         """Ask for an action by its name."""
         review = self.controller.review
         choices = [
-            (a.id, f"{a.top_menu}: {action_title(a, review)}", "  ".join(self.keymap.key_labels(a.id))) for a in ACTIONS
+            (a.id, f"{MENU_PATHS[a.id][0]}: {action_title(a, review)}", "  ".join(self.keymap.key_labels(a.id)))
+            for a in ACTIONS
         ]
-        self.prompt.ask(Question("Type part of a command's name", self.trigger, "", choices, True, is_navigation=True))
+        self.prompt.ask(Question("Type part of an action's name", self.trigger, "", choices, True, is_navigation=True))
 
     def _show_event_alert(self, text: str) -> None:
         self._event_alert = text

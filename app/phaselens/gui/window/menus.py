@@ -6,7 +6,8 @@ from collections.abc import Callable
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QMenuBar
 
-from phaselens.gui.actions.table import ACTIONS, Action
+from phaselens.gui.actions.table import MENUS
+from phaselens.gui.actions.table.entries import Action, Menu
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.window.keymap import Keymap
 from phaselens.session.review import Review
@@ -26,20 +27,25 @@ class Menus:
     def __init__(
         self, bar: QMenuBar, keymap: Keymap, controller: SessionController, trigger: Callable[[str], None]
     ) -> None:
-        self._keymap, self._controller = keymap, controller
+        self._keymap, self._controller, self._trigger = keymap, controller, trigger
         self.menus: dict[str, QMenu] = {}
+        """The menus and submenus by title."""
         self.entries: dict[Action, QAction] = {}
-        for action in ACTIONS:
-            top, _, submenu = action.menu.partition("/")
-            if top not in self.menus:
-                self.menus[top] = bar.addMenu(top)
-                self.menus[top].aboutToShow.connect(self._update)
-            if action.menu not in self.menus:
-                self.menus[action.menu] = self.menus[top].addMenu(submenu)
-                self.menus[action.menu].aboutToShow.connect(self._update)  # a panel may show it by itself
-            entry = self.entries[action] = self.menus[action.menu].addAction(action.title)
-            entry.setCheckable(action.is_checked is not None)
-            entry.triggered.connect(lambda _=False, action_id=action.id: trigger(action_id))
+        for menu in MENUS:
+            self._add(menu, bar)
+
+    def _add(self, menu: Menu, parent: QMenuBar | QMenu) -> None:
+        widget = self.menus[menu.title] = parent.addMenu(menu.title)
+        widget.aboutToShow.connect(self._update)
+        for entry in menu.entries:
+            if isinstance(entry, Menu):
+                self._add(entry, widget)
+            elif entry:
+                item = self.entries[entry] = widget.addAction(entry.title)
+                item.setCheckable(entry.is_checked is not None)
+                item.triggered.connect(lambda _=False, action_id=entry.id: self._trigger(action_id))
+            else:
+                widget.addSeparator()
 
     def _update(self) -> None:
         review = self._controller.review

@@ -41,7 +41,7 @@ def require_calibration(session: Session) -> CalibrationDraft:
     if shown := shown_calibration(session):
         return shown
     _check_usable(session.stored_model)
-    raise PreconditionError("There is no calibrated model yet. Source ▸ Calibrate the model fits one to the queue.")
+    raise PreconditionError("There is no calibrated model yet. Catalogue ▸ Calibrate the velocity model fits one.")
 
 
 def calibrate_call(session: Session, progress: Progress = no_progress) -> partial[CalibrationDraft]:

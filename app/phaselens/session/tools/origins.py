@@ -46,7 +46,9 @@ def set_mechanism(review: Review, values: tuple[float, ...]) -> str:
 def toggle_mechanism(review: Review) -> str:
     """Switch between predicted amplitudes with the mechanism and without."""
     if review.mechanism is None:
-        raise PreconditionError("This event has no mechanism; Predictions ▸ Type a mechanism gives it one.")
+        raise PreconditionError(
+            "This event has no mechanism; Source ▸ Mechanism ▸ Type a focal mechanism gives it one."
+        )
     review.update_view(use_mechanism=not review.view.use_mechanism)
     return f"The mechanism is {'on' if review.view.use_mechanism else 'off'}."
 

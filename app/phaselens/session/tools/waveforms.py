@@ -74,7 +74,7 @@ def toggled_windows(review: Review, *, whole_station: bool = False) -> tuple[lis
     """
     last = review.event.mechanism.fit if review.event.mechanism else None
     if last is None:
-        raise PreconditionError("No fit to the waveforms is in use; Source ▸ Fit the waveforms makes one.")
+        raise PreconditionError("No fit to the waveforms is in use; Source ▸ Fit a moment tensor makes one.")
     station_id, excluded, included = review.view.station, set(last.excluded), set(last.included)
     names = COMPONENTS if last.is_regional else WAVES
     windows = {(station_id, name) for name in names} if whole_station else set(selected_windows(review, last))
@@ -106,7 +106,7 @@ def require_source(display: DisplayedEvent) -> None:
         raise PreconditionError("Predicted waveforms need an origin and station coordinates.")
     if display.mechanism is None:
         raise PreconditionError(
-            "Predicted waveforms need a mechanism: type one, or Source ▸ Fit the waveforms finds one."
+            "Predicted waveforms need a mechanism: type one, or Source ▸ Fit a moment tensor finds one."
         )
 
 

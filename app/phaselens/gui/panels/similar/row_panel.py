@@ -28,7 +28,7 @@ class AlignedRowPanel(Panel):
         view.pick_placed.connect(lambda entry, time_ns: controller.row_pick_placed.emit(view.alignment, entry, time_ns))
         view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         view.customContextMenuRequested.connect(
-            lambda at: controller.menu_requested.emit("Pick/Aligned rows", view.viewport().mapToGlobal(at))
+            lambda at: controller.menu_requested.emit("Aligned rows", view.viewport().mapToGlobal(at))
         )
         self.bar.addWidget(button("P or S", partial(controller.navigate, _arm_other_wave)))
         for action_id, text in _BUTTONS.items():
