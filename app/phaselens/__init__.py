@@ -1,7 +1,11 @@
 """Phaselens: a seismogram phase picker that draws predicted arrivals and amplitudes over the waveforms.
 
-The names in ``__all__`` are the public interface, and every submodule is private. `__init__.pyi` lists them, and each
-is imported when it is first used, so that a command starts quickly. Only `pick` and figures need Qt.
+Start with `read`, pass its events to functions such as `autopick`, `locate` and `magnitude`, and save the results with
+`write`. A name that ends in a unit, such as `depth_km` or `time_ns`, is in that unit. Times are UTC, and depths are
+below sea level.
+
+The names in `__all__` are public, and every submodule is private. Each name is imported on first use, so that commands
+start quickly. Only `pick` and figures need Qt.
 """
 
 import lazy_loader

@@ -1,7 +1,7 @@
-"""Travel times, angles, coefficients and amplitudes of seismic rays, on arrays. It needs neither Qt nor ObsPy.
+"""Travel times, angles, coefficients and amplitudes of seismic waves, as NumPy arrays. It needs neither Qt nor ObsPy.
 
-The names in ``__all__`` here are the public interface, which later releases keep. Those in the ``__all__`` of each
-package below are for the application alone, and may change; every other name is private.
+Start with `load_model`, and call the model's `arrivals`. The names in `__all__` are public, and later releases keep
+them. The subpackages are private, and may change.
 """
 
 from phaselens_engine._amplitude_curves import amplitude_curves

@@ -103,7 +103,7 @@ class Arrivals:
 
     @property
     def apparent_incidence_deg(self) -> FloatArray:
-        """Return the angle of incidence that the ground's motion suggests; NaN for a surface wave.
+        """Return the apparent angle of incidence, as measured from particle motion; NaN for a surface wave.
 
         Example:
             >>> from phaselens_engine import load_model

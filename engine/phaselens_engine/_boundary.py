@@ -44,7 +44,7 @@ class Medium:
             raise EngineError(f"a medium needs vs below vp and a density above 0, not {vp:g}, {vs:g} and {density:g}")
 
     def apparent_incidence_deg(self, wave: str, incidence_deg: ArrayLike) -> FloatArray:
-        """Return the angles of incidence in degrees that the motion of this medium's free surface suggests.
+        """Return the apparent angles of incidence in degrees at this medium's free surface.
 
         Args:
             wave: The arriving wave: "P", "SV" or "SH".
@@ -66,7 +66,7 @@ class Medium:
         return apparent_angle_deg("SV", np.abs(surface.ground_up), np.abs(surface.ground_radial), true_deg)
 
     def true_p_incidence_deg(self, apparent_deg: ArrayLike) -> FloatArray:
-        """Return a P wave's true angles of incidence in degrees; NaN where none moves the ground so flatly.
+        """Return a P wave's true angles of incidence in degrees; NaN if no P wave gives that apparent angle.
 
         Args:
             apparent_deg: One angle of the free surface's motion from the vertical, or a list.
@@ -95,9 +95,15 @@ class Coefficients:
     Attributes:
         angle_deg: The arriving wave's angle from the boundary's normal.
         slowness_s_per_km: The slowness along the boundary.
-        reflected_p, reflected_sv, reflected_sh: The coefficients of the waves that go back.
-        transmitted_p, transmitted_sv, transmitted_sh: The coefficients of the waves that go through.
-        ground_up, ground_radial, ground_transverse: A free surface's displacement, for an arriving one of 1.
+        reflected_p: The coefficient of reflected P.
+        reflected_sv: The coefficient of reflected SV.
+        reflected_sh: The coefficient of reflected SH.
+        transmitted_p: The coefficient of transmitted P.
+        transmitted_sv: The coefficient of transmitted SV.
+        transmitted_sh: The coefficient of transmitted SH.
+        ground_up: The upward displacement of a free surface, for an incident wave of unit amplitude.
+        ground_radial: The radial displacement of that surface.
+        ground_transverse: The transverse displacement of that surface.
 
     Example:
         >>> surface = Boundary(None, Medium(5.0, 2.9, 2.6)).coefficients("P", 0)
@@ -165,13 +171,13 @@ class Boundary:
         from_above: bool | None = None,
         energy: bool = False,
     ) -> Coefficients:
-        """Return the coefficients of every wave that an arriving plane wave gives rise to.
+        """Return the coefficients of every wave produced by an incident plane wave.
 
         Args:
             incident: The arriving wave: "P", "SV" or "SH".
             angles_deg: One angle of incidence, or a list. Give this or one of the two slownesses.
             slowness_s_per_km: The slownesses along the boundary.
-            slowness_s_per_deg: The slownesses of rays, as `Arrivals` has them.
+            slowness_s_per_deg: The slownesses in s/deg, as in `Arrivals`.
             from_above: Whether the wave comes from above, as it does by default except at a free surface.
             energy: Whether to scale the coefficients so that their squares are fractions of the energy flux. By
                 default they are ratios of displacement.

@@ -23,8 +23,8 @@ class DispersionCurve(NamedTuple):
 def dispersion_curve(model: EarthModel, periods_s: ArrayLike, wave: str = "Rayleigh") -> DispersionCurve:
     """Compute the phase and the group velocity of the fundamental Rayleigh or Love mode.
 
-    A global model is spherical, by Earth flattening, and a regional one is flat. A sea becomes the rock beneath it. The
-    model's speeds hold at 1 Hz, and are slower at longer periods as its Q implies. Gravity is left out.
+    A global model is spherical, by Earth flattening, and a regional one is flat. An ocean layer is replaced by the rock
+    beneath it. The model's speeds hold at 1 Hz, and are slower at longer periods as its Q implies. Gravity is left out.
 
     Args:
         model: The Earth model.

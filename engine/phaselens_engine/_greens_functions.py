@@ -104,10 +104,10 @@ def greens_functions(
 ) -> GreensFunctions:
     """Compute the complete wavefield of a point source, with its near field, by frequency-wavenumber integration.
 
-    The receivers are on the model's surface. Its speeds hold at 1 Hz, with a causal constant Q. A gradient becomes thin
-    layers, and a sea becomes the rock beneath it. The Earth is flattened if a distance is over 100 km in a global
-    model, or over 500 km in a regional one. Many depths and distances cost little more than one, and the time grows as
-    the square of the length times the highest frequency.
+    The receivers are on the model's surface. Its speeds hold at 1 Hz, with a causal constant Q. Gradients are
+    approximated by thin layers, and an ocean layer is replaced by the rock beneath it. The Earth is flattened if a
+    distance is over 100 km in a global model, or over 500 km in a regional one. Many depths and distances cost little
+    more than one, and the time grows as the square of the length times the highest frequency.
 
     Args:
         model: The Earth model.
@@ -116,9 +116,9 @@ def greens_functions(
         length_s: The length of the seismograms, from the origin time.
         rate_hz: The sampling rate.
         duration_s: The duration of the triangular moment rate. Times count from its middle.
-        max_frequency_hz: The highest frequency, by default the Nyquist frequency. The spectrum is whole up to 0.65 of
-            it, and halved at 0.8 of it, with no shift of phase.
-        progress: A function that is told the frequencies done and their total.
+        max_frequency_hz: The highest frequency, by default the Nyquist frequency. A zero-phase taper begins at 0.65 of
+            it, and reaches one half at 0.8 of it.
+        progress: A callback, called as `progress(frequencies_done, total)`.
 
     Returns:
         The ten Green's functions for each depth and distance.

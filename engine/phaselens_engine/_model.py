@@ -168,7 +168,7 @@ class EarthModel:
         return find_boundary(self._workspace.tables.shells, self._boundary_depths, name)
 
     def possible_phases(self, phases: Iterable[str]) -> list[str]:
-        """Return those of the phases for which this model has all the boundaries.
+        """Return the phases from a list that can exist in this model.
 
         Args:
             phases: Phase names.

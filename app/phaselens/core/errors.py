@@ -8,7 +8,8 @@ class InputError(ValueError):
 
 
 class PreconditionError(Exception):
-    """An operation that does not apply to the event as it is. The message says why, and nothing is changed."""
+    """The data are not sufficient for the operation, as when an event has no origin. The message says why, and nothing
+    is changed."""
 
 
 def error_reason(error: BaseException) -> str:

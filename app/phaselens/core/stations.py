@@ -95,7 +95,7 @@ def merge_station_terms(terms: Mapping[str, float], by: Mapping[str, float]) -> 
 
 @dataclass(frozen=True, eq=False)
 class Stations:
-    """The stations of a data set, looked up by code and time. It is frozen, and can be pickled.
+    """The stations of a data set, looked up by code and time. It is immutable and can be pickled.
 
     Coordinates come from the station files, and else from the waveform headers. Iterating gives the ids, as NET.STA,
     in alphabetical order. Times are nanoseconds since 1970.
@@ -146,9 +146,9 @@ class Stations:
     def coordinates(self, channel: ChannelId, time_ns: int) -> Coordinates | None:
         """Return the position of a channel's sensor at a time, or None if it is not known.
 
-        A channel that names no known sensor, as many picks do, is at the station's main recorded sensor. A station
-        that has waveforms but no epoch at that time takes its position from the nearest header, or else the nearest
-        epoch. A time up to an hour before a record, such as an origin time, stands for the start of that record.
+        A channel that names no known sensor, as many picks do, is at the station's main recorded sensor. A station that
+        has waveforms but no epoch at that time takes its position from the nearest header, or else the nearest epoch. A
+        time up to an hour before a record, such as an origin time, is treated as the start of that record.
         """
         position = self._history(channel).at(time_ns)
         if position is None and (network := self._network_recording_at(channel, time_ns)) is not None:
@@ -168,7 +168,7 @@ class Stations:
     def corrections_at(self, time_ns: int) -> dict[str, StationCorrection]:
         """Return the station corrections in force at a time, by NET.STA, or by STA if their file names no network.
 
-        Of two for one station, the one with the later epoch counts, and then the first.
+        If a station has two, the one with the later epoch is used, or else the first listed.
         """
         current = [correction for correction in self.corrections if correction.covers(time_ns)]
         by_key: dict[str, StationCorrection] = {}

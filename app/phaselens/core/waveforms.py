@@ -55,7 +55,7 @@ TraceWindow = tuple[TraceSource, TimeSpan | None]
 
 @dataclass(frozen=True, eq=False)
 class Waveforms:
-    """An index of waveform records, which reads no samples until they are needed. It is frozen, and can be pickled.
+    """An index of waveform records, which reads no samples until they are needed. It is immutable and can be pickled.
 
     Times are nanoseconds since 1970. Records inside an archive can be read only while the process that opened it runs.
 
@@ -63,7 +63,7 @@ class Waveforms:
         windows: Each trace with the part of it to read, or None for all of it.
         root: The folder from which messages name the files.
         event_windows: The windows of each event of the data set, by the time and the span in its provenance.
-        coordinates: A position for each station id, which sizes the windows of any other event.
+        coordinates: Each station's position, used to choose the time windows for events outside the data set.
         span_ns: The times to which `between` has narrowed the records, if it has.
         codes: The station codes to which `select` has narrowed the records, if it has.
         other_origins: The origin and the magnitude of each earthquake whose waves may be in the records.
@@ -123,7 +123,7 @@ class Waveforms:
         return replace(self, windows=_cut_to(self.windows, span), span_ns=span)
 
     def widened(self, event: Event, start_ns: int, end_ns: int) -> "Waveforms":
-        """Return an event's records, with what was cut from longer traces reaching at least from and to two times."""
+        """Return an event's records, extended to cover at least the given times where the files allow."""
         own = self.for_event(event)
         spans = {trace: span and (min(span[0], start_ns), max(span[1], end_ns)) for trace, span in own.windows}
         windows = self._narrowed(list(spans.items()))
@@ -132,7 +132,8 @@ class Waveforms:
         )
 
     def select(self, codes: Iterable[str]) -> "Waveforms":
-        """Return the records of the stations with these codes, each STA or NET.STA. A code counts in every network."""
+        """Return the records of the stations with these codes, each STA or NET.STA. A bare code matches in every
+        network."""
         wanted = frozenset(station_codes(codes))
         windows = [window for window in self.windows if _is_at(window[0], wanted)]
         return replace(self, windows=windows, codes=wanted if self.codes is None else wanted & self.codes)

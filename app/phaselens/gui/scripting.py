@@ -15,7 +15,7 @@ def pick(stream: Any, inventory: Any = None, event: Any = None) -> Any:
     """Open the window on an ObsPy stream, and return the event with its picks once the window is closed.
 
     The arguments are not changed. Until this returns, the edits are also kept in the user's data folder, under
-    `scripts`, where they stay if the program dies.
+    `scripts`, so that they survive a crash.
 
     Args:
         stream: The records, as an ObsPy Stream or Trace.

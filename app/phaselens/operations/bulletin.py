@@ -47,7 +47,7 @@ _LABEL_COLUMNS = 11
 
 @dataclass(frozen=True)
 class BulletinResult(Result):
-    """The outcome of `bulletin`, which leaves the event as it was. The summary is the page's title.
+    """The result of `bulletin`, which leaves the event as it was. The summary is the page's title.
 
     Attributes:
         text: The page.
@@ -68,17 +68,17 @@ def bulletin(
     """Describe an event on one page of plain text: its origin, magnitudes, mechanism, picks and amplitudes.
 
     Args:
-        event: The event. Results that are out of date are marked so, and so is a rejected event.
+        event: The event. The page says if it is rejected, or if any of its results is out of date.
         stations: The station metadata, which give the distances and residuals.
-        waveforms: The index of the records, for a record section in characters; None leaves that out.
-        model: The model of the residuals, or its name or file. None, or `data.model`, takes the event's own.
-        settings: The settings, which give the constants of station magnitudes; None for the user's.
+        waveforms: The waveforms. If they are given, the page includes a record section drawn in text.
+        model: The velocity model for the residuals, or its name or file. By default, the event's model (see `Dataset`).
+        settings: The settings, which give the constants of station magnitudes. By default, your settings file is read.
 
     Returns:
         The page, as `text`.
 
     Raises:
-        InputError: If the event has more samples than can be held.
+        InputError: If the event's records are too large to load.
         EngineError: If the model cannot be read.
 
     Example:

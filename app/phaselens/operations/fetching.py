@@ -20,7 +20,7 @@ DEFAULT_TIMEOUT_S = 60
 
 @dataclass(frozen=True)
 class FetchResult:
-    """The outcome of a fetch.
+    """The result of `fetch`.
 
     Attributes:
         folder: The folder that holds the event, for `phaselens.read`.
@@ -62,8 +62,8 @@ def fetch(
         channel: The channel codes, in the same form and the best first. One sensor of each station is fetched.
         radius_deg: The least and the greatest epicentral distance in degrees. By default they suit the magnitude.
         max_stations: The greatest number of stations to fetch.
-        timeout_s: The longest that the service may be silent, in seconds.
-        progress: A function that is told the stations done, their total, and what is next.
+        timeout_s: How long to wait for the service to respond, in seconds.
+        progress: A callback, called as `progress(stations_done, total, text)`.
 
     Returns:
         The folder, with notes and the number of stations that failed.

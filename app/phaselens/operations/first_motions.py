@@ -27,11 +27,11 @@ _MAX_SPREAD_DEG = 25
 
 @dataclass(frozen=True)
 class FocalMechanismResult(Result):
-    """The outcome of `focal_mechanisms`. The event has the first of `mechanisms` as its preferred one.
+    """The result of `focal_mechanisms`. The event has the first of `mechanisms` as its preferred one.
 
     Attributes:
-        mechanisms: The best double couple of each distinct group that fits, the likeliest first. To adopt another,
-            use `event.edited(put=[other], remove=[first])`.
+        mechanisms: The best double couple of each distinct group that fits, the likeliest first. To prefer another, use
+            `event.edited(put=[other], remove=[first])`.
         solutions: For each of those, its group's `share` of all that fit, its `spread_deg`, and the indices of the
             first motions that it `misfits`.
         first_motions: The picks that were used, each with its take-off angle, azimuth and sign at the source.
@@ -53,21 +53,22 @@ def focal_mechanisms(
     trial_depth_km: float | None = None,
     settings: Settings | None = None,
 ) -> FocalMechanismResult:
-    """Search for the double couples that fit the polarities of an event's P picks.
+    """Search for the double couples that fit the first motions of an event's P picks.
 
     Args:
-        event: An event with an origin, and polarities on enabled P picks that are not on a horizontal.
+        event: An event with an origin and first motions. Rejected picks and picks on horizontals are not used.
         stations: The station metadata.
-        model: The model of the take-off angles, or its name or file. None, or `data.model`, takes the event's own.
-        trial_depth_km: The depth from which the rays leave; None for the origin's.
-        settings: The settings, which give the author; None for the user's.
+        model: The velocity model for the take-off angles, or its name or file. By default, the event's model (see
+            `Dataset`).
+        trial_depth_km: The source depth for the take-off angles. By default, the origin's depth.
+        settings: The settings, which give the author. By default, your settings file is read.
 
     Returns:
         The event with the likeliest mechanism, and every distinct mechanism that fits about as well.
 
     Raises:
         PreconditionError: If the event has no origin.
-        EngineError: If it has too few polarities.
+        EngineError: If the event has too few first motions.
 
     Example:
         >>> from dataclasses import replace

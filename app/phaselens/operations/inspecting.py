@@ -19,7 +19,7 @@ from phaselens.store.settings import Settings
 
 @dataclass(frozen=True)
 class InspectionResult(Result):
-    """The outcome of `inspect`. Its `event` is unchanged, and its `notes` are all that there are on the event.
+    """The result of `inspect`. Its `event` is unchanged, and `notes` lists all notes on it.
 
     Attributes:
         details: The event's title, time, latitude, longitude, depth_km, magnitude, event_type,
@@ -45,15 +45,15 @@ def inspect(
     Args:
         event: The event.
         stations: The stations' coordinates and responses.
-        waveforms: The index of the records. Only the event's own are read; None reads none.
-        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
-        settings: The settings; None for the user's.
+        waveforms: The waveforms, if any. Only this event's records are read.
+        model: The velocity model, or its name or file. By default, the event's model (see `Dataset`).
+        settings: The settings. By default, your settings file is read.
 
     Returns:
         The details of the event and its stations, with everything that was skipped, assumed or missing.
 
     Raises:
-        InputError: If the event has more samples than can be held.
+        InputError: If the event's records are too large to load.
 
     Example:
         >>> data = phaselens.read("quake")

@@ -29,20 +29,21 @@ def write_model(
     ml_terms: StationTerms | None = None,
     settings: Settings | None = None,
 ) -> tuple[str, ...]:
-    """Write a calibrated model to a file, and return sentences on what the format could not hold.
+    """Write a calibrated model to a file, and report anything that the format could not hold.
 
-    Phaselens's own file holds everything, and any function takes it as its `model`. A file that exists is replaced in
-    one step; of a control file of hypoDD 2, only the model is.
+    Phaselens's own file holds everything, and any function takes it as its `model`. An existing file is replaced
+    atomically. In an existing hypoDD 2 control file, only the model block is replaced.
 
     Args:
-        calibrated: The result of `calibrate`, its `calibrated`, or the file of a calibrated model.
+        calibrated: The result of `calibrate`, its `calibrated` attribute, or the file of a calibrated model.
         path: The file to write.
         format: One of "phaselens", "seisan", "nonlinloc" and "hypodd". By default it is Phaselens's own, unless the
             file is called like STATION0.HYP, nlloc.in or hypoDD.inp.
-        stations: The stations, which SEISAN's file must list and NonLinLoc's may. One that has moved is written where
-            it stood at the last event of a result of `calibrate`, and otherwise where it stood last.
-        ml_terms: Estimated station terms of ML, for SEISAN's file. A result of `calibrate` brings those of its folder.
-        settings: The settings, which give SEISAN the agency and any other terms; None for the user's.
+        stations: The stations: required for SEISAN, optional for NonLinLoc. A station that has moved is written at its
+            position during the last calibration event, or else at its latest position.
+        ml_terms: Estimated station terms of ML, for SEISAN's file. By default, those of the folder that was calibrated.
+        settings: The settings, which give SEISAN the agency and any other terms. By default, your settings file is
+            read.
 
     Returns:
         A sentence for each kind of data that the file dropped or changed. There are none for Phaselens's own file.

@@ -32,20 +32,21 @@ _SAME_EVENT_WITHIN_NS = 90 * NS_PER_S
 
 @dataclass(frozen=True)
 class Dataset:
-    """The events, stations, waveforms and model that `read` returns. It is frozen, and can be pickled.
+    """The events, stations, waveforms and model that `read` returns. It is immutable and can be pickled.
 
     Attributes:
-        catalog: The events in order of time, each as its saved review has it. A stretch of records that belongs to no
-            earthquake is an event with no origin.
+        catalog: The events in order of time, including their saved reviews. Records that belong to no earthquake appear
+            as an event with no origin.
         stations: The stations' coordinates, responses and corrections.
-        waveforms: The index of the records. No samples have been read yet.
-        model: The model that was asked for, or else the one among the data, or else iasp91. Unless it was asked for,
-            it is only a default, and an operation does the same with it as without it. It is None if the data hold
-            several; an operation then takes the one beside each event, or asks for a choice.
-        notes: Whatever was assumed, changed or skipped in reading.
+        waveforms: The waveforms. Samples are read only when they are needed.
+        model: The model given to `read`, or else the model file found with the data, or else iasp91. It is None if the
+            data include several model files. A function that gets no model uses the event's model: the one in which the
+            event was located, or else the model file found with it, or else iasp91. Passing `data.model` does the same,
+            unless you gave `read` a model.
+        notes: Notes on anything that was assumed, changed or skipped in reading.
         files: The files that something was read from.
         layers: The shapes in GeoJSON files, to lay over maps.
-        withdrawn: By origin time, "rejected", "merged" or "discarded" for each event that a review has made so.
+        withdrawn: By origin time, "rejected", "merged" or "discarded" for each event that was removed in a review.
         differential_time_files: The files from which `differential_times` are read. It is private.
     """
 
@@ -76,23 +77,24 @@ def read(
 ) -> Dataset:
     """Read events, stations and waveforms, together with the reviews that were saved for them.
 
-    Formats are recognised by content, and folders and archives are searched throughout. Nothing is written among the
-    data, and a file that cannot be read is named in the notes.
+    Formats are recognised by content, and folders and archives are searched throughout. Nothing is written in the data
+    folders, and a file that cannot be read is named in the notes.
 
     Args:
         sources: Files and folders, or ObsPy's Stream, Trace, Inventory, Catalog and Event, in any mixture or in lists.
-        model: The velocity model to return, or its name or file; by default the one among the data, or else iasp91.
+        model: The velocity model to return, or its name or file; by default the model file found with the data, or else
+            iasp91.
         origin: An origin that overrules those in the files, as "TIME,LAT,LON,DEPTH_KM". Only its event is read.
         event: The one event to read, by its number from 1, its time or its date; by default all.
         status: Only the events whose review has this status: "new", "in progress", "reviewed" or "rejected".
         out: The folder in which the reviews are kept, if not `phaselens-review` among the data.
-        progress: A function that is told how many files, and then events, of how many have been read.
+        progress: A callback, called as `progress(done, total, text)` for the files and then for the events.
 
     Returns:
-        The catalog, the stations, the index of the waveforms, the default model and the notes.
+        The catalogue, stations, waveforms, default model and notes.
 
     Raises:
-        InputError: If a path does not exist, nothing can be read, or no event is as asked for.
+        InputError: If a path does not exist, nothing can be read, or no event matches `event` or `status`.
         EngineError: If the model cannot be read.
 
     Example:

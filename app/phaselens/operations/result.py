@@ -14,12 +14,12 @@ FAILURES_OF_ONE_EVENT = (InputError, PreconditionError, EngineError, WorkerDiedE
 
 @dataclass(frozen=True)
 class Result:
-    """The outcome of an operation on one event. It is frozen, and can be pickled.
+    """The result of an operation on one event. It is immutable and can be pickled.
 
     Attributes:
-        event: The event with what the operation has added. The event that was passed in is unchanged.
-        summary: The outcome in a few sentences.
-        notes: Whatever was assumed, changed or skipped, and bears on the outcome.
+        event: A new event that includes the result. The event that was passed in is unchanged.
+        summary: The result in a few sentences.
+        notes: Notes on anything that was assumed, changed or skipped.
     """
 
     event: Event

@@ -39,31 +39,32 @@ def write(
     with_rejected: bool = False,
     needs_picks: bool = False,
 ) -> tuple[str, ...]:
-    """Write events to a file, read it back, and return sentences on what the format could not hold.
+    """Write events to a file, and report anything that the format could not hold.
 
-    QuakeML holds everything. A file that exists is replaced in one step, so that a crash leaves the old or the new.
+    The file is read back to find what was lost. QuakeML loses nothing. An existing file is replaced atomically.
 
     Args:
         events: An event, a sequence of events or a `Catalog`.
-        path: The file. SAC makes it a folder, and Nordic writes an S-file for each event if it is a folder already.
+        path: The file to write. For SAC it is a folder. For Nordic, an existing folder gets one S-file for each event.
         format: One of "quakeml", "csv" (of picks), "catalog" (a CSV of events), "nordic", "nordic1", "nordic2",
             "nonlinloc", "hypodd", "hypo71", "hypoinverse", "ims", "snuffler", "sac" and "dtct" (hypoDD's dt.ct, with
             its ".events" and ".sta" files). By default the suffix of `path` decides.
-        stations: The stations. They give the picks their distances, and a locator's phases a list of stations beside
-            them, whose name is that of `path` with ".sta" added.
-        waveforms: The records, which SAC copies, and whose files a new S-file names. They are never replaced.
-        model: The model in use, or its name or file. None, or `data.model`, takes each event's own. Results from
-            another are marked as out of date. If it is a STATION0.HYP with a datum, Nordic counts depths from that.
-        settings: The settings, which name the author and the agency; None for the user's.
+        stations: The stations, for the picks' distances. Formats for location programs also get a station list, named
+            `path` with ".sta" added.
+        waveforms: The waveforms. SAC exports copy them, and S-files name their files. They are never overwritten.
+        model: The model in use, or its name or file. By default, each event's model (see `Dataset`). Results from a
+            different model are marked as out of date. If it is a STATION0.HYP with a datum, Nordic counts depths from
+            that.
+        settings: The settings, which name the author and the agency. By default, your settings file is read.
         inputs: Further files that must not be replaced.
-        withdrawn: By origin time in nanoseconds, what has become of events that are no longer written, such as
-            "discarded". A folder of S-files is searched for them, to warn of those that are still there.
-        with_rejected: Whether rejected events go even into a format that cannot mark them as false.
+        withdrawn: The events that were rejected, merged or discarded, as in `data.withdrawn`. You are warned if a
+            folder of S-files still has them.
+        with_rejected: Whether to write rejected events even if the format cannot mark them as rejected.
         needs_picks: Whether to refuse to write a file that can hold none of the picks.
 
     Returns:
-        A sentence for each kind of data that the file dropped or rounded, for each result that is out of date, and
-        for any rejected events. There are none if the file holds all that the events do.
+        A sentence for each kind of data that the file dropped or rounded, for each result that is out of date, and for
+        any rejected events. The tuple is empty if nothing was lost.
 
     Raises:
         InputError: If the format is unknown, if nothing that is wanted can be written, or if a file cannot be.
@@ -105,16 +106,16 @@ def write_differential_times(
     stations: Stations | None = None,
     inputs: Collection[Path] = (),
 ) -> tuple[str, ...]:
-    """Write differential times as hypoDD's dt.cc, and return sentences on what it could not hold.
+    """Write differential times as hypoDD's dt.cc, and report anything that it could not hold.
 
-    Its event numbers, station codes and origin times are those of the phase file and the dt.ct that `write` makes of
-    the same events and stations, so its origin-time corrections are 0.
+    Event numbers, station codes and origin times match the phase file and dt.ct that `write` produces for the same
+    events and stations. The origin-time corrections are therefore 0.
 
     Args:
         times: The differential times, such as `data.differential_times`.
-        events: The events that they are of. Those that are rejected, or have no origin, are left out.
+        events: The events that the times refer to. Those that are rejected, or have no origin, are left out.
         path: The file. If any of its stations has no picks, a list of stations is written beside it, with ".sta" added.
-        stations: The stations, which tell apart two that have one code, and the sites of one that has moved.
+        stations: The stations, needed if two share a code or one has moved.
         inputs: Files that must not be replaced.
 
     Returns:

@@ -25,7 +25,7 @@ class DistanceCurve:
         horizontal: The radial ground displacement, or for SH the transverse, for a wave of unit size at 1 km.
         vertical: The vertical ground displacement, in the same unit.
         incidence_deg: The ray's angle from the vertical at the station.
-        apparent_incidence_deg: The angle that the ground's motion suggests.
+        apparent_incidence_deg: The apparent angle of incidence, as measured from particle motion.
         incidence_rate: The change in the angle of incidence, in degrees per degree of distance.
 
     Example:

@@ -48,7 +48,7 @@ _NO_ARRIVAL = Arrival("", "", None, 0.0, None, None, None)
 
 @dataclass(frozen=True, init=False)
 class Catalog(Sequence[Event]):
-    """A frozen sequence of events, which can be pickled.
+    """A sequence of events. It is immutable and can be pickled.
 
     Args:
         events: The events, in the order in which they are to be kept.
@@ -85,11 +85,11 @@ class Catalog(Sequence[Event]):
 
         The columns are id, time (UTC), latitude, longitude, depth_km, magnitude, magnitude_type, event_type, status,
         region, picks, rms_s, gap_deg, horizontal_error_km (the ellipse's semi-major axis), depth_error_km (the
-        half-width of an interval centred on the depth), and min_depth_km and max_depth_km (the ends of the interval
-        that may be lopsided). For a relocated event the method is "double difference" and the errors are relative;
-        previous_latitude, previous_longitude and previous_depth_km are where it was before, and shift_km is how far
-        its hypocentre has moved. The family is the number of its family of similar events, as the window last found
-        them. A missing value is NaN, NaT or an empty string.
+        half-width of an interval centred on the depth), and min_depth_km and max_depth_km (the ends of the confidence
+        interval, which may be asymmetric). For a relocated event the method is "double difference" and the errors are
+        relative; previous_latitude, previous_longitude and previous_depth_km are where it was before, and shift_km is
+        how far its hypocentre has moved. The family is the number of its family of similar events, as the window last
+        found them. A missing value is NaN, NaT or an empty string.
         """
         return _table(_EVENT_COLUMNS, map(_event_row, self.events))
 
@@ -105,7 +105,7 @@ class Catalog(Sequence[Event]):
         return _table(_PICK_COLUMNS, (row for event in self.events for row in _pick_rows(event)))
 
     def to_obspy(self) -> Any:
-        """Return a new `obspy.Catalog` that holds all that a QuakeML export of these events would."""
+        """Return a new `obspy.Catalog` with the same content as a QuakeML export."""
         # Only the io package depends on ObsPy, and it lies above this one.
         return import_module("phaselens.io.quakeml.obspy_events").to_obspy_catalog(self.events)
 

@@ -89,7 +89,7 @@ class PreferredIds:
 
 @dataclass(frozen=True)
 class Event:
-    """An earthquake with its picks, origins, magnitudes and mechanisms. It is frozen, and can be pickled.
+    """An earthquake with its picks, origins, magnitudes and mechanisms. It is immutable and can be pickled.
 
     The preferred `origin`, `magnitude` and `mechanism` are the newest that were made or chosen in Phaselens, or else
     those that the input prefers.
@@ -108,10 +108,10 @@ class Event:
         comments: The texts of the input's comments on the event.
         review: The `status` and the `notes` of its review, if the analyst has set either.
         preferences: The analyst's choices among its origins, magnitudes and mechanisms.
-        classification: The type that the analyst has set, if any. `with_type` sets one.
+        classification: The event type that the analyst has set, if any. `with_type` sets one.
         input_type: The input's type and certainty, while the review overrules them. It is private.
         notes: What was assumed, changed or skipped when it was read.
-        provenance: What else the input says of it, so that an export loses nothing. It is private.
+        provenance: The remaining content of the input file, kept so that exports lose nothing. It is private.
         folder: The defaults that it has from the folder in which it was opened. It is private.
 
     Example:
@@ -146,7 +146,7 @@ class Event:
         return {one.name: getattr(self, one.name) for one in fields(self)}
 
     def to_obspy(self) -> Any:
-        """Return a new `obspy.core.event.Event` that holds all that a QuakeML export of this event would."""
+        """Return a new `obspy.core.event.Event` with the same content as a QuakeML export."""
         # Only the io package depends on ObsPy, and it lies above this one.
         return import_module("phaselens.io.quakeml.obspy_events").to_obspy(self)
 
@@ -154,7 +154,7 @@ class Event:
 
     @cached_property
     def preferred_ids(self) -> PreferredIds:
-        """Return the ids of the preferred origin, magnitude and mechanism; empty where the input's choice holds."""
+        """Return the ids of the preferred origin, magnitude and mechanism; empty if the input file decides."""
         overruled_ns = self.folder.given_origin_ns
         made = [o for o in self.origins if not (o.imported or o.rejection_reason) and self.is_near_records(o)]
         origin_id = self._newest_id(made, ORIGIN, self.origins, after_ns=-1 if overruled_ns is None else overruled_ns)
@@ -232,12 +232,12 @@ class Event:
 
     @property
     def listed_time_ns(self) -> int:
-        """Return the time under which the input lists the event. No edit changes it, and it dates the metadata."""
+        """Return the event's time in the input file. It selects the station metadata, and no edit changes it."""
         return self.time_ns if self.provenance.time_ns is None else self.provenance.time_ns
 
     @property
     def title(self) -> str:
-        """Return the time, magnitude and region under which the input lists the event, as one line."""
+        """Return the event's time, magnitude and region from the input file, as one line."""
         origin = self.imported_origin
         return format_title(origin.time_ns if origin else self.listed_time_ns, self.folder.magnitude, self.region)
 
@@ -250,12 +250,12 @@ class Event:
 
     @property
     def pick_count(self) -> int:
-        """Return the number of its picks of phases; or, if it is only a row of a table, the number that this states."""
+        """Return the number of phase picks, or the number stated in the table from which the event was read."""
         return sum(not pick.is_amplitude for pick in self.picks) or self.folder.listed_pick_count
 
     @property
     def is_rejected(self) -> bool:
-        """Tell whether the event is false: rejected in its review, or marked so in the input and not since accepted."""
+        """Tell whether the event is rejected, in its review or else in the input file."""
         if self.status in ("rejected", "reviewed"):
             return self.status == "rejected"
         # An export of an earlier release says so only in a comment.
@@ -263,7 +263,7 @@ class Event:
         return self.type == NOT_EXISTING or (bool(reviews) and reviews[-1].startswith("Review: rejected."))
 
     def direction_of(self, pick: Pick) -> ArrivalDirection | None:
-        """Return a pick's back-azimuth and slowness: as measured in Phaselens, or else as the input states them."""
+        """Return a pick's back azimuth and slowness: as measured in Phaselens, or else as the input states them."""
         stated = (one.direction for one in self.provenance.pick_details if one.pick_id == pick.id)
         direction = pick.direction or next(stated, None)
         return None if direction == _REMOVED else direction

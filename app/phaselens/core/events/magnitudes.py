@@ -29,7 +29,7 @@ MAGNITUDE_TYPES = tuple(AMPLITUDE_TYPES)[:8]
 
 @dataclass(frozen=True, slots=True)
 class Amplitude:
-    """Half the peak-to-peak amplitude of the ground's motion, the duration of a coda, or the plateau of a spectrum.
+    """A reading for a magnitude: half a peak-to-peak amplitude, a coda duration, or a spectral plateau.
 
     An amplitude for ML that is not imported and has no `extremes` was read from zero to peak, by an earlier release.
 

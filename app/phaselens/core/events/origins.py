@@ -62,7 +62,7 @@ class OriginQuality:
         ellipse: The 90% errors of epicentre, time and depth; for an imported origin, at whatever level its file has.
         shift_km: The horizontal and the downward distance from the previous origin.
         arrivals: The residual and the weight of each pick.
-        remarks: Sentences from the locator, such as why it held the depth.
+        remarks: Sentences from the locator, such as why it fixed the depth.
         input_digest: A digest of the picks that were located. It shows when the origin is out of date.
         model_text: The whole model, packed, unless it is a built-in one.
         left_out: The id, the name and the reason, for each enabled pick that was not used.
@@ -105,7 +105,7 @@ def is_held_depth_remark(remark: str) -> bool:
 
 @dataclass(frozen=True, slots=True)
 class Origin:
-    """When and where an earthquake began.
+    """An earthquake's origin time and hypocentre.
 
     Attributes:
         time_ns: The origin time, in nanoseconds since 1970 UTC.
@@ -116,7 +116,7 @@ class Origin:
         author: Who made it.
         created_ns: When it was made.
         quality: How it was located; None for an origin that was typed.
-        rejection_reason: Why it is listed without becoming the preferred origin, unless the analyst chooses it.
+        rejection_reason: Why it did not become the preferred origin; empty if it passed the locator's checks.
         imported: The metadata of an origin from an input file; None for one that was made in Phaselens.
         type: QuakeML's origin type, such as "centroid", where a file states it.
         depth_type: QuakeML's depth type, such as "operator assigned", where a file states it.

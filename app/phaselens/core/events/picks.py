@@ -83,10 +83,10 @@ class Pick:
         snr: The signal-to-noise ratio at the pick.
         author: Who made it.
         created_ns: When it was made or last moved, if that is known.
-        relative: Whether its station's clock is wrong, so that only its difference from the station's other picks
-            holds. Its weight is then 0.
+        relative: Whether the station's clock is wrong, so that only differences such as S−P can be used. Its weight is
+            then 0.
         relative_weight: The weight that a relative pick has in that difference.
-        direction: Its back-azimuth and slowness, if Phaselens has measured them.
+        direction: Its back azimuth and slowness, if Phaselens has measured them.
     """
 
     id: str
@@ -121,7 +121,7 @@ class Pick:
 
     @property
     def is_usable(self) -> bool:
-        """Tell whether a location may use the pick, as far as the pick itself says."""
+        """Tell whether the pick's own attributes allow it to be used in a location."""
         return self.enabled and self.weight > 0 and bool(self.phase) and not self.is_amplitude
 
     @property

@@ -33,7 +33,7 @@ _LABEL_COLUMNS = 14
 
 @dataclass(frozen=True, eq=False)
 class CatalogResult:
-    """The outcome of `catalog`.
+    """The result of `catalog`.
 
     Attributes:
         summary: The counts of events, the completeness magnitude and the b-value, a line each.
@@ -72,21 +72,21 @@ def catalog(
 
     Args:
         events: A `Catalog`, or any events.
-        path: The file to write, if any. A .csv has a row for each event, with rejected ones marked so. A .png, .svg or
-            .pdf has the figures of the events that are not rejected.
+        path: The file to write, if any. A .csv has a row for each event, including rejected ones. A .png, .svg or .pdf
+            has the figures of the events that are not rejected.
         stations: The stations to put on the map.
-        model: The model in use, or its name or file. Origins from another are reported as out of date.
-        all_types: Whether blasts and other events that are no earthquakes count in the distribution and the b-value.
+        model: The model in use, or its name or file. Origins from a different model are reported as out of date.
+        all_types: Whether blasts and other event types count in the distribution and the b-value.
         figures: Any of "map", "section", "time" and "distribution"; by default all.
         section: The line of the depth section, as "LAT,LON,LAT,LON" and optionally ",WIDTH_KM"; by default along the
             long axis of the epicentres.
-        relocation: Whether to draw the events that were relocated by double difference "after" or "before" that, or
-            "both", with a line from one to the other. The extent is the same.
+        relocation: Which positions to draw for events relocated by double difference: "after", "before", or "both" with
+            a line between them.
         colour: What the symbols' colours show: "depth", "time", "rms", "error" or "family".
         size: The width and the height of the figures, in pixels.
         theme: Either "light" or "dark".
         layers: The shapes to lay over the map, such as `data.layers`.
-        settings: The settings, which name the agency; None for the user's.
+        settings: The settings, which name the agency. By default, your settings file is read.
         inputs: Files that must not be replaced, such as `data.files`.
 
     Returns:

@@ -70,34 +70,36 @@ def plot(
     Args:
         event: The event. Without an origin, its records are drawn with no predictions but those of `trial`.
         stations: The stations' coordinates, orientations and responses.
-        waveforms: The records. Only the event's own are read; of continuous ones over four hours long, the first two.
-        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
+        waveforms: The waveforms. Of continuous records longer than four hours, the first two hours are drawn.
+        model: The velocity model, or its name or file. By default, the event's model (see `Dataset`).
         path: The file to write, whose suffix gives the format.
         view: What to draw: "station", "section" or "both". The record section has every station. "map" draws the
             stations and the epicentre instead, and the probability density of an origin that was located here.
         station: The station for the station view, as NET.STA or its code alone; by default the nearest.
         filter: The filter, such as "1-10" in Hz; None for none. "auto" takes the one that suits the distance.
         rotation: The components of the station view: "ZNE", "ZRT" or "LQT".
-        component: The component of the record section. If `rotation` lacks it, the first that has it is used.
+        component: The component of the record section. If `rotation` does not include it, the section uses a rotation
+            that does.
         window_s: The start and the end of the station view in seconds after the origin; by default its main arrivals.
         phases: The phases to predict; by default the list for the station's distance.
         align: The predicted phase on which to align the record section; by default the origin time.
-        mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m; None for the event's.
+        mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m. By default, the event's
+            mechanism.
         use_mechanism: Whether predicted amplitudes follow the event's mechanism, if it has one.
         synthetics: Whether to draw the synthetic waveforms too, which need a mechanism.
-        trial: The distance and depth at one station to predict from, for an event with no origin. That station is
-            then the default one. A back-azimuth that neither the trial nor the pick has is measured on P.
+        trial: The distance and depth at one station to predict from, for an event with no origin. That station is then
+            the default one. If neither `trial` nor the pick has a back azimuth, it is measured on P.
         size: The width and the height in pixels, each from 300 to 12,000.
         theme: The colours: "light" or "dark".
-        settings: The lists of phases; by default the user's.
+        settings: The settings, which give the phases. By default, your settings file is read.
 
     Returns:
         The event unchanged, with notes on whatever was assumed in drawing it.
 
     Raises:
-        InputError: If the event has no records to draw, an argument has no such choice, or the file cannot be written.
-        PreconditionError: If synthetics are asked for, and the event has no origin or no mechanism; or if a
-            trial source is given for an event that has an origin, or with no onset to anchor it on.
+        InputError: If the event has no records to draw, an argument is invalid, or the file cannot be written.
+        PreconditionError: If synthetics are asked for, and the event has no origin or no mechanism; or if a trial
+            source is given for an event that has an origin, or for a station with no pick.
 
     Example:
         >>> data = phaselens.read("quake")

@@ -68,14 +68,14 @@ class AlignedStation:
 
 @dataclass(frozen=True, eq=False)
 class AlignmentResult(Result):
-    """The outcome of `align`. Its `event` is unchanged. Times are at the array's reference point.
+    """The result of `align`. Its `event` is unchanged. Times refer to the array's centre.
 
     Attributes:
         stations: Each station's `station_id`, `delay_s`, `error_s`, `correlation`, `residual_s` and `direction`.
         left_out: Why each other station was not used, by NET.STA.
         phase: The predicted phase that the wave matches; empty if there is none, or no origin.
         correlation_filter: The band in which the stations were correlated.
-        window_ns: The start and the end of the window in which they were.
+        window_ns: The start and the end of the correlation window.
         filter: The causal filter of `traces` and `stack`, which is wider.
         start_ns: The time of their first sample.
         step_s: Their sampling interval.
@@ -119,32 +119,33 @@ def align(
     settings: Settings | None = None,
     progress: Progress = no_progress,
 ) -> AlignmentResult:
-    """Time one wave at the stations of an array by multichannel cross-correlation, and stack their records.
+    """Measure a wave's relative arrival times across an array by cross-correlation, and stack the records.
 
     Args:
         event: The event. It needs an origin only with `phase`.
         stations: The stations' coordinates, orientations and responses.
-        waveforms: The index of the records. Only the event's own at the array's stations are read.
-        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
-        time: Roughly when the wave crosses the array, as for `beam`, from which the correlation starts.
-        phase: In place of a time, the phase from whose predictions to start, such as "PKPbc".
+        waveforms: The waveforms. Only this event's records at the array are read.
+        model: The velocity model, or its name or file. By default, the event's model (see `Dataset`).
+        time: The approximate time at which the wave crosses the array, as for `beam`. Give this or `phase`.
+        phase: The phase to align, such as "PKPbc". The search starts at its predicted times.
         station: The station at which the time was read, or around which to choose the array.
         filter: The band, such as "0.5-2" in Hz. "auto" or None chooses it by the noise and the size of the array.
-        window_s: The length of the window from the wave's onset; None for about three periods.
+        window_s: The length of the window, from the onset. By default, about three periods.
         component: Z, R, T, N or E.
-        use_stations: The stations to use; None for the densest group.
-        near: A slowness in s/deg and a back-azimuth in degrees to start from, with `time` at the reference point.
-        sensors: By NET.STA, the name of the sensor to use where that is not the station's first.
-        trial_depth_km: The depth to predict from, in place of the origin's.
-        settings: The settings; None for the user's.
-        progress: A function that is told how far the work has come.
+        use_stations: The stations to use. By default, the densest group.
+        near: A slowness in s/deg and a back azimuth in degrees to start from, with `time` at the array's centre.
+        sensors: The sensor to use at each station, as in `{"IU.ANMO": "10.BH"}`. By default, the station's first.
+        trial_depth_km: The source depth for the predictions. By default, the origin's depth.
+        settings: The settings. By default, your settings file is read.
+        progress: A callback, called as `progress(done, total, text)`.
 
     Returns:
-        Each station's delay with its error, the aligned traces and their stack. `pick_stack` makes picks of it.
+        Each station's delay with its error, the aligned traces and their stack. Pass it to `pick_stack` to make picks.
 
     Raises:
         InputError: If not exactly one of `time` and `phase` is given, or as for `beam`.
-        PreconditionError: If the stations are no array, the phase is not predicted there, or no wave is coherent.
+        PreconditionError: If the stations do not form an array, the phase is not predicted there, or no wave is
+            coherent.
 
     Example:
         >>> data = phaselens.read("array")

@@ -58,30 +58,30 @@ def beam(
     settings: Settings | None = None,
     progress: Progress = no_progress,
 ) -> BeamResult:
-    """Measure the slowness and back-azimuth of the wave that crosses an array or a regional network at about a time.
+    """Measure the slowness and back azimuth of a wave that crosses an array or a regional network.
 
     Args:
-        event: The event. It needs no origin; one only names the phases and rotates the horizontals.
+        event: The event. An origin is optional, and is used only to name phases and rotate the horizontals.
         stations: The stations' coordinates, orientations and responses.
-        waveforms: The index of the records. Only the event's own at the array's stations are read.
-        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
+        waveforms: The waveforms. Only this event's records at the array are read.
+        model: The velocity model, or its name or file. By default, the event's model (see `Dataset`).
         time: Roughly when the wave reaches any station or the array's centre, as ISO 8601 text in UTC, a datetime, a
             datetime64, a UTCDateTime or nanoseconds since 1970.
         station: The station at which the time was read, as NET.STA or its code alone, if that is known.
         filter: The band, such as "0.5-2" in Hz. "auto" or None chooses it by the noise and the size of the array.
-        window_s: The length of the window from the wave's onset; None for about three periods.
+        window_s: The length of the window, from the onset. By default, about three periods.
         component: Z, R, T, N or E.
-        use_stations: The stations to use; None for the densest group of all, or that around `station`.
-        near: A slowness in s/deg and a back-azimuth in degrees. The wave nearest to them is then measured, and `time`
-            is at the reference point, as on a vespagram.
-        sensors: By NET.STA, the name of the sensor to use where that is not the station's first.
-        trial_depth_km: The depth to predict from, in place of the origin's.
-        settings: The settings; None for the user's.
-        progress: A function that is told how far the work has come.
+        use_stations: The stations to use. By default, the densest group, or the group around `station`.
+        near: A slowness in s/deg and a back azimuth in degrees. The wave nearest to them is then measured, and `time`
+            refers to the array's centre, as on a vespagram.
+        sensors: The sensor to use at each station, as in `{"IU.ANMO": "10.BH"}`. By default, the station's first.
+        trial_depth_km: The source depth for the predictions. By default, the origin's depth.
+        settings: The settings. By default, your settings file is read.
+        progress: A callback, called as `progress(done, total, text)`.
 
     Returns:
-        The direction with its errors, the slowness map, the vespagram and the beam. Check `is_reliable`: noise has a
-        best direction too.
+        The direction with its errors, the slowness map, the vespagram and the beam. Check `is_reliable`, because a
+        direction is returned even for noise.
 
     Raises:
         InputError: If no record covers the time, a station is unknown, or an option is out of range.

@@ -41,7 +41,8 @@ def local_directions(geometry: ArrayGeometry, wavefront: Wavefront, covariance: 
 
 @dataclass(frozen=True, eq=False)
 class BeamResult(Result):
-    """The outcome of `beam`. Its `event` is unchanged. Times are at the reference point, in nanoseconds since 1970.
+    """The result of `beam`. Its `event` is unchanged. Times refer to the array's centre (`reference`), in nanoseconds
+    since 1970.
 
     Attributes:
         back_azimuth_deg: The direction from the reference point towards the source, clockwise from north.
@@ -147,7 +148,7 @@ class BeamResult(Result):
         return Segment(records.time_ns(first / records.rate_hz), records.rate_hz, samples)
 
     def direction_at(self, station_id: str) -> ArrivalDirection | None:
-        """Return the wave's back-azimuth and slowness at a NET.STA; None if it is no member, or they are unreliable."""
+        """Return the wave's back azimuth and slowness at a NET.STA; None if it is no member, or they are unreliable."""
         if self.warning or station_id not in self.records.station_ids:
             return None
         station = self.records.geometry.subset(np.array([self.records.station_ids.index(station_id)]))

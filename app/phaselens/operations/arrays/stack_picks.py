@@ -19,7 +19,7 @@ _COMMENT = "From the stack of an array"
 
 @dataclass(frozen=True)
 class StackPickResult(Result):
-    """The outcome of `pick_stack`. Its `event` has the new picks, and lacks those that they replace.
+    """The result of `pick_stack`. Its `event` has the new picks, and lacks those that they replace.
 
     Attributes:
         picks: The new picks.
@@ -47,10 +47,11 @@ def pick_stack(
 
     Args:
         alignment: The result of `align`.
-        time: The onset on the stack. None takes the automatic one, and the picks are then automatic.
-        phase: The name of the picks; None for the phase that the wave matches, or else P.
-        uncertainty_s: The uncertainty of the onset, which all the picks share and which is combined with each
-            station's own error; None for that of the automatic onset.
+        time: The time of the onset on the stack. By default it is picked automatically, and the picks are marked
+            automatic.
+        phase: The phase name. By default, the predicted phase that matches the wave, or else P.
+        uncertainty_s: The uncertainty of the onset on the stack, which is combined with each station's error. By
+            default, that of the automatic onset.
         event: The event to add the picks to, if it has changed since the alignment.
         replace: Whether to replace picks of this phase that were made by hand. Automatic ones, and those from an
             earlier stack, are always replaced.

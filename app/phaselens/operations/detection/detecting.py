@@ -39,12 +39,12 @@ from phaselens_engine.source import (
 
 @dataclass(frozen=True)
 class DetectionResult:
-    """The outcome of `detect`. It is frozen, and can be pickled.
+    """The result of `detect`. It is immutable and can be pickled.
 
     Attributes:
-        summary: The outcome in a few sentences.
+        summary: The result in a few sentences.
         notes: What was assumed of the records or is suspect in them, and each file or station that was skipped.
-        needs_attention: Whether nothing was found, something was skipped, or the summary has a caveat.
+        needs_attention: Whether nothing was found, something was skipped, or the summary has a warning.
         detections: The earthquakes in the form in which they are stored. `catalog` has them as events.
         rejected_ids: The ids of those that an analyst has rejected before.
     """
@@ -67,14 +67,15 @@ class DetectionResult:
 
     @property
     def distant_waves(self) -> tuple[DistantWave, ...]:
-        """Return the first wave of each distant earthquake, with its station, time, back-azimuth and distance."""
+        """Return the first wave of each distant earthquake, with its station, time, back azimuth and distance."""
         return tuple(detection.distant_wave for detection in self.detections if detection.distant_wave)
 
     @cached_property
     def catalog(self) -> Catalog:
         """Return the earthquakes in order of time, each with its picks, an automatic origin, and ML if it has one.
 
-        A distant one has no ML, and no origin unless its distance could be had. A comment says that it is distant.
+        A distant one has no ML, and has an origin only if its distance could be measured. A comment says that it is
+        distant.
         """
         events = map(detection_event, self.detections)
         return Catalog(replace(e, type=NOT_EXISTING) if e.id in self.rejected_ids else e for e in events)
@@ -100,30 +101,31 @@ def detect(
     A distant earthquake is one event, with its direction and distance. One station is enough for that.
 
     Args:
-        events: The events that were read with the records, if any. The input picks of those that have no
-            origin are associated too, and an earthquake that was rejected is given the type "not existing".
+        events: The events that were read with the records, if any. Picks of events with no origin are associated too. A
+            detection that matches a rejected event gets the type "not existing".
         stations: The station metadata. ML needs the responses, or the sensitivities of broadband sensors or
             accelerometers.
-        waveforms: The index of the records; it may be empty if there are picks.
-        model: A velocity model, or its name or file. None, or `data.model`, takes the one among the data; or else, for
-            a network wider than 150 km with no corrections, the crust beneath it; or else iasp91.
-        start: The earliest origin time, as ISO 8601 text in UTC, a datetime, a datetime64, a UTCDateTime or
-            nanoseconds since 1970. None sets no limit.
-        end: The latest origin time, likewise. Of a distant earthquake, the time of its first wave counts.
+        waveforms: The continuous records. They may be empty if there are picks to associate.
+        model: The velocity model, or its name or file. By default, the model file found with the data. If there is
+            none, CRUST2.0 is used for a network wider than 150 km that has no station corrections, and iasp91
+            otherwise.
+        start: The earliest origin time, as ISO 8601 text in UTC, a datetime, a datetime64, a UTCDateTime or nanoseconds
+            since 1970. By default there is no limit.
+        end: The latest origin time, in the same form. For a distant earthquake, both limits apply to its first arrival.
         sensitivity: One of "low", "normal" and "high". A higher one finds more earthquakes, and more false ones.
-        folder: Where to store each hour as soon as it is done. A later call goes on from there, and searches an hour
-            again only if its files, the stations, the model or the settings have changed.
-        for_queue: Whether `folder` is the one from which the detections among `events` were read. Those that have
-            a review then stay, and the events that an analyst has started are not found again.
-        settings: The settings, which give the calibration of ML; None for the user's.
-        progress: A function that is told the hours done, their total, and what is next.
+        folder: A folder in which to save each finished hour, so that a later call can resume. An hour is searched again
+            only if its files, the stations, the model or the settings have changed.
+        for_queue: Set this if `events` includes detections that were read from `folder`. Those with a review are then
+            kept, and events that an analyst started are not detected again.
+        settings: The settings, which give the calibration of ML. By default, your settings file is read.
+        progress: A callback, called as `progress(hours_done, total, text)`.
 
     Returns:
         The earthquakes as `catalog`, with a summary and notes.
 
     Raises:
-        PreconditionError: If no station has coordinates and records, and under three have picks; if nothing lies
-            between `start` and `end`; or if there are several models to choose from.
+        PreconditionError: If no station has coordinates and records, and fewer than three have picks; if there are no
+            data between `start` and `end`; or if there are several models to choose from.
         InputError: If a time or the sensitivity is invalid, or `folder` cannot be written or is from a newer release.
 
     Example:

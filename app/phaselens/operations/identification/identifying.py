@@ -28,7 +28,7 @@ from phaselens.store.settings import Settings
 
 @dataclass(frozen=True)
 class IdentificationResult(Result):
-    """The outcome of `identify`. Its `event` is unchanged.
+    """The result of `identify`. Its `event` is unchanged.
 
     Attributes:
         identification: The `candidates`, the likeliest first, each with its `phase`, `probability` and `residual_s`;
@@ -66,26 +66,27 @@ def identify(
     Args:
         event: The event, which must have an origin unless `trial` is given.
         stations: The stations' coordinates, orientations and responses.
-        waveforms: The index of the records. Only the event's own at this station and its array are read.
-        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
+        waveforms: The waveforms. Only this event's records at this station and its array are read.
+        model: The velocity model, or its name or file. By default, the event's model (see `Dataset`).
         station: The station, as NET.STA or its code alone.
         time: The time of the onset, as ISO 8601 text in UTC, a datetime, a datetime64, a UTCDateTime or
             nanoseconds since 1970.
         filter: The filter, such as "0.02-0.08" in Hz; None for none. "auto" takes the one that suits the distance, or
             a preset if that shows the arrival much better.
         phases: The phases to consider besides the main ones; by default the list for the station's distance.
-        sensors: By NET.STA, the name of the sensor to use where that is not the station's first.
+        sensors: The sensor to use at each station, as in `{"IU.ANMO": "10.BH"}`. By default, the station's first.
         instrument: The instrument to simulate, such as "displacement"; None for the record as it is.
-        mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m; None for the event's.
+        mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m. By default, the event's
+            mechanism.
         use_mechanism: Whether predicted sizes and shapes follow the mechanism, if there is one.
-        trial_depth_km: The depth to predict from, in place of the origin's.
+        trial_depth_km: The source depth for the predictions. By default, the origin's depth.
         trial: The distance and depth at one station to predict from, for an event with no origin.
-        use_slowness: Whether the slowness counts: that of a pick at this time, or else, for a distant earthquake, that
-            from a beam of the stations around this one.
-        settings: The filter presets and the lists of phases; None for the user's.
+        use_slowness: Whether to use the slowness. It is taken from a pick at this time or, for a distant earthquake,
+            from a beam of the nearby stations.
+        settings: The settings, which give the filters and phases. By default, your settings file is read.
 
     Returns:
-        The ranking, with a verdict as its summary.
+        The candidate phases, the most likely first. The summary states the conclusion.
 
     Raises:
         InputError: If the station has no record of the event, or none at that time.

@@ -25,7 +25,7 @@ _DISTANCE_PHASES = ("PP", "PK", "sS", *(f"S{leg}" for leg in ("S", "K", "P", "g"
 
 @dataclass(frozen=True)
 class PhaseFitResult(Result):
-    """The outcome of `fit_phases`. Its `event` has the picks named by the likeliest hypothesis.
+    """The result of `fit_phases`. Its `event` has the picks named by the likeliest hypothesis.
 
     Attributes:
         fit: The `picks` that were fitted, in order of time; the `direction` of the first; and the `ranking`, whose
@@ -39,7 +39,7 @@ class PhaseFitResult(Result):
         """Return the best few hypotheses, the likeliest first.
 
         Each has its `distance_deg` and `depth_km`, their 90% ranges, its `probability`, and in `phases` a name for each
-        of `fit.picks`, which is empty for an onset of no phase.
+        of `fit.picks`, which is empty for an onset that matches no phase.
         """
         return self.fit.hypotheses
 
@@ -59,23 +59,23 @@ def fit_phases(
     sensors: Mapping[str, str] | None = None,
     settings: Settings | None = None,
 ) -> PhaseFitResult:
-    """Rank the distances and depths that explain one station's onsets, and name its picks by the likeliest.
+    """Estimate distance and depth from the onsets at one station, and name its picks accordingly.
 
-    The evidence is the times of the picks, the sizes and the directions of motion in the record, and the first onset's
-    angle of incidence. No origin is used. A name that an analyst has given is kept, except that a first P may become
-    PKP. With one pick or none, the clear onsets are found, and those that get a name become automatic picks.
+    The fit uses the pick times, the amplitudes and polarisation of the record, and the first onset's angle of
+    incidence. No origin is used. A name that an analyst has given is kept, except that a first P may become PKP. If the
+    station has fewer than two picks, clear onsets are picked automatically.
 
     Args:
         event: The event, with any picks at the station.
         stations: The stations' orientations and gains.
-        waveforms: The index of the records. Only the event's own at this station are read.
-        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
+        waveforms: The waveforms. Only this event's records at this station are read.
+        model: The velocity model, or its name or file. By default, the event's model (see `Dataset`).
         station: The station, as NET.STA or its code alone. It may be left out if the event has only one.
-        sensors: By NET.STA, the name of the sensor to use where that is not the station's first.
-        settings: The settings, for the author of new picks; None for the user's.
+        sensors: The sensor to use at each station, as in `{"IU.ANMO": "10.BH"}`. By default, the station's first.
+        settings: The settings, for the author of new picks. By default, your settings file is read.
 
     Returns:
-        The hypotheses, with the event as the likeliest names it.
+        The ranked hypotheses, and the event with its picks named by the most likely one.
 
     Raises:
         InputError: If the station has no record of the event, or there are several and none is given.

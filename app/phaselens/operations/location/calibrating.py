@@ -34,17 +34,17 @@ _MAX_DEPTH_KM = 250.0
 
 @dataclass(frozen=True)
 class CalibrationResult:
-    """The outcome of `calibrate`. It is frozen, and can be pickled.
+    """The result of `calibrate`. It is immutable and can be pickled.
 
     Attributes:
         calibrated: The layers, corrections and errors, as the model's file holds them.
         starting_model: The model that most of the events were in.
-        rms_s: The median RMS of the events that were left out of the fit, in their own model and in the calibrated one.
-        residuals: A row for each pick of those events, as columns that `pandas.DataFrame` takes: station, phase,
+        rms_s: The median RMS residual of the events left out of the fit, before and after calibration.
+        residuals: A row for each pick of the events left out, as columns that `pandas.DataFrame` takes: station, phase,
             distance_km, before_s and after_s.
         catalog: The events that were passed in; with `relocate`, each has a new origin if it could be located.
-        summary: The outcome in a few sentences.
-        notes: Whatever was assumed, changed or skipped, and bears on the outcome.
+        summary: The result in a few sentences.
+        notes: Notes on anything that was assumed, changed or skipped.
     """
 
     calibrated: CalibratedModel
@@ -86,21 +86,21 @@ def calibrate(
 ) -> CalibrationResult:
     """Fit layered P and S speeds, station corrections and hypocentres to the picks of many local events.
 
-    The result is judged on events that are left out of the fit, and is given only if it is better there. With few
-    picks, or if the full fit is no better, only one factor on the speeds and one on Vp/Vs are fitted.
+    The model is tested on events that were left out of the fit, and is returned only if it lowers their residuals. If
+    there are few picks, or the full fit fails this test, only a scale factor for the speeds and Vp/Vs are fitted.
 
     Args:
         events: The events, with their picks. They need no origins, and rejected ones are not used.
         stations: The stations' coordinates.
-        model: The model to start from, or its name or file. None, or `data.model`, takes the events' own. For a
-            global model, the fit starts from an average crust.
-        relocate: Whether to locate every event that is not rejected again, in the calibrated model. Its status stays
-            as it is, and an automatic origin is followed by an automatic one.
-        settings: The author's name and other settings; None for the user's.
-        progress: A function that is told the steps done, their total, and what is next.
+        model: The model to start from, or its name or file. By default, the events' model (see `Dataset`). For a global
+            model, the fit starts from an average crust.
+        relocate: Whether to locate the events again in the new model. Rejected events are skipped, review statuses do
+            not change, and automatic origins stay automatic.
+        settings: The settings, such as the author's name. By default, your settings file is read.
+        progress: A callback, called as `progress(done, total, text)`.
 
     Returns:
-        The model, how well it did, and the events.
+        The calibrated model, the RMS residual before and after, and the events.
 
     Raises:
         PreconditionError: If there are too few local events or picks, or no fit is better than the present model.

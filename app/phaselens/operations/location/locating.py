@@ -28,7 +28,7 @@ _ONE_SIDED_GAP_DEG = 270.0
 
 @dataclass(frozen=True)
 class LocationResult(Result):
-    """The outcome of `locate`.
+    """The result of `locate`.
 
     Attributes:
         origin: The new origin, which is among those of `event`.
@@ -59,29 +59,30 @@ def locate(
 ) -> LocationResult:
     """Locate an event from its picks.
 
-    One enabled pick of each body wave counts at each station that has coordinates, and outliers are left out. A depth
-    that the picks do not resolve is held. Magnitudes that were measured in Phaselens are computed again for the new
+    At each station with coordinates, one enabled pick of each body wave is used. Outliers are left out. If the picks do
+    not resolve the depth, it is fixed. Magnitudes that were measured in Phaselens are computed again for the new
     origin.
 
-    Back-azimuths and slownesses count beside the times wherever they add to them, so one station can give an origin.
+    Back azimuths and slownesses are also used where they improve the location, so one station can give an origin.
 
     Args:
         event: The event, with its picks. It needs no origin.
         stations: The stations' coordinates and corrections.
-        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
-        waveforms: The records. If the times do not fix the epicentre, the back-azimuths of P are measured on them and
-            stored with the picks. Otherwise they are not read.
+        model: The velocity model, or its name or file. By default, the event's model (see `Dataset`).
+        waveforms: The waveforms. They are read only if the times do not constrain the epicentre: the back azimuths of P
+            are then measured and stored with the picks.
         fix_depth_km: The depth below sea level at which to fix the source.
-        hold: Those of "time", "epicentre" and "depth" to keep as the preferred origin has them. By default, whatever
-            the input marks as fixed; an empty list solves for all.
+        hold: Which of "time", "epicentre" and "depth" to fix at the preferred origin's values. By default, those that
+            the input file marks as fixed. An empty list solves for all.
         from_picks: Whether to start from the picks alone, and not from the preferred origin.
         distance_weighting_km: The two distances between which the weights of picks fall from full to none.
         trial_depth_km: The depth to start from, in place of the preferred origin's.
-        force: Whether to prefer the new origin even if the picks cannot support it.
-        settings: The author's name and other settings; None for the user's.
+        force: Whether to prefer the new origin even if it fails the locator's checks.
+        settings: The settings, such as the author's name. By default, your settings file is read.
 
     Returns:
-        The event with the new origin added. That is the preferred origin, unless the picks cannot support it.
+        The event with the new origin, which becomes preferred unless it fails the locator's checks. If it does fail,
+        `is_preferred` is False and `origin.rejection_reason` says why.
 
     Raises:
         PreconditionError: If too few picks are at known stations, or the data hold several models and none is chosen.

@@ -56,7 +56,7 @@ _Delays = Mapping[Site, tuple[float, float]]
 
 @dataclass(frozen=True)
 class CorrectionsResult:
-    """The outcome of `corrections`. It is frozen, and can be pickled.
+    """The result of `corrections`. It is immutable and can be pickled.
 
     Attributes:
         table: A row for each station and position, as columns that `pandas.DataFrame` takes: station, p_correction_s,
@@ -65,8 +65,8 @@ class CorrectionsResult:
             that have moved.
         rms_s: The events' mean RMS without the corrections and with them.
         catalog: The events that were passed in; with `relocate`, each has a new origin if it could be located.
-        summary: The outcome in a sentence or two.
-        notes: Whatever was assumed, changed or skipped, and bears on the outcome.
+        summary: The result in a sentence or two.
+        notes: Notes on anything that was assumed, changed or skipped.
     """
 
     table: dict[str, NDArray[Any]]
@@ -90,18 +90,18 @@ def corrections(
 ) -> CorrectionsResult:
     """Estimate station corrections for P and S from the residuals of many events, on all cores.
 
-    Each correction is its station's median residual, with the events located again after each of four rounds. The
-    origin times would take up what all stations share, so the mean correction for P is kept at 0.
+    Each correction is the station's median residual. This is iterated four times, locating the events again each time.
+    The mean P correction is fixed at 0, because it trades off with the origin times.
 
     Args:
         events: The events, with their picks. Rejected ones are not used.
         stations: The stations' coordinates.
-        model: A velocity model, or its name or file. None, or `data.model`, takes the events' own, which must agree.
-        reviewed_only: Whether to estimate from the events that are marked reviewed alone.
-        relocate: Whether to locate every event that is not rejected again, with the corrections. Its status stays as
-            it is, and an automatic origin is followed by an automatic one.
-        settings: The author's name and other settings; None for the user's.
-        progress: A function that is told the steps done, their total, and what is next.
+        model: The velocity model, or its name or file. By default, the events' model, which must be the same for all.
+        reviewed_only: Whether to use only the events that are marked reviewed.
+        relocate: Whether to locate the events again with the corrections. Rejected events are skipped, review statuses
+            do not change, and automatic origins stay automatic.
+        settings: The settings, such as the author's name. By default, your settings file is read.
+        progress: A callback, called as `progress(done, total, text)`.
 
     Returns:
         The corrections, in seconds to be added to the model's travel times, and the events.

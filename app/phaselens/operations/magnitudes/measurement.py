@@ -39,8 +39,9 @@ def magnitude(
     """Measure amplitudes by the IASPEI standard, and compute the magnitudes of the event's preferred origin.
 
     Amplitudes that an analyst has read or rejected are left alone, and the types that the event already has are
-    recomputed. One type that is asked for by name becomes the preferred magnitude. Otherwise that is ML, Mw, mb_Lg or
-    mb; or Mw from 6 up, or Ms_20 from 6.5 up; and only ML displaces an agency's Mw.
+    recomputed. If you ask for a single type, it becomes the preferred magnitude. Otherwise the order of preference is
+    ML, Mw, mb_Lg, mb, except that Mw is preferred from 6 and Ms_20 from 6.5. Only ML replaces an agency's Mw as the
+    preferred magnitude.
 
     Mw is from a fit of Brune's model to the displacement spectra of S, or of P where S is not recorded. Its magnitude
     also has `moment_nm` and `corner_hz`, with their errors, and each of its amplitudes has that station's fit.
@@ -49,15 +50,17 @@ def magnitude(
         event: An event with an origin.
         stations: The station metadata, with the responses. For ML, the overall sensitivity of a broadband sensor or an
             accelerometer is enough; the notes name the stations where it was used.
-        waveforms: The index of the records; None uses only the amplitudes that the event has.
-        model: The model that times the windows, or its name or file. None, or `data.model`, takes the event's own.
-        type: One or several of "ML", "mb", "mB_BB", "Ms_20", "Ms_BB", "mb_Lg", "Mc", "Mw" and "all", which stands for
-            those that suit the event's distances and depth.
-        calibration: The name of a calibration of ML, or its constants as "a, r_ref, b, r_offset, c"; None for that of
-            the event's last ML, or else of the settings or a locator's file.
-        sensors: By NET.STA, the name of the sensor to prefer where that is not the station's first.
-        settings: The settings, which give the author and the network's constants; None for the user's.
-        progress: A function that is told the steps done, their total, and what is next.
+        waveforms: The waveforms. Without them, only the event's existing amplitudes are used.
+        model: The velocity model that places the measurement windows, or its name or file. By default, the event's
+            model (see `Dataset`).
+        type: One or several of "ML", "mb", "mB_BB", "Ms_20", "Ms_BB", "mb_Lg", "Mc", "Mw" and "all". "all" measures the
+            types that suit the event's distances and depth.
+        calibration: The name of a calibration of ML, or its constants as "a, r_ref, b, r_offset, c". By default, the
+            calibration of the event's last ML, or else the one in the settings or a locator's file.
+        sensors: The sensor to prefer at each station, as in `{"IU.ANMO": "10.BH"}`. By default, the station's first.
+        settings: The settings, which give the author and the network's constants. By default, your settings file is
+            read.
+        progress: A callback, called as `progress(done, total, text)`.
 
     Returns:
         The event with its new amplitudes and magnitudes. If no station gives a magnitude, `magnitudes` is empty, the

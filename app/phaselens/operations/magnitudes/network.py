@@ -21,7 +21,7 @@ _MB_SATURATION, _ML_SATURATION = 6.5, 6.0
 
 @dataclass(frozen=True)
 class MagnitudeResult(Result):
-    """The outcome of `magnitude`.
+    """The result of `magnitude`.
 
     Attributes:
         magnitudes: The new magnitudes of the types that were asked for, the most trusted first. A type that no station

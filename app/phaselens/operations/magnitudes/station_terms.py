@@ -47,14 +47,14 @@ _NONE_RECOMPUTED = "The events keep their magnitudes until they are measured."
 
 @dataclass(frozen=True)
 class StationTermsResult:
-    """The outcome of `ml_terms`. It is frozen, and can be pickled.
+    """The result of `ml_terms`. It is immutable and can be pickled.
 
     Attributes:
         terms: The terms, with their errors and the scatter before and after.
-        catalog: The events that were passed in, for which `magnitude` now uses the terms. Each has a new ML, unless
-            its magnitude is an agency's, or is of another type or calibration.
-        summary: The outcome in a few sentences.
-        notes: The stations that have no term or a suspect one, and whatever else bears on the outcome.
+        catalog: The events, with ML recomputed using the terms. A magnitude from an agency, or of another type or
+            calibration, is not changed.
+        summary: The result in a few sentences.
+        notes: The stations that have no term or a suspect one, and any other notes.
     """
 
     terms: StationTerms
@@ -69,9 +69,9 @@ class StationTermsResult:
         return {name: np.array([getattr(one, name) for one in self.terms.stations]) for name in names}
 
     def save(self, review_folder: str | os.PathLike[str]) -> Path:
-        """Keep the terms in a review folder, whose events then use them, and return the path of the file.
+        """Save the terms in a review folder, so that its events use them, and return the file's path.
 
-        A copy of any earlier terms stays beside it. PreconditionError is raised if the file cannot be replaced.
+        Any earlier terms are kept in a backup file. PreconditionError is raised if the file cannot be replaced.
         """
         old = StoredTerms.read(Path(review_folder))
         replace_stored_file(old, old.with_terms(self.terms), keep_copy=True)
@@ -98,27 +98,28 @@ def ml_terms(
     settings: Settings | None = None,
     progress: Progress = no_progress,
 ) -> StationTermsResult:
-    """Estimate what to add to each station's ML, by a robust joint fit of the events' magnitudes and the terms.
+    """Estimate the station terms of ML, by a robust joint fit of event magnitudes and terms.
 
-    The magnitudes would take up what all stations share, so the terms keep the mean of those in the settings and the
-    station files, which is 0 if there are none. The terms are judged on events that are left out of the fit.
+    A term is added to the station's ML. The mean term trades off with the magnitudes, so it is fixed at the mean of any
+    terms in the settings and station files, or else at 0. The terms are tested on events left out of the fit.
 
     Args:
         events: The events, with their origins. Rejected ones are not used.
         stations: The station metadata.
-        waveforms: The index of the records, from which the events that have no amplitudes for ML are measured first.
-            None uses only the amplitudes that the events have.
-        model: The model that times the windows, or its name or file. None, or `data.model`, takes each event's own.
-        calibration: The name or the constants of the calibration of ML; None for the one that most events have.
-        settings: The author's name and other settings; None for the user's.
-        progress: A function that is told the steps done, their total, and what is next.
+        waveforms: The waveforms, for measuring events that have no ML amplitudes yet. Without them, only existing
+            amplitudes are used.
+        model: The velocity model that places the measurement windows, or its name or file. By default, each event's
+            model (see `Dataset`).
+        calibration: The name or the constants of the calibration of ML. By default, the one that most events use.
+        settings: The settings, such as the author's name. By default, your settings file is read.
+        progress: A callback, called as `progress(done, total, text)`.
 
     Returns:
         The terms with their standard errors, and the events with their ML recomputed. Nothing is stored until `save`.
 
     Raises:
-        PreconditionError: If under 3 stations have 5 events each, there are under 10 such events, or the terms do not
-            reduce the scatter of the events that are left out.
+        PreconditionError: If fewer than 3 stations have 5 events each, there are fewer than 10 such events, or the
+            terms do not reduce the scatter of the events that are left out.
         EngineError: If there is no such calibration.
 
     Example:

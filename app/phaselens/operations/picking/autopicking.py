@@ -33,10 +33,10 @@ from phaselens.store.settings import Settings
 
 @dataclass(frozen=True)
 class AutopickResult(Result):
-    """The outcome of `autopick`.
+    """The result of `autopick`.
 
     Attributes:
-        picks: Every automatic pick, also those of arrivals that had a pick already.
+        picks: All automatic picks, including those of arrivals that were already picked.
         added: Those of them that were added to `event`.
         event_of_picks: An event that has only `picks`, and the preferred origin and magnitude.
         stations_searched: The number of stations that have records.
@@ -64,31 +64,31 @@ def autopick(
 ) -> AutopickResult:
     """Pick P and S at every station of an event, and the clear later phases of a distant earthquake with no origin.
 
-    With an origin, each onset is sought in the band of its predicted time, and the onsets of other earthquakes are
-    passed over. Without one, or at a station that has no coordinates, onsets are found and named from the record alone.
-    Records that hold a distant earthquake are recognised, and its onsets are named by the source on which they agree.
-    A new pick replaces an earlier automatic one that nobody has accepted, and never any other.
+    With an origin, the picker searches around each predicted time and ignores other earthquakes. With no origin, or at
+    a station with no coordinates, it finds and names onsets from the record alone. A distant earthquake is recognised
+    automatically, and its phases are named by fitting a source to the onsets. New picks replace only automatic picks
+    that have not been accepted.
 
     Args:
         event: The event. It needs no origin.
         stations: The stations' coordinates and orientations.
-        waveforms: The index of the records. Only the event's own are read.
-        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
-        start: The earliest P onset to pick where there is no prediction, as in a continuous record: ISO 8601 text in
-            UTC, a datetime, a datetime64, a UTCDateTime or nanoseconds since 1970. None sets no limit.
-        end: The latest such onset, likewise.
-        sensors: By NET.STA, the name of the sensor to pick on where that is not the station's first.
-        trial_depth_km: The depth to predict from, in place of the origin's.
-        settings: The settings; None for the user's.
-        progress: A function that is told the steps done, their total, and what is next.
+        waveforms: The waveforms. Only this event's records are read.
+        model: The velocity model, or its name or file. By default, the event's model (see `Dataset`).
+        start: The earliest P onset to pick where there is no predicted time. It may be ISO 8601 text in UTC, a
+            datetime, a datetime64, a UTCDateTime or nanoseconds since 1970. By default there is no limit.
+        end: The latest P onset to pick, in the same form.
+        sensors: The sensor to use at each station, as in `{"IU.ANMO": "10.BH"}`. By default, the station's first.
+        trial_depth_km: The source depth for the predictions. By default, the origin's depth.
+        settings: The settings. By default, your settings file is read.
+        progress: A callback, called as `progress(done, total, text)`.
 
     Returns:
-        The event with the new picks, each with its uncertainty and signal-to-noise ratio, a near P with its
-        polarity, and a distant P with its direction where there are three components.
+        The event with the new picks. Each has an uncertainty and a signal-to-noise ratio. A local P also has its first
+        motion, and a distant P on three components has its direction.
 
     Raises:
         PreconditionError: If the event has no records.
-        InputError: If a time cannot be read, or the event has more samples than can be held.
+        InputError: If a time cannot be read, or the event's records are too large to load.
 
     Example:
         >>> data = phaselens.read("unpicked")

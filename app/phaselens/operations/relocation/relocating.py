@@ -30,15 +30,15 @@ from phaselens_engine.source import DifferenceFit, Relocation, relocate_by_doubl
 
 @dataclass(frozen=True)
 class RelocationResult:
-    """The outcome of `relocate`. It is frozen, and can be pickled.
+    """The result of `relocate`. It is immutable and can be pickled.
 
     Attributes:
         catalog: Every event that was passed in, in the same order. A relocated one has a new preferred origin.
         clusters: By event id, the number of each relocated event's cluster, from 1 for the largest.
         not_relocated: By event id, the reason why each of the other events keeps its origin.
         families: By event id, the family of similar events, as `correlate` gives it; empty without waveforms.
-        summary: The outcome, as lines with a label and a value.
-        notes: Whatever was assumed, changed or skipped, and bears on the outcome.
+        summary: The result, as lines with a label and a value.
+        notes: Notes on anything that was assumed, changed or skipped.
     """
 
     catalog: Catalog
@@ -62,19 +62,19 @@ def relocate(
 ) -> RelocationResult:
     """Relocate neighbouring events relative to one another, by double difference.
 
-    The picks and any differential times count together. Pairs, weights and outliers are chosen from the data. Each
+    Picks and cross-correlation times are inverted together. Pairs, weights and outliers are chosen from the data. Each
     cluster of linked events keeps its centroid, and the errors are those of an event relative to its neighbours.
 
     Args:
         events: The events. One with no origin is located first. One that is rejected, or that the analyst has located
             with a fixed depth or epicentre, stays as it is.
         stations: The stations' coordinates.
-        model: The velocity model, or its name or file. None, or `data.model`, takes the events' own; if that is a
-            global model, an average crust takes the place of its own where that fits the picks better.
+        model: The velocity model, or its name or file. By default, the events' model. If that is a global model, its
+            crust is replaced by an average continental crust, unless the picks then fit worse.
         waveforms: The records, from which to measure differential times by `correlate`.
         differential_times: Times that were measured before, such as `data.differential_times` from a dt.cc.
-        settings: The author's name and other settings; None for the user's.
-        progress: A function that is told the steps done, their total, and what is next.
+        settings: The settings, such as the author's name. By default, your settings file is read.
+        progress: A callback, called as `progress(done, total, text)`.
 
     Returns:
         The events, their clusters, and the reason for each event that was not relocated.

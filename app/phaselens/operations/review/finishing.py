@@ -37,10 +37,10 @@ _MAX_MAGNITUDE_ERROR = 0.3
 
 @dataclass(frozen=True)
 class FinishResult(Result):
-    """The outcome of `finish`.
+    """The result of `finish`.
 
     Attributes:
-        problems: A sentence on each way in which the result is poor; empty if it is sound.
+        problems: The reasons why the result is poor, one sentence each; empty if it is good.
     """
 
     problems: tuple[str, ...]
@@ -62,23 +62,23 @@ def finish(
 
     A double-difference origin that is up to date is kept, and the event is then not located again.
 
-    An automatic pick that the location finds to be an outlier is rejected. If the result is poor, the event only gets
-    the new origin and magnitudes: its picks and its status stay as they are. It is poor if the origin is not adopted
-    or has a warning, no pick is to spare, over a quarter of the picks or any checked one are outliers, the RMS is over
-    1.5 times what the model's errors explain, or the magnitude's standard error is over 0.3.
+    Automatic picks that are outliers are rejected. If the result is poor, the event gets the new origin and magnitudes,
+    but its picks and status do not change. A result is poor if the origin is not preferred or has a warning; there are
+    no more picks than unknowns; over a quarter of the picks, or any manual or accepted pick, are outliers; the RMS is
+    over 1.5 times the expected value; or the magnitude's standard error is over 0.3.
 
     Args:
         event: The event, with its picks.
         stations: The station metadata.
-        waveforms: The index of the records; None uses only the amplitudes that the event has.
-        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
+        waveforms: The waveforms. Without them, only the event's existing amplitudes are used.
+        model: The velocity model, or its name or file. By default, the event's model (see `Dataset`).
         force: Whether to finish the event even if the result is poor.
         calibration: The calibration of ML, as `magnitude` takes it.
-        sensors: By NET.STA, the name of the sensor to measure on where that is not the station's first.
-        settings: The author's name and other settings; None for the user's.
+        sensors: The sensor to use at each station, as in `{"IU.ANMO": "10.BH"}`. By default, the station's first.
+        settings: The settings, such as the author's name. By default, your settings file is read.
 
     Returns:
-        The event, and what is poor about the result.
+        The event, and in `problems` the reasons why the result is poor, if it is.
 
     Raises:
         PreconditionError: If too few picks are at known stations.

@@ -30,13 +30,13 @@ FAMILY_COEFFICIENT = 0.7
 
 @dataclass(frozen=True)
 class CorrelationResult:
-    """The outcome of `correlate`. It is frozen, and can be pickled.
+    """The result of `correlate`. It is immutable and can be pickled.
 
     Attributes:
         differential_times: The differences of arrival times, weighted by the square of the correlation coefficient.
         families: By event id, the number of its family. Family 1 is the largest, and an event in none is absent.
-        summary: The outcome in a few sentences.
-        notes: Whatever was assumed, changed or skipped, and bears on the outcome.
+        summary: The result in a few sentences.
+        notes: Notes on anything that was assumed, changed or skipped.
     """
 
     differential_times: DifferentialTimes
@@ -55,7 +55,7 @@ def correlate(
     settings: Settings | None = None,
     progress: Progress = no_progress,
 ) -> CorrelationResult:
-    """Time the P and S waves of neighbouring events against one another, and group similar events into families.
+    """Measure differential P and S times by cross-correlation, and group similar events into families.
 
     Each event is compared with its 40 nearest within 20 km. Windows lie at the picks, or else at the predicted times.
     The results are cached in the user's cache folder, so that a later call measures only the pairs that are new.
@@ -63,10 +63,10 @@ def correlate(
     Args:
         events: The events. Those that are rejected are left out.
         stations: The station metadata.
-        waveforms: The index of the records of all the events.
-        model: The model that predicts the arrivals that have no pick; None for each event's default.
-        settings: The settings; None for the user's. None of them bears on the result.
-        progress: A function that is told how far the work has come.
+        waveforms: The waveforms of all the events.
+        model: The velocity model for arrivals that have no pick, or its name or file. By default, each event's model.
+        settings: The settings. They do not affect the result.
+        progress: A callback, called as `progress(done, total, text)`.
 
     Returns:
         The differential times and the families. If nothing could be compared, both are empty and the summary says why.

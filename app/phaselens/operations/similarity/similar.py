@@ -53,7 +53,7 @@ class StationMatch:
 
 @dataclass(frozen=True, slots=True)
 class SimilarEvent:
-    """Another event, and how like the event it is.
+    """An event found by `similar_events`, with its correlation coefficients.
 
     Attributes:
         event_id: Its id.
@@ -74,11 +74,11 @@ class SimilarEvent:
 
 @dataclass(frozen=True, slots=True)
 class SimilarityResult:
-    """The outcome of `similar_events`. It is frozen, and can be pickled.
+    """The result of `similar_events`. It is immutable and can be pickled.
 
     Attributes:
         similar: The other events, the most similar first.
-        notes: Whatever was assumed, changed or skipped, and bears on the outcome.
+        notes: Notes on anything that was assumed, changed or skipped.
     """
 
     similar: tuple[SimilarEvent, ...]
@@ -102,14 +102,13 @@ def similar_events(
     Args:
         event: The event. It needs an origin or a pick. With no origin, it is first compared at its picks alone, and
             then at every station as if it lay where the best match does.
-        others: The events to compare it with, of which the 200 nearest are. It may be among them, and is then passed
-            over, as rejected events are.
+        others: The events to search. Only the 200 nearest are compared. `event` itself and rejected events are skipped.
         stations: The station metadata.
-        waveforms: The index of the records of all the events.
-        model: The model that predicts the arrivals that have no pick; None for each event's default.
+        waveforms: The waveforms of all the events.
+        model: The velocity model for arrivals that have no pick, or its name or file. By default, each event's model.
         limit: The greatest number of events to return.
-        settings: The settings; None for the user's. None of them bears on the result.
-        progress: A function that is told how far the work has come.
+        settings: The settings. They do not affect the result.
+        progress: A callback, called as `progress(done, total, text)`.
 
     Returns:
         The events, the most similar first, each with its coefficient and time difference at every station.

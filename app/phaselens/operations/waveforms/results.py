@@ -32,7 +32,7 @@ class TraceFit:
 
 @dataclass(frozen=True)
 class FitResult(Result):
-    """The outcome of `fit`. The fitted moment tensor is `event.mechanism`.
+    """The result of `fit`. The fitted moment tensor is `event.mechanism`.
 
     Attributes:
         fit: Its centroid, duration, depth range, variance reduction and warnings.
@@ -62,7 +62,7 @@ class StationFault:
 
 @dataclass(frozen=True)
 class CheckResult(Result):
-    """The outcome of `check`, which leaves the event as it was.
+    """The result of `check`, which leaves the event as it was.
 
     Attributes:
         faults: The faults that were found.

@@ -46,35 +46,35 @@ def fit(
 ) -> FitResult:
     """Fit the centroid depth, the moment tensor and Mw to the long-period waveforms.
 
-    Within 1,100 km it fits whole seismograms with the full wavefield, and at 30-90° the P and SH waves with rays. With
-    stations at both, the method that has more comes first. `result.fit.method` says which was used.
+    Within 1,100 km it fits whole seismograms with the full wavefield, and at 30-90° the P and SH waves with rays. If
+    both ranges have stations, the range with more is tried first. `result.fit.method` says which was used.
 
-    The epicentre is held, and a mechanism that the event already has is not used. The fitted source becomes the
+    The epicentre is fixed, and a mechanism that the event already has is not used. The fitted source becomes the
     preferred mechanism; the preferred origin and magnitude stay as they were.
 
     Args:
         event: An event with an origin.
         stations: The station metadata. Without responses, only the shapes of distant records are fitted, and there is
             no Mw; regional ones need at least a gain.
-        waveforms: The index of the records. Only the event's own are read.
-        model: A model, or its name or file. None, or `data.model`, takes the event's own; if that is a built-in global
-            one, regional records are fitted in CRUST2.0's crust. Distant records need a global model.
+        waveforms: The waveforms. Only this event's records are read.
+        model: The velocity model, or its name or file. By default, the event's model (see `Dataset`). If that is a
+            built-in global model, regional records are fitted with the crust of CRUST2.0. Distant records need a global
+            model.
         exclude: The windows to leave out, each as "STA", "NET.STA", "NET.STA:P" (or SH, Z, R or T), or a pair of
-            NET.STA and that letter; "*:Z" is every station's. None leaves out those that were excluded from the
-            event's last fit.
-        include: The windows of a regional fit to use whatever the screening finds, named likewise. None keeps those of
-            the last fit.
-        trial_depth_km: The depth around which a teleseismic search begins; None for the origin's.
-        sensors: By NET.STA, the name of the sensor to prefer where that is not the station's first.
-        settings: The settings, which give the author; None for the user's.
-        progress: A function that is told the steps done, their total, and what is next.
+            NET.STA and that letter; "*:Z" is every station's. By default, those excluded from the event's last fit.
+        include: The windows of a regional fit to use even if they fail the quality checks, in the same form. By
+            default, those included in the last fit.
+        trial_depth_km: The starting depth of a teleseismic fit. By default, the origin's depth.
+        sensors: The sensor to prefer at each station, as in `{"IU.ANMO": "10.BH"}`. By default, the station's first.
+        settings: The settings, which give the author. By default, your settings file is read.
+        progress: A callback, called as `progress(done, total, text)`.
 
     Returns:
         The event with the fitted mechanism, and each window with its synthetic.
 
     Raises:
         PreconditionError: If there is no origin, too few windows are usable, or no source fits them well enough.
-        InputError: If `exclude` or `include` names a station or a wave that there is not.
+        InputError: If `exclude` or `include` names an unknown station or wave.
 
     Example:
         >>> data = phaselens.read("teleseism")

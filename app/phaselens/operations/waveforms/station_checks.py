@@ -58,20 +58,22 @@ def check(
 ) -> CheckResult:
     """Compare each station's long-period records with synthetics, and name the stations that look faulty.
 
-    Stations are checked for gain, polarity, orientation, clock and dead channels: within 9° against the full wavefield,
-    and beyond against rays. If the event has no mechanism, one is fitted for the purpose. Nothing is corrected.
+    The checks are for wrong gain, polarity, orientation and timing, and for dead channels. The synthetics are
+    full-wavefield within 9°, and from ray theory beyond. If the event has no mechanism, one is fitted for the purpose.
+    Nothing is corrected.
 
     Args:
         event: An event with an origin.
         stations: The station metadata.
-        waveforms: The index of the records. Only the event's own are read.
-        model: A model, or its name or file, as for `fit`. None, or `data.model`, takes the event's own.
-        mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m; None for the event's.
+        waveforms: The waveforms. Only this event's records are read.
+        model: The velocity model, or its name or file, as for `fit`. By default, the event's model (see `Dataset`).
+        mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m. By default, the event's
+            mechanism.
         use_mechanism: If False, a mechanism is fitted even though the event has one.
-        trial_depth_km: The depth around which such a fit begins; None for the origin's.
-        sensors: By NET.STA, the name of the sensor to prefer where that is not the station's first.
-        settings: The settings; None for the user's.
-        progress: A function that is told the steps done, their total, and what is next.
+        trial_depth_km: The starting depth for fitting the mechanism. By default, the origin's depth.
+        sensors: The sensor to prefer at each station, as in `{"IU.ANMO": "10.BH"}`. By default, the station's first.
+        settings: The settings. By default, your settings file is read.
+        progress: A callback, called as `progress(done, total, text)`.
 
     Returns:
         The faults, and what could not be checked.

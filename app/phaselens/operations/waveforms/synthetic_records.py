@@ -37,7 +37,7 @@ _BAND_CODES = ((80, "H"), (10, "B"), (1.01, "M"), (0, "L"))
 
 @dataclass(frozen=True)
 class SyntheticsResult(Result):
-    """The outcome of `synthetics`, which leaves the event as it was.
+    """The result of `synthetics`, which leaves the event as it was.
 
     Attributes:
         channels: The displacement in metres on Z, R and T at each station. Each channel has an `id` and one segment,
@@ -71,13 +71,14 @@ def synthetics(
     Args:
         event: An event with an origin, a mechanism, and either a moment or a magnitude.
         stations: The station metadata.
-        waveforms: The index of the records, which give the stations and the times to cover.
-        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
-        mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m; None for the event's.
-        rate_hz: The sampling rate, from 0.1 to 1000. None takes the record's, but beyond 15° no more than 5.
+        waveforms: The waveforms. Synthetics are computed for the same stations and times.
+        model: The velocity model, or its name or file. By default, the event's model (see `Dataset`).
+        mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m. By default, the event's
+            mechanism.
+        rate_hz: The sampling rate, from 0.1 to 1000 Hz. By default, that of the record, but at most 5 Hz beyond 15°.
         rays_only: Whether to sum rays at every distance, which gives the body waves alone, up to any frequency.
-        settings: The settings; None for the user's.
-        progress: A function that is told the steps done, their total, and what is next.
+        settings: The settings. By default, your settings file is read.
+        progress: A callback, called as `progress(done, total, text)`.
 
     Returns:
         Z, R and T in metres for each station that has records and coordinates. The notes say what was assumed about

@@ -34,9 +34,9 @@ _MAX_FLAT_DEG = 15.0
 
 @dataclass(frozen=True, slots=True)
 class TrialSource:
-    """A trial distance and depth at one station, from which an event with no origin gets its predictions.
+    """A trial distance and depth, used to predict arrivals for an event that has no origin.
 
-    The origin time is that which puts the first arrival on the station's P or PKP pick. It is never stored.
+    The origin time is chosen so that the first arrival falls on the station's P or PKP pick. The trial is not saved.
 
     Attributes:
         station: The station, as NET.STA or its code alone.
