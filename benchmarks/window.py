@@ -1,4 +1,9 @@
-"""The window beside pyqtgraph, Snuffler and ObsPy, on Linux with Xvfb: python benchmarks/window.py SAC_EVENT_FOLDER"""
+"""The window beside pyqtgraph, Snuffler and ObsPy, on Linux with Xvfb: python benchmarks/window.py SAC_EVENT_FOLDER
+
+The folder gives only the start-up time. A frame is one pan of 50 min, timed just before and after each job. While the
+depth changes, the panels wait for the true rays, and the time of their repaint is added to the first frame. Slow
+predicted waveforms are drawn after that frame, and only the last row of the table waits for them.
+"""
 
 import argparse
 import compileall

@@ -1,4 +1,8 @@
-"""Print the figures of array processing: real arrays, ObsPy's array_processing, made-up waves and identification."""
+"""Print the figures of array processing: real arrays, ObsPy's array_processing, made-up waves and identification.
+
+Each real wave is asked for at several times, with and without the origin: from 15 s early to 20 s late for Izu, from
+3 s early to 4 s late for PKPbc, and within 1 s for the weaker branches.
+"""
 
 import sys
 import tempfile

@@ -1,6 +1,9 @@
 """Prints how often the b-value and the completeness of generated catalogues lie within their stated errors.
 
 Usage: python scripts/b_value_scores.py [CATALOGUES_PER_CASE]
+
+There are 180 catalogues of each size for each roll-off, with magnitudes that are unrounded or rounded to 0.01 or 0.1.
+The true Mc is where 99% of the events are detected, and falls anywhere in its bin.
 """
 
 import itertools

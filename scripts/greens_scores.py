@@ -1,6 +1,9 @@
 """Our Green's functions against those of two other programs: python scripts/greens_scores.py
 
 Each error is the RMS of the difference over the RMS of the other program's trace.
+
+The largest errors against Computer Programs in Seismology are on radial traces with a large permanent displacement,
+part of which wraps round in that program. So they are also given with its wrapped offset added to ours.
 """
 
 from pathlib import Path

@@ -1,6 +1,10 @@
 """Prints the errors of spectral Mw on generated Brune pulses, and on real earthquakes with a published Mw.
 
 Usage: python scripts/mw_scores.py [GENERATED_EARTHQUAKES [SEED]]
+
+Each generated earthquake is written to files and measured through the public functions. Its stations have one of four
+kinds of sensor, at 20 to 200 samples a second. The generator shares no code with the fit, but has the same radiation
+coefficients and law of spreading. Corinth and the Alpine Fault have no responses, and so no Mw.
 """
 
 import json

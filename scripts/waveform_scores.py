@@ -1,6 +1,8 @@
 """How well predicted waveforms match real and computed records. Run this file to print the figures.
 
 The records go through ObsPy alone: it removes their responses, rotates and filters them, and gives the windows' times.
+
+A window runs from 20 s before its phase to 60 s after, or from 30 s before P to 40 s after sPP.
 """
 
 import tempfile
