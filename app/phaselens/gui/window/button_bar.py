@@ -15,7 +15,7 @@ from phaselens.gui.window.keymap import Keymap
 REVIEW_BUTTONS = (
     {"pick.automatically": "Autopick", "zoom.picking": "Zoom"},
     {"pick.p": "Pick P", "pick.s": "Pick S", "pick.accept": "Accept", "pick.delete": "Delete", "edit.undo": "Undo"},
-    {"station.previous": "Station", "station.next": "Station"},
+    {"station.previous": "Back", "station.next": "Next"},
     {"locate.free": "Locate", "magnitude.measure": "Magnitude"},
     {"status.finish": "Finish", "status.reviewed": "Reviewed", "status.rejected": "False event"},
     {"help.keys": "Keys"},
