@@ -2,10 +2,10 @@ import shutil
 from functools import partial
 
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QHelpEvent, QKeySequence, QTextDocumentFragment
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QToolTip
 
 from phaselens import jobs
 from phaselens.gui.control.controller import SessionController
@@ -134,6 +134,21 @@ def hold_jobs(monkeypatch):
         return held
 
     return hold
+
+
+@pytest.fixture
+def hover(monkeypatch):
+    """Rest the mouse on a point of a widget, and return the text of the tooltip that it shows."""
+    shown = []
+    monkeypatch.setattr(QToolTip, "showText", lambda _position, text, *_: shown.append(text))
+
+    def rest(widget, point):
+        shown.clear()
+        point = QPointF(point).toPoint()
+        QApplication.sendEvent(widget, QHelpEvent(QEvent.Type.ToolTip, point, widget.mapToGlobal(point)))
+        return QTextDocumentFragment.fromHtml("".join(shown)).toPlainText()
+
+    return rest
 
 
 @pytest.fixture

@@ -64,7 +64,7 @@ def test_with_no_magnitudes_the_queue_shows_the_picks_that_stand_for_size(sit_do
     analyst = sit_down(folder, out=tmp_path / "out")
     analyst.press("Ctrl+Shift+D 1")
     analyst.press("Ctrl+Shift+S")
-    counts = [int(cells[4].partition(" picks")[0]) for cells in analyst.table("events")]
+    counts = [int(cells[4]) for cells in analyst.table("events")]
     assert counts == sorted(counts, reverse=True)
     assert counts[0] > counts[-1]
     analyst.press("M")
@@ -224,6 +224,6 @@ def test_a_distant_earthquake_joins_the_queue_with_its_direction_and_distance(si
     analyst.press("Ctrl+Shift+D 1")
     [cells] = analyst.table("events")
     assert cells[2] == "automatic"
-    assert re.match(r"distant, 3[2-6]° W; ", cells[4])
+    assert re.match(r"distant, 3[2-6]° W$", cells[-1])
     assert "It is distant" in analyst.window.alert.label.text()
     assert analyst.review.event.origin.automatic

@@ -231,7 +231,7 @@ def test_the_phase_list_follows_the_distance_until_one_is_chosen(analyst):
     analyst.press("Ctrl+A")
     analyst.type("PmS, Lg, 3.5kmps")
     # Lg has not formed so near. A plain speed also comes the long way round.
-    assert [cells[0] for cells in analyst.table("phases")] == ["3.5kmps", "PmS", "3.5kmps"]
+    assert [cells[0] for cells in analyst.table("phases")] == ["3.5kmps", "PmS", "3.5kmps (major arc)"]
 
 
 @pytest.mark.parametrize("key", ["?", "F10"])

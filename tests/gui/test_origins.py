@@ -52,7 +52,8 @@ def test_the_panel_lists_every_origin_and_a_number_prefers_one(picked, tmp_path)
 )
 def test_marking_reviewed_offers_to_locate_again(picked, sit_down, tmp_path, qtbot, answer, status, stale):
     picked.press("L M Shift+Right P")
-    assert (picked.status("stale"), picked.table("events")[0][-1]) == ("origin out of date", "out of date; Chad region")
+    assert picked.status("stale") == "origin out of date"
+    assert picked.table("events")[0][-2:] == ("Chad region", "out of date")
     picked.press("Ctrl+Return")
     assert "its picks have changed" in picked.window.prompt.title.text()
     picked.press(answer)

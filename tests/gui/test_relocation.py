@@ -102,7 +102,7 @@ def test_one_key_relocates_the_queue_as_one_step_and_lists_what_it_left_out(sit_
 
     assert [filter_by(analyst, text) for text in ("shift>0", "shift=none", "not relocated")] == [COUNT, 1, 1]
     reasons = phaselens.relocate(before, phaselens.read(cluster).stations, "iasp91").not_relocated
-    assert column(analyst, "region") == [reasons[before[-1].id]]
+    assert [row.cells[-1] for row in analyst.catalog.table.row_model.rows] == [reasons[before[-1].id]]
     analyst.press("Return")
     assert reasons[before[-1].id] in analyst.table("events")[0][-1]
     analyst.press("Shift+F4")
@@ -331,7 +331,7 @@ def test_remarks_leave_the_queue_one_line_a_row_and_no_view_widens_the_window(si
         analyst.press(keys)
         assert window.width() == 1366
     assert "not relocated" in analyst.table("events")[COUNT][-1]
-    assert table.rowHeight(COUNT) > line, "the open event's reason is given in full"
+    assert analyst.table("events")[COUNT][-1] in table.details.text(), "the open event's reason is given in full"
     assert window.docks.docks["events"].width() == side
 
 

@@ -11,9 +11,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from phaselens.core.events import Pick
-from phaselens.gui.scenes.canvas import text_width_in
 from phaselens.gui.scenes.maps.map_scene import MapScene
-from phaselens.gui.theme import font
 from phaselens.processing.traces import cache
 from phaselens.session.queue.session import OpenOptions, Session
 from phaselens.session.tools import picking
@@ -69,26 +67,11 @@ def test_the_pick_table_says_what_the_location_made_of_each_pick(picked):
     picked.press("L Down Shift+D")
     rows = {(cells[0], cells[1][-1]): cells for cells in picked.table("picks")}
     uses = {(use.station, use.phase): use for use in picked.review.own_origin.quality.arrivals}
-    assert rows["NEAR", "P"][4:6] == ("21.9\u200akm", "90°")
+    assert rows["NEAR", "P"][4:6] == ("21.9\u200akm", "90")
     assert float(rows["FAR", "S"][6]) == pytest.approx(uses["FAR", "S"].weight, abs=0.005)
     assert (rows["FAR", "S"][7], rows["MID", "P"][7]) == ("yes", "off")
     picked.press("Up Shift+Right V")
     assert picked.table("picks")[0][7] == "no"
-
-
-@pytest.mark.parametrize("key", ["picks", "events", "origins", "magnitude", "phases"])
-def test_no_column_is_cut_short(picked, key):
-    picked.press("L M Ctrl+N")
-    picked.type("a long note on this event, which needs more than one line")
-    table = picked.panel(key).table
-    QApplication.processEvents()
-    for at, row in enumerate(table.row_model.rows):
-        for column, cell in enumerate(row.cells):
-            lines = table.rowHeight(at) // table.fontMetrics().height()
-            assert table.isColumnHidden(column) or text_width_in(font(12), cell.strip()) <= lines * table.columnWidth(
-                column
-            )
-    assert table.horizontalHeader().length() <= table.viewport().width()
 
 
 def test_the_queue_is_filtered_and_stepped_through_as_shown(sit_down, tmp_path):

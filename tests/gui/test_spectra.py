@@ -36,7 +36,7 @@ def test_the_panel_shows_the_fits_and_a_station_is_excluded_by_key_and_by_mouse(
     assert ["corner 4" in label.text for label in panel.chart.elements if isinstance(label, ChartLabel)] == [True]
 
     analyst.press("Alt+W M")
-    assert (mw_stations(analyst.review.event), analyst.table("spectra")[1][-1]) == ("AC", " rejected")
+    assert (mw_stations(analyst.review.event), analyst.table("spectra")[1][-1]) == ("AC", "rejected")
     assert analyst.panel("spectra").toggle.text() == "Include (Alt+W)"
     QTest.mouseClick(panel.toggle, Qt.MouseButton.LeftButton)
     analyst.wait()

@@ -132,6 +132,7 @@ def style_sheet(theme: Theme) -> str:
         QSlider::handle:horizontal {{ background: {theme.selection}; width: 12px; margin: -5px 0; border-radius: 6px; }}
         QStatusBar::item {{ border: none; }}
         QSplitter::handle, QMainWindow::separator {{ background: {theme.border}; width: 3px; height: 3px; }}
+        QHeaderView {{ background: {theme.background}; }}
         QHeaderView::section {{ background: {theme.background}; color: {theme.secondary_text}; padding: 2px 3px;
                                 border: none; border-bottom: 1px solid {theme.border}; }}
     """

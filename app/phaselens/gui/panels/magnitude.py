@@ -13,6 +13,7 @@ from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.canvas import RIGHT, draw_text, pen
 from phaselens.gui.scenes.table import Table, TableRow
+from phaselens.gui.scenes.table_layout import Column
 from phaselens.gui.theme import colour, font
 from phaselens.operations.magnitudes import scales, values
 from phaselens.operations.magnitudes.values import StationValue
@@ -24,6 +25,23 @@ from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 
 _LEFT, _BOTTOM = 34, 15
 _DISPLAY_UNITS = {"m": ("nm", 1e9), "m/s": ("nm/s", 1e9), "s": ("s", 1), "m*s": ("nm·s", 1e9)}
+
+
+def _columns(kind: str, unit: str) -> tuple[Column, ...]:
+    reading = Column("Amplitude", "The station's largest reading, from zero to peak.", unit, is_number=True)
+    if kind == "ML":
+        reading = Column("Amplitude", "The largest zero-to-peak Wood-Anderson amplitude.", unit, is_number=True)
+    elif unit == "s":
+        reading = Column("Duration", "The time from P to the end of the coda.", unit, is_number=True)
+    elif unit == "nm·s":
+        reading = Column("Plateau", "The low-frequency level of the displacement spectrum.", unit, is_number=True)
+    return (
+        Column("Station", "The station's code. A station that gives no magnitude is grey."),
+        Column("Distance", "The distance from the source to the station.", is_number=True),
+        reading,
+        Column(kind, "The station magnitude.", is_number=True),
+        Column("Note", "How the station was measured, or why it is left out.", drop_order=1, is_remark=True),
+    )
 
 
 def _select_station(controller: SessionController, station_id: str) -> None:
@@ -106,8 +124,8 @@ class MagnitudePanel(Panel):
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
         self.plot = DistancePlot(controller)
-        self.table = Table(("Station", ">Dist.", ">mm", ">ML", " Note"), partial(_select_station, controller))
-        for widget in (self.plot, self.table, self.caption):
+        self.table = Table(_columns("ML", "mm"), partial(_select_station, controller))
+        for widget in (self.plot, self.table.with_details(), self.caption):
             self.column.addWidget(widget)
 
     def inputs(self, review: Review) -> Hashable:
@@ -134,11 +152,11 @@ class MagnitudePanel(Panel):
                 "" if station.distance_km is None else _distance_text(station.distance_km / km_per_unit, km_per_unit),
                 "" if not largest else f"{largest:.3g}" if largest < 999 else f"{largest:,.0f}",
                 "" if station.value is None else f"{station.value:.2f}",
-                " " + "; ".join(filter(None, (note, period))),
+                "; ".join(filter(None, (note, period))),
             )
             colour_name = self.controller.theme.secondary_text if station.value is None else None
             rows[station.station_id] = TableRow(cells, colour_name)
-        self.table.show_rows(list(rows), rows.__getitem__, ("Station", ">Dist.", f">{unit}", f">{kind}", " Note"))
+        self.table.show_rows(list(rows), rows.__getitem__, _columns(kind, unit))
         self.plot.show_values(stations, km_per_unit)
         saved = scales.latest_magnitudes(review).get(kind)
         if saved and (stale := review.results_out_of_date.get(saved.id)):

@@ -9,6 +9,7 @@ from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.table import Table, TableRow
+from phaselens.gui.scenes.table_layout import Column
 from phaselens.operations.location.summary import depth_and_interval_texts, rms_text
 from phaselens.processing.origin_remarks import origin_remark
 from phaselens.session.review import Review
@@ -16,8 +17,21 @@ from phaselens.session.tools import origins
 from phaselens_engine.earth import distance_azimuth_between
 
 NO_ORIGIN = "There is no origin yet. L locates from three stations, or from P and S at one with three components."
-_HYPOCENTRE_HEADINGS = ("Time", ">Latitude", ">Longitude", ">Depth", ">90% interval")
-_HEADINGS = ("", *_HYPOCENTRE_HEADINGS, " Author", "Model", ">RMS s", ">Gap", ">Picks", ">Shift", " Remark")
+_COLUMNS = (
+    Column("No.", "The origin's number, as on the map. ● marks the preferred origin."),
+    Column("Time (UTC)", "The origin time."),
+    Column("Latitude", "The epicentre's latitude.", "°", is_number=True),
+    Column("Longitude", "The epicentre's longitude.", "°", is_number=True),
+    Column("Depth", "The depth below sea level.", is_number=True),
+    Column("90% interval", "The range that holds the depth with 90% probability.", is_number=True, drop_order=6),
+    Column("Author", "The analyst or the agency that located it.", drop_order=2),
+    Column("Model", "The velocity model.", drop_order=8),
+    Column("RMS", "The root mean square of the residuals.", "s", is_number=True, drop_order=3),
+    Column("Gap", "The largest azimuthal gap between the stations used.", is_number=True, drop_order=4),
+    Column("Picks", "The number of picks used.", is_number=True, drop_order=5),
+    Column("Shift", "Its epicentre and time, from the preferred origin's.", is_number=True, drop_order=7),
+    Column("Remark", "How it was located, and any warning.", drop_order=1, is_remark=True, least_width=90),
+)
 
 
 class OriginPanel(Panel):
@@ -25,9 +39,9 @@ class OriginPanel(Panel):
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
-        self.table = Table(_HEADINGS, lambda _: controller.changed.emit())
+        self.table = Table(_COLUMNS, lambda _: controller.changed.emit())
         self.table.doubleClicked.connect(lambda index: self._prefer(self.table.row_model.rows.items[index.row()].id))
-        self.column.addWidget(self.table)
+        self.column.addWidget(self.table.with_details(), 1)
         self.column.addWidget(self.caption)
 
     def inputs(self, review: Review) -> Hashable:
@@ -53,9 +67,9 @@ class OriginPanel(Panel):
         author, model = _author_and_model(origin)
         remark, is_warning = origin_remark(review, origin)
         picks = (origin.quality and origin.quality.used_phase_count) or sum(a.weight > 0 for a in origin.arrivals)
-        label = f"{number} ●" if origin.id == review.origin_id else f"{number} "
+        label = f"{number} ●" if origin.id == review.origin_id else str(number)
         hypocentre = (format_time_of_day(origin.time_ns, 2), *epicentre_texts(review, origin), depth, interval)
-        cells = (label, *hypocentre, f" {author}", model, rms, gap, str(picks or ""), shift, f" {remark}")
+        cells = (label, *hypocentre, author, model, rms, gap, str(picks or ""), shift, remark)
         return TableRow(cells, colour=self.controller.theme.warning if is_warning else None)
 
     def _prefer(self, origin_id: str) -> None:

@@ -9,10 +9,21 @@ from phaselens.core.times import NS_PER_S
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.table import Table, TableRow
-from phaselens.processing.prediction.markers import ArrivalMarker
+from phaselens.gui.scenes.table_layout import Column
+from phaselens.processing.prediction.markers import MAJOR_ARC_NOTE, ArrivalMarker
 from phaselens.processing.prediction.overlay import Overlay
 from phaselens.session.review import Review
 from phaselens.session.tools import arming, navigation
+
+_COLUMNS = (
+    Column("Phase", f"The predicted phase, in the colour of the wave that leaves the source. {MAJOR_ARC_NOTE}"),
+    Column("Time", "The model's travel time, from the origin time.", "s", is_number=True),
+    Column("Error", "How early or late the arrival may be (2.5 standard deviations).", "± s", True, drop_order=1),
+    Column("Shift", "How far this station's picks have moved the prediction from the model's time.", "s", True, 2),
+    Column("Slowness", "The ray parameter, dT/dΔ. It is negative along the major arc.", "s/°", True, 4),
+    Column("Take-off", "The angle at which the ray leaves the source, from straight down.", "°", True, 5),
+    Column("Amplitude", "The predicted amplitude, relative to the largest arrival at this station.", "%", True, 3),
+)
 
 
 class PhasePanel(Panel):
@@ -20,12 +31,12 @@ class PhasePanel(Panel):
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
-        headings = ("Phase", ">Time s", ">± s", ">Shift s", ">s/deg", ">Take-off", ">Size %", "")
         self.table = Table(
-            headings, lambda marker: controller.navigate(partial(navigation.go_to_marker, marker=marker))
+            _COLUMNS, lambda marker: controller.navigate(partial(navigation.go_to_marker, marker=marker))
         )
-        self.column.addWidget(self.table)
+        self.column.addWidget(self.table.with_details(), 1)
         self.column.addWidget(self.caption)
+        self.caption.setToolTip("The number keys that select a phase to pick.")
 
     def inputs(self, review: Review) -> Hashable:
         return (review.overlay, review.numbered_phases) if review.stations else None
@@ -38,7 +49,8 @@ class PhasePanel(Panel):
             return
         self.table.show_rows(overlay.markers, partial(self._row, overlay, review.predicted_origin_ns))
         keys = enumerate(review.numbered_phases[:9], start=1)
-        self.set_caption("   ".join(f"{key}\u00a0{phase}" for key, phase in keys if arming.is_predicted(review, phase)))
+        numbered = [f"{key}\u00a0{phase}" for key, phase in keys if arming.is_predicted(review, phase)]
+        self.set_caption("   ".join(["Keys:", *numbered]) if numbered else "")
 
     def mark_selection(self, review: Review) -> None:
         current = navigation.current_marker(review) if review.stations else None
@@ -49,13 +61,12 @@ class PhasePanel(Panel):
         takeoff_deg, has_amplitude = rays.takeoff_deg[marker.row], overlay.amplitudes[:, :, marker.row].any()
         percent = f"{100 * marker.strength:.0f}" if marker.strength >= 0.005 else "<1"
         cells = (
-            marker.phase,
+            marker.label,
             f"{(marker.model_time_ns - zero_ns) / NS_PER_S:.2f}",
             f"{marker.band_s:.{2 if marker.band_s < 1 else 1}f}",
             f"{marker.shift_s:+z.2f}".replace("-", "−") if round(marker.shift_s, 2) else "",
             f"{rays.slowness_s_per_deg[marker.row]:.2f}".replace("-", "−"),
-            "" if np.isnan(takeoff_deg) else f"{takeoff_deg:.0f}°",
+            "" if np.isnan(takeoff_deg) else f"{takeoff_deg:.0f}",
             percent if has_amplitude else "–",
-            "",
         )
         return TableRow(cells, self.controller.theme.waves[marker.labels[0][1]])

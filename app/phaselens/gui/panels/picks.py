@@ -16,15 +16,26 @@ from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.canvas import distance_text
 from phaselens.gui.scenes.pick_markers import pick_label
 from phaselens.gui.scenes.table import Table, TableRow
-from phaselens.gui.widgets import ElidedLabel, plain_label
+from phaselens.gui.scenes.table_layout import Column
+from phaselens.gui.widgets import plain_label
 from phaselens.processing import residuals
-from phaselens.processing.implied_source import describe_direction, direction_summary
+from phaselens.processing.implied_source import describe_direction
 from phaselens.session import section
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation
 from phaselens.session.tools.uncertainties import uncertainty_text
 
-_HEADINGS = ("Station", "Phase", "Time", ">Res. s", ">Dist.", ">Az.", ">Wt.", "Used", "Details")
+_COLUMNS = (
+    Column("Station", "The station's code. A click on a heading sorts by that column."),
+    Column("Phase", "The phase, with its onset (i impulsive, e emergent, ? questionable) and first motion (↑ or ↓)."),
+    Column("Time (UTC)", "The time of the pick.", drop_order=3),
+    Column("Residual", "The picked time minus the predicted time. A late pick is positive.", "s", is_number=True),
+    Column("Distance", "The distance from the epicentre to the station.", is_number=True, drop_order=2),
+    Column("Azimuth", "The direction from the epicentre to the station, clockwise from north.", "°", True, 5),
+    Column("Weight", "The pick's weight in the location. 1 is full weight.", is_number=True, drop_order=4),
+    Column("Used", "Whether the preferred origin used the pick. “off” is a disabled or rejected pick.", drop_order=1),
+    Column("Details", "The pick's component, review status, uncertainty and comment.", drop_order=6),
+)
 
 
 class PickPanel(Panel):
@@ -32,20 +43,16 @@ class PickPanel(Panel):
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
-        self.table = Table(_HEADINGS, self._go_to, last_if_it_fits=True)
+        self.table = Table(_COLUMNS, self._go_to)
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.table.customContextMenuRequested.connect(self._show_menu)
         self._sorting: tuple[int, bool] | None = None
         """The column by which the table is sorted, and whether in descending order; None for the section's order."""
-        self._entry: object = None
-        self.column.addWidget(self.table)
-        self._current = ElidedLabel()
-        self._current.setMinimumHeight(self.fontMetrics().height() + 6)
-        self.column.addWidget(self._current)
+        self.column.addWidget(self.table.with_details(), 1)
         self.direction = plain_label(wrap=True)
         """The direction of the current pick, and what it implies."""
-        self.direction.setContentsMargins(8, 0, 8, 4)
+        self.direction.setContentsMargins(6, 2, 6, 2)
         self.direction.setMinimumWidth(1)
         self.column.addWidget(self.direction)
         self.column.addWidget(self.caption)
@@ -103,18 +110,13 @@ class PickPanel(Panel):
             value_of = _sort_key(review, self._sorting[0])
             picks.sort(key=value_of, reverse=self._sorting[1])
             picks.sort(key=lambda pick: value_of(pick) == math.inf)  # a missing value is last in either direction
-            summary += f"; by {_HEADINGS[self._sorting[0]].lstrip('>')} {'↑↓'[self._sorting[1]]}"
-        if review.entry is not self._entry:
-            self._entry = review.entry
-            self.table.reset_widths()
+            summary += f"; by {_COLUMNS[self._sorting[0]].heading} {'↑↓'[self._sorting[1]]}"
         self.table.show_rows(picks, partial(self._row, review))
         self.set_caption(summary if picks else "No picks yet. P or S picks at the cursor; ? shows the keys.")
 
     def mark_selection(self, review: Review) -> None:
         current = review.current_pick
         self.table.highlight(lambda pick: pick is current)
-        details = current and _details(review, current, with_direction=False)
-        self._current.setText(f"{current.phase} at {current.channel.station}: {details}" if current and details else "")
         text = (self.prepared or {}).get(current.id, "") if current else ""
         self.direction.setText(text)
         self.direction.setVisible(bool(text))
@@ -129,20 +131,20 @@ class PickPanel(Panel):
             format_time_of_day(pick.time_ns, decimals),
             "" if residual_s is None else f"{residual_s:+z.{decimals}f}".replace("-", "−"),
             distance_text(separation.distance_deg, separation.distance_km).replace(" ", "\u200a") if separation else "",
-            f"{round(separation.azimuth_deg) % 360}°" if separation and review.has_azimuths else "",
+            f"{round(separation.azimuth_deg) % 360}" if separation and review.has_azimuths else "",
             f"{residuals.pick_weight(review, pick):.2f}".rstrip("0").rstrip("."),
-            residuals.pick_usage(review, pick),
+            "" if (usage := residuals.pick_usage(review, pick)) == "–" else usage,
             _details(review, pick),
         )
-        return TableRow(cells, self._row_colour(review, pick))
+        return TableRow(cells, *self._colour_and_meaning(review, pick))
 
-    def _row_colour(self, review: Review, pick: Pick) -> str | None:
+    def _colour_and_meaning(self, review: Review, pick: Pick) -> tuple[str | None, str]:
         theme = self.controller.theme
         if not (pick.enabled and review.recorded_station_of(pick)):
-            return theme.secondary_text
+            return theme.secondary_text, f"Grey: the pick {'has no waveform' if pick.enabled else 'is switched off'}."
         if pick.id in residuals.left_out_reasons(review):
-            return theme.warning
-        return theme.automatic if pick.is_unreviewed else None
+            return theme.warning, "Amber: the locator left this pick out."
+        return (theme.automatic, "Violet: an automatic pick, not yet checked.") if pick.is_unreviewed else (None, "")
 
 
 def _direction_texts(review: Review) -> dict[str, str]:
@@ -171,24 +173,17 @@ def _sort_key(review: Review, column: int) -> Callable[[Pick], Any]:
     return keys[column]
 
 
-def _details(review: Review, pick: Pick, *, with_direction: bool = True) -> str:
-    """Return the text of a pick's last column: its component, state, direction, uncertainty, weight and comment."""
-    state = "auto" if pick.is_unreviewed else "accepted" if pick.automatic else ""
+def _details(review: Review, pick: Pick) -> str:
+    """Return the text of a pick's last column: its component, state, uncertainty, weight and comment."""
+    state = "automatic" if pick.is_unreviewed else "accepted" if pick.automatic else ""
     if not pick.enabled:
         state = "rejected" if pick.automatic else "disabled"
-    weight = f"weight {pick.weight:g}" if pick.weight != 1 else ""
+    weight = f"own weight {pick.weight:g}" if pick.weight != 1 else ""
     reason = residuals.left_out_reasons(review).get(pick.id)
     left_out = f"left out ({reason})" if reason else ""
     has_probability = stated_probability(pick) is not None
     comment = f"probability {residuals.pick_probability(review, pick):.2f}" if has_probability else pick.comment
-    direction = review.memo("directions", review.revision, lambda: review.event.directions).get(pick.id)
-    parts = (
-        left_out,
-        pick.channel.component,
-        state,
-        direction_summary(direction) if direction and with_direction else "",
-        uncertainty_text(pick),
-        weight,
-        comment,
-    )
-    return " ".join(filter(None, parts))
+    uncertainty = uncertainty_text(pick)
+    component = f"component {pick.channel.component}" if pick.channel.component else ""
+    parts = left_out, component, state, uncertainty and f"uncertainty {uncertainty} s", weight, comment
+    return ", ".join(filter(None, parts))

@@ -1,38 +1,35 @@
 """The table widget of the panels. It builds and draws only the rows in view, so that its length costs nothing."""
 
-import html
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QTableView
+from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, QRectF, Qt
+from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QTableView, QVBoxLayout, QWidget
 
-from phaselens.gui.scenes.canvas import LEFT, RIGHT, draw_text, pen, text_width_in
+from phaselens.gui.scenes.canvas import LEFT, RIGHT, draw_text
+from phaselens.gui.scenes.table_layout import PADDING, REMARK_MARK, Column, cell_width, fitted_widths, least_widths
+from phaselens.gui.scenes.tooltips import rich_text, show_tooltip
 from phaselens.gui.theme import font
+from phaselens.gui.widgets import plain_label
 
 _Index = QModelIndex | QPersistentModelIndex
 _DISPLAY, _ALIGNMENT = int(Qt.ItemDataRole.DisplayRole), int(Qt.ItemDataRole.TextAlignmentRole)
 _TOOL_TIP = int(Qt.ItemDataRole.ToolTipRole)
-_WRAPPED = LEFT.value | Qt.TextFlag.TextWordWrap.value
-_PADDING = 4
-_MAX_LINES = 14
 _SELECTION_ALPHA = 90
 _MEASURED_AHEAD = 40
+_MAX_DETAILS_LENGTH = 320
+_REMARK_HINT = f"{REMARK_MARK} marks a longer text: point at the row, or select it, to read it."
 
 
 @dataclass(frozen=True, slots=True)
 class TableRow:
-    """One row of a table: the text of its cells, and any colour of its own.
-
-    With `always_wraps`, its last cell is shown in full even in a table that shortens the others.
-    """
+    """One row of a table: the text of its cells, any colour of its own, and what that colour means."""
 
     cells: tuple[str, ...]
     colour: str | None = None
-    always_wraps: bool = False
+    tooltip: str = ""
 
 
 class LazyRows:
@@ -55,11 +52,13 @@ class LazyRows:
 
 
 class RowModel(QAbstractTableModel):
-    """The Qt model of a table. A heading that starts with > marks a column of numbers, which is aligned right."""
+    """The Qt model of a table."""
 
-    def __init__(self, parent: QTableView, headings: Sequence[str]) -> None:
+    def __init__(self, parent: QTableView, columns: Sequence[Column]) -> None:
         super().__init__(parent)
-        self.headings = headings
+        self.columns = tuple(columns)
+        self.is_stacked = False
+        """Whether the units are beneath the headings, to save width."""
         self.rows = LazyRows([], TableRow)
 
     def set_rows(self, rows: LazyRows) -> None:
@@ -76,48 +75,42 @@ class RowModel(QAbstractTableModel):
         return 0 if parent and parent.isValid() else len(self.rows)
 
     def columnCount(self, parent: _Index | None = None) -> int:
-        return len(self.headings)
+        return len(self.columns)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        if role in (_DISPLAY, _ALIGNMENT) and orientation == Qt.Orientation.Horizontal:
-            return self.headings[section].lstrip(">") if role == _DISPLAY else self.alignment(section)
-        return None
+        if role not in (_DISPLAY, _ALIGNMENT, _TOOL_TIP) or orientation != Qt.Orientation.Horizontal:
+            return None
+        column = self.columns[section]
+        if role == _ALIGNMENT:
+            side = Qt.AlignmentFlag.AlignRight if column.is_number else Qt.AlignmentFlag.AlignLeft
+            return side | Qt.AlignmentFlag.AlignTop
+        if role == _TOOL_TIP:
+            return rich_text(f"{column.tooltip}\n{_REMARK_HINT}" if column.is_remark else column.tooltip)
+        return column.title(is_stacked=self.is_stacked)
 
     def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        """Return a cell's text, or as its tooltip the row's last cell."""
-        if role == _DISPLAY:
-            return self.rows[index.row()].cells[index.column()]
-        if role == _TOOL_TIP and (text := self.rows[index.row()].cells[-1].strip()):
-            return f"<p>{html.escape(text)}</p>"
-        return None
-
-    def alignment(self, column: int) -> Qt.AlignmentFlag:
-        """Return the alignment of a column."""
-        return RIGHT if self.headings[column].startswith(">") else LEFT
+        return self.rows[index.row()].cells[index.column()] if role == _DISPLAY else None
 
 
 class Table(QTableView):
-    """A table in which no cell is cut short. The last column takes the remaining width, and wraps its text.
+    """A table that neither cuts nor wraps a cell. It leaves out the columns that do not fit, by their `drop_order`.
 
-    `on_click` is called with the object of a clicked row. With `last_if_it_fits`, the last column is hidden where it
-    would need a second line, and with `elides_last` it is shortened there.
+    What is left out of a row is in its tooltip and, for the highlighted row, beneath the table: see `with_details`.
+    `on_click` is called with the object of a clicked row.
     """
 
-    def __init__(
-        self,
-        headings: Sequence[str],
-        on_click: Callable[[Any], object],
-        *,
-        last_if_it_fits: bool = False,
-        elides_last: bool = False,
-    ) -> None:
+    def __init__(self, columns: Sequence[Column], on_click: Callable[[Any], object]) -> None:
         super().__init__(showGrid=False, wordWrap=False)
-        self.row_model = RowModel(self, headings)
+        self.row_model = RowModel(self, columns)
         self.highlighted: int | None = None
         self.is_selected: Callable[[Any], bool] = lambda _: False
         """A test of a row's object, for the rows that are to be marked as selected."""
-        self._last_if_it_fits, self._elides_last = last_if_it_fits, elides_last
-        self._widths = [0] * len(headings)
+        self.omitted: Collection[int] = ()
+        """The indices of the columns that do not apply, and are shown nowhere. Set it before `show_rows`."""
+        self.details = plain_label(wrap=True)
+        """The values of the highlighted row that the table has no room for."""
+        self._text_widths = [0] * len(columns)
+        self._widths: dict[int, int] = {}
         self._line_height = self.fontMetrics().height()
         self.setModel(self.row_model)
         self.setFrameShape(QTableView.Shape.NoFrame)
@@ -130,24 +123,48 @@ class Table(QTableView):
         header = self.horizontalHeader()
         header.setHighlightSections(False)
         header.setMinimumSectionSize(8)
-        header.setDefaultSectionSize(8)  # a stretched section is never narrower than this
-        header.setStretchLastSection(not last_if_it_fits)
+        header.setFont(font(12))
+        header.setSectionResizeMode(header.ResizeMode.Fixed)
         self.clicked.connect(lambda index: on_click(self.row_model.rows.items[index.row()]))
         self.verticalScrollBar().valueChanged.connect(self._fit)
 
-    def show_rows(self, items: Sequence[Any], build: Callable[[Any], TableRow], headings: Sequence[str] = ()) -> None:
-        """Show a row for each item, which `build` makes when it is needed. Any headings replace the present ones."""
-        if headings and headings != self.row_model.headings:
-            self.row_model.headings, self._widths = headings, [0] * len(headings)
-            self.row_model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(headings) - 1)
-        self.row_model.set_rows(LazyRows(items, build))
-        self.highlighted, self._widths[-1] = None, 0
+    def with_details(self) -> QWidget:
+        """Return a widget for a layout, which holds the table above its `details`."""
+        layout = QVBoxLayout(widget := QWidget())
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self, 1)
+        layout.addWidget(self.details)
+        self.details.setFont(font(12))
+        self.details.setContentsMargins(6, 3, 6, 1)
+        self.details.setMinimumWidth(1)
+        self.details.hide()
+        return widget
+
+    def show_rows(self, items: Sequence[Any], build: Callable[[Any], TableRow], columns: Sequence[Column] = ()) -> None:
+        """Show a row for each item, which `build` makes when it is needed. Any columns replace the present ones."""
+        model = self.row_model
+        if columns and tuple(columns) != model.columns:
+            model.columns = tuple(columns)
+            model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(columns) - 1)
+        self.highlighted, self._text_widths = None, [0] * len(model.columns)
+        model.set_rows(LazyRows(items, build))
         self._fit()
         self.viewport().update()
 
-    def reset_widths(self) -> None:
-        """Let the columns shrink again. Until this is called they only grow, so that they hold still."""
-        self._widths = [0] * len(self._widths)
+    def shown_cells(self, number: int) -> dict[int, str]:
+        """Return the texts that a row shows, by the indices of the columns that fit."""
+        cells, columns = self.row_model.rows[number].cells, self.row_model.columns
+        return {index: columns[index].text_that_fits(cells[index], width) for index, width in self._widths.items()}
+
+    def values_left_out(self, number: int) -> list[str]:
+        """Return the values that a row does not show in full, each with its heading and unit."""
+        cells, shown = self.row_model.rows[number].cells, self.shown_cells(number)
+        return [
+            column.labelled(text)
+            for index, (column, text) in enumerate(zip(self.row_model.columns, cells, strict=True))
+            if text and shown.get(index) != text and index not in self.omitted
+        ]
 
     def highlight(self, is_selected: Callable[[Any], bool]) -> None:
         """Highlight the first row whose object passes a test, and scroll to it."""
@@ -163,6 +180,24 @@ class Table(QTableView):
         if highlighted != self.highlighted:
             self.highlighted = highlighted
             self.viewport().update()
+        self._show_details()
+
+    def _show_details(self) -> None:
+        if self.details.parent():
+            text = "" if self.highlighted is None else "   ".join(self.values_left_out(self.highlighted))
+            is_long = len(text) > _MAX_DETAILS_LENGTH
+            self.details.setText(f"{text[:_MAX_DETAILS_LENGTH]}… (point here for the rest)" if is_long else text)
+            self.details.setToolTip(rich_text(text) if is_long else "")
+            self.details.setVisible(bool(text))
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        """Show as a row's tooltip what the table leaves out of it."""
+        if not isinstance(event, QHelpEvent):
+            return super().viewportEvent(event)
+        number = self.rowAt(event.y())
+        lines = [*self.values_left_out(number), self.row_model.rows[number].tooltip] if number >= 0 else []
+        show_tooltip(self.viewport(), event, "\n".join(filter(None, lines)))
+        return True
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """Fit the columns to the new size, and keep the highlighted row in view."""
@@ -172,42 +207,31 @@ class Table(QTableView):
             self.scrollTo(self.row_model.index(self.highlighted, 0))
 
     def _fit(self) -> None:
-        """Fit the columns to the rows in and near the view, and the heights of those rows to their text."""
-        rows, last, first = self.row_model.rows, len(self._widths) - 1, self.verticalScrollBar().value()
-        near = range(first, min(first + max(_MEASURED_AHEAD, self.height() // self._line_height), len(rows)))
-        lines = [[heading.lstrip(">") for heading in self.row_model.headings], *(rows[number].cells for number in near)]
-        fixed = self.verticalScrollBar().sizeHint().width()
-        for column, texts in enumerate(zip(*lines, strict=True)):
-            needed = self._widths[column] = max(self._widths[column], *map(_width_for, set(texts)))
-            if column < last and (width := self.columnWidth(column)):  # a hidden one has none
-                fixed += needed
-                if width != needed:
-                    self.setColumnWidth(column, needed)
-        wraps = bool(self.row_model.headings[-1]) and not (self._last_if_it_fits or self._elides_last)
-        self.setMinimumWidth(fixed + (min(self._widths[last], 90) if wraps else 0))
-        free_width = self.width() - fixed
-        if self._last_if_it_fits:
-            self.setColumnHidden(last, free_width < self._widths[last])
-            self.setColumnWidth(last, max(free_width, self._widths[last]))
-        for number in near if wraps or self._elides_last else ():
-            text = rows[number].cells[last].strip() if wraps or rows[number].always_wraps else ""
-            height = 5 + self._line_height * _line_count(text, free_width - 2 * _PADDING)
-            if height != self.rowHeight(number):
-                self.setRowHeight(number, height)
+        """Fit the columns to the rows in and near the view. While the rows stay, columns only grow, to hold still."""
+        model, first = self.row_model, self.verticalScrollBar().value()
+        near = range(first, min(first + max(_MEASURED_AHEAD, self.height() // self._line_height), len(model.rows)))
+        for index, texts in enumerate(zip(*(model.rows[number].cells for number in near), strict=True)):
+            self._text_widths[index] = max(self._text_widths[index], *map(cell_width, set(texts)))
+        scroll_bar = self.verticalScrollBar().sizeHint().width()
+        room, needed = self.width() - scroll_bar, self._text_widths
+        level, least = (least_widths(model.columns, needed, self.omitted, is_stacked=one) for one in (False, True))
+        is_stacked = level != least and sum(max(width, needed[index]) for index, width in level.items()) > room
+        self.setMinimumWidth(scroll_bar + sum(w for index, w in least.items() if not model.columns[index].drop_order))
+        widths = fitted_widths(model.columns, needed, least if is_stacked else level, room)
+        if (widths, is_stacked) != (self._widths, model.is_stacked):
+            self._widths, model.is_stacked = widths, is_stacked
+            for index in range(len(model.columns)):
+                self.setColumnHidden(index, index not in widths)
+                self.setColumnWidth(index, widths.get(index, 0))
+            model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(model.columns) - 1)
+            self.updateGeometries()
+        if self.highlighted is not None or not model.rows:
+            self._show_details()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Paint the visible rows directly, as Qt's own painting would call into Python seven times for each cell."""
-        rows, palette, area = self.row_model.rows, self.palette(), event.rect()
-        columns = [
-            (
-                column,
-                self.columnViewportPosition(column) + _PADDING,
-                width - 2 * _PADDING,
-                self.row_model.alignment(column),
-            )
-            for column in range(len(self._widths))
-            if (width := self.columnWidth(column))
-        ]
+        rows, columns, palette, area = self.row_model.rows, self.row_model.columns, self.palette(), event.rect()
+        lefts = {index: self.columnViewportPosition(index) + PADDING for index in self._widths}
         default_colour, number = palette.text().color().name(), self.rowAt(area.top())
         tint = palette.highlight().color()
         tint.setAlpha(_SELECTION_ALPHA)
@@ -215,31 +239,17 @@ class Table(QTableView):
             painter.setFont(font(12))
             while 0 <= number < len(rows) and (top := self.rowViewportPosition(number)) <= area.bottom():
                 row, height = rows[number], self.rowHeight(number)
+                if top + height - 2 > self.viewport().height():
+                    break  # a row of which only the top would show
                 colour_name = row.colour or default_colour
                 if number == self.highlighted:
                     colour_name = palette.highlightedText().color().name()
                     painter.fillRect(0, top, self.width(), height, palette.highlight())
                 if self.is_selected(rows.items[number]):
                     painter.fillRect(0, top, self.width(), height, tint)
-                    painter.fillRect(0, top, _PADDING - 1, height, QColor(colour_name))
-                for column, left, width, align in columns:
-                    if column == len(self._widths) - 1 and height > self._line_height + 5:
-                        painter.setPen(pen(colour_name))
-                        painter.drawText(QRectF(left, top, width, height), _WRAPPED, row.cells[column].strip())
-                    elif row.cells[column]:
-                        draw_text(painter, QRectF(left, top, width, height), row.cells[column], colour_name, align)
+                    painter.fillRect(0, top, PADDING - 1, height, QColor(colour_name))
+                for index, text in self.shown_cells(number).items():
+                    if text:
+                        box = QRectF(lefts[index], top, self._widths[index] - 2 * PADDING, height)
+                        draw_text(painter, box, text, colour_name, RIGHT if columns[index].is_number else LEFT)
                 number += 1
-
-
-@lru_cache(maxsize=4096)
-def _width_for(text: str) -> int:
-    return int(text_width_in(font(12), text)) + 2 * _PADDING + 1
-
-
-@lru_cache(maxsize=1024)
-def _line_count(text: str, width: int) -> int:
-    if not text or text_width_in(font(12), text) <= width - 4:
-        return 1
-    metrics = QFontMetrics(font(12))
-    height = metrics.boundingRect(QRect(0, 0, max(width, 40), 10_000), _WRAPPED, text).height()
-    return min(round(height / metrics.height()), _MAX_LINES)

@@ -10,10 +10,14 @@ class TableColumn(NamedTuple):
     heading: str
     name: str
     """Its name in a sentence or a list."""
+    tooltip: str
     decimals: int | None = None
     """The decimals of its numbers; None for text."""
     finer_below: float = 0.0
     """A number whose size is below this has one more decimal, and another below a tenth of it."""
+    unit: str = ""
+    drop_order: int = 0
+    """0 for a column that is always shown. Of the others, the highest is left out first if room is short."""
 
     def text(self, value: object) -> str:
         """Return a value as its cell shows it. A missing number is empty."""
@@ -24,23 +28,23 @@ class TableColumn(NamedTuple):
 
 
 TABLE_COLUMNS = {
-    "time": TableColumn("Time (UTC)", "time"),
-    "latitude": TableColumn("Lat", "latitude", 4),
-    "longitude": TableColumn("Lon", "longitude", 4),
-    "depth_km": TableColumn("Depth", "depth", 2),
-    "magnitude": TableColumn("M", "magnitude", 1),
-    "magnitude_type": TableColumn("Scale", "magnitude scale"),
-    "event_type": TableColumn("Type", "event type"),
-    "status": TableColumn("Status", "status"),
-    "rms_s": TableColumn("RMS", "RMS", 2, finer_below=0.01),
-    "gap_deg": TableColumn("Gap", "azimuthal gap", 0),
-    "horizontal_error_km": TableColumn("ERH", "horizontal error", 2, finer_below=0.1),
-    "depth_error_km": TableColumn("ERZ", "depth error", 2, finer_below=0.1),
-    "shift_km": TableColumn("Shift", "shift by relocation", 2, finer_below=0.1),
-    "family": TableColumn("Family", "family", 0),
-    "picks": TableColumn("Picks", "number of picks", 0),
-    "region": TableColumn("Region", "region"),
+    "time": TableColumn("Time (UTC)", "time", "The origin time. In brackets, the time of an event with no origin."),
+    "latitude": TableColumn("Latitude", "latitude", "The epicentre's latitude.", 4, unit="°", drop_order=4),
+    "longitude": TableColumn("Longitude", "longitude", "The epicentre's longitude.", 4, unit="°", drop_order=4),
+    "depth_km": TableColumn("Depth", "depth", "The depth below sea level.", 2, unit="km"),
+    "magnitude": TableColumn("Mag.", "magnitude", "The preferred magnitude.", 1),
+    "magnitude_type": TableColumn("Scale", "magnitude scale", "The type of the magnitude.", drop_order=9),
+    "event_type": TableColumn("Type", "event type", "The event type, such as earthquake.", drop_order=5),
+    "status": TableColumn("Status", "status", "How far the review has come."),
+    "rms_s": TableColumn("RMS", "RMS", "The root mean square of the residuals.", 2, 0.01, "s", 6),
+    "gap_deg": TableColumn("Gap", "azimuthal gap", "The largest azimuthal gap between stations.", 0, 0, "°", 7),
+    "horizontal_error_km": TableColumn(
+        "ERH", "horizontal error", "The horizontal error: the semi-major axis of the error ellipse.", 2, 0.1, "km", 10
+    ),
+    "depth_error_km": TableColumn("ERZ", "depth error", "The error of the depth.", 2, 0.1, "km", 11),
+    "shift_km": TableColumn("Shift", "shift by relocation", "How far relocation moved the event.", 2, 0.1, "km", 3),
+    "family": TableColumn("Family", "family", "The number of its family of similar events.", 0, drop_order=3),
+    "picks": TableColumn("Picks", "number of picks", "The number of picks.", 0, drop_order=8),
+    "region": TableColumn("Region", "region", "The event's name, or else its Flinn-Engdahl region.", drop_order=12),
 }
 """The columns in order, by their names in `Catalog.event_table`."""
-OPTIONAL_COLUMNS = ("shift_km", "family")
-"""The columns that are shown only while some event has a value in them."""

@@ -15,6 +15,12 @@ _PROMINENT_FRACTION = 0.6
 _STRENGTH_WITHOUT_AMPLITUDE = 0.3
 MIN_PROJECTION = 0.3
 """The least projection of a wave's motion on a component for the wave to be picked on it."""
+MAJOR_ARC_NOTE = "A phase marked “major arc” travels the long way round the Earth."
+
+
+def arrival_label(phase: str, slowness_s_per_deg: float) -> str:
+    """Return an arrival's name for display. A negative slowness means that it comes the long way round the Earth."""
+    return f"{phase} (major arc)" if slowness_s_per_deg < 0 else phase
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +42,8 @@ class ArrivalMarker:
     """The half-width of the band in which the arrival is to be expected."""
     shift_s: float
     """How much later than the model's time its envelope starts, to follow the station's picks."""
+    label: str
+    """The phase as it is displayed, which says if it travels the major arc. A pick takes `phase` as its name."""
 
 
 def arrival_markers(
@@ -60,7 +68,8 @@ def arrival_markers(
         time_ns, model_ns = (origin_ns + seconds_to_ns(float(times_s[row])) for times_s in (time_s, predicted.time_s))
         band_s, by_component = BAND_SIGMAS * float(alignment.sigma_s[row]), tuple(sorted(labels.items()))
         phase, shift_s = predicted.name(row), float(alignment.shift_s[row])
-        markers.append(ArrivalMarker(phase, time_ns, row, strength, by_component, model_ns, band_s, shift_s))
+        label = arrival_label(phase, predicted.rays.slowness_s_per_deg[row])
+        markers.append(ArrivalMarker(phase, time_ns, row, strength, by_component, model_ns, band_s, shift_s, label))
     return tuple(sorted(markers, key=lambda marker: marker.model_time_ns))
 
 

@@ -13,6 +13,7 @@ from phaselens.gui.scenes.chart_view import ChartView
 from phaselens.gui.scenes.maps.correction_scene import CorrectionScene
 from phaselens.gui.scenes.maps.map_view import MapView
 from phaselens.gui.scenes.table import Table, TableRow
+from phaselens.gui.scenes.table_layout import Column
 from phaselens.gui.widgets import button, plain_label
 from phaselens.plots import calibration as charts
 from phaselens.plots.chart import Chart
@@ -33,6 +34,13 @@ _BUTTONS = {
     "calibration.discard": "Discard",
     "calibration.accept": "Accept",
 }
+_COLUMNS = (
+    Column("Station", "The station. * marks a correction that you edited. A double click edits one."),
+    Column("P correction", "The time that is added to the model's P times at this station.", "s", is_number=True),
+    Column("P picks", "The number of P picks that the correction was fitted to.", is_number=True, drop_order=1),
+    Column("S correction", "The time that is added to the model's S times at this station.", "s", is_number=True),
+    Column("S picks", "The number of S picks that the correction was fitted to.", is_number=True, drop_order=1),
+)
 _NOTHING_YET = (
     "This folder has no calibrated model. Calibrate fits P and S speeds and station corrections to the picks of the "
     "queue's events. Nothing changes until you accept the result."
@@ -61,8 +69,7 @@ class CalibrationPanel(Panel):
         """The station that is marked in the table and on the map."""
         self.summary, self.depth_view, self.residual_view = LabelledValues(), ChartView(), ChartView()
         self.map = MapView(self._choose_on_map, CorrectionScene)
-        headings = ("Station", ">P, s", ">picks", ">S, s", ">picks", "")
-        self.table = Table(headings, lambda correction: self.select(correction.station))
+        self.table = Table(_COLUMNS, lambda correction: self.select(correction.station))
         self.table.doubleClicked.connect(self._edit_selected)
         self.notes = plain_label(wrap=True)
         self.notes.setObjectName("caption")
@@ -74,13 +81,13 @@ class CalibrationPanel(Panel):
     def _lay_out(self) -> None:
         right, row = QVBoxLayout(), QHBoxLayout(self._figures)
         right.addWidget(self.residual_view, 1)
-        right.addWidget(self.table, 1)
+        right.addWidget(listing := self.table.with_details(), 1)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(2)
         row.addWidget(self.depth_view, 1)
         row.addWidget(self.map, 1)
         row.addLayout(right, 1)
-        for part in (self.depth_view, self.residual_view, self.table):
+        for part in (self.depth_view, self.residual_view, listing):
             part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         for widget, stretch in ((self.summary, 0), (self._figures, 1), (self.notes, 0)):
             self.column.addWidget(widget, stretch)
@@ -189,4 +196,4 @@ def _row(edited: frozenset[str], edited_colour: str, one: FittedCorrection) -> T
 
     name = f"{one.station} *" if one.station in edited else one.station
     cells = name, seconds(one.p_s, one.p_picks), str(one.p_picks), seconds(one.s_s, one.s_picks), str(one.s_picks)
-    return TableRow((*cells, ""), edited_colour if one.station in edited else None)
+    return TableRow(cells, edited_colour if one.station in edited else None)

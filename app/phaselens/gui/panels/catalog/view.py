@@ -61,7 +61,7 @@ class CatalogView(QWidget):
         self._refreshed_s, self._is_reading_in_view = 0.0, False
         self._lay_out()
         self.table.doubleClicked.connect(self._open_row)
-        self.table.horizontalHeader().sectionClicked.connect(lambda n: self.sort_requested.emit([*TABLE_COLUMNS][n]))
+        self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
         for figure in (self.map, self.section, self.time_chart, self.distribution):
             figure.clicked.connect(self._click_figure)
             figure.double_clicked.connect(lambda index: self.open_requested.emit(self._entries_at([index])[0]))
@@ -69,6 +69,10 @@ class CatalogView(QWidget):
             figure.options_changed.connect(self._change_options)
         self.reader.progressed.connect(self._show_progress)
         controller.changed.connect(self.refresh)
+
+    def _sort_by(self, column: int) -> None:
+        if column < len(TABLE_COLUMNS):  # the notes come last, and do not sort
+            self.sort_requested.emit([*TABLE_COLUMNS][column])
 
     def _lay_out(self) -> None:
         def split(orientation: Qt.Orientation, *parts: tuple[QWidget, int]) -> QSplitter:
@@ -83,7 +87,7 @@ class CatalogView(QWidget):
         self.caption.setFixedHeight(self.fontMetrics().height() + 8)
         column = QVBoxLayout(listing := QWidget())
         column.addWidget(self.caption)
-        column.addWidget(self.table, 1)
+        column.addWidget(self.table.with_details(), 1)
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
         left = split(down, (self.map, 64), (self.section, 36))
         right = split(down, (listing, 56), (split(across, (self.time_chart, 56), (self.distribution, 44)), 44))

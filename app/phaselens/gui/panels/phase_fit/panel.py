@@ -11,13 +11,21 @@ from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.chart_view import ChartView
 from phaselens.gui.scenes.table import Table, TableRow
+from phaselens.gui.scenes.table_layout import Column
 from phaselens.operations.identification.phase_fit import PhaseFit
 from phaselens.operations.identification.phase_fitting import probability_text
 from phaselens.plots.hypotheses import probability_chart
 from phaselens.session.review import Review
 from phaselens.session.tools import hypotheses
 
-_HEADINGS = ("", ">Chance", ">Distance (90%)", ">Depth (90%)")
+_COLUMNS = (
+    Column("Rank", "The place of this distance and depth among those that fit the onsets."),
+    Column("Probability", "The probability of this distance and depth, given the onsets.", is_number=True),
+    Column("Distance (90%)", "The most likely distance, with its 90% interval.", is_number=True),
+    Column("Depth (90%)", "The most likely depth, with its 90% interval.", is_number=True),
+)
+_UNUSED = Column("", "")
+_OTHERS = Column("Others", "The phases of further onsets, with their times after the first.", "", False, 2, True)
 _ONSET_COLUMNS = 6
 _CHART_WIDTH = 250
 
@@ -27,12 +35,12 @@ class HypothesisPanel(Panel):
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
-        self.table = Table((*_HEADINGS, *[""] * (_ONSET_COLUMNS + 1)), self._choose, elides_last=True)
+        self.table = Table((*_COLUMNS, *[_UNUSED] * _ONSET_COLUMNS, _OTHERS), self._choose)
         self.table.doubleClicked.connect(lambda index: self._name_picks(index.row() + 1))
         self.view = ChartView(self._choose)
         self.view.setFixedWidth(_CHART_WIDTH)
         row = QHBoxLayout()
-        row.addWidget(self.table, 1)
+        row.addWidget(self.table.with_details(), 1)
         row.addWidget(self.view)
         self.column.addLayout(row, 1)
         self.column.addWidget(self.caption)
@@ -50,12 +58,12 @@ class HypothesisPanel(Panel):
             return
         fit, is_stale = chosen.fit, hypotheses.is_out_of_date(review, chosen)
         shown, others = _onsets_in_columns(fit)
-        onset_headings = [f" {_onset_heading(fit, index)}" for index in shown] + [""] * (_ONSET_COLUMNS - len(shown))
+        onset_columns = [_onset_column(fit, index) for index in shown] + [_UNUSED] * (_ONSET_COLUMNS - len(shown))
         colour = self.controller.theme.secondary_text if is_stale else None
         self.table.show_rows(
             range(1, len(fit.hypotheses) + 1),
             lambda rank: TableRow(_cells(fit, rank, shown, others), colour),
-            (*_HEADINGS, *onset_headings, " Others" if others else ""),
+            (*_COLUMNS, *onset_columns, _OTHERS),
         )
         self.table.highlight_row(chosen.rank - 1)
         self.view.show_charts([probability_chart(fit.ranking, fit.hypothesis(chosen.rank))], self.controller.theme)
@@ -88,15 +96,21 @@ def _onset_heading(fit: PhaseFit, index: int) -> str:
     return f"+{(fit.picks[index].time_ns - fit.picks[0].time_ns) / NS_PER_S:.0f} s" if index else "First"
 
 
+def _onset_column(fit: PhaseFit, index: int) -> Column:
+    heading = _onset_heading(fit, index)
+    onset = f"the onset at {heading} from the first" if index else "the first onset"
+    return Column(heading, f"The phase that {onset} would be. – means that no phase fits it.", drop_order=1)
+
+
 def _cells(fit: PhaseFit, rank: int, shown: list[int], others: list[int]) -> tuple[str, ...]:
     hypothesis = fit.hypothesis(rank)
-    names = [f" {hypothesis.phases[index] or '–'}" for index in shown] + [""] * (_ONSET_COLUMNS - len(shown))
+    names = [hypothesis.phases[index] or "–" for index in shown] + [""] * (_ONSET_COLUMNS - len(shown))
     rest = ", ".join(f"{hypothesis.phases[n]} {_onset_heading(fit, n)}" for n in others if hypothesis.phases[n])
     return (
         str(rank),
         probability_text(hypothesis),
-        " {:.1f}° ({:.1f}–{:.1f})".format(hypothesis.distance_deg, *hypothesis.distance_range_deg),
-        " {:.0f} km ({:.0f}–{:.0f})".format(hypothesis.depth_km, *hypothesis.depth_range_km),
+        "{:.1f}° ({:.1f}–{:.1f})".format(hypothesis.distance_deg, *hypothesis.distance_range_deg),
+        "{:.0f} km ({:.0f}–{:.0f})".format(hypothesis.depth_km, *hypothesis.depth_range_km),
         *names,
-        f" {rest}",
+        rest,
     )

@@ -14,7 +14,9 @@ from phaselens.core.times import format_date_time
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.control.event_reader import BATCH, EventReader
 from phaselens.gui.panels.base import Panel
+from phaselens.gui.panels.queue.text_columns import NOTES, REGION
 from phaselens.gui.scenes.table import Table, TableRow
+from phaselens.gui.scenes.table_layout import Column
 from phaselens.gui.widgets import button
 from phaselens.io.events.entry import EventEntry
 from phaselens.plots.catalog.table_columns import TABLE_COLUMNS
@@ -27,21 +29,27 @@ from phaselens_engine.arrays import IntArray
 
 _ROWS_READ = 60
 _REJECTED = NOT_EXISTING, "rejected"
+_COLUMNS = (
+    Column("Time (UTC)", "The origin time. A click on this heading, on Mag. or on Score sorts the events."),
+    Column("Mag.", "The preferred magnitude.", is_number=True),
+    Column("Status", "How far the review has come. “automatic” is a detection that nobody has reviewed."),
+    Column("Score", "The detector's evidence for the event. A higher score is more likely real.", is_number=True),
+    Column("Picks", "The number of picks that the detector associated.", is_number=True, drop_order=1),
+    REGION,
+    NOTES,
+)
 
 
 class EventPanel(Panel):
-    """A table of the events in the queue. A click opens one, or with Ctrl or Shift selects several.
-
-    Each row has one line, unless it is the open event's and has remarks.
-    """
+    """A table of the events in the queue. A click opens one, or with Ctrl or Shift selects several."""
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
-        self.table = Table(("Time", ">M", "Status", ">Score", "Notes"), self._click, elides_last=True)
+        self.table = Table(_COLUMNS, self._click)
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
         self.filter = button("Filter…", lambda: controller.action_requested.emit("event.filter"))
         self.column.removeItem(self.bar)
-        self.column.addWidget(self.table)
+        self.column.addWidget(self.table.with_details(), 1)
         self.column.addLayout(self.bar)
         self.bar.setContentsMargins(0, 2, 4, 2)
         self.bar.addWidget(self.caption, 1)
@@ -100,13 +108,12 @@ class EventPanel(Panel):
         others = shown.rows if position is None else np.delete(shown.rows, position)
         own = [] if position is None else [current]
         has_magnitudes = np.isfinite(columns["magnitude"][others]).any() or any(r.magnitude is not None for r in own)
-        self.table.setColumnHidden(1, not has_magnitudes)
-        self.table.setColumnHidden(3, bool(np.isnan(columns["score"][shown.rows]).all()))
+        has_scores = not np.isnan(columns["score"][shown.rows]).all()
+        self.table.omitted = [index for index, applies in ((1, has_magnitudes), (3, has_scores)) if not applies]
         self.table.is_selected = lambda position: bool(is_selected[position])
         self._build_row = partial(self._row, queue, shown, current)
         self.table.show_rows(range(len(shown)), self._build_row)
-        notes = f"\nNotes: {review.review_status.notes[:300]}" if review.review_status.notes else ""
-        self.set_caption(_summary(queue, others, own, int(np.count_nonzero(is_selected))) + notes)
+        self.set_caption(_summary(queue, others, own, int(np.count_nonzero(is_selected))))
 
     def mark_selection(self, review: Review) -> None:
         self.table.highlight_row(self._shown.position_of(review.entry) if self._shown else None)
@@ -140,11 +147,11 @@ class EventPanel(Panel):
         is_by_picks = shown.is_by_picks and entry.score is not None and row.magnitude is None
         event_type = row.event_type if row is current else queue.type_of(entry)
         is_plain = event_type in ("earthquake", "not reported") or (event_type, row.status) == _REJECTED
-        # The picks take the region's place, as there is no room for both.
-        notes = (f"{len(entry.onsets)} picks", row.remarks) if is_by_picks else (row.description,)
-        text = "; ".join(filter(None, ("" if is_plain else event_type, *notes)))
-        cells = format_date_time(row.time_ns), magnitude, row.status, score, text
-        return TableRow(cells, colour_name, always_wraps=row is current and bool(row.remarks))
+        picks = str(len(entry.onsets)) if is_by_picks else ""
+        notes = "; ".join(filter(None, ("" if is_plain else event_type, row.remarks)))
+        return TableRow(
+            (format_date_time(row.time_ns), magnitude, row.status, score, picks, row.region, notes), colour_name
+        )
 
 
 def _order_text(queue: EventQueue) -> str:

@@ -6,11 +6,23 @@ from phaselens.core.notes import format_lengths, join_names
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.table import Table, TableRow
+from phaselens.gui.scenes.table_layout import Column
 from phaselens.processing.template_matching import TRUSTED_COEFFICIENT
 from phaselens.session.review import Review
 from phaselens.session.similar.state import ListedEvent, origin_and_magnitude, separation_km, time_and_magnitude_texts
 
-_HEADINGS = ("Time", ">M", ">Distance", ">CC", ">Sta.", "Reversed")
+_COLUMNS = (
+    Column("Time (UTC)", "The similar event's origin time. A click chooses it, and a double click opens it."),
+    Column("Mag.", "Its preferred magnitude.", is_number=True, drop_order=3),
+    Column("Distance", "The distance between its hypocentre and the open event's.", is_number=True, drop_order=4),
+    Column(
+        "Correlation",
+        f"The correlation coefficient over the shared stations. Rows below {TRUSTED_COEFFICIENT:g} are grey.",
+        is_number=True,
+    ),
+    Column("Stations", "The number of stations at which both events were compared.", is_number=True, drop_order=2),
+    Column("Reversed", "The stations at which the waveforms match upside down.", drop_order=1, is_remark=True),
+)
 _BUTTONS = {
     "panel.similar": "Find",
     "similar.overlay": "Overlay",
@@ -25,13 +37,13 @@ class SimilarEventPanel(Panel):
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
-        self.table = Table(_HEADINGS, lambda one: controller.similar_chosen.emit(one.entry), elides_last=True)
+        self.table = Table(_COLUMNS, lambda one: controller.similar_chosen.emit(one.entry))
         self.table.doubleClicked.connect(lambda _: controller.action_requested.emit("similar.open"))
         self.bar.setContentsMargins(4, 3, 4, 3)
         self.bar.setSpacing(3)
         for action_id, text in _BUTTONS.items():
             self.add_action_button(text, action_id)
-        self.column.addWidget(self.table)
+        self.column.addWidget(self.table.with_details(), 1)
         self.column.addWidget(self.caption)
 
     def inputs(self, review: Review) -> Hashable:
@@ -44,7 +56,7 @@ class SimilarEventPanel(Panel):
         self.table.show_rows(list(rows), rows.__getitem__)
         if rows:
             hint = f"{key('similar.previous')} and {key('similar.next')} choose; {key('similar.overlay')} overlays."
-            self.set_caption(f"CC: correlation over the shared stations (Sta.). {hint}")
+            self.set_caption(hint)
         else:
             self.set_caption(
                 listed.summary if listed else f"{key('panel.similar')} lists the events most like this one."

@@ -13,6 +13,7 @@ from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.chart_view import ChartView
 from phaselens.gui.scenes.table import Table, TableRow
+from phaselens.gui.scenes.table_layout import Column
 from phaselens.gui.widgets import button
 from phaselens.operations.magnitudes import scales, values
 from phaselens.operations.magnitudes.spectral.displacement import stored_spectrum
@@ -24,7 +25,15 @@ from phaselens.session.tools import navigation
 from phaselens_engine.amplitudes import moment_from_magnitude
 
 _TOGGLE_ACTION = "magnitude.spectrum"
-_HEADINGS = ("Station", ">Dist.", ">Mw", ">Corner (Hz)", ">t* (s)", ">Band (Hz)", " Note")
+_COLUMNS = (
+    Column("Station", "The station's code. A double click excludes or includes it."),
+    Column("Distance", "The distance from the source to the station.", is_number=True, drop_order=2),
+    Column("Mw", "The station's moment magnitude, with its error.", is_number=True),
+    Column("Corner", "The corner frequency of the fitted source spectrum.", "Hz", is_number=True, drop_order=3),
+    Column("t*", "The fitted attenuation: the travel time divided by Q.", "s", is_number=True, drop_order=4),
+    Column("Band", "The frequencies that were fitted.", "Hz", is_number=True, drop_order=5),
+    Column("Note", "Why the station is left out, or any warning.", drop_order=1, is_remark=True),
+)
 
 
 class _SpectraContents(NamedTuple):
@@ -93,13 +102,13 @@ class SpectraPanel(Panel):
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
-        self.chart, self.view, self.table = Chart(), ChartView(), Table(_HEADINGS, self._select_station)
+        self.chart, self.view, self.table = Chart(), ChartView(), Table(_COLUMNS, self._select_station)
         self.toggle = button("", partial(controller.action_requested.emit, _TOGGLE_ACTION))
         self.table.doubleClicked.connect(self._toggle_row)
         self.bar.addWidget(self.toggle)
         row = QHBoxLayout()
         row.addWidget(self.view, 2)
-        row.addWidget(self.table, 3)
+        row.addWidget(self.table.with_details(), 3)
         self.column.addLayout(row, 1)
         self.column.addWidget(self.caption)
 
@@ -126,7 +135,7 @@ class SpectraPanel(Panel):
             km = station.distance_km
             distance = "" if km is None else format_lengths(km, km_decimals=int(km < 10))
             code = station.station_id.rpartition(".")[2]
-            cells = code, distance, *_fit_cells(station, mw_error), f" {_short_note(station)}"
+            cells = code, distance, *_fit_cells(station, mw_error), _short_note(station)
             rows[station.station_id] = TableRow(cells, theme.secondary_text if station.value is None else None)
         self.table.show_rows(list(rows), rows.__getitem__)
         self.view.show_charts([self.chart], theme)

@@ -1,0 +1,20 @@
+"""Tooltips for the marks of a drawing, which Qt cannot know of."""
+
+import html
+
+from PySide6.QtCore import QRect
+from PySide6.QtGui import QHelpEvent
+from PySide6.QtWidgets import QToolTip, QWidget
+
+_WRAP_ABOVE = 70
+
+
+def rich_text(text: str) -> str:
+    """Return a plain text as a tooltip's HTML, in which only long lines wrap."""
+    style = "pre" if all(len(line) <= _WRAP_ABOVE for line in text.splitlines()) else "pre-wrap"
+    return f'<p style="white-space: {style}">{html.escape(text)}</p>' if text else ""
+
+
+def show_tooltip(widget: QWidget, event: QHelpEvent, text: str) -> None:
+    """Show a tooltip until the mouse leaves the point of the event, or hide any if the text is empty."""
+    QToolTip.showText(event.globalPos(), rich_text(text), widget, QRect(event.x() - 4, event.y() - 4, 9, 9))
