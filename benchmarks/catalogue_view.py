@@ -111,8 +111,8 @@ def measure(folder: Path) -> dict[str, float]:
     median("Next row", "Down")
     median("Select a row", "Shift+Down")
     median("Reject the selection", "Ctrl+Del", lambda _: press("Ctrl+A Ctrl+A Down Space"))
-    if "went wrong" in window.alert.label.text():
-        sys.exit(window.alert.label.text())
+    if error := window.controller.messages.standing.get("unexpected error"):
+        sys.exit(error.text)
     controller.close(discard=True)
     return times_s | {"mb": peers.peak_mb()}
 

@@ -94,13 +94,18 @@ class Walk:
         self.window = MainWindow(options)
         self.window.resize(1366, 768)
         self.window.show()
-        self.window.controller.alert.connect(lambda text: self.errors.append(text) if "went wrong" in text else None)
+        self.window.controller.messages_changed.connect(self._note_error)
         self.window.controller.open(partial(Session.open, paths, options))
         self.wait()
         allowed = [action.id for action in ACTIONS if not action.id.startswith(LEFT_OUT)]
         self.actions = [name for name in allowed if not name.startswith("catalog.")]
         self.catalog_actions = [name for name in allowed if name.startswith(("catalog.", "selection.", "edit."))]
         self.array_actions = [name for name in allowed if name in COUNTERPARTS or name.startswith(UNCHANGED)]
+
+    def _note_error(self) -> None:
+        error = self.window.controller.messages.standing.get("unexpected error")
+        if error and error.text not in self.errors:
+            self.errors.append(error.text)
 
     def wait(self) -> None:
         """Wait until all that a step set off has ended."""

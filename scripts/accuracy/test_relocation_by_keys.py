@@ -11,7 +11,7 @@ def test_mesetas_is_detected_calibrated_relocated_and_mapped_with_keys_alone(sit
     folder, out = recording("E_continuous_2019_mesetas"), tmp_path / "reviews"
     analyst = sit_down(folder, out=out)
     analyst.press("Ctrl+Shift+D 1 Ctrl+Shift+L Alt+Y Shift+F4 Ctrl+R")
-    print(analyst.window.alert.label.text())
+    print(analyst.alerts)
     catalog = phaselens.read(folder, out=out).catalog
     relocated = [event.origin for event in catalog if event.origin.is_relative]
     assert len(relocated) >= 0.8 * len(catalog) > 64

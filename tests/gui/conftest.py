@@ -40,7 +40,25 @@ class Analyst:
 
     @property
     def remark(self):
-        return self.window.status.message.text()
+        """The reply to the last key."""
+        reply = self.window.controller.messages.reply
+        return reply.text if reply else ""
+
+    @property
+    def alerts(self):
+        """The standing warnings, errors and results, a line each; not the hint."""
+        standing = self.window.controller.messages.standing
+        return "\n".join(message.text for topic, message in standing.items() if topic != "hint")
+
+    @property
+    def hint(self):
+        hint = self.window.controller.messages.standing.get("hint")
+        return hint.text if hint else ""
+
+    @property
+    def shown(self):
+        """The one message that is on screen."""
+        return self.window.status.area.label.text()
 
     def status(self, field):
         return self.window.status.fields[field].text()
@@ -70,7 +88,7 @@ class Analyst:
         for key in keys.split():
             self.hurry(key, widget=widget)
             self.wait()
-        assert "Something went wrong" not in self.window.alert.label.text()
+        assert "Something went wrong" not in self.alerts
 
     def type(self, text):
         """Into the open prompt, ending with Enter."""

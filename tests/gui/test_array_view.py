@@ -280,7 +280,7 @@ def test_the_command_draws_the_same_figure(array_files, tmp_path):
 def test_an_event_with_no_array_says_why(at_array):
     at_array.press("H " * 6 + "Ctrl+Shift+B")
     assert state_of(at_array) is None
-    assert "needs at least 3 stations" in at_array.window.alert.label.text()
+    assert "needs at least 3 stations" in at_array.alerts
 
 
 def test_the_views_counterparts_stand_for_real_actions():

@@ -92,7 +92,7 @@ def test_the_panel_shows_the_result_and_nothing_changes_until_it_is_accepted(sit
     analyst.press("Alt+X")
     assert not analyst.window.docks.is_in_front("calibration")
     analyst.press("Alt+Y")
-    assert "no calibrated model" in analyst.window.alert.label.text()
+    assert "no calibrated model" in analyst.shown
     assert not (swarm / "phaselens-review").exists()
 
 
@@ -181,13 +181,13 @@ def test_a_model_written_elsewhere_is_never_replaced_unread(sit_down, swarm, fit
     (analyst := sit_down(swarm)).press("Ctrl+Shift+L")
     store(swarm, theirs := replace(fitted[1].calibrated, datum_km=0.5).to_text())
     analyst.press("Alt+Y")
-    assert "written elsewhere" in analyst.window.alert.label.text()
+    assert "written elsewhere" in analyst.shown
     assert (stored(swarm).read_text(), located_in(swarm), analyst.review.model.name) == (theirs, [None] * 6, NAME)
     analyst.press("Alt+Y")
     assert parse_calibrated_model(stored(swarm).read_text(), NAME) == fitted[1].calibrated
     store(swarm, edited := stored(swarm).read_text() + "# a remark\n")
     analyst.press("Ctrl+Z")
-    assert "edited or replaced" in analyst.window.alert.label.text()
+    assert "edited or replaced" in analyst.shown
     assert (stored(swarm).read_text(), located_in(swarm)) == (edited, [NAME] * 6)
 
 
@@ -200,7 +200,7 @@ def test_a_model_that_cannot_be_used_is_named_and_left(sit_down, swarm, fitted, 
     assert (NAME in analyst.remark, analyst.review.model.name) == (True, "iasp91")
     assert reason in analyst.panel("calibration").notes.text()
     analyst.press("Ctrl+Shift+L Alt+Y")
-    assert reason in analyst.window.alert.label.text()
+    assert reason in analyst.shown
     assert (stored(swarm).read_text(), located_in(swarm)) == (text, [None] * 6)
     stored(swarm).unlink()
     analyst.press("Alt+Y")
@@ -230,7 +230,7 @@ def test_escape_cancels_a_calibration(sit_down, swarm, hold_jobs):
 
 def test_too_few_events_are_refused(sit_down, tmp_path):
     (analyst := sit_down(write_events(tmp_path / "few", QUAKES[:2]))).press("Ctrl+Shift+L")
-    assert "takes at least 4 events" in analyst.window.alert.label.text()
+    assert "takes at least 4 events" in analyst.alerts
     assert not analyst.window.docks.is_in_front("calibration")
 
 
@@ -238,7 +238,7 @@ def test_the_model_is_exported_but_not_over_the_input_or_the_folders_own(sit_dow
     def export(key, path):
         monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
         analyst.press(f"Alt+S {key}")
-        return analyst.window.alert.label.text() or analyst.window.prompt.error.text()
+        return analyst.alerts or analyst.window.prompt.error.text()
 
     (analyst := sit_down(swarm)).press("Ctrl+Shift+L")
     edit(analyst, "XX.B", "0.2 0.4")

@@ -100,7 +100,7 @@ def test_navigation_does_not_wait_for_a_job_unless_an_edit_comes_before_it(picke
     assert (picked.view.station, len(picked.picks()), picked.window.status.activity.text()) == (
         "XX.MID",
         6,
-        "2 waiting",
+        "2 commands waiting",
     )
     held_jobs.finish_all()
     assert (picked.view.station, ("MID", "P") in picked.picks()) == ("XX.FAR", False)
@@ -163,7 +163,7 @@ def test_closing_the_window_waits_for_the_edits_that_were_typed(picked, held_job
 def test_closing_the_window_waits_for_a_location_that_is_under_way(picked, held_jobs, day):
     picked.hurry("L")
     assert not picked.window.close()
-    assert "Close it again" in picked.window.alert.label.text()
+    assert "Close it again" in picked.alerts
     held_jobs.finish_all()
     assert (picked.window.isVisible(), bool(every_review(day)[0].own_origin)) == (False, True)
 
@@ -211,7 +211,7 @@ def test_a_worker_that_dies_is_a_message_and_the_next_location_works(picked, mon
     with monkeypatch.context() as patch:
         patch.setattr(calls, "locate_call", lambda *_: partial(os._exit, 9))
         picked.press("L")
-    assert "worker process ended unexpectedly (status 9)" in picked.window.alert.label.text()
+    assert "worker process ended unexpectedly (status 9)" in picked.alerts
     picked.press("L")
     assert picked.review.own_origin
 
@@ -224,7 +224,7 @@ def test_a_result_is_dropped_if_another_window_has_edited_its_event(picked, held
     qtbot.waitUntil(lambda: not picked.window.controller.saver.pending)
     held_jobs.finish_all()
     assert (picked.review.own_origin, ms_of(picked.picks()["FAR", "P"])) == (None, 9000)
-    assert "the result was dropped" in picked.window.alert.label.text()
+    assert "the result was dropped" in picked.alerts
 
 
 def test_a_worker_is_warmed_once_the_first_frame_is_painted_and_a_location_waits_for_it(
@@ -317,7 +317,7 @@ def play(analyst, keys, held_jobs, is_due):
             held_jobs.finish()
     held_jobs.finish_all()
     assert not controller.busy
-    assert "Something went wrong" not in analyst.window.alert.label.text()
+    assert "Something went wrong" not in analyst.alerts
     assert analyst.window.close()
 
 

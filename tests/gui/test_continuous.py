@@ -38,10 +38,10 @@ def click(analyst, widget, x, y):
 
 def test_the_tutorial_goes_from_records_to_a_catalogue(sit_down, monkeypatch, tmp_path):
     analyst = sit_down(opener=lambda progress: open_continuous_demo(OpenOptions(), progress))
-    assert "Ctrl+Shift+D detects" in analyst.window.hint.label.text()
+    assert "Ctrl+Shift+D detects" in analyst.hint
     analyst.press("Ctrl+Shift+D 1")
     assert analyst.remark == "Found 10 earthquakes with 8 stations."
-    assert "SYNTHETIC" in analyst.window.hint.label.text()
+    assert "SYNTHETIC" in analyst.hint
     assert [cells[2] for cells in analyst.table("events")] == ["automatic"] * 10
     analyst.press("Ctrl+Shift+S Ctrl+Home Alt+Return Alt+Return Ctrl+Delete")
     rows = analyst.table("events")
@@ -78,7 +78,7 @@ def test_a_detection_goes_on_while_the_analyst_opens_and_edits_another_event(bro
     browser.hurry("Ctrl+Shift+D 1 PgDown Ins P L")
     qtbot.waitUntil(lambda: len(held_jobs.pending) == 2, timeout=60_000)
     held_jobs.finish(1)
-    assert "Too few picks" in browser.window.alert.label.text()
+    assert "Too few picks" in browser.alerts
     started, view = browser.review.entry.key, browser.view
     assert not browser.review.entry.is_continuous
     browser.hurry("Ctrl+N", "half a no")
@@ -121,7 +121,7 @@ def test_escape_stops_a_detection_and_says_so(browser, hold_jobs, qtbot):
     browser.hurry("Ctrl+Shift+D 1")
     qtbot.waitUntil(lambda: browser.window.controller.detection is not None, timeout=60_000)
     browser.press("Esc")
-    assert "goes on from where it was" in browser.window.alert.label.text()
+    assert "continues from where it stopped" in browser.alerts
     assert held_jobs.pending[0][0].cancelled()
 
 
@@ -225,5 +225,5 @@ def test_a_distant_earthquake_joins_the_queue_with_its_direction_and_distance(si
     [cells] = analyst.table("events")
     assert cells[2] == "automatic"
     assert re.match(r"distant, 3[2-6]° W$", cells[-1])
-    assert "It is distant" in analyst.window.alert.label.text()
+    assert "It is distant" in analyst.alerts
     assert analyst.review.event.origin.automatic

@@ -46,7 +46,7 @@ def test_a_pick_hours_from_the_last_asks_and_enter_changes_nothing(sit_down, lon
     analyst.press("P")
     assert "2.1 h from here" in analyst.window.prompt.title.text()
     analyst.press("3")
-    assert all(words in analyst.window.notice.label.text() for words in ("2.1 h later", "marked reviewed"))
+    assert all(words in analyst.alerts for words in ("2.1 h later", "marked reviewed"))
     analyst.press("Ctrl+Z")
     put_cursor(analyst, 8904.2)
     analyst.press("P 2")
@@ -219,7 +219,7 @@ def test_changed_input_is_said_on_opening(sit_down, folder):
     finish(review)
     (revised := local_event()).origins[0].time += 0.3
     revised.write(str(folder / "event.xml"), "QUAKEML")
-    assert "origin has moved by +0.3 s" in sit_down(folder).window.alert.label.text()
+    assert "origin has moved by +0.3 s" in sit_down(folder).alerts
 
 
 def test_the_catalogues_event_merged_into_a_started_one_stays_merged(sit_down, long_record):

@@ -109,12 +109,12 @@ def test_a_pick_far_off_loses_its_probability_is_visited_first_and_is_rejected_o
 def test_a_poor_result_stops_says_why_and_accepts_nothing(reviewer, archive):
     [late] = delay(reviewer, 4.1)
     reviewer.press("Alt+T Y Alt+Return")
-    assert f"Not finished. P at {late.channel.station} is an outlier." in reviewer.window.alert.label.text()
+    assert f"Not finished. P at {late.channel.station} is an outlier." in reviewer.alerts
     assert statuses(reviewer)[0] == "in progress"
     assert reviewer.review.current_pick.id == late.id
     assert sum(not pick.is_unreviewed for pick in reviewer.review.event.picks) == 1
     reviewer.press("Alt+Shift+Return")
-    assert (stored(archive)[0].status, reviewer.window.alert.label.text()) == ("reviewed", "")
+    assert (stored(archive)[0].status, reviewer.alerts) == ("reviewed", "")
 
 
 def test_many_outliers_or_no_pick_to_spare_are_poor(reviewer, archive):

@@ -44,7 +44,7 @@ def test_ctrl_e_exports_and_says_what_the_format_cannot_hold(analyst, tmp_path, 
     )
     analyst.press("P Ctrl+E")
     assert list(pick_times(obspy.read_events(tmp_path / "a.pha")[0])) == [("NEAR", "P")]
-    assert "cannot hold" in analyst.window.alert.label.text()
+    assert "cannot hold" in analyst.alerts
 
 
 def test_the_reviewed_events_are_exported_as_pairs_for_hypodd(sit_down, tmp_path, monkeypatch):

@@ -50,7 +50,7 @@ def test_tab_visits_arrivals_and_picks_and_arms_them(analyst):
         analyst.press("Tab")
         visited.append(analyst.view.armed)
     assert visited == ["Pg", "P", "Sg", "PmP"]
-    assert analyst.status("armed") == "armed PmP"
+    assert analyst.status("phase") == "Selected phase: PmP"
 
 
 def test_z_n_e_choose_the_component_that_is_picked(analyst):
@@ -128,17 +128,17 @@ def test_filter_keys(analyst):
     seen = []
     for key in "GDDFF":
         analyst.press(key)
-        seen.append(analyst.status("filter"))
-    assert seen == ["5–40 Hz", "2–20 Hz", "1–10 Hz", "no filter", "1–10 Hz"]
+        seen.append(analyst.window.toolbar.filter.currentText())
+    assert seen == ["5–40 Hz", "2–20 Hz", "1–10 Hz", "off", "1–10 Hz"]
     analyst.press("Shift+F")
     analyst.type("3-7 2 poles zero-phase")
-    assert analyst.status("filter") == "3–7 Hz 2 poles zero-phase"
+    assert analyst.window.toolbar.filter.currentText() == "3–7 Hz 2 poles zero-phase"
 
 
 def test_o_steps_through_the_rotations(analyst):
     for rotation in ("ZRT", "LQT", "ZNE"):
         analyst.press("O")
-        assert analyst.status("rotation") == rotation
+        assert "".join(one.label for one in analyst.review.components(analyst.view.station).components) == rotation
 
 
 @pytest.mark.parametrize("key", ["A", "Ctrl+T", "F"])
@@ -214,7 +214,7 @@ def test_depth_and_model_move_every_prediction(analyst):
 
     before_s, curves = p_time_s(), analyst.window.section_view.grab().toImage()
     analyst.press("Alt+Down Alt+Down Alt+Down Alt+Up")
-    assert analyst.status("model") == "iasp91 at 12 km (trial)"
+    assert (analyst.window.toolbar.depth_box.text(), analyst.view.depth_km) == ("12.0 km", 12)
     assert p_time_s() == pytest.approx((21.93**2 + 12**2) ** 0.5 / 5.8, abs=0.02)
     assert analyst.window.section_view.grab().toImage() != curves
     analyst.press("Alt+Home")
@@ -320,7 +320,7 @@ def test_own_settings_apply_and_each_mistake_is_named_while_the_defaults_work(si
     )
     analyst = sit_down(write_local(tmp_path / "data"))
     for named in ("filters", "colour", "P is also the key of pick.p", "Hyper+Nope", "no.such"):
-        assert named in analyst.window.alert.label.text()
+        assert named in analyst.alerts
     analyst.press("S P Del Ctrl+B 2")
     assert [(key, pick.author) for key, pick in analyst.picks().items()] == [(("NEAR", "S"), "Analyst Ä")]
     assert analyst.view.armed == "P"

@@ -50,7 +50,7 @@ def test_closing_saves_beside_the_data_and_leaves_the_input_alone(analyst, folde
 
 def test_an_edit_reaches_the_quakeml_file_without_being_asked(analyst, folder, qtbot):
     analyst.press("S")
-    assert analyst.status("saved") == "saved"
+    assert analyst.status("saved") == "Saved"
     qtbot.waitUntil(lambda: analyst.review.store.path is not None, timeout=60_000)
     assert list(pick_times(*saved_events(folder))) == [("NEAR", "S")]
 
@@ -83,7 +83,7 @@ def test_an_unreadable_file_is_named_and_the_rest_opens(sit_down, folder):
 
 def test_a_folder_with_nothing_in_it_says_so_on_the_start_page(sit_down, tmp_path):
     analyst = sit_down(tmp_path)
-    assert "no waveforms or events" in analyst.window.alert.label.text()
+    assert "no waveforms or events" in analyst.alerts
     analyst.press("P")
     assert analyst.remark == "Open an event first."
 
@@ -92,7 +92,7 @@ def test_a_folder_with_nothing_in_it_says_so_on_the_start_page(sit_down, tmp_pat
 def test_picking_works_without_predictions_and_the_window_says_what_they_need(sit_down, tmp_path, lacks, named):
     data = write_local(tmp_path / "data", **{lacks: False})
     analyst = sit_down(data)
-    assert named in analyst.window.hint.label.text()
+    assert named in analyst.hint
     analyst.press("Tab O Return Right S Ctrl+S")
     assert len(saved_events(data)[0].picks) == 2
 
@@ -128,7 +128,7 @@ def test_a_typed_origin_brings_predictions_and_can_be_undone(sit_down, tmp_path)
 def test_the_demo_has_a_labelled_synthetic_teleseism_and_a_real_recording(sit_down):
     analyst = sit_down(opener=partial(open_demo, OpenOptions()))
     assert "SYNTHETIC" in analyst.window.windowTitle()
-    assert "SYNTHETIC" in analyst.window.hint.label.text()
+    assert "SYNTHETIC" in analyst.hint
     assert [len(station.sensors[0].channels) for station in analyst.review.stations.values()] == [3] * 24
     analyst.press("Ctrl+PgDown")
     assert list(analyst.review.stations) == ["BW.RJOB"]
@@ -138,7 +138,7 @@ def test_envelopes_sit_on_the_arrivals_of_ci_bbr(sit_down, tmp_path):
     analyst = sit_down(recording("A_tele_deep_2012_izu"), out=tmp_path)
     analyst.press("O Ctrl+F")
     analyst.type("BBR")
-    assert analyst.status("filter") == "0.02–0.08 Hz"
+    assert analyst.window.toolbar.filter.currentText() == "0.02–0.08 Hz"
     review = analyst.review
     marks = {mark.phase: mark for mark in review.overlay.markers}
     for lane, phases in ((0, ["P", "pP", "sP", "PP", "SP"]), (2, ["S", "sS", "SS"])):

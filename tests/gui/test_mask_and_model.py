@@ -32,7 +32,7 @@ def test_the_window_asks_which_of_several_models_to_use(sit_down, tmp_path):
     analyst = sit_down(folder)
     assert analyst.window.prompt.isVisible()
     analyst.press("Escape L")
-    assert "several velocity models" in analyst.window.alert.label.text()
+    assert "several velocity models" in analyst.alerts
     analyst.command("choose the model")
     analyst.type("models/fast.txt")
     analyst.press("L")

@@ -53,5 +53,5 @@ def test_one_key_estimates_and_applies_the_station_terms_and_one_undo_takes_them
 def test_too_few_events_for_terms_change_nothing(sit_down, tmp_path):
     analyst = sit_down(folder := write_amplitudes(tmp_path / "data", count=3))
     analyst.press("Alt+M")
-    assert "Too few data for station terms: 3 events" in analyst.window.alert.label.text()
+    assert "Too few data for station terms: 3 events" in analyst.alerts
     assert not list(folder.rglob("*.toml"))

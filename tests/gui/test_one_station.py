@@ -22,7 +22,7 @@ def test_three_picks_give_an_origin_and_its_predictions_as_one_edit(sit_down, tm
     assert analyst.review.origin.depth_km == pytest.approx(609, abs=40)
     assert analyst.remark.startswith("Seen from 113A, it is 66.")
     assert "sS" in [row[0] for row in analyst.table("phases")]
-    assert "only a start" in analyst.window.alert.label.text()
+    assert "only a start" in analyst.alerts
     for plot in analyst.charts("residuals").plots:
         picture = QPicture()
         painter = QPainter(picture)
@@ -30,5 +30,5 @@ def test_three_picks_give_an_origin_and_its_predictions_as_one_edit(sit_down, tm
         painter.end()
         assert not any(first.intersects(second) for first, second in combinations(boxes, 2))
     analyst.press("Ctrl+Z")
-    assert analyst.window.alert.label.text() == ""
+    assert analyst.alerts == ""
     assert (analyst.review.origin, analyst.review.event.picks[0].direction) == (None, None)

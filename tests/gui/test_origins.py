@@ -39,7 +39,7 @@ def test_the_panel_lists_every_origin_and_a_number_prefers_one(picked, tmp_path)
     assert [" to " in row[5] for row in rows] == [False, True, False]
     assert "km" in rows[0][11]
     picked.press("Shift+P 2")
-    assert (picked.status("model"), picked.status("stale")) == ("iasp91", "")
+    assert (picked.window.toolbar.model.currentText(), picked.status("stale")) == ("iasp91", "")
     picked.press("Shift+P 1 Ctrl+S")
     assert picked.review.origin == filed == open_review(tmp_path / "event").origin
     assert saved_events(tmp_path)[0].preferred_origin().depth == 10_000
@@ -75,9 +75,9 @@ def test_the_model_comes_back_for_its_own_event_alone(sit_down, tmp_path):
     sit_down(tmp_path / "day", model=str(tmp_path / "crust.txt")).press("L Ctrl+Q")
     (tmp_path / "crust.txt").unlink()
     again = sit_down(tmp_path / "day")
-    assert (again.status("model"), again.window.toolbar.model.currentText()) == ("crust.txt", "crust.txt")
+    assert (again.review.model.name, again.window.toolbar.model.currentText()) == ("crust.txt", "crust.txt")
     again.press("Ctrl+PgDown")
-    assert again.status("model") == "iasp91"
+    assert again.window.toolbar.model.currentText() == "iasp91"
 
 
 def test_a_pick_that_the_locator_left_out_is_named_and_looks_so(sit_down, tmp_path):
@@ -163,4 +163,4 @@ def test_a_model_that_cannot_be_had_changes_nothing(analyst, tmp_path):
     analyst.window.prompt.line.clear()
     analyst.type(str(tmp_path / "crust.txt"))
     assert re.search(r"crust\.txt.*line 3", analyst.window.prompt.error.text(), re.IGNORECASE)
-    assert analyst.status("model") == "iasp91"
+    assert analyst.window.toolbar.model.currentText() == "iasp91"

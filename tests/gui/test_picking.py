@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QPushButton
 
 from phaselens.session.tools import time_window
 from reviewing import held
@@ -102,13 +101,13 @@ def test_enter_accepts_an_automatic_pick_where_it_is(sit_down, tmp_path):
 
 
 def test_a_far_move_and_a_change_to_a_reviewed_event_are_shown_until_the_next_edit(picked):
-    notice = picked.window.notice
+    area = picked.window.status.area
     picked.press("Right P")
-    assert not notice.isVisible()
+    assert not picked.alerts
     put_cursor(picked, 6.3)
     picked.press("P Down Up")
-    assert (notice.isVisible(), "Moved P at NEAR 2.07 s later" in notice.label.text()) == (True, True)
-    QTest.mouseClick(notice.findChild(QPushButton), Qt.MouseButton.LeftButton)
-    assert (notice.isVisible(), at(picked, "NEAR")[0][1] < 4300) == (False, True)
+    assert (area.action.isVisible(), "Moved P at NEAR 2.07 s later" in picked.shown) == (True, True)
+    QTest.mouseClick(area.action, Qt.MouseButton.LeftButton)
+    assert (bool(picked.alerts), at(picked, "NEAR")[0][1] < 4300) == (False, True)
     picked.press("Ctrl+Return Shift+Up")
-    assert "marked reviewed" in notice.label.text()
+    assert "marked reviewed" in picked.shown

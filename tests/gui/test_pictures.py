@@ -54,5 +54,5 @@ def test_an_input_file_is_never_replaced(sit_down, tmp_path, monkeypatch):
     analyst = sit_down(folder)
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
     analyst.press("Ctrl+Shift+P Return")
-    assert "input files" in analyst.remark + analyst.window.alert.label.text() + analyst.window.prompt.error.text()
+    assert "input files" in analyst.remark + analyst.alerts + analyst.window.prompt.error.text()
     assert path.read_bytes() == before

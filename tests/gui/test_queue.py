@@ -96,10 +96,10 @@ def test_a_full_disk_is_shown_and_keeps_the_analyst_on_the_event(sit_down, day, 
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", full)
         analyst.press("P Ctrl+PgDown")
-        assert "still in memory" in analyst.window.save_problem.label.text()
+        assert "still in memory" in analyst.alerts
         assert analyst.review is review
     analyst.press("Ctrl+S")
-    assert not analyst.window.save_problem.isVisible()
+    assert not analyst.alerts
 
 
 def test_the_theme_is_the_one_last_chosen_in_the_settings_or_the_window(sit_down, folder, tmp_path):
@@ -132,9 +132,9 @@ def test_leaving_an_event_clears_its_refusal_and_counts_unchecked_picks(sit_down
     write_local(tmp_path / "data" / "b", t0=T0 + 86400)
     analyst = sit_down(tmp_path / "data")
     analyst.press("L")
-    assert "Too few picks" in analyst.window.alert.label.text()
+    assert "Too few picks" in analyst.alerts
     analyst.press("Ctrl+A Ctrl+Return")
-    assert not analyst.window.alert.isVisible()
+    assert not analyst.alerts
     assert "Marked reviewed, with 6 automatic picks unchecked" in analyst.remark
 
 

@@ -7,7 +7,7 @@ def test_ctrl_e_marks_a_rejected_event_in_quakeml_and_refuses_other_formats(anal
     def export_as(name):
         monkeypatch.setattr("PySide6.QtWidgets.QFileDialog.getSaveFileName", lambda *_: (str(tmp_path / name), ""))
         analyst.press("Ctrl+E")
-        return analyst.window.alert.label.text()
+        return analyst.alerts
 
     analyst.press("P Ctrl+Delete")
     assert ("rejected event" in export_as("a.pha"), (tmp_path / "a.pha").exists()) == (True, False)

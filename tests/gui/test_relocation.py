@@ -89,7 +89,7 @@ def test_one_key_relocates_the_queue_as_one_step_and_lists_what_it_left_out(sit_
     assert relocated(cluster) == [True] * COUNT + [False]
     assert {event.status for event in after} == {"new"}
     assert f"{COUNT} relocated" in analyst.catalog.caption.text()
-    assert analyst.window.alert.isVisible()
+    assert analyst.alerts
     for name, values in after.event_table().items():
         np.testing.assert_array_equal(analyst.catalog.state.queue.columns[name], values, name)
     for old, new, shown in zip(before[:COUNT], after, column(analyst, "shift_km"), strict=False):
@@ -110,9 +110,9 @@ def test_one_key_relocates_the_queue_as_one_step_and_lists_what_it_left_out(sit_
     analyst.press("Home Return Ctrl+Z")
     assert [event.origins for event in phaselens.read(cluster).catalog] == [event.origins for event in before]
     analyst.press("Ctrl+R")
-    assert analyst.window.alert.isVisible()
+    assert analyst.alerts
     analyst.press("Ctrl+Z")
-    assert not analyst.window.alert.isVisible()
+    assert not analyst.alerts
     analyst.press("Ctrl+Y")
     assert [e.origin.hypocentre for e in phaselens.read(cluster).catalog] == [e.origin.hypocentre for e in after]
 
@@ -120,7 +120,7 @@ def test_one_key_relocates_the_queue_as_one_step_and_lists_what_it_left_out(sit_
 def test_the_map_and_the_section_go_through_after_before_and_both_at_one_extent(sit_down, cluster, cli, tmp_path):
     first = open_catalog(sit_down, cluster)
     first.press("R")
-    assert "None of these events has been relocated" in first.remark + first.window.alert.label.text()
+    assert "None of these events has been relocated" in first.remark + first.alerts
     listed_m = width_m(first.catalog.map.scene) if filter_by(first, "lat>39.9") else None
     first.press("Ctrl+R")
     first.window.controller.close()
@@ -206,7 +206,7 @@ def test_only_the_selection_is_relocated_and_an_event_edited_meanwhile_is_left_a
     held.finish_all()
     analyst.wait()
     assert relocated(cluster) == [True, False, *[True] * (COUNT - 3), False, False]
-    assert "Left 1 event unchanged" in analyst.window.alert.label.text()
+    assert "Left 1 event unchanged" in analyst.alerts
 
 
 def test_an_event_opens_before_the_rest_are_saved_and_closing_saves_all(sit_down, cluster, hold_jobs, monkeypatch):
@@ -257,9 +257,9 @@ def test_a_relocated_origin_is_called_relative_and_its_loss_is_pointed_out(sit_d
     analyst.wait()
     assert analyst.status("stale") == "origin out of date"
     analyst.press("L")
-    assert "no longer by double difference" in analyst.window.notice.label.text()
+    assert "no longer by double difference" in analyst.alerts
     analyst.press("Ctrl+Shift+A Ctrl+B 1")
-    assert analyst.window.notice.label.text().startswith(f"{COUNT - 1} events are now located alone")
+    assert analyst.alerts.startswith(f"{COUNT - 1} events are now located alone")
     assert np.isnan(phaselens.read(cluster).catalog.event_table()["shift_km"]).all()
 
 
@@ -297,7 +297,7 @@ def test_finishing_and_updating_keep_a_relocation_and_a_second_one_has_the_same_
     finished = phaselens.read(cluster).catalog[0]
     assert (finished.status, finished.origin.id, len(finished.origins)) == ("reviewed", origins[-1].id, len(origins))
     assert "Kept the double-difference origin" in analyst.remark
-    assert not analyst.window.notice.isVisible()
+    assert not analyst.alerts
 
 
 def test_finishing_rejects_the_outlier_of_a_relocation_and_leaves_it_up_to_date(cluster, tmp_path):
@@ -366,5 +366,5 @@ def test_a_file_of_families_that_cannot_be_read_is_named_and_kept(sit_down, repe
     analyst = open_catalog(sit_down, repeaters)
     analyst.press("Ctrl+Shift+R")
     assert column(analyst, "family")[:2] == ["1", "2"]
-    assert "The families are not saved" in analyst.window.alert.label.text()
+    assert "The families are not saved" in analyst.alerts
     assert path.read_text() == text

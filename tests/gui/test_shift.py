@@ -230,7 +230,7 @@ def test_a_double_click_on_p_is_no_s_and_a_p_after_s_is_pointed_out(analyst):
     QTest.mouseDClick(view, LEFT, pos=QPoint(round(view.scene(analyst.review).x_of(analyst.view.cursor_ns)), 100))
     assert list(analyst.picks()) == [("NEAR", "P")]
     analyst.press("Shift+Left S")
-    assert "P is now later than S" in analyst.window.notice.label.text()
+    assert "P is now later than S" in analyst.alerts
 
 
 def test_a_question_is_answered_or_closed_by_mouse(picked):
@@ -264,7 +264,7 @@ def test_s_files_go_into_a_folder_and_an_earlier_version_there_is_named(picked, 
     picked.press("Shift+O")
     picked.type(f"{T0 + 2},10,20,10")
     picked.command("as s-files")
-    assert f"{first.name} there is an earlier version" in picked.window.alert.label.text()
+    assert f"{first.name} there is an earlier version" in picked.alerts
 
 
 def test_the_s_file_of_an_event_that_has_been_rejected_since_is_named(cli, tmp_path):
@@ -330,9 +330,9 @@ def test_after_a_double_click_on_s_the_next_station_is_at_its_p(analyst):
 
 def test_too_few_picks_is_no_longer_said_once_there_is_another(analyst):
     analyst.press("P L Down")
-    assert "Too few picks" in analyst.window.alert.label.text()
+    assert "Too few picks" in analyst.alerts
     analyst.press("P")
-    assert not analyst.window.alert.isVisible()
+    assert not analyst.alerts
 
 
 def test_the_report_names_every_doubtful_response(sit_down, tmp_path):

@@ -121,7 +121,7 @@ def test_escape_cancels_the_search(analyst, hold_jobs):
 def test_an_event_that_is_alone_says_so(sit_down, folder):
     analyst = sit_down(folder)
     analyst.press("Alt+O")
-    assert "No other event" in analyst.window.alert.label.text()
+    assert "No other event" in analyst.alerts
     analyst.press("Alt+P")
     assert analyst.remark == "That is for the aligned rows, which Alt+R shows."
 

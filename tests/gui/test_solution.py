@@ -45,7 +45,7 @@ def test_raw_waveforms_gain_predictions_from_their_picks(sit_down, tmp_path):
 
 def test_too_few_picks_are_explained(analyst):
     analyst.press("P L")
-    assert "Too few picks" in analyst.window.alert.label.text()
+    assert "Too few picks" in analyst.alerts
     assert analyst.review.own_origin is None
 
 
@@ -121,7 +121,7 @@ def test_a_location_holds_what_is_chosen(picked):
     assert picked.review.own_origin.quality.fixed == ("epicentre",)
     assert (picked.review.origin.latitude, picked.review.origin.depth_km) == (filed.latitude, filed.depth_km)
     picked.command("correct the stations")
-    assert "take at least 3" in picked.window.alert.label.text()
+    assert "take at least 3" in picked.alerts
 
 
 def test_the_coda_is_ended_moved_and_rejected_by_key(picked, tmp_path):

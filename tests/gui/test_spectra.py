@@ -53,7 +53,7 @@ def test_the_panel_shows_the_fits_and_a_station_is_excluded_by_key_and_by_mouse(
 
     analyst.click_row("spectra", 3)
     analyst.press("Alt+W")
-    assert "This station gives no Mw: noisy." in analyst.remark + analyst.window.alert.label.text()
+    assert "This station gives no Mw: noisy." in analyst.remark + analyst.alerts
     assert not analyst.panel("spectra").toggle.isEnabled()
 
 

@@ -81,7 +81,7 @@ def test_keys_and_drags_find_the_distance_and_the_depth_without_an_edit(sit_down
     revision, start = review.revision, review.trial
     assert "slowness" in analyst.remark
     assert 40 < start.distance_deg < 80
-    assert "not an origin" in analyst.window.hint.label.text()
+    assert "not an origin" in analyst.hint
     assert letters(review) == "ZRT"
 
     analyst.press("Alt+D")

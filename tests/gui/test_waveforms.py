@@ -127,10 +127,10 @@ def test_a_check_marks_a_reversed_station_and_changes_nothing(sit_down, teleseis
     assert "XX.SYN09: the polarity of BHZ is reversed" in analyst.panel("report").text.toPlainText()
     assert np.array_equal(analyst.review.traces[0].segments[0].samples, samples)
     assert all(a != b for a, b in zip(before, pictures(analyst), strict=True))
-    assert "XX.SYN09 looks faulty" in analyst.window.alert.label.text()
+    assert "XX.SYN09 looks faulty" in analyst.alerts
     analyst.press("Ctrl+Z")
     assert captions.station_warnings(analyst.review) == []
-    assert analyst.window.alert.label.text() == ""
+    assert analyst.alerts == ""
 
 
 def test_none_of_these_picks_nothing(sit_down, teleseism):

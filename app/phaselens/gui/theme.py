@@ -30,7 +30,7 @@ class Theme:
     """The colour of automatic picks that have not been reviewed."""
     warning: str
     warning_background: str
-    """The background of a banner."""
+    error_background: str
     waves: tuple[str, str, str]
     """The colours of P, SV and SH."""
     sea: str
@@ -51,6 +51,7 @@ THEMES = {
         automatic="#6f5bb5",
         warning="#8a5200",
         warning_background="#fff3d6",
+        error_background="#fde0dc",
         waves=("#0072b2", "#d55e00", "#009e73"),
         sea="#e6eff6",
         land="#faf8f2",
@@ -68,6 +69,7 @@ THEMES = {
         automatic="#b4a4f5",
         warning="#f2c063",
         warning_background="#3a2f14",
+        error_background="#4a1f1f",
         waves=("#56b4e9", "#f08c3c", "#2fc79b"),
         sea="#111922",
         land="#232a30",
@@ -122,7 +124,6 @@ def palette(theme: Theme) -> QPalette:
 def style_sheet(theme: Theme) -> str:
     """Return the window's style sheet for a theme."""
     return f"""
-        #banner {{ background: {theme.warning_background}; border-bottom: 1px solid {theme.border}; }}
         #sheet {{ background: {theme.panel}; border: 1px solid {theme.secondary_text}; border-radius: 6px; }}
         #warning {{ color: {theme.warning}; }}
         #secondary_text {{ color: {theme.secondary_text}; }}

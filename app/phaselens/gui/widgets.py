@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QSizePolicy
+from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy
 
 
 def plain_label(text: str = "", *, wrap: bool = False) -> QLabel:
@@ -47,24 +47,3 @@ class ElidedLabel(QLabel):
         with QPainter(self) as painter:
             text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, box.width())
             painter.drawText(box, self.alignment(), text)
-
-
-class Banner(QFrame):
-    """A message across the top of the views, with at most one button."""
-
-    def __init__(self, button_text: str = "", on_click: Callable[[], object] | None = None) -> None:
-        super().__init__()
-        self.setObjectName("banner")
-        self.label = plain_label(wrap=True)
-        self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(12, 4, 8, 4)
-        layout.addWidget(self.label, 1)
-        if on_click:
-            layout.addWidget(button(button_text, on_click))
-        self.hide()
-
-    def set_text(self, text: str) -> None:
-        """Show a message, or hide the banner if the text is empty."""
-        self.label.setText(text)
-        self.setVisible(bool(text))

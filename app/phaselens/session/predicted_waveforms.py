@@ -78,14 +78,12 @@ class FitAndCheckResults:
         fits: The windows of each fit.
         check_inputs: What the last station check was computed from.
         faults: The faults that it found, by station.
-        check_summary: Its summary.
         filter_switch: The filter that was switched on for the full wavefield, with the view from before that.
     """
 
     fits: dict[WaveformFit, tuple[TraceFit, ...]] = field(default_factory=dict)
     check_inputs: Hashable = None
     faults: dict[str, list[StationFault]] = field(default_factory=dict)
-    check_summary: str = ""
     filter_switch: tuple[Filter, View] | None = None
 
 
@@ -113,19 +111,12 @@ class PredictedWaveforms:
         faults = self._comparisons.faults
         return faults if faults and self._comparisons.check_inputs == self.check_inputs else {}
 
-    @property
-    def stale_check_summary(self) -> str:
-        """Return the last check's summary if its inputs have changed since; or nothing."""
-        summary = self._comparisons.check_summary
-        return summary if summary and self._comparisons.check_inputs != self.check_inputs else ""
-
-    def keep_faults(self, check_inputs: Hashable, faults: Sequence[StationFault], summary: str) -> None:
-        """Keep the faults that a check has found and its summary, with the `check_inputs` from when it began."""
+    def keep_faults(self, check_inputs: Hashable, faults: Sequence[StationFault]) -> None:
+        """Keep the faults that a check has found, with the `check_inputs` from when it began."""
         by_station: dict[str, list[StationFault]] = {}
         for fault in faults:
             by_station.setdefault(fault.station_id, []).append(fault)
         self._comparisons.check_inputs, self._comparisons.faults = check_inputs, by_station
-        self._comparisons.check_summary = summary
 
     def method_at(self, station_id: str) -> WaveformMethod | None:
         """Return how a station's waveform is predicted in the band on screen; None if no method holds in that band."""

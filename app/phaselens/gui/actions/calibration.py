@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFileDialog
 from phaselens import jobs
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.gui.actions.context import ActionContext, offer, output_folder
+from phaselens.gui.actions.files import report_export
 from phaselens.gui.actions.joint_edits import apply_joint_edit
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.dialogs.prompt import Question
@@ -48,12 +49,7 @@ async def accept(context: ActionContext) -> str:
     """Make the calibration on show the folder's model, and locate every event in it, as one edit."""
     controller = context.controller
     session = _session_with_saved_edits(controller)
-    try:
-        change = calibration.model_change(session, has_changed=_reread_stored_model(controller))
-    except PreconditionError as error:
-        controller.note_edits()
-        controller.report(error)  # the status line would cut it short
-        return ""
+    change = calibration.model_change(session, has_changed=_reread_stored_model(controller))
     shown, entries = calibration.require_calibration(session), list(session.dataset.entries)
     reading = controller.after_saves(partial(calibration.relocate_call, session, entries, change))
     call = await controller.wait(reading, "Reading the events…", allows_navigation=True)
@@ -149,7 +145,5 @@ async def _export(context: ActionContext, format_name: str, usual_name: str) -> 
         terms, settings = session.ml_terms_for(), session.options.settings
         return write_model(calibrated, path, format_name, dataset.stations, ml_terms=terms, settings=settings)
 
-    if losses := await controller.wait(jobs.threads.submit(write), f"Writing {path.name}", allows_navigation=True):
-        controller.alert.emit("\n".join([f"Wrote {path}.", *losses]))
-        return ""
-    return f"Wrote {path}."
+    losses = await controller.wait(jobs.threads.submit(write), f"Writing {path.name}", allows_navigation=True)
+    return report_export(context, str(path), losses)

@@ -15,6 +15,7 @@ from phaselens.gui.actions.context import ActionContext, offer
 from phaselens.gui.control.controller import SessionController
 from phaselens.io.events.entry import EventEntry
 from phaselens.jobs import Progress
+from phaselens.session.messages import Level, Until
 from phaselens.session.queue.joint_edits import JointEdit
 from phaselens.session.queue.session import SavedEventState, Session
 from phaselens.session.review import Review
@@ -49,6 +50,7 @@ async def _start(context: ActionContext, sensitivity: str) -> str:
     reading = controller.after_saves(lambda _: detection_call(session, None, **options))
     call = await controller.wait(reading, "Reading the events…", allows_navigation=True)
     session.has_detected = True
+    controller.messages.withdraw("detection")
     _RunningDetection(context, jobs.processes.submit(call))
     controller.warm_up_worker()  # the detection has taken the warm one
     return "Detecting…"
@@ -99,10 +101,11 @@ async def _show_detections(
         session.update_queue(controller.require_review())
     session.keep_reviewed_detections()
     result = await controller.wait(job, "Detecting…")
-    # The status line would cut short a summary that needs attention.
-    summary, needs_banner = result.summary_with_skipped, result.needs_attention
-    if needs_banner or controller.session is not session:
-        controller.alert.emit(summary)
+    summary, needs_attention = result.summary_with_skipped, result.needs_attention
+    if needs_attention or controller.session is not session:
+        controller.notify(
+            "detection", summary, Level.WARNING if needs_attention else Level.INFORMATION, Until.OTHER_FOLDER
+        )
     if controller.session is not session:
         return ""
     review, is_idle = controller.require_review(), _position(controller) == position
@@ -119,7 +122,7 @@ async def _show_detections(
 
     context.docks.show("events")
     message = await controller.open_session(partial(_reopen, session, review), first_entry)
-    return message if needs_banner else f"{summary} {message}".strip()
+    return message if needs_attention else f"{summary} {message}".strip()
 
 
 def _reopen(session: Session, review: Review, progress: Progress) -> Session:

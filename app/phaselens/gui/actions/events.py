@@ -11,9 +11,11 @@ from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens.gui.actions.context import ActionContext, offer
 from phaselens.gui.actions.joint_edits import apply_joint_edit
 from phaselens.gui.actions.source import show_origin_warning, update_results
+from phaselens.gui.control.command_runner import LAST_EDIT
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.io.events.entry import EventEntry
 from phaselens.operations.updating import updatable_results
+from phaselens.session.messages import Until
 from phaselens.session.queue import joint_edit_plans
 from phaselens.session.queue.joint_edits import JointEdit, JointEditPlan
 from phaselens.session.queue.session import Session
@@ -75,8 +77,7 @@ async def mark(context: ActionContext, status: str) -> str:
     controller = context.controller
     review = controller.require_review()
     picking.set_status(review, status=status)
-    controller.note_edits()
-    controller.edit_warning.emit("")
+    controller.notify(LAST_EDIT, "")
     caveats = []
     if status == "reviewed":
         by_station = review.picks_by_station
@@ -97,12 +98,11 @@ async def finish(context: ActionContext, *, force: bool = False) -> str:
         review.apply("locate and measure", result.event)
         context.docks.show("picks")
         keys = " or ".join(controller.key_labels("status.finish-anyway")) or "Event ▸ Status ▸ Finish despite warnings"
-        controller.event_alert.emit(f"Not finished. {result.summary} {keys} finishes it all the same.")
+        controller.notify("finish", f"Not finished. {result.summary} {keys} finishes it anyway.", until=Until.NEXT_EDIT)
         with suppress(PreconditionError):  # it has no records
             return navigation.go_to_least_certain(review)
         return ""
-    controller.edit_warning.emit("")
-    controller.event_alert.emit("")
+    controller.messages.expire(Until.OTHER_EVENT)  # even if this event is the last
     controller.require_session().update_queue(review)
     message = f"Finished {format_time_of_day(result.event.time_ns, 0)}: {result.summary}"
     return await apply_joint_edit(controller, partial(joint_edit_plans.finish, finished=result.event, message=message))

@@ -14,6 +14,7 @@ from phaselens.core.notes import count_noun
 from phaselens.core.waveforms import Waveforms
 from phaselens.gui.actions.context import ActionContext, output_folder, start_folder
 from phaselens.io.events.entry import EventEntry
+from phaselens.session.messages import Until
 from phaselens.session.queue.session import Session
 
 
@@ -74,7 +75,7 @@ def ask_for_review_folder(context: ActionContext) -> Path | None:
 
 
 async def _save(context: ActionContext, write: Callable[[], bool]) -> str:
-    """Save the review, and return a message with its path; empty on failure, when the banner says why."""
+    """Save the review, and return a message with its path; empty on failure, when a standing message says why."""
     controller = context.controller
     is_saved = await controller.wait(jobs.disk.submit(write), "Saving…", allows_navigation=True, is_cancellable=False)
     controller.merge_outside_edits()
@@ -165,10 +166,15 @@ async def _export(
         inputs=session.dataset.files,
         withdrawn=session.queue.withdrawn(),
     )
-    if losses := await controller.wait(jobs.processes.submit(call), f"Writing {path.name}", allows_navigation=True):
-        controller.alert.emit("\n".join([f"Wrote {what}.", *losses]))
-        return ""
-    return f"Wrote {what}."
+    losses = await controller.wait(jobs.processes.submit(call), f"Writing {path.name}", allows_navigation=True)
+    return report_export(context, what, losses)
+
+
+def report_export(context: ActionContext, what: str, losses: Sequence[str]) -> str:
+    """Return the reply to an export; or else post a warning with what its format could not hold."""
+    warning = "\n".join([f"Wrote {what}.", *losses]) if losses else ""
+    context.controller.notify("export", warning, until=Until.OTHER_FOLDER)
+    return "" if losses else f"Wrote {what}."
 
 
 async def write_bulletin(context: ActionContext) -> str | None:

@@ -4,12 +4,17 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from phaselens import jobs
+from phaselens.gui.control.command_runner import LAST_EDIT
 from phaselens.gui.control.controller import SessionController
 from phaselens.io.events.entry import EventEntry
+from phaselens.session.messages import UNDO, Until
 from phaselens.session.queue import joint_edits
 from phaselens.session.queue.joint_edits import JointEditPlan
 from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
+
+JOINT_RESULT = "joint result"
+"""The topic of the message on a result for many events. The next joint edit, such as its undo, withdraws it."""
 
 
 async def apply_joint_edit(
@@ -32,11 +37,11 @@ async def apply_joint_edit(
         joint_edits.apply_written(session, review, written)
     finally:
         controller.merge_outside_edits()
-    controller.alert_withdrawn.emit(controller.result_alert)
+    controller.messages.withdraw(JOINT_RESULT)
     warning = joint_edits.lost_relocations_text(review, written)
     message = f"{plan.message} {await controller.open_event(plan.entry)}".strip()
     if warning:
         keys = " or ".join(controller.key_labels("relocation.run")) or "The Source menu"
-        controller.note_edits()
-        controller.edit_warning.emit(f"{warning} {keys} relocates by double difference again.")
+        warning += f" {keys} relocates by double difference again."
+        controller.notify(LAST_EDIT, warning, until=Until.NEXT_EDIT, button=UNDO)
     return message

@@ -10,6 +10,7 @@ from phaselens.core.errors import InputError
 from phaselens.core.notes import count_noun
 from phaselens.gui.actions.context import ActionContext, start_folder
 from phaselens.io.read_result import MapLayer
+from phaselens.session.messages import Until
 
 LAYER_SUFFIXES = (".geojson", ".json")
 
@@ -38,7 +39,7 @@ async def add_layers(context: ActionContext, paths: Sequence[Path]) -> str:
     controller.layers = list({layer.path: layer for layer in (*controller.layers, *layers)}.values())
     layout.layers = list(dict.fromkeys([*layout.layers, *(str(layer.path) for layer in layers)]))
     context.save_layout()
-    controller.alert.emit("\n".join(problems))
+    controller.notify("layers", "\n".join(problems), until=Until.DISMISSED)
     if layers and controller.review:
         context.docks.show("map")
     return f"The map has {count_noun(len(controller.layers), 'layer')} of yours, now and next time."
@@ -51,7 +52,8 @@ def restore_layers(context: ActionContext) -> None:
     def show(outcome: tuple[list[MapLayer], list[str]]) -> None:
         controller.layers, problems = outcome
         if problems:
-            controller.alert.emit("\n".join([*problems, "View ▸ Map ▸ Remove the layers forgets it."]))
+            text = "\n".join([*problems, "To stop this warning: View ▸ Map ▸ Remove the layers."])
+            controller.notify("layers", text, until=Until.DISMISSED)
         controller.changed.emit()
 
     if paths := list(map(Path, controller.layout.layers)):
@@ -62,6 +64,7 @@ def clear_layers(context: ActionContext) -> str:
     """Take the analyst's layers off the map."""
     context.controller.layers, context.controller.layout.layers = [], []
     context.save_layout()
+    context.controller.messages.withdraw("layers")
     return "Your layers are off the map. One in the opened folder stays."
 
 

@@ -7,9 +7,10 @@ from phaselens import jobs
 from phaselens.core.errors import PreconditionError
 from phaselens.core.notes import count_noun
 from phaselens.gui.actions.context import ActionContext
-from phaselens.gui.actions.joint_edits import apply_joint_edit
+from phaselens.gui.actions.joint_edits import JOINT_RESULT, apply_joint_edit
 from phaselens.gui.control.controller import SessionController
 from phaselens.io.events.entry import EventEntry
+from phaselens.session.messages import Level
 from phaselens.session.queue import joint_edit_plans, relocation
 from phaselens.session.queue.relocation import ClusterInput, ClusterOutcome
 
@@ -88,12 +89,11 @@ async def _show(
     session.result_notes = tuple(outcome.notes)
     if outcome.notes:
         remarks = [*remarks, f"The Report panel has {count_noun(len(outcome.notes), 'note')} on this."]
-    # A line for each value would take the room of the figures that show the result.
     values = (
         re.sub(r":?\s{2,}", ": ", line.strip().removesuffix("."), count=1) for line in outcome.summary.splitlines()
     )
-    controller.result_alert = "  ".join([*(f"{value}." for value in values if value), *filter(None, remarks)])
-    controller.event_alert.emit(controller.result_alert)
+    text = "  ".join([*(f"{value}." for value in values if value), *filter(None, remarks)])
+    controller.notify(JOINT_RESULT, text, Level.INFORMATION)
 
 
 def _key(controller: SessionController, action_id: str) -> str:

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from functools import partial
 
-from phaselens.core.errors import InputError, PreconditionError
+from phaselens.core.errors import InputError
 from phaselens.core.events.mechanisms import format_mechanism
 from phaselens.gui.actions import waveforms
 from phaselens.gui.actions.context import ActionContext, offer
-from phaselens.gui.actions.joint_edits import apply_joint_edit
+from phaselens.gui.actions.joint_edits import JOINT_RESULT, apply_joint_edit
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.operations.location.fixed_coordinates import starting_depth_km
 from phaselens.operations.location.summary import describe_briefly
@@ -31,8 +31,9 @@ _HELD_COORDINATES: dict[str, tuple[str, ...]] = {
 
 def show_origin_warning(context: ActionContext, review: Review) -> None:
     """Show the preferred origin's warning, in place of any that was shown for the origin before."""
-    quality = review.own_origin.quality if review.own_origin else None
-    context.controller.event_alert.emit(quality.warning if quality else "")
+    origin = review.own_origin
+    warning = origin.quality.warning if origin and origin.quality else ""
+    context.controller.notify("origin", warning, applies=lambda: review.own_origin == origin)
 
 
 async def locate(context: ActionContext, depth_km: float | None = None, hold: Sequence[str] | None = None) -> str:
@@ -43,9 +44,8 @@ async def locate(context: ActionContext, depth_km: float | None = None, hold: Se
     calls.apply_location(review, result)
     if not result.is_preferred:
         context.docks.show("origins")
-        controller.event_alert.emit(
-            f"{result.summary} Source ▸ Origin ▸ Choose the preferred origin takes it all the same."
-        )
+        text = f"{result.summary} To use it anyway: Source ▸ Origin ▸ Choose the preferred origin."
+        controller.notify("origin", text, applies=lambda: result.origin.id in review.items.keys() - {review.origin_id})
         return ""
     if not context.docks.is_in_front("origins"):
         context.docks.show("residuals")
@@ -120,17 +120,12 @@ async def estimate_ml_terms(context: ActionContext) -> str:
     controller.require_saved()
     session.update_queue(review)
     job = controller.after_saves(partial(ml_terms.estimate, session, review.view.calibration))
-    try:
-        parts, change, summary, warnings = await controller.wait(job, "Reading the events…", allows_navigation=True)
-    except PreconditionError as error:
-        controller.report(error)  # the status line would cut it short
-        return ""
+    parts, change, summary, warnings = await controller.wait(job, "Reading the events…", allows_navigation=True)
     planner = partial(ml_terms.plan, parts=parts, change=change, summary=summary)
     message = await apply_joint_edit(controller, planner, [entry for entry, _ in parts])
     controller.require_review().update_view(scale="ML")
     context.docks.show("magnitude")
-    if warnings:
-        controller.alert.emit("\n".join(warnings))
+    controller.notify(JOINT_RESULT, "\n".join(warnings))
     return message
 
 

@@ -73,7 +73,9 @@ async def fit(
     result = await context.controller.compute("Fitting the waveforms…", call, allows_navigation=allows_navigation)
     summary = tools.apply_fit(review, result)
     context.docks.show("fit")
-    context.controller.event_alert.emit(fit_report.warnings_text(result.fit))
+    fitted = review.event.mechanism
+    warnings = fit_report.warnings_text(result.fit)
+    context.controller.notify("fit", warnings, applies=lambda: review.event.mechanism == fitted)
     return summary
 
 
@@ -93,8 +95,9 @@ async def check_stations(context: ActionContext) -> str:
     review = context.controller.require_review()
     check_inputs = review.synthetics.check_inputs
     result = await context.controller.compute("Checking the stations…", tools.check_call(review))
-    review.synthetics.keep_faults(check_inputs, result.faults, result.summary)
-    context.controller.event_alert.emit(result.summary if result.faults or result.remarks else "")
+    review.synthetics.keep_faults(check_inputs, result.faults)
+    findings = result.summary if result.faults or result.remarks else ""
+    context.controller.notify("station check", findings, applies=lambda: review.synthetics.check_inputs == check_inputs)
     if result.faults:
         context.docks.show("report")
     return result.summary

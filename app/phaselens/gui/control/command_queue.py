@@ -26,7 +26,7 @@ class JobWait(Generic[T]):
 
     job: Job[T]
     text: str
-    """What the status line shows meanwhile, such as "Locating…"."""
+    """What the message area shows meanwhile, such as "Locating…"."""
     allows_navigation: bool = False
     """Whether navigation may go on meanwhile. It may not if the command will move the cursor, ask, or change event."""
     is_cancellable: bool = True

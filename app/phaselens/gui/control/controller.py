@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Signal
 
 from phaselens import jobs
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.gui.control.command_runner import CommandRunner
+from phaselens.gui.control.command_runner import FAILURE, CommandRunner
 from phaselens.gui.control.event_prefetch import EventPrefetcher
 from phaselens.gui.control.warm_up import warm_up
 from phaselens.gui.theme import THEMES, system_theme
@@ -19,6 +19,7 @@ from phaselens.io.events.entry import EventEntry
 from phaselens.io.read_result import MapLayer
 from phaselens.jobs import Job, Progress
 from phaselens.session import captions
+from phaselens.session.messages import SAVE_ELSEWHERE, Level, Message, Until
 from phaselens.session.queue.browsing import BrowsePosition
 from phaselens.session.queue.session import OpenOptions, Session
 from phaselens.session.report import review_notes
@@ -38,8 +39,6 @@ class SessionController(CommandRunner):
 
     opened = Signal()
     """Emitted when another event is under review."""
-    input_changed = Signal(str)
-    """Emitted after `opened`, with how the input has changed since the event was reviewed."""
     closing = Signal()
     action_requested = Signal(str)
     """Emitted by a panel with the id of an action that it wants done."""
@@ -70,8 +69,6 @@ class SessionController(CommandRunner):
         """The views whose scene is being prepared: True until they have their records, which the panels wait for."""
         self.detection: Job[Any] | None = None
         """The detection that is running. It goes on beside the commands, whichever event is open."""
-        self.result_alert = ""
-        """The alert with the result of the last relocation or correlation, which the next joint edit withdraws."""
         self.prefetcher = EventPrefetcher(self)
         self._warm_up: Job[None] | None = None
         self._out_of_date_check: Job[None] | None = None
@@ -143,7 +140,8 @@ class SessionController(CommandRunner):
             self.message.emit(outcome + dropped)
         elif self.detection and self.detection.cancel():
             self.detection = None
-            self.alert.emit("Detection was stopped. Start it again, and it goes on from where it was.")
+            text = "Detection was stopped. If you start it again, it continues from where it stopped."
+            self.notify("detection", text, Level.INFORMATION, Until.OTHER_FOLDER)
             self.changed.emit()
 
     # Commands for the panels and for whoever opens the window
@@ -218,6 +216,11 @@ class SessionController(CommandRunner):
             self.watcher.cancel(self._out_of_date_check)
             self._out_of_date_check = jobs.threads.submit(session.find_out_of_date)
             self.watcher.watch(self._out_of_date_check, lambda _: self.changed.emit())
+        is_same_folder = self.session is not None and session.dataset.paths == self.session.dataset.paths
+        if self.session:  # what was said on the start page has yet to be read
+            self.messages.expire(Until.OTHER_EVENT if is_same_folder else Until.OTHER_FOLDER)
+        if session is not self.session:
+            self.messages.withdraw(FAILURE)
         self.session, self.review, self._seen_revision = session, review, review.revision
         self.saver.schedule(review.store)
         self.prefetcher.start_after(session, review.entry)
@@ -225,9 +228,23 @@ class SessionController(CommandRunner):
         self.array = None
         self.opened.emit()
         notes = [*(session.dataset.notes if session.is_fresh else []), *review_notes(review)]
-        if changes := captions.changes_summary(notes):
-            self.input_changed.emit(changes)
-        return captions.skipped_summary(notes) or ("" if previous else "Press ? for the keys.")
+        self.notify("input changed", captions.changes_summary(notes))
+        has_more_to_say = previous or self.messages.standing or self._hint()
+        return captions.skipped_summary(notes) or ("" if has_more_to_say else "Press ? for the keys.")
+
+    def _hint(self) -> str:
+        """Return what kind of records the open event has, and what it lacks for predictions."""
+        if self.session is None or self.review is None:
+            return ""
+        preface = self.session.banners.get(self.review.entry, self.session.default_banner)
+        return f"{preface} {captions.what_predictions_need(self.review)}".strip()
+
+    def post_state_messages(self, *, shows_traces: bool) -> None:
+        """Post the messages that follow from the open review's state: any problem with saving it, and a hint."""
+        store = self.review.store if self.review else None
+        level = Level.WARNING if store and store.is_on_disk else Level.ERROR
+        self.messages.post("saving", Message(store.problem if store else "", level, Until.RESOLVED, SAVE_ELSEWHERE))
+        self.messages.post("hint", Message(self._hint() if shows_traces else "", until=Until.RESOLVED))
 
     def change_model(self, name: str) -> str:
         """Use the model of this name or path from now on, and return the message to show."""
@@ -246,11 +263,17 @@ class SessionController(CommandRunner):
     def merge_outside_edits(self) -> None:
         """Merge into the open review the edits from other windows that its last save found."""
         if self.review and self.review.history.merge_other_windows():
-            self.alert.emit("This event has also been edited elsewhere. Those edits have been merged with yours.")
+            self.notify(
+                "merged", "This event was also edited in another window or program. Both sets of edits are kept."
+            )
 
     def _after_save(self, store: ReviewStore) -> None:
         if store.problem and not (self.review and store is self.review.store):
-            self.alert.emit(f"About the event before: {store.problem}")
+            text, level = (
+                f"Saving an earlier event: {store.problem}",
+                Level.WARNING if store.is_on_disk else Level.ERROR,
+            )
+            self.notify("earlier save", text, level, Until.DISMISSED, applies=lambda: store.problem)
         # A job that cannot be cancelled is writing to the open review's store, and its command merges afterwards.
         if self.queue.running is None or self.queue.running.is_cancellable:
             self.merge_outside_edits()

@@ -129,7 +129,7 @@ class ArrayPage:
             controller.submit(partial(handler, self._context))
         elif action_id.startswith(routing.REFUSED):
             title = ACTIONS_BY_ID[action_id].title.rstrip("…")
-            controller.message.emit(f"“{title}” is for one station. Esc goes back to the traces.")
+            controller.refuse(f"“{title}” is for one station. Esc goes back to the traces.")
         else:
             if not action_id.startswith(routing.UNCHANGED):
                 self.close()

@@ -4,16 +4,21 @@ from PySide6.QtWidgets import QMessageBox
 
 from phaselens.gui.actions import files
 from phaselens.gui.actions.context import ActionContext
+from phaselens.session.messages import Until
 
 
 def may_close(context: ActionContext) -> bool:
     """Close the session and return True; or return False if the window is to stay open, for now or for good."""
     controller, queue = context.controller, context.controller.queue
-    is_second_request = any(command == context.close for command, _ in queue.waiting)
+
+    def is_closing() -> bool:
+        return any(command == context.close for command, _ in queue.waiting)
+
     # The running job and the commands behind it may be edits. They come first, unless the analyst insists.
-    if queue.running and (controller.review or queue.waiting) and not is_second_request:
+    if queue.running and (controller.review or queue.waiting) and not is_closing():
         queue.submit(context.close)
-        controller.alert.emit("The window closes once its work is done. Close it again to drop that work.")
+        text = "The window will close when the running job ends. Close it again to abandon the job."
+        controller.notify("closing", text, until=Until.DISMISSED, applies=is_closing)
         return False
     return _close_session(context)
 

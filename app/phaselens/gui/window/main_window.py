@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QPixmap
-from PySide6.QtWidgets import QApplication, QMainWindow, QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QSizePolicy, QStackedWidget, QWidget
 from threadpoolctl import threadpool_limits
 
 from phaselens.gui.actions import calibration, events, files, maps
@@ -19,7 +19,6 @@ from phaselens.gui.panels.docks import Docks
 from phaselens.gui.scenes.section_view import SectionView
 from phaselens.gui.scenes.station_view import StationView
 from phaselens.gui.theme import Theme, palette, style_sheet
-from phaselens.gui.widgets import Banner
 from phaselens.gui.window.array_page import ArrayPage
 from phaselens.gui.window.button_bar import REVIEW_BUTTONS, ButtonBar
 from phaselens.gui.window.catalog_page import CatalogPage
@@ -30,10 +29,11 @@ from phaselens.gui.window.menus import Menus, action_title
 from phaselens.gui.window.moving_depth import DepthPreview
 from phaselens.gui.window.scene_prefetch import ScenePrefetcher
 from phaselens.gui.window.start_page import StartPage
-from phaselens.gui.window.status import StatusLine
+from phaselens.gui.window.status.message_area import MessageList
+from phaselens.gui.window.status.status_line import StatusLine
 from phaselens.gui.window.toolbar import Toolbar
 from phaselens.gui.window.trace_area import TraceArea
-from phaselens.session import captions
+from phaselens.session.messages import Until
 from phaselens.session.queue.session import OpenOptions
 from phaselens.store.window_layout import write_layout
 
@@ -60,12 +60,8 @@ class MainWindow(QMainWindow):
         self.prefetcher.views = (self.station_view, self.section_view)
         self.depth_preview.watch(self.station_view, self.section_view)
         self.start_page = StartPage(self.trigger)
-        self.alert = Banner("Dismiss (Esc)", lambda: self.alert.set_text(""))
-        self.save_problem = Banner("Save in another folder…", lambda: self.trigger("file.save-in"))
-        self.notice = Banner("Undo", lambda: self.trigger("edit.undo"))
-        self.hint = Banner()
         self._lay_out()
-        self.status = StatusLine(self.controller)
+        self.status = StatusLine(self.controller, self.trigger)
         self.setStatusBar(self.status)
         self.toolbar = Toolbar(self.controller, self.station_view, self.trigger)
         self.addToolBar(self.toolbar)
@@ -78,8 +74,8 @@ class MainWindow(QMainWindow):
         self.docks = Docks(self, self.controller)
         self.prompt, self.help_sheet = Prompt(self, self.controller, self.station_view), HelpSheet(self)
         self.help_sheet.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.message_list = MessageList(self, self.status.area, self.controller)
 
-        self._event_alert = ""
         self._key_repeats = KeyRepeats()
         self._connect()
         icon = QPixmap()
@@ -94,9 +90,8 @@ class MainWindow(QMainWindow):
             self.setWindowState(Qt.WindowState.WindowMaximized)
         maps.restore_layers(self)
         if problems := [*options.settings.problems, *self.keymap.problems]:
-            self.alert.set_text(
-                "Mistakes in your settings; the defaults stand in for them.\n" + "\n".join(problems[:8])
-            )
+            text = "\n".join(["Your settings have mistakes, so the defaults are used for these:", *problems])
+            self.controller.notify("settings", text, until=Until.DISMISSED)
 
     def _connect(self) -> None:
         for view in (self.station_view, self.section_view):
@@ -114,11 +109,6 @@ class MainWindow(QMainWindow):
         self.status.job_text_changed.connect(self.start_page.show_progress)
         controller.opened.connect(self._show_event)
         controller.changed.connect(self._refresh)
-        controller.alert.connect(self.alert.set_text)
-        controller.event_alert.connect(self._show_event_alert)
-        controller.input_changed.connect(self._add_event_alert)
-        controller.alert_withdrawn.connect(self._withdraw_alert)
-        controller.edit_warning.connect(self.notice.set_text)
         controller.action_requested.connect(self.trigger)
         controller.correction_edit_requested.connect(
             lambda station: controller.submit(partial(calibration.edit_station, self, station))
@@ -134,19 +124,16 @@ class MainWindow(QMainWindow):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)
         self._pages.addWidget(self.splitter)
-        self.setCentralWidget(centre := QWidget())
-        column = QVBoxLayout(centre)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        for banner in (self.save_problem, self.alert, self.notice, self.hint):
-            column.addWidget(banner)
-        column.addWidget(self._pages, 1)
+        self.setCentralWidget(self._pages)
 
     def trigger(self, action_id: str) -> None:
         """Queue an action. In its turn it closes any question or help sheet, since it must not act behind them."""
 
         def start() -> None:
+            self.controller.begin_action(action_id)
             self._close_question()
+            if action_id != "help.messages":
+                self.message_list.hide()
             if action_id != "help.keys":
                 self.help_sheet.hide()
             if not self.array_page.take(action_id):
@@ -232,16 +219,9 @@ class MainWindow(QMainWindow):
         ]
         self.prompt.ask(Question("Type part of an action's name", self.trigger, "", choices, True, is_navigation=True))
 
-    def _show_event_alert(self, text: str) -> None:
-        self._event_alert = text
-        self.alert.set_text(text)
-
-    def _add_event_alert(self, text: str) -> None:
-        self._show_event_alert(f"{self.alert.label.text()}\n{text}".strip())
-
-    def _withdraw_alert(self, text: str) -> None:
-        if self.alert.label.text() == text:
-            self.alert.set_text("")
+    def show_messages(self) -> None:
+        """Open or close the list of all messages."""
+        self.message_list.toggle()
 
     def _show_event(self) -> None:
         session, review = self.controller.require_session(), self.controller.require_review()
@@ -251,21 +231,14 @@ class MainWindow(QMainWindow):
         if self.controller.similar.aligned is None and self.docks.is_in_front("aligned"):
             self.docks.close_wide()
         self.prompt.dismiss()
-        self._withdraw_alert(self._event_alert)
-        self.notice.set_text("")
         if session.is_fresh and review.model_choice_prompt:
             self.trigger("model.choose")
 
     def _refresh(self) -> None:
-        session, review = self.controller.session, self.controller.review
+        review = self.controller.review
         self._follow_array()
         self.setWindowTitle(f"{review.title} – Phaselens" if review else "Phaselens")
-        self.save_problem.set_text(review.store.problem if review else "")
-        if review and (summary := review.synthetics.stale_check_summary):
-            self._withdraw_alert(summary)
-        preface = session.banners.get(review.entry, session.default_banner) if session and review else ""
-        hint = f"{preface} {captions.what_predictions_need(review)}".strip() if review else ""
-        self.hint.set_text("" if self.is_catalog_open or self.array_page.is_open else hint)
+        self.controller.post_state_messages(shows_traces=not (self.is_catalog_open or self.array_page.is_open))
         if self.is_catalog_open:
             self.toolbar.hide()
 
@@ -285,7 +258,8 @@ class MainWindow(QMainWindow):
         # A key that is held down must not pile up behind a job.
         if event.key() in _MODIFIER_KEYS or (self._key_repeats.is_held_down(event) and queue.waiting):
             return
-        is_covered = (self.prompt.isVisible() or self.help_sheet.isVisible()) and not queue.waiting
+        sheets = (self.prompt, self.help_sheet, self.message_list)
+        is_covered = any(sheet.isVisible() for sheet in sheets) and not queue.waiting
         if event.key() == Qt.Key.Key_Escape and not action_id and queue.running and not is_covered:
             self.controller.cancel()
         else:
@@ -302,6 +276,8 @@ class MainWindow(QMainWindow):
         action_id = action_ids[self.is_catalog_open]
         if self.prompt.isVisible():
             self.prompt.take_key(key)
+        elif self.message_list.isVisible():
+            self.message_list.take_key(key.key())
         elif self.help_sheet.isVisible() and action_id != "help.keys":
             self.help_sheet.hide()
         elif action_id:
@@ -310,11 +286,10 @@ class MainWindow(QMainWindow):
             self._escape()
 
     def _escape(self) -> None:
-        """Close the messages, or else a view that covers the traces, or the wide panel, or else stop a detection."""
-        if self.alert.isVisible() or self.notice.isVisible():
-            self.alert.set_text("")
-            self.notice.set_text("")
-        elif self.is_catalog_open:
+        """Dismiss a message, or else close a view that covers the traces or the wide panel, or stop a detection."""
+        if self.controller.messages.dismiss():
+            return
+        if self.is_catalog_open:
             self.catalog_page.escape()
         elif self.array_page.is_open:
             self.array_page.close()

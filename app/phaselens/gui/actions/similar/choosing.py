@@ -117,5 +117,5 @@ async def go_to_carried_pick(context: ActionContext) -> str:
     await controller.wait(job.job, "Aligning…")
     try:
         return carried_picks.go_to_carried_pick(review, controller.key_label("pick.armed"))
-    except PreconditionError as error:  # an everyday outcome, which needs no banner
+    except PreconditionError as error:  # an everyday outcome, which needs no standing message
         return str(error)

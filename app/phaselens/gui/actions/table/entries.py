@@ -61,7 +61,7 @@ def _navigate(handler: Handler, context: ActionContext) -> None:
     try:
         handler(context)
     except PreconditionError as error:
-        context.controller.message.emit(str(error))
+        context.controller.refuse(str(error))
 
 
 def edit(function: Callable[..., str | None], *args: object, needs_station: bool = True, **kwargs: object) -> Handler:

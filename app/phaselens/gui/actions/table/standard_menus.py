@@ -38,4 +38,5 @@ HELP = Menu(
     "Help",
     Action("help.keys", "Show the keys", Navigation(lambda context: context.show_help())),
     Action("help.palette", "Find an action…", Navigation(lambda context: context.show_palette())),
+    Action("help.messages", "Show all messages", Navigation(lambda context: context.show_messages())),
 )

@@ -1,0 +1,1 @@
+"""The foot of the window: the message area, the list of all messages, and the status fields."""
