@@ -7,7 +7,7 @@ import obspy
 
 from array_records import write_array
 from network import PLACES, START, onsets_s, write_stations
-from phaselens.io.demo.files import write_continuous_demo, write_demo
+from phaselens.io.demo.files import WRITERS
 from phaselens.jobs import no_progress
 from repeaters import write_repeaters
 from samples import T0, write_local
@@ -54,7 +54,7 @@ def write_amplitudes(folder, count=12, too_large=TOO_LARGE, scatter=0.02):
 
 
 def _write_teleseism(folder):
-    write_demo(demo := folder.with_name("demo"), no_progress)
+    WRITERS["demo"](demo := folder.with_name("whole-demo"), no_progress)
     shutil.move(demo / "synthetic-teleseism", folder)
 
 
@@ -72,7 +72,6 @@ _WRITERS = {
     "repeaters": write_repeaters,
     "amplitudes": write_amplitudes,
     "teleseism": _write_teleseism,
-    "continuous": lambda folder: write_continuous_demo(folder, no_progress),
 }
 
 

@@ -11,7 +11,7 @@ from phaselens import jobs
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.scenes.chart_view import ChartView
 from phaselens.gui.window.main_window import MainWindow
-from phaselens.io.demo.files import write_demo
+from phaselens.io.demo.files import WRITERS
 from phaselens.jobs import no_progress
 from phaselens.session.queue.session import OpenOptions, Session
 
@@ -188,7 +188,7 @@ def analyst(sit_down, folder):
 
 @pytest.fixture(scope="session")
 def demo_teleseism(tmp_path_factory):
-    write_demo(folder := tmp_path_factory.mktemp("demo"), no_progress)
+    WRITERS["demo"](folder := tmp_path_factory.mktemp("demo"), no_progress)
     return folder / "synthetic-teleseism"
 
 

@@ -36,13 +36,13 @@ def click(analyst, widget, x, y):
     analyst.wait()
 
 
-def test_the_tutorial_goes_from_records_to_a_catalogue(sit_down, monkeypatch, tmp_path):
+def test_the_continuous_demo_goes_from_records_to_a_catalogue(sit_down, monkeypatch, tmp_path):
     analyst = sit_down(opener=lambda progress: open_continuous_demo(OpenOptions(), progress))
     assert "Ctrl+Shift+D detects" in analyst.hint
     analyst.press("Ctrl+Shift+D 1")
-    assert analyst.remark == "Found 10 earthquakes with 8 stations."
+    assert analyst.remark == "Found 60 earthquakes with 8 stations."
     assert "SYNTHETIC" in analyst.hint
-    assert [cells[2] for cells in analyst.table("events")] == ["automatic"] * 10
+    assert [cells[2] for cells in analyst.table("events")] == ["automatic"] * 60
     analyst.press("Ctrl+Shift+S Ctrl+Home Alt+Return Alt+Return Ctrl+Delete")
     rows = analyst.table("events")
     assert [cells[2] for cells in rows[:4]] == ["reviewed", "reviewed", "rejected", "automatic"]
@@ -50,8 +50,8 @@ def test_the_tutorial_goes_from_records_to_a_catalogue(sit_down, monkeypatch, tm
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "catalogue.xml"), ""))
     analyst.press("Ctrl+Shift+E")
     first, largest = obspy.read_events(str(tmp_path / "catalogue.xml"))
-    assert largest.preferred_origin().time - obspy.UTCDateTime("2000-01-02T03:53:10") == pytest.approx(0, abs=0.2)
-    assert largest.preferred_magnitude().mag - first.preferred_magnitude().mag == pytest.approx(0.7, abs=0.15)
+    assert largest.preferred_origin().time - obspy.UTCDateTime("2000-04-01T23:58:05.35") == pytest.approx(0, abs=0.2)
+    assert largest.preferred_magnitude().mag - first.preferred_magnitude().mag == pytest.approx(0.48, abs=0.15)
     analyst.press("Ctrl+Shift+S")
     scores = [int(cells[3]) for cells in analyst.table("events")]
     assert scores == sorted(scores, reverse=True)

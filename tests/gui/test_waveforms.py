@@ -76,6 +76,10 @@ def test_sliding_finds_a_phase_that_is_late(sit_down, teleseism):
 
 
 def test_the_fit_its_panel_and_excluding_a_trace(sit_down, teleseism):
+    inventory = obspy.read_inventory(teleseism / "stations.xml")
+    for channel in (channel for station in inventory[0] for channel in station):
+        channel.response.response_stages = []
+    inventory.write(teleseism / "stations.xml", "STATIONXML")
     analyst = sit_down(teleseism)
     analyst.press("Ctrl+D")
     assert "No fit" in analyst.remark

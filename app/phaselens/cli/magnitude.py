@@ -14,12 +14,16 @@ from phaselens.operations.magnitudes.network import MagnitudeResult
 from phaselens.operations.magnitudes.station_terms import ml_terms
 from phaselens_engine.source import built_in_calibrations, parse_calibration
 
+_DISTANT_TYPES = {"mb", "mB_BB", "Ms_20", "Ms_BB"}
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
     events.add_arguments(parser, needs_output=False)
     parser.add_argument(
-        "--type", choices=(*MAGNITUDE_TYPES, "all"), default="ML", help="all means those that suit the event"
+        "--type",
+        choices=(*MAGNITUDE_TYPES, "all"),
+        help="all measures every type that suits the event (default: ML, or all if the stations are too far for ML)",
     )
     parser.add_argument("--calibration", metavar="NAME|A,R_REF,B,R_OFFSET,C", help=", ".join(built_in_calibrations()))
     parser.add_argument("--fit-terms", action="store_true", help="estimate and print the station terms of ML")
@@ -31,14 +35,14 @@ def run(arguments: argparse.Namespace) -> None:
     """Measure each event's magnitudes, print them station by station, and write the events."""
     name = parse_calibration(arguments.calibration).name if arguments.calibration else None
     fits_terms = arguments.fit_terms or arguments.save_terms
-    if fits_terms and arguments.type != "ML":
+    if fits_terms and arguments.type not in (None, "ML"):
         arguments.usage_error("station terms are estimated for ML alone; leave out --type")
     command = events.EventCommand(arguments, writes="magnitude")
     if fits_terms:
         _fit_terms(command, name, saves=arguments.save_terms)
         return
-    call = command.call(magnitude, type=arguments.type, calibration=name)
-    for result in command.results(partial(_require_magnitude, call), "Measuring"):
+    call = command.call(magnitude, calibration=name)
+    for result in command.results(partial(_measure, call, arguments.type), "Measuring"):
         command.keep(result.event)
         for kind, stations in result.station_values.items():
             print(f"{command.title(result.event)}: {result.summaries[kind]}")
@@ -60,8 +64,10 @@ def _fit_terms(command: events.EventCommand, calibration: str | None, *, saves: 
     command.write()
 
 
-def _require_magnitude(call: Callable[[Event], MagnitudeResult], event: Event) -> MagnitudeResult:
-    result = call(event)
+def _measure(call: Callable[..., MagnitudeResult], kind: str | None, event: Event) -> MagnitudeResult:
+    result = call(event, type=kind or "ML")
+    if kind is None and not result.magnitudes and _DISTANT_TYPES.intersection(result.other_types):
+        result = call(event, type="all")
     if not result.magnitudes:
         others = ", ".join(kind for kind in result.other_types if kind != "ML")
         raise PreconditionError(f"{result.summary} --type all tries {others}." if others else result.summary)

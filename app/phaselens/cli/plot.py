@@ -1,7 +1,6 @@
 """The command `phaselens plot`, which draws an event's records to a file."""
 
 import argparse
-from pathlib import Path
 
 from phaselens.cli import options
 from phaselens.cli.events import EventCommand
@@ -10,8 +9,6 @@ from phaselens.cli.printing import names, warn
 from phaselens.gui.printed.figure import check_suffix
 from phaselens.gui.printed.plotting import COMPONENTS, VIEWS, plot
 from phaselens.io.events.entry import EventEntry
-from phaselens.session.queue.demo import open_demo
-from phaselens.session.queue.session import OpenOptions
 from phaselens.session.view import ROTATIONS
 
 _PASSED_ON = ("view", "station", "rotation", "component", "phases", "align", "theme")
@@ -20,7 +17,6 @@ _PASSED_ON = ("view", "station", "rotation", "component", "phases", "align", "th
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
     options.add_inputs(parser)
-    parser.epilog = "The PATH `demo` stands for the demo, unless there is a file or folder of that name."
     options.add_event(parser, "the first")
     parser.add_argument("--station", metavar="NET.STA", help="for the station view (the nearest)")
     parser.add_argument("--view", choices=VIEWS, default="both")
@@ -39,10 +35,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Draw the first of the chosen events that has records."""
     check_suffix(arguments.output)
-    size, is_demo = figure_size(arguments.size), arguments.paths == [Path("demo")] and not Path("demo").exists()
-    if is_demo:
-        arguments.paths = open_demo(OpenOptions()).dataset.paths
-    command = EventCommand(arguments, prints_notes=not is_demo, choose=_first_with_records)
+    size = figure_size(arguments.size)
+    command = EventCommand(arguments, choose=_first_with_records)
     [event] = command.data.catalog
     if command.event_count > 1 and event.provenance.span_ns:
         warn(f"plotting {command.title(event)}; --event chooses another of the {command.event_count} events")

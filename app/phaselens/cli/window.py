@@ -10,6 +10,7 @@ from phaselens.core.events.origins import parse_origin
 from phaselens.io.dataset import check_paths
 from phaselens.jobs import Progress
 from phaselens.session.queue.session import OpenOptions, Session
+from phaselens.store.demos import is_demo_name
 from phaselens.store.settings import load_settings
 from phaselens_engine import load_model
 
@@ -22,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Open the window on the paths, or on the start page if there are none."""
     options = options_from(arguments)
-    check_paths(arguments.paths)
+    check_paths([path for path in arguments.paths if not is_demo_name(path)])
     show(options, partial(Session.open, arguments.paths, options) if arguments.paths else None)
 
 

@@ -15,14 +15,13 @@ from phaselens.core.notes import Note
 from phaselens.core.stations import Stations
 from phaselens.core.times import NS_PER_S, format_iso
 from phaselens.core.waveforms import Waveforms
-from phaselens.io.dataset import scan
 from phaselens.io.differential_time_input import DifferentialTimeFiles
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.read_result import MapLayer
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.arguments import Time, as_time_ns, check_type
 from phaselens.processing.models import DefaultModel, ModelOrName, as_model
-from phaselens.store.file_index import FileIndex
+from phaselens.store.demos import scan_sources
 from phaselens.store.project import Project
 from phaselens_engine import EarthModel, load_model
 from phaselens_engine.caching import cached_property
@@ -151,7 +150,7 @@ def open_project(
     if folder and folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is not a folder, so reviews cannot be kept there")
     given_origin = parse_origin(origin) if isinstance(origin, str) else origin and origin.hypocentre
-    dataset = scan(flat, given_origin, folder, progress, FileIndex(paths) if paths else None)
+    dataset = scan_sources(flat, given_origin, folder, progress)
     return Project(dataset, folder, out_only=not paths)
 
 

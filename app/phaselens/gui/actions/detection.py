@@ -131,7 +131,7 @@ def _reopen(session: Session, review: Review, progress: Progress) -> Session:
     if session.library.folder != session.review_folder:
         options = replace(options, out=session.library.folder)
     reopened = Session.open(session.dataset.paths, options, progress)
-    reopened.file_models, reopened.default_banner = session.file_models, session.default_banner
+    reopened.file_models = session.file_models
     reopened.chosen_model, reopened.calibration_draft = session.chosen_model, session.calibration_draft
     reopened.accepted_calibration = session.accepted_calibration
     entries = {entry.key: entry for entry in (*(entry for entry, _ in reopened.stretches), *reopened.dataset.entries)}

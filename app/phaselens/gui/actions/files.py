@@ -37,11 +37,11 @@ async def open_files(context: ActionContext) -> str | None:
     return await open_paths(context, names)
 
 
-async def open_demo(context: ActionContext, *, continuous: bool = False) -> str:
-    """Open the demo's events, or its continuous records."""
+async def open_demo(context: ActionContext, name: str = "demo") -> str:
+    """Open the demo of this name."""
     from phaselens.session.queue import demo
 
-    opener = demo.open_continuous_demo if continuous else demo.open_demo
+    opener = partial(demo.open_demo, name=name)
     return await context.controller.open_session(partial(opener, replace(context.controller.options, origin=None)))
 
 

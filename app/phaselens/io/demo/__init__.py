@@ -1,1 +1,1 @@
-"""The demo's data: synthetic records of a distant earthquake and of a local network, and a real recording."""
+"""The demos' data: synthetic records of distant earthquakes and of a local network, and a real recording."""

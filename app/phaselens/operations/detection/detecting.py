@@ -129,8 +129,8 @@ def detect(
         InputError: If a time or the sensitivity is invalid, or `folder` cannot be written or is from a newer release.
 
     Example:
-        >>> data = phaselens.read("continuous")
-        >>> result = phaselens.detect(data.catalog, data.stations, data.waveforms, data.model, end="2000-01-02T03:45")
+        >>> data = phaselens.read("demo-continuous")
+        >>> result = phaselens.detect(data.catalog, data.stations, data.waveforms, end="2000-04-01T23:31:30")
         >>> [(event.magnitude.type, event.origin.automatic) for event in result.catalog]
         [('ML', True)]
     """

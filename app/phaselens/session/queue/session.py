@@ -10,19 +10,20 @@ from phaselens.core.events import Edit, Event, Origin
 from phaselens.core.notes import Note
 from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import TimeSpan
-from phaselens.io.dataset import DatasetIndex, scan
+from phaselens.io.dataset import DatasetIndex
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.events.trace_assignment import group_by_overlap
 from phaselens.io.files.folders import display_name
 from phaselens.jobs import Progress, no_progress
 from phaselens.processing.models import located_model
 from phaselens.session.calibration_draft import CalibrationDraft
+from phaselens.session.queue.demo_banners import demo_banner, real_recording_banners
 from phaselens.session.queue.position import LastPosition
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation, time_window
 from phaselens.session.view import View
+from phaselens.store.demos import scan_sources
 from phaselens.store.detections import read_chunk, write_chunk
-from phaselens.store.file_index import FileIndex
 from phaselens.store.project import Project
 from phaselens.store.reviews.store import ReviewStore
 from phaselens.store.settings import Settings, load_settings
@@ -94,8 +95,8 @@ class Session(Project):
         self.file_models = {model.name: model} if model and model.name not in BUILT_IN_MODELS else {}
         self.calibration_draft: CalibrationDraft | None = None
         self.accepted_calibration: CalibrationDraft | None = None
-        self.banners: dict[EventEntry, str] = dict.fromkeys(self.library.unmatched, _UNMATCHED)
-        self.default_banner = ""
+        self.banners = real_recording_banners(dataset) | dict.fromkeys(self.library.unmatched, _UNMATCHED)
+        self.default_banner = demo_banner(dataset)
         self.saved_states: dict[EventEntry, SavedEventState] = {}
         self.is_fresh = True
         self.has_detected = False
@@ -107,10 +108,10 @@ class Session(Project):
 
     @classmethod
     def open(cls, paths: Sequence[Path], options: OpenOptions, progress: Progress = no_progress) -> "Session":
-        """Scan files and folders, and find their reviews."""
+        """Scan files, folders or a demo, and find their reviews."""
         if options.model:
             load_model(options.model)  # A mistake in it is reported before the scan, which may be long.
-        session = cls(scan(paths, options.origin, options.out, progress, FileIndex(paths)), options)
+        session = cls(scan_sources(paths, options.origin, options.out, progress), options)
         _ = session.queue.columns  # made on this thread, as those of a long queue would hold up the window
         return session
 

@@ -13,7 +13,10 @@ FILE = Menu(
     Menu(
         "Demos",
         Action("file.demo", "Open the distant earthquake", files.open_demo),
-        Action("file.demo-continuous", "Open the continuous records", partial(files.open_demo, continuous=True)),
+        Action("file.demo-station", "Open the single station", partial(files.open_demo, name="demo-station")),
+        Action("file.demo-array", "Open the array", partial(files.open_demo, name="demo-array")),
+        Action("file.demo-continuous", "Open the continuous records", partial(files.open_demo, name="demo-continuous")),
+        Action("file.demo-catalogue", "Open the local catalogue", partial(files.open_demo, name="demo-catalogue")),
     ),
     SEPARATOR,
     Action("file.save", "Save", files.save),
