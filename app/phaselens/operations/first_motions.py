@@ -22,7 +22,8 @@ from phaselens_engine.amplitudes import moment_tensor
 from phaselens_engine.rays import phase_fallbacks
 from phaselens_engine.source import PolaritySolution, fit_polarities, is_body_wave
 
-_MAX_SPREAD_DEG = 25
+MAX_SPREAD_DEG = 25
+"""The spread of the double couples that fit, beyond which a mechanism is poorly constrained."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def focal_mechanisms(
     context = EventContext(event, stations, None, model, settings, trial_depth_km=trial_depth_km)
     solutions, motions = search_double_couples(context), first_motions_at_source(context)
     mechanisms = tuple(_mechanism_of(context, solution, len(motions)) for solution in solutions)
-    is_constrained = len(solutions) == 1 and solutions[0].spread_deg <= _MAX_SPREAD_DEG
+    is_constrained = len(solutions) == 1 and solutions[0].spread_deg <= MAX_SPREAD_DEG
     summary = (
         f"{format_mechanism(solutions[0].plane)} misfits {len(solutions[0].misfits)} of {len(motions)} polarities."
     )

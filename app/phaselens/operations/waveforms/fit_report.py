@@ -60,7 +60,7 @@ def summary(tensor: tuple[float, ...], fit: WaveformFit) -> str:
     band = f"{fit.band_hz[0]:g}-{fit.band_hz[1]:g} Hz"
     explained = f"{fit.variance_reduction:.0%}"
     if fit.is_regional:
-        explained = _variance_reduction_text(fit.variance_reduction)
+        explained = variance_reduction_text(fit.variance_reduction)
         waves = f"{len(fit.used)} whole regional traces at {len({station for station, _ in fit.used})} stations,"
         band += f" in {fit.model}: grade {fit.grade}"
     return (
@@ -71,7 +71,7 @@ def summary(tensor: tuple[float, ...], fit: WaveformFit) -> str:
     )
 
 
-def _variance_reduction_text(share: float) -> str:
+def variance_reduction_text(share: float) -> str:
     """Return a variance reduction in percent, with a decimal if it would round up to a grade's threshold."""
     is_just_short = any(share < least and f"{share:.0%}" == f"{least:.0%}" for least, *_ in GRADES.values())
     return f"{share:.1%}" if is_just_short else f"{share:.0%}"
