@@ -63,6 +63,22 @@ class Analyst:
     def status(self, field):
         return self.window.status.fields[field].text()
 
+    @property
+    def summary(self):
+        """The values of the summary strip, by the first word of their labels, such as "Depth" or "Picks"."""
+        values = self.window.summary.strip.values
+        return {value.label.removeprefix("Fixed ").split()[0].rstrip(",").capitalize(): value for value in values}
+
+    @property
+    def out_of_date(self):
+        """Those of the origin, the magnitude and the mechanism that the summary strip marks as out of date."""
+        kinds = {"Origin": "origin", "Magnitude": "magnitude", "Strike/dip/rake": "mechanism"}
+        return [kinds[key] for key, value in self.summary.items() if "out of date" in (value.error, value.note)]
+
+    def values(self, key):
+        """The labelled values of a panel, by their labels."""
+        return {value.label: value for value in self.panel(key).values.values}
+
     def picks(self):
         return {(p.channel.station, p.phase): p for group in self.review.picks_by_station.values() for p in group}
 

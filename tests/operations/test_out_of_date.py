@@ -9,6 +9,7 @@ import numpy as np
 import obspy
 import pytest
 from obspy.geodetics import gps2dist_azimuth
+from phaselens.processing.origin_remarks import origin_remark
 
 import phaselens
 from example_data import write_events
@@ -16,7 +17,6 @@ from phaselens.core.events import Origin, Pick
 from phaselens.core.events.picks import new_id
 from phaselens.operations import first_motions
 from phaselens.operations.location.problem import location_problem
-from phaselens.processing.origin_remarks import origin_remark
 from phaselens.session.tools import calls, origins, picking
 from phaselens.session.tools.waveforms import focal_mechanisms_call
 from reviewing import autopick, changes, finish, locate, measure, pick

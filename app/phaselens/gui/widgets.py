@@ -29,6 +29,8 @@ class ElidedLabel(QLabel):
     def __init__(self) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.details: list[str] = []
+        """Any further paragraphs for its tooltip."""
 
     def sizeHint(self) -> QSize:
         return QSize(40, self.fontMetrics().height())
@@ -39,7 +41,8 @@ class ElidedLabel(QLabel):
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ToolTip:
             is_cut = self.fontMetrics().horizontalAdvance(self.text()) > self.width() - 16
-            self.setToolTip(f"<p>{html.escape(self.text())}</p>" if is_cut else "")
+            paragraphs = [self.text(), *self.details] if is_cut else self.details
+            self.setToolTip("".join(f"<p>{html.escape(text)}</p>" for text in paragraphs))
         return super().event(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:

@@ -61,13 +61,24 @@ class ChartLabel:
     below: bool = False
 
 
+@dataclass(frozen=True, slots=True)
+class ChartNames:
+    """The names of some points on linear axes. Each is drawn where it covers no point and no other name."""
+
+    x: ArrayLike
+    y: ArrayLike
+    names: Sequence[str]
+    """The names, in the order in which they are given room."""
+    colour: str = "text"
+
+
 @dataclass(slots=True)
 class Chart:
     """One pair of axes, with the curves, markers and labels on it."""
 
     x_label: str = ""
     y_label: str = ""
-    elements: list[ChartLine | ChartBand | ChartPoints | ChartLabel] = field(default_factory=list)
+    elements: list[ChartLine | ChartBand | ChartPoints | ChartLabel | ChartNames] = field(default_factory=list)
     title: str = ""
     always_show_title: bool = False
     """Whether the title is shown in a panel too, and not only in a figure."""

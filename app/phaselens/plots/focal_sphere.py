@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 
 from phaselens.core.events.mechanisms import FirstMotion, misfitting_motions
-from phaselens.plots.chart import Chart, ChartLabel, ChartLine, ChartPoints
+from phaselens.plots.chart import Chart, ChartLine, ChartNames, ChartPoints
 from phaselens_engine.amplitudes import fault_vectors, moment_tensor, radiation_pattern
 from phaselens_engine.arrays import BoolArray, FloatArray
 
@@ -45,7 +45,8 @@ def _chart(
     rim = float(np.clip(1.15 * np.hypot(x, y).max(initial=0), 1.5, _MAX_EXTENDED_RADIUS)) if extended else 1.0
     # A ray that is too steep for the picture stands on its rim.
     x, y = np.array([x, y]) * np.minimum(1, rim / np.maximum(np.hypot(x, y), 1e-9))
-    title = f"Extended distance: cot(take-off), {rim:.1f} at the rim" if extended else "Equal area"
+    title = f"Extended distance, {np.degrees(np.arctan2(1, rim)):.0f}° take-off at the rim"
+    title = title if extended else "Lower hemisphere"
     chart, angle = Chart(title=title, equal_aspect=True, always_show_title=True), np.linspace(0, 2 * np.pi, 181)
     if mechanism:
         chart.image = (0.4 * _is_compressional(mechanism, rim, extended), (-rim, -rim, 2 * rim, 2 * rim))
@@ -55,10 +56,18 @@ def _chart(
         )
     chart.elements += [
         ChartLine(rim * np.sin(angle), rim * np.cos(angle), "secondary_text", width=1),
-        ChartLabel(0, rim, "N"),
+        ChartLine([0, 0], [0.95 * rim, 1.05 * rim], "secondary_text", width=1),
     ]
     misfits = misfitting_motions(motions, mechanism) if mechanism else []
     chart.elements += _polarity_points(motions, x, y, misfits, labelled=not extended)
+    if mechanism and not extended:
+        chart.elements.append(ChartPoints([], [], "P", "compression", "s"))  # the shading's entry in the legend
+    if alternatives and extended:
+        chart.elements.append(ChartLine([], [], "secondary_text", "nodal planes that fit"))
+    # The misfits come first, as those are the stations that the analyst looks for.
+    order = sorted(range(len(motions)), key=lambda index: motions[index] not in misfits)
+    names = [motions[index].pick.channel.station for index in order]
+    chart.elements.append(ChartNames([0, *x[order]], [rim, *y[order]], ["North", *names]))
     return chart
 
 

@@ -1,16 +1,19 @@
-"""Labels placed along a chart's curves, in place of a legend."""
+"""The placing of labels along a chart's curves, in place of a legend, and of names beside its points."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from phaselens.plots.chart import Chart, ChartLabel, ChartLine
-from phaselens_engine.arrays import FloatArray
+from phaselens_engine.arrays import ComplexArray, FloatArray
 
 _HEIGHT = 0.13
 """A label's height, as a fraction of the smallest chart that a panel draws."""
 _LETTER_WIDTH = 0.025
 """A letter's width, as a fraction of that chart's."""
+_POINT_RADIUS_PX = 5
+_NAME_DISTANCES_PX = (7, 15, 25, 37, 50, 65, 82, 100, 125, 150)
+_NAME_DIRECTIONS = np.exp(2j * np.pi * np.arange(24) / 24)
 
 
 def label_curves(chart: Chart) -> None:
@@ -57,3 +60,27 @@ def _normalised_points(chart: Chart, lines: list[ChartLine]) -> list[FloatArray]
     y_range = scaled(np.array(chart.y_range)) if chart.y_range else np.array([all_points[1].min(), all_points[1].max()])
     low, high = np.array([x_range, y_range]).T[:, :, None]
     return [(curve - low) / (high - low + 1e-300) for curve in points]
+
+
+def place_names(points: ComplexArray, sizes: ComplexArray, area: complex) -> ComplexArray:
+    """Return the centre of each point's name, as near to it as there is room; NaN for a name that has none.
+
+    All are in pixels, as x + iy. A name stays within the area, covers no point and no other name, and by preference
+    lies on the side away from the other points.
+    """
+    centres = np.full(len(points), complex(np.nan, np.nan))
+    taken, taken_halves = points, np.full(len(points), _POINT_RADIUS_PX * (1 + 1j))
+    distances, directions = (grid.ravel() for grid in np.meshgrid(_NAME_DISTANCES_PX, _NAME_DIRECTIONS))
+    # This carries a name's centre out until its edge, and not its centre, is at the distance.
+    to_edge = directions / np.maximum(np.abs(directions.real), np.abs(directions.imag))
+    for index, (point, half) in enumerate(zip(points, sizes / 2, strict=True)):
+        places = point + distances * directions + to_edge.real * half.real + 1j * to_edge.imag * half.imag
+        apart, needed = places[:, None] - taken, taken_halves + half
+        is_free = ((np.abs(apart.real) >= needed.real) | (np.abs(apart.imag) >= needed.imag)).all(axis=1)
+        from_middle, room = places - area / 2, area / 2 - half
+        is_free &= (np.abs(from_middle.real) <= room.real) & (np.abs(from_middle.imag) <= room.imag)
+        if is_free.any():
+            outwards = np.cos(np.angle(directions) - np.angle(point - points.mean()))
+            centres[index] = places[np.where(is_free, distances - 6 * outwards, np.inf).argmin()]
+            taken, taken_halves = np.append(taken, centres[index]), np.append(taken_halves, half)
+    return centres

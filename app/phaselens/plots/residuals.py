@@ -13,31 +13,35 @@ from phaselens_engine.source import Ellipse
 
 _KM_PER_UNIT = {"m": 0.001, "km": 1.0}
 _FAINTEST_DENSITY = 0.01
+_MIN_WADATI_PAIRS = 3
 
 
 def residual_charts(context: EventContext, current: Pick | None, station_id: str) -> list[Chart]:
-    """Return the charts of an event's residuals, with the selected pick and station marked."""
+    """Return those charts of an event's residuals that apply to it, with the selected pick and station marked."""
     pick_residuals = residuals(context)
     unit = _unit_for([*(residual.separation for residual in pick_residuals), *_separations(context).values()])
-    y_label = "rel. residual, s" if are_relative(context) else "residual, s"
+    y_label = "relative residual, s" if are_relative(context) else "residual, s"
     by_distance = Chart(f"distance, {unit}", y_label, horizontal_line_y=0.0)
     by_azimuth = Chart("azimuth, degrees", y_label, horizontal_line_y=0.0, x_range=(-8, 368))
+    series = (
+        ("P", "P", "o", 7, [r for r in pick_residuals if not _arrives_as_s(r.pick)]),
+        ("S", "SV", "s", 7, [r for r in pick_residuals if _arrives_as_s(r.pick)]),
+        ("outlier", "warning", "o", 15, [r for r in pick_residuals if r.is_outlier]),
+        ("selected", "text", "d", 17, [r for r in pick_residuals if r.pick is current]),
+    )
     for chart in (by_distance, by_azimuth):
-        series = (
-            ("P", "P", "o", 7, [r for r in pick_residuals if not _arrives_as_s(r.pick)]),
-            ("S", "SV", "s", 7, [r for r in pick_residuals if _arrives_as_s(r.pick)]),
-            ("stands out", "warning", "o", 15, [r for r in pick_residuals if r.is_outlier]),
-            ("", "text", "d", 17, [r for r in pick_residuals if r.pick is current]),
-        )
         for label, colour, symbol, size, members in (row for row in series if row[-1]):
             x = [_distance(r.separation, unit) if chart is by_distance else r.separation.azimuth_deg for r in members]
             y = [r.seconds for r in members]
-            chart.elements.append(ChartPoints(x, y, colour, label, symbol, size, size > 7, [r.pick for r in members]))
-    charts = [by_distance, by_azimuth, _wadati_chart(context), _station_map(context, pick_residuals, unit, station_id)]
-    for chart in charts:
-        chart.stretch = 4
+            # The two charts stand side by side, and each has half of the legend.
+            legend = label if (size > 7) == (chart is by_azimuth) else ""
+            chart.elements.append(ChartPoints(x, y, colour, legend, symbol, size, size > 7, [r.pick for r in members]))
+    station_map = _station_map(context, pick_residuals, unit, station_id) if _separations(context) else None
     against_depth = depth_chart(context.own_origin) if context.own_origin else None
-    return [*charts, against_depth] if against_depth else charts
+    charts = [*([by_distance, by_azimuth] if pick_residuals else []), _wadati_chart(context), station_map]
+    for chart in filter(None, charts):
+        chart.stretch = 4
+    return list(filter(None, [*charts, against_depth]))
 
 
 def depth_chart(origin: Origin) -> Chart | None:
@@ -81,14 +85,16 @@ def _separations(context: EventContext) -> dict[str, DistanceAzimuth]:
     return context.predictions.separations if context.predictions else {}
 
 
-def _wadati_chart(context: EventContext) -> Chart:
+def _wadati_chart(context: EventContext) -> Chart | None:
+    """Return the Wadati diagram, or None unless enough stations near the source have both P and S."""
     rows, line = wadati_fit(context)
+    if line is None or len(rows) < _MIN_WADATI_PAIRS:
+        return None
     picks, p_s, s_minus_p = [row[0] for row in rows], np.array([row[1] for row in rows]), [row[2] for row in rows]
-    chart = Chart("P time, s", "S − P, s")
-    if line:
-        (slope, intercept), ends = line, np.array([p_s.min(), p_s.max()])
-        chart.elements.append(ChartLine(ends, slope * ends + intercept, "secondary_text", f"vp/vs {1 + slope:.2f}"))
-    chart.elements.append(ChartPoints(p_s, s_minus_p, "SV", "" if line else "Wadati", "s", targets=picks))
+    (slope, intercept), ends = line, np.array([p_s.min(), p_s.max()])
+    chart = Chart("P time, s", "S − P, s", title="Wadati", always_show_title=True)
+    chart.elements.append(ChartLine(ends, slope * ends + intercept, "secondary_text", f"vp/vs {1 + slope:.2f}"))
+    chart.elements.append(ChartPoints(p_s, s_minus_p, "SV", "", "s", targets=picks))
     return chart
 
 

@@ -27,6 +27,7 @@ def spectrum_chart(title: str, reading: SpectralReading, spectrum: StationSpectr
     if reading.band_hz:
         low_hz, high_hz = reading.band_hz
         chart.elements.append(ChartBand([low_hz] * 2, [high_hz] * 2, y_range, "coast"))
+        chart.elements.append(ChartPoints([], [], "coast", "fitted band", "s"))  # the band's entry in the legend
     chart.elements.append(ChartLine(hz, signal, "P" if wave == "P" else "SH", wave, width=2))
     chart.elements.append(ChartLine(hz, noise, "secondary_text", "noise", style=2))
     if fit:
@@ -36,8 +37,6 @@ def spectrum_chart(title: str, reading: SpectralReading, spectrum: StationSpectr
         chart.elements.append(ChartLine([chart.x_range[0], end_hz], [plateau] * 2, "text", style=1, width=1))
         text = f"plateau {format_amplitude(fit.plateau_m_s, 'm*s')}"
         if reading.resolves_corner:
-            chart.elements.append(ChartPoints([fit.corner_hz], [plateau], "text", symbol="d", size=9))
-            text += f", corner {fit.corner_hz:.2g} Hz"
-        text += f", t* {fit.tstar_s:.3f} s"
+            chart.elements.append(ChartPoints([fit.corner_hz], [plateau], "text", "corner", "d", 9))
         chart.elements.append(ChartLabel(float(np.sqrt(hz[0] * hz[-1])), highest, text, "text"))
     return chart

@@ -1,13 +1,14 @@
 """Charts of a source that was fitted to waveforms."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from phaselens.core.events import WaveformFit
 from phaselens.core.events.mechanisms import FirstMotion
 from phaselens.plots import focal_sphere
-from phaselens.plots.chart import Chart, ChartBand, ChartLabel, ChartLine, ChartPoints
+from phaselens.plots.chart import Chart, ChartBand, ChartLabel, ChartLine, ChartNames, ChartPoints
 
 
 def misfit_chart(fit: WaveformFit) -> Chart:
@@ -15,12 +16,12 @@ def misfit_chart(fit: WaveformFit) -> Chart:
     best = fit.depths_km.index(fit.centroid.depth_km or 0)
     depths_km = np.array(fit.depths_km)
     in_range = (fit.depth_range_km[0] <= depths_km) & (depths_km <= fit.depth_range_km[1])
-    elements: list[ChartLine | ChartBand | ChartPoints | ChartLabel] = [
+    elements: list[ChartLine | ChartBand | ChartPoints | ChartLabel | ChartNames] = [
         ChartLine(depths_km[in_range], np.array(fit.misfits)[in_range], "P", "90% range", width=5),
         ChartLine(fit.depths_km, fit.misfits, "text"),
-        ChartPoints([fit.depths_km[best]], [fit.misfits[best]], "text", "taken"),
+        ChartPoints([fit.depths_km[best]], [fit.misfits[best]], "text", "best"),
     ]
-    return Chart("depth, km", "misfit", elements, stretch=3)
+    return Chart("depth, km", "misfit (unexplained variance)", elements, stretch=2)
 
 
 def sphere_chart(
@@ -31,10 +32,18 @@ def sphere_chart(
     `rays` has each station's take-off angle and azimuth, and whether the fit used it.
     """
     chart = focal_sphere.focal_sphere_charts(motions, mechanism, [])[0]
-    chart.title, chart.always_show_title, chart.stretch = "", False, 2
-    for is_used in (True, False):
-        keys = [key for key, ray in rays.items() if ray[2] == is_used]
-        takeoff_deg, azimuth_deg = np.array([rays[key][:2] for key in keys]).reshape(-1, 2).T
-        x, y = focal_sphere.project(takeoff_deg, azimuth_deg, extended=False)
-        chart.elements.append(ChartPoints(x, y, "text", symbol="t1", size=6, hollow=not is_used, targets=keys))
+    chart.title, chart.always_show_title, chart.stretch = "", False, 3
+    keys = sorted(rays, key=lambda key: not rays[key][2])
+    takeoff_deg, azimuth_deg, used = np.array([rays[key] for key in keys]).reshape(-1, 3).T
+    x, y = focal_sphere.project(takeoff_deg, azimuth_deg, extended=False)
+    for label, mask in (("used", used > 0), ("left out", used == 0)):
+        if targets := list(compress(keys, mask)):
+            chart.elements.append(ChartPoints(x[mask], y[mask], "text", label, "t1", 7, label != "used", targets))
+    # All names must be placed together, and a station that has a first motion has its name already.
+    [named] = [element for element in chart.elements if isinstance(element, ChartNames)]
+    codes = [key.rpartition(".")[2] for key in keys]
+    is_new = np.array([code not in named.names for code in codes], bool)
+    chart.elements = [element for element in chart.elements if element is not named]
+    names = [*named.names, *compress(codes, is_new)]
+    chart.elements.append(ChartNames(np.append(named.x, x[is_new]), np.append(named.y, y[is_new]), names))
     return chart

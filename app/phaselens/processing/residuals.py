@@ -13,6 +13,8 @@ from phaselens.processing.context import EventContext
 from phaselens_engine.earth import DistanceAzimuth
 
 _OUTLIER_SPREADS = 4.0
+_MAX_WADATI_S_MINUS_P_S = 120
+"""The S−P time at about 10°. Farther off, P and S take different paths through the mantle, and lie on no one line."""
 _UNCHECKED_PRIOR, _CHECKED_PRIOR = 0.8, 0.99
 """The probability of a pick that states none: an automatic one, and one that an analyst has made or accepted."""
 
@@ -112,7 +114,8 @@ def _likelihood_ratios(context: EventContext) -> dict[str, float]:
 def wadati_fit(context: EventContext) -> tuple[list[tuple[Pick, float, float]], tuple[float, float] | None]:
     """Return each S pick with its P time and its S−P time, and the slope and intercept of their line if there is one.
 
-    The line is Theil and Sen's, without the stations at which the location found an outlier.
+    The line is Theil and Sen's, without the stations at which the location found an outlier. Distant stations
+    are left out altogether.
     """
     firsts: dict[tuple[str, str], Pick] = {}
     for pick in sorted(context.event.picks, key=lambda pick: pick.time_ns):
@@ -121,7 +124,7 @@ def wadati_fit(context: EventContext) -> tuple[list[tuple[Pick, float, float]], 
     pairs = [
         (s, (p.time_ns - context.reference_ns) / NS_PER_S, (s.time_ns - p.time_ns) / NS_PER_S)
         for (key, wave), s in firsts.items()
-        if wave == "S" and (p := firsts.get((key, "P")))
+        if wave == "S" and (p := firsts.get((key, "P"))) and s.time_ns - p.time_ns < _MAX_WADATI_S_MINUS_P_S * NS_PER_S
     ]
     outliers = {pick_id for pick_id, reason in left_out_reasons(context).items() if reason.startswith("outlier")}
     with_outliers = {key for (key, _), pick in firsts.items() if pick.id in outliers}

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from functools import partial
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.mechanisms import format_mechanism
 from phaselens.gui.actions import waveforms
 from phaselens.gui.actions.context import ActionContext, offer
 from phaselens.gui.actions.joint_edits import JOINT_RESULT, apply_joint_edit
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.operations.location.fixed_coordinates import starting_depth_km
-from phaselens.operations.location.summary import describe_briefly
 from phaselens.session.queue import joint_edit_plans, ml_terms
 from phaselens.session.queue.corrections import relocate_queue
+from phaselens.session.results.magnitudes import TYPE_DESCRIPTIONS
+from phaselens.session.results.mechanisms import plane_text
 from phaselens.session.review import Review
 from phaselens.session.tools import calls, magnitudes
 from phaselens.session.tools import waveforms as waveform_tools
 from phaselens_engine.source import CUSTOM_CALIBRATION_SYNTAX, DEFAULT_DEPTH_KM, auxiliary_plane, built_in_calibrations
 
-_HELD_COORDINATES: dict[str, tuple[str, ...]] = {
+_FIXED_COORDINATES: dict[str, tuple[str, ...]] = {
     "The epicentre: the depth from pP, sP and sS": ("epicentre",),
     "The epicentre and the depth": ("epicentre", "depth"),
     "The epicentre and the time": ("epicentre", "time"),
@@ -43,21 +43,18 @@ async def locate(context: ActionContext, depth_km: float | None = None, hold: Se
     result = await controller.compute("Locating…", calls.locate_call(review, depth_km, hold))
     calls.apply_location(review, result)
     if not result.is_preferred:
-        context.docks.show("origins")
         text = f"{result.summary} To use it anyway: Source ▸ Origin ▸ Choose the preferred origin."
         controller.notify("origin", text, applies=lambda: result.origin.id in review.items.keys() - {review.origin_id})
         return ""
-    if not context.docks.is_in_front("origins"):
-        context.docks.show("residuals")
     show_origin_warning(context, review)
-    return describe_briefly(result.origin)
+    return calls.location_message(result.origin)
 
 
 def locate_holding(context: ActionContext) -> None:
     """Ask which coordinates of the origin to fix, and locate the event."""
     context.controller.require_review()
-    commands = {text: partial(locate, context, None, hold) for text, hold in _HELD_COORDINATES.items()}
-    offer(context, "Locate, holding which part of the origin?", commands)
+    commands = {text: partial(locate, context, None, hold) for text, hold in _FIXED_COORDINATES.items()}
+    offer(context, "Which part of the origin is to stay fixed?", commands)
 
 
 def locate_at_depth(context: ActionContext) -> None:
@@ -75,12 +72,12 @@ def locate_at_depth(context: ActionContext) -> None:
     imported = review.event.imported_origin
     suggested = {DEFAULT_DEPTH_KM: "the usual depth in the crust"}
     if imported and imported.depth_km is not None:
-        suggested = {_rounded_depth_km(imported.depth_km): "as the event came in"} | suggested
+        suggested = {_rounded_depth_km(imported.depth_km): "the input origin's depth"} | suggested
     current_km = review.view.depth_km
     if current_km is None:
         current_km = starting_depth_km(review.event) if review.origin else DEFAULT_DEPTH_KM
     choices = [(f"{km:g}", f"{km:g} km", reason) for km, reason in suggested.items()]
-    title = "Locate with the depth fixed at, in km"
+    title = "Fixed depth, in km"
     context.prompt.ask(Question(title, answer, f"{_rounded_depth_km(current_km):g}", choices))
 
 
@@ -110,7 +107,7 @@ async def measure_magnitude(context: ActionContext) -> str:
     await waveforms.read_responses(context, review)
     result = await context.controller.compute("Measuring…", call)
     context.docks.show("magnitude")
-    return magnitudes.apply_magnitude(review, result)
+    return magnitudes.apply_measurement(review, result)
 
 
 async def estimate_ml_terms(context: ActionContext) -> str:
@@ -129,18 +126,24 @@ async def estimate_ml_terms(context: ActionContext) -> str:
     return message
 
 
-def next_magnitude(context: ActionContext) -> str:
-    """Show the next magnitude type in the Magnitude panel."""
-    message = magnitudes.show_next_type(context.controller.require_review())
-    context.docks.show("magnitude")
-    return message
+def choose_magnitude_type(context: ActionContext) -> None:
+    """Ask which of the magnitude types that apply to the event the Magnitude panel is to show."""
+    review = context.controller.require_review()
+    kinds = magnitudes.require_types(review)
+    choices = [(kind, str(key), f"{kind}: {TYPE_DESCRIPTIONS[kind]}") for key, kind in enumerate(kinds, start=1)]
+
+    def answer(kind: str) -> None:
+        review.update_view(scale=kind)
+        context.docks.show("magnitude")
+
+    context.prompt.ask(Question("Show which magnitude?", answer, "", choices, True, ("Key", "Type")))
 
 
 def choose_calibration(context: ActionContext) -> None:
     """Ask which calibration of ML to use."""
     review = context.controller.require_review()
     choices = [
-        (name, name, "{}, {:g}-{:g} km".format(calibration.source, *calibration.range_km))
+        (name, name, f"{calibration.source}; {calibration.component}, to {calibration.range_km[1]:g} km")
         for name, calibration in built_in_calibrations().items()
     ]
     title = f"Choose a calibration for ML, or type {CUSTOM_CALIBRATION_SYNTAX}"
@@ -158,18 +161,18 @@ async def search_mechanisms(context: ActionContext) -> None:
         (
             str(index),
             str(index + 1),
-            format_mechanism(fit.plane),
-            format_mechanism(auxiliary_plane(fit.plane)),
+            plane_text(fit.plane),
+            plane_text(auxiliary_plane(fit.plane)),
             f"{fit.probability:.0%}",
             f"{fit.spread_deg:.0f}°",
             " ".join(motions[n].pick.channel.station for n in fit.misfits)[:40] or "none",
         )
         for index, fit in enumerate(result.solutions)
     ]
-    title = f"Double couples that fit {len(motions)} polarities."
+    title = f"Double couples that fit {len(motions)} first motions. Choose one."
     if not result.is_constrained:
-        title += " The polarities do not settle the mechanism."
-    headings = ("Key", "Strike/dip/rake", "Other plane", "Share", "Spread", "Misfits")
+        title += " The mechanism is poorly constrained."
+    headings = ("Key", "Strike/dip/rake", "Other plane", "Probability", "Spread", "Stations that misfit")
     context.docks.show("motions")
 
     def answer(index: str) -> str:

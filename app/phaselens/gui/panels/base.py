@@ -8,8 +8,10 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 from phaselens import jobs
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.control.snapshot_job import SnapshotJob
+from phaselens.gui.panels.value_strip import ValueStrip
 from phaselens.gui.theme import font
 from phaselens.gui.widgets import button, plain_label
+from phaselens.session.results.labelled import LabelledValue
 from phaselens.session.review import Review
 
 
@@ -27,6 +29,8 @@ class Panel(QWidget):
         self.caption = plain_label(wrap=True)
         self.caption.setObjectName("caption")
         self.caption.setMinimumWidth(1)
+        self.values: ValueStrip | None = None
+        """The row of labelled values, in a panel that has one."""
         self.choices: list[QComboBox] = []
         self.prepared: Any = None
         """The result of the last `preparation`."""
@@ -104,7 +108,7 @@ class Panel(QWidget):
         self.bar.addWidget(widget)
 
     def add_title(self, title: str, close: Callable[[], object]) -> None:
-        """Put a title, the choices, the caption and a Close button on one line, as a wide panel has no tab."""
+        """Put a title, the choices, the values, the caption and Close on one line, as a wide panel has no tab."""
         label = plain_label(title)
         label.setObjectName("panel title")
         label.setFont(font(12, bold=True))
@@ -112,7 +116,10 @@ class Panel(QWidget):
         self.bar.setSpacing(8)
         self.bar.insertWidget(0, label)
         self.column.removeWidget(self.caption)
+        if self.values:
+            self.bar.addWidget(self.values, 1)
         self.bar.addWidget(self.caption, 1)
+        self.bar.addStretch()
         self.bar.addWidget(button("Close (Esc)", close))
 
     def next_choice(self, index: int) -> bool:
@@ -127,6 +134,12 @@ class Panel(QWidget):
 
     def zoom(self, factor: float) -> None:
         """Zoom a panel that has a scale of its own."""
+
+    def set_values(self, values: Sequence[LabelledValue]) -> None:
+        """Show some labelled values, or hide their row if there are none."""
+        assert self.values
+        self.values.show_values(values)
+        self.values.setVisible(bool(values))
 
     def set_caption(self, text: str) -> None:
         """Show a caption, or hide it if the text is empty."""

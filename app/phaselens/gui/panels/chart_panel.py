@@ -9,15 +9,17 @@ from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.chart_view import ChartView
 from phaselens.plots.chart import Chart
+from phaselens.session.results.labelled import LabelledValue
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation
 
 
 class PanelCharts(NamedTuple):
-    """The contents of a chart panel: charts to show side by side, and a caption."""
+    """The contents of a chart panel: charts to show side by side, with a caption or labelled values."""
 
     charts: Sequence[Chart]
-    caption: str
+    caption: str = ""
+    values: Sequence[LabelledValue] = ()
 
 
 class ChartPanel(Panel):
@@ -40,6 +42,8 @@ class ChartPanel(Panel):
     def fill(self, review: Review) -> None:
         self.charts = self.prepared.charts
         self.set_caption(self.prepared.caption)
+        if self.values:
+            self.set_values(self.prepared.values)
         self.view.show_charts(self.charts, self.controller.theme, columns=max(len(self.charts), 1))
 
     def choose(self, target: Any) -> None:

@@ -2,28 +2,39 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from phaselens.core.events.magnitudes import AMPLITUDE_TYPES
 from phaselens.core.notes import format_lengths
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
-from phaselens.gui.scenes.canvas import RIGHT, draw_text, pen
+from phaselens.gui.panels.value_strip import ValueStrip
+from phaselens.gui.scenes.canvas import CENTRE, RIGHT, draw_text, pen
 from phaselens.gui.scenes.table import Table, TableRow
 from phaselens.gui.scenes.table_layout import Column
 from phaselens.gui.theme import colour, font
+from phaselens.gui.widgets import ElidedLabel
 from phaselens.operations.magnitudes import scales, values
 from phaselens.operations.magnitudes.values import StationValue
+from phaselens.session.results.labelled import LabelledValue
+from phaselens.session.results.magnitudes import (
+    TYPE_DESCRIPTIONS,
+    calibration_formula,
+    calibration_title,
+    other_magnitude_values,
+    unsaved_magnitude_values,
+)
 from phaselens.session.review import Review
-from phaselens.session.tools import navigation
-from phaselens.session.tools.magnitudes import shown_values
+from phaselens.session.tools import magnitudes, navigation
 from phaselens_engine.earth import KM_PER_DEG
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 
 _LEFT, _BOTTOM = 34, 15
+_PLOT_LEGEND = "<p>The middle line is the median of the readings. The large dots are the selected station's.</p>"
 _DISPLAY_UNITS = {"m": ("nm", 1e9), "m/s": ("nm/s", 1e9), "s": ("s", 1), "m*s": ("nm·s", 1e9)}
 
 
@@ -60,12 +71,15 @@ class DistancePlot(QWidget):
     def __init__(self, controller: SessionController) -> None:
         super().__init__()
         self.controller, self.network_magnitude, self.km_per_unit = controller, 0.0, 1.0
+        self.kind = ""
         self.readings: list[tuple[str, float, float]] = []
         """The station, the distance and the magnitude of each reading."""
-        self.setFixedHeight(92)
+        self.setFixedHeight(76)
+        self.setToolTip(_PLOT_LEGEND)
 
-    def show_values(self, stations: Sequence[StationValue], km_per_unit: float) -> None:
+    def show_values(self, kind: str, stations: Sequence[StationValue], km_per_unit: float) -> None:
         """Show the magnitudes of these stations, or hide the plot if there are fewer than two."""
+        self.kind = kind
         self.readings = [
             (station.station_id, (station.distance_km or 0) / km_per_unit, magnitude)
             for station in stations
@@ -106,6 +120,7 @@ class DistancePlot(QWidget):
             axis = QRectF(_LEFT, bottom - 2, self.width() - _LEFT - 6, _BOTTOM)
             draw_text(painter, axis, _distance_text(near, self.km_per_unit), theme.secondary_text)
             draw_text(painter, axis, _distance_text(far, self.km_per_unit), theme.secondary_text, RIGHT)
+            draw_text(painter, axis, f"{self.kind} of each reading, against distance", theme.secondary_text, CENTRE)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for (station_id, _, _), point in zip(self.readings, self.points(), strict=True):
                 dot_colour, size = (theme.pick, 8) if station_id == review.view.station else (theme.selection, 5)
@@ -118,35 +133,89 @@ class DistancePlot(QWidget):
             _select_station(self.controller, self.readings[distances.index(min(distances))][0])
 
 
+class _MagnitudeContents(NamedTuple):
+    kinds: list[str]
+    """The types that apply to the event."""
+    kind: str
+    stations: list[StationValue]
+    magnitudes: list[LabelledValue]
+    """The network magnitudes that the summary strip does not show."""
+    caption: str
+
+
+def _contents(review: Review) -> _MagnitudeContents:
+    context, kinds = review.without_trial(), magnitudes.applicable_types(review)
+    kind = magnitudes.shown_type(review)
+    stations = values.station_values(context, kind, review.view.calibration) if kinds else []
+    shown = [*unsaved_magnitude_values(context, kind, stations), *other_magnitude_values(context)]
+    caption = magnitudes.measurement_hint(stations)
+    if review.origin is None or not kinds:
+        caption = magnitudes.NO_TYPE_APPLIES if review.origin else magnitudes.NEEDS_ORIGIN
+    return _MagnitudeContents(kinds, kind, stations, shown, caption)
+
+
 class MagnitudePanel(Panel):
-    """The station magnitudes of one type, with a summary of the network magnitude."""
+    """The station magnitudes of one type, which is chosen from those that apply to the event."""
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
-        self.plot = DistancePlot(controller)
+        self.types = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.types.setAccessibleName("Magnitude type")
+        self.types.textActivated.connect(
+            lambda kind: controller.navigate(lambda review: review.update_view(scale=kind), needs_station=False)
+        )
+        self.method = ElidedLabel()
+        """The calibration of ML, or what another type is measured from."""
+        self.bar.setContentsMargins(6, 3, 4, 3)
+        self.bar.addWidget(self.types)
+        self.bar.addWidget(self.method, 1)
+        self.values, self.plot = ValueStrip(controller), DistancePlot(controller)
         self.table = Table(_columns("ML", "mm"), partial(_select_station, controller))
-        for widget in (self.plot, self.table.with_details(), self.caption):
-            self.column.addWidget(widget)
+        self._table_area = self.table.with_details()
+        self.column.addWidget(self.values)
+        self.column.addWidget(self.plot)
+        self.column.addWidget(self._table_area, 1)
+        self.column.addWidget(self.caption)
+        self.column.addStretch()
 
     def inputs(self, review: Review) -> Hashable:
-        return review.revision, review.view.calibration, review.view.sensors, review.view.scale
+        return review.revision, review.model, review.view.calibration, review.view.sensors, review.view.scale
 
     def preparation(self, review: Review) -> Callable[[Review], object]:
-        return shown_values
+        return _contents
 
     def fill(self, review: Review) -> None:
-        kind, stations, summary = self.prepared
+        kinds, kind, stations, shown, caption = self.prepared
+        self.types.clear()
+        self.types.addItems(kinds)
+        self.types.setCurrentText(kind)
+        self.types.setToolTip(
+            " or ".join(("The magnitude type: choose it here", *self.controller.key_labels("magnitude.kind")))
+        )
+        self._show_method(review, kind)
+        for widget in (self.types, self.method, self._table_area):
+            widget.setVisible(bool(kinds and review.origin))
+        self.set_values(shown)
+        self._show_stations(kind, stations)
+        self.set_caption(caption)
+
+    def _show_method(self, review: Review, kind: str) -> None:
+        scale = scales.magnitude_scale(review.without_trial(), kind, review.view.calibration)
+        text, details = TYPE_DESCRIPTIONS[kind], [f"Constants: {scale.constants}."]
+        if kind == "ML":
+            text, details = calibration_title(review, scale.constants), [*calibration_formula(scale.ml_calibration)]
+        self.method.setText(text)
+        self.method.details = details
+
+    def _show_stations(self, kind: str, stations: Sequence[StationValue]) -> None:
         rows = {}
         km_per_unit = 1 if kind in ("ML", "Mc", "mb_Lg", "Mw") else KM_PER_DEG
         unit, factor = ("mm", 1e3 * WOOD_ANDERSON_GAIN) if kind == "ML" else _DISPLAY_UNITS[AMPLITUDE_TYPES[kind][1]]
-        is_all_flat = len(values.sensitivity_notes(stations)) == sum(station.value is not None for station in stations)
         for station in stations:
             reading = max(station.amplitudes, key=lambda amplitude: amplitude.value, default=None)
             largest = factor * reading.value if reading else 0
             period = f"at {reading.period_s:.2f} s" if reading and reading.period_s and kind != "ML" else ""
             note = "doubtful response: see the Report" if station.note.startswith("response: ") else station.note
-            if is_all_flat:  # the caption says so, and the column has no room for that beside a term
-                note = note.removeprefix(f"{values.SENSITIVITY_ONLY}, ")
             cells = (
                 station.station_id.rpartition(".")[2],
                 "" if station.distance_km is None else _distance_text(station.distance_km / km_per_unit, km_per_unit),
@@ -157,12 +226,7 @@ class MagnitudePanel(Panel):
             colour_name = self.controller.theme.secondary_text if station.value is None else None
             rows[station.station_id] = TableRow(cells, colour_name)
         self.table.show_rows(list(rows), rows.__getitem__, _columns(kind, unit))
-        self.plot.show_values(stations, km_per_unit)
-        saved = scales.latest_magnitudes(review).get(kind)
-        if saved and (stale := review.results_out_of_date.get(saved.id)):
-            summary = f"The saved {kind} {saved.value:.2f} is out of date: {stale.reason}. Now: {summary}"
-        is_unmeasured = any(station.note == values.NOT_MEASURED for station in stations)
-        self.set_caption(f"{summary} M measures." if is_unmeasured else summary)
+        self.plot.show_values(kind, stations, km_per_unit)
 
     def mark_selection(self, review: Review) -> None:
         self.table.highlight(lambda station_id: station_id == review.view.station)

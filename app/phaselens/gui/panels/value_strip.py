@@ -1,25 +1,20 @@
 """The widget that shows a result as a row of labelled values."""
 
-import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.scenes.canvas import draw_text, text_width_in
+from phaselens.gui.scenes.tooltips import show_tooltip
 from phaselens.gui.theme import font
 from phaselens.session.results.labelled import LabelledValue
 
 _LABEL_HEIGHT, _VALUE_HEIGHT, _NOTE_HEIGHT = 14, 17, 15
 _MARGIN, _ERROR_GAP = 8, 5
 _LEAST_GAP, _USUAL_GAP = 12, 30
-
-
-def tooltip_html(sentences: Iterable[str]) -> str:
-    """Return sentences as a tooltip, each a paragraph of its own. Qt wraps only a tooltip that is in HTML."""
-    return "".join(f'<p style="margin: 2px 0">{html.escape(sentence)}</p>' for sentence in sentences)
 
 
 def _width_of(value: LabelledValue, *, with_note: bool) -> float:
@@ -87,14 +82,16 @@ class ValueStrip(QWidget):
     def _value_at(self, point: QPointF) -> LabelledValue | None:
         reach = _USUAL_GAP / 2
         near = {value: box for value, box in self.boxes().items() if box.adjusted(-reach, 0, reach, 0).contains(point)}
-        return min(near, key=lambda value: max(near[value].left() - point.x(), point.x() - near[value].right()), default=None)
+        return min(
+            near, key=lambda value: max(near[value].left() - point.x(), point.x() - near[value].right()), default=None
+        )
 
     def event(self, event: QEvent) -> bool:
         """Show the tooltip of the value under the mouse."""
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             value, shown = self._value_at(QPointF(event.pos())), self.boxes()
             left_out = [str(other) for other in self.values if other not in shown]
-            QToolTip.showText(event.globalPos(), tooltip_html([*(value.tooltip if value else ()), *left_out]), self)
+            show_tooltip(self, event, "\n".join([*(value.tooltip if value else ()), *left_out]))
             return True
         return super().event(event)
 

@@ -4,27 +4,29 @@ from collections.abc import Hashable, Sequence
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QWidget
+from PySide6.QtCore import QEvent, QPointF, QRectF
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from phaselens.core.events import WaveformFit
-from phaselens.core.events.mechanisms import misfitting_motions
-from phaselens.core.notes import count_noun
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.chart_panel import ChartPanel, PanelCharts
+from phaselens.gui.panels.value_strip import ValueStrip
 from phaselens.gui.scenes.canvas import RIGHT, draw_text, pen, polygon
+from phaselens.gui.scenes.tooltips import show_tooltip
 from phaselens.gui.theme import colour, font
+from phaselens.gui.widgets import plain_label
 from phaselens.operations.first_motions import first_motions_at_source
-from phaselens.operations.waveforms import fit_report
 from phaselens.operations.waveforms.regional.records import COMPONENTS
 from phaselens.operations.waveforms.results import TraceFit
 from phaselens.plots import waveform_fit
+from phaselens.session.results.mechanisms import fit_values
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation, time_window
 from phaselens.session.tools.waveforms import selected_windows
 
 _CELL_SIZE = (104, 44)
+_LEGEND = "Coloured: predicted. r: correlation. Ctrl+D leaves a trace out."
 _COMPONENT_OF = {"P": 0, "SH": 2, "Z": 0, "R": 1, "T": 2}
 """The index of each kind of window among Z, R and T, which is also that of its colour among P, SV and SH."""
 
@@ -77,9 +79,18 @@ class TraceGrid(QWidget):
             painter.drawPolyline(polygon(x, box.bottom() - half_height - values * pixels_per_unit))
         heading = QRectF(box.left(), box.top(), box.width(), 12)
         painter.setFont(font(10))
-        draw_text(painter, heading, "out" if trace.reason else f"{trace.correlation:z.2f}", theme.secondary_text, RIGHT)
+        quality = "left out" if trace.reason else f"r {trace.correlation:z.2f}"
+        draw_text(painter, heading, quality, theme.secondary_text, RIGHT)
         label = f"{trace.station_id.rpartition('.')[2]} {trace.wave}"
         draw_text(painter, heading, label, theme.secondary_text if trace.reason else theme.text)
+
+    def event(self, event: QEvent) -> bool:
+        """Show how the window under the mouse fits, or why it is left out."""
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            under = (trace for n, trace in enumerate(self.traces) if self.box_of(n).contains(QPointF(event.pos())))
+            show_tooltip(self, event, next(map(_fit_text, under), ""))
+            return True
+        return super().event(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         for trace in (t for n, t in enumerate(self.traces) if self.box_of(n).contains(event.position())):
@@ -97,9 +108,13 @@ def _go_to(review: Review, trace: TraceFit) -> str:
     phase = "S" if trace.wave in ("SH", "T") else "P"
     review.update_view(rotation="ZRT", component=_COMPONENT_OF[trace.wave], armed=phase)
     time_window.place_cursor(review, review.first_arrival_ns(trace.station_id, phase) or review.view.cursor_ns)
+    return _fit_text(trace)
+
+
+def _fit_text(trace: TraceFit) -> str:
     if trace.reason:
         return f"Left out: {trace.reason}."
-    return f"Fits at {trace.correlation:.2f}, slid by {trace.lag_s:+.0f} s."
+    return f"Correlation {trace.correlation:.2f}, after a shift of {trace.lag_s:+z.0f} s."
 
 
 def _fit_of(review: Review) -> WaveformFit | None:
@@ -114,10 +129,15 @@ class FitPanel(ChartPanel):
         self.grid, self._scroll = TraceGrid(controller), QScrollArea(widgetResizable=True)
         self._scroll.setWidget(self.grid)
         self._scroll.setFrameShape(QFrame.Shape.NoFrame)
+        self.values, self.legend = ValueStrip(controller), plain_label(wrap=True)
+        self.legend.setObjectName("caption")
+        self.legend.setFont(font(11))
         self.column.removeWidget(self.view)
-        row = QHBoxLayout()
-        row.addWidget(self.view, 2)
-        row.addWidget(self._scroll, 3)
+        row, right = QHBoxLayout(), QVBoxLayout()
+        right.addWidget(self._scroll, 1)
+        right.addWidget(self.legend)
+        row.addWidget(self.view, 5)
+        row.addLayout(right, 4)
         self.column.insertLayout(1, row, 1)
 
     def inputs(self, review: Review) -> Hashable:
@@ -130,30 +150,21 @@ class FitPanel(ChartPanel):
             return PanelCharts(
                 [], "Ctrl+Shift+G fits depth, moment tensor and Mw to regional seismograms, or to P and SH at 30-90°."
             )
-        traces = review.synthetics.fits.get(fit, ())
         used, rays = {station for station, _ in fit.used}, {}
         tried = used | {station for station, _, _ in fit.left_out}
         for station_id in tried & predictions.separations.keys() & review.stations.keys():
             for takeoff_deg in predictions.rays_at_station(station_id, ("P",)).rays.takeoff_deg[:1].tolist():
                 rays[station_id] = (takeoff_deg, predictions.separations[station_id].azimuth_deg, station_id in used)
-        sentences = [str(result) for result in review.out_of_date if result.kind == "mechanism"]
-        sentences.append(fit_report.summary(values, fit))
-        if motions := first_motions_at_source(review.without_trial()):
-            agreeing = len(motions) - len(misfitting_motions(motions, values))
-            sentences.append(f"It explains {agreeing} of {count_noun(len(motions), 'first motion')}.")
-        not_shown = [out for out in fit.left_out if not any((t.station_id, t.wave) == out[:2] for t in traces)]
-        hint = "Ctrl+D takes a trace out or puts it back." if fit.is_regional else "Ctrl+D excludes a trace."
-        sentences.append(hint if traces else "Ctrl+Shift+G fits again, and shows the traces.")
-        if traces and not_shown:
-            sentences.append(f"The Report names {len(not_shown)} more left out.")
-        return PanelCharts(
-            [waveform_fit.misfit_chart(fit), waveform_fit.sphere_chart(values, rays, motions)], " ".join(sentences)
-        )
+        motions = first_motions_at_source(review.without_trial())
+        charts = [waveform_fit.misfit_chart(fit), waveform_fit.sphere_chart(values, rays, motions)]
+        return PanelCharts(charts, values=fit_values(values, fit, motions))
 
     def fill(self, review: Review) -> None:
         super().fill(review)
         fit = _fit_of(review)
         self.grid.show_traces(review.synthetics.fits.get(fit, ()) if fit else ())
+        self.legend.setText(_LEGEND if self.grid.traces else "Ctrl+Shift+G fits again, and shows the traces.")
+        self.legend.setVisible(fit is not None)
 
     def mark_selection(self, review: Review) -> None:
         """Highlight the window of the selected station and component, and scroll to it."""

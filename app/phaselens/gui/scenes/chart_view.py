@@ -11,8 +11,9 @@ from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QApplication
 
+from phaselens.gui.scenes.lines.chart_names import ChartNamesItem
 from phaselens.gui.theme import Theme, colour, font
-from phaselens.plots.chart import Chart, ChartBand, ChartLabel, ChartLine, ChartPoints
+from phaselens.plots.chart import Chart, ChartBand, ChartLabel, ChartLine, ChartNames, ChartPoints
 from phaselens.processing.prediction.travel_times import WAVE_TYPES
 
 _STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
@@ -178,6 +179,8 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
             item = pg.TextItem(element.text, colour_name, anchor=(0.5, 0 if element.below else 1))
             item.setFont(font(10))
             item.setPos(float(abscissa(element.x)), float(ordinate(element.y)))
+        elif isinstance(element, ChartNames):
+            item = ChartNamesItem(element, colour_name, theme)
         elif isinstance(element, ChartBand):
             edges = (pg.PlotCurveItem(abscissa(x), ordinate(element.y)) for x in (element.left, element.right))
             item = pg.FillBetweenItem(*edges, brush=colour(colour_name, 0.22))
@@ -191,7 +194,7 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
             item = _scatter(element, abscissa(element.x), ordinate(element.y), colour_name, theme)
         else:
             continue
-        is_guide = isinstance(element, ChartLabel) or (isinstance(element, ChartLine) and element.is_guide)
+        is_guide = isinstance(element, ChartLabel | ChartNames) or (isinstance(element, ChartLine) and element.is_guide)
         plot.addItem(item, ignoreBounds=is_guide)
     plot.enableAutoRange()
     plot.vb.setDefaultPadding(0.08)

@@ -31,7 +31,7 @@ from phaselens.gui.window.scene_prefetch import ScenePrefetcher
 from phaselens.gui.window.start_page import StartPage
 from phaselens.gui.window.status.message_area import MessageList
 from phaselens.gui.window.status.status_line import StatusLine
-from phaselens.gui.window.toolbar import Toolbar
+from phaselens.gui.window.toolbar import SummaryStrip, Toolbar
 from phaselens.gui.window.trace_area import TraceArea
 from phaselens.session.messages import Until
 from phaselens.session.queue.session import OpenOptions
@@ -72,6 +72,9 @@ class MainWindow(QMainWindow):
         self.array_page = ArrayPage(self, self, self.keymap, self.trigger)
         self.menus = Menus(self.menuBar(), self.keymap, self.controller, self.trigger)
         self.docks = Docks(self, self.controller)
+        self.summary = SummaryStrip(self.controller, self.docks.show)
+        self.addToolBarBreak()
+        self.addToolBar(self.summary)
         self.prompt, self.help_sheet = Prompt(self, self.controller, self.station_view), HelpSheet(self)
         self.help_sheet.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.message_list = MessageList(self, self.status.area, self.controller)
@@ -179,6 +182,7 @@ class MainWindow(QMainWindow):
             other.setSizePolicy(policy, policy)
         self._pages.setCurrentWidget(page)
         self.button_bar.setVisible(page is self.splitter)
+        self.summary.setVisible(page is self.splitter)
         self.toolbar.setVisible(not self.is_catalog_open)
 
     def _close_question(self) -> None:

@@ -1,4 +1,4 @@
-"""The toolbar with the most used display options: filter, rotation, phases, model and trial depth."""
+"""The toolbar with the most used display options, and the summary strip with the event's results."""
 
 import math
 import weakref
@@ -10,14 +10,14 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QSizePolicy, QSlider, QToolBar, QWidget
 
-from phaselens.core.events import Magnitude
-from phaselens.core.events.classification import type_text
 from phaselens.core.filters import Filter
 from phaselens.gui.control.controller import SessionController
+from phaselens.gui.panels.value_strip import ValueStrip
 from phaselens.gui.scenes.canvas import RIGHT
 from phaselens.gui.theme import font
 from phaselens.gui.widgets import ElidedLabel, button, plain_label
 from phaselens.processing.models import located_model
+from phaselens.session.results.summary import event_name, summary_values
 from phaselens.session.review import Review
 from phaselens.session.tools import ruler
 from phaselens.session.view import ROTATIONS
@@ -62,8 +62,9 @@ class Toolbar(QToolBar):
         self.model = self._add_combo("Model", lambda name: controller.submit(partial(controller.change_model, name)))
         self.distance = button("Distance…", lambda: trigger("trial.type"))
         self._distance = self.addWidget(self.distance)
-        self._add_label("Depth")
+        self._add_label("Trial depth")
         self.depth_box = _DepthBox(refocus)
+        self.depth_box.setToolTip("The depth that the predictions start from. It does not change the origin.")
         self.depth_box.valueChanged.connect(self._set_depth)
         # Depth goes as the square of the slider, which gives the crust a fair share of it.
         self.slider = QSlider(Qt.Orientation.Horizontal)
@@ -75,11 +76,11 @@ class Toolbar(QToolBar):
         self.addWidget(self.slider)
         self.reset = button("Origin's depth", lambda: trigger("depth.reset"))
         self._reset = self.addWidget(self.reset)
-        self._title = ElidedLabel()
-        self._title.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        self._title.setAlignment(RIGHT)
-        self._title.setFont(font(12, bold=True))
-        self.addWidget(self._title)
+        self.title = ElidedLabel()
+        self.title.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.title.setAlignment(RIGHT)
+        self.title.setFont(font(12, bold=True))
+        self.addWidget(self.title)
         controller.changed.connect(self.refresh)
 
     def _add_label(self, text: str) -> None:
@@ -129,16 +130,7 @@ class Toolbar(QToolBar):
         self.setVisible(review is not None)
         if review is None:
             return
-        status = review.review_status.status
-        magnitude = review.items.get(review.event.preferred_ids.magnitude_id)
-        measured = f"  (now {magnitude.type} {magnitude.value:.1f})" if isinstance(magnitude, Magnitude) else ""
-        # The region comes last, as it is what a narrow window can best do without.
-        origin_text, _, region = review.title.rpartition("  ")
-        prefix = f"{status.capitalize()}:  " if status in ("reviewed", "rejected") else ""
-        event = review.event
-        is_plain = event.type in ("", "earthquake", "not reported")
-        kind = "" if is_plain else f"  {type_text(event.type, event.type_certainty)}"
-        self._title.setText(f"{prefix}{origin_text}{measured}{kind}  {region}".strip())
+        self.title.setText(event_name(review))
         self._show_choices(review)
         self._show_depth(review)
 
@@ -172,3 +164,22 @@ class Toolbar(QToolBar):
             self.depth_box.setValue(depth_km or 0)
             if not self.slider.isSliderDown():
                 self.slider.setValue(round(_SLIDER_STEPS * math.sqrt(max(depth_km or 0, 0) / _MAX_DEPTH_KM)))
+
+
+class SummaryStrip(QToolBar):
+    """The strip with the preferred origin, magnitude and mechanism. A click on a value opens the panel about it."""
+
+    def __init__(self, controller: SessionController, show_panel: Callable[[str], None]) -> None:
+        super().__init__("Summary", movable=False)
+        self.toggleViewAction().setVisible(False)
+        self._controller = controller
+        self.strip = ValueStrip(controller, has_notes=True)
+        self.strip.clicked.connect(lambda key: controller.queue.submit(partial(show_panel, key), is_navigation=True))
+        self.addWidget(self.strip)
+        self.hide()
+        controller.changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        """Show the open review's results."""
+        review = self._controller.review
+        self.strip.show_values(summary_values(review) if review else ())

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from phaselens.core.events import Origin, Pick
-from phaselens.core.events.origins import FORMAL_ERRORS_REMARK, OriginQuality, is_held_depth_remark
+from phaselens.core.events.origins import FORMAL_ERRORS_REMARK, OriginQuality
 from phaselens.core.notes import count_noun, degree_decimals, format_lengths, format_metres, join_names
 from phaselens.core.phases import direct_wave
 from phaselens.core.times import NS_PER_S, format_time_of_day
@@ -98,13 +98,6 @@ def rms_text(origin: Origin) -> str:
     """Format an origin's RMS residual in seconds, with a third decimal if it is small; nothing if it is unknown."""
     rms_s = origin.quality.rms_s if origin.quality else None
     return "" if rms_s is None else f"{rms_s:.{3 if rms_s < 0.1 and not origin.imported else 2}f}"
-
-
-def describe_briefly(origin: Origin) -> str:
-    """Return what fits a status line: the hypocentre, its fit, why its depth is held, and the picks left out."""
-    held = filter(is_held_depth_remark, origin.quality.remarks if origin.quality else ())
-    bearing = (text for text in (origin.quality.remarks if origin.quality else ()) if text.startswith(BEARING_REMARK))
-    return " ".join([*bearing, *describe(origin)[:3], *held, left_out_text(origin)]).strip()
 
 
 def rejection_text(origin: Origin) -> str:

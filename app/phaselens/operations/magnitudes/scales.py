@@ -182,14 +182,18 @@ def latest_magnitudes(context: EventContext) -> dict[str, Magnitude]:
     return {magnitude.type: magnitude for magnitude in made}
 
 
-def suitable_types(context: EventContext, chosen_calibration: str | None = None) -> list[str]:
-    """Return the types that are valid at some station, or else ML. Mc and mb_Lg need the region's own constants."""
-    origin, settings = context.origin, context.settings
-    if origin is None:
+def valid_types(context: EventContext, chosen_calibration: str | None = None) -> list[str]:
+    """Return the types whose range of distance and depth holds at some station. With no distances, that is ML."""
+    origin = context.origin
+    if origin is None or not context.network.coordinates:
         return ["ML"]
     paths, depth_km = separations_from(origin, context.network.coordinates).values(), origin.depth_km or 0
+    scales = [magnitude_scale(context, kind, chosen_calibration) for kind in MAGNITUDE_TYPES]
+    return [scale.kind for scale in scales if not all(scale.why_invalid(origin, path, depth_km) for path in paths)]
+
+
+def suitable_types(context: EventContext, chosen_calibration: str | None = None) -> list[str]:
+    """Return the types that are valid at some station, or else ML. Mc and mb_Lg need the region's own constants."""
+    settings = context.settings
     has_constants = {"Mc": settings.coda or context.event.folder.coda, "mb_Lg": settings.lg_gamma_per_km is not None}
-    scales = [
-        magnitude_scale(context, kind, chosen_calibration) for kind in MAGNITUDE_TYPES if has_constants.get(kind, True)
-    ]
-    return [s.kind for s in scales if not all(s.why_invalid(origin, path, depth_km) for path in paths)] or ["ML"]
+    return [kind for kind in valid_types(context, chosen_calibration) if has_constants.get(kind, True)] or ["ML"]

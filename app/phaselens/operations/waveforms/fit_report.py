@@ -47,7 +47,7 @@ def fit_warnings(
 
 def warnings_text(fit: WaveformFit) -> str:
     """Return a fit's warnings as one sentence, or nothing if it has none."""
-    return f"The data do not settle it: {'; '.join(fit.warnings)}." if fit.warnings else ""
+    return f"The fit is poorly constrained: {'; '.join(fit.warnings)}." if fit.warnings else ""
 
 
 def summary(tensor: tuple[float, ...], fit: WaveformFit) -> str:

@@ -78,7 +78,9 @@ def other_magnitude_values(context: EventContext) -> list[LabelledValue]:
 def unsaved_magnitude_values(context: EventContext, kind: str, stations: Sequence[StationValue]) -> list[LabelledValue]:
     """Return the network magnitude that some station magnitudes give, unless the event has it and it is up to date."""
     saved, network = latest_magnitudes(context).get(kind), values.network_value(stations)
-    if network is None or (saved and saved.id not in context.results_out_of_date and abs(saved.value - network[0]) < 0.005):
+    if network is None or (
+        saved and saved.id not in context.results_out_of_date and abs(saved.value - network[0]) < 0.005
+    ):
         return []
     count = sum(station.value is not None for station in stations)
     tooltip = f"The {kind} that the amplitudes below give now. M saves it with the event.", _METHOD

@@ -68,7 +68,9 @@ def _previous_mechanism(event: Event, mechanism: Mechanism) -> Mechanism | None:
 
 def _other_plane(values: tuple[float, ...]) -> LabelledValue:
     meaning = "The strike, dip and rake of the other nodal plane. The waves do not show which of the two is the fault."
-    return LabelledValue("Other plane", plane_text(auxiliary_plane(_nodal_plane(values))), "", "", (meaning,), drop_order=2)
+    return LabelledValue(
+        "Other plane", plane_text(auxiliary_plane(_nodal_plane(values))), "", "", (meaning,), drop_order=2
+    )
 
 
 def _explained_motions(values: tuple[float, ...], motions: Sequence[FirstMotion], drop_order: int = 0) -> LabelledValue:

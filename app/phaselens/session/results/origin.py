@@ -5,28 +5,38 @@ from dataclasses import replace
 from phaselens.core.events import Event, Origin, OriginQuality
 from phaselens.core.events.imported import OriginErrors
 from phaselens.core.events.origins import FORMAL_ERRORS_REMARK, is_held_depth_remark
-from phaselens.core.notes import count_noun, degree_decimals, format_lengths, format_metres
+from phaselens.core.notes import count_noun, format_lengths, format_metres
 from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens.operations.location.summary import depth_and_interval_texts, left_out_text, rms_text
 from phaselens.processing.context import EventContext
 from phaselens.session.results.labelled import (
     UNKNOWN,
     LabelledValue,
-    flagged_if_out_of_date,
     input_file_text,
     sentences,
     with_minus_signs,
 )
-from phaselens_engine.earth import DistanceAzimuth, distance_azimuth_between
+from phaselens.session.results.origin_texts import (
+    LEAST_SHIFT_KM,
+    coordinate_decimals,
+    depth_error_text,
+    epicentre_error_text,
+    epicentre_path,
+    epicentre_texts,
+    gap_text,
+    has_fixed_depth,
+    origin_source,
+    origin_warning,
+    shift_text,
+    used_pick_count,
+)
 from phaselens_engine.source import CONFIDENCE_LEVEL
 
 NO_ORIGIN = "There is no origin yet. L locates from three stations, or from P and S at one with three components."
 _NO_CHANGE = "no change"
 _TIME, _EPICENTRE, _DEPTH = "Time (UTC)", "Epicentre", "Depth"
-_COMPASS_POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _MAX_AGENCY_LETTERS = 8
 _OUTSIDE_NETWORK_GAP_DEG = 180
-_LEAST_SHIFT_KM = 0.0005
 
 
 def origin_values(context: EventContext) -> list[LabelledValue]:
@@ -37,7 +47,7 @@ def origin_values(context: EventContext) -> list[LabelledValue]:
     before, stale = previous_origin(context.event), context.results_out_of_date.get(origin.id)
     values = [_time(origin, before), _epicentre(origin, before), _depth(origin, before), *_fit(origin, before)]
     values = [replace(value, panel="residuals", is_flagged=value.is_flagged or bool(stale)) for value in values]
-    return [flagged_if_out_of_date(_source(context.event, origin, before), stale), *values]
+    return [_source(context, origin, before), *values]
 
 
 def previous_origin(event: Event) -> Origin | None:
@@ -50,21 +60,10 @@ def previous_origin(event: Event) -> Origin | None:
         # The analyst may have preferred any of them, and only the shift says from which this one was located.
         def mismatch_km(other: Origin) -> float:
             down_km = 0.0 if other.depth_km is None else (origin.depth_km or 0.0) - other.depth_km
-            return round(abs(_path(other, origin).distance_km - shift_km[0]) + abs(down_km - shift_km[1]), 2)
+            return round(abs(epicentre_path(other, origin).distance_km - shift_km[0]) + abs(down_km - shift_km[1]), 2)
 
         return min(latest_first, key=mismatch_km)
     return next((one for one in latest_first if not (one.imported or one.rejection_reason)), event.imported_origin)
-
-
-def origin_source(origin: Origin) -> str:
-    """Return a word or two on how an origin came about."""
-    if origin.imported:
-        return "Input file"
-    if origin.is_relative:
-        return "Relocated"
-    if origin.automatic:
-        return "Automatic"
-    return "Located" if origin.quality and origin.quality.ellipse else "Typed"
 
 
 def _values_without_origin(context: EventContext) -> list[LabelledValue]:
@@ -79,7 +78,8 @@ def _values_without_origin(context: EventContext) -> list[LabelledValue]:
     return [source, LabelledValue(_TIME, UNKNOWN), *place]
 
 
-def _source(event: Event, origin: Origin, before: Origin | None) -> LabelledValue:
+def _source(context: EventContext, origin: Origin, before: Origin | None) -> LabelledValue:
+    event, (warning, reasons) = context.event, origin_warning(context, origin)
     quality, count = origin.quality or OriginQuality(), len(event.origins)
     label = f"Origin {event.origins.index(origin) + 1} of {count}" if count > 1 else "Origin"
     by, model = f" by {origin.author}" if origin.author else "", f" in the model {quality.model}" * bool(quality.model)
@@ -95,12 +95,10 @@ def _source(event: Event, origin: Origin, before: Origin | None) -> LabelledValu
     if before:
         number = event.origins.index(before) + 1
         note, change = f"change from {number}:", f"The bottom line compares it with origin {number}."
-    rejection = origin.rejection_reason and f"It is preferred although {origin.rejection_reason}."
-    is_poor = bool(quality.warning or rejection)
-    remarks = (remark for remark in quality.remarks if not is_held_depth_remark(remark))
-    tooltip = sentences(quality.warning, rejection, meaning, change, *remarks)
+    remarks = (text for text in quality.remarks if text != quality.warning and not is_held_depth_remark(text))
+    tooltip = sentences(reasons, meaning, change, *remarks)
     agency = agency if len(agency) <= _MAX_AGENCY_LETTERS else ""
-    return LabelledValue(label, text, "flagged" if is_poor else agency, note, tooltip, is_poor, "origins")
+    return LabelledValue(label, text, warning or agency, note, tooltip, bool(warning), "origins")
 
 
 def _level(origin: Origin, stated_percent: float | None) -> str:
@@ -120,14 +118,12 @@ def _error_meaning(what: str, level: str) -> str:
     return "The error is from the input file, which does not state its confidence level."
 
 
-def _decimals(origin: Origin) -> int:
-    ellipse = origin.quality.ellipse if origin.quality else None
-    return degree_decimals(ellipse.minor_km if ellipse else None)
-
-
 def _time(origin: Origin, before: Origin | None) -> LabelledValue:
     quality, errors = origin.quality or OriginQuality(), origin.errors or OriginErrors()
-    digits, error_s = 3 if _decimals(origin) > 3 else 2, errors.time_s or (quality.ellipse and quality.ellipse.time_s)
+    digits, error_s = (
+        3 if coordinate_decimals(origin) > 3 else 2,
+        errors.time_s or (quality.ellipse and quality.ellipse.time_s),
+    )
     error, meaning, note = "", "", ""
     if "time" in quality.fixed:
         error = "fixed"
@@ -141,58 +137,20 @@ def _time(origin: Origin, before: Origin | None) -> LabelledValue:
     return LabelledValue(_TIME, format_time_of_day(origin.time_ns, digits), error, note, tooltip)
 
 
-def _path(start: Origin, end: Origin) -> DistanceAzimuth:
-    return distance_azimuth_between((start.latitude, start.longitude), (end.latitude, end.longitude))
-
-
-def shift_text(start: Origin, end: Origin) -> str:
-    """Return the distance and the direction from one epicentre to another, such as "3.6 km SE"."""
-    path = _path(start, end)
-    if path.distance_km < _LEAST_SHIFT_KM:
-        return _NO_CHANGE
-    return f"{format_lengths(path.distance_km)} {_COMPASS_POINTS[round(path.azimuth_deg / 45) % 8]}"
-
-
-def epicentre_texts(origin: Origin, like: Origin | None = None) -> tuple[str, str]:
-    """Format a latitude and a longitude, with the decimals that suit the ellipse of this origin or of another."""
-    decimals = _decimals(like or origin)
-    latitude = f"{abs(origin.latitude):.{decimals}f}°{'S' if origin.latitude < 0 else 'N'}"
-    return latitude, f"{abs(origin.longitude):.{decimals}f}°{'W' if origin.longitude < 0 else 'E'}"
-
-
 def _epicentre(origin: Origin, before: Origin | None) -> LabelledValue:
-    quality, label, error = origin.quality or OriginQuality(), _EPICENTRE, ""
+    quality, label, error = origin.quality or OriginQuality(), _EPICENTRE, epicentre_error_text(origin)
     tooltip = ["The latitude and the longitude."]
-    if "epicentre" in quality.fixed:
-        error = "fixed"
-    elif ellipse := quality.ellipse:
+    if (ellipse := quality.ellipse) and "epicentre" not in quality.fixed:
         level = _level(origin, (origin.errors or OriginErrors()).horizontal_confidence)
         lengths = format_metres if origin.is_relative else format_lengths
-        label, error = _label(label, origin, level, "error"), f"± {lengths(ellipse.major_km)}"
+        label = _label(label, origin, level, "error")
         axes = f"{lengths(ellipse.major_km, ellipse.minor_km)}, with the long one towards {ellipse.azimuth_deg:.0f}°"
         tooltip.append(f"The error is the long half-axis of the error ellipse. Its half-axes are {axes}.")
         tooltip.append(_error_meaning("position in the cluster" if origin.is_relative else "epicentre", level))
         tooltip += [FORMAL_ERRORS_REMARK] * (origin_source(origin) == "Located" and quality.density is None)
-    note, is_poor = shift_text(before, origin) if before else "", bool(quality.warning or origin.rejection_reason)
+    note = (shift_text(before, origin) or _NO_CHANGE) if before else ""
+    is_poor = bool(quality.warning or origin.rejection_reason)
     return LabelledValue(label, " ".join(epicentre_texts(origin)), error, note, sentences(*tooltip), is_poor)
-
-
-def depth_error_text(origin: Origin) -> str:
-    """Return the range of an origin's depth, or its error if that is relative or at a level other than 90%."""
-    ellipse = origin.quality.ellipse if origin.quality else None
-    if origin.is_relative:
-        return f"± {format_metres(ellipse.depth_km)}" if ellipse and ellipse.depth_km else ""
-    error_km = origin.errors.depth_km if origin.errors else None
-    interval = with_minus_signs(depth_and_interval_texts(origin)[1])
-    return interval or (f"± {format_lengths(error_km)}" if error_km else "")
-
-
-def has_fixed_depth(origin: Origin) -> bool:
-    """Tell whether an origin's depth was fixed, whether by the analyst, an agency or the locator."""
-    if origin.imported:
-        return origin.depth_type == "operator assigned"
-    ellipse = origin.quality.ellipse if origin.quality else None
-    return ellipse is not None and ellipse.depth_km is None and not origin.is_relative
 
 
 def _depth(origin: Origin, before: Origin | None) -> LabelledValue:
@@ -206,21 +164,11 @@ def _depth(origin: Origin, before: Origin | None) -> LabelledValue:
     if before and before.depth_km is not None:
         down_km = origin.depth_km - before.depth_km
         note = f"{format_lengths(abs(down_km))} {'deeper' if down_km > 0 else 'shallower'}"
-        note = _NO_CHANGE if abs(down_km) < _LEAST_SHIFT_KM else note
+        note = _NO_CHANGE if abs(down_km) < LEAST_SHIFT_KM else note
     meaning = error and _error_meaning("depth in the cluster" if origin.is_relative else "depth", level)
     tooltip = sentences("The depth below sea level.", *unresolved, meaning)
     text = with_minus_signs(depth_and_interval_texts(origin)[0])
     return LabelledValue(label, text, error, note, tooltip, is_flagged=bool(unresolved))
-
-
-def used_pick_count(origin: Origin) -> int:
-    """Return the number of picks on which an origin rests; 0 if that is unknown."""
-    return (origin.quality and origin.quality.used_phase_count) or sum(one.weight > 0 for one in origin.arrivals)
-
-
-def gap_text(origin: Origin) -> str:
-    """Format an origin's azimuthal gap; nothing if it is unknown."""
-    return f"{origin.quality.gap_deg:.0f}°" if origin.quality and origin.quality.gap_deg is not None else ""
 
 
 def _fit(origin: Origin, before: Origin | None) -> list[LabelledValue]:

@@ -7,11 +7,14 @@ from collections.abc import Collection
 from functools import partial
 
 from phaselens.core.errors import PreconditionError
+from phaselens.core.events import Origin
+from phaselens.core.notes import join_with_and
 from phaselens.operations.identification.identifying import IdentificationResult, identify
 from phaselens.operations.location.locating import LocationResult, locate
+from phaselens.operations.location.summary import BEARING_REMARK, left_out_text
 from phaselens.operations.picking.autopicking import AutopickResult, autopick
 from phaselens.operations.review.finishing import FinishResult, finish
-from phaselens.operations.updating import UpdateResult, update
+from phaselens.operations.updating import UpdateResult, updatable_results, update
 from phaselens.session.review import Review
 from phaselens.session.tools import picking, time_window
 
@@ -34,6 +37,13 @@ def apply_location(review: Review, result: LocationResult) -> None:
         review.update_view(depth_km=None)
         if had_no_origin and review.stations:
             time_window.show_picks(review)
+
+
+def location_message(origin: Origin) -> str:
+    """Return the message on a new origin. The summary strip has its values, so this has only what that lacks."""
+    remarks = origin.quality.remarks if origin.quality else ()
+    bearings = (remark for remark in remarks if remark.startswith(BEARING_REMARK))
+    return " ".join(["Located.", *bearings, left_out_text(origin)]).strip()
 
 
 def autopick_call(review: Review) -> partial[AutopickResult]:
@@ -72,13 +82,13 @@ def update_call(review: Review) -> partial[UpdateResult]:
 
 def apply_update(review: Review, result: UpdateResult) -> str:
     """Add the new results as one edit, and return the message. Raise PreconditionError if any stays out of date."""
-    origin_id = review.origin_id
+    origin_id, kinds = review.origin_id, list(dict.fromkeys(stale.kind for stale in updatable_results(review)))
     review.apply("bring the results up to date", result.event)
     if review.origin_id != origin_id:
         review.update_view(depth_km=None)
     if result.problem:
         raise PreconditionError(result.problem)
-    return result.summary
+    return f"Updated the {join_with_and(kinds)}." if kinds else result.summary
 
 
 def apply_phase(review: Review, phase: str) -> str:

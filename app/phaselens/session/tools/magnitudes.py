@@ -1,5 +1,6 @@
 """The magnitude tools of the window: measuring with the view's choices, and reading amplitudes at the cursor."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -7,13 +8,14 @@ from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Amplitude
 from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES
 from phaselens.core.events.picks import new_id
+from phaselens.core.notes import join_with_and
 from phaselens.core.times import seconds_to_ns
 from phaselens.core.units import format_amplitude
 from phaselens.operations.magnitudes import values
 from phaselens.operations.magnitudes.amplitudes import coda_duration, largest_amplitude
 from phaselens.operations.magnitudes.measurement import magnitude
 from phaselens.operations.magnitudes.network import MagnitudeResult, updated_magnitudes
-from phaselens.operations.magnitudes.scales import latest_magnitudes, magnitude_scale, suitable_types
+from phaselens.operations.magnitudes.scales import latest_magnitudes, magnitude_scale, suitable_types, valid_types
 from phaselens.operations.magnitudes.sensors import passband_problem, rate_problem
 from phaselens.operations.magnitudes.values import StationValue
 from phaselens.operations.magnitudes.windows import p_arrival_ns
@@ -22,37 +24,57 @@ from phaselens.processing.traces.trace import can_simulate, missing_response_rea
 from phaselens.session.review import Review
 from phaselens_engine.source import parse_calibration
 
+NEEDS_ORIGIN = "A magnitude needs an origin; L locates one from the picks."
+NO_TYPE_APPLIES = "No magnitude type applies at these distances and this depth."
+
+
+def applicable_types(review: Review) -> list[str]:
+    """Return the magnitude types that are valid at some station, or of which the review already has a magnitude."""
+    kinds = {*valid_types(review.without_trial(), review.view.calibration), *latest_magnitudes(review)}
+    return [kind for kind in MAGNITUDE_TYPES if kind in kinds]
+
+
+def require_types(review: Review) -> list[str]:
+    """Return the magnitude types that apply, or raise PreconditionError if there is none."""
+    if review.origin is None:
+        raise PreconditionError(NEEDS_ORIGIN)
+    if not (kinds := applicable_types(review)):
+        raise PreconditionError(NO_TYPE_APPLIES)
+    return kinds
+
 
 def magnitude_call(review: Review) -> partial[MagnitudeResult]:
     """Return the call that measures the magnitude types that suit the event, and the type selected in the panel."""
-    if review.origin is None:
-        raise PreconditionError("A magnitude needs an origin; L locates one from the picks.")
+    require_types(review)
     view = review.view
     types = ("all", view.scale) if view.scale else "all"
     return review.bind(magnitude, type=types, calibration=view.calibration, sensors=dict(view.sensors))
 
 
 def apply_magnitude(review: Review, result: MagnitudeResult, label: str = "measure the magnitude") -> str:
-    """Add new amplitudes and magnitudes as one edit, and return the message."""
+    """Add new amplitudes and magnitudes as one edit. Return why there is no magnitude, or nothing if there is one."""
     review.apply(label, result.event)
-    return f"{result.summary} Shift+N shows each one's stations." if len(result.magnitudes) > 1 else result.summary
+    return "" if result.magnitudes else result.summary
+
+
+def apply_measurement(review: Review, result: MagnitudeResult) -> str:
+    """Add the result of measuring the magnitudes as one edit, and return the message."""
+    return apply_magnitude(review, result) or f"Measured {join_with_and([one.type for one in result.magnitudes])}."
 
 
 def shown_type(review: Review) -> str:
     """Return the magnitude type that the panel shows, and that the keys act on."""
-    if review.view.scale:
-        return review.view.scale
-    preferred = review.event.magnitude
-    if preferred and not preferred.imported:
-        return preferred.type
-    return suitable_types(review.without_trial(), review.view.calibration)[0]
+    preferred, applicable = review.event.magnitude, applicable_types(review)
+    own = preferred.type if preferred and not preferred.imported else None
+    wanted = [kind for kind in (review.view.scale, own) if kind]
+    wanted += suitable_types(review.without_trial(), review.view.calibration)
+    return next((kind for kind in (*wanted, *applicable) if kind in applicable), wanted[0])
 
 
-def shown_values(review: Review) -> tuple[str, list[StationValue], str]:
-    """Return the shown magnitude type, its station magnitudes with the view's calibration, and a summary sentence."""
-    kind, chosen = shown_type(review), review.view.calibration
-    stations = values.station_values(review.without_trial(), kind, chosen)
-    return kind, stations, values.summary(review.without_trial(), stations, kind, chosen)
+def measurement_hint(stations: Sequence[StationValue]) -> str:
+    """Return the hint that M would measure some of these stations, or nothing if it would not."""
+    is_due = any(station.note in (values.NOT_MEASURED, values.PICK_OUTSIDE_WINDOW) for station in stations)
+    return "M measures the amplitudes." if is_due else ""
 
 
 def calibration_name(review: Review) -> str:
@@ -60,24 +82,15 @@ def calibration_name(review: Review) -> str:
     return magnitude_scale(review.without_trial(), "ML", review.view.calibration).constants
 
 
-def show_next_type(review: Review) -> str:
-    """Show the next magnitude type in the panel, and return its summary."""
-    following = (MAGNITUDE_TYPES.index(shown_type(review)) + 1) % len(MAGNITUDE_TYPES)
-    review.update_view(scale=MAGNITUDE_TYPES[following])
-    return shown_values(review)[2]
-
-
 def choose_calibration(review: Review, text: str) -> str:
     """Use a calibration of ML, given by name or by its constants, and recompute any ML that the review has."""
     name = parse_calibration(text).name
     review.update_view(calibration=name, scale=None)
-    if "ML" not in latest_magnitudes(review):
-        return values.summary(
-            review.without_trial(), values.station_values(review.without_trial(), "ML", name), "ML", name
-        )
-    return apply_magnitude(
-        review, updated_magnitudes(review.without_trial(), kinds=["ML"], calibration=name), "change the calibration"
-    )
+    problem = ""
+    if "ML" in latest_magnitudes(review):
+        result = updated_magnitudes(review.without_trial(), kinds=["ML"], calibration=name)
+        problem = apply_magnitude(review, result, "change the calibration")
+    return problem or "Changed the calibration of ML."
 
 
 def measure_at_cursor(review: Review) -> str:
@@ -97,13 +110,13 @@ def measure_at_cursor(review: Review) -> str:
         raise PreconditionError(f"{name} is for the {scale.component}; choose that component.")
     if (view.instrument, view.rotation, review.filter) != (instrument, "ZNE", None):
         review.update_view(instrument=instrument, rotation="ZNE", filter_on=False)
-        return f"This is the {instrument} trace. Put the cursor on the swing, and press the key again."
+        return f"This is the {instrument} trace. Put the cursor on the peak, and press the key again."
     trace, radius_ns = review.traces[review.component], (review.window_ns[1] - review.window_ns[0]) // 100
     # Zoomed in, the nearest zero crossing may be farther off than that.
     spans_ns = ((view.cursor_ns - factor * radius_ns, view.cursor_ns + factor * radius_ns) for factor in (1, 3, 9, 27))
     amplitude = next(filter(None, (largest_amplitude(trace, span_ns, kind) for span_ns in spans_ns)), None)
     if amplitude is None:
-        raise PreconditionError("There is no swing at the cursor.")
+        raise PreconditionError("There is no peak at the cursor.")
     # A cycle that is itself whole is not the largest, if others in the same wave train are clipped.
     train_ns = seconds_to_ns(max(10.0, 5 * (amplitude.period_s or 0)))
     if defect := defect_in(
@@ -143,7 +156,7 @@ def end_coda_at_cursor(review: Review) -> str:
         raise PreconditionError("Put the cursor where the coda ends, after P.")
     review.update_view(scale="Mc")
     summary = _apply_amplitudes(review, [replace(coda, automatic=False)], f"coda at {coda.channel.station}")
-    return f"Coda {coda.value:.1f} s. {summary}"
+    return f"Coda {coda.value:.1f} s. {summary}".strip()
 
 
 def toggle_station(review: Review, kind: str = "") -> str:
@@ -156,7 +169,7 @@ def toggle_station(review: Review, kind: str = "") -> str:
         raise PreconditionError(f"This station {problem}.")
     if amplitudes[0].imported:
         name = AMPLITUDE_TYPES[amplitudes[0].kind][0]
-        raise PreconditionError(f"This amplitude came with the event; disable its {name} pick to leave it out.")
+        raise PreconditionError(f"This amplitude is from the input file; disable its {name} pick to leave it out.")
     rejected, toggled = not all(amplitude.rejected for amplitude in amplitudes), []
     for old in amplitudes:
         # Overruling the program's rejection makes the amplitude the analyst's, so that it is not measured again.
@@ -164,7 +177,8 @@ def toggle_station(review: Review, kind: str = "") -> str:
         toggled.append(
             replace(old, id=new_id("amplitude"), rejected=rejected, rejection_reason="", automatic=automatic)
         )
-    return _apply_amplitudes(review, toggled, f"use of the amplitudes at {station.station_id}")
+    problem = _apply_amplitudes(review, toggled, f"use of the amplitudes at {station.station_id}")
+    return f"{station.station_id.strip('.')} is {'left out of' if rejected else 'back in'} {kind}. {problem}".strip()
 
 
 def _apply_amplitudes(review: Review, amplitudes: list[Amplitude], label: str) -> str:

@@ -55,7 +55,7 @@ def apply_fit(review: Review, result: FitResult) -> str:
         # The band that was switched to for another source gives way to the one that was fitted.
         hide_synthetics(review)
         show_synthetics(review)
-    return result.summary
+    return "Fitted the waveforms."
 
 
 def selected_windows(review: Review, fit: WaveformFit) -> list[WindowKey]:

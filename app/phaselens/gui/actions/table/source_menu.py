@@ -21,7 +21,7 @@ SOURCE = Menu(
     Action("magnitude.measure", "Measure the magnitudes", source.measure_magnitude),
     Menu(
         "Magnitude",
-        Action("magnitude.kind", "Choose the magnitude type…", source.next_magnitude),
+        Action("magnitude.kind", "Choose the magnitude type…", source.choose_magnitude_type),
         Action("magnitude.here", "Measure the amplitude at the cursor", edit(magnitudes.measure_at_cursor)),
         Action("magnitude.coda", "End the coda at the cursor", edit(magnitudes.end_coda_at_cursor)),
         Action("magnitude.station", "Exclude or include the station", edit(magnitudes.toggle_station)),

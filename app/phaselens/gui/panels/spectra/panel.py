@@ -11,18 +11,19 @@ from phaselens.core.events.spectra import SpectralReading
 from phaselens.core.notes import format_lengths
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
+from phaselens.gui.panels.value_strip import ValueStrip
 from phaselens.gui.scenes.chart_view import ChartView
 from phaselens.gui.scenes.table import Table, TableRow
 from phaselens.gui.scenes.table_layout import Column
 from phaselens.gui.widgets import button
-from phaselens.operations.magnitudes import scales, values
+from phaselens.operations.magnitudes import values
 from phaselens.operations.magnitudes.spectral.displacement import stored_spectrum
 from phaselens.operations.magnitudes.values import StationValue
 from phaselens.plots.chart import Chart
 from phaselens.plots.spectra import spectrum_chart
+from phaselens.session.results.magnitudes import source_values
 from phaselens.session.review import Review
-from phaselens.session.tools import navigation
-from phaselens_engine.amplitudes import moment_from_magnitude
+from phaselens.session.tools import magnitudes, navigation
 
 _TOGGLE_ACTION = "magnitude.spectrum"
 _COLUMNS = (
@@ -47,16 +48,13 @@ def _reading_of(station: StationValue) -> SpectralReading | None:
 
 
 def _contents(review: Review) -> _SpectraContents:
-    """Return the station values, the chart of the selected station, and the network's value."""
+    """Return the station values, the chart of the selected station, and any hint."""
     stations = values.station_values(review.without_trial(), "Mw")
-    caption = values.summary(review.without_trial(), stations, "Mw")
-    saved = scales.latest_magnitudes(review).get("Mw")
-    if saved and (stale := review.results_out_of_date.get(saved.id)):
-        caption = f"The saved Mw {saved.value:.2f} is out of date: {stale.reason}. Now: {caption}"
+    caption = magnitudes.measurement_hint(stations)
     if review.origin is None:
-        caption = "Mw needs an origin; L locates one from the picks."
-    elif any(station.note in (values.NOT_MEASURED, values.PICK_OUTSIDE_WINDOW) for station in stations):
-        caption += " M measures."
+        stations, caption = [], magnitudes.NEEDS_ORIGIN
+    elif "Mw" not in magnitudes.applicable_types(review):
+        stations, caption = [], "Mw from spectra is for local and regional stations, and all of these are too far."
     selected = next((station for station in stations if station.station_id == review.view.station), None)
     return _SpectraContents(stations, _chart_of(review, selected) if selected else Chart(), caption)
 
@@ -64,12 +62,9 @@ def _contents(review: Review) -> _SpectraContents:
 def _chart_of(review: Review, station: StationValue) -> Chart:
     code, reading = station.station_id.rpartition(".")[2], _reading_of(station)
     spectrum = stored_spectrum(review, station.amplitudes[0]) if reading else None
-    title = f"{code}: {station.note}"
-    if station.value is not None:
-        title = f"{code}: Mw {station.value:z.2f}, {moment_from_magnitude(station.value):.1e} N m"
     if reading and spectrum and len(spectrum.frequency_hz):
-        return spectrum_chart(code if station.value is None else title, reading, spectrum, review.reference_ns)
-    return Chart(title=title, always_show_title=True)
+        return spectrum_chart(code, reading, spectrum, review.reference_ns)
+    return Chart(title=f"{code}: no spectrum", always_show_title=True)
 
 
 def _fit_cells(station: StationValue, mw_error: float) -> tuple[str, ...]:
@@ -104,11 +99,12 @@ class SpectraPanel(Panel):
         super().__init__(controller)
         self.chart, self.view, self.table = Chart(), ChartView(), Table(_COLUMNS, self._select_station)
         self.toggle = button("", partial(controller.action_requested.emit, _TOGGLE_ACTION))
+        self.values, self._table_area = ValueStrip(controller), self.table.with_details()
         self.table.doubleClicked.connect(self._toggle_row)
         self.bar.addWidget(self.toggle)
         row = QHBoxLayout()
         row.addWidget(self.view, 2)
-        row.addWidget(self.table.with_details(), 3)
+        row.addWidget(self._table_area, 3)
         self.column.addLayout(row, 1)
         self.column.addWidget(self.caption)
 
@@ -140,6 +136,9 @@ class SpectraPanel(Panel):
         self.table.show_rows(list(rows), rows.__getitem__)
         self.view.show_charts([self.chart], theme)
         self.set_caption(caption)
+        self.set_values(source_values(stations))
+        for widget in (self.view, self._table_area, self.toggle):
+            widget.setVisible(bool(stations))
         plateaus = [a for one in stations if one.station_id == review.view.station for a in one.amplitudes if a.value]
         verb = "Include" if plateaus and plateaus[0].rejected else "Exclude"
         self.toggle.setText(" ".join([verb, *(f"({key})" for key in self.controller.key_labels(_TOGGLE_ACTION)[:1])]))

@@ -17,11 +17,10 @@ from phaselens_engine.source import locator_options, uncorrected_name
 
 _SPARE_WIDTH = 16
 _POLL_MS = 100
-_FIELD_ROWS = (("instrument", "cursor"), ("stale", "model", "phase", "saved"))
+_FIELD_ROWS = (("instrument", "cursor"), ("model", "phase", "saved"))
 _TOOLTIPS = {
     "instrument": "The traces are corrected for the instrument response",
     "cursor": "The time at the cursor, in UTC",
-    "stale": "The picks or the model have changed since this was computed",
     "model": "The velocity model and any station corrections that the predicted times use",
     "phase": "The phase that Enter picks",
     "saved": "Every edit is saved as you make it",
@@ -69,7 +68,7 @@ class StatusLine(QStatusBar):
             for name in names:
                 row.addWidget(label := self.fields[name])
                 label.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-                label.setObjectName("warning" if name == "stale" else "secondary_text")
+                label.setObjectName("secondary_text")
                 label.setToolTip(_TOOLTIPS[name])
         return block
 
@@ -140,9 +139,7 @@ def _cursor_text(review: Review) -> str:
 
 def _view_texts(review: Review) -> dict[str, str]:
     """Return, by field, the texts that do not depend on the cursor."""
-    kinds = " and ".join(result.kind for result in review.out_of_date)
     return {
         "instrument": f"Traces: {review.view.instrument}" if review.view.instrument else "",
         "model": "Station corrections on" if _has_corrections(review) else "",
-        "stale": kinds and f"{kinds} out of date",
     }
