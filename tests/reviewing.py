@@ -48,7 +48,8 @@ def autopick(review):
 
 def measure(review):
     """Measures as the key M does, and returns the summary."""
-    return apply_magnitude(review, magnitude_call(review)())
+    apply_magnitude(review, result := magnitude_call(review)())
+    return result.summary
 
 
 def identify(review):

@@ -22,9 +22,8 @@ from phaselens.io.readers.formats import scan_file
 from phaselens.io.readers.stations import inventories
 from phaselens.io.responses.noise import high_noise_db, low_noise_db
 from phaselens.operations.magnitudes import values
-from phaselens.session.tools.magnitudes import apply_magnitude, magnitude_call
 from phaselens_engine.signal import INSTRUMENTS, sample_response, simulate_instrument
-from reviewing import finish
+from reviewing import finish, measure
 from samples import T0, local_inventory, local_stream, open_review, report_of, saved, write_local
 
 RATE_HZ, DIGITISER = 50.0, 4e5
@@ -358,7 +357,7 @@ def test_the_noise_models_are_petersons():
 
 def measured(folder):
     review = open_review(folder)
-    return review, apply_magnitude(review, magnitude_call(review)())
+    return review, measure(review)
 
 
 def test_the_magnitude_is_the_same_from_counts_and_from_velocity(tmp_path):

@@ -9,7 +9,6 @@ import numpy as np
 import obspy
 import pytest
 from obspy.geodetics import gps2dist_azimuth
-from phaselens.processing.origin_remarks import origin_remark
 
 import phaselens
 from example_data import write_events
@@ -17,6 +16,7 @@ from phaselens.core.events import Origin, Pick
 from phaselens.core.events.picks import new_id
 from phaselens.operations import first_motions
 from phaselens.operations.location.problem import location_problem
+from phaselens.session.results.origin_texts import origin_warning
 from phaselens.session.tools import calls, origins, picking
 from phaselens.session.tools.waveforms import focal_mechanisms_call
 from reviewing import autopick, changes, finish, locate, measure, pick
@@ -168,7 +168,7 @@ def test_depth_phases_at_one_distant_network_do_not_displace_the_origin(tmp_path
     assert (status, "not adopted" in said, len(written.origins)) == (1, True, 2)
     assert written.preferred_origin().latitude == filed.latitude
     solution = locate(review)
-    assert (review.origin, "azimuthal gap" in origin_remark(review, review.event.origins[-1])[0]) == (filed, True)
+    assert (review.origin, "azimuthal gap" in origin_warning(review, review.event.origins[-1])[1]) == (filed, True)
     origins.prefer(review, solution.id)
     assert open_review(recording("A_tele_deep_2012_izu"), out=tmp_path).origin == solution.hypocentre
 

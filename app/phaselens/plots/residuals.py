@@ -22,7 +22,7 @@ def residual_charts(context: EventContext, current: Pick | None, station_id: str
     unit = _unit_for([*(residual.separation for residual in pick_residuals), *_separations(context).values()])
     y_label = "relative residual, s" if are_relative(context) else "residual, s"
     by_distance = Chart(f"distance, {unit}", y_label, horizontal_line_y=0.0)
-    by_azimuth = Chart("azimuth, degrees", y_label, horizontal_line_y=0.0, x_range=(-8, 368))
+    by_azimuth = Chart("azimuth, degrees", y_label, horizontal_line_y=0.0, x_range=(-8, 368), shares_y_axis=True)
     series = (
         ("P", "P", "o", 7, [r for r in pick_residuals if not _arrives_as_s(r.pick)]),
         ("S", "SV", "s", 7, [r for r in pick_residuals if _arrives_as_s(r.pick)]),
@@ -40,7 +40,7 @@ def residual_charts(context: EventContext, current: Pick | None, station_id: str
     against_depth = depth_chart(context.own_origin) if context.own_origin else None
     charts = [*([by_distance, by_azimuth] if pick_residuals else []), _wadati_chart(context), station_map]
     for chart in filter(None, charts):
-        chart.stretch = 4
+        chart.stretch = 5 if chart is by_distance else 4
     return list(filter(None, [*charts, against_depth]))
 
 

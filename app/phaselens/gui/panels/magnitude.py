@@ -25,7 +25,9 @@ from phaselens.session.results.magnitudes import (
     TYPE_DESCRIPTIONS,
     calibration_formula,
     calibration_title,
+    full_note,
     other_magnitude_values,
+    short_note,
     unsaved_magnitude_values,
 )
 from phaselens.session.review import Review
@@ -172,7 +174,7 @@ class MagnitudePanel(Panel):
         self.values, self.plot = ValueStrip(controller), DistancePlot(controller)
         self.table = Table(_columns("ML", "mm"), partial(_select_station, controller))
         self._table_area = self.table.with_details()
-        self.column.addWidget(self.values)
+        self.column.insertWidget(0, self.values)
         self.column.addWidget(self.plot)
         self.column.addWidget(self._table_area, 1)
         self.column.addWidget(self.caption)
@@ -215,16 +217,15 @@ class MagnitudePanel(Panel):
             reading = max(station.amplitudes, key=lambda amplitude: amplitude.value, default=None)
             largest = factor * reading.value if reading else 0
             period = f"at {reading.period_s:.2f} s" if reading and reading.period_s and kind != "ML" else ""
-            note = "doubtful response: see the Report" if station.note.startswith("response: ") else station.note
             cells = (
                 station.station_id.rpartition(".")[2],
                 "" if station.distance_km is None else _distance_text(station.distance_km / km_per_unit, km_per_unit),
                 "" if not largest else f"{largest:.3g}" if largest < 999 else f"{largest:,.0f}",
                 "" if station.value is None else f"{station.value:.2f}",
-                "; ".join(filter(None, (note, period))),
+                "; ".join(filter(None, (short_note(station), period))),
             )
             colour_name = self.controller.theme.secondary_text if station.value is None else None
-            rows[station.station_id] = TableRow(cells, colour_name)
+            rows[station.station_id] = TableRow(cells, colour_name, full_note(station))
         self.table.show_rows(list(rows), rows.__getitem__, _columns(kind, unit))
         self.plot.show_values(kind, stations, km_per_unit)
 

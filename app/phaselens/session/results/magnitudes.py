@@ -109,6 +109,19 @@ def source_values(stations: Sequence[StationValue]) -> list[LabelledValue]:
     ]
 
 
+def short_note(station: StationValue) -> str:
+    """Return a station's note for a table, without the details of a suspect response."""
+    note, is_suspect, _ = station.note.partition("response: ")
+    return note + "suspect response" if is_suspect and station.value is not None else station.note
+
+
+def full_note(station: StationValue) -> str:
+    """Return what `short_note` leaves out or abbreviates, for a tooltip."""
+    if notes := values.sensitivity_notes([station]):
+        return f"{notes[0].text}."
+    return "" if short_note(station) == station.note else station.note
+
+
 def _named(magnitude: Magnitude) -> str:
     # Agencies give one decimal, and a second would claim a precision that the file does not have.
     decimals = 1 if magnitude.imported and round(magnitude.value, 1) == round(magnitude.value, 2) else 2

@@ -90,9 +90,7 @@ def first_motion_values(
         shown = [_explained_motions(values, motions) if motions else shown[0], _other_plane(values)]
     if solutions:
         meaning = "The number of distinct groups of double couples that fit the first motions. Ctrl+G chooses one."
-        spread = "The scatter of the double couples in the likeliest group."
         shown.append(LabelledValue("Solutions", str(len(solutions)), tooltip=(meaning,)))
-        shown.append(LabelledValue("Spread", f"{solutions[0].spread_deg:.0f}°", tooltip=(spread,), drop_order=1))
     return shown
 
 

@@ -94,7 +94,7 @@ def _source(context: EventContext, origin: Origin, before: Origin | None) -> Lab
     note, change = "automatic" if origin.imported and origin.automatic else "", ""
     if before:
         number = event.origins.index(before) + 1
-        note, change = f"change from {number}:", f"The bottom line compares it with origin {number}."
+        note, change = f"change from origin {number}:", f"The bottom line compares it with origin {number}."
     remarks = (text for text in quality.remarks if text != quality.warning and not is_held_depth_remark(text))
     tooltip = sentences(reasons, meaning, change, *remarks)
     agency = agency if len(agency) <= _MAX_AGENCY_LETTERS else ""
@@ -165,6 +165,8 @@ def _depth(origin: Origin, before: Origin | None) -> LabelledValue:
         down_km = origin.depth_km - before.depth_km
         note = f"{format_lengths(abs(down_km))} {'deeper' if down_km > 0 else 'shallower'}"
         note = _NO_CHANGE if abs(down_km) < LEAST_SHIFT_KM else note
+    if unresolved:
+        note = "not resolved" if note in ("", _NO_CHANGE) else f"{note}, not resolved"
     meaning = error and _error_meaning("depth in the cluster" if origin.is_relative else "depth", level)
     tooltip = sentences("The depth below sea level.", *unresolved, meaning)
     text = with_minus_signs(depth_and_interval_texts(origin)[0])

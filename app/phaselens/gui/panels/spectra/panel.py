@@ -21,7 +21,7 @@ from phaselens.operations.magnitudes.spectral.displacement import stored_spectru
 from phaselens.operations.magnitudes.values import StationValue
 from phaselens.plots.chart import Chart
 from phaselens.plots.spectra import spectrum_chart
-from phaselens.session.results.magnitudes import source_values
+from phaselens.session.results.magnitudes import full_note, short_note, source_values
 from phaselens.session.review import Review
 from phaselens.session.tools import magnitudes, navigation
 
@@ -81,14 +81,6 @@ def _fit_cells(station: StationValue, mw_error: float) -> tuple[str, ...]:
     return mw, corner, f"{fit.tstar_s:.3f} ± {fit.tstar_error_s:.3f}", band
 
 
-def _short_note(station: StationValue) -> str:
-    """Return a station's note, without the details of a doubtful response, which the Report has."""
-    if station.value is None:
-        return station.note
-    note, is_doubtful, _ = station.note.partition("response: ")
-    return note + "doubtful response" if is_doubtful else note
-
-
 class SpectraPanel(Panel):
     """The selected station's spectrum, noise and fit, beside a table of every station's fit.
 
@@ -131,8 +123,9 @@ class SpectraPanel(Panel):
             km = station.distance_km
             distance = "" if km is None else format_lengths(km, km_decimals=int(km < 10))
             code = station.station_id.rpartition(".")[2]
-            cells = code, distance, *_fit_cells(station, mw_error), _short_note(station)
-            rows[station.station_id] = TableRow(cells, theme.secondary_text if station.value is None else None)
+            cells = code, distance, *_fit_cells(station, mw_error), short_note(station)
+            colour_name = theme.secondary_text if station.value is None else None
+            rows[station.station_id] = TableRow(cells, colour_name, full_note(station))
         self.table.show_rows(list(rows), rows.__getitem__)
         self.view.show_charts([self.chart], theme)
         self.set_caption(caption)
