@@ -72,13 +72,16 @@ class ChartNames:
     colour: str = "text"
 
 
+ChartElement = ChartLine | ChartBand | ChartPoints | ChartLabel | ChartNames
+
+
 @dataclass(slots=True)
 class Chart:
     """One pair of axes, with the curves, markers and labels on it."""
 
     x_label: str = ""
     y_label: str = ""
-    elements: list[ChartLine | ChartBand | ChartPoints | ChartLabel | ChartNames] = field(default_factory=list)
+    elements: list[ChartElement] = field(default_factory=list)
     title: str = ""
     always_show_title: bool = False
     """Whether the title is shown in a panel too, and not only in a figure."""

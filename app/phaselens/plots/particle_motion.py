@@ -8,7 +8,7 @@ import numpy as np
 
 from phaselens.core.events import ArrivalDirection
 from phaselens.core.times import seconds_to_ns
-from phaselens.plots.chart import Chart, ChartBand, ChartLabel, ChartLine, ChartPoints
+from phaselens.plots.chart import Chart, ChartElement, ChartLabel, ChartLine, ChartPoints
 from phaselens.processing.prediction.markers import ArrivalMarker
 from phaselens.processing.prediction.travel_times import PredictedRays
 from phaselens.processing.traces.resampling import resampled
@@ -119,7 +119,7 @@ def _main_axis_deg(north: FloatArray, east: FloatArray) -> int | None:
 
 
 def _chart(right: _MotionAxis, up: _MotionAxis, title_suffix: str = "") -> Chart:
-    elements: list[ChartLine | ChartBand | ChartPoints | ChartLabel] = [
+    elements: list[ChartElement] = [
         ChartLine([0, 0], _LIMITS, "border", width=1),
         ChartLine(right.motion, up.motion, "trace", width=1),
         ChartPoints([right.motion[_CURSOR_POINT]], [up.motion[_CURSOR_POINT]], "pick", size=6),

@@ -8,7 +8,7 @@ import numpy as np
 from phaselens.core.events import WaveformFit
 from phaselens.core.events.mechanisms import FirstMotion
 from phaselens.plots import focal_sphere
-from phaselens.plots.chart import Chart, ChartBand, ChartLabel, ChartLine, ChartNames, ChartPoints
+from phaselens.plots.chart import Chart, ChartElement, ChartLine, ChartNames, ChartPoints
 
 
 def misfit_chart(fit: WaveformFit) -> Chart:
@@ -16,7 +16,7 @@ def misfit_chart(fit: WaveformFit) -> Chart:
     best = fit.depths_km.index(fit.centroid.depth_km or 0)
     depths_km = np.array(fit.depths_km)
     in_range = (fit.depth_range_km[0] <= depths_km) & (depths_km <= fit.depth_range_km[1])
-    elements: list[ChartLine | ChartBand | ChartPoints | ChartLabel | ChartNames] = [
+    elements: list[ChartElement] = [
         ChartLine(depths_km[in_range], np.array(fit.misfits)[in_range], "P", "90% range", width=5),
         ChartLine(fit.depths_km, fit.misfits, "text"),
         ChartPoints([fit.depths_km[best]], [fit.misfits[best]], "text", "best"),

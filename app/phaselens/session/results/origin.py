@@ -177,18 +177,21 @@ def _fit(origin: Origin, before: Origin | None) -> list[LabelledValue]:
     """Return those of the RMS residual, the azimuthal gap and the number of picks that are known."""
     quality, values = origin.quality or OriginQuality(), []
 
-    def was(now: str, earlier: str | None, unit: str = "") -> str:
+    def was(now: str, earlier: str, unit: str = "") -> str:
         return "" if not earlier else _NO_CHANGE if earlier == now else f"was {earlier}{unit}"
 
     if rms := rms_text(origin):
         meaning = "The root mean square of the residuals (observed minus predicted times) of the picks that were used."
-        label, note = "Relative RMS" if origin.is_relative else "RMS", was(rms, before and rms_text(before), " s")
+        label, note = (
+            "Relative RMS" if origin.is_relative else "RMS",
+            was(rms, rms_text(before) if before else "", " s"),
+        )
         values.append(LabelledValue(label, f"{rms} s", "", note, (meaning,), drop_order=1))
     if gap := gap_text(origin):
         meaning = "The largest angle between two neighbouring stations, as seen from the epicentre."
         is_outside = (quality.gap_deg or 0) > _OUTSIDE_NETWORK_GAP_DEG
         tooltip = meaning, f"Above {_OUTSIDE_NETWORK_GAP_DEG}°, the source is outside the network."
-        note = was(gap, before and gap_text(before))
+        note = was(gap, gap_text(before) if before else "")
         values.append(LabelledValue("Azimuthal gap", gap, "", note, tooltip, is_outside, drop_order=2))
     if used := used_pick_count(origin):
         offered = max(used + len(quality.left_out), len(quality.arrivals))
