@@ -8,7 +8,7 @@ from phaselens.operations.picking.autopicking import autopick
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
-    events.add_arguments(parser, needs_output=True)
+    events.add_arguments(parser, "picks", needs_output=True)
 
 
 def run(arguments: argparse.Namespace) -> None:

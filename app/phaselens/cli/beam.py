@@ -19,12 +19,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
     options.add_inputs(parser)
     parser.add_argument("--time", metavar="ISO", required=True, help="roughly when the wave crosses the array, in UTC")
-    parser.add_argument("--station", metavar="NET.STA", help="where that time was read (at any station, or the centre)")
-    parser.add_argument("--filter", metavar="LOW-HIGH", help="corners in Hz (chosen by the noise and the array's size)")
-    parser.add_argument("--window", metavar="SECONDS", type=float, help="its length from the onset (three periods)")
-    parser.add_argument("--component", choices=tuple("ZRTNE"), type=str.upper, default="Z")
-    parser.add_argument("--stations", metavar="STA,STA,...", type=names, help="those to use (the densest group)")
-    parser.add_argument("--delays", action="store_true", help="also time each station by cross-correlation")
+    parser.add_argument(
+        "--station", metavar="NET.STA", help="the station at which --time was read (default: any, or the centre)"
+    )
+    parser.add_argument(
+        "--filter", metavar="LOW-HIGH", help="the band in Hz (default: chosen from the noise and the aperture)"
+    )
+    parser.add_argument(
+        "--window",
+        metavar="SECONDS",
+        type=float,
+        help="the length of the window from the onset (default: three periods)",
+    )
+    parser.add_argument(
+        "--component", choices=tuple("ZRTNE"), type=str.upper, default="Z", help="the component to use (default: Z)"
+    )
+    parser.add_argument(
+        "--stations", metavar="STA,STA,...", type=names, help="the stations to use (default: the densest group)"
+    )
+    parser.add_argument("--delays", action="store_true", help="also measure each station's delay by cross-correlation")
     add_format(parser)
     add_figure(parser, "1300x680")
 

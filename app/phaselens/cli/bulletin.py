@@ -19,7 +19,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_event(parser, "all")
     options.add_status(parser)
     parser.add_argument(
-        "-o", "--output", metavar="FILE", type=Path, required=True, help="*.pdf or *.txt; *.isf or *.ims for the ISC"
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=Path,
+        required=True,
+        help="the file to write: .pdf or .txt for pages, .isf or .ims for the ISC",
     )
     parser.set_defaults(to=None)
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from phaselens.cli import options
 from phaselens.cli.events import EventCommand
+from phaselens.cli.help_texts import model_formats
 from phaselens.cli.printing import ProgressBar, warn
 from phaselens.core.errors import InputError
-from phaselens.core.events.items import STATUSES
 from phaselens.core.events.ml_terms import StationTerms
 from phaselens.core.notes import join_names
 from phaselens.core.stations import Stations
@@ -28,16 +28,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
     options.add_inputs(parser, needed=False)
     options.add_event(parser, "all")
-    parser.add_argument("--status", choices=STATUSES, help="only the events that are marked so")
-    parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="the model's file, which --model takes")
-    parser.add_argument("--to", choices=MODEL_FORMATS, type=str.lower, help="the format of -o, whatever it is called")
+    options.add_status(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=Path,
+        help="write the model to this file, for use with --model (default: print it)",
+    )
+    options.add_to(parser, MODEL_FORMATS)
     for name in _OTHER_FORMATS:
         form = MODEL_FORMATS[name]
         parser.add_argument(f"--{name}", metavar="FILE", type=Path, help=f"also write the model for {form.title}")
     parser.add_argument(
-        "--no-fit", action="store_true", help="write the calibrated model of --model, or the folder's, as it is"
+        "--no-fit",
+        action="store_true",
+        help="convert an existing calibrated model: that of --model, or else the folder's",
     )
-    parser.set_defaults(usage_error=parser.error)
+    parser.set_defaults(usage_error=parser.error, help_lists=model_formats)
 
 
 def run(arguments: argparse.Namespace) -> None:

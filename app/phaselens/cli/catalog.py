@@ -5,7 +5,7 @@ from pathlib import Path
 
 from phaselens.cli import options
 from phaselens.cli.events import EventCommand
-from phaselens.cli.figures import figure_size
+from phaselens.cli.figures import FIGURE_FORMATS, figure_size
 from phaselens.cli.printing import names, warn
 from phaselens.gui.printed.cataloguing import COLOURS, catalog, check_catalog_suffix
 from phaselens.plots.catalog.cross_section import parse_section
@@ -20,19 +20,37 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_event(parser, "all")
     options.add_status(parser)
     parser.add_argument(
-        "-o", "--output", metavar="FILE", type=Path, help="*.csv for the table; *.png, *.svg or *.pdf for the figures"
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=Path,
+        help=f"the file to write: .csv for the event table; {FIGURE_FORMATS} for the figures",
     )
-    parser.add_argument("--all-types", action="store_true", help="count blasts and the like in the b-value too")
-    parser.add_argument("--figures", metavar="A,B", type=names, help="any of map, section, time, distribution (all)")
+    parser.add_argument("--all-types", action="store_true", help="include blasts and other event types in the b-value")
     parser.add_argument(
-        "--section", metavar="LAT,LON,LAT,LON[,WIDTH_KM]", help="the line of the depth section (along the epicentres)"
+        "--figures",
+        metavar="A,B",
+        type=names,
+        help="which of map, section, time and distribution to draw (default: all)",
     )
     parser.add_argument(
-        "--relocation", choices=RELOCATION_VIEWS, default="after", help="where to draw relocated events (after)"
+        "--section",
+        metavar="LAT,LON,LAT,LON[,WIDTH_KM]",
+        help="the ends and width of the depth section (default: along the epicentres)",
     )
-    parser.add_argument("--colour", choices=COLOURS, default="depth", help="what the symbols' colours show (depth)")
-    parser.add_argument("--size", metavar="WxH", help="of the figures, in pixels")
-    parser.add_argument("--theme", choices=("light", "dark"), default="light")
+    parser.add_argument(
+        "--relocation",
+        choices=RELOCATION_VIEWS,
+        default="after",
+        help="which positions of relocated events to draw (default: after)",
+    )
+    parser.add_argument(
+        "--colour", choices=COLOURS, default="depth", help="the quantity that colours the symbols (default: depth)"
+    )
+    parser.add_argument("--size", metavar="WxH", help="the size of the figures in pixels")
+    parser.add_argument(
+        "--theme", choices=("light", "dark"), default="light", help="the colours of the figures (default: light)"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:

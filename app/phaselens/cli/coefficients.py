@@ -15,14 +15,27 @@ from phaselens_engine import Boundary, Medium, load_model
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments to its parser."""
     parser.add_argument(
-        "--boundary", metavar="NAME|KM", help="of the model: surface (the default), moho, cmb, icb or a depth"
+        "--boundary",
+        metavar="NAME|KM",
+        help="the model's boundary: surface, moho, cmb, icb or a depth (default: surface)",
     )
-    parser.add_argument("--above", metavar="VP,VS,DENSITY", help="a medium of your own (none: a free surface)")
-    parser.add_argument("--below", metavar="VP,VS,DENSITY", help="a medium of your own; vs = 0 is a fluid")
-    parser.add_argument("--incident", choices=("P", "SV", "SH"), type=str.upper, default="P")
-    parser.add_argument("--from", dest="side", choices=("above", "below"), help="(above, except at the surface)")
-    parser.add_argument("--angle", metavar="DEG", nargs="+", help="of incidence (0 to 90)")
-    parser.add_argument("--energy", action="store_true", help="scaled so that their squares are shares of the energy")
+    parser.add_argument(
+        "--above", metavar="VP,VS,DENSITY", help="your own medium above, in km/s and g/cm³ (default: a free surface)"
+    )
+    parser.add_argument("--below", metavar="VP,VS,DENSITY", help="your own medium below; a VS of 0 is a fluid")
+    parser.add_argument(
+        "--incident", choices=("P", "SV", "SH"), type=str.upper, default="P", help="the incident wave (default: P)"
+    )
+    parser.add_argument(
+        "--from",
+        dest="side",
+        choices=("above", "below"),
+        help="the side that the wave comes from (default: above, or below at the surface)",
+    )
+    parser.add_argument("--angle", metavar="DEG", nargs="+", help="the angles of incidence (default: 0 to 90)")
+    parser.add_argument(
+        "--energy", action="store_true", help="scale the coefficients so that their squares are fractions of the energy"
+    )
     add_model(parser)
     add_format(parser)
     add_figure(parser, "1000x800")

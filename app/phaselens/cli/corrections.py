@@ -14,8 +14,16 @@ from phaselens.operations.location.station_corrections import corrections
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
     options.add_inputs(parser)
-    parser.add_argument("--all", action="store_true", help="from every event that is not rejected, reviewed or not")
-    parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="a CSV table, to open with the data")
+    parser.add_argument(
+        "--all", action="store_true", help="use every event that is not rejected (default: only the reviewed ones)"
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=Path,
+        help="write the table to this CSV file, which you can open with the data",
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:

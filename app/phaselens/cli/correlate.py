@@ -7,7 +7,6 @@ from phaselens.cli import options
 from phaselens.cli.events import EventCommand
 from phaselens.cli.printing import ProgressBar, warn
 from phaselens.core.errors import InputError
-from phaselens.core.events.items import STATUSES
 from phaselens.io.atomic import check_writable
 from phaselens.operations.similarity.correlating import correlate
 from phaselens.operations.writing import write_differential_times
@@ -17,8 +16,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
     options.add_inputs(parser)
     options.add_event(parser, "all")
-    parser.add_argument("--status", choices=STATUSES, help="only the events that are marked so")
-    parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="the differential times, as hypoDD's dt.cc")
+    options.add_status(parser)
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", type=Path, help="write the differential times as hypoDD's dt.cc"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -14,11 +14,15 @@ from phaselens_engine.amplitudes import CLASSIC_PHASES
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments to its parser."""
-    parser.add_argument("--depth", metavar="KM", type=float, default=0.0, help="of the source (0)")
-    parser.add_argument("--distance", metavar="DEG", nargs="+", help="(every degree, or half a degree in a figure)")
-    parser.add_argument("--phases", metavar="A,B", type=names, help=f"({','.join(CLASSIC_PHASES)})")
-    parser.add_argument("--frequency", metavar="HZ", type=float, help="attenuate the amplitudes")
-    parser.add_argument("--sendai", action="store_true", help="the curves of the Sendai paper (1942), in its own model")
+    parser.add_argument("--depth", metavar="KM", type=float, default=0.0, help="the source depth (default: 0)")
+    parser.add_argument(
+        "--distance", metavar="DEG", nargs="+", help="the distances (default: every degree, or half degree in a figure)"
+    )
+    parser.add_argument("--phases", metavar="A,B", type=names, help=f"the phases (default: {','.join(CLASSIC_PHASES)})")
+    parser.add_argument("--frequency", metavar="HZ", type=float, help="apply attenuation at this frequency")
+    parser.add_argument(
+        "--sendai", action="store_true", help="reproduce the curves of the Sendai paper of 1942, in its own model"
+    )
     add_model(parser)
     add_format(parser)
     add_figure(parser, "1500x1100")

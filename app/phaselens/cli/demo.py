@@ -3,6 +3,7 @@
 import argparse
 from functools import partial
 
+from phaselens.cli.help_texts import demos
 from phaselens.cli.options import add_session
 from phaselens.cli.window import options_from, show
 from phaselens.session.queue.demo import open_continuous_demo, open_demo
@@ -11,7 +12,8 @@ from phaselens.session.queue.demo import open_continuous_demo, open_demo
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments to its parser."""
     add_session(parser)
-    parser.add_argument("--continuous", action="store_true", help="records with no catalogue, to detect earthquakes in")
+    parser.add_argument("--continuous", action="store_true", help="open demo-continuous in place of demo")
+    parser.set_defaults(help_lists=demos)
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -13,7 +13,7 @@ from phaselens.io.atomic import write_atomically
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments to its parser."""
-    parser.add_argument("--remove", action="store_true", help="take it out again")
+    parser.add_argument("--remove", action="store_true", help="remove it from the menu")
 
 
 def run(arguments: argparse.Namespace) -> None:

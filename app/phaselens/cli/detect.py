@@ -3,17 +3,19 @@
 import argparse
 import shutil
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from phaselens.cli import options
+from phaselens.cli.help_texts import event_formats
 from phaselens.cli.printing import ProgressBar, print_columns, print_notes, warn
 from phaselens.core.distant_waves import DistantWave
 from phaselens.core.errors import InputError
 from phaselens.core.times import format_date_time, parse_iso
 from phaselens.io.dataset import DatasetIndex
 from phaselens.io.events.detections import DETECTION_ID_PREFIX
-from phaselens.io.exports.formats import EXPORTS, check_not_input, format_for
+from phaselens.io.exports.formats import EXPORTS, OUTPUT_FORMATS, check_not_input, format_for
 from phaselens.operations.detection.detector import SENSITIVITIES
 from phaselens.operations.detection.in_project import detection_call
 from phaselens.operations.reading import chosen_entries, open_project
@@ -21,34 +23,45 @@ from phaselens.operations.writing import write
 from phaselens.store.project import Project
 from phaselens_engine import load_model
 
+_FORMATS = [name for name in EXPORTS if name != "sac"]
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
     parser.add_argument(
-        "paths", metavar="PATH", type=Path, nargs="+", help="an SDS tree, day files, or picks; and the stations"
+        "paths",
+        metavar="PATH",
+        type=Path,
+        nargs="+",
+        help="an SDS tree, day files or pick lists, with the stations; or a demo",
     )
     parser.add_argument("--origin", help=argparse.SUPPRESS)
     parser.add_argument("--event", help=argparse.SUPPRESS)
     options.add_session(parser)
-    parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="write them here, and not to the queue")
     parser.add_argument(
-        "--to",
-        choices=[name for name in EXPORTS if name != "sac"],
-        type=str.lower,
-        help="the format, whatever the file is called",
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=Path,
+        help="write the events to this file (default: add them to the folder's event list)",
     )
-    parser.add_argument("--start", metavar="TIME", help="of the first origin to look for, in UTC")
-    parser.add_argument("--end", metavar="TIME")
+    options.add_to(parser, _FORMATS)
+    parser.set_defaults(help_lists=partial(event_formats, without=tuple(OUTPUT_FORMATS.keys() - _FORMATS)))
+    parser.add_argument("--start", metavar="TIME", help="the earliest origin time, in UTC")
+    parser.add_argument("--end", metavar="TIME", help="the latest origin time, in UTC")
     parser.add_argument(
-        "--sensitivity", choices=SENSITIVITIES, default="normal", help="higher finds more, and more that are false"
+        "--sensitivity",
+        choices=SENSITIVITIES,
+        default="normal",
+        help="a higher one finds more earthquakes, and more false ones (default: normal)",
     )
 
 
 def run(arguments: argparse.Namespace) -> None:
-    """Detect the earthquakes, and add them to the queue or write them to a file."""
+    """Detect the earthquakes, and add them to the event list or write them to a file."""
     output: Path | None = arguments.output
     if output and format_for(output, arguments.to) == "sac":
-        raise InputError("detections cannot be written as SAC; leave out -o, and export them from the queue")
+        raise InputError("detections cannot be written as SAC; leave out -o, and use `phaselens export` afterwards")
     settings, model = options.settings_from(arguments), load_model(arguments.model) if arguments.model else None
     with ProgressBar() as progress:
         project = open_project(*arguments.paths, origin=arguments.origin, out=arguments.out, progress=progress)
@@ -66,7 +79,7 @@ def run(arguments: argparse.Namespace) -> None:
         with ProgressBar() as progress:
             result = call(start=start_ns, end=end_ns, progress=progress)
     except KeyboardInterrupt:
-        warn("stopped; the same command goes on from here")
+        warn("stopped; run the same command to resume")
         raise
     print_notes(note for note in result.notes if note.kind != "skipped")
     for text in result.skipped:

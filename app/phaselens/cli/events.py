@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from phaselens import jobs
 from phaselens.cli import options
+from phaselens.cli.help_texts import WRITES_ANYTHING, event_formats
 from phaselens.cli.printing import ProgressBar, error_text, print_notes, warn
 from phaselens.core.errors import InputError
 from phaselens.core.events import Event
@@ -25,18 +26,16 @@ R = TypeVar("R", bound=Result)
 T = TypeVar("T")
 
 
-def add_arguments(parser: argparse.ArgumentParser, *, needs_output: bool) -> None:
-    """Add the options of a command that reads events and writes them to a file."""
+def add_arguments(parser: argparse.ArgumentParser, writes: str, *, needs_output: bool = False) -> None:
+    """Add the options of a command that reads events and writes them to a file. `EventCommand` explains `writes`."""
     options.add_inputs(parser)
     options.add_event(parser, "all")
-    suffixes = ", ".join(
-        f"{export.suffixes[0]} {export.title}" for name, export in OUTPUT_FORMATS.items() if name != "catalog"
-    )
-    parser.add_argument(
-        "-o", "--output", metavar="FILE", type=Path, required=needs_output, help=f"{suffixes} (a folder)"
-    )
-    parser.add_argument("--to", choices=OUTPUT_FORMATS, type=str.lower, help="the format, whatever the file is called")
     options.add_status(parser)
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", type=Path, required=needs_output, help="write the events to this file"
+    )
+    options.add_to(parser, OUTPUT_FORMATS)
+    parser.set_defaults(help_lists=partial(event_formats, writes))
 
 
 class EventCommand:
@@ -67,7 +66,7 @@ class EventCommand:
     ) -> None:
         self._arguments, self._writes, self._prints_notes, self._printed = arguments, writes, prints_notes, set[Note]()
         self._format = format_for(arguments.output, arguments.to) if writes and arguments.output else None
-        if self._format and writes not in ("events", "picks"):
+        if self._format and writes not in WRITES_ANYTHING:
             check_holds(self._format, writes)
         self.settings = options.settings_from(arguments)
         self.model = load_model(arguments.model) if arguments.model else None

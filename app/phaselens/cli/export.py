@@ -7,7 +7,7 @@ from phaselens.cli import events
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
-    events.add_arguments(parser, needs_output=True)
+    events.add_arguments(parser, "events", needs_output=True)
 
 
 def run(arguments: argparse.Namespace) -> None:

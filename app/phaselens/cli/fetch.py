@@ -17,20 +17,53 @@ from phaselens.operations.fetching import (
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
     which = parser.add_mutually_exclusive_group(required=True)
-    which.add_argument("--event-id", metavar="ID", help="as the event service knows it")
-    which.add_argument("--origin", metavar="TIME,LAT,LON,DEPTH_KM")
-    parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="a new folder, or one to resume")
-    parser.add_argument("--service", metavar="NAME|URL", default=DEFAULT_SERVICE, help="for the records (%(default)s)")
-    parser.add_argument("--event-service", metavar="NAME|URL", default="", help="(USGS, or --service if that is a URL)")
-    parser.add_argument("--network", metavar="A,B", default="*", help="with * and ? (%(default)s)")
-    parser.add_argument("--station", metavar="A,B", default="*", help="(%(default)s)")
-    parser.add_argument("--channel", metavar="A,B", default=DEFAULT_CHANNELS, help="best first (%(default)s)")
+    which.add_argument("--event-id", metavar="ID", help="the event's id at the event service")
+    which.add_argument("--origin", metavar="TIME,LAT,LON,DEPTH_KM", help="the origin, for an event that has no id")
     parser.add_argument(
-        "--radius", metavar=("MIN", "MAX"), nargs=2, type=float, help="degrees (as suits the magnitude)"
+        "--out", metavar="DIR", type=Path, required=True, help="the folder to download to; name it again to resume"
     )
-    parser.add_argument("--max-stations", metavar="N", type=int, default=DEFAULT_MAX_STATIONS, help="(%(default)s)")
     parser.add_argument(
-        "--timeout", metavar="S", type=float, default=DEFAULT_TIMEOUT_S, help="for each request (%(default)s)"
+        "--service",
+        metavar="NAME|URL",
+        default=DEFAULT_SERVICE,
+        help="the FDSN service for stations and waveforms (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--event-service",
+        metavar="NAME|URL",
+        default="",
+        help="the FDSN service for the event (default: USGS, or --service if that is a URL)",
+    )
+    parser.add_argument(
+        "--network", metavar="A,B", default="*", help="network codes, with * and ? as wildcards (default: %(default)s)"
+    )
+    parser.add_argument("--station", metavar="A,B", default="*", help="station codes (default: %(default)s)")
+    parser.add_argument(
+        "--channel",
+        metavar="A,B",
+        default=DEFAULT_CHANNELS,
+        help="channel codes, in order of preference (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--radius",
+        metavar=("MIN", "MAX"),
+        nargs=2,
+        type=float,
+        help="the range of distances in degrees (default: chosen from the magnitude)",
+    )
+    parser.add_argument(
+        "--max-stations",
+        metavar="N",
+        type=int,
+        default=DEFAULT_MAX_STATIONS,
+        help="the most stations to download (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--timeout",
+        metavar="S",
+        type=float,
+        default=DEFAULT_TIMEOUT_S,
+        help="the seconds to wait for each request (default: %(default)s)",
     )
 
 

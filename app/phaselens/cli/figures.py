@@ -8,12 +8,25 @@ from pathlib import Path
 from phaselens.core.errors import InputError
 from phaselens.plots.chart import Chart
 
+FIGURE_FORMATS = ".png, .svg or .pdf"
+
 
 def add_figure(parser: argparse.ArgumentParser, size: str, *, required: bool = False) -> None:
     """Add the options for a figure's file, size and theme."""
-    parser.add_argument("-o", "--output", metavar="FILE", type=Path, required=required, help="a *.png, *.svg or *.pdf")
-    parser.add_argument("--size", metavar="WxH", default=size, help=f"of the figure, in pixels ({size})")
-    parser.add_argument("--theme", choices=("light", "dark"), default="light")
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=Path,
+        required=required,
+        help=f"draw a figure to this file: {FIGURE_FORMATS}",
+    )
+    parser.add_argument(
+        "--size", metavar="WxH", default=size, help=f"the size of the figure in pixels (default: {size})"
+    )
+    parser.add_argument(
+        "--theme", choices=("light", "dark"), default="light", help="the colours of the figure (default: light)"
+    )
 
 
 def figure_size(text: str) -> tuple[int, int]:

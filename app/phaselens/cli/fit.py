@@ -11,10 +11,10 @@ from phaselens.operations.waveforms.source_fit import fit
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
-    events.add_arguments(parser, needs_output=False)
-    windows = "stations, or their windows (P or SH at 30-90°, and Z, R or T in a regional fit), to leave out"
+    events.add_arguments(parser, "mechanism")
+    windows = "leave out these stations, or one window of each: P or SH at 30-90°, and Z, R or T in a regional fit"
     parser.add_argument("--exclude", metavar="NET.STA[:WINDOW],...", type=names, help=windows)
-    kept = "stations or traces to use in a regional fit, although the screening would leave them out"
+    kept = "in a regional fit, use these stations or traces even if they fail the quality checks"
     parser.add_argument("--include", metavar="NET.STA[:WINDOW],...", type=names, help=kept)
 
 

@@ -12,10 +12,16 @@ from phaselens.operations.identification.phase_fitting import fit_phases, misfit
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
-    events.add_arguments(parser, needs_output=False)
-    parser.add_argument("--station", metavar="NET.STA", default="", help="needed if there are several")
+    events.add_arguments(parser, "picks")
     parser.add_argument(
-        "--hypothesis", metavar="RANK", type=int, default=1, help="the one that names the picks for -o (1)"
+        "--station", metavar="NET.STA", default="", help="the station to use; needed if there are several"
+    )
+    parser.add_argument(
+        "--hypothesis",
+        metavar="RANK",
+        type=int,
+        default=1,
+        help="the rank of the solution whose phase names -o gets (default: 1)",
     )
     add_format(parser)
 

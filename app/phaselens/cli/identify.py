@@ -15,9 +15,11 @@ from phaselens.operations.identification.identifying import identify
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
     options.add_inputs(parser)
-    parser.add_argument("--station", metavar="NET.STA", required=True)
-    parser.add_argument("--time", metavar="ISO", required=True, help="of the onset, in UTC")
-    parser.add_argument("--filter", metavar="LOW-HIGH", help="corners in Hz (the window's first, or a clearer preset)")
+    parser.add_argument("--station", metavar="NET.STA", required=True, help="the station that recorded the arrival")
+    parser.add_argument("--time", metavar="ISO", required=True, help="the time of the onset, in UTC")
+    parser.add_argument(
+        "--filter", metavar="LOW-HIGH", help="the band in Hz (default: chosen from the distance and the noise)"
+    )
     options.add_mechanism(parser)
     options.add_trial(parser)
     add_format(parser)

@@ -11,25 +11,31 @@ from phaselens.store.settings import check_distance_weighting
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
-    events.add_arguments(parser, needs_output=False)
-    parser.add_argument("--fix-depth", metavar="KM", type=float, help="hold the depth there")
+    events.add_arguments(parser, "origin")
+    parser.add_argument("--fix-depth", metavar="KM", type=float, help="fix the depth at this value")
     parser.add_argument(
         "--hold",
         nargs="+",
         choices=COORDINATES,
         default=[],
-        help="keep the origin's; with the epicentre, pP, sP and sS give the depth",
+        help="keep these values of the origin fixed; with the epicentre fixed, pP, sP and sS give the depth",
     )
-    parser.add_argument("--release", action="store_true", help="also solve for what the input file marks as fixed")
+    parser.add_argument(
+        "--release", action="store_true", help="also solve for the values that the input file marks as fixed"
+    )
     parser.add_argument(
         "--distance-weighting",
         nargs=2,
         metavar=("NEAR_KM", "FAR_KM"),
         type=float,
-        help="weights fall from full to none between these",
+        help="reduce the weights of picks from 1 to 0 between these distances",
     )
-    parser.add_argument("--from-picks", action="store_true", help="start from the picks alone, not from the origin")
-    parser.add_argument("--force", action="store_true", help="prefer the solution even if the picks cannot support it")
+    parser.add_argument("--from-picks", action="store_true", help="ignore the origin as a starting point")
+    parser.add_argument(
+        "--force",
+        action="store_true",
+        help="make the solution the preferred origin even if it fails the quality checks",
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:

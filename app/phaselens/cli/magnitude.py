@@ -19,15 +19,21 @@ _DISTANT_TYPES = {"mb", "mB_BB", "Ms_20", "Ms_BB"}
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
-    events.add_arguments(parser, needs_output=False)
+    events.add_arguments(parser, "magnitude")
     parser.add_argument(
         "--type",
         choices=(*MAGNITUDE_TYPES, "all"),
         help="all measures every type that suits the event (default: ML, or all if the stations are too far for ML)",
     )
-    parser.add_argument("--calibration", metavar="NAME|A,R_REF,B,R_OFFSET,C", help=", ".join(built_in_calibrations()))
+    parser.add_argument(
+        "--calibration",
+        metavar="NAME|A,R_REF,B,R_OFFSET,C",
+        help=f"the calibration of ML: its five constants, or one of {', '.join(built_in_calibrations())}",
+    )
     parser.add_argument("--fit-terms", action="store_true", help="estimate and print the station terms of ML")
-    parser.add_argument("--save-terms", action="store_true", help="the same, and keep them in the review folder")
+    parser.add_argument(
+        "--save-terms", action="store_true", help="as --fit-terms, and save the terms in the review folder"
+    )
     parser.set_defaults(usage_error=parser.error)
 
 

@@ -14,40 +14,24 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import NoReturn
 
+from phaselens.cli.commands import COMMANDS, example_of
+from phaselens.cli.help_texts import overview
 from phaselens.core.errors import InputError, PreconditionError, error_reason
-
-# A command's module is imported only when it runs. Each has `configure(parser)` and `run(arguments)`.
-COMMANDS = {
-    "demo": "open a practice earthquake and a real recording; works offline",
-    "times": "print travel times, angles and amplitudes",
-    "curves": "print or plot amplitude and incidence against distance",
-    "coefficients": "print or plot reflection and transmission coefficients against angle",
-    "identify": "rank the phases that an arrival could be",
-    "beam": "measure the slowness and back-azimuth of a wave with an array or a regional network",
-    "fit-phases": "rank distances and depths from one station's onsets, and name its picks",
-    "inspect": "show what would be loaded, and everything skipped or assumed",
-    "export": "write the picks as QuakeML, CSV, Nordic, NonLinLoc, hypoDD, Snuffler markers or SAC",
-    "detect": "find and locate the earthquakes in continuous records, or among loose picks",
-    "autopick": "propose P and S picks, with or without an origin, and write those alone",
-    "locate": "locate from the picks, and write the event with the new origin preferred",
-    "calibrate": "fit a layered model and station corrections to the picks of local events",
-    "relocate": "relocate neighbouring events by double difference, from picks, dt.cc and waveforms",
-    "correlate": "time similar events against one another, and list their families",
-    "corrections": "work out station corrections for P and S from the reviewed events",
-    "magnitude": "measure ML, mb, mB_BB, Ms_20, Ms_BB, mb_Lg or Mc",
-    "synthetics": "write the displacement that the event's mechanism predicts, as miniSEED",
-    "fit": "fit depth, moment tensor and Mw to regional seismograms, or to distant P and SH waves",
-    "check": "name stations with a wrong gain, polarity, orientation or clock, or a dead channel",
-    "bulletin": "write one page for each event, as PDF or text, or an ISF bulletin of them all",
-    "catalog": "write the table of events or their map and figures, and print the b-value",
-    "fetch": "download an event with its stations and waveforms from FDSN services",
-    "plot": "draw the window's views to a PNG, SVG or PDF file; needs no display",
-    "settings": "show where your settings file goes, and the defaults",
-    "desktop": "add Phaselens to your Linux desktop's menu",
-}
 
 
 class _Parser(argparse.ArgumentParser):
+    """A parser whose help ends with an example. Before that comes what its default `help_lists` returns, if any."""
+
+    def __init__(self, prog: str, description: str, example: str, usage: str | None = None) -> None:
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(prog, usage, description, formatter_class=formatter, allow_abbrev=False)
+        self._example = example
+
+    def format_help(self) -> str:
+        lists = self.get_default("help_lists")
+        self.epilog = "\n\n".join([*([lists()] if lists else []), f"example:\n  {self._example}"])
+        return super().format_help()
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"phaselens: {message} (see {self.prog} --help)\n")
 
@@ -67,24 +51,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # a terminal may not know a name's script
     words = list(sys.argv[1:] if argv is None else argv)
     name = words.pop(0) if words and words[0] in COMMANDS else "window"
-    if name == "window":
-        parser = _Parser(
-            "phaselens",
-            usage="phaselens [PATH ...] [options]\n       phaselens COMMAND [options]",
-            description="Pick seismic phases, with predicted arrivals and amplitudes over the waveforms.",
-            epilog="commands:\n" + "\n".join(f"  {command:14}{text}" for command, text in COMMANDS.items()),
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,
-        )
-        parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
-    else:
-        parser = _Parser(
-            f"phaselens {name}", description=f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}.", allow_abbrev=False
-        )
+    parser = _parser_for(name)
     for suggestion in get_close_matches(words[0], COMMANDS, n=1, cutoff=0.8) if name == "window" and words else ():
         if not Path(words[0]).exists():
             parser.error(f"{words[0]}: no such file, folder or command; did you mean {suggestion}?")
     try:
+        # A command's module is imported only when it runs.
         command = importlib.import_module(f"phaselens.cli.{name.replace('-', '_')}")
         command.configure(parser)
         parser.set_defaults(command=name)
@@ -96,9 +68,36 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:  # noqa: BLE001
-        print(f"phaselens: {' '.join(_explain(error).split())}", file=sys.stderr)
+        print(f"phaselens: {' '.join(_explain(error).split())}{_better_demo(name, words)}", file=sys.stderr)
         return 1
     return 0
+
+
+def _parser_for(name: str) -> _Parser:
+    if name in COMMANDS:
+        summary = COMMANDS[name].summary
+        return _Parser(f"phaselens {name}", f"{summary[0].upper()}{summary[1:]}.", example_of(name))
+    parser = _Parser(
+        "phaselens",
+        "Open the window to pick seismic phases, or run a command without it.\n"
+        "phaselens COMMAND --help lists a command's options.",
+        "phaselens demo",
+        usage="phaselens [PATH ...] [options]\n       phaselens COMMAND [options]",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    parser.set_defaults(help_lists=overview)
+    return parser
+
+
+def _better_demo(name: str, words: Sequence[str]) -> str:
+    """Return a pointer to a command's example, if the command has failed on a demo that was not made for it."""
+    if name not in COMMANDS or not any(word.startswith("demo") for word in words):
+        return ""
+    from phaselens.store.demos import DEMOS, is_demo_name
+
+    suitable = COMMANDS[name].example.partition(" ")[0]
+    is_other_demo = suitable in DEMOS and suitable not in words and any(map(is_demo_name, words))
+    return f" (try: {example_of(name)})" if is_other_demo else ""
 
 
 @contextmanager

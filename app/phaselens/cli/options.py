@@ -1,6 +1,7 @@
 """The options that several commands share."""
 
 import argparse
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,42 +19,60 @@ if TYPE_CHECKING:
 
 def add_inputs(parser: argparse.ArgumentParser, *, needed: bool = True) -> None:
     """Add the paths to read, `--origin`, and the options of `add_session`."""
-    parser.add_argument("paths", metavar="PATH", type=Path, nargs="+" if needed else "*", help="files and folders")
-    parser.add_argument("--origin", metavar="TIME,LAT,LON,DEPTH_KM", help="use this origin, not the files'")
+    parser.add_argument(
+        "paths", metavar="PATH", type=Path, nargs="+" if needed else "*", help="files, folders, or the name of a demo"
+    )
+    parser.add_argument(
+        "--origin", metavar="TIME,LAT,LON,DEPTH_KM", help="use this origin in place of the one in the files"
+    )
     add_session(parser)
 
 
 def add_session(parser: argparse.ArgumentParser) -> None:
     """Add `--model`, `--out` and `--settings`."""
     add_model(parser, None)
-    parser.add_argument("--out", metavar="DIR", type=Path, help="where reviews are kept (phaselens-review/ in PATH)")
-    parser.add_argument("--settings", metavar="FILE", type=Path, help="a settings file other than your usual one")
+    parser.add_argument(
+        "--out", metavar="DIR", type=Path, help="the folder for reviews (default: phaselens-review in PATH)"
+    )
+    parser.add_argument("--settings", metavar="FILE", type=Path, help="read this settings file in place of yours")
 
 
 def add_event(parser: argparse.ArgumentParser, otherwise: str) -> None:
     """Add `--event`. `otherwise` says which events the command takes without it."""
-    parser.add_argument("--event", metavar="N|TIME", help=f"one event, by its number from 1 or its time ({otherwise})")
+    parser.add_argument(
+        "--event", metavar="N|TIME", help=f"take one event, by its number from 1, time or date (default: {otherwise})"
+    )
 
 
 def add_status(parser: argparse.ArgumentParser) -> None:
     """Add `--status`."""
-    parser.add_argument("--status", choices=STATUSES, help="only the events that are marked so")
+    parser.add_argument("--status", choices=STATUSES, help="take only the events with this review status")
+
+
+def add_to(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
+    """Add `--to`, which takes one of these names of formats."""
+    text = "the format of -o, from the list below (default: by the file's name)"
+    parser.add_argument("--to", metavar="FORMAT", choices=list(names), type=str.lower, help=text)
 
 
 def add_mechanism(parser: argparse.ArgumentParser) -> None:
     """Add `--mechanism`."""
     parser.add_argument(
-        "--mechanism", metavar="STRIKE,DIP,RAKE|none", help="or six tensor components (the event's own)"
+        "--mechanism",
+        metavar="STRIKE,DIP,RAKE|none",
+        help="the focal mechanism, or six moment tensor components (default: the event's)",
     )
 
 
 def add_trial(parser: argparse.ArgumentParser) -> None:
     """Add the options that predict from a trial distance and depth."""
-    group = parser.add_argument_group("with no origin, a trial source as seen from the station")
-    group.add_argument("--trial-distance", metavar="DEG", type=float)
-    group.add_argument("--trial-depth", metavar="KM", type=float, help="(10)")
-    group.add_argument("--trial-back-azimuth", metavar="DEG", type=float, help="(that of P)")
-    group.add_argument("--p-time", metavar="TIME", help="the onset of P or PKP, in UTC (the station's pick)")
+    group = parser.add_argument_group("trial source, for an event with no origin")
+    group.add_argument("--trial-distance", metavar="DEG", type=float, help="the epicentral distance")
+    group.add_argument("--trial-depth", metavar="KM", type=float, help="the source depth (default: 10)")
+    group.add_argument(
+        "--trial-back-azimuth", metavar="DEG", type=float, help="the back azimuth (default: measured on P)"
+    )
+    group.add_argument("--p-time", metavar="TIME", help="the onset of P or PKP, in UTC (default: the station's pick)")
 
 
 def trial_from(arguments: argparse.Namespace, station_ids: list[str]) -> "TrialSource | None":

@@ -18,16 +18,39 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
     options.add_inputs(parser)
     options.add_event(parser, "the first")
-    parser.add_argument("--station", metavar="NET.STA", help="for the station view (the nearest)")
-    parser.add_argument("--view", choices=VIEWS, default="both")
-    parser.add_argument("--filter", metavar="LOW-HIGH", help="corners in Hz, or none (as suits the distance)")
-    parser.add_argument("--rotation", choices=ROTATIONS, type=str.upper, default=ROTATIONS[0])
-    parser.add_argument("--component", choices=COMPONENTS, type=str.upper, default="Z", help="for the record section")
-    parser.add_argument("--window", metavar=("START", "END"), nargs=2, type=float, help="seconds after the origin")
-    parser.add_argument("--phases", metavar="A,B", type=names, help="(as suits the distance)")
+    parser.add_argument("--station", metavar="NET.STA", help="the station of the station view (default: the nearest)")
+    parser.add_argument(
+        "--view",
+        choices=VIEWS,
+        default="both",
+        help="what to draw (default: both, the station view and the record section)",
+    )
+    parser.add_argument(
+        "--filter", metavar="LOW-HIGH", help="the band in Hz, or none (default: chosen from the distance)"
+    )
+    parser.add_argument(
+        "--rotation",
+        choices=ROTATIONS,
+        type=str.upper,
+        default=ROTATIONS[0],
+        help="the components of the station view (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--component",
+        choices=COMPONENTS,
+        type=str.upper,
+        default="Z",
+        help="the component of the record section (default: Z)",
+    )
+    parser.add_argument(
+        "--window", metavar=("START", "END"), nargs=2, type=float, help="the time window, in seconds after the origin"
+    )
+    parser.add_argument(
+        "--phases", metavar="A,B", type=names, help="the phases to predict (default: chosen from the distance)"
+    )
     parser.add_argument("--align", metavar="PHASE", help="align the record section on a predicted phase")
     options.add_mechanism(parser)
-    parser.add_argument("--waveforms", action="store_true", help="draw the predicted waveforms too")
+    parser.add_argument("--waveforms", action="store_true", help="also draw synthetic waveforms")
     options.add_trial(parser)
     add_figure(parser, "1600x1000", required=True)
 

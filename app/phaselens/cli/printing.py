@@ -72,18 +72,21 @@ def error_text(error: Exception) -> str:
 
 def add_model(parser: argparse.ArgumentParser, default: str | None = "iasp91") -> None:
     """Add `--model`."""
+    otherwise = default or "the one that located the event, else the one among the data, else iasp91"
     parser.add_argument(
         "--model",
         metavar="NAME|FILE",
         default=default,
-        help="iasp91, ak135, ak135f, prem, jb, takagi-murai, a file, or CRUST+GLOBAL to splice two "
-        f"({default or 'the one that located the event, or else the one among the data, or else iasp91'})",
+        help="the velocity model: iasp91, ak135, ak135f, prem, jb, takagi-murai, a file, or CRUST+GLOBAL to put a "
+        f"crust on a global model (default: {otherwise})",
     )
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:
     """Add `--format`."""
-    parser.add_argument("--format", choices=("table", "csv", "json"), default="table")
+    parser.add_argument(
+        "--format", choices=("table", "csv", "json"), default="table", help="how to print the result (default: table)"
+    )
 
 
 def names(text: str) -> list[str]:

@@ -10,9 +10,9 @@ from phaselens.operations.relocation.relocating import relocate
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
-    events.add_arguments(parser, needs_output=False)
+    events.add_arguments(parser, "origin")
     parser.add_argument(
-        "--no-waveforms", action="store_true", help="use the picks and any dt.cc, and correlate nothing"
+        "--no-waveforms", action="store_true", help="use only the picks and any dt.cc, with no cross-correlation"
     )
 
 

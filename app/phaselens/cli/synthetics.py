@@ -23,13 +23,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_event(parser, "all")
     options.add_mechanism(parser)
     parser.add_argument(
-        "-o", "--output", metavar="FILE", type=Path, required=True, help="miniSEED: Z, R and T in metres"
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=Path,
+        required=True,
+        help="the miniSEED file to write, with displacement in metres on Z, R and T",
     )
     parser.add_argument(
-        "--rate", metavar="HZ", type=float, help="samples a second (the record's; beyond 15°, at most 5)"
+        "--rate", metavar="HZ", type=float, help="the sampling rate (default: the record's, and at most 5 beyond 15°)"
     )
     parser.add_argument(
-        "--rays", action="store_true", help="sum rays at every distance (the full wavefield within 15°)"
+        "--rays", action="store_true", help="sum rays at every distance (default: the full wavefield within 15°)"
     )
 
 

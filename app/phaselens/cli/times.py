@@ -11,17 +11,23 @@ from phaselens_engine import load_model
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments to its parser."""
-    parser.add_argument("--depth", metavar="KM", type=float, required=True, help="of the source")
+    parser.add_argument("--depth", metavar="KM", type=float, required=True, help="the source depth")
     distance = parser.add_mutually_exclusive_group(required=True)
-    distance.add_argument("--distance", metavar="DEG", nargs="+")
-    distance.add_argument("--distance-km", metavar="KM", nargs="+")
-    parser.add_argument("--phases", metavar="A,B", nargs="+", help="all the main ones if not given")
-    parser.add_argument("--amplitudes", action="store_true", help="add spreading, coefficients, t* and amplitudes")
-    parser.add_argument("--frequency", metavar="HZ", type=float, help="attenuate the amplitudes; implies --amplitudes")
+    distance.add_argument("--distance", metavar="DEG", nargs="+", help="the distances in degrees")
+    distance.add_argument("--distance-km", metavar="KM", nargs="+", help="the distances in km")
+    parser.add_argument("--phases", metavar="A,B", nargs="+", help="the phases (default: all the main ones)")
     parser.add_argument(
-        "--mechanism", metavar="STRIKE,DIP,RAKE", help="or Mrr,Mtt,Mpp,Mrt,Mrp,Mtp; implies --amplitudes"
+        "--amplitudes", action="store_true", help="also print spreading, coefficients, t* and amplitudes"
     )
-    parser.add_argument("--azimuth", metavar="DEG", nargs="+", help="of each station, for --mechanism")
+    parser.add_argument(
+        "--frequency", metavar="HZ", type=float, help="apply attenuation at this frequency; implies --amplitudes"
+    )
+    parser.add_argument(
+        "--mechanism",
+        metavar="STRIKE,DIP,RAKE",
+        help="the focal mechanism, or Mrr,Mtt,Mpp,Mrt,Mrp,Mtp; implies --amplitudes",
+    )
+    parser.add_argument("--azimuth", metavar="DEG", nargs="+", help="the azimuth of each station, for --mechanism")
     add_model(parser)
     add_format(parser)
 

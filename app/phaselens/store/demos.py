@@ -16,7 +16,7 @@ from phaselens.store.file_index import FileIndex
 from phaselens.store.user_folders import user_folder
 
 DEMOS = {
-    "demo": "a distant earthquake at 24 stations, and one real local record",
+    "demo": "a distant earthquake at 24 stations, and a real local record",
     "demo-station": "a distant earthquake at one station, with no origin",
     "demo-array": "a distant earthquake at an array of 16 stations",
     "demo-continuous": "an hour of a local network's day files, with no catalogue",

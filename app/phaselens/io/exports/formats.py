@@ -107,7 +107,7 @@ OUTPUT_FORMATS = EXPORTS | {"dtct": ExportFormat("hypoDD's dt.ct", (".ct",), cat
 """All the formats, by the names that --to takes."""
 
 
-def _chosen_by_suffix() -> dict[str, ExportFormat]:
+def chosen_by_suffix() -> dict[str, ExportFormat]:
     """Return the formats that a suffix chooses. That of the table of events chooses the table of picks."""
     return {name: form for name, form in OUTPUT_FORMATS.items() if format_of(Path(f"events{form.suffixes[0]}")) == name}
 
@@ -125,7 +125,7 @@ def format_for(path: Path, named: str | None) -> str:
     if (name := named or format_of(path)) is None:
         if path.suffix.lower() == ".cc":
             raise InputError(f"{path.name}: a dt.cc is measured on the waveforms, by `phaselens correlate`")
-        known = ", ".join(f"{form.suffixes[0]} ({name})" for name, form in _chosen_by_suffix().items())
+        known = ", ".join(f"{form.suffixes[0]} ({name})" for name, form in chosen_by_suffix().items())
         raise InputError(f"{path.name}: end the name in {known}, or name the format")
     return name.lower()
 
@@ -141,7 +141,7 @@ def check_not_input(path: Path, inputs: Collection[Path]) -> None:
 def check_holds(name: str, result: str) -> None:
     """Raise InputError if the format has no place for a command's result: an origin, a magnitude or a mechanism."""
     if result not in OUTPUT_FORMATS[name].holds:
-        able = ", ".join(form.suffixes[0] for form in _chosen_by_suffix().values() if result in form.holds)
+        able = ", ".join(form.suffixes[0] for form in chosen_by_suffix().values() if result in form.holds)
         raise InputError(f"{OUTPUT_FORMATS[name].title} cannot hold the {result}; end the name in one of {able}")
 
 
