@@ -25,9 +25,10 @@ from phaselens.gui.window.keymap import parse_key
 from phaselens.gui.window.main_window import MainWindow
 from phaselens.session.queue.session import OpenOptions, Session
 
-# These open a dialog of the system's, or end the walk.
+# These open a dialog, or end the walk.
 LEFT_OUT = (
     "file.",
+    "edit.preferences",
     "calibration.export",
     "selection.act",
     "selection.export",

@@ -5,6 +5,7 @@ import os
 import sys
 import time
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 from phaselens.core.errors import InputError, error_reason
@@ -14,11 +15,13 @@ _NO_FOLDER_SYNC = {errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.EBADF, errno
 """The errors by which network and FUSE mounts say that they cannot flush a folder. The file itself is on disk."""
 
 
-def write_atomically(path: Path, data: bytes) -> None:
+def write_atomically(path: Path, data: bytes, *, keep_permissions: bool = False) -> None:
     """Replace a file with these bytes in one step, and flush it to the disk."""
     partial = path.with_name(f".{uuid.uuid4().hex[:12]}.partial")
     try:
         with partial.open("xb") as file:
+            if keep_permissions and path.exists():
+                _copy_permissions(path, partial)
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
@@ -26,6 +29,17 @@ def write_atomically(path: Path, data: bytes) -> None:
     finally:
         partial.unlink(missing_ok=True)
     sync_folder(path.parent)
+
+
+def _copy_permissions(source: Path, target: Path) -> None:
+    """Copy a file's mode, and its group and owner as far as this user and this file system allow."""
+    status = source.stat()
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.chown(target, -1, status.st_gid)
+            os.chown(target, status.st_uid, -1)
+    if target.stat().st_mode != status.st_mode:
+        target.chmod(status.st_mode)
 
 
 def _replace(partial: Path, path: Path) -> None:

@@ -69,7 +69,7 @@ class DisplayedEvent(EventContext):
     @property
     def state(self) -> Hashable:
         """Return a key of all that scenes are computed from. The cursor and the scale affect only their drawing."""
-        return self.revision, self.model, self.view.content_key, self.overlaid
+        return self.revision, self.model, self.view.content_key, self.overlaid, self.settings.revision
 
     @property
     def synthetics(self) -> PredictedWaveforms:

@@ -2,10 +2,10 @@
 
 import getpass
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from importlib import resources
 from pathlib import Path
@@ -22,6 +22,7 @@ from phaselens_engine.earth import decode_with_encoding
 from phaselens_engine.source import parse_calibration, parse_coda_scale
 
 SETTINGS_VERSION = 1
+_MAX_SET_NAME = 20
 
 
 @dataclass(slots=True)
@@ -32,7 +33,7 @@ class Settings:
         author: The name that is written into picks and results.
         calibration: The name or the constants of the calibration of ML.
         filters: The filters that the keys step through.
-        phases: The predicted phases, by the name of their list.
+        phases: The predicted phases, by the name of their set: the built-in sets, and then the user's.
         default_keys: The default keys, by action.
         user_keys: The keys that the user has set, by action.
         theme: One of "system", "light" and "dark".
@@ -43,6 +44,9 @@ class Settings:
         ml_terms: What to add to a station's ML, by NET.STA or by station code alone.
         problems: A message for each mistake in the user's file. The default stands in for each.
         agency: The code that exports give to the results that were computed here.
+        path: The file that was read, if it was named; None for the user's.
+        file_values: What that file says, unchecked, by dotted name.
+        revision: A number that goes up whenever the preferences change these settings in a running window.
     """
 
     author: str = ""
@@ -59,6 +63,9 @@ class Settings:
     ml_terms: dict[str, float] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     agency: str = ""
+    path: Path | None = field(default=None, compare=False)
+    file_values: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    revision: int = field(default=0, compare=False, repr=False)
 
 
 def settings_path() -> Path:
@@ -76,44 +83,72 @@ def _defaults() -> dict[str, Any]:
     return tomllib.loads(default_settings_text())
 
 
+def default_values() -> dict[str, Any]:
+    """Return the default settings as a file gives them, by dotted name."""
+    return flattened(deepcopy(_defaults()))
+
+
 def load_settings(path: Path | None = None) -> Settings:
     """Return the defaults, overlaid with this file or else the user's. Mistakes are listed in `problems`."""
-    defaults = deepcopy(_defaults())
-    settings = Settings(
-        _login_name(),
-        defaults["calibration"],
-        [Filter.parse(text) for text in defaults["filters"]],
-        {name: tuple(phases) for name, phases in defaults["phases"].items()},
-        defaults["keys"],
-    )
-    file = path or settings_path()
+    file, problems, values = path or settings_path(), [], {}
     try:
         contents = decode_with_encoding(file.read_bytes())
         if contents.encoding is None:
-            settings.problems.append(f"{file}: this is not a text file")
+            problems.append(f"{file}: this is not a text file")
         elif contents.code_page:
-            settings.problems.append(f"{file.name} is not UTF-8, so it is read as Windows-1252; save it as UTF-8")
-        user_values = tomllib.loads(contents.text.replace("\r\n", "\n"))
+            problems.append(f"{file.name} is not UTF-8, so it is read as Windows-1252; save it as UTF-8")
+        values = flattened(tomllib.loads(contents.text.replace("\r\n", "\n")))
     except (OSError, tomllib.TOMLDecodeError) as error:
         if path or not isinstance(error, FileNotFoundError):
-            settings.problems.append(f"{file}: {error_reason(error)}")
-        return settings
-    for dotted_name, value in _flattened(user_values):
+            problems.append(f"{file}: {error_reason(error)}")
+    settings = settings_from(values, path)
+    settings.problems[:0] = problems
+    return settings
+
+
+def settings_from(values: Mapping[str, Any], path: Path | None = None) -> Settings:
+    """Return the defaults, overlaid with the values of this file or else the user's, which are given by dotted name."""
+    defaults = deepcopy(_defaults())
+    settings = Settings(
+        calibration=defaults["calibration"],
+        filters=[Filter.parse(text) for text in defaults["filters"]],
+        phases={name: tuple(phases) for name, phases in defaults["phases"].items()},
+        default_keys=defaults["keys"],
+        path=path and path.absolute(),
+        file_values=dict(values),
+    )
+    for dotted_name, value in values.items():
         try:
             _apply(settings, dotted_name, value)
         except (InputError, EngineError) as error:
-            settings.problems.append(f"{file.name}, {dotted_name}: {error}")
-    settings.author = settings.author or _login_name()
+            settings.problems.append(f"{(path or settings_path()).name}, {dotted_name}: {error}")
+    settings.author = settings.author or login_name()
     settings.has_user_calibration = settings.calibration != defaults["calibration"]
     return settings
 
 
-def _flattened(table: dict[str, Any], prefix: str = "") -> list[tuple[str, Any]]:
-    """Return each value with its dotted name, since TOML reads an unquoted pick.delete as a table within a table."""
-    pairs = []
+def update_settings(settings: Settings, new: Settings) -> None:
+    """Give settings the values of others in place, so that every session and review that holds them follows."""
+    new = replace(new, revision=settings.revision + 1)
+    for one in fields(Settings):
+        setattr(settings, one.name, getattr(new, one.name))
+
+
+def flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Return each value by its dotted name, since TOML reads an unquoted pick.delete as a table within a table."""
+    values: dict[str, Any] = {}
     for name, value in table.items():
-        pairs += _flattened(value, f"{prefix}{name}.") if isinstance(value, dict) else [(prefix + name, value)]
-    return pairs
+        values |= flattened(value, f"{prefix}{name}.") if isinstance(value, dict) else {prefix + name: value}
+    return values
+
+
+def find_mistake(dotted_name: str, value: Any) -> str:
+    """Return what is wrong with a value for a setting, if anything, in words for a field of a form."""
+    try:
+        _PARSERS[dotted_name.partition(".")[0]](value)
+    except (InputError, EngineError) as error:
+        return str(error).replace(" in quotes,", "")  # Only a file needs them.
+    return ""
 
 
 def _apply(settings: Settings, dotted_name: str, value: Any) -> None:
@@ -121,14 +156,16 @@ def _apply(settings: Settings, dotted_name: str, value: Any) -> None:
     name, _, key = dotted_name.partition(".")
     if name not in _PARSERS:
         raise InputError(f"no such setting; there are {', '.join(_PARSERS)}")
-    if name == "phases" and key not in settings.phases:
-        raise InputError(f"the lists are {', '.join(settings.phases)}")
+    if name == "phases" and key not in (built_in := _defaults()["phases"]):
+        raise InputError(f"the lists are {', '.join(built_in)}; others go in phase_sets")
     if name == "ml_terms" and not key:
         raise InputError(_ML_TERM_MESSAGE)
     parsed = _PARSERS[name](value)
     tables: dict[str, Any] = {"ml_terms": settings.ml_terms, "phases": settings.phases, "keys": settings.user_keys}
     if name in tables:
         tables[name][key.removeprefix(".") if name == "ml_terms" else key] = parsed
+    elif name == "phase_sets":
+        settings.phases |= parsed
     elif name != "version":
         setattr(settings, name, parsed)
 
@@ -152,6 +189,25 @@ def check_phases(phases: list[str]) -> tuple[str, ...]:
     except EngineError as error:
         raise InputError(str(error)) from None
     return tuple(phases)
+
+
+def split_phase_set(text: str) -> tuple[str, list[str]]:
+    """Return the name and the phases of a set that is written like "depth: P pP sP"."""
+    name, _, phases = text.rpartition(":")
+    return name.strip(), phases.replace(",", " ").split()
+
+
+def _parse_phase_sets(value: Any) -> dict[str, tuple[str, ...]]:
+    sets: dict[str, tuple[str, ...]] = {}
+    for name, phases in map(split_phase_set, _texts(value, may_be_empty=True)):
+        if not (name and phases):
+            raise InputError('a phase set needs a name and phases, like "depth: P pP sP"')
+        if len(name) > _MAX_SET_NAME or not name.isprintable():
+            raise InputError(f"the name of a phase set has at most {_MAX_SET_NAME} printable characters")
+        if name in ("auto", *_defaults()["phases"], *sets):
+            raise InputError(f"the name {name!r} is already in use")
+        sets[name] = check_phases(phases)
+    return sets
 
 
 def check_distance_weighting(value: Any) -> tuple[float, ...]:
@@ -193,12 +249,14 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "theme": _parser(Literal["system", "light", "dark"], 'expected "system", "light" or "dark"'),
     "filters": lambda value: [Filter.parse(text) for text in _texts(value)],
     "phases": lambda value: check_phases(_texts(value)),
+    "phase_sets": _parse_phase_sets,
     "keys": lambda value: _texts(value, may_be_empty=True),
 }
 """By the name of a setting or a table, the function that checks one of its values and returns it as it is used."""
 
 
-def _login_name() -> str:
+def login_name() -> str:
+    """Return the name of the user's account, which is the default author."""
     try:
         return getpass.getuser()
     except (OSError, KeyError):  # an account with no name, as in some containers

@@ -41,6 +41,10 @@ class WindowLayout:
     is_side_hidden: bool = False
     layers: list[str] = field(default_factory=list)
 
+    def theme_name(self, in_settings: str) -> str:
+        """Return the user's last choice of a theme: that in the menu, unless the settings have changed since."""
+        return self.theme if self.theme in ("light", "dark") and self.theme_in_settings == in_settings else in_settings
+
 
 def layout_path() -> Path:
     """Return the path of the file that holds the layout."""

@@ -30,6 +30,13 @@ class DistanceCorrection:
         a, reference_km, b, offset_km, c = self.terms
         return a * math.log10(max(r_km, 0.1) / reference_km) + b * (r_km - offset_km) + c
 
+    def __str__(self) -> str:
+        a, reference_km, b, offset_km, c = self.terms
+        logarithm = "lg r" if reference_km == 1 else f"lg(r / {reference_km:g})"
+        linear = f"(r - {offset_km:g})" if offset_km else "r"
+        terms = [f"{a:g} {logarithm}", *([f"{b:g} {linear}"] if b else []), *([f"{c:g}"] if c else [])]
+        return " + ".join(terms).replace("+ -", "- ").replace("- -", "+ ").replace("- ", "− ")
+
 
 @dataclass(frozen=True, slots=True)
 class Calibration:
@@ -54,6 +61,21 @@ class Calibration:
         """Return the least and the greatest distance for which it holds."""
         ends = [end for formula in self.formulas for end in formula.range_km] + [r for r, _ in self.table]
         return min(ends), max(ends)
+
+    @property
+    def description(self) -> str:
+        """Return -lg A0 as a formula or formulas, and on a last line the distances and components that it is for."""
+        lines = [] if self.formulas else ["Interpolated in a table"]
+        for formula in self.formulas:
+            if formula.up_to_ml < math.inf:
+                lines.append(f"{formula} up to ML {formula.up_to_ml:g}, else")
+            elif formula.range_km[1] < self.range_km[1]:
+                lines.append(f"{formula} up to {formula.range_km[1]:g} km, else")
+            else:
+                lines.append(str(formula))
+        nearest_km, farthest_km = self.range_km
+        lines.append(f"{nearest_km:.0f} to {farthest_km:.0f} km, {self.distance} r, {self.component} components")
+        return "\n".join(lines)
 
     def covers(self, epicentral_km: float, depth_km: float) -> bool:
         """Tell whether a station at this distance from a source at this depth is within its range."""

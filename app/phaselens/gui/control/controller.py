@@ -14,7 +14,7 @@ from phaselens.core.errors import InputError, PreconditionError
 from phaselens.gui.control.command_runner import FAILURE, CommandRunner
 from phaselens.gui.control.event_prefetch import EventPrefetcher
 from phaselens.gui.control.warm_up import warm_up
-from phaselens.gui.theme import THEMES, system_theme
+from phaselens.gui.theme import THEMES, Theme, system_theme
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.read_result import MapLayer
 from phaselens.jobs import Job, Progress
@@ -26,6 +26,7 @@ from phaselens.session.report import review_notes
 from phaselens.session.review import Review
 from phaselens.session.similar.state import SimilarEventState
 from phaselens.store.reviews.store import ReviewStore
+from phaselens.store.settings import Settings, update_settings
 from phaselens.store.window_layout import read_layout
 
 if TYPE_CHECKING:
@@ -50,13 +51,14 @@ class SessionController(CommandRunner):
     """Emitted by the aligned rows with their alignment, a row's entry, and the time that the mouse gave its pick."""
     menu_requested = Signal(str, object)
     """Emitted by a panel with the title of a menu, and the point of the screen at which to show it."""
+    settings_changed = Signal()
+    """Emitted when the preferences have changed the settings, and with them perhaps the keys."""
 
     def __init__(self, parent: QObject, options: OpenOptions) -> None:
         super().__init__(parent)
         self.options = options
         self.layout = read_layout()
-        chosen = self.layout.theme if self.layout.theme_in_settings == options.settings.theme else ""
-        self.theme = THEMES.get(chosen) or THEMES.get(options.settings.theme) or THEMES[system_theme()]
+        self.theme = self._chosen_theme()
         self.layers: list[MapLayer] = []
         """The layers that the analyst has laid over the map, whatever is open."""
         self.key_labels: Callable[[str], list[str]] = lambda _: []
@@ -95,6 +97,30 @@ class SessionController(CommandRunner):
             if not store.save() and not store.is_on_disk:
                 raise PreconditionError("Save this event's picks in another folder first.")
             self._after_save(store)
+
+    # Settings
+
+    def _chosen_theme(self) -> Theme:
+        """Return the theme that the user chose last, and forget a choice in the menu that has been overruled."""
+        name = self.layout.theme_name(self.options.settings.theme)
+        if name != self.layout.theme:
+            self.layout.theme = ""
+        return THEMES.get(name) or THEMES[system_theme()]
+
+    def change_settings(self, new: Settings, *, is_theme_chosen: bool) -> None:
+        """Use other settings from now on, for the open event and all later ones."""
+        settings = self.options.settings
+        has_new_calibration = new.calibration != settings.calibration
+        update_settings(settings, new)
+        if is_theme_chosen:
+            self.layout.theme = ""
+        self.theme = self._chosen_theme()
+        if self.session and self.review:
+            self.session.forget_removed_phase_set(self.review)
+            if has_new_calibration:
+                self.session.forget_chosen_calibration(self.review)
+            self.prefetcher.start_after(self.session, self.review.entry)
+        self.settings_changed.emit()
 
     # Jobs
 

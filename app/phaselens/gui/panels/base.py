@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from phaselens import jobs
 from phaselens.gui.control.controller import SessionController
@@ -40,6 +40,17 @@ class Panel(QWidget):
         self._inputs: Hashable = None
         controller.closing.connect(self._cancel_job)
         controller.opened.connect(self.release_event)
+        self._action_buttons: dict[str, QPushButton] = {}
+        controller.settings_changed.connect(self._follow_settings)
+
+    def _follow_settings(self) -> None:
+        self._inputs = None
+        self.show_keys()
+
+    def show_keys(self) -> None:
+        """Show on each of the panel's buttons the present keys of its action."""
+        for action_id, widget in self._action_buttons.items():
+            widget.setToolTip(" or ".join(self.controller.key_labels(action_id)))
 
     def release_event(self) -> None:
         """Release the previous event's data, whose samples a hidden panel would otherwise keep in memory."""
@@ -103,7 +114,8 @@ class Panel(QWidget):
     def add_action_button(self, text: str, action_id: str) -> None:
         """Add a button for an action to the panel's bar, with the action's key as its tooltip."""
         widget = button(text, lambda: self.controller.action_requested.emit(action_id))
-        widget.setToolTip(" or ".join(self.controller.key_labels(action_id)))
+        self._action_buttons[action_id] = widget
+        self.show_keys()
         widget.setMinimumWidth(widget.fontMetrics().horizontalAdvance(text) + 12)
         self.bar.addWidget(widget)
 

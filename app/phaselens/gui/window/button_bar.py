@@ -35,13 +35,20 @@ _MARGIN = 7
 class KeyButton(QPushButton):
     """A button that shows its name, and then its key in another colour."""
 
-    def __init__(self, controller: SessionController, name: str, key: str) -> None:
+    def __init__(self, controller: SessionController, name: str, key: str = "") -> None:
         super().__init__()
         self._controller, self.name, self.key = controller, name, key
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        width = text_width_in(font(12), name) + (text_width_in(font(11), key) + 6 if key else 0)
+        self.set_key(key)
+
+    def set_key(self, label: str) -> None:
+        """Show this key, and make the button wide enough for it."""
+        *modifiers, last = label.split("+")
+        key = self.key = "+".join([*modifiers, _SHORT_KEYS.get(last, last)])
+        width = text_width_in(font(12), self.name) + (text_width_in(font(11), key) + 6 if key else 0)
         self.setFixedSize(round(width) + 2 * _MARGIN, self.fontMetrics().height() + 8)
+        self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
@@ -70,11 +77,16 @@ class ButtonBar(QToolBar):
             if self.buttons:
                 self.addSeparator()
             for action_id, name in group.items():
-                *modifiers, last = next(iter(keymap.key_labels(action_id)), "").split("+")
-                key = "+".join([*modifiers, _SHORT_KEYS.get(last, last)])
-                button = self.buttons[action_id] = KeyButton(controller, name, key)
+                button = self.buttons[action_id] = KeyButton(controller, name)
                 title = ACTIONS_BY_ID[action_id].title
                 button.setToolTip(f"{title} at the cursor" if action_id in ("pick.p", "pick.s") else title)
                 button.clicked.connect(lambda _=False, action_id=action_id: trigger(action_id))
                 self.addWidget(button)
+        self._keymap = keymap
+        self._show_keys()
+        controller.settings_changed.connect(self._show_keys)
         self.hide()
+
+    def _show_keys(self) -> None:
+        for action_id, button in self.buttons.items():
+            button.set_key(next(iter(self._keymap.key_labels(action_id)), ""))

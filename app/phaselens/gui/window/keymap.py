@@ -2,8 +2,8 @@
 
 import re
 import sys
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Iterable, Mapping
+from functools import cache, lru_cache
 
 from PySide6.QtCore import QKeyCombination, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
@@ -15,7 +15,9 @@ _Modifier = Qt.KeyboardModifier
 _ALT_GR = _Modifier.ControlModifier | _Modifier.AltModifier
 _Keystroke = tuple[int, int]
 
+MODIFIER_KEYS = (Qt.Key.Key_Shift, Qt.Key.Key_Control, Qt.Key.Key_Alt, Qt.Key.Key_Meta, Qt.Key.Key_AltGr)
 _SAME_KEYS = {int(Qt.Key.Key_Backtab): int(Qt.Key.Key_Tab), int(Qt.Key.Key_Return): int(Qt.Key.Key_Enter)}
+_OTHER_MODIFIER_NAMES = re.compile(r"(?i)\b(cmd|command|control|option|opt)(?= *\+)")
 _SPELLINGS = {"pgdn": "PgDown", "pagedown": "PgDown", "pageup": "PgUp", "escape": "Esc", "insert": "Ins"}
 # X11 and Wayland number the keys by position; these are the letters that a US keyboard has there.
 _LETTER_AT = {
@@ -116,6 +118,7 @@ _NEWER_ACTIONS = (
     "view.catalog",
     "file.picture",
     "array.beam",
+    "edit.preferences",
 )
 """The actions whose default keys are newer than settings of version 1, and so yield to any key of the user's own."""
 
@@ -155,9 +158,11 @@ def _qt_modifier_name(name: str) -> str:
 
 def parse_key(text: str) -> _Keystroke | None:
     """Return the key code and modifiers that a text such as "Ctrl+PgDn" names, or None if it names no key."""
-    text = re.sub(
-        r"(?i)\b(cmd|command|control|option|opt)(?= *\+)", lambda name: _qt_modifier_name(name[1].lower()), text
-    )
+    return _parse_qt_key(_OTHER_MODIFIER_NAMES.sub(lambda name: _qt_modifier_name(name[1].lower()), text))
+
+
+@lru_cache(maxsize=1024)
+def _parse_qt_key(text: str) -> _Keystroke | None:
     head, plus, last = text.replace(" ", "").rpartition("+") if text[-1:] != "+" else (text[:-1], "", "+")
     sequence = QKeySequence.fromString(head + plus + _SPELLINGS.get(last.lower(), last))
     if sequence.count() != 1:
@@ -168,6 +173,35 @@ def parse_key(text: str) -> _Keystroke | None:
     return _keystroke(int(combination.key()), combination.keyboardModifiers())
 
 
+def _keystrokes(event: QKeyEvent) -> list[_Keystroke]:
+    """Return the keys that a press may stand for. The last is the one that means the same on every layout."""
+    key, modifiers = event.key(), event.modifiers()
+    strokes = [_keystroke(key, modifiers)]
+    if _ALT_GR in modifiers and event.text().isprintable() and len(event.text()) == 1:
+        strokes.append(_keystroke(ord(event.text().upper()[0]), modifiers & ~_ALT_GR))
+    if 0x24F < key < int(Qt.Key.Key_Escape) and (letter := _latin_letter(event)):  # of a non-Latin script
+        strokes.append(_keystroke(ord(letter), modifiers))
+    return strokes
+
+
+def key_text(event: QKeyEvent) -> str | None:
+    """Return a key press as the settings write it; None for a modifier alone, or a key that has no name."""
+    if event.key() in MODIFIER_KEYS:
+        return None
+    strokes = _keystrokes(event)
+    # On X11, Ctrl+Alt and a letter types that letter. Only a character of its own shows that AltGr was meant.
+    key, modifiers = stroke = strokes[0] if strokes[-1][0] == strokes[0][0] and sys.platform != "win32" else strokes[-1]
+    text = re.sub(r"\bDel$", "Delete", QKeySequence(key | modifiers).toString())
+    return text if text.isprintable() and parse_key(text) == stroke else None
+
+
+def rival_actions(keys: Mapping[str, list[str]], action_id: str, key: str) -> list[str]:
+    """Return the other actions that have a key, of those that apply in the same view as this action."""
+    stroke, is_for_catalog = parse_key(key), _is_for_catalog(action_id)
+    rivals = (other for other in keys if other != action_id and _is_for_catalog(other) == is_for_catalog)
+    return [other for other in rivals if stroke in map(parse_key, keys[other])]
+
+
 class Keymap:
     """The key bindings of every action: the defaults, overridden by the user's settings.
 
@@ -176,7 +210,12 @@ class Keymap:
     """
 
     def __init__(self, settings: Settings, action_ids: Iterable[str]) -> None:
-        self.keys: dict[str, list[str]] = {key: list(settings.default_keys.get(key, [])) for key in action_ids}
+        self._action_ids = list(action_ids)
+        self.read(settings)
+
+    def read(self, settings: Settings) -> None:
+        """Take the keys from these settings, in place of those so far."""
+        self.keys: dict[str, list[str]] = {key: list(settings.default_keys.get(key, [])) for key in self._action_ids}
         self.problems: list[str] = []
         user_keys = {}
         for action_id, keys in settings.user_keys.items():
@@ -211,12 +250,7 @@ class Keymap:
 
     def action_for(self, event: QKeyEvent, *, in_catalog: bool = False) -> str | None:
         """Return the id of the action that a key press means, if any: over the traces, or in the catalogue view."""
-        key, modifiers = event.key(), event.modifiers()
-        strokes = [_keystroke(key, modifiers)]
-        if _ALT_GR in modifiers and event.text().isprintable() and len(event.text()) == 1:
-            strokes.append(_keystroke(ord(event.text().upper()[0]), modifiers & ~_ALT_GR))
-        if 0x24F < key < int(Qt.Key.Key_Escape) and (letter := _latin_letter(event)):  # of a non-Latin script
-            strokes.append(_keystroke(ord(letter), modifiers))
+        strokes = _keystrokes(event)
         bindings = ((scope, stroke) for scope in (in_catalog, False) for stroke in strokes)
         return next((self._actions[binding] for binding in bindings if binding in self._actions), None)
 
@@ -246,8 +280,6 @@ def _first_clash(keys: dict[str, list[str]], user_keys: dict[str, list[str]]) ->
     """Return an action whose key in the settings is also another's, with that key and the other action."""
     for action_id, wanted in reversed(user_keys.items()):
         for key in wanted:
-            for other, other_keys in keys.items():
-                is_rival = other != action_id and _is_for_catalog(other) == _is_for_catalog(action_id)
-                if is_rival and parse_key(key) in map(parse_key, other_keys):
-                    return action_id, key, other
+            if rivals := rival_actions(keys, action_id, key):
+                return action_id, key, rivals[0]
     return None

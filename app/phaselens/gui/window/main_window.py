@@ -24,7 +24,7 @@ from phaselens.gui.window.button_bar import REVIEW_BUTTONS, ButtonBar
 from phaselens.gui.window.catalog_page import CatalogPage
 from phaselens.gui.window.closing import may_close
 from phaselens.gui.window.help_sheet import HelpSheet, catalog_groups
-from phaselens.gui.window.keymap import Keymap, KeyRepeats
+from phaselens.gui.window.keymap import MODIFIER_KEYS, Keymap, KeyRepeats
 from phaselens.gui.window.menus import Menus, action_title
 from phaselens.gui.window.moving_depth import DepthPreview
 from phaselens.gui.window.scene_prefetch import ScenePrefetcher
@@ -35,12 +35,11 @@ from phaselens.gui.window.toolbar import SummaryStrip, Toolbar
 from phaselens.gui.window.trace_area import TraceArea
 from phaselens.session.messages import Until
 from phaselens.session.queue.session import OpenOptions
+from phaselens.store.settings import Settings
 from phaselens.store.window_layout import write_layout
 
 if TYPE_CHECKING:
     from phaselens.gui.panels.catalog.view import CatalogView
-
-_MODIFIER_KEYS = (Qt.Key.Key_Shift, Qt.Key.Key_Control, Qt.Key.Key_Alt, Qt.Key.Key_Meta, Qt.Key.Key_AltGr)
 
 
 class MainWindow(QMainWindow):
@@ -92,9 +91,12 @@ class MainWindow(QMainWindow):
         if layout.is_maximised:
             self.setWindowState(Qt.WindowState.WindowMaximized)
         maps.restore_layers(self)
-        if problems := [*options.settings.problems, *self.keymap.problems]:
-            text = "\n".join(["Your settings have mistakes, so the defaults are used for these:", *problems])
-            self.controller.notify("settings", text, until=Until.DISMISSED)
+        self._report_settings_problems()
+
+    def _report_settings_problems(self) -> None:
+        problems = [*self.controller.options.settings.problems, *self.keymap.problems]
+        text = "\n".join(["Your settings have mistakes, so the defaults are used for these:", *problems])
+        self.controller.notify("settings", text if problems else "", until=Until.DISMISSED)
 
     def _connect(self) -> None:
         for view in (self.station_view, self.section_view):
@@ -196,6 +198,23 @@ class MainWindow(QMainWindow):
         self.setStyleSheet(style_sheet(theme))
         self.controller.changed.emit()
 
+    def show_preferences(self) -> None:
+        """Open the preferences dialog."""
+        from phaselens.gui.window.preferences.dialog import PreferencesDialog
+
+        if QApplication.activeModalWidget() is None:  # The key may have been pressed twice behind a job.
+            dialog = PreferencesDialog(self, self.controller.options.settings, self.controller.layout)
+            dialog.saved.connect(lambda *saved: self.controller.submit(partial(self._use_settings, *saved)))
+            dialog.open()
+
+    def _use_settings(self, settings: Settings, changed: set[str]) -> str:
+        self.keymap.read(settings)
+        self.controller.change_settings(settings, is_theme_chosen="theme" in changed)
+        self.set_theme(self.controller.theme)
+        self.save_layout()
+        self._report_settings_problems()
+        return "Saved the preferences." if changed else ""
+
     def save_layout(self) -> None:
         """Write the window's size and its panels to the user's layout file."""
         layout = self.controller.layout
@@ -260,7 +279,7 @@ class MainWindow(QMainWindow):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         queue, action_id = self.controller.queue, self.keymap.action_for(event)
         # A key that is held down must not pile up behind a job.
-        if event.key() in _MODIFIER_KEYS or (self._key_repeats.is_held_down(event) and queue.waiting):
+        if event.key() in MODIFIER_KEYS or (self._key_repeats.is_held_down(event) and queue.waiting):
             return
         sheets = (self.prompt, self.help_sheet, self.message_list)
         is_covered = any(sheet.isVisible() for sheet in sheets) and not queue.waiting

@@ -254,11 +254,23 @@ class Session(Project):
         self.update_model(review)
         if saved.view and saved.view.station in review.stations:
             review.view = saved.view
+            self.forget_removed_phase_set(review)
             if review.page:
                 time_window.place_cursor(review, saved.view.cursor_ns)
         elif previous:
             navigation.reset_to_first_arrival(review, previous)
         self.update_neighbours(review)
+
+    def forget_removed_phase_set(self, review: Review) -> None:
+        """Go back to the phases of each station's distance, if the chosen set is no longer in the settings."""
+        if review.view.phase_set not in self.options.settings.phases:
+            review.update_view(phase_set=None)
+
+    def forget_chosen_calibration(self, review: Review) -> None:
+        """Drop the calibration of ML that was chosen in the window, so that the one in the settings applies."""
+        review.update_view(calibration=None)
+        for saved in self.saved_states.values():
+            saved.view = saved.view and replace(saved.view, calibration=None)
 
     def leave(self, review: Review) -> None:
         """Take an event off the screen, and keep its view and its undo history."""

@@ -36,6 +36,8 @@ EDIT = Menu(
     "Edit",
     Action("edit.undo", "Undo", events.undo),
     Action("edit.redo", "Redo", events.redo),
+    SEPARATOR,
+    Action("edit.preferences", "Preferences…", lambda context: context.show_preferences()),
 )
 HELP = Menu(
     "Help",

@@ -96,10 +96,14 @@ class CalibrationPanel(Panel):
     def add_title(self, title: str, close: Callable[[], object]) -> None:
         """Put the buttons between the caption and Close, each with its key."""
         super().add_title(title, close)
+        for widget in self.buttons.values():
+            self.bar.insertWidget(self.bar.count() - 1, widget)
+        self.show_keys()
+
+    def show_keys(self) -> None:
         for action_id, widget in self.buttons.items():
             keys = self.controller.key_labels(action_id)
             widget.setText(f"{_BUTTONS[action_id]} ({keys[0]})" if keys else _BUTTONS[action_id])
-            self.bar.insertWidget(self.bar.count() - 1, widget)
 
     def inputs(self, review: Review) -> Hashable:
         session = self.controller.require_session()

@@ -1,0 +1,1 @@
+"""The preferences dialog, with a module for each of its pages."""
