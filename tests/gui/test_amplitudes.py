@@ -52,7 +52,7 @@ def test_anchoring_makes_the_envelope_meet_the_trace_at_the_pick(analyst):
     ).peak_window_s()
     observed = review.traces[0].peak(pick.time_ns + int(start_s * 1e9), pick.time_ns + int(end_s * 1e9))
     assert peaks(review)[0, 0] == pytest.approx(observed, rel=0.02)
-    assert "anchored P on P" in captions.envelope_legend(review)[0][1]
+    assert "anchored P on P" in captions.envelope_explanation(review)
     analyst.press("Shift+A")
     assert peaks(review)[0, 0] > 2 * observed
 
@@ -76,7 +76,7 @@ def test_a_typed_mechanism_gives_one_scale_is_saved_and_can_be_switched_off(anal
 def test_the_events_own_mechanism_is_used(sit_down, tmp_path):
     review = sit_down(recording("A_tele_deep_2013_okhotsk"), out=tmp_path).review
     assert review.predictions.mechanism[0] == -1.75e21
-    assert "one scale" in captions.envelope_legend(review)[0][1]
+    assert "one scale" in captions.envelope_explanation(review)
 
 
 def test_unknown_gains_and_clipping_are_said(sit_down, folder):
@@ -108,9 +108,9 @@ def test_the_amplitude_panel_shows_picks_and_selects_stations(analyst):
     assert analyst.view.station == "XX.MID"
     analyst.press("F5 F5 F5 F11")
     assert [chart.y_label for chart in analyst.panel("amplitudes").charts] == [
-        "vertical (Z)",
-        "horizontal (R)",
-        "PS / SP",
+        "Relative amplitude, Z",
+        "Relative amplitude, R",
+        "Amplitude ratio PS / SP",
     ]
     assert "paper's own" in panel.caption.text()
     analyst.press("F5")

@@ -86,7 +86,7 @@ def test_the_panel_shows_the_result_and_nothing_changes_until_it_is_accepted(sit
     analyst.press("Shift+F9")
     on_map, residuals = shown()
     table = fitted[1].residuals
-    assert (on_map, residuals.y_label) == ([0.5, None, None], "S residual, s")
+    assert (on_map, residuals.y_label) == ([0.5, None, None], "S residual (s)")
     assert np.allclose(residuals.elements[1].y, table["after_s"][table["phase"] == "S"])
 
     analyst.press("Alt+X")

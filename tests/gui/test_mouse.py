@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QWheelEvent
@@ -72,7 +74,7 @@ def test_the_pick_table_sorts_and_a_row_leads_to_its_pick(analyst):
 def test_the_ray_path_follows_the_phase_chosen_in_the_list(analyst):
     analyst.click_row("phases", 2)
     assert analyst.view.armed == "PmP"
-    assert "PmP: leaves at 19°, reaches 35 km" in analyst.panel("path").caption.text()
+    assert re.fullmatch(r"PmP: take-off 19°, .*, greatest depth 35 km", analyst.panel("path").caption.text())
     analyst.press("Tab")
     assert analyst.panel("path").caption.text().startswith("SmS")
 

@@ -61,7 +61,7 @@ def choose(analyst, at_s):
 
 def match_texts(analyst):
     view = analyst.window.station_view
-    return [text for text, _ in view.scene(analyst.review)._overlaid.texts]
+    return [text for text, _ in view.scene(analyst.review).overlaid.texts]
 
 
 def rows_by_time(analyst):

@@ -41,6 +41,8 @@ def run(arguments: argparse.Namespace) -> None:
         direction = asdict(ranking.direction) if ranking.direction else None
         print_json({"candidates": rows, **conclusion, "direction": direction, "filter": str(result.filter)})
         return
+    if arguments.format == "table":
+        rows = [row | {"phase": candidate.label} for row, candidate in zip(rows, ranking.candidates, strict=True)]
     print_columns({name: [row[name] for row in rows] for name in (rows[0] if rows else ["phase"])}, arguments.format)
     details = f"None of these: {ranking.none_of_these:.0%}. Filter {result.filter}; signal to noise {ranking.snr:.1f}."
     if arguments.format == "table":

@@ -6,6 +6,7 @@ from typing import Any
 from phaselens.cli.printing import add_format, add_model, names, numbers, print_columns, warn
 from phaselens.core.errors import InputError
 from phaselens.operations.tables import times
+from phaselens.processing.prediction.markers import arrival_label
 from phaselens_engine import load_model
 
 
@@ -52,7 +53,10 @@ def run(arguments: argparse.Namespace) -> None:
         azimuths_deg=arguments.azimuth and numbers(arguments.azimuth),
         **distances,
     )
-    print_columns({name: values.tolist() for name, values in table.items()}, arguments.format)
+    columns = {name: values.tolist() for name, values in table.items()}
+    if arguments.format == "table":
+        columns["phase"] = list(map(arrival_label, columns["phase"], table["slowness_s_per_deg"] < 0))
+    print_columns(columns, arguments.format)
     # On standard error, so that the table stays a table.
     for phase in phases or ():
         if not len(times(arguments.depth, phases=[phase], model=model, **distances)["phase"]):

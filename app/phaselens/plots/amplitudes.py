@@ -32,7 +32,7 @@ _FRESNEL_DEG_AT_1_HZ = 1.0
 class DistanceAxis:
     """The distance axis of a chart, with its units per degree and its upper limit."""
 
-    label: str = "distance, degrees"
+    label: str = "Distance (°)"
     per_deg: float = 1.0
     limit_deg: float | None = None
 
@@ -53,7 +53,7 @@ def distance_axis(model: EarthModel, farthest_deg: float) -> tuple[DistanceAxis,
     if farthest_deg > 9 and not model.is_flat:
         return DistanceAxis(limit_deg=180), np.linspace(0.5, 180, 360)
     limit_deg = min(max(1.3 * farthest_deg, 0.3), 180)
-    return DistanceAxis("distance, km", model.km_per_deg, limit_deg), np.linspace(limit_deg / 200, limit_deg, 200)
+    return DistanceAxis("Distance (km)", model.km_per_deg, limit_deg), np.linspace(limit_deg / 200, limit_deg, 200)
 
 
 def phases_for(model: EarthModel, axis: DistanceAxis) -> list[str]:
@@ -139,7 +139,8 @@ def _amplitude_charts(
     unit = float(np.percentile(values[values > 0], 90)) if values.any() else 1.0
     scales, by_component = _scales_of_picks(curves, components, measured), []
     for letter, name in components.items():
-        chart = Chart(y_label=f"{name} ({letter})", title=family, log_y=True, y_range=(0.005, 30))
+        chart = Chart(y_label=f"Relative amplitude, {letter}", title=family, log_y=True, y_range=(0.005, 30))
+        chart.tooltip = f"The predicted {name} amplitude of each phase. Only the ratios between values matter."
         for index, curve in enumerate(curves):
             colour, style = _colour_of(curve), index % len(_SYMBOLS)
             distances, amplitudes = curve.distance_deg * axis.per_deg, getattr(curve, name) / unit
@@ -178,7 +179,9 @@ def _scales_of_picks(
 def _ratio_chart(ps: DistanceCurve, sp: DistanceCurve, axis: DistanceAxis) -> Chart:
     """Return the chart of the amplitude of PS over that of SP, for P and SV that leave the source equally large."""
     x = ps.distance_deg * axis.per_deg
-    chart = Chart(y_label="PS / SP", title="PS against SP", log_y=True, horizontal_line_y=1.0, y_range=(0.03, 30))
+    chart = Chart(
+        y_label="Amplitude ratio PS / SP", title="PS against SP", log_y=True, horizontal_line_y=1.0, y_range=(0.03, 30)
+    )
     for style, name in enumerate(("horizontal", "vertical")):
         with np.errstate(divide="ignore", invalid="ignore"):
             ratio = getattr(ps, name) / getattr(sp, name)
@@ -187,8 +190,8 @@ def _ratio_chart(ps: DistanceCurve, sp: DistanceCurve, axis: DistanceAxis) -> Ch
 
 
 def _incidence_charts(curves: Sequence[DistanceCurve], axis: DistanceAxis) -> list[Chart]:
-    angles = Chart(y_label="incidence, degrees", title="Angle of incidence", y_range=(0, 90))
-    rates = Chart(y_label="degrees lost per degree", title="Its rate of change", log_y=True)
+    angles = Chart(y_label="Incidence (°)", title="Angle of incidence", y_range=(0, 90))
+    rates = Chart(y_label="Fall of incidence (°/°)", title="Its rate of change", log_y=True)
     for curve in curves:
         x, colour = curve.distance_deg * axis.per_deg, _colour_of(curve)
         angles.elements.append(ChartLine(x, curve.incidence_deg, colour, curve.phase))

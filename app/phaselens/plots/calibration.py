@@ -14,6 +14,7 @@ from phaselens_engine.earth import CalibratedModel
 from phaselens_engine.source import speed_profile
 
 _COLOURS = {"P": "P", "S": "SV"}
+_ERROR_BAND = "Shading: one standard error either side of the fitted velocity"
 _LEAST_RANGE_S = 0.01
 _MAX_POINTS = 300
 """More residuals than this hide each other, so that only their outliers would show."""
@@ -23,12 +24,12 @@ _BIN_COUNT, _MIN_IN_A_BIN = 12, 5
 def speed_chart(calibrated: CalibratedModel, starting_model: EarthModel | None) -> Chart:
     """Return Vp and Vs against depth below sea level, with their standard errors and the starting model's speeds."""
     depths_km, (top_km, bottom_km) = _layer_depths_km(calibrated), _depth_range_km(calibrated)
-    chart = Chart("speed ± 1σ, km/s", "depth below sea level, km", invert_y=True, stretch=3)
+    chart = Chart("Velocity (km/s)", "Depth below sea level (km)", invert_y=True, stretch=3)
     chart.y_range = top_km, bottom_km
     for wave, speed, error in (("P", "vp_km_s", "vp_error_km_s"), ("S", "vs_km_s", "vs_error_km_s")):
         speeds_km_s, errors_km_s = (_steps(calibrated, name)[: len(depths_km)] for name in (speed, error))
         chart.elements += [
-            ChartBand(speeds_km_s - errors_km_s, speeds_km_s + errors_km_s, depths_km, _COLOURS[wave]),
+            ChartBand(speeds_km_s - errors_km_s, speeds_km_s + errors_km_s, depths_km, _COLOURS[wave], _ERROR_BAND),
             ChartLine(speeds_km_s, depths_km, _COLOURS[wave], wave, width=2),
         ]
     if starting_model:
@@ -41,11 +42,13 @@ def speed_chart(calibrated: CalibratedModel, starting_model: EarthModel | None) 
 def coverage_chart(calibrated: CalibratedModel) -> Chart:
     """Return the number of P and S rays that sample each layer, against the depths of `speed_chart`."""
     depths_km, most = _layer_depths_km(calibrated), max(max(one.p_rays, one.s_rays, 1) for one in calibrated.layers)
-    label, unit = ("1000 rays", 1000) if most >= 800 else ("rays", 1)  # longer numbers would run into each other
-    chart = Chart(label, "depth", title="Coverage", always_show_title=True, invert_y=True, shares_y_axis=True)
+    label, unit = ("Rays (1000s)", 1000) if most >= 800 else ("Rays", 1)  # long numbers would overlap
+    chart = Chart(label, "Depth (km)", title="Coverage", always_show_title=True, invert_y=True, shares_y_axis=True)
     for wave, name in (("P", "p_rays"), ("S", "s_rays")):
         counts = _steps(calibrated, name)[: len(depths_km)] / unit
-        chart.elements.append(ChartLine(counts, depths_km, _COLOURS[wave], width=2))
+        chart.elements.append(
+            ChartLine(counts, depths_km, _COLOURS[wave], width=2, tooltip=f"{wave} rays in the layer")
+        )
     chart.x_range, chart.y_range = (-0.04 * most / unit, 1.25 * most / unit), _depth_range_km(calibrated)
     return chart
 
@@ -56,12 +59,14 @@ def held_out_chart(residuals: Mapping[str, NDArray[Any]], wave: str) -> Chart:
     is_shown = np.isin(phases, [phase for phase in np.unique(phases).tolist() if direct_wave(phase) == wave])
     is_shown &= np.isfinite(residuals["before_s"]) & np.isfinite(residuals["after_s"])
     distance_km, before_s, after_s = (residuals[name][is_shown] for name in ("distance_km", "before_s", "after_s"))
-    chart = Chart("distance, km", f"{wave} residual, s", horizontal_line_y=0, always_show_title=True)
+    chart = Chart("Distance (km)", f"{wave} residual (s)", horizontal_line_y=0, always_show_title=True)
+    chart.tooltip = "The residuals of the events that were left out of the fit to test it, before and after calibration"
     if not is_shown.any():
         chart.title = f"The events left out have no {wave} picks"
         return chart
     if len(distance_km) > _MAX_POINTS:
         chart.title = "Left out, middle 68%"
+        chart.tooltip += ". Each bar spans the middle 68% of the residuals at its distance."
         chart.elements += [
             ChartLine(*_spread_bars(distance_km, before_s, -0.18), "secondary_text", "before", width=4),
             ChartLine(*_spread_bars(distance_km, after_s, 0.18), _COLOURS[wave], "after", width=4),

@@ -22,6 +22,8 @@ class ChartLine:
     width: float = 1.5
     is_guide: bool = False
     """Whether it is only a guide, which does not count towards the range of the axes."""
+    tooltip: str = ""
+    """What the curve is, if its label does not say."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +34,7 @@ class ChartBand:
     right: ArrayLike
     y: ArrayLike
     colour: str = "text"
+    tooltip: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +51,8 @@ class ChartPoints:
     hollow: bool = False
     targets: Sequence[Any] = ()
     """The object that each point stands for, such as a pick, which a click on the point selects."""
+    tooltip: str = ""
+    """What the markers are, if their label does not say."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +104,10 @@ class Chart:
     y_range: tuple[float, float] | None = None
     vertical_line_x: float | None = None
     """The x of a vertical line, which marks the selected station or the cursor."""
+    vertical_line_name: str = ""
+    """What the vertical line marks, for its tooltip."""
+    tooltip: str = ""
+    """What the chart shows, for the tooltip where no point or curve is."""
     horizontal_line_y: float | None = None
     """The y of a horizontal reference line."""
     image: tuple[ArrayLike, tuple[float, float, float, float]] | None = None

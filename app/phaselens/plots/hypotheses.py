@@ -26,14 +26,15 @@ def probability_chart(ranking: HypothesisRanking, chosen: PhaseHypothesis) -> Ch
         "Distance (°)",
         "Depth (km)",
         [
-            ChartPoints(x, y, size=9, hollow=True, targets=ranks),
-            ChartPoints([chosen.distance_deg], [chosen.depth_km], size=9),
+            ChartPoints(x, y, size=9, hollow=True, targets=ranks, tooltip="A row of the table, numbered by its rank"),
+            ChartPoints([chosen.distance_deg], [chosen.depth_km], size=9, tooltip="The chosen row"),
             *(
                 ChartLabel(a, b, str(n), "text", below=_has_neighbour_above(a, b, x, y))
                 for n, a, b in zip(ranks, x, y, strict=True)
             ),
         ],
         title="Probability of distance and depth",
+        tooltip="Stronger shading is a more probable distance and depth. It spans a factor of 1,000.",
         invert_y=True,
         x_range=(max(0.0, min(x) - _MARGIN_DEG), min(180.0, max(x) + _MARGIN_DEG)),
         y_range=(-_MARGIN_KM, float(depths_km[-1]) + _MARGIN_KM / 4),

@@ -87,7 +87,7 @@ def _oriented_charts(
     heading = math.radians((axis_deg or 0) if back_azimuth_deg is None else back_azimuth_deg + 180)
     ahead_east, ahead_north = math.sin(heading), math.cos(heading)
     forward = north * ahead_north + east * ahead_east
-    title_suffix = "" if axis_deg is None else f": {axis_deg}°–{axis_deg + 180}°"
+    title_suffix = "" if axis_deg is None else f", axis {axis_deg}°"
     map_view = _chart(_MotionAxis("E", "east", east), _MotionAxis("N", "north", north), title_suffix)
     if back_azimuth_deg is None:
         horizontal = _MotionAxis("horizontal", f"towards {axis_deg or 0}°", forward)
@@ -97,9 +97,10 @@ def _oriented_charts(
     side_views = [_chart(horizontal, up) for up in verticals]
     if predicted:
         phase, colour, up, radial, has_sh = predicted
+        name = f"The predicted motion of {phase}"
         for chart in side_views:
-            chart.elements.insert(0, ChartLine(radial, up, colour, phase, width=3))
-        map_view.elements.insert(0, ChartLine(radial * ahead_east, radial * ahead_north, colour, width=3))
+            chart.elements.insert(0, ChartLine(radial, up, colour, phase, width=3, tooltip=name))
+        map_view.elements.insert(0, ChartLine(radial * ahead_east, radial * ahead_north, colour, width=3, tooltip=name))
         if has_sh:
             transverse = ChartLine([-ahead_north, ahead_north], [ahead_east, -ahead_east], "SH", "SH", width=3)
             map_view.elements.insert(0, transverse)
@@ -109,7 +110,7 @@ def _oriented_charts(
 def _measured_axis(angle_deg: float) -> ChartLine:
     """Return a line through the middle of a chart, at an angle clockwise from its top."""
     right, up = math.sin(math.radians(angle_deg)), math.cos(math.radians(angle_deg))
-    return ChartLine([-right, right], [-up, up], "pick", style=1)
+    return ChartLine([-right, right], [-up, up], "pick", style=1, tooltip=f"The measured direction, {angle_deg:.0f}°")
 
 
 def _main_axis_deg(north: FloatArray, east: FloatArray) -> int | None:
@@ -121,13 +122,14 @@ def _main_axis_deg(north: FloatArray, east: FloatArray) -> int | None:
 def _chart(right: _MotionAxis, up: _MotionAxis, title_suffix: str = "") -> Chart:
     elements: list[ChartElement] = [
         ChartLine([0, 0], _LIMITS, "border", width=1),
-        ChartLine(right.motion, up.motion, "trace", width=1),
-        ChartPoints([right.motion[_CURSOR_POINT]], [up.motion[_CURSOR_POINT]], "pick", size=6),
+        ChartLine(right.motion, up.motion, "trace", width=1, tooltip="The recorded motion, filtered"),
+        ChartPoints([right.motion[_CURSOR_POINT]], [up.motion[_CURSOR_POINT]], "pick", size=6, tooltip="At the cursor"),
     ]
     title = f"{up.name} against {right.name}{title_suffix}"
     chart = Chart(
         right.label, up.label, elements, title, always_show_title=True, equal_aspect=True, horizontal_line_y=0
     )
+    chart.tooltip = "The particle motion for 1.5 cycles after the cursor, relative to its peak"
     chart.x_range = chart.y_range = _LIMITS
     return chart
 
@@ -139,4 +141,4 @@ def predicted_motion(rays: PredictedRays, marker: ArrivalMarker) -> PredictedMot
         return None
     up, radial = (motion[:2, None] * np.exp(1j * np.linspace(0, 2 * np.pi, 61))).real / np.linalg.norm(motion[:2])
     colour = "P" if rays.source_wave[marker.row] == 0 else "SV"
-    return PredictedMotion(marker.phase, colour, up, radial, has_sh=bool(motion[2]))
+    return PredictedMotion(marker.label, colour, up, radial, has_sh=bool(motion[2]))

@@ -25,23 +25,30 @@ def path_chart(model: EarthModel, rays: Arrivals, row: int, *, as_sh: bool) -> t
         angle, radius_km = np.radians(distance_deg - rays.distance_deg[row] / 2), model.radius_km - depth_km
         return radius_km * np.sin(angle), radius_km * np.cos(angle)
 
-    chart = Chart(equal_aspect=True) if curved else Chart("distance, km", "depth, km", invert_y=True)
+    chart = Chart(equal_aspect=True) if curved else Chart("Distance (km)", "Depth (km)", invert_y=True)
+    chart.tooltip = "A cross-section of the Earth, with the ray from the source to the selected station"
     span_deg = np.linspace(0, 360, 361) if curved else np.array([-0.2, 1.2]) * max(end_deg, 0.01)
-    for depth_km in (0.0, *model.discontinuities_km):
-        if depth_km == 0 or depth_km > 300 or not curved:
-            colour = "secondary_text" if depth_km in _main_depths_km(model) else "border"
+    top_km = float(legs[-1].depth_km[-1])  # above sea level in a model whose top is
+    for depth_km in (top_km, *model.discontinuities_km):
+        if depth_km == top_km or depth_km > 300 or not curved:
+            colour = "secondary_text" if depth_km in (top_km, *_main_depths_km(model)) else "border"
             x, y = point(span_deg, np.full(len(span_deg), depth_km))
-            chart.elements.append(ChartLine(x, y, colour, width=1, is_guide=True))
-    for leg in legs:
+            name = f"Discontinuity at {depth_km:,.0f} km depth" if depth_km != top_km else "The top of the model"
+            chart.elements.append(ChartLine(x, y, colour, width=1, is_guide=True, tooltip=name))
+    for number, leg in enumerate(legs):
         colour = "P" if leg.wave == "P" else "SH" if as_sh else "SV"
-        chart.elements.append(ChartLine(*point(leg.distance_deg, leg.depth_km), colour, width=2))
-    chart.elements.append(ChartPoints(*point(np.zeros(1), legs[0].depth_km[:1]), symbol="star", size=15))
-    chart.elements.append(ChartPoints(*point(np.array([end_deg]), np.zeros(1)), symbol="t", size=11))
+        label = "" if any(earlier.wave == leg.wave for earlier in legs[:number]) else colour
+        x, y = point(leg.distance_deg, leg.depth_km)
+        chart.elements.append(ChartLine(x, y, colour, label, width=2, tooltip=f"The ray travels here as {colour}."))
+    chart.elements.append(
+        ChartPoints(*point(np.zeros(1), legs[0].depth_km[:1]), label="source", symbol="star", size=15)
+    )
+    chart.elements.append(ChartPoints(*point(np.array([end_deg]), np.array([top_km])), "text", "station", "t", 11))
     return chart, deepest_km
 
 
 def _main_depths_km(model: EarthModel) -> list[float]:
-    depths_km = [0.0]
+    depths_km = []
     for name in ("moho", "cmb"):
         with suppress(EngineError):  # a model need not have either
             depths_km.append(model.boundary(name).depth_km)

@@ -20,7 +20,9 @@ def spectrogram_chart(trace: Trace, rate_hz: float, window_ns: tuple[int, int], 
     """Return the spectrogram of an unfiltered trace in a time window. The x axis has seconds after `zero_ns`."""
     start_ns, end_ns = window_ns
     length_s, title = (end_ns - start_ns) / NS_PER_S, f"Spectrogram of {trace.component.label}, unfiltered"
-    chart = Chart(x_label, "Hz", title=title, log_y=True, always_show_title=True, stretch=3)
+    chart = Chart(x_label, "Frequency (Hz)", title=title, log_y=True, always_show_title=True, stretch=3)
+    chart.tooltip = "Power on a decibel scale: yellow is the strongest in view, and dark violet the weakest"
+    chart.vertical_line_name = "The cursor"
     chart.x_range = ((start_ns - zero_ns) / NS_PER_S, (end_ns - zero_ns) / NS_PER_S)
     if length_s * rate_hz > _MAX_SAMPLES:
         chart.title = "Zoom in for a spectrogram"

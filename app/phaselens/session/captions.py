@@ -175,22 +175,34 @@ def match_text(waveform: SyntheticWaveform, component: int) -> str:
     return f"{wave} fits {match.correlation:.2f} at {match.lag_s:+z.1f} s{size}".replace("-", "−")
 
 
-def envelope_legend(review: DisplayedEvent) -> list[tuple[str, str]]:
-    """Return the words before and after the envelopes' three colours, in wordings from the fullest to the shortest."""
+def envelope_explanation(review: DisplayedEvent) -> str:
+    """Return what the predicted envelopes are, and how they are scaled to the record."""
     anchored = review.overlay.anchor_picks if review.overlay else {}
     if review.predictions and review.predictions.mechanism:
-        how = f"anchored on {anchored['P'].phase}" if anchored else "fitted to this record"
-        after = (f"with the mechanism: one scale, {how}", f"mechanism, one scale {how.split()[0]}", "one scale")
+        how = f"anchored on the {anchored['P'].phase} pick" if anchored else "fitted to this record"
+        scaling = f"The focal mechanism gives all three one scale, which is {how}."
     elif anchored:
         how = ", ".join(f"{wave_type} on {pick.phase}" for wave_type, pick in anchored.items())
-        after = (f"no mechanism: anchored {how}, any others fitted", f"anchored {how}", "anchored")
+        scaling = f"With no focal mechanism, each has its own scale: anchored {how}, and any others fitted."
     else:
-        after = (
-            "no mechanism: each has its own scale, fitted to this record",
-            "each scaled to this record",
-            "three scales",
-        )
-    return [*zip(("Leaves the source as", "Leaves as", ""), after, strict=True), ("", "")]
+        scaling = "With no focal mechanism, each has its own scale, which is fitted to this record."
+    return (
+        "Shading is the predicted amplitude, coloured by the wave that left the source: P, SV or SH. "
+        f"{scaling} Dashed lines are predicted arrivals, and solid lines with flags are picks."
+    )
+
+
+def ribbon_reference(review: DisplayedEvent) -> str:
+    """Return what the width of a ribbon in the record section is relative to."""
+    has_mechanism = review.predictions and review.predictions.mechanism
+    return f"the largest predicted arrival {'' if has_mechanism else 'of its colour '}at the station"
+
+
+def axis_tooltip(review: DisplayedEvent) -> str:
+    """Return what the time axis of the traces shows."""
+    if review.origin is None:
+        return "The time of day in UTC, as the event has no origin"
+    return f"Seconds after the origin time, {format_time_of_day(review.origin.time_ns, 2)} UTC"
 
 
 def skipped_summary(notes: list[Note]) -> str:

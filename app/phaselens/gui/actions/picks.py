@@ -8,7 +8,16 @@ from phaselens.gui.dialogs.prompt import Question
 from phaselens.operations.identification.conclusion import PhaseCandidate
 from phaselens.session.tools import calls, hypotheses, picking
 
-_HEADINGS = ("Key", "Phase", "Chance", "Residual", "Predicted size", "Predicted Z/R/T", "Explains", "Shape")
+_HEADINGS = {
+    "Key": "The number key that chooses this phase",
+    "Phase": "A phase that is predicted near the cursor",
+    "Probability": "The probability that the arrival at the cursor is this phase",
+    "Residual": "The cursor's time minus the phase's predicted time",
+    "Predicted amplitude": "The phase's predicted amplitude, relative to the recorded one",
+    "Predicted Z/R/T": "The predicted shares of its energy on the vertical, radial and transverse components",
+    "Motion explained": "The share of the recorded energy that is in directions in which this phase moves the ground",
+    "Correlation": "The correlation of its predicted waveform with the record. “under way”: the phase began earlier.",
+}
 _NONE = "None of these"
 
 
@@ -30,14 +39,15 @@ async def identify_arrival(context: ActionContext, apply: Callable[[str], object
         return result.verdict
     is_noise = result.outcome == "noise"
     rows = [_candidate_cells(candidate, is_noise) for candidate in result.candidates]
-    headings: tuple[str, ...] = _HEADINGS
+    headings = dict(_HEADINGS)
     if result.direction:
-        headings += ("Slowness",)
+        headings["Slowness"] = "The phase's predicted slowness, which is compared with the array's measurement"
         rows = [(*row, f"{c.slowness_s_per_deg:.2f} s/deg") for row, c in zip(rows, result.candidates, strict=True)]
     none_row = (_NONE, "–" if is_noise else f"{result.none_of_these:.0%}", *[""] * (len(headings) - 3))
     # Enter takes the first, which must not be a name that the conclusion speaks against.
     rows.insert(0 if result.outcome == "unexplained" else len(rows), none_row)
-    choices = [(row[0], str(number), *row) for number, row in enumerate(rows, start=1)]
+    phases = {candidate.label: candidate.phase for candidate in result.candidates}
+    choices = [(phases.get(row[0], _NONE), str(number), *row) for number, row in enumerate(rows, start=1)]
     pick = review.current_pick
     energy = f"Observed energy on Z/R/T: {_percentages(result.observed_shares)}. " if result.observed_shares else ""
     effect = "renames the pick" if pick and review.is_under_cursor(pick) else "picks"
@@ -46,7 +56,10 @@ async def identify_arrival(context: ActionContext, apply: Callable[[str], object
     def answer(phase: str) -> object:
         return "Nothing is picked." if phase == _NONE else (apply or partial(calls.apply_phase, review))(phase)
 
-    context.prompt.ask(Question(title, answer, "", choices, True, headings, at_cursor=True))
+    tooltips = list(headings.values())
+    context.prompt.ask(
+        Question(title, answer, "", choices, True, [*headings], at_cursor=True, heading_tooltips=tooltips)
+    )
     return ""
 
 
@@ -68,11 +81,11 @@ def _candidate_cells(candidate: PhaseCandidate, is_noise: bool) -> tuple[str, ..
     size, explained = candidate.size_ratio, candidate.explained_share
     shape = "–" if candidate.shape_correlation is None else f"{candidate.shape_correlation:z.2f}".replace("-", "−")
     return (
-        candidate.phase,
+        candidate.label,
         "–" if is_noise else f"{candidate.probability:.0%}",
         f"{candidate.residual_s:+z.1f} s".replace("-", "−"),
-        "no size" if size is None else f"{size:.2g} × observed" if size >= 0.01 else "next to none",
+        "–" if size is None else f"{size:.2g} × observed" if size >= 0.01 else "< 0.01 × observed",
         _percentages(candidate.predicted_shares),
-        "–" if explained is None else f"{explained:.0%} of the motion",
+        "–" if explained is None else f"{explained:.0%}",
         "under way" if candidate.is_under_way else shape,
     )

@@ -1,7 +1,7 @@
 """A line to type in, over the window, with a list to choose from beneath it."""
 
 from collections.abc import Callable, Coroutine, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
@@ -39,6 +39,8 @@ class Question:
     only_choices: bool = False
     headings: Sequence[str] = ()
     """The list's column headings. With these there is nothing to type, and a number key chooses."""
+    heading_tooltips: Sequence[str] = field(default=(), kw_only=True)
+    """What each of the headings means."""
     at_top: bool = False
     """Whether a list with headings goes at the top of the window, where it would otherwise keep clear of the traces."""
     is_navigation: bool = False
@@ -90,6 +92,8 @@ class Prompt(QFrame):
         self.ok.setVisible(not question.headings)
         self.list.setColumnCount(len(question.headings) or 2)
         self.list.setHeaderLabels(list(question.headings))
+        for column, tooltip in enumerate(question.heading_tooltips or [""] * len(question.headings)):
+            self.list.headerItem().setToolTip(column, tooltip)
         self.list.setHeaderHidden(not question.headings)
         self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.list.header().setSectionResizeMode(int(bool(question.headings)), QHeaderView.ResizeMode.Stretch)
@@ -127,7 +131,7 @@ class Prompt(QFrame):
         if not (question and parent and layout):
             return
         views_width = self._refocus.width() if self._refocus.isVisible() else parent.width()
-        width = min(800 if question.headings else 560, parent.width() - 40)
+        width = min(900 if question.headings else 560, parent.width() - 40)
         row_height = max(self.list.sizeHintForRow(0), 18)
         list_height = row_height * len(question.choices) + self.list.header().sizeHint().height() + 6
         self.list.setFixedHeight(list_height if question.headings else min(list_height, 240))

@@ -39,7 +39,7 @@ class AmplitudePanel(ChartPanel):
             arguments = model, predictions.depth_km, distances_deg, frequency_hz, phases_for(model, axis)
             curves = review.memo("amplitude curves", (predictions, frequency_hz), lambda: amplitude_curves(*arguments))
             curves = amplitudes.smooth_converted_phases(curves, frequency_hz)
-            caption = f"{predictions.depth_km:.0f} km deep, {frequency_hz:.2g} Hz, equal P and S at the source."
+            caption = f"Source {predictions.depth_km:.0f} km deep, at {frequency_hz:.2g} Hz, with equal P and S."
             if family == "PS and SP":
                 caption += " Smoothed to what the band resolves."
         phases = {curve.phase for curve in curves if amplitudes.family_of(curve) == family}
@@ -48,6 +48,7 @@ class AmplitudePanel(ChartPanel):
         if selected := review.distance_azimuth(review.view.station):
             for chart in charts:
                 chart.vertical_line_x = selected.distance_deg * axis.per_deg
+                chart.vertical_line_name = f"The selected station, {review.stations[review.view.station].label}"
         return PanelCharts(charts, f"{caption} Points are picks, scaled to fit." if measured else caption)
 
     def choose(self, target: Any) -> None:

@@ -53,6 +53,9 @@ class MapPanel(Panel):
         for text, factor in (("+", 0.5), ("−", 2.0)):
             self.bar.addWidget(zoom := button(text, partial(self.view.zoom, factor)))
             zoom.setFixedWidth(28)
+            zoom.setToolTip("Zoom in" if factor < 1 else "Zoom out")
+        self.extent.setToolTip("The area that the map shows")
+        self.symbols.setToolTip("What the colours of the stations show")
         self.column.addWidget(self.view, 1)
         self._entry: object = None
 

@@ -22,11 +22,8 @@ class RayPathPanel(ChartPanel):
         rays = review.overlay.predicted.rays
         chart_and_depth = path_chart(review.model, rays, marker.row, as_sh=marker.labels[0][1] == 2)
         if chart_and_depth is None:
-            return PanelCharts([], f"{marker.phase} runs along the surface.")
+            return PanelCharts([], f"{marker.label} runs along the surface.")
         chart, deepest_km = chart_and_depth
         deepest = format_lengths(deepest_km, km_decimals=int(deepest_km < 10))
-        return PanelCharts(
-            [chart],
-            f"{marker.phase}: leaves at {rays.takeoff_deg[marker.row]:.0f}°, reaches {deepest}, "
-            f"arrives at {rays.incidence_deg[marker.row]:.0f}° from the vertical.",
-        )
+        angles = f"take-off {rays.takeoff_deg[marker.row]:.0f}°, incidence {rays.incidence_deg[marker.row]:.0f}°"
+        return PanelCharts([chart], f"{marker.label}: {angles}, greatest depth {deepest}")

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.scenes.canvas import draw_text, text_width_in
-from phaselens.gui.scenes.tooltips import show_tooltip
+from phaselens.gui.scenes.tooltips.display import show_tooltip
 from phaselens.gui.theme import font
 from phaselens.session.results.labelled import LabelledValue
 

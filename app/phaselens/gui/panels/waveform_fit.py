@@ -13,7 +13,7 @@ from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.chart_panel import ChartPanel, PanelCharts
 from phaselens.gui.panels.value_strip import ValueStrip
 from phaselens.gui.scenes.canvas import RIGHT, draw_text, pen, polygon
-from phaselens.gui.scenes.tooltips import show_tooltip
+from phaselens.gui.scenes.tooltips.display import show_tooltip
 from phaselens.gui.theme import colour, font
 from phaselens.gui.widgets import plain_label
 from phaselens.operations.first_motions import first_motions_at_source

@@ -2,19 +2,23 @@
 
 import html
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 import PySide6.QtWidgets  # noqa: F401 - before pyqtgraph, so that it takes this Qt and no other
-from PySide6.QtCore import QEvent, QRectF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import QHelpEvent, QPainter
 from PySide6.QtWidgets import QApplication
 
 from phaselens.gui.scenes.lines.chart_names import ChartNamesItem
+from phaselens.gui.scenes.tooltips.charts import chart_tooltip
+from phaselens.gui.scenes.tooltips.display import show_tooltip
 from phaselens.gui.theme import Theme, colour, font
 from phaselens.plots.chart import Chart, ChartBand, ChartLabel, ChartLine, ChartNames, ChartPoints
 from phaselens.processing.prediction.travel_times import WAVE_TYPES
+from phaselens_engine.arrays import ComplexArray
 
 _STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
 
@@ -61,11 +65,13 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.plots: list[pg.PlotItem] = []
         self._on_click = on_click
         self._columns = 0
+        self._charts: Sequence[Chart] = ()
         self.scene().sigMouseClicked.connect(self._clicked)
 
     def show_charts(self, charts: Sequence[Chart], theme: Theme, *, columns: int = 1, titles: bool = False) -> None:
         """Replace the charts. With `titles`, as in a figure, each has its title and its own x label."""
         self.setBackground(theme.background)
+        self._charts = charts
         if (len(charts), columns) != (len(self.plots), self._columns):
             self.ci.clear()
             self.plots = [self._new_plot(*divmod(number, columns)) for number in range(len(charts))]
@@ -94,6 +100,26 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
                 scatters = (item for item in plot.items if isinstance(item, pg.ScatterPlotItem))
                 targets = (s.targets[point.index()] for s in scatters if s.targets for point in s.pointsAt(position))
                 self._on_click(next(filter(None, targets), float(position.x())))
+
+    def pixels_of(self, index: int, x: Any, y: Any) -> ComplexArray:
+        """Return where values of one of the charts are in the widget, as complex numbers."""
+        chart, view_box = self._charts[index], self.plots[index].vb
+        origin, corner = (self.viewportTransform().map(view_box.mapViewToScene(QPointF(n, n))) for n in (0, 1))
+        x, y = (_on_axis(values, is_log) for values, is_log in ((x, chart.log_x), (y, chart.log_y)))
+        return np.asarray(origin.x() + x * (corner - origin).x() + 1j * (origin.y() + y * (corner - origin).y()))
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        """Show as a tooltip the point or the curve under the mouse, with its values."""
+        if not (event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent)):
+            return bool(super().viewportEvent(event))
+        position, text = self.mapToScene(event.pos()), ""
+        for index, (plot, chart) in enumerate(zip(self.plots, self._charts, strict=True)):
+            if plot.vb.sceneBoundingRect().contains(position):
+                text = chart_tooltip(chart, partial(self.pixels_of, index), complex(event.x(), event.y()))
+            elif plot.sceneBoundingRect().contains(position):
+                text = chart.tooltip
+        show_tooltip(self.viewport(), event, text)
+        return True
 
     def paint_at(self, painter: QPainter, size: tuple[int, int]) -> None:
         """Paint the charts at this size with another painter, without showing them on a screen."""
@@ -154,14 +180,13 @@ def _set_up_axes(plot: pg.PlotItem, chart: Chart, theme: Theme, x_label: str) ->
         plot.hideAxis("left")
 
 
+def _on_axis(values: Any, is_log: bool) -> Any:
+    values = np.asarray(values, float)
+    return np.log10(np.where(values > 0, values, np.nan)) if is_log else values
+
+
 def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
-    def ordinate(values: Any) -> Any:
-        values = np.asarray(values, float)
-        return np.log10(np.where(values > 0, values, np.nan)) if chart.log_y else values
-
-    def abscissa(values: Any) -> Any:
-        return np.log10(values) if chart.log_x else np.asarray(values, float)
-
+    abscissa, ordinate = partial(_on_axis, is_log=chart.log_x), partial(_on_axis, is_log=chart.log_y)
     if chart.image:
         values, bounds = chart.image
         shades = pg.ColorMap([0, 1], [theme.background, theme.waves[0]])

@@ -7,13 +7,13 @@ from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
 
 from phaselens import jobs
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.control.snapshot_job import SnapshotJob
 from phaselens.gui.scenes.canvas import CENTRE, blank_image
 from phaselens.gui.scenes.scene import Scene
+from phaselens.gui.scenes.tooltips.display import TooltipWidget
 from phaselens.gui.theme import colour, font
 from phaselens.session.review import Review
 
@@ -57,7 +57,7 @@ class _PreparationStep:
         return self._job is None
 
 
-class SceneView(QWidget, Generic[S]):
+class SceneView(TooltipWidget, Generic[S]):
     """A widget that paints a scene. While the next is being prepared the last one stays, and fades if that is slow."""
 
     empty_text = ""
@@ -156,6 +156,12 @@ class SceneView(QWidget, Generic[S]):
     def is_waiting(self) -> bool:
         """Tell whether the view still shows an earlier scene while the next is prepared."""
         return bool(self._waiting_since)
+
+    @property
+    def painted_scene(self) -> S | None:
+        """Return the scene that is on screen if it is up to date, so that asking about it computes nothing."""
+        is_current = self.review and self._is_scene_painted and self.has_prepared(self.review)
+        return self._scene if is_current and self._scene and self._scene.review is self.review else None
 
     def has_prepared(self, review: Review) -> bool:
         """Tell whether the scene's records are prepared, without starting any work."""

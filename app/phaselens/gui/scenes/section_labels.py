@@ -27,6 +27,8 @@ class SectionLabels:
         ]
         self._summary = _summary(review, rows.start, len(station_ids), len(order))
         self._legend = _legend(review, station_ids)
+        self.tooltip = "\n".join(filter(None, (_scaling(review), self._legend)))
+        """The header's tooltip, which has the legend even where that does not fit."""
 
     def paint(self, painter: QPainter, right: float) -> None:
         """Paint the header, and the label of each row that has space for one."""
@@ -74,7 +76,7 @@ def _summary(review: DisplayedEvent, first: int, shown: int, total: int) -> str:
     sort = view.sort if review.has_epicentre else "name"
     if review.trial and view.sort != "name":
         sort = f"trial {view.sort}"
-    parts = [view.rotation[view.component], f"{count} by {sort}"]
+    parts = [f"Component {view.rotation[view.component]}", f"{count} by {sort}"]
     parts += ["common scale" if view.common_scale else "", f"{len(view.hidden)} hidden" if view.hidden else ""]
     return "   ".join(filter(None, parts))
 
@@ -82,10 +84,13 @@ def _summary(review: DisplayedEvent, first: int, shown: int, total: int) -> str:
 def _legend(review: DisplayedEvent, station_ids: Sequence[str]) -> str:
     view, predictions = review.view, review.predictions
     if review.overlaid:
-        return "Coloured lines and ▲ picks: the similar event, with its CC"
+        return "Coloured lines and ▲ picks: the similar event, with its correlation"
     if predictions is None or not (view.envelopes or view.waveforms):
         return ""
     if review.synthetics.are_shown:
         return captions.section_waveform_legend(review, station_ids)
-    against = "at that station" if predictions.mechanism else "of its colour"
-    return f"Ribbon width: predicted size on {view.rotation[view.component]}, against the largest {against}"
+    return "Dashed: predicted time. Ribbon width: predicted amplitude"
+
+
+def _scaling(review: DisplayedEvent) -> str:
+    return "All traces have one scale." if review.view.common_scale else "Each trace is scaled to its own peak."

@@ -27,7 +27,7 @@ from phaselens.session.displayed_event import DisplayedEvent
 from phaselens_engine.caching import cached_method, cached_property
 
 _LABEL_HEIGHT = 16.0
-_RIBBON_WIDTH = 16.0
+RIBBON_WIDTH = 16.0
 _MAX_HALF_HEIGHT = 45.0
 _ProjectedCurve = tuple[section.TravelTimeCurve, np.ndarray, np.ndarray]
 """A curve with its x and y in pixels."""
@@ -54,6 +54,8 @@ class SectionScene(Scene):
         self.y = [self._y(position) for position in self.positions]
         self.labels = SectionLabels(review.exact_snapshot or review, theme, order, rows, self.y, 2 * self.half_row)
         self.zeros_ns = section.row_zeros_ns(review, self.stations)
+        self.curve_labels: list[tuple[QRectF, section.TravelTimeCurve]] = []
+        """The boxes in which the curves were last labelled."""
         self.update_scale()
 
     def update_scale(self) -> None:
@@ -67,7 +69,7 @@ class SectionScene(Scene):
         return [trace and self.review.trace_to_draw(station_id, trace) for station_id, trace in rows]
 
     @cached_property
-    def _masked(self) -> dict[int, list[MaskedSpan]]:
+    def masked(self) -> dict[int, list[MaskedSpan]]:
         """Return the defects of each row that has any."""
         return {
             row: spans
@@ -87,7 +89,7 @@ class SectionScene(Scene):
     def prepare(self) -> None:
         for trace in filter(None, self._traces):
             trace.build_pyramids()
-        _ = self._masked, self._curves, self._overlaid, self._estimates
+        _ = self.masked, self._curves, self._overlaid, self._estimates
 
     @cached_property
     def _overlaid(self) -> overlaid_lines.SectionOverlay | None:
@@ -123,6 +125,19 @@ class SectionScene(Scene):
         """Return the time at an x coordinate in a row."""
         return self.zeros_ns[row] + seconds_to_ns(self.scale.seconds(x))
 
+    def curves_in_view(self) -> list[_ProjectedCurve]:
+        """Return the travel-time curves that are in view, each with its x and y in pixels."""
+        return [
+            (curve, self.scale.x(curve.time_s), self._y(0) + 2 * self.half_row * curve.position)
+            for curve in self._curves
+            if curve.span_s[1] >= self.scale.start_s and curve.span_s[0] <= self.scale.end_s
+        ]
+
+    @property
+    def has_ribbons(self) -> bool:
+        """Tell whether the curves have ribbons for their predicted amplitudes."""
+        return self.review.view.envelopes and not (self._shows_synthetics or self._overlaid)
+
     def _y(self, position: float) -> float:
         return self.plot.top() + (2 * position + 1) * self.half_row
 
@@ -144,11 +159,7 @@ class SectionScene(Scene):
             painter.drawImage(0, 0, self._labels_image(canvas.pixel_ratio_of(painter)))
         else:
             self._paint_labels(painter)
-        lines = [
-            (curve, self.scale.x(curve.time_s), self._y(0) + 2 * self.half_row * curve.position)
-            for curve in self._curves
-            if curve.span_s[1] >= self.scale.start_s and curve.span_s[0] <= self.scale.end_s
-        ]
+        lines = self.curves_in_view()
         painter.save()
         painter.setClipRect(self.plot)
         for curve, x, y in lines:
@@ -213,7 +224,9 @@ class SectionScene(Scene):
                 x, name = self.scale.x(at_s), pick.phase or "?"
                 left = x - 3 - canvas.text_width_in(label_font, name)
                 if half_height >= 8 and left > free_from and self.scale.contains(x):
-                    painter.drawText(QPointF(left, y - half_height + 9), name)
+                    name_box = QRectF(left, y - half_height, x - left, 10)
+                    if not any(name_box.intersects(box) for box, _ in self.curve_labels):
+                        painter.drawText(QPointF(left, y - half_height + 9), name)
                 free_from = max(x + 2, plot_left)
 
     def _paint_traces(self, painter: QPainter) -> None:
@@ -225,7 +238,7 @@ class SectionScene(Scene):
             units = [trace and trace.unit for trace in traces]
             peaks = [max(p for p, other in zip(peaks, units, strict=True) if other == unit) for unit in units]
         per_unit = [0.95 * half_height * view.gain / (peak or 1) for peak in peaks]
-        for row, spans in self._masked.items():
+        for row, spans in self.masked.items():
             box = QRectF(self.plot.left(), self.y[row] - half_height, self.plot.width(), 2 * half_height)
             shade_mask(painter, self.theme, spans, self.scale, self.zeros_ns[row], box)
         if self._synthetics if self.has_synthetics else self._estimates:
@@ -243,12 +256,12 @@ class SectionScene(Scene):
 
     def _paint_curve(self, painter: QPainter, curve: section.TravelTimeCurve, x: np.ndarray, y: np.ndarray) -> None:
         view, colours = self.review.view, self.theme.waves
-        if view.envelopes and not (self._shows_synthetics or self._overlaid):
+        if self.has_ribbons:
             painter.setPen(Qt.PenStyle.NoPen)
             for colour_name, amplitude, peak in zip(colours, curve.amplitude, curve.peak_amplitudes, strict=True):
-                if peak * _RIBBON_WIDTH >= 0.7:
+                if peak * RIBBON_WIDTH >= 0.7:
                     painter.setBrush(colour(colour_name, 0.3))
-                    painter.drawPolygon(canvas.polygon_between((x, y), (x + amplitude * _RIBBON_WIDTH, y)))
+                    painter.drawPolygon(canvas.polygon_between((x, y), (x + amplitude * RIBBON_WIDTH, y)))
         if view.arrivals:
             opacity = round(0.3 + 0.55 * min(1, 4 * curve.strength), 2)
             painter.setPen(pen(colours[curve.dominant_wave_type], opacity, dashes=(4, 3)))
@@ -268,11 +281,11 @@ class SectionScene(Scene):
     def _paint_curve_labels(self, painter: QPainter, lines: list[_ProjectedCurve]) -> None:
         painter.setFont(font(11))
         labels, labelled = canvas.LabelLayout(self.plot.adjusted(0, -_LABEL_HEIGHT, 0, 0)), set()
-        left, right = self.plot.left(), self.plot.right()
+        left, right, self.curve_labels = self.plot.left(), self.plot.right(), []
         for curve, x, y in self._in_label_order(lines):
-            if curve.phase in labelled or not (inside := ((x >= left) & (x <= right)).nonzero()[0].tolist()):
+            if curve.label in labelled or not (inside := ((x >= left) & (x <= right)).nonzero()[0].tolist()):
                 continue
-            width = canvas.text_width(painter, curve.phase) + 5
+            width = canvas.text_width(painter, curve.label) + 5
             # P and S are always named, if need be farther down their curves.
             is_main = phase_covers_branch(curve.phase, "P") or phase_covers_branch(curve.phase, "S")
             points = inside[:: max(1, len(inside) // 6)] if is_main else inside[:1]
@@ -282,6 +295,7 @@ class SectionScene(Scene):
                 for side in (0.5, 0, 1)
             )
             if label_box:
-                labelled.add(curve.phase)
+                labelled.add(curve.label)
+                self.curve_labels.append((label_box, curve))
                 painter.fillRect(label_box, colour(self.theme.background, 0.8))
-                draw_text(painter, label_box, curve.phase, self.theme.waves[curve.dominant_wave_type], canvas.CENTRE)
+                draw_text(painter, label_box, curve.label, self.theme.waves[curve.dominant_wave_type], canvas.CENTRE)

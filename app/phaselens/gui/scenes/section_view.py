@@ -5,12 +5,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.scenes.scene_view import SceneView
 from phaselens.gui.scenes.section_scene import SectionScene, rows_that_fit
+from phaselens.gui.scenes.tooltips.section import section_tooltip
 from phaselens.session import section
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation, time_window
@@ -52,6 +53,9 @@ class SectionView(SceneView[SectionScene]):
                 self._first_row = row - page_rows + 1 + page_rows // 8
         self._first_row = max(0, min(self._first_row, count - page_rows))
         return range(int(self._first_row), min(count, int(self._first_row) + page_rows))
+
+    def tooltip_at(self, point: QPointF) -> str:
+        return section_tooltip(scene, point) if (scene := self.painted_scene) else ""
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.review is None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
@@ -24,6 +25,16 @@ _MIN_BAND_STRENGTH = 0.05
 _MIN_BAND_WIDTH = 8.0
 """The least width of a band that is drawn, in pixels. A narrower one would only blur its line."""
 _MIN_SHIFT_WIDTH = 4.0
+
+
+class ArrivalBand(NamedTuple):
+    """Where an arrival's band was drawn, with the x of its caret if it has one."""
+
+    marker: ArrivalMarker
+    component: int
+    left: float
+    right: float
+    caret_x: float | None
 
 
 def draw_arrivals(
@@ -73,7 +84,7 @@ def draw_arrivals(
 def _label(marker: ArrivalMarker, scale: TimeScale) -> str:
     """Return a marker's phase, and say that the line is the model's if the envelope has visibly left it for a pick."""
     has_left = marker.time_ns == marker.model_time_ns and abs(scale.x(marker.shift_s) - scale.x(0)) > CLUSTER_PIXELS
-    return f"{marker.phase} (model)" if has_left else marker.phase
+    return f"{marker.label} (model)" if has_left else marker.label
 
 
 def draw_bands(
@@ -83,12 +94,13 @@ def draw_bands(
     scale: TimeScale,
     zero_ns: int,
     bottoms: Sequence[float],
-) -> None:
+) -> list[ArrivalBand]:
     """Draw the arrivals' bands along the feet of the traces, with a caret at the model's time of each that has moved.
 
     An arrival that lies within the band of an earlier one of its wave shares that band.
     """
     covered_to_s: dict[tuple[int, bool], float] = {}
+    bands = []
     for marker in markers:
         time_s, model_s = ((time_ns - zero_ns) / NS_PER_S for time_ns in (marker.time_ns, marker.model_time_ns))
         left, right, model_x = scale.x(time_s - marker.band_s), scale.x(time_s + marker.band_s), scale.x(model_s)
@@ -105,9 +117,12 @@ def draw_bands(
                 painter.fillRect(QRectF(left, bottom - _BAND_HEIGHT, right - left, _BAND_HEIGHT), shade)
                 for x in (left, right - 1):
                     painter.fillRect(QRectF(round(x), bottom - 3 * _BAND_HEIGHT, 1, 2 * _BAND_HEIGHT), shade)
-            if abs(model_x - scale.x(time_s)) >= _MIN_SHIFT_WIDTH and scale.contains(model_x):
+            has_caret = abs(model_x - scale.x(time_s)) >= _MIN_SHIFT_WIDTH and scale.contains(model_x)
+            bands.append(ArrivalBand(marker, component, left, right, model_x if has_caret else None))
+            if has_caret:
                 painter.setPen(pen(theme.waves[wave_type], 0.9))
                 painter.drawPolyline([QPointF(model_x + dx, bottom - dy) for dx, dy in ((-4, 3), (0, 10), (4, 3))])
+    return bands
 
 
 def draw_fit_labels(painter: QPainter, theme: Theme, texts: Sequence[str], layouts: Sequence[LabelLayout]) -> None:

@@ -22,7 +22,7 @@ from phaselens.gui.scenes.lines.waveform import draw_traces
 from phaselens.gui.scenes.mask_shading import label_defects, masked_spans, shade_mask
 from phaselens.gui.scenes.scene import Scene
 from phaselens.gui.scenes.station_header import draw_component_labels, draw_header
-from phaselens.gui.scenes.station_overlay import LABEL_HEIGHT, draw_arrivals, draw_bands, draw_fit_labels
+from phaselens.gui.scenes.station_overlay import LABEL_HEIGHT, ArrivalBand, draw_arrivals, draw_bands, draw_fit_labels
 from phaselens.gui.theme import Theme, colour, font
 from phaselens.processing import residuals
 from phaselens.processing.prediction.markers import ArrivalMarker
@@ -55,9 +55,12 @@ class StationScene(Scene):
         self._boxes = [QRectF(GUTTER, top + row * row_height, self.plot.width(), row_height) for row in range(count)]
         # Each trace leaves a line clear above it, for the labels of the arrivals.
         self._half_height = (row_height - min(LABEL_HEIGHT - 1, row_height / 4)) / 2
-        self._baselines = [top + (row + 1) * row_height - self._half_height for row in range(count)]
+        self.baselines = [top + (row + 1) * row_height - self._half_height for row in range(count)]
         self.marker_labels: list[tuple[QRectF, ArrivalMarker]] = []
         """The boxes in which the predicted arrivals were last labelled."""
+        self.bands: list[ArrivalBand] = []
+        self.header_tooltips: list[tuple[QRectF, str]] = []
+        self.max_height = self._half_height - 1
         self._clock_ns = None if review.origin else self.zero_ns
         self.update_scale()
 
@@ -70,7 +73,7 @@ class StationScene(Scene):
             trace.build_pyramids()
         captions.station_warnings(self.review)  # this computes the overlay and the mask
         captions.station_details(self.review)
-        _ = self._overlaid, self._estimate
+        _ = self.overlaid, self._estimate
 
     def prepare_synthetics(self) -> None:
         if self.waveform:
@@ -82,7 +85,7 @@ class StationScene(Scene):
         return [self.review.trace_to_draw(self.review.view.station, trace) for trace in self.review.traces]
 
     @cached_property
-    def _masked(self) -> list[list[MaskedSpan]]:
+    def masked(self) -> list[list[MaskedSpan]]:
         return [masked_spans(self.review.sensor(self.review.view.station), trace.component) for trace in self.traces]
 
     @cached_property
@@ -118,7 +121,7 @@ class StationScene(Scene):
         return lines, [captions.match_text(waveform, component) for component in components]
 
     @cached_property
-    def _overlaid(self) -> overlaid_lines.StationOverlay | None:
+    def overlaid(self) -> overlaid_lines.StationOverlay | None:
         if self.review.overlaid is None:
             return None
         strip = QRectF(GUTTER, HEADER_HEIGHT, self.plot.width(), _FLAG_STRIP_HEIGHT)
@@ -147,18 +150,19 @@ class StationScene(Scene):
         legends = captions.waveform_legend(self.waveform) if self.waveform else ["predicting…"]
         if self._shows_synthetics and self.has_synthetics and not self.waveform:
             legends = captions.missing_waveform_legend(review)
-        draw_header(painter, review, theme, self.plot.width(), self._overlaid.legends if self._overlaid else legends)
-        selected = self._component if interactive else None
-        draw_component_labels(painter, theme, self._boxes, self.traces, self._decimated.peaks, selected)
+        legends = self.overlaid.legends if self.overlaid else legends
+        self.header_tooltips = draw_header(painter, review, theme, self.plot.width(), legends)
+        selected, off_scale = self._component if interactive else None, map(self.is_off_scale, range(len(self._boxes)))
+        draw_component_labels(painter, theme, self._boxes, self.traces, self.peaks, list(off_scale), selected)
         painter.save()
         painter.setClipRect(self.plot)
-        scale, baselines, max_height = self.scale, self._baselines, self._half_height - 1
+        scale, baselines, max_height = self.scale, self.baselines, self.max_height
         gains, is_faint = (
-            [self._pixels_per_unit] * self._component_count,
-            self._shows_synthetics or bool(self._overlaid),
+            [self.pixels_per_unit] * self._component_count,
+            self._shows_synthetics or bool(self.overlaid),
         )
         layouts = [LabelLayout(box) for box in self._boxes]
-        for spans, box, labels in zip(self._masked, self._boxes, layouts, strict=True):
+        for spans, box, labels in zip(self.masked, self._boxes, layouts, strict=True):
             if spans:
                 label_defects(painter, theme, shade_mask(painter, theme, spans, scale, self.zero_ns, box), labels)
         if self.overlay and view.envelopes:
@@ -169,11 +173,11 @@ class StationScene(Scene):
         # Lines and labels alike lie beneath the record, which nothing may hide.
         if self.waveform:
             self._synthetic_lines(self.waveform)[0].draw(painter, scale, baselines, gains, max_height, bold=True)
-        if self._overlaid:
-            self._overlaid.lines.draw(painter, scale, baselines, gains, max_height, bold=True)
+        if self.overlaid:
+            self.overlaid.lines.draw(painter, scale, baselines, gains, max_height, bold=True)
         if self.overlay and view.arrivals:
-            draw_bands(painter, theme, self.overlay.markers, scale, self.zero_ns, [b.bottom() for b in self._boxes])
-            markers = self.overlay.markers
+            markers, bottoms = self.overlay.markers, [box.bottom() for box in self._boxes]
+            self.bands = draw_bands(painter, theme, markers, scale, self.zero_ns, bottoms)
             self.marker_labels = draw_arrivals(painter, theme, markers, scale, self.zero_ns, layouts, self._is_clear)
         if self.waveform:
             draw_fit_labels(painter, theme, self._synthetic_lines(self.waveform)[1], layouts)
@@ -184,13 +188,13 @@ class StationScene(Scene):
     def paint_foreground(self, painter: QPainter, *, interactive: bool = True) -> None:
         review = self.review
         self._paint_other_events(painter)
-        if self._overlaid:
-            self._overlaid.paint_picks_and_match(painter, self.scale, self._boxes)
+        if self.overlaid:
+            self.overlaid.paint_picks_and_match(painter, self.scale, self._boxes)
         self._paint_pick_lines(painter, review.picks)
-        readings = self._paint_amplitudes(painter)
+        self._paint_amplitudes(painter)
         if interactive:
             self._paint_cursor(painter)
-        self._paint_flags(painter, [*review.picks, *readings], review.current_pick if interactive else None)
+        self._paint_flags(painter, review.current_pick if interactive else None)
 
     def _box_of(self, pick: Pick) -> QRectF:
         return self.component_box(navigation.component_of_pick(self.review, pick))
@@ -216,28 +220,32 @@ class StationScene(Scene):
             at_s, top, bottom = (pick.time_ns - self.zero_ns) / NS_PER_S, box.top(), box.bottom()
             pick_markers.draw_pick_line(painter, theme, pick, self.scale, at_s, top, bottom, left_out=left_out)
 
-    def _paint_amplitudes(self, painter: QPainter) -> list[Pick]:
-        """Draw the amplitude readings, from peak to peak on their own instrument. Return them as picks, for flags."""
-        review, view, as_picks = self.review, self.review.view, []
-        is_as_measured = view.instrument and review.filter is None and view.rotation == "ZNE"
-        for amplitude in review.items_of_type(Amplitude):
-            if not amplitude.value or amplitude.spectrum or review.recorded_station_of(amplitude) != view.station:
-                continue
-            (name, _, instrument), x = AMPLITUDE_TYPES[amplitude.kind], self.x_of(amplitude.time_ns)
-            if not self.scale.contains(x) or (instrument and view.instrument not in (None, instrument)):
-                continue
-            pick = Pick("", amplitude.channel, name, amplitude.time_ns)
-            as_picks.append(replace(pick, status="rejected") if amplitude.rejected else pick)
-            box, colour_name = self._box_of(pick), self.theme.secondary_text if amplitude.rejected else self.theme.pick
+    def amplitudes_in_view(self) -> list[Amplitude]:
+        """Return the station's amplitude readings in view, but not those made on another simulated instrument."""
+        review, view = self.review, self.review.view
+        return [
+            amplitude
+            for amplitude in review.items_of_type(Amplitude)
+            if amplitude.value and not amplitude.spectrum and review.recorded_station_of(amplitude) == view.station
+            if self.scale.contains(self.x_of(amplitude.time_ns))
+            if not (instrument := AMPLITUDE_TYPES[amplitude.kind][2]) or view.instrument in (None, instrument)
+        ]
+
+    def _paint_amplitudes(self, painter: QPainter) -> None:
+        """Draw the amplitude readings, from peak to peak on their own instrument."""
+        view = self.review.view
+        is_as_measured = view.instrument and self.review.filter is None and view.rotation == "ZNE"
+        for amplitude in self.amplitudes_in_view():
+            box, x = self._box_of(_as_pick(amplitude)), self.x_of(amplitude.time_ns)
+            colour_name = self.theme.secondary_text if amplitude.rejected else self.theme.pick
             if amplitude.extremes and is_as_measured:
                 first_ns, first_value, second_ns, second_value = amplitude.extremes
                 trace_box = box.adjusted(0, box.height() - 2 * self._half_height, 0, 0)
-                heights = [first_value * self._pixels_per_unit, second_value * self._pixels_per_unit]
+                heights = [first_value * self.pixels_per_unit, second_value * self.pixels_per_unit]
                 xs = [self.x_of(first_ns), self.x_of(second_ns)]
                 pick_markers.draw_peak_to_peak(painter, colour_name, trace_box, xs, heights)
             else:
                 canvas.draw_vertical_line(painter, x, box.top(), box.bottom(), pen(self.theme.secondary_text))
-        return as_picks
 
     @property
     def _decimated(self) -> DecimatedTraces:
@@ -248,13 +256,22 @@ class StationScene(Scene):
         return DecimatedTraces(TraceRows(self.traces, [self.zero_ns] * self._component_count), scale, pixel_ratio)
 
     @property
-    def _pixels_per_unit(self) -> float:
+    def peaks(self) -> Sequence[float | None]:
+        """Return each component's largest amplitude in view; None where it has no samples."""
+        return self._decimated.peaks
+
+    def is_off_scale(self, component: int) -> bool:
+        """Tell whether the gain is so high that a component's largest swings are cut off."""
+        return (self.peaks[component] or 0) * self.pixels_per_unit > self._half_height
+
+    @property
+    def pixels_per_unit(self) -> float:
         """Return the pixels for a unit of the traces. All components share it, so that they can be compared."""
         peak = max(filter(None, self._decimated.peaks), default=1.0)
         return _HEIGHT_FRACTION * self._half_height * self.review.view.gain / peak
 
     def _paint_cursor(self, painter: QPainter) -> None:
-        """Draw the cursor, with the armed phase at its foot."""
+        """Draw the cursor, with the selected phase at its foot."""
         theme, plot, view = self.theme, self.plot, self.review.view
         x = self.x_of(view.cursor_ns)
         if not self.scale.contains(x):
@@ -269,20 +286,19 @@ class StationScene(Scene):
         painter.drawRoundedRect(badge, 3, 3)
         draw_text(painter, badge, view.armed, theme.background, canvas.CENTRE)
 
-    def pick_with_flag_at(self, point: QPointF) -> Pick | None:
-        """Return the pick whose flag is at a point, which is found by drawing the flags again off screen."""
+    def flag_at(self, point: QPointF) -> Pick | None:
+        """Return the pick whose flag is at a point, by drawing the flags again off screen. An amplitude's has no id."""
         with QPainter(_ := QImage(1, 1, QImage.Format.Format_RGB32)) as painter:
-            boxes = self._paint_flags(painter, self.review.picks, self.review.current_pick)
-        return next((pick for pick, box in boxes if box and box.contains(point) and not pick.is_amplitude), None)
+            boxes = self._paint_flags(painter, self.review.current_pick)
+        return next((pick for pick, box in boxes if box and box.contains(point)), None)
 
-    def _paint_flags(
-        self, painter: QPainter, picks: Sequence[Pick], current: Pick | None
-    ) -> list[tuple[Pick, QRectF | None]]:
+    def _paint_flags(self, painter: QPainter, current: Pick | None) -> list[tuple[Pick, QRectF | None]]:
         """Draw the flags of the picks in view, the current one first, and return each with its box."""
         labels = LabelLayout(QRectF(2, HEADER_HEIGHT, self.box.width() - 4, _FLAG_STRIP_HEIGHT))
-        if self._overlaid:
-            labels.reserve(self._overlaid.match_box)
-        picks = [pick for pick in picks if self.scale.contains(self.x_of(pick.time_ns))]
+        if self.overlaid:
+            labels.reserve(self.overlaid.match_box)
+        picks = [pick for pick in self.review.picks if self.scale.contains(self.x_of(pick.time_ns))]
+        picks += map(_as_pick, self.amplitudes_in_view())
         draw = partial(pick_markers.draw_flag, painter, self.theme, may_move_aside=len(picks) <= _MAX_MOVABLE_FLAGS)
         boxes, top, left_out_ids = [], self.plot.top(), residuals.left_out_reasons(self.review)
         for pick in sorted(picks, key=lambda pick: pick is not current)[:_MAX_FLAGS]:
@@ -296,4 +312,10 @@ class StationScene(Scene):
         first, stop = (max(round((x - self.plot.left()) * decimated.pixel_ratio), 0) for x in (box.left(), box.right()))
         parts = [v[(x >= box.left()) & (x <= box.right())] for row, x, v in decimated.samples if row == component]
         highest = np.fmax.reduce(np.concatenate([decimated.high[component, first:stop], *parts]), initial=0)
-        return bool(self._baselines[component] - highest * self._pixels_per_unit > box.bottom())
+        return bool(self.baselines[component] - highest * self.pixels_per_unit > box.bottom())
+
+
+def _as_pick(amplitude: Amplitude) -> Pick:
+    """Return an amplitude reading as a pick with no id, so that it can have a flag."""
+    pick = Pick("", amplitude.channel, AMPLITUDE_TYPES[amplitude.kind][0], amplitude.time_ns)
+    return replace(pick, status="rejected") if amplitude.rejected else pick

@@ -12,6 +12,7 @@ from phaselens.gui.control.controller import SessionController
 from phaselens.gui.scenes.marker_drag import MarkerDrag, marker_at
 from phaselens.gui.scenes.scene_view import SceneView
 from phaselens.gui.scenes.station_scene import StationScene
+from phaselens.gui.scenes.tooltips.station import station_tooltip
 from phaselens.session import captions
 from phaselens.session.review import Review
 from phaselens.session.tools import display_options, navigation, picking, time_window
@@ -60,11 +61,15 @@ class StationView(SceneView[StationScene]):
             *anchors,
         )
 
+    def tooltip_at(self, point: QPointF) -> str:
+        return station_tooltip(scene, point) if (scene := self.painted_scene) else ""
+
     def _pick_at(self, scene: StationScene, position: QPointF) -> Pick | None:
         """Return the pick whose flag or line is at a position."""
         x = position.x()
         if position.y() < scene.plot.top():
-            return scene.pick_with_flag_at(position)
+            pick = scene.flag_at(position)
+            return pick if pick and pick.id and not pick.is_amplitude else None
         phase_picks = (pick for pick in scene.review.picks if not pick.is_amplitude)
         nearest = min(phase_picks, key=lambda pick: abs(scene.x_of(pick.time_ns) - x), default=None)
         return nearest if nearest and abs(scene.x_of(nearest.time_ns) - x) <= _GRAB_PIXELS else None

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QAbstractItemView, QTableView, QVBoxLayout, QWidge
 
 from phaselens.gui.scenes.canvas import LEFT, RIGHT, draw_text
 from phaselens.gui.scenes.table_layout import PADDING, REMARK_MARK, Column, cell_width, fitted_widths, least_widths
-from phaselens.gui.scenes.tooltips import rich_text, show_tooltip
+from phaselens.gui.scenes.tooltips.display import rich_text, show_tooltip
 from phaselens.gui.theme import font
 from phaselens.gui.widgets import plain_label
 

@@ -9,6 +9,7 @@ from phaselens.core.coordinates import Coordinates
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.operations.arrays.records import ArrayRecords
 from phaselens.processing.context import EventContext
+from phaselens.processing.prediction.markers import arrival_label
 from phaselens.processing.prediction.travel_times import Predictions
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.beamforming import (
@@ -35,6 +36,7 @@ class ArrayPhase:
         slowness_s_per_deg: Its slowness.
         back_azimuth_deg: The direction from which it comes, which for the longer arc is away from the source.
         amplitude: Its ray amplitude, on a scale that is common to the phases; 0 if rays give it none.
+        is_major_arc: Whether it travels the long way round the Earth.
     """
 
     phase: str
@@ -42,6 +44,12 @@ class ArrayPhase:
     slowness_s_per_deg: float
     back_azimuth_deg: float
     amplitude: float = 0.0
+    is_major_arc: bool = False
+
+    @property
+    def label(self) -> str:
+        """Return the phase as it is displayed, which says if it travels the major arc."""
+        return arrival_label(self.phase, self.is_major_arc)
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,6 +104,7 @@ def predicted_phases(
             abs(float(rays.slowness_s_per_deg[row])),
             (back_azimuth_deg + 180 * bool(rays.slowness_s_per_deg[row] < 0)) % 360,
             float(np.nan_to_num(sizes[row])),
+            bool(rays.slowness_s_per_deg[row] < 0),
         )
         for row in np.flatnonzero(predicted.is_possible).tolist()
     )

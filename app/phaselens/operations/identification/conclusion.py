@@ -7,6 +7,7 @@ import numpy as np
 
 from phaselens.core.events import ArrivalDirection
 from phaselens.operations.identification.observation import ObservedMotion
+from phaselens.processing.prediction.markers import arrival_label
 from phaselens_engine.arrays import FloatArray
 
 MIN_SIGNAL_SNR = 2.0
@@ -35,6 +36,7 @@ class PhaseCandidate:
         shape_correlation: The correlation of its predicted waveform with the record, if it has one.
         is_under_way: Whether it began earlier, so that the arrival would be a later part of it.
         slowness_s_per_deg: Its predicted slowness.
+        is_major_arc: Whether it travels the long way round the Earth.
     """
 
     phase: str
@@ -46,6 +48,12 @@ class PhaseCandidate:
     shape_correlation: float | None = None
     is_under_way: bool = False
     slowness_s_per_deg: float | None = None
+    is_major_arc: bool = False
+
+    @property
+    def label(self) -> str:
+        """Return the phase as it is displayed, which says if it travels the major arc."""
+        return arrival_label(self.phase, self.is_major_arc)
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,27 +114,27 @@ def conclude(
         replace(c, probability=probability)
         for probability, (_, c) in zip(probabilities[:MAX_CANDIDATES], scored, strict=False)
     )
-    rivals = [c.phase for c in ranked if c.probability * _CLEAR_ODDS > ranked[0].probability]
+    rivals = [c.label for c in ranked if c.probability * _CLEAR_ODDS > ranked[0].probability]
     if motion.snr < MIN_SIGNAL_SNR:
         outcome, verdict = "noise", "Only noise here; any name would be a guess."
     elif not ranked:
         outcome, verdict = "unexplained", "No main phase is due near this time."
     elif other > ranked[0].probability:
         outcome, verdict = "unexplained", "No phase that is due now fits this arrival well."
-    elif hidden := [c.phase for c in ranked[1:] if _is_hidden_by(c, ranked[0], period_s)]:
+    elif hidden := [c.label for c in ranked[1:] if _is_hidden_by(c, ranked[0], period_s)]:
         outcome = "ambiguous"
-        verdict = f"{ranked[0].phase} fits the motion better, and {hidden[0]} the time; a higher band may part them."
+        verdict = f"{ranked[0].label} fits the motion better, and {hidden[0]} the time; a higher band may part them."
     elif len(rivals) > 1:
         outcome, verdict = "ambiguous", f"The evidence cannot separate {', '.join(rivals[:-1])} and {rivals[-1]}."
     elif (ranked[0].size_ratio or 0) > _MAX_SIZE_RATIO:
         outcome = "ambiguous"
-        verdict = f"{ranked[0].phase} fits best, but it should be far larger than this."
+        verdict = f"{ranked[0].label} fits best, but it should be far larger than this."
     elif other * _CLEAR_ODDS > ranked[0].probability:
-        outcome, verdict = "ambiguous", f"{ranked[0].phase} fits best, but it may well be none of these."
+        outcome, verdict = "ambiguous", f"{ranked[0].label} fits best, but it may well be none of these."
     elif ranked[0].is_under_way:
-        outcome, verdict = "ambiguous", f"Most likely no onset, but the later part of {ranked[0].phase}."
+        outcome, verdict = "ambiguous", f"Most likely no onset, but the later part of {ranked[0].label}."
     else:
-        outcome, verdict = "clear", f"Most likely {ranked[0].phase}."
+        outcome, verdict = "clear", f"Most likely {ranked[0].label}."
     if direction:
         error = f" ± {direction.slowness_error_s_per_deg:.2f}" if direction.slowness_error_s_per_deg else ""
         verdict += f" The measured slowness is {direction.slowness_s_per_deg:.2f}{error} s/deg."

@@ -137,10 +137,8 @@ def _scored_candidates(
             is_later = bool(as_later_part > as_onset and lags_s[row] > 2 * sigmas_s[row])
             ratio, residual_s = ratio_now if is_later else ratio, time_s - float(predicted.time_s[row])
             candidate = PhaseCandidate(name, 0.0, residual_s, ratio, predicted_shares, explained, is_under_way=is_later)
-            best[name] = (
-                score,
-                replace(candidate, slowness_s_per_deg=abs(float(predicted.rays.slowness_s_per_deg[row]))),
-            )
+            slowness = float(predicted.rays.slowness_s_per_deg[row])
+            best[name] = score, replace(candidate, slowness_s_per_deg=abs(slowness), is_major_arc=slowness < 0)
     return sorted(best.values(), key=lambda pair: -pair[0])
 
 

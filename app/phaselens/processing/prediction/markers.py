@@ -18,9 +18,9 @@ MIN_PROJECTION = 0.3
 MAJOR_ARC_NOTE = "A phase marked “major arc” travels the long way round the Earth."
 
 
-def arrival_label(phase: str, slowness_s_per_deg: float) -> str:
-    """Return an arrival's name for display. A negative slowness means that it comes the long way round the Earth."""
-    return f"{phase} (major arc)" if slowness_s_per_deg < 0 else phase
+def arrival_label(phase: str, is_major_arc: bool) -> str:
+    """Return an arrival's name for display. A ray along the major arc is one whose slowness is negative."""
+    return f"{phase} (major arc)" if is_major_arc else phase
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +68,7 @@ def arrival_markers(
         time_ns, model_ns = (origin_ns + seconds_to_ns(float(times_s[row])) for times_s in (time_s, predicted.time_s))
         band_s, by_component = BAND_SIGMAS * float(alignment.sigma_s[row]), tuple(sorted(labels.items()))
         phase, shift_s = predicted.name(row), float(alignment.shift_s[row])
-        label = arrival_label(phase, predicted.rays.slowness_s_per_deg[row])
+        label = arrival_label(phase, predicted.rays.slowness_s_per_deg[row] < 0)
         markers.append(ArrivalMarker(phase, time_ns, row, strength, by_component, model_ns, band_s, shift_s, label))
     return tuple(sorted(markers, key=lambda marker: marker.model_time_ns))
 

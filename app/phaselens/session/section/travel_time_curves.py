@@ -7,6 +7,7 @@ import numpy as np
 
 from phaselens.core.times import NS_PER_S
 from phaselens.processing.prediction.extrapolation import ExtrapolatedPredictions
+from phaselens.processing.prediction.markers import arrival_label
 from phaselens.processing.prediction.travel_times import WAVE_TYPES, PredictedRays, Sites
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.section.rows import row_zeros_ns
@@ -33,6 +34,11 @@ class TravelTimeCurve:
     """The index of each point among the rays of the whole section, whose sites are at `site_position`."""
     predicted: PredictedRays
     site_position: FloatArray
+
+    @cached_property
+    def label(self) -> str:
+        """Return the phase as it is displayed, which says if it travels the major arc."""
+        return arrival_label(self.phase, bool(self.predicted.rays.slowness_s_per_deg[self.rows].mean() < 0))
 
     @cached_property
     def span_s(self) -> tuple[float, float]:

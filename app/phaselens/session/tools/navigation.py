@@ -194,7 +194,7 @@ def go_to_marker(review: DisplayedEvent, marker: ArrivalMarker) -> str | None:
     """Arm a predicted arrival's phase, and put the cursor on it."""
     review.update_view(armed=marker.phase)
     place_cursor(review, marker.time_ns)
-    return None if abs(review.view.cursor_ns - marker.time_ns) < 1000 else f"{marker.phase} is outside this record."
+    return None if abs(review.view.cursor_ns - marker.time_ns) < 1000 else f"{marker.label} is outside this record."
 
 
 def current_marker(review: DisplayedEvent) -> ArrivalMarker | None:

@@ -5,13 +5,13 @@ from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
-from PySide6.QtWidgets import QWidget
 
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.scenes.array import parts
 from phaselens.gui.scenes.array.aligned_scene import AlignedScene
 from phaselens.gui.scenes.array.beam_scene import BeamScene
 from phaselens.gui.scenes.canvas import CENTRE, TimeScale, blank_image, draw_text
+from phaselens.gui.scenes.tooltips.display import TooltipWidget
 from phaselens.gui.theme import colour, font
 from phaselens.session.array.measurement import beam_inputs
 from phaselens.session.array.stack_picks import StackPick, current_stack_pick, stack_picks
@@ -20,7 +20,7 @@ from phaselens.session.array.state import ArrayState
 _GRAB_PIXELS, _DRAG_PIXELS = 5, 3
 
 
-class ArrayView(QWidget):
+class ArrayView(TooltipWidget):
     """The array view. A click places the cursor. A double click picks on a trace, and beams again on a shaded chart."""
 
     direction_chosen = Signal(float, float)
@@ -48,6 +48,9 @@ class ArrayView(QWidget):
         """Return the drawing of the page that is shown."""
         page = AlignedScene if state.shows_traces else BeamScene
         return page(state, self.controller.theme, self.width(), self.height())
+
+    def tooltip_at(self, point: QPointF) -> str:
+        return self.scene(state).tooltip_at(point) if (state := self.controller.array) else ""
 
     def paintEvent(self, event: QPaintEvent) -> None:
         state, review, theme = self.controller.array, self.controller.review, self.controller.theme

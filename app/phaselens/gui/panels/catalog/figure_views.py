@@ -3,9 +3,8 @@
 from collections.abc import Callable, Hashable
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QHelpEvent, QImage, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 
 from phaselens.gui.scenes.canvas import blank_image, pen
 from phaselens.gui.scenes.catalog.event_charts import DepthSection, MagnitudeTimeChart
@@ -13,6 +12,7 @@ from phaselens.gui.scenes.catalog.frame import CatalogScene
 from phaselens.gui.scenes.catalog.seismicity_map import SeismicityMap
 from phaselens.gui.scenes.catalog.symbols import paint_cursor
 from phaselens.gui.scenes.maps.basemap import point_of
+from phaselens.gui.scenes.tooltips.display import TooltipWidget
 from phaselens.gui.theme import colour
 from phaselens.plots.catalog.cross_section import SectionLine
 from phaselens.plots.catalog.seismicity import Mask
@@ -24,7 +24,7 @@ _HANDLE_PIXELS = 11
 _WHEEL_FACTOR = 0.7
 
 
-class FigureView(QWidget):
+class FigureView(TooltipWidget):
     """One figure. A click chooses an event, a double click opens it, and a drag selects the events in a box."""
 
     clicked = Signal(object, bool)
@@ -101,14 +101,14 @@ class FigureView(QWidget):
         """Act on a drag that has ended."""
         self.boxed.emit(self.scene.within(_box(start, end)), _Modifier.ControlModifier in modifiers)
 
-    def event(self, event: QEvent) -> bool:
-        """Show a tooltip for the event under the mouse, or the whole title, which may have been cut short."""
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            index, is_on_title = self.scene.row_at(_pixel(QPointF(event.pos()))), event.y() < self.scene.plot_box.top()
-            text = self.scene.title if is_on_title else "" if index is None else self._describe(index)
-            QToolTip.showText(event.globalPos(), text, self)
-            return True
-        return super().event(event)
+    def tooltip_at(self, point: QPointF) -> str:
+        """Return the event under the mouse; the whole title, which may have been cut short; or what the marks mean."""
+        if self._make is None:
+            return ""
+        if point.y() < self.scene.plot_box.top():
+            return self.scene.title
+        index = self.scene.row_at(_pixel(point))
+        return (index is not None and self._describe(index)) or self.scene.explanation
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed_at, self._dragged_to = _pixel(event.position()), None

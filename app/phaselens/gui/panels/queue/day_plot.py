@@ -7,7 +7,6 @@ from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
 
 from phaselens import jobs
 from phaselens.core.channels import ChannelId
@@ -19,6 +18,7 @@ from phaselens.gui.scenes import canvas
 from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, MARGIN, TimeScale, draw_text, pen
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
 from phaselens.gui.scenes.lines.waveform import draw_traces
+from phaselens.gui.scenes.tooltips.display import TooltipWidget
 from phaselens.gui.theme import colour, font
 from phaselens.session import captions
 from phaselens.session.queue import archive, browsing
@@ -26,9 +26,10 @@ from phaselens.session.review import Review
 
 _LINE_LENGTHS_NS = [minutes * 60 * NS_PER_S for minutes in (1, 2, 5, 10, 15, 30, 60, 120, 240, 480)]
 _MIN_ROW_HEIGHT = 13
+_NEAR_PIXELS = 5
 
 
-class DayPlot(QWidget):
+class DayPlot(TooltipWidget):
     """A helicorder plot of one day, with its events. A click goes to that time."""
 
     def __init__(self, controller: SessionController) -> None:
@@ -85,11 +86,11 @@ class DayPlot(QWidget):
         theme, scale, row_height = self.controller.theme, self._scale(lines), self._row_height(lines)
         painter.fillRect(self.rect(), colour(theme.background))
         minutes = TimeScale(0, scale.end_s / 60, scale.left, scale.width)
-        canvas.draw_time_axis(painter, theme, minutes, self.height() - AXIS_HEIGHT, "minutes")
+        canvas.draw_time_axis(painter, theme, minutes, self.height() - AXIS_HEIGHT, "minutes into the line")
         painter.setFont(font(11))
         for number, start_ns in enumerate(lines):
             label_box = QRectF(MARGIN, number * row_height, GUTTER, row_height)
-            draw_text(painter, label_box, format_time_of_day(start_ns, 0)[:5], theme.secondary_text)
+            draw_text(painter, label_box, f"{format_time_of_day(start_ns, 0)[:5]} UTC", theme.secondary_text)
         painter.setClipRect(QRectF(GUTTER, 0, scale.width, self.height() - AXIS_HEIGHT))
         for first, colour_name in enumerate((theme.trace, theme.selection)):
             if numbers := range(first, len(lines), 2):
@@ -111,11 +112,24 @@ class DayPlot(QWidget):
         for time_ns in self.events_ns:
             painter.drawPoint(self.point_of(lines, time_ns) - QPointF(0, min(row_height * 0.35, 10)))
 
+    def _time_at(self, lines: range, point: QPointF) -> int:
+        line = min(max(math.floor(point.y() / self._row_height(lines)), 0), len(lines) - 1)
+        return lines[line] + seconds_to_ns(self._scale(lines).seconds(max(point.x(), GUTTER)))
+
+    def tooltip_at(self, point: QPointF) -> str:
+        if self.day is None or (review := self.controller.review) is None:
+            return ""
+        time_ns = self._time_at(lines := self.lines(self.day), point)
+        near_ns = _NEAR_PIXELS * lines.step / self._scale(lines).width
+        events_ns = [one for one in self.events_ns if abs(one - time_ns) <= near_ns]
+        texts = [f"Event at {format_time_of_day(one, 0)} UTC" for one in events_ns]
+        is_shown = review.window_ns[0] - near_ns <= time_ns <= review.window_ns[1] + near_ns
+        shading = ["Pink shading: the time that the station view shows"] if is_shown else []
+        return "\n".join([*(texts or [f"{format_time_of_day(time_ns, 0)} UTC"]), *shading])
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.day and event.button() == Qt.MouseButton.LeftButton:
-            lines = self.lines(self.day)
-            line = min(max(math.floor(event.position().y() / self._row_height(lines)), 0), len(lines) - 1)
-            time_ns = lines[line] + seconds_to_ns(self._scale(lines).seconds(max(event.position().x(), GUTTER)))
+            time_ns = self._time_at(self.lines(self.day), event.position())
             self.controller.go_to_position(partial(browsing.at_time, time_ns=time_ns))
 
 

@@ -6,15 +6,15 @@ from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QWheelEvent
-from PySide6.QtWidgets import QWidget
 
 from phaselens.core.notes import count_noun
-from phaselens.core.times import NS_PER_S, seconds_to_ns
+from phaselens.core.times import NS_PER_S, format_date_time, seconds_to_ns
 from phaselens.core.waveforms import TimeSpan
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes import canvas
 from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, MARGIN, TimeScale, draw_text, pen
+from phaselens.gui.scenes.tooltips.display import TooltipWidget
 from phaselens.gui.theme import colour, font
 from phaselens.io.events.entry import EventEntry
 from phaselens.session.queue import archive, browsing
@@ -35,7 +35,7 @@ class EventMarker:
     colour_name: str
 
 
-class Timeline(QWidget):
+class Timeline(TooltipWidget):
     """A plot of events and data coverage. A click opens an event, or the records at that time; the wheel zooms."""
 
     def __init__(self, controller: SessionController) -> None:
@@ -108,18 +108,37 @@ class Timeline(QWidget):
                     painter.fillRect(QRectF(left, top, max(last - left, min_width), thickness), bar_colour)
                     previous_end = last
 
+    def _marker_at(self, point: QPointF) -> EventMarker | None:
+        offsets = [(abs(self.x_of(marker.time_ns) - point.x()), marker) for marker in self.markers]
+        offset, nearest = min(offsets, key=lambda pair: pair[0], default=(0, None))
+        return nearest if point.y() < _EVENTS_HEIGHT and offset <= _GRAB_PIXELS else None
+
+    def _station_at(self, y: float) -> str:
+        row = int((y - _EVENTS_HEIGHT) // self._row_height)
+        return list(self.coverage)[row] if 0 <= row < len(self.coverage) else ""
+
+    def tooltip_at(self, point: QPointF) -> str:
+        if (marker := self._marker_at(point)) and (session := self.controller.session):
+            row = session.queue.row(marker.entry)
+            return f"{row.title}\nStatus: {row.status}"
+        if not (station_id := self._station_at(point.y())):
+            return "Each pin is an event, and the large dot is the open one. Pink shading is the station view's time."
+        time_ns = self._time_at(point.x())
+        for start_ns, end_ns in self.coverage[station_id]:
+            if start_ns <= time_ns <= end_ns:
+                span = f"{format_date_time(start_ns)} to {format_date_time(end_ns)} UTC"
+                return f"{station_id.strip('.')} has records from {span}"
+        return f"{station_id.strip('.')} has no records at {format_date_time(time_ns)} UTC"
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
         """Open the event that was clicked, or else the records at that time and station."""
-        x, y = event.position().x(), event.position().y()
         if event.button() != Qt.MouseButton.LeftButton:
             return
-        nearest = min(self.markers, key=lambda marker: abs(self.x_of(marker.time_ns) - x), default=None)
-        if y < _EVENTS_HEIGHT and nearest and abs(self.x_of(nearest.time_ns) - x) <= _GRAB_PIXELS:
-            self.controller.go_to(nearest.entry)
+        if marker := self._marker_at(point := event.position()):
+            self.controller.go_to(marker.entry)
         else:
-            row = int((y - _EVENTS_HEIGHT) // self._row_height)
-            station_id = list(self.coverage)[row] if 0 <= row < len(self.coverage) else ""
-            self.controller.go_to_position(partial(browsing.at_time, time_ns=self._time_at(x), station_id=station_id))
+            time_ns, station_id = self._time_at(point.x()), self._station_at(point.y())
+            self.controller.go_to_position(partial(browsing.at_time, time_ns=time_ns, station_id=station_id))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Zoom about the mouse, down to a minute."""
@@ -169,7 +188,7 @@ class TimelinePanel(Panel):
         if whole_ns != timeline.full_span_ns:
             timeline.full_span_ns = timeline.visible_span_ns = whole_ns
         events = f"{count_noun(len(entries), 'event')}, taller by {measure}, violet until reviewed. " if entries else ""
-        self.set_caption(f"{events}Click to go there; the wheel zooms.")
+        self.set_caption(f"{events}Bars show when each station recorded.")
 
     def mark_selection(self, review: Review) -> None:
         self.timeline.update()

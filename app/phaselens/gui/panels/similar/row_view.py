@@ -3,22 +3,24 @@
 import math
 from collections.abc import Sequence
 
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.gui.control.controller import SessionController
+from phaselens.gui.panels.similar.row_tooltips import HEADINGS, HEADINGS_TOOLTIP, describe_row
 from phaselens.gui.scenes import canvas, pick_markers
 from phaselens.gui.scenes.canvas import AXIS_HEIGHT, MARGIN, RIGHT, TimeScale, draw_text, pen
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
 from phaselens.gui.scenes.lines.waveform import draw_traces
+from phaselens.gui.scenes.tooltips.display import show_tooltip
 from phaselens.gui.theme import colour, font
 from phaselens.session.similar.aligned_rows import AlignedRow, RowAlignment
 from phaselens.session.similar.row_edits import milliseconds_text
 from phaselens.session.similar.row_records import KEPT_PERIODS
 
-_LEFT_WIDTH, _RIGHT_WIDTH = 205.0, 200.0
+_LEFT_WIDTH, _RIGHT_WIDTH = 205.0, 232.0
 _HEADING_HEIGHT = 18.0
 _MIN_ROW_HEIGHT, _MAX_ROW_HEIGHT = 20.0, 70.0
 _USUAL_PERIODS = 9.0
@@ -135,8 +137,7 @@ class AlignedRowView(QAbstractScrollArea):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setOpacity(0.3 if self.is_stale else 1)
             painter.setFont(font(11))
-            headings = ("Event", "M", "CC", "Pick offset", "")
-            self._paint_cells(painter, QRectF(0, 0, 0, _HEADING_HEIGHT), headings, [theme.secondary_text] * 5)
+            self._paint_cells(painter, QRectF(0, 0, 0, _HEADING_HEIGHT), HEADINGS, [theme.secondary_text] * 5)
             for number in self.rows_in_view:
                 self._paint_labels(painter, number)
             bottom = self.box_of(self.rows_in_view[-1]).bottom()
@@ -155,7 +156,7 @@ class AlignedRowView(QAbstractScrollArea):
     def _paint_cells(self, painter: QPainter, row: QRectF, texts: Sequence[str], colours: Sequence[str]) -> None:
         """Write a row's event and magnitude to the left of the traces, and its three results to the right."""
         right = self._plot.right()
-        columns = ((MARGIN, 155), (_LEFT_WIDTH - 40, 30), (right + 4, 34), (right + 40, 70), (right + 120, 78))
+        columns = ((MARGIN, 155), (_LEFT_WIDTH - 40, 30), (right + 4, 66), (right + 72, 70), (right + 152, 78))
         aligns = (canvas.LEFT, RIGHT, RIGHT, RIGHT, canvas.LEFT)
         for text, colour_name, (left, width), align in zip(texts, colours, columns, aligns, strict=True):
             draw_text(painter, QRectF(left, row.top(), width, row.height()), text, colour_name, align)
@@ -216,6 +217,16 @@ class AlignedRowView(QAbstractScrollArea):
     def _row_at(self, position: QPointF) -> int | None:
         in_view = () if self.is_stale else self.rows_in_view
         return next((n for n in in_view if self.box_of(n).top() <= position.y() < self.box_of(n).bottom()), None)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        """Show as a tooltip the values of the row under the mouse, or what the headings mean."""
+        if not (event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent)):
+            return super().viewportEvent(event)
+        text = HEADINGS_TOOLTIP if self.rows else ""
+        if (number := self._row_at(QPointF(event.pos()))) is not None:
+            text = describe_row(self.rows[number], self._labels[number][0])
+        show_tooltip(self.viewport(), event, text)
+        return True
 
     def _is_on_pick(self, number: int | None, x: float) -> bool:
         pick = None if number is None else self.rows[number].pick

@@ -31,7 +31,7 @@ _MIN_COLUMN_WIDTH = 560.0
 _MIN_STACK_HEIGHT = 110.0
 _HEADINGS_HEIGHT = 16.0
 _CHECK_WIDTH, _NAME_WIDTH = 17.0, 62.0
-_CELLS = (("Delay, s", 54.0), ("Error, s", 56.0), ("CC", 40.0))
+_CELLS = (("Delay (s)", 54.0), ("Error (s)", 56.0), ("Corr.", 40.0))
 _GUTTER = MARGIN + _CHECK_WIDTH + _NAME_WIDTH + sum(width for _, width in _CELLS) + 10
 _FIXED_HEIGHT = HEADER_HEIGHT + parts.FLAG_HEIGHT + _HEADINGS_HEIGHT + AXIS_HEIGHT
 _POOR_CORRELATION = 0.7
@@ -94,6 +94,22 @@ class AlignedScene:
     def is_on_check_box(self, point: QPointF) -> bool:
         """Tell whether a point is in the strip of the boxes by which stations are left out or put back."""
         return point.x() < self.column_at(point.x()).stack_box.left() - _GUTTER + MARGIN + _CHECK_WIDTH
+
+    def tooltip_at(self, point: QPointF) -> str:
+        """Return what the page shows at a point."""
+        if (station_id := self.station_at(point)) is None:
+            return (
+                "The stack is the sum of the aligned records, and the shading is the window that was correlated.\n"
+                "Delay: how much later the wave reaches a station than the array's centre. Error: its uncertainty.\n"
+                "Corr.: the correlation coefficient of the station's record with the stack."
+            )
+        if self.is_on_check_box(point):
+            return "A tick marks a station that is used, and a dash a faulty one. A click leaves it out or restores it."
+        if (station := self._state.measurement.aligned.get(station_id)) is None:
+            return f"{station_id} is left out: {captions.left_out_reasons(self._state).get(station_id, '')}"
+        delay = f"Delay from the array's centre: {station.delay_s:+z.3f} ± {station.error_s:.3f} s"
+        reversal = ", with its polarity reversed" if station.is_reversed else ""
+        return f"{station_id}\n{delay}\nCorrelation with the stack: {abs(station.correlation):.2f}{reversal}"
 
     def paint_background(self, painter: QPainter, *, interactive: bool = True) -> None:
         """Paint the labels, the traces and the axes."""

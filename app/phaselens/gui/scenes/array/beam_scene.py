@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from phaselens.core.times import format_time_of_day
 from phaselens.gui.scenes.array import parts
 from phaselens.gui.scenes.array.slowness_map import SlownessMapScene
 from phaselens.gui.scenes.canvas import (
@@ -35,6 +36,16 @@ _LINE_HEIGHT = 18.0
 _REMARKS_HEIGHT = 64.0
 _CONTRAST = 0.6
 """The power of the amplitude that sets the vespagram's shade. It is less than 1 so that small phases can be seen."""
+_VALUE_TOOLTIPS = {
+    "Back": "The direction from which the wave comes, clockwise from north, with its standard error",
+    "Slowness": "The wave's delay for each degree that it travels across the array, with its standard error",
+    "Distance": "The distance at which the model gives that phase the measured slowness",
+    "Model": "The back azimuth and the slowness that the model predicts from the origin",
+    "Coherence": "How alike the stations' records are once shifted, from 0 to 1",
+    "Signal": "The signal-to-noise ratio of the beam",
+    "Window": "The time window in which the wave was measured, which is shaded on the beam",
+}
+"""What the measured values are, by the first word of their labels."""
 
 
 class BeamScene:
@@ -73,6 +84,23 @@ class BeamScene:
         (low, high), box = self._state.slowness_range, self.vespagram_box
         y = box.bottom() - (slowness_s_per_deg - low) / (high - low) * box.height()
         return QPointF(self.scale.x(parts.seconds_on(self.scale, time_ns)), y)
+
+    def tooltip_at(self, point: QPointF) -> str:
+        """Return what the page shows at a point."""
+        marks = "The dot is the measurement, with its error bars. Diamonds are predicted phases."
+        if direction := self.map.direction_at(point):
+            place = "Slowness {:.2f} s/deg, back azimuth {:.0f}°".format(*direction)
+            return f"{place}\nStronger blue is more beam power. {marks}"
+        if self.vespagram_box.contains(point):
+            time = format_time_of_day(parts.time_at(self.scale, point.x()), 1)
+            place = f"{time} UTC, slowness {self.slowness_at(point.y()):.2f} s/deg"
+            return f"{place}\nStronger blue is a larger beam amplitude. {marks} The crossed lines are the cursor."
+        if self.beam_box.contains(point):
+            return "The beam: the sum of the records, shifted for the cursor's slowness. Lines with flags are picks."
+        line = int((point.y() - self._values_box.top()) // _LINE_HEIGHT)
+        if self._values_box.contains(point) and line < len(self._values):
+            return next((text for word, text in _VALUE_TOOLTIPS.items() if self._values[line][0].startswith(word)), "")
+        return ""
 
     def paint_background(self, painter: QPainter, *, interactive: bool = True) -> None:
         """Paint all that stays as it is when the cursor moves."""
@@ -125,7 +153,7 @@ class BeamScene:
         self._paint_amplitudes(painter)
         labels, measured = LabelLayout(box), self.point_of(beam.time_ns, beam.slowness_s_per_deg)
         labels.reserve(parts.square_about(measured, 4))
-        marks = [(phase.phase, self.point_of(phase.time_ns, phase.slowness_s_per_deg)) for phase in phases]
+        marks = [(phase.label, self.point_of(phase.time_ns, phase.slowness_s_per_deg)) for phase in phases]
         parts.draw_predicted(painter, theme, marks, labels)
         error = beam.slowness_error_s_per_deg
         ends = (self.point_of(beam.time_ns, beam.slowness_s_per_deg + side) for side in (-error, error))
@@ -161,7 +189,7 @@ class BeamScene:
         painter.save()
         painter.translate(self._divider_x + 4, box.bottom())
         painter.rotate(-90)
-        draw_text(painter, QRectF(0, 0, box.height(), 15), "Slowness, s/deg", theme.secondary_text, CENTRE)
+        draw_text(painter, QRectF(0, 0, box.height(), 15), "Slowness (s/deg)", theme.secondary_text, CENTRE)
         painter.restore()
 
     def _paint_values(self, painter: QPainter) -> None:

@@ -103,7 +103,7 @@ class SlownessMapScene:
         by_time = sorted(beam.phases, key=lambda phase: (phase.phase != beam.phase, abs(phase.time_ns - beam.time_ns)))
         near = [phase for phase in by_time if abs(phase.time_ns - beam.time_ns) < reach_ns] or by_time[:1]
         marks = [
-            (phase.phase if are_named else "", frame.point(phase.slowness_s_per_deg, phase.back_azimuth_deg))
+            (phase.label if are_named else "", frame.point(phase.slowness_s_per_deg, phase.back_azimuth_deg))
             for phase in near
             if phase.slowness_s_per_deg <= frame.limit_s_per_deg
         ]

@@ -26,6 +26,12 @@ class DistributionChart(CatalogScene):
     With `all_types` it counts every event that is not rejected. A reason to `withhold` the law is shown in its place.
     """
 
+    explanation = (
+        "Bars count the events in each magnitude bin, and dots those at or above it. The dashed line is the magnitude"
+        " of completeness, Mc, with its error shaded. The straight line is the Gutenberg-Richter law, whose slope is "
+        "the b-value, fitted to the n events above Mc. Orange is the selected events."
+    )
+
     def __init__(
         self, events: Seismicity, theme: Theme, size: tuple[float, float], all_types: bool, withhold: str = ""
     ) -> None:

@@ -50,6 +50,11 @@ class DepthSection(CatalogScene):
     It covers the depths of those events, or else `depth_span_km`.
     """
 
+    explanation = (
+        "The events in the map's dashed box, projected onto the line A–A′, with the map's sizes and colours. The "
+        "crosshair marks the current row of the table."
+    )
+
     def __init__(
         self,
         events: Seismicity,
@@ -119,6 +124,8 @@ class MagnitudeTimeChart(CatalogScene):
 
     Events with no magnitude lie in a row beneath. If none has one, the chart counts the events up instead.
     """
+
+    explanation = "Events have the map's sizes and colours. The crosshair marks the current row of the table."
 
     def __init__(
         self, events: Seismicity, theme: Theme, size: tuple[float, float], span_s: tuple[float, float] | None = None

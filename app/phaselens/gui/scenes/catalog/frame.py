@@ -79,6 +79,9 @@ class CatalogScene(ABC):
         title: The line above the figure.
     """
 
+    explanation = ""
+    """What the figure's marks mean, for its tooltip."""
+
     def __init__(self, events: Seismicity, theme: Theme, size: tuple[float, float], left_margin: float = 52) -> None:
         self.events, self.theme, self.box = events, theme, QRectF(0, 0, *size)
         self.plot_box = QRectF(left_margin, TITLE_HEIGHT, max(size[0] - left_margin - 14, 20), max(size[1] - 60, 20))

@@ -59,6 +59,12 @@ class SeismicityMap(CatalogScene):
     That grows to every event and station with `shows_all`, and to the ends of the section with `shows_line`.
     """
 
+    explanation = (
+        "Circles are events, and the crosshair marks the current row of the table. A–A′ is the line of the depth "
+        "section, and the dashed box holds the events in it. A thin line joins a relocated event to its earlier "
+        "position."
+    )
+
     def __init__(
         self,
         events: Seismicity,

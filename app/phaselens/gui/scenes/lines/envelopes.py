@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QLineF, Qt
 from PySide6.QtGui import QPainter
 
 from phaselens.gui.scenes import canvas
@@ -41,7 +41,7 @@ def draw_envelopes(
     overview_s: float,
     faint: bool,
 ) -> None:
-    """Draw each envelope about its component's baseline, up to a height of `max_height` pixels.
+    """Draw each envelope about its component's baseline, up to `max_height` pixels, where its edge is dotted.
 
     The shading gives way to an outline when the view is narrower than `overview_s`, or when it would fill much of
     a trace. `faint` envelopes lie beneath predicted waveforms, and have no outline.
@@ -68,6 +68,9 @@ def draw_envelopes(
         at_x, height, baseline = x[is_drawn[row]], clipped[row][is_drawn[row]], baselines[components[row]]
         painter.setBrush(colour(theme.waves[envelopes[row].wave_type], opacity))
         painter.drawPolygon(canvas.polygon_between((at_x, baseline - height), (at_x, baseline + height)))
+    for row in np.flatnonzero((heights > max_height).any(axis=1)).tolist():
+        painter.setPen(pen(theme.waves[envelopes[row].wave_type], 0.8, dashes=(1, 2)))
+        _draw_cut_edges(painter, x, heights[row] > max_height, baselines[components[row]], max_height)
     if fade > 0.25 and not faint:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for row in rows:
@@ -98,6 +101,13 @@ def _with_neighbours(is_set: BoolArray) -> BoolArray:
     widened[:, 1:] |= is_set[:, :-1]
     widened[:, :-1] |= is_set[:, 1:]
     return widened
+
+
+def _draw_cut_edges(painter: QPainter, x: FloatArray, is_cut: BoolArray, baseline: float, max_height: float) -> None:
+    """Draw a line along the top and the bottom of a trace, wherever an envelope is too high for it."""
+    for start, stop in np.flatnonzero(np.diff(is_cut, prepend=False, append=False)).reshape(-1, 2).tolist():
+        for y in (baseline - max_height, baseline + max_height):
+            painter.drawLine(QLineF(x[start] - 1, int(y) + 0.5, x[stop - 1] + 1, int(y) + 0.5))
 
 
 def _draw_outline(painter: QPainter, x: FloatArray, height: FloatArray, baseline: float, is_drawn: BoolArray) -> None:

@@ -9,6 +9,7 @@ from phaselens.gui.scenes.canvas import LabelLayout, draw_text, pen
 from phaselens.gui.scenes.maps.basemap import point_of
 from phaselens.gui.scenes.maps.map_scene import LEGEND_HEIGHT, MapScene
 from phaselens.gui.theme import colour, font
+from phaselens.plots.maps.contents import MapStation
 
 _FULL_RADIUS, _CROWDED_RADIUS, _LEAST_RADIUS = 8.0, 5.5, 1.5
 _CROWDED_FROM = 40
@@ -18,6 +19,14 @@ _MAX_SCALES = 3.0
 
 class CorrectionScene(MapScene):
     """A map with a circle at each station that is late, and a square at each that is early. The area is the size."""
+
+    def describe_station(self, station: MapStation) -> str:
+        correction = "none" if station.residual_s is None else f"{station.residual_s:+z.3f} s"
+        return f"{station.station_id.strip('.')}\nCorrection: {correction}"
+
+    @property
+    def legend_tooltip(self) -> str:
+        return "A symbol's area is the size of the station's correction. Grey dots are events."
 
     def paint_symbols(self, painter: QPainter, labels: LabelLayout) -> None:
         """Paint the events, the corrections with the smallest on top, and the stations' labels."""

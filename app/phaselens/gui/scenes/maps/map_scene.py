@@ -24,6 +24,7 @@ _MAX_TRIANGLES = 600
 _MAX_WEDGES = 3
 """Of more bearings than this, only the selected station's has its wedge."""
 _GRAB_PIXELS = 9
+_FIRST_MOTIONS = {"positive": "up", "negative": "down"}
 _TRIANGLE = np.exp(1j * np.radians([-90, 30, 150]))
 _STAR = np.exp(1j * np.radians(36 * np.arange(10) - 90)) * np.tile([1, 0.42], 5)
 
@@ -38,7 +39,7 @@ class MapScene:
         self.event_pixels = viewport.vectors_to_pixels(contents.event_vectors)
         positions = [(origin.latitude, origin.longitude) for _, origin in contents.other_origins]
         positions += [contents.epicentre] if contents.epicentre else []
-        self._origin_pixels = viewport.vectors_to_pixels(vectors_of(positions))
+        self.origin_pixels = viewport.vectors_to_pixels(vectors_of(positions))
         shading = DensityShading(contents.density, viewport, theme) if contents.density else None
         self.shading = shading if shading and shading.is_visible else None
         self._label_boxes: dict[int, QRectF] = {}
@@ -52,6 +53,25 @@ class MapScene:
         if stations.min(initial=np.inf) <= _GRAB_PIXELS:
             return self.contents.stations[int(stations.argmin())]
         return self.contents.events[int(events.argmin())] if events.min(initial=np.inf) <= _GRAB_PIXELS / 2 else None
+
+    def describe_station(self, station: MapStation) -> str:
+        """Return a station's tooltip, with the values that its symbol shows."""
+        remarks = {
+            f"Residual of its first pick: {station.residual_s or 0:+z.2f} s": station.residual_s is not None,
+            f"First motion: {_FIRST_MOTIONS.get(station.polarity or '')}": station.polarity in _FIRST_MOTIONS,
+            "Not used in the location" if station.is_picked else "No pick": not station.is_used,
+            "No waveforms": not station.has_waveforms,
+        }
+        return "\n".join([station.station_id.strip("."), *(text for text, applies in remarks.items() if applies)])
+
+    @property
+    def legend_tooltip(self) -> str:
+        """Return what the symbols mean, in more words than the legend has room for."""
+        meaning = "first motion" if self.by_polarity else "P residual, in full colour from the value shown"
+        return (
+            f"Triangles are stations, coloured by their {meaning}. The filled star is the preferred origin, hollow "
+            "stars are other origins, and grey dots are other events. Dashed circles are distances from the epicentre."
+        )
 
     def paint_basemap(self, painter: QPainter) -> LabelLayout:
         """Paint the base map and the scale bar, and return the space that their labels have taken."""
@@ -112,7 +132,7 @@ class MapScene:
 
     def _best_label_box(self, centre: QPointF, width: float) -> QRectF:
         """Return a box for a label that is on the map, clear of the origins, and over the fewest other things."""
-        stars = self._origin_pixels.tolist()
+        stars = self.origin_pixels.tolist()
         # Where there are too many stations to label, this label hides some wherever it goes.
         stations = self.station_pixels[self._shown].tolist() if self._label_boxes else []
 
@@ -181,7 +201,7 @@ class MapScene:
             ellipse = contents.ellipse_vectors
             for ring in GeoPolylines(ellipse, np.zeros(len(ellipse), np.intp)).pixels_in(viewport).values():
                 painter.drawPolygon(polygon_of(ring))
-        others, epicentres = np.split(self._origin_pixels, [len(contents.other_origins)])
+        others, epicentres = np.split(self.origin_pixels, [len(contents.other_origins)])
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for pixel in others[viewport.contains(others)] if len(others) else ():
             painter.drawPolygon(polygon_of(pixel + 7 * _STAR))

@@ -4,23 +4,22 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QHelpEvent, QImage, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 
 from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, blank_image
-from phaselens.gui.scenes.maps.density_shading import DENSITY_TOOLTIP
 from phaselens.gui.scenes.maps.map_scene import LEGEND_HEIGHT, MapScene
+from phaselens.gui.scenes.maps.map_tooltips import map_tooltip
+from phaselens.gui.scenes.tooltips.display import TooltipWidget
 from phaselens.gui.theme import THEMES, Theme, colour
 from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation
 from phaselens.plots.maps.extents import EXTENTS, viewport_for
 from phaselens.plots.maps.projection import Viewport
 
 _DRAG_PIXELS = 4
-_POLARITIES = {"positive": "up", "negative": "down"}
 
 
-class MapView(QWidget):
+class MapView(TooltipWidget):
     """The interactive map. A click selects a station and a double click an event; a drag pans, and the wheel zooms."""
 
     def __init__(
@@ -123,14 +122,8 @@ class MapView(QWidget):
     def _item_at(self, position: QPointF) -> MapStation | MapEvent | None:
         return self.scene.item_at(_pixel(position)) if self.scene else None
 
-    def event(self, event: QEvent) -> bool:
-        """Show a tooltip for the station, the event or the shading under the mouse."""
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            position, shading = QPointF(event.pos()), self.scene.shading if self.scene else None
-            on_shading = DENSITY_TOOLTIP if shading and shading.covers(_pixel(position)) else ""
-            QToolTip.showText(event.globalPos(), _tooltip(self._item_at(position)) or on_shading, self)
-            return True
-        return super().event(event)
+    def tooltip_at(self, point: QPointF) -> str:
+        return map_tooltip(self.scene, _pixel(point)) if self.scene else ""
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed_at, self._dragged = _pixel(event.position()), False
@@ -161,11 +154,3 @@ class MapView(QWidget):
 
 def _pixel(position: QPointF) -> complex:
     return complex(position.x(), position.y())
-
-
-def _tooltip(item: MapStation | MapEvent | None) -> str:
-    if isinstance(item, MapStation):
-        residual = "" if item.residual_s is None else f"{item.residual_s:+.2f} s"
-        polarity, remark = _POLARITIES.get(item.polarity or ""), "" if item.has_waveforms else "no waveforms"
-        return "  ".join(filter(None, (item.station_id.strip("."), residual, polarity, remark)))
-    return f"{item.title}\nA double click opens it." if item else ""
