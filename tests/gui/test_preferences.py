@@ -175,7 +175,7 @@ def test_a_key_is_recorded_taken_from_another_action_and_restored(analyst):
     assert ACTIONS_BY_ID["pick.s"].title in page.note.text()
     preferences.press("Esc")
     assert page.keys["pick.p"] == ["P", "F1"]
-    preferences.press("Return S Return Alt+A Alt+F").close()
+    preferences.press("Return S Return Alt+A Alt+F").close("Alt+O")
     assert saved()["keys"] == {"pick.p": ["S", "Alt+F"], "pick.s": ["F2"]}
     analyst.press("P")
     assert not analyst.picks()

@@ -131,6 +131,9 @@ def style_sheet(theme: Theme) -> str:
         QToolBar {{ border: none; border-bottom: 1px solid {theme.border}; padding: 2px; spacing: 3px; }}
         QSlider::groove:horizontal {{ background: {theme.secondary_text}; height: 2px; }}
         QSlider::handle:horizontal {{ background: {theme.selection}; width: 12px; margin: -5px 0; border-radius: 6px; }}
+        QRadioButton::indicator {{ width: 10px; height: 10px; border: 1px solid {theme.secondary_text};
+                                   border-radius: 6px; background: {theme.background}; }}
+        QRadioButton::indicator:checked {{ background: {theme.waves[0]}; }}
         QStatusBar::item {{ border: none; }}
         QSplitter::handle, QMainWindow::separator {{ background: {theme.border}; width: 3px; height: 3px; }}
         QHeaderView {{ background: {theme.background}; }}

@@ -79,6 +79,7 @@ class PreferencesDialog(QDialog):
             area.setWidget(page)
             self.tabs.addTab(area, title)
         self.tabs.currentChanged.connect(self._focus_first_field)
+        self.buttons.button(QDialogButtonBox.StandardButton.Ok).setText("&OK")  # In the list of keys, Enter sets a key.
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         application = QApplication.instance()

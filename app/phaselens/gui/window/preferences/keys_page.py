@@ -38,7 +38,7 @@ class KeysPage(PreferencesPage):
         """What to do with the next key, while one is being recorded."""
         self._offer: tuple[str, list[str]] | None = None
         """An action and the keys that it gets if the user takes them from other actions."""
-        self.search = QLineEdit(placeholderText="Search by action, menu or key", clearButtonEnabled=True)
+        self.search = QLineEdit(placeholderText="Search by action, menu or key")
         self.list = QTreeWidget()
         self.list.setRootIsDecorated(False)
         self.list.setAllColumnsShowFocus(True)
@@ -138,7 +138,8 @@ class KeysPage(PreferencesPage):
         for name, item in self.items.items():
             item.setHidden(name not in shown)
         if shown:
-            titled = [name for name in shown if self.items[name].text(0).lower().startswith(text)]
+            titled = [name for name in shown if text and _title(name).lower().startswith(text)]
+            titled.sort(key=lambda name: len(_title(name)))
             self.list.setCurrentItem(self.items[next(iter(with_key + titled + shown))])
         self._reset()
 

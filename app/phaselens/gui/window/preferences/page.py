@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
 from phaselens.core.errors import InputError, error_sentence
@@ -42,7 +43,8 @@ def add_field(grid: QGridLayout, title: str, field: QWidget, note: QLabel | None
     field.setAccessibleName(title)
     grid.setColumnStretch(1, 1)
     grid.addWidget(plain_label(title), row, 0)
-    grid.addWidget(field, row, 1)
+    is_narrow = field.minimumWidth() == field.maximumWidth()
+    grid.addWidget(field, row, 1, Qt.AlignmentFlag.AlignLeft if is_narrow else Qt.AlignmentFlag(0))
     if note:
         grid.addWidget(note, row + 1, 1)
 
