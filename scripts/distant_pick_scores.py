@@ -52,7 +52,7 @@ def picked_with_no_origin(name):
 
 
 def station_score(review, key, picks):
-    """Whether the first pick is right, its back-azimuth's error, and the numbers of later and of false picks."""
+    """Whether the first pick is right, its back azimuth's error, and the numbers of later and of false picks."""
     picks = sorted(picks, key=lambda pick: pick.time_ns)
     # An unnamed pick is false if no main phase is near it.
     names = [[pick.phase] if pick.phase else ["pP", "sP", "PP", "S", "sS", "SKS", "SS"] for pick in picks]

@@ -55,7 +55,7 @@ def test_the_fit_agrees_with_global_cmt(cli, tmp_path, name, wrong_km, within_km
     assert event.preferred_origin().origin_type == "hypocenter"
     assert [m.magnitude_type for m in event.magnitudes if m.resource_id == tensor.moment_magnitude_id] == ["Mw"]
     if name == PRIMORYE:
-        assert "rests on 2 stations" in said
+        assert "uses only 2 stations" in said
     else:
         assert "settle" not in said
         assert any(line.startswith("IC.ENH") and " P " in line and "noise" in line for line in out.splitlines())
@@ -98,7 +98,7 @@ def test_what_cannot_be_fitted_is_refused_with_the_cause(cli, tmp_path):
         fit_call(open_review(write_local(tmp_path / "local")))()
     status, _, said = cli("fit", recording(PRIMORYE), "--out", tmp_path, "--exclude", "AFI,IU.ADK:SH")
     assert status == 1
-    assert "cannot settle the source" in said
+    assert "Too few data to fit the source" in said
     assert "you excluded it" in said
     assert "choose one of" in cli("fit", recording(PRIMORYE), "--out", tmp_path, "--exclude", "NONE")[2]
     assert "global model" in cli("fit", recording(PRIMORYE), "--out", tmp_path, "--model", "takagi-murai")[2]

@@ -83,7 +83,7 @@ def test_a_calibrated_models_file_is_read_however_it_was_saved(tmp_path, encodin
         ("[-0.1, 0]", "[-100, 0]", "the correction of B must be from -30 to 30"),
         ("[-0.1, 0]", "[nan, 0]", "the correction of B must be a list"),
         ("radius_km = 10\n", "", "lacks radius_km"),
-        ("datum_km", "datum", "datum is no setting"),
+        ("datum_km", "datum", "datum is not a setting"),
     ],
 )
 def test_a_spoilt_file_is_explained(tmp_path, old, new, message):

@@ -175,5 +175,5 @@ def test_a_source_on_a_discontinuity_sends_rays_down_from_below_it_and_up_from_a
 def test_labels_are_passed_over_as_taup_does_and_an_unknown_one_is_named(tmp_path):
     (tmp_path / "a.nd").write_text("0 5 3\ncrust\n10 5 3\nmantel\n20 6 3\n")
     assert [note for note in load_model(tmp_path / "a.nd").notes if "label" in note] == [
-        "The label 'mantel' is passed over."
+        "The label 'mantel' is ignored."
     ]

@@ -87,7 +87,7 @@ def test_unknown_gains_and_clipping_are_said(sit_down, folder):
     listed[0][0][1].response = None
     stream.write(folder / "records.mseed", "MSEED")
     listed.write(folder / "stations.xml", "STATIONXML")
-    assert captions.station_warnings(sit_down(folder).review) == ["clipped", "gains unknown, taken as equal"]
+    assert captions.station_warnings(sit_down(folder).review) == ["clipped", "component gains unknown, assumed equal"]
 
 
 def test_identify_picks_with_one_key_and_renames_with_one_key(analyst):

@@ -92,7 +92,7 @@ def test_one_key_measures_the_wave_and_the_keys_of_the_traces_move_about_the_vie
     assert analyst.view.armed == "PKPbc"
 
     analyst.press("Shift+Up")
-    assert "is for one station" in analyst.remark
+    assert "does not work in the array view" in analyst.remark
     analyst.press("?")
     assert "Next or previous peak" in window.help_sheet.toPlainText()
     analyst.press("Esc Esc")

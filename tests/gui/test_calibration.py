@@ -230,7 +230,7 @@ def test_escape_cancels_a_calibration(sit_down, swarm, hold_jobs):
 
 def test_too_few_events_are_refused(sit_down, tmp_path):
     (analyst := sit_down(write_events(tmp_path / "few", QUAKES[:2]))).press("Ctrl+Shift+L")
-    assert "takes at least 4 events" in analyst.alerts
+    assert "needs at least 4 events" in analyst.alerts
     assert not analyst.window.docks.is_in_front("calibration")
 
 

@@ -104,7 +104,7 @@ def test_keys_sort_filter_and_open_and_none_edits_the_hidden_event(browser):
     before, docks = browser.review.event, browser.window.docks
     browser.press("P Y Delete V L M Alt+Return Ctrl+Return Ctrl+Shift+Delete Ins")
     assert (browser.review.event, browser.review.history.done) == (before, [])
-    assert "not for the catalogue view" in browser.remark
+    assert "does not work in the catalogue view" in browser.remark
     assert [filter_by(browser, text) for text in ("type=blast", "-quarry", "picks>0", "gap<0", "M>=3 depth>0")] == [
         *(BLASTS, QUAKES + 1, 1, 0),
         sum(1 - np.log10(np.arange(0.5, QUAKES) / QUAKES) >= 2.95),

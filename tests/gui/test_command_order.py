@@ -224,7 +224,7 @@ def test_a_result_is_dropped_if_another_window_has_edited_its_event(picked, held
     qtbot.waitUntil(lambda: not picked.window.controller.saver.pending)
     held_jobs.finish_all()
     assert (picked.review.own_origin, ms_of(picked.picks()["FAR", "P"])) == (None, 9000)
-    assert "the result was dropped" in picked.alerts
+    assert "the result was discarded" in picked.alerts
 
 
 def test_a_worker_is_warmed_once_the_first_frame_is_painted_and_a_location_waits_for_it(

@@ -1,4 +1,4 @@
-"""An origin's probability density and its lopsided depth interval, on the map, in the chart, in words and in files."""
+"""An origin's probability density and its asymmetric depth interval: on the map, in the chart, in words and files."""
 
 from dataclasses import replace
 
@@ -23,7 +23,7 @@ from samples import write_local
 DENSITY = LocationDensity(((2.0, 1.0, 0.0, 0.0), (12.0, 0.0, 0.0, 0.0)), (2.5, 1.5, 2.5))
 QUALITY = OriginQuality("iasp91", 0.1, 90.0, 5, Ellipse(4.3, 2.1, 45, 0.2, 5.0, 0.75, 6.76), density=DENSITY)
 SOLVED = Origin(10**18, 45.0, 10.0, 3.0, "smi:local/origin", created_ns=10**18, quality=QUALITY)
-REMARK = "The depth is held at 3 km, as the picks do not resolve it."
+REMARK = "The depth is fixed at 3 km, as the picks do not resolve it."
 HELD = replace(SOLVED, quality=replace(QUALITY, ellipse=replace(QUALITY.ellipse, depth_km=None), remarks=(REMARK,)))
 
 
@@ -91,4 +91,4 @@ def test_a_held_depth_keeps_its_errors_in_quakeml_and_is_still_held(tmp_path):
     assert errors.uncertainty == pytest.approx(1000 * (12 - 10 * 0.1**0.5 - 3), abs=30)
     again = phaselens.read(path).catalog[0].origin
     assert (again.quality.ellipse.depth_km, again.depth_interval_km) == (None, pytest.approx((2.25, 9.76)))
-    assert "lopsided depth interval" in " ".join(phaselens.write(event, tmp_path / "held.nordic"))
+    assert "asymmetric depth interval" in " ".join(phaselens.write(event, tmp_path / "held.nordic"))

@@ -156,7 +156,7 @@ def test_a_double_click_on_an_event_that_is_being_split_picks_nothing_in_the_new
     QTest.mouseDClick(analyst.window.station_view, Qt.MouseButton.LeftButton)
     slow_split.set()
     analyst.wait()
-    assert "meant for the event before" in analyst.remark
+    assert "was for the previous event" in analyst.remark
     assert [len(picks) for picks in on_disk(folder)] == [6, 2]
 
 
@@ -182,7 +182,7 @@ def test_merging_two_events_of_the_input_keeps_every_pick_and_uses_one_for_each_
     analyst = sit_down(tmp_path / "data")
     origin = analyst.review.origin
     analyst.press("Ctrl+Shift+J Return")
-    assert "6 repeat an arrival" in analyst.remark
+    assert "Disabled 6 of them" in analyst.remark
     [merged] = every_review(tmp_path / "data")
     assert ([p.enabled for p in merged.items_of_type(Pick)], merged.origin) == ([True] * 6 + [False] * 6, origin)
     assert len(analyst.table("origins")) == 2

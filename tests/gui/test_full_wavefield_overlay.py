@@ -38,7 +38,7 @@ def test_the_key_switches_to_a_band_that_holds_and_back(sit_down, folder, comput
     before = analyst.view
     analyst.press("Shift+Y")
     assert analyst.view.filter == Filter(0.1, 0.3)
-    assert analyst.remark.startswith("Switched to 0.1–0.3 Hz")
+    assert analyst.remark.startswith("Filter set to 0.1–0.3 Hz")
     assert captions.waveform_legend(drawn(analyst))[0] == "Full wavefield in CRUST2.0, size fitted"
     assert captions.match_text(drawn(analyst), 0).startswith("Waveform fits ")
     legend = captions.section_waveform_legend(analyst.review, list(analyst.review.stations))

@@ -179,7 +179,7 @@ def test_a_layer_is_drawn_remembered_and_taken_off(sit_down, folder, tmp_path, m
     qtbot.waitUntil(lambda: bool(again.window.controller.layers))
     path.unlink()
     third = sit_down(folder)
-    qtbot.waitUntil(lambda: "Cannot lay" in third.alerts)
+    qtbot.waitUntil(lambda: "Cannot add" in third.alerts)
     again.command("remove the layers")
     assert count(again.panel("map").view, LIGHT.waves[2]) == 0
 

@@ -4,12 +4,13 @@ import errno
 import os
 
 import pytest
+from obspy.geodetics import gps2dist_azimuth
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
 from phaselens.session.messages import Level, Message, MessageBoard, Until
-from samples import T0, local_event, write_local
+from samples import STATIONS, T0, local_event, write_local
 
 
 def click(analyst, button):
@@ -74,7 +75,10 @@ def test_the_warning_on_a_pick_goes_when_the_pick_is_corrected(analyst):
 
 def test_the_warning_on_an_origin_follows_undo_redo_and_a_typed_origin(sit_down, tmp_path):
     event = local_event(picks="manual")
-    event.picks[:], event.origins[:], event.preferred_origin_id = event.picks[:4], [], None
+    event.origins[:], event.preferred_origin_id = [], None
+    for pick in event.picks:  # Pn and Sn from far outside the network
+        km = gps2dist_azimuth(14, 23, *STATIONS[pick.waveform_id.station_code])[0] / 1000
+        pick.time = T0 + (km / 8.04 + 6.3 if pick.phase_hint == "P" else km / 4.47 + 10.9) - 68
     event.write(str(write_local(tmp_path / "data") / "event.xml"), "QUAKEML")
     analyst = sit_down(tmp_path / "data")
     analyst.press("L")

@@ -22,7 +22,7 @@ def test_three_picks_give_an_origin_and_its_predictions_as_one_edit(sit_down, tm
     assert analyst.review.origin.depth_km == pytest.approx(609, abs=40)
     assert analyst.remark.startswith("Seen from 113A, it is 66.")
     assert "sS" in [row[0] for row in analyst.table("phases")]
-    assert "only a start" in analyst.alerts
+    assert "Poorly constrained" in analyst.alerts
     for plot in analyst.charts("residuals").plots:
         picture = QPicture()
         painter = QPainter(picture)

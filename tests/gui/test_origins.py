@@ -152,7 +152,7 @@ def test_l_keeps_a_depth_that_the_input_fixes_until_it_is_released(sit_down, tmp
     analyst.press("Ctrl+L 7")
     assert not analyst.review.own_origin.quality.depth_is_assigned
     # No station is near enough to resolve the depth, so now the locator holds it, and says why.
-    assert " is held at " in analyst.remark
+    assert " is fixed at " in analyst.remark
 
 
 def test_a_model_that_cannot_be_had_changes_nothing(analyst, tmp_path):

@@ -96,7 +96,7 @@ def test_a_full_disk_is_shown_and_keeps_the_analyst_on_the_event(sit_down, day, 
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", full)
         analyst.press("P Ctrl+PgDown")
-        assert "still in memory" in analyst.alerts
+        assert "only in memory" in analyst.alerts
         assert analyst.review is review
     analyst.press("Ctrl+S")
     assert not analyst.alerts
@@ -150,7 +150,7 @@ def test_nothing_out_of_sight_keeps_an_event_that_was_left(sit_down, day, qtbot)
 
 def test_automatic_picks_are_undone_as_one(analyst, folder):
     analyst.press("Down Ctrl+A")
-    assert analyst.remark.startswith("Proposed 6 picks")
+    assert analyst.remark.startswith("Made 6 automatic picks")
     assert analyst.review.current_pick == analyst.picks()["NEAR", "P"]
     analyst.press("Ctrl+Z")
     assert not analyst.picks()

@@ -18,7 +18,7 @@ def test_traces_and_stations_go_out_and_in_by_key_and_the_fit_is_kept(sit_down, 
     review, panel = analyst.review, analyst.panel("fit")
     assert measured(review.event)[0] > 0.97
     assert "in CRUST2.0: grade A" in panel.caption.text()
-    assert review.event.mechanism.fit.left_out == (("XX.R0", "Z", "it fits better upside down"),)
+    assert review.event.mechanism.fit.left_out == (("XX.R0", "Z", "it fits better with reversed polarity"),)
 
     analyst.press("Ctrl+D")
     assert ("XX.R0", "Z") in review.event.mechanism.fit.used

@@ -259,7 +259,7 @@ def test_a_relocated_origin_is_called_relative_and_its_loss_is_pointed_out(sit_d
     analyst.press("L")
     assert "no longer by double difference" in analyst.alerts
     analyst.press("Ctrl+Shift+A Ctrl+B 1")
-    assert analyst.alerts.startswith(f"{COUNT - 1} events are now located alone")
+    assert analyst.alerts.startswith(f"{COUNT - 1} events are now located individually")
     assert np.isnan(phaselens.read(cluster).catalog.event_table()["shift_km"]).all()
 
 

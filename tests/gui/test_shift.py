@@ -94,7 +94,7 @@ def test_the_queue_is_filtered_and_stepped_through_as_shown(sit_down, tmp_path):
     analyst.press("Ctrl+Home")
     assert "No event matches" in analyst.remark
     sizes("size>3")
-    assert "what can be compared" in analyst.window.prompt.error.text()
+    assert "you can compare only" in analyst.window.prompt.error.text()
     analyst.press("Esc")
     assert len(sizes("")) == 4
 
@@ -248,7 +248,7 @@ def test_a_depth_that_is_not_resolved_stays_held_and_the_window_says_so(sit_down
     analyst = sit_down(recording("B_regional_2015_cadiz_Z"), out=tmp_path)
     for _ in range(2):
         analyst.press("L")
-        assert (analyst.review.own_origin.hypocentre.depth_km, "is held at 36 km" in analyst.remark) == (36, True)
+        assert (analyst.review.own_origin.hypocentre.depth_km, "is fixed at 36 km" in analyst.remark) == (36, True)
     analyst.press("Shift+L")
     analyst.type("30")
     assert "30.0 km deep (fixed)" in analyst.remark
@@ -338,7 +338,7 @@ def test_too_few_picks_is_no_longer_said_once_there_is_another(analyst):
 def test_the_report_names_every_doubtful_response(sit_down, tmp_path):
     analyst = sit_down(recording("B_regional_2019_california"), out=tmp_path)
     analyst.press("M")
-    doubtful = {row[0] for row in analyst.table("magnitude") if "doubtful response" in row[-1]}
+    doubtful = {row[0] for row in analyst.table("magnitude") if "suspect response" in row[-1]}
     said = analyst.panel("report").text.toPlainText()
     assert len(doubtful) > 3
     assert all(f"BK.{code}." in said for code in doubtful)

@@ -123,7 +123,7 @@ def test_an_event_that_is_alone_says_so(sit_down, folder):
     analyst.press("Alt+O")
     assert "No other event" in analyst.alerts
     analyst.press("Alt+P")
-    assert analyst.remark == "That is for the aligned rows, which Alt+R shows."
+    assert analyst.remark == "This works only in the aligned rows, which Alt+R shows."
 
 
 def test_the_overlay_follows_the_record_whatever_its_rate_gain_and_s_minus_p(analyst):
@@ -213,7 +213,7 @@ def test_the_selected_events_are_rows_that_follow_the_view_and_take_new_picks(an
     assert analyst.remark.startswith("Picked S at A")
     assert analyst.picks()["A", "S"].time_ns == pytest.approx(onset_ns(OPEN, "A", "S") + 80_000_000, abs=3_000_000)
     analyst.press("Alt+PgDown Alt+P")
-    assert "too little to time its S by" in analyst.remark
+    assert "so its S cannot be timed" in analyst.remark
     analyst.press("Ctrl+F")
     analyst.type("XX.B")
     assert [at_s for at_s, row in rows_by_time(analyst).items() if row.match.is_reversed] == [REFITTED]

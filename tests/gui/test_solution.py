@@ -121,7 +121,7 @@ def test_a_location_holds_what_is_chosen(picked):
     assert picked.review.own_origin.quality.fixed == ("epicentre",)
     assert (picked.review.origin.latitude, picked.review.origin.depth_km) == (filed.latitude, filed.depth_km)
     picked.command("correct the stations")
-    assert "take at least 3" in picked.alerts
+    assert "need at least 3" in picked.alerts
 
 
 def test_the_coda_is_ended_moved_and_rejected_by_key(picked, tmp_path):

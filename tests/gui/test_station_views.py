@@ -79,7 +79,7 @@ def test_the_number_keys_arm_phases_that_reach_the_station_and_shared_ones_keep_
 def test_a_key_whose_phase_the_model_lacks_here_says_so(sit_down, tmp_path):
     analyst = sit_down(write_station(tmp_path, "A", (35.7, -7.0, 10), 30, 400))
     analyst.press("7")
-    assert analyst.remark == "Lg is armed, but is not expected at this station."
+    assert analyst.remark == "Selected Lg, which is not predicted at this station."
     assert "Lg" not in analyst.panel("phases").caption.text()
     assert "3\u00a0Pn" in analyst.panel("phases").caption.text()
 

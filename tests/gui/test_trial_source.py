@@ -75,7 +75,7 @@ def test_keys_and_drags_find_the_distance_and_the_depth_without_an_edit(sit_down
     analyst = sit_down(bare)
     review = analyst.review
     analyst.press("Ctrl+Shift+Right")
-    assert "start from a P or PKP pick" in analyst.remark
+    assert "need a P or PKP pick" in analyst.remark
     review.update_view(cursor_ns=arrival_ns("P"))
     analyst.press("P O Ctrl+Shift+Right")
     revision, start = review.revision, review.trial
@@ -122,7 +122,7 @@ def test_a_direction_is_measured_shown_and_removed(sit_down, bare):
     assert direction.back_azimuth_deg == pytest.approx(BACK_AZIMUTH_DEG, abs=5)
     analyst.window.docks.show("picks")
     analyst.panel("picks").refresh(block=True)
-    for words in ("back-azimuth 22", "apparent incidence", "true incidence", "s/deg", "distance"):
+    for words in ("back azimuth 22", "apparent incidence", "true incidence", "s/deg", "distance"):
         assert words in analyst.panel("picks").direction.text()
     analyst.panel("map").refresh(block=True)
     [bearing] = analyst.panel("map").view.scene.contents.bearings
@@ -191,7 +191,7 @@ def test_a_local_station_with_no_coordinates_has_times_and_says_what_rotation_la
     ruler.step_distance(review, 1)
     assert review.distance_azimuth("XX.MID").distance_km == pytest.approx(44.2, abs=0.3)
     assert (review.phase_set, review.distance_azimuth("XX.FAR"), letters(review)) == ("local", None, "ZNE")
-    assert "ZRT needs a back-azimuth" in captions.station_warnings(review)[0]
+    assert "ZRT needs a back azimuth" in captions.station_warnings(review)[0]
     ruler.step_distance(review, 1)
     assert review.trial.label == "45.0 km, 10 km deep"
     ruler.type_trial(review, "500 km, 12, 180°")
@@ -263,5 +263,5 @@ def test_plot_draws_a_trial_or_says_what_it_lacks(cli, bare, tmp_path):
     assert "needs a P or PKP pick" in cli(*words, "--station", "SYN11")[2]
     p_time = obspy.UTCDateTime(ns=arrival_ns("P"))
     assert cli(*words, "--station", "SYN11", "--trial-depth", 150, "--p-time", p_time, "--rotation", "ZRT")[0] == 0
-    for text in ("Trial: 60.3°, 150 km deep, back-azimuth 22", ">ScS<", ">T<"):
+    for text in ("Trial: 60.3°, 150 km deep, back azimuth 22", ">ScS<", ">T<"):
         assert text in figure.read_text(encoding="utf-8")

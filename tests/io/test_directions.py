@@ -65,7 +65,7 @@ def test_a_measurement_replaces_what_the_input_states_until_it_is_taken_back(tmp
 def test_bulletins_hold_the_back_azimuth_and_slowness_and_name_the_rest(data, tmp_path, format):
     losses, back, kept = written_and_read(measured(data.catalog[0]), tmp_path / "a.txt", format=format)
     assert (kept.back_azimuth_deg, kept.slowness_s_per_deg) == (321.4, pytest.approx(6.2, abs=0.05))
-    assert "back-azimuth's error, slowness's error, apparent incidence and incidence's error of 1 pick" in losses
+    assert "back azimuth's error, slowness's error, apparent incidence and incidence's error of 1 pick" in losses
     # The file's own pick is measured again.
     again = measured(back, replace(MEASURED, back_azimuth_deg=17.0))
     assert written_and_read(again, tmp_path / "b.txt", format=format)[2].back_azimuth_deg == 17
@@ -74,7 +74,7 @@ def test_bulletins_hold_the_back_azimuth_and_slowness_and_name_the_rest(data, tm
 
 def test_a_format_with_no_room_names_the_loss(data, tmp_path):
     losses = " ".join(phaselens.write(measured(data.catalog[0]), tmp_path / "a.obs"))
-    assert "cannot hold the back-azimuth, back-azimuth's error, slowness," in losses
+    assert "cannot hold the back azimuth, back azimuth's error, slowness," in losses
 
 
 def test_a_computed_back_azimuth_in_another_table_is_no_measurement(tmp_path):

@@ -72,7 +72,7 @@ def test_a_fixed_depth_stays_fixed_for_each_locator(tmp_path):
 def test_a_depth_that_the_locator_held_is_marked_but_forced_on_no_other_locator(tmp_path):
     review = review_of(local_event(picks="manual"), tmp_path / "in")
     solution = locate(review, fix_depth_km=10)
-    remarks = ("The depth is held at 10 km, as no station is near.",)
+    remarks = ("The depth is fixed at 10 km, as no station is near.",)
     review.edit("hold", put=[replace(solution, quality=replace(solution.quality, remarks=remarks))])
     lines, _ = exported(review, tmp_path / "s-file", "nordic")
     assert (lines[0][43], remarks[0] in line_starting(lines, " Origin note")) == ("F", True)

@@ -24,7 +24,9 @@ def test_an_event_a_list_and_a_catalogue_give_the_same_file(data, tmp_path):
 
 
 def test_the_stations_give_a_locator_its_station_file(data, tmp_path):
-    assert "No station file is written, for want of coordinates." in phaselens.write(data.catalog, tmp_path / "a.pha")
+    assert "No station file is written, as the coordinates are missing." in phaselens.write(
+        data.catalog, tmp_path / "a.pha"
+    )
     phaselens.write(data.catalog, tmp_path / "b", format="hypoDD", stations=data.stations)
     assert (tmp_path / "b.sta").read_text().splitlines()[1].split()[:3] == ["MID", "10.400000", "20.000000"]
 

@@ -103,7 +103,7 @@ def test_changed_codes_and_missing_coordinates_are_named(tmp_path, station_list)
     sentences = phaselens.write_model(model, tmp_path / "STATION1.HYP", stations=stations_in(station_list))
     assert "XX.SUMMIT as SUMMI" in sentences[0]
     assert "YY.HIGH as YHIGH" in sentences[0]
-    assert sentences[1] == "The corrections of GONE are left out, for want of coordinates."
+    assert sentences[1] == "The corrections of GONE are left out, as the coordinates are missing."
     assert "  HIGH30 3000S 70 1200W1800 0.123" in (tmp_path / "STATION1.HYP").read_text()
     with pytest.raises(phaselens.InputError, match="give the stations' coordinates"):
         phaselens.write_model(model, tmp_path / "STATION0.HYP")

@@ -58,7 +58,7 @@ def test_a_station_with_an_amplitude_and_no_pick_has_its_place(review, tmp_path,
     apply_magnitude(review, magnitude_call(review)())
     review.edit("delete", remove=[pick for pick in review.items_of_type(Pick) if pick.channel.station == "FAR"])
     review.store.save()
-    assert "for want of" not in cli("export", tmp_path / "data", "-o", tmp_path / "a.nordic")[2]
+    assert "coordinates are missing" not in cli("export", tmp_path / "data", "-o", tmp_path / "a.nordic")[2]
     assert "FAR" in (tmp_path / "a.nordic.sta").read_text()
 
 

@@ -69,7 +69,7 @@ def result(cli, tmp_path):
 
 
 def is_held(origin):
-    return origin.depth_type == "operator assigned" and any("is held at" in c.text for c in origin.comments)
+    return origin.depth_type == "operator assigned" and any("is fixed at" in c.text for c in origin.comments)
 
 
 def test_a_crustal_origin_is_not_taken_into_the_mantle_by_stations_at_its_side(result, tmp_path):

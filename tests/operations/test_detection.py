@@ -112,7 +112,7 @@ def test_spikes_gaps_a_noisy_station_and_a_distant_earthquake_make_no_event(cli,
     status, said, _ = cli("detect", write_archive(tmp_path / "archive", stream))
     assert status == 0
     assert "Found 0 earthquakes" in said
-    assert "1 wave from beyond" in said
+    assert "1 wave from sources too far" in said
 
 
 def test_a_real_distant_earthquake_makes_no_local_one():
@@ -149,7 +149,7 @@ def test_a_second_run_repeats_nothing_and_leaves_the_analysts_work(cli, archive)
     other.store.save()
     session.leave(other)
     stored = {path: path.read_bytes() for path in (archive / "phaselens-review").glob("*.xml")}
-    assert "had been done before" in cli("detect", archive)[1]
+    assert "had been searched before" in cli("detect", archive)[1]
     cli("detect", archive, "--sensitivity", "high", "--model", "ak135")
     cli("detect", archive, "--start", START + 30)
     assert {path: path.read_bytes() for path in stored} == stored
@@ -172,7 +172,7 @@ def test_a_run_that_is_stopped_goes_on_from_there(cli, archive):
     assert [queue_new_detections(session), queue_new_detections(session)] == [2, 0]
     assert len(session.load(session.first_automatic()).event.picks) == 12
     assert queue(archive)[1][0].time_ns == pytest.approx((START + 100).ns, abs=3e8)
-    assert "Found 3 earthquakes with 6 stations. 1 of 2 hours had been done before." in cli("detect", archive)[1]
+    assert "Found 3 earthquakes with 6 stations. 1 of 2 hours had been searched before." in cli("detect", archive)[1]
     assert len(queue(archive)[1]) == 3
 
 
@@ -286,7 +286,7 @@ def test_an_export_among_the_data_is_not_taken_for_more_earthquakes(cli, archive
 
 def test_a_catalogue_beside_the_records_is_not_repeated(cli, archive):
     (archive / "catalogue.csv").write_text(f"time,latitude,longitude,depth_km\n{START + 100},40.03,30.04,8\n")
-    assert "The input lists 1 of them" in cli("detect", archive)[1]
+    assert "The input already has 1 of them" in cli("detect", archive)[1]
     assert len(queue(archive)[1]) == 3
 
 

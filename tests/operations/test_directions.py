@@ -112,7 +112,7 @@ def test_the_slowness_of_a_beam_gives_the_distance_without_s(data):
 
 
 def test_what_cannot_support_an_origin_is_not_adopted(data):
-    with pytest.raises(phaselens.PreconditionError, match="or two phases and a back-azimuth"):
+    with pytest.raises(phaselens.PreconditionError, match="or two phases and a back azimuth"):
         phaselens.locate(picked(data, ["P"], direction=ArrivalDirection(320, 5, 6.5, 1)), data.stations)
     vague = phaselens.locate(picked(data, ["P", "S"], direction=ArrivalDirection(320, 35)), data.stations)
     assert "the direction is too uncertain" in vague.origin.rejection_reason

@@ -43,12 +43,12 @@ def test_two_stations_give_one_event_with_an_origin_and_directions(cli, primorye
     assert spherical_distance_km(review.origin, PRIMORYE) < 300
     assert [pick.direction.method for pick in review.event.picks if pick.phase == "P"] == ["polarisation"] * 2
     assert set(review.stations) == {"IU.ADK", "IU.AFI"}
-    assert "had been done before" in cli("detect", primorye)[1]
+    assert "had been searched before" in cli("detect", primorye)[1]
 
 
 def test_one_that_the_input_lists_is_not_listed_again(cli, primorye):
     (primorye / "events.csv").write_text("time,latitude,longitude,depth\n2009-12-24T00:23:33.4,42.24,134.72,390\n")
-    assert "The input lists 1 of them" in cli("detect", primorye)[1]
+    assert "The input already has 1 of them" in cli("detect", primorye)[1]
     assert only_row(primorye)[1].origin.hypocentre == PRIMORYE
 
 

@@ -103,7 +103,7 @@ def test_a_local_earthquake_beside_a_distant_one_is_picked_with_no_weight():
     assert abs((distant.direction.back_azimuth_deg + 180) % 360 - 180) < 5
     assert min(seconds(pick) for pick in result.picks if not pick.weight) == pytest.approx(250, abs=0.2)
     assert "A distant earthquake" in result.summary
-    assert "with no weight" in result.summary
+    assert "which have weight 0" in result.summary
 
 
 def write_network(folder, *, with_origin):

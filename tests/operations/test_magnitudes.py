@@ -121,7 +121,7 @@ def test_the_bulletin_has_each_magnitude_and_reading(distant):
 
 def test_the_bulletin_gives_the_type_of_the_inputs_magnitude(folder):
     data = phaselens.read(folder)
-    assert "Magnitude  ML 2.5, as it came" in phaselens.bulletin(data.catalog[0], data.stations).text
+    assert "Magnitude  ML 2.5, from the input file" in phaselens.bulletin(data.catalog[0], data.stations).text
 
 
 def test_only_a_type_that_is_named_displaces_an_agencys_mw(distant):

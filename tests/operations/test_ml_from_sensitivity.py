@@ -42,7 +42,7 @@ from samples import local_inventory, local_stream, open_review, without_stages, 
         ("HNZ", "m/s", "", 1, "unit of a seismometer"),
         ("HHZ", "m/s**2", "", 1, "unit of an accelerometer"),
         ("HNZ", "m/s**2", "STS-2", 1, "unit of an accelerometer"),
-        ("HHZ", "m", "STS-2", 1, "no velocity or acceleration"),
+        ("HHZ", "m", "STS-2", 1, "not a velocity or acceleration"),
     ],
 )
 def test_the_metadata_say_where_a_sensor_is_flat(code, unit, sensor, reference_hz, expected):

@@ -86,4 +86,4 @@ def test_only_s_minus_p_counts_where_the_time_is_flagged_as_questionable(tmp_pat
     path.write_bytes(records.tobytes())
     picks, said = proposals_in(tmp_path)
     assert [(pick.weight, pick.relative) for pick in picks.values()] == [(0, True)] * 2
-    assert "Only S−P counts at MID," in said
+    assert "Only S−P is used at MID," in said

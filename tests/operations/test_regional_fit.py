@@ -56,7 +56,7 @@ def test_faulty_traces_are_left_out_by_name_and_can_be_put_back(tmp_path):
     result = called(phaselens.fit, folder)
     assert_is_right(result)
     reasons = {station[3:]: reason for station, component, reason in result.fit.left_out if component == "Z"}
-    words = {"R0": "upside down", "R1": "larger", "R2": "flat", "R3": "gap", "R4": "noise"}
+    words = {"R0": "reversed polarity", "R1": "larger", "R2": "flat", "R3": "gap", "R4": "noise"}
     assert reasons.keys() == words.keys()
     assert all(word in reasons[station] for station, word in words.items())
     assert ("XX.R0", "Z") in called(phaselens.fit, folder, include=["R0:Z"]).fit.used
@@ -97,7 +97,7 @@ def test_first_motions_settle_the_sign_when_a_component_is_reversed(tmp_path):
     motions = first_motions_at_source(EventContext(picked([True] * 6), data.stations, data.waveforms))
     is_up = np.array([not misfitting_motions([motion], MECHANISM) for motion in motions])
     assert_is_right(phaselens.fit(picked(is_up), data.stations, data.waveforms))
-    with pytest.raises(phaselens.PreconditionError, match="first motions side with the traces that seem reversed"):
+    with pytest.raises(phaselens.PreconditionError, match="first motions agree with the traces that seem reversed"):
         phaselens.fit(picked(~is_up), data.stations, data.waveforms)
 
 

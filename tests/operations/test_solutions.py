@@ -134,7 +134,7 @@ def test_the_commands_keep_the_origin_that_came_in(cli, tmp_path):
 @pytest.mark.parametrize(("name", "held"), [("B_regional_2015_cadiz_Z", True), ("C_local_2010_corinth", False)])
 def test_a_depth_from_distant_stations_alone_is_held(cli, tmp_path, name, held):
     status, out, _ = cli("locate", recording(name), "--out", tmp_path / "out")
-    assert (status, "The depth is held" in out) == (0, held)
+    assert (status, "The depth is fixed" in out) == (0, held)
 
 
 def test_fir_stages_with_notches_in_their_passband_are_left_out_and_named(tmp_path):

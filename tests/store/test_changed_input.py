@@ -97,7 +97,7 @@ def test_the_agencys_corrections_come_in_with_a_note_and_the_analysts_edits_stan
     assert again.origin == Origin((T0 + 0.4).ns, 10, 20, 14)
     for said in (
         "corrected P at MID (+0.3 s)",
-        "your versions stand: P at NEAR",
+        "your versions are kept: P at NEAR",
         "no longer has S at NEAR",
         "+4.0 km in depth",
     ):

@@ -39,7 +39,7 @@ class ChannelId:
         """Parse NET.STA.LOC.CHA, in which the station code may hold dots."""
         network, *rest = text.split(".")
         if len(rest) < 3:
-            raise InputError(f"{text[:40]!r} is no channel; write it as NET.STA.LOC.CHA")
+            raise InputError(f"{text[:40]!r} is not a channel code; write it as NET.STA.LOC.CHA")
         return cls.of(network, ".".join(rest[:-2]), *rest[-2:])
 
     def __str__(self) -> str:

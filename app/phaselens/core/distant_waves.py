@@ -55,7 +55,7 @@ class DistantWave:
         station = self.station_id.strip(".")
         if self.back_azimuth_deg is None:
             return f"first at {station}, from an unknown direction and distance"
-        direction = f"at a back-azimuth of {round(self.back_azimuth_deg) % 360}°"
+        direction = f"at a back azimuth of {round(self.back_azimuth_deg) % 360}°"
         if self.distance_deg is None:
             return f"{direction} from {station}, and an unknown distance"
         error = f" ± {max(self.distance_error_deg, 1):.0f}°" if self.distance_error_deg else ""

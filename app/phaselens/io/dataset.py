@@ -178,7 +178,7 @@ def _check_not_empty(result: ReadResult, description: str) -> None:
     causes = report_lines(result.notes, limit=3)[:3]
     if count := len({epoch.id.station_id for epoch in result.channels}):
         stations = count_noun(count, "station")
-        causes.insert(0, f"There are only the particulars of {stations}; open them with their records")
+        causes.insert(0, f"There are only the metadata of {stations}; open them with their records")
     if result.differential_time_files:
         causes.insert(0, "A dt.cc only refers to events; open it with their phase file")
     raise InputError(f"found no waveforms or events in {description}" + (f". {'; '.join(causes)}" if causes else ""))

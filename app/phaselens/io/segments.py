@@ -39,7 +39,7 @@ def _highest_versions(
             for other in better:
                 parts = [rest for part in parts for rest in part.without(other.start_ns, other.end_ns)]
             if not all(_agree(other, segment) for other in better):
-                text = "two versions of the record differ, and the higher quality counts"
+                text = "two versions of the record differ, and the one of higher quality is used"
                 notes.append(Note("assumed", text, subject))
                 parts = [part for part in parts if part.end_ns - part.start_ns > _SLIVER_NS]
                 flags += [MaskedSpan(part.start_ns, part.end_ns, Defect.TIMING) for part in parts]

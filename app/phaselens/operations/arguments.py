@@ -86,7 +86,7 @@ def as_events(events: Event | Iterable[Event]) -> list[Event]:
 def as_time_ns(time: Time, name: str) -> int:
     """Return the time argument of this name in nanoseconds since 1970. A datetime with no zone is in UTC."""
     if time != time:  # NaT or NaN, as in the table row of an event with no origin
-        raise InputError(f"{name} is {time}, which is no time")
+        raise InputError(f"{name} is {time}, which is not a time")
     if isinstance(time, str | date):
         return parse_iso(str(time))
     if isinstance(time, np.datetime64):

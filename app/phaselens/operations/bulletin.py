@@ -85,7 +85,7 @@ def bulletin(
         >>> data = phaselens.read("quake")
         >>> page = phaselens.bulletin(data.catalog[0], data.stations).text
         >>> print(page.splitlines()[3])
-        Magnitude  ML 2.5, as it came with the event
+        Magnitude  ML 2.5, from the input file
     """
     context = EventContext(event, stations, waveforms, model, settings)
     # The notes on the samples are left out, as the record section is only a sketch.
@@ -156,7 +156,7 @@ def _magnitude_lines(context: EventContext) -> list[str]:
     """Return a line for the preferred magnitude, and then for each other type that was measured in Phaselens."""
     preferred, lines = context.event.magnitude, []
     if preferred and preferred.imported:
-        lines.append(f"{_printable(preferred.type)} {preferred.value:.1f}, as it came with the event".lstrip())
+        lines.append(f"{_printable(preferred.type)} {preferred.value:.1f}, from the input file".lstrip())
     for magnitude in sorted(latest_magnitudes(context).values(), key=lambda magnitude: magnitude != preferred):
         error = f" ± {magnitude.uncertainty:.2f}" if magnitude.station_count > 1 else ""
         stations = count_noun(magnitude.station_count, "station")

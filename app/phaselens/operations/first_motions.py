@@ -90,7 +90,7 @@ def focal_mechanisms(
     summary = (
         f"{format_mechanism(solutions[0].plane)} misfits {len(solutions[0].misfits)} of {len(motions)} polarities."
     )
-    summary += "" if is_constrained else " The polarities do not settle the mechanism."
+    summary += "" if is_constrained else " The polarities do not constrain the mechanism."
     event, notes = event.edited(put=mechanisms[:1]), notes_on_result(context)
     return FocalMechanismResult(event, summary, notes, mechanisms, tuple(solutions), tuple(motions), is_constrained)
 

@@ -57,7 +57,7 @@ def _notes_on_the_origin(context: EventContext) -> list[Note]:
         return [Note("assumed", f"no origin, so predictions are for a trial source at {trial.station}: {trial.label}")]
     if predictions := context.predictions:
         time = format_time_of_day(predictions.origin.time_ns, 2)
-        return [Note("assumed", f"the picks give the epicentre a time of {time}")]
+        return [Note("assumed", f"the origin time is estimated from the picks as {time}")]
     return [Note("missing", f"no origin{' time' if context.event.provenance.epicentre else ''}, so no predictions")]
 
 
@@ -79,9 +79,9 @@ def _notes_on_the_fit(context: EventContext) -> list[Note]:
     if not fit:
         return []
     return [
-        *(Note("suspect", f"the fitted source is unsettled: {warning}") for warning in fit.warnings),
+        *(Note("suspect", f"the fitted source is poorly constrained: {warning}") for warning in fit.warnings),
         *(
-            Note("assumed", "in the waveform fit, a broadband response, as only the gain is known", key)
+            Note("assumed", "the waveform fit takes the response to be broadband, as only the gain is known", key)
             for key in fit.assumed_responses
         ),
         *(Note("unused", f"in the waveform fit, as {reason}", f"{key} {wave}") for key, wave, reason in fit.left_out),

@@ -71,7 +71,7 @@ def describe_direction(context: EventContext, pick: Pick, direction: ArrivalDire
     expected = _expected_texts(context, pick)
     measured, implied = {}, {}
     if (back_azimuth_deg := direction.back_azimuth_deg) is not None:
-        measured["back-azimuth"] = _angle_text(round(back_azimuth_deg) % 360, direction.back_azimuth_error_deg)
+        measured["back azimuth"] = _angle_text(round(back_azimuth_deg) % 360, direction.back_azimuth_error_deg)
     if direction.apparent_incidence_deg is not None:
         measured["apparent incidence"] = _angle_text(direction.apparent_incidence_deg, direction.incidence_error_deg)
     if slowness := direction.slowness_s_per_deg:
@@ -109,7 +109,7 @@ def _expected_texts(context: EventContext, pick: Pick) -> dict[str, str]:
     station_id, predictions = context.station_id_of(pick), context.predictions
     if not (context.has_epicentre and (path := context.distance_azimuth(station_id))):
         return {}
-    texts = {"back-azimuth": f"{round(path.back_azimuth_deg) % 360}°", "distance": _rough_distance(path.distance_deg)}
+    texts = {"back azimuth": f"{round(path.back_azimuth_deg) % 360}°", "distance": _rough_distance(path.distance_deg)}
     if not (predictions and pick.phase):
         return texts
     times_s = predictions.times_s(station_id, phases := anchor_phases(pick.phase, path.distance_deg)[0])

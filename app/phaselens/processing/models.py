@@ -26,7 +26,7 @@ from phaselens_engine.source import (
 
 ModelOrName = EarthModel | str | os.PathLike[str] | None
 """A model, a built-in model's name or a model file; None for the default."""
-_NOT_STORED = "that model was not kept with it, and has to be chosen again"
+_NOT_STORED = "that model was not saved with it, and has to be chosen again"
 
 
 class DefaultModel(EarthModel):
@@ -133,7 +133,7 @@ def _notes_on_the_folder(event: Event, in_use: EarthModel) -> list[Note]:
     folder = event.folder
     if folder.candidate_model_files and not located_model(event):
         name = uncorrected_name(in_use)
-        text = f"there are several velocity models among the data, so {name} serves until you choose one"
+        text = f"there are several velocity models among the data, so {name} is used until you choose one"
         return [Note("assumed", text, file) for file in folder.candidate_model_files]
     if folder.model is None:
         return []

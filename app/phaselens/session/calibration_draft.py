@@ -76,7 +76,7 @@ def _seconds(word: str, wave: str) -> float:
     except ValueError:
         seconds = math.nan
     if not math.isfinite(seconds):
-        raise InputError(f"the {wave} correction must be a number of seconds, and “{word[:20]}” is none")
+        raise InputError(f"the {wave} correction must be a number of seconds, not “{word[:20]}”")
     if abs(seconds) > _MAX_CORRECTION_S:
         raise InputError(f"the {wave} correction must be from {-_MAX_CORRECTION_S:g} to {_MAX_CORRECTION_S:g} s")
     return round(seconds, 3) + 0.0  # no negative zero

@@ -32,17 +32,17 @@ def what_predictions_need(review: DisplayedEvent) -> str:
     needs = []
     if review.trial:
         return (
-            "These predictions are from a trial, not an origin. Drag S or a later phase for the distance, and pP for "
-            "the depth; Alt+D types them, and L locates."
+            "These predictions are for a trial source, not an origin. Drag the S marker to set its distance, and pP "
+            "for its depth, or press Alt+D to type them. L locates the event."
         )
     if review.origin is None and review.event.provenance.epicentre:
-        needs += [] if review.predictions else ["an origin time, which the first pick gives"]
+        needs += [] if review.predictions else ["an origin time (it is estimated from your first pick)"]
     elif review.origin is None and review.event.folder.is_continuous and review.stations:
-        return "Continuous records. Ctrl+Shift+D detects earthquakes, PgDown turns the page, and Ins starts an event."
+        return "Continuous records. Ctrl+Shift+D detects earthquakes, PgDown goes on in time, and Ins starts an event."
     elif review.origin is None:
         if first_p_pick(review.picks):
-            return "Predictions need an origin, which L locates from the picks, or a trial distance from this P: Alt+D."
-        needs.append("an origin (pick, or Ctrl+A, then L; add a QuakeML file; or Source ▸ Origin ▸ Type an origin)")
+            return "Predictions need an origin: press L to locate, or Alt+D to try a distance from this station."
+        needs.append("an origin (pick by hand or with Ctrl+A, then locate with L; or type one with Shift+O)")
     if review.stations and not any(station.coordinates for station in review.stations.values()):
         needs.append("station coordinates (add a StationXML file to the folder)")
     return f"Picking works, but predictions need {' and '.join(needs)}." if needs else ""
@@ -56,26 +56,28 @@ def station_warnings(review: DisplayedEvent) -> list[str]:
     if review.origin and review.stations[station_id].coordinates is None:
         messages.append("no coordinates, so no predictions")
     if rotation_warning := review.components(station_id).rotation_warning:
-        remedy = "Alt+B or Alt+D gives one"
+        remedy = "measure one with Alt+B, or type one with Alt+D"
         if review.has_epicentre:
-            remedy = "Alt+B measures P's"
+            remedy = "measure one on P with Alt+B"
         messages.append(rotation_warning + (f": {remedy}" if rotation_warning.endswith(NEEDS_BACK_AZIMUTH) else ""))
     if (trial := review.trial) and review.distance_azimuth(station_id) is None:
         has_coordinates = review.stations[station_id].coordinates and review.stations[trial.station].coordinates
-        lacking = "a back-azimuth" if has_coordinates else "both stations' coordinates"
-        messages.append(f"the trial at {review.stations[trial.station].label} needs {lacking} to predict here")
+        lacking = "a back azimuth" if has_coordinates else "both stations' coordinates"
+        messages.append(f"the trial source at {review.stations[trial.station].label} needs {lacking} to predict here")
     if review.filter and not review.filter.at_rate(sensor.rate_hz):
         messages.append(f"not filtered: only {sensor.rate_hz:g} samples a second")
     if review.view.instrument and not has_responses(sensor):
         is_simulated = can_simulate(sensor, review.view.instrument)
         messages.append(
-            "by sensitivity alone" if is_simulated else f"{missing_response_reason(sensor)}, so shown as recorded"
+            "no full response, so corrected by gain only"
+            if is_simulated
+            else f"{missing_response_reason(sensor)}, so shown uncorrected"
         )
     if (review.view.instrument or review.view.waveforms) and response_notes(sensor):
-        messages.append("doubtful response: see the Report")
+        messages.append("suspect response: see the Report panel")
     messages += defects_of(sensor)
     if review.overlay and review.view.envelopes and len(sensor.channels) > 1 and not has_gains(sensor):
-        messages.append("gains unknown, taken as equal")
+        messages.append("component gains unknown, assumed equal")
     return messages
 
 
@@ -105,7 +107,7 @@ def trial_text(review: DisplayedEvent) -> str:
         )
     text = f"Trial: {trial.label}"
     if anchor.back_azimuth_deg is not None:
-        text += f", back-azimuth {round(anchor.back_azimuth_deg) % 360}°"
+        text += f", back azimuth {round(anchor.back_azimuth_deg) % 360}°"
     predictions = (review.exact_snapshot or review).predictions
     name = predictions.anchor_name if isinstance(predictions, TrialPredictions) else ""
     picked = pick.phase if (pick := first_p_pick(review.picks)) and pick.time_ns == anchor.time_ns else ""
@@ -123,14 +125,14 @@ def source_text(review: DisplayedEvent, new_band: Filter | None = None) -> str:
     synthesizer = review.synthesizer
     if synthesizer is None:
         return ""
-    where = "the centroid" if synthesizer.is_at_centroid else "the origin, as no centroid is known"
+    where = "the centroid" if synthesizer.is_at_centroid else "the origin (no centroid is known)"
     moment_nm = synthesizer.source.moment_nm
     size = f"Mw {moment_magnitude(moment_nm):.1f}" if moment_nm else "of unknown moment"
     depth_km, duration_s = synthesizer.predictions.depth_km, synthesizer.duration_s
     source = f"{size}, {depth_km:.0f} km deep, lasting {duration_s:.2g} s"
     if new_band:
-        return f"Switched to {new_band.label}, where a 1-D model holds, for a source {'of ' * bool(moment_nm)}{source}."
-    return f"Waveforms from {where}: {source}. Shift+V slides one."
+        return f"Filter set to {new_band.label}, where a 1-D model is valid. Source: {source}."
+    return f"Predicted waveforms for a source at {where}: {source}. Shift+V aligns one with the record."
 
 
 def missing_waveform_legend(review: DisplayedEvent) -> list[str]:

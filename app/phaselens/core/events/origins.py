@@ -99,8 +99,8 @@ class OriginQuality:
 
 
 def is_held_depth_remark(remark: str) -> bool:
-    """Tell whether this is the remark with which the locator explains a depth that it has held."""
-    return " is held at " in remark
+    """Tell whether this is the remark with which the locator explains a depth that it has fixed."""
+    return " is fixed at " in remark or " is held at " in remark  # stored reviews have either wording
 
 
 @dataclass(frozen=True, slots=True)

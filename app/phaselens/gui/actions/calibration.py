@@ -66,7 +66,7 @@ def discard(context: ActionContext) -> str:
     """Drop the calibration, or the edits, that the analyst has not accepted."""
     session = context.controller.require_session()
     if session.calibration_draft is None:
-        raise PreconditionError("No calibration is waiting to be accepted. Undo takes back one that has been.")
+        raise PreconditionError("No calibration is waiting to be accepted. To take back an accepted one, use Undo.")
     session.calibration_draft = None
     if session.folder_models.calibrated is None and context.docks.is_in_front("calibration"):
         context.docks.close_wide()
@@ -102,7 +102,7 @@ def edit_station(context: ActionContext, station: str) -> None:
         session.calibration_draft = calibration.require_calibration(session).with_correction(station, p_s, s_s)
         return f"{station} has P {p_s:+.3f} s and S {s_s:+.3f} s, which take effect once you accept the model."
 
-    title = f"The P and S corrections of {station}, in s. A late station's are positive."
+    title = f"The P and S corrections of {station}, in s. They are positive where waves arrive late."
     context.prompt.ask(Question(title, answer, f"{current.p_s:z.3f} {current.s_s:z.3f}"))
 
 

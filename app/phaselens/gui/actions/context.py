@@ -74,5 +74,5 @@ def ask_for_output(context: ActionContext, title: str, stem: str, file_types: Ma
 def offer(context: ActionContext, title: str, commands: Mapping[str, Command], *, at_cursor: bool = False) -> None:
     """Ask which of a few commands to run, each on a number key."""
     choices = [(text, str(number), text) for number, text in enumerate(commands, start=1)]
-    headings = ("Key", "Enter takes the first, and Esc none")
+    headings = ("Key", "Choice (Enter chooses the highlighted one, Esc cancels)")
     context.prompt.ask(Question(title, lambda text: commands[text](), "", choices, True, headings, at_cursor=at_cursor))

@@ -65,7 +65,7 @@ async def mark_reviewed(context: ActionContext) -> str | None:
         return f"{summary} {await mark(context, 'reviewed')}"
 
     commands: dict[str, Callable[[], object]] = {
-        "Bring it up to date, and mark the event reviewed": update_and_mark,
+        "Recompute, and mark the event reviewed": update_and_mark,
         "Mark it reviewed as it is": partial(mark, context, "reviewed"),
     }
     offer(context, " ".join(map(str, out_of_date)), commands)
@@ -127,7 +127,7 @@ def ask_for_type(context: ActionContext, title: str, answer: Callable[[str, str]
     types += [("", ""), *((name, "suspected") for name in EVENT_TYPES if not name.startswith("not "))]
     remarks = {NOT_EXISTING: "rejects the event"}
     choices = [(str(index), type_text(*one), remarks.get(one[0], "")) for index, one in enumerate(types)]
-    title += ". Type a few letters, and Enter takes the first."
+    title += ". Type to filter the list; Enter chooses."
     context.prompt.ask(Question(title, lambda index: answer(*types[int(index)]), choices=choices, only_choices=True))
 
 

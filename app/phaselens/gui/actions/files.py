@@ -97,7 +97,7 @@ async def export_reviewed(context: ActionContext, *, as_s_files: bool = False) -
     controller.require_saved()
     session.update_queue(controller.require_review())
     if not (entries := session.queue.with_status("reviewed")):
-        raise PreconditionError("No event is marked reviewed yet; Ctrl+Enter marks one.")
+        raise PreconditionError("No event is marked reviewed yet. Ctrl+Enter marks the open event reviewed.")
     return await export_entries(context, entries, "reviewed event", as_s_files=as_s_files)
 
 

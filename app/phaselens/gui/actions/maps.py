@@ -27,7 +27,7 @@ def zoom(context: ActionContext, factor: float) -> None:
 async def open_layers(context: ActionContext) -> str | None:
     """Ask for files to lay over the map."""
     filters = f"GeoJSON ({' '.join('*' + suffix for suffix in LAYER_SUFFIXES)});;All files (*)"
-    names, _ = QFileDialog.getOpenFileNames(context.window(), "Lay over the map", start_folder(context), filters)
+    names, _ = QFileDialog.getOpenFileNames(context.window(), "Add a layer to the map", start_folder(context), filters)
     return await add_layers(context, list(map(Path, names))) if names else None
 
 
@@ -42,7 +42,7 @@ async def add_layers(context: ActionContext, paths: Sequence[Path]) -> str:
     controller.notify("layers", "\n".join(problems), until=Until.DISMISSED)
     if layers and controller.review:
         context.docks.show("map")
-    return f"The map has {count_noun(len(controller.layers), 'layer')} of yours, now and next time."
+    return f"The map has {count_noun(len(controller.layers), 'added layer')}. Layers are remembered for next time."
 
 
 def restore_layers(context: ActionContext) -> None:
@@ -65,7 +65,7 @@ def clear_layers(context: ActionContext) -> str:
     context.controller.layers, context.controller.layout.layers = [], []
     context.save_layout()
     context.controller.messages.withdraw("layers")
-    return "Your layers are off the map. One in the opened folder stays."
+    return "Removed the added layers. GeoJSON files in the data folder are still shown."
 
 
 def _read_layers(paths: Sequence[Path]) -> tuple[list[MapLayer], list[str]]:
@@ -77,5 +77,5 @@ def _read_layers(paths: Sequence[Path]) -> tuple[list[MapLayer], list[str]]:
         try:
             layers.append(read_layer(path.resolve()))
         except InputError as error:
-            problems.append(f"Cannot lay {path} over the map: {error}.")
+            problems.append(f"Cannot add {path} to the map: {error}.")
     return layers, problems

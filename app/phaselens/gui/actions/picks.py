@@ -27,7 +27,11 @@ async def pick_automatically(context: ActionContext) -> str:
     result = await context.controller.compute("Picking…", calls.autopick_call(review), allows_navigation=False)
     review.apply("automatic picks", result.event)
     picking.go_to_next_unreviewed(review, from_the_start=True)
-    return result.summary.replace(".", "; Y accepts each and X rejects it.", 1) if result.added else result.summary
+    return (
+        result.summary.replace(".", ". Y accepts the one at the cursor, and X rejects it.", 1)
+        if result.added
+        else result.summary
+    )
 
 
 async def identify_arrival(context: ActionContext, apply: Callable[[str], object] | None = None) -> str:

@@ -122,7 +122,7 @@ def _refuse(context: ActionContext, error: PreconditionError) -> None:
 def type_trial(context: ActionContext) -> None:
     """Ask for a trial distance, depth and back-azimuth."""
     review = context.controller.require_review(needs_station=True)
-    title = "Trial distance in degrees or like 80 km, depth in km, and a back-azimuth if not the pick's"
+    title = "Trial source: distance (degrees, or like 80 km), depth (km), and optionally back azimuth (degrees)"
     try:
         context.prompt.ask(Question(title, partial(ruler.type_trial, review), ruler.typed_text(review)))
     except PreconditionError as error:
@@ -172,7 +172,7 @@ def choose_model(context: ActionContext) -> None:
     choices = [(name, name, remark) for name, remark in remarks.items()] + [
         (name, name, "") for name in BUILT_IN_MODELS
     ]
-    title = "Choose a model, or type the path of a file. Add +iasp91 to splice a crust onto a global model."
+    title = "Choose a model, or type the path of a file. Add +iasp91 to put a crustal model on top of iasp91."
     if review.model_choice_prompt:
         title = "There are several velocity models among the data. Which should be used?"
     context.prompt.ask(Question(title, context.controller.change_model, "", choices))

@@ -48,7 +48,7 @@ def sort_queue(context: ActionContext) -> str:
     queue = context.controller.require_session().queue
     queue.sort(ORDERS[(ORDERS.index(queue.order) + 1) % len(ORDERS) if queue.order in ORDERS else 0])
     context.docks.show("events")
-    return f"The queue is sorted by {queue.order}. Ctrl+Home goes to its first event."
+    return f"The event list is sorted by {queue.order}. Ctrl+Home goes to its first event."
 
 
 def filter_queue(context: ActionContext) -> None:
@@ -65,8 +65,8 @@ def filter_queue(context: ActionContext) -> None:
         context.docks.show("events")
         count = count_noun(len(queue.shown), "event")
         if text.strip():
-            return f"The queue shows {count}. Ctrl+Home goes to the first."
-        return f"The queue shows all {count}."
+            return f"The event list shows {count}. Ctrl+Home goes to the first."
+        return f"The event list shows all {count}."
 
     title = f"Show the events that match. Type words, -words, or comparisons of {COMPARABLE}."
     choices = [(text, name, text) for name, text in _FILTERS.items()]
@@ -77,5 +77,5 @@ async def go_to_first(context: ActionContext) -> str:
     """Open the first event that the queue shows."""
     entries = context.controller.require_session().queue.in_order()
     if not entries:
-        raise PreconditionError("No event matches the queue's filter.")
+        raise PreconditionError("No event matches the filter of the event list.")
     return await context.controller.open_event(entries[0])

@@ -45,7 +45,7 @@ async def relocate(context: ActionContext) -> str:
         remarks.append(f"Left {count_noun(edited, 'event')} unchanged, which had been edited elsewhere meanwhile.")
     if any(reasons.values()):
         key = _key(controller, "catalog.filter" if context.is_catalog_open else "event.filter")
-        message += f" {key}, then “not relocated”, lists the others."
+        message += f" To list the others, press {key} and type “not relocated”."
     await _show(controller, cluster, outcome, remarks)
     return message
 

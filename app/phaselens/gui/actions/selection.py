@@ -42,7 +42,7 @@ def _select(context: ActionContext, entries: frozenset[EventEntry]) -> str:
     if not (count := len(queue.selected_in_order())):
         return "No events are selected."
     keys = " or ".join(controller.key_labels("selection.act")) or "Event ▸ Selected events"
-    return f"Selected {count_noun(count, 'event')}. {keys} works on the selection."
+    return f"Selected {count_noun(count, 'event')}. {keys} lists what can be done with them."
 
 
 def _selected(context: ActionContext) -> list[EventEntry]:
@@ -53,7 +53,7 @@ def _selected(context: ActionContext) -> list[EventEntry]:
     session.update_queue(controller.require_review())
     if not (entries := session.queue.selected_in_order()):
         keys = " or ".join(controller.key_labels("selection.all")) or "Event ▸ Selected events"
-        raise PreconditionError(f"No events are selected. {keys} selects all that the queue shows.")
+        raise PreconditionError(f"No events are selected. {keys} selects all the listed events.")
     return sorted(entries, key=lambda entry: entry.time_ns)
 
 

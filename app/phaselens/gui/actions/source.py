@@ -93,8 +93,8 @@ async def correct_stations(context: ActionContext) -> str:
     controller.require_saved()
     session.update_queue(controller.require_review())
     job = controller.after_saves(partial(relocate_queue, session))
-    parts, summary = await controller.wait(job, "Working out the corrections…", allows_navigation=True)
-    label = "locate the queue with station corrections"
+    parts, summary = await controller.wait(job, "Estimating the corrections…", allows_navigation=True)
+    label = "locate the events with station corrections"
     planner = partial(joint_edit_plans.edit_many, label=label, parts=parts, message=summary)
     return await apply_joint_edit(controller, planner, [entry for entry, _ in parts])
 

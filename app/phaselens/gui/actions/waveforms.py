@@ -34,7 +34,7 @@ async def next_instrument(context: ActionContext) -> str:
     await read_responses(context, review)
     current = names.index(review.view.instrument) if review.view.instrument in names else 0
     review.update_view(instrument=names[(current + 1) % len(names)])
-    return f"Showing {review.view.instrument or 'the records as recorded'}."
+    return f"Showing {review.view.instrument or 'the raw records'}."
 
 
 async def toggle_synthetics(context: ActionContext) -> str:
@@ -55,7 +55,7 @@ async def align_synthetic(context: ActionContext) -> str:
     if not review.synthetics.are_shown:
         await read_responses(context, review, allows_navigation=False)
     sliding_job = SnapshotJob(review, tools.align_synthetic, jobs.threads)
-    await context.controller.wait(sliding_job.job, "Sliding…")
+    await context.controller.wait(sliding_job.job, "Aligning the predicted waveform…")
     review.view, review.overlaid = sliding_job.snapshot.view, None
     return sliding_job.result()
 

@@ -150,7 +150,7 @@ class CommandRunner(QObject):
         if isinstance(error, InputError):
             text = error_sentence(error)
         elif isinstance(error, WorkerDiedError):
-            text = f"{error_sentence(error)}. Your picks are unharmed; try again."
+            text = f"{error_sentence(error)}. Your picks are safe; try again."
         elif isinstance(error, OSError) and error.filename:
             text = f"{error.filename}: {error_reason(error)}"
         else:
@@ -158,7 +158,7 @@ class CommandRunner(QObject):
             topic = "unexpected error"
             text = (
                 f"Something went wrong ({type(error).__name__}: {error_reason(error)}). "
-                f"Your picks are unharmed. The details are in {log_path()}."
+                f"Your picks are safe. The details are in {log_path()}."
             )
         self.notify(topic, text, Level.ERROR, Until.OTHER_FOLDER)
 

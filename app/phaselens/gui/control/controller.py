@@ -95,7 +95,7 @@ class SessionController(CommandRunner):
         """Raise PreconditionError unless every edit of the open review is on disk, if only in its journal."""
         if self.review and not (store := self.review.store).is_on_disk:
             if not store.save() and not store.is_on_disk:
-                raise PreconditionError("Save this event's picks in another folder first.")
+                raise PreconditionError("This event's picks are not saved. Save them in another folder first.")
             self._after_save(store)
 
     # Settings
@@ -141,7 +141,7 @@ class SessionController(CommandRunner):
                 await self.wait(self._warm_up, text, allows_navigation=allows_navigation)
         result = await self.wait(jobs.processes.submit(operation), text, allows_navigation=allows_navigation)
         if review.items != items:
-            raise PreconditionError("The event was edited elsewhere meanwhile, so the result was dropped. Try again.")
+            raise PreconditionError("The event was edited elsewhere meanwhile, so the result was discarded. Try again.")
         return result
 
     def after_saves(self, function: Callable[[Progress], T], entries: list[EventEntry] | None = None) -> Job[T]:

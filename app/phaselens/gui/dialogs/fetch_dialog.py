@@ -34,7 +34,7 @@ class FetchDialog(QDialog):
         self.service.addItems(_SERVICES)
         self.event_service.addItems(_EVENT_SERVICES)
         self.networks, self.channels = QLineEdit("*"), QLineEdit(DEFAULT_CHANNELS)
-        self.radius = QLineEdit(placeholderText="as suits the magnitude, or like 30 90")
+        self.radius = QLineEdit(placeholderText="from and to, like 30 90; empty for automatic")
         self.count = QSpinBox(minimum=1, maximum=2000, value=DEFAULT_MAX_STATIONS)
         self.error = plain_label(wrap=True)
         self.error.setObjectName("warning")

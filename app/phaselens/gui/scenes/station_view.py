@@ -125,7 +125,7 @@ class StationView(SceneView[StationScene]):
         self._last_x, self._grabbed, self._marker, self._dragged = None, None, None, False
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        """Pick the armed phase at the mouse."""
+        """Pick the selected phase at the mouse."""
         self.mousePressEvent(event)
         if self._last_x is not None and not self._grabbed:
             self.controller.perform(picking.pick_by_mouse)

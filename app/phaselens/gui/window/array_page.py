@@ -30,11 +30,11 @@ _KEYS = {
         ("zoom.in", "zoom.out"): "Zoom",
         ("filter.next", "filter.previous"): "Next or previous filter",
         ("panel.aligned",): "Aligned traces, or the beam",
-        ("station.hide",): "Row's station out, or back in",
+        ("station.hide",): "Exclude or include the station",
     },
     "Pick every station": {
         ("cursor.onset",): "Cursor to the stack's onset",
-        ("pick.armed",): "Pick the armed phase",
+        ("pick.armed",): "Pick the selected phase",
         ("uncertainty.narrower", "uncertainty.wider"): "Narrower or wider uncertainty",
         ("pick.identify",): "Identify the wave",
         ("pick.rename",): "Rename the picks",
@@ -129,7 +129,7 @@ class ArrayPage:
             controller.submit(partial(handler, self._context))
         elif action_id.startswith(routing.REFUSED):
             title = ACTIONS_BY_ID[action_id].title.rstrip("…")
-            controller.refuse(f"“{title}” is for one station. Esc goes back to the traces.")
+            controller.refuse(f"“{title}” does not work in the array view. Esc goes back to the traces.")
         else:
             if not action_id.startswith(routing.UNCHANGED):
                 self.close()

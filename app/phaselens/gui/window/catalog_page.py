@@ -79,4 +79,6 @@ class CatalogPage:
         else:
             keys = " or ".join(controller.key_labels("catalog.open")) or "A double click"
             title = ACTIONS_BY_ID[action_id].title.rstrip("…")
-            controller.refuse(f"“{title}” is not for the catalogue view. {keys} opens the event under the cursor.")
+            controller.refuse(
+                f"“{title}” does not work in the catalogue view. {keys} opens the event under the cursor."
+            )

@@ -114,7 +114,7 @@ class PickAssigner:
             if number in unassigned and path not in entry.standalone_picks:
                 _add_picks(entry, path, unassigned.pop(number).picks)
                 if len(pairs) > 1:
-                    self._note(path, "no event has the name that these picks give, so each name goes by its times")
+                    self._note(path, "no event has the name that these picks give, so their times decide the event")
         for group in unassigned.values():
             time_ns = _named_time_ns(group) or _first_time_ns(group)
             traces = self._traces.around(time_ns)
@@ -144,7 +144,7 @@ class PickAssigner:
                 entry = entries[misfits.index(min(misfits))]
                 is_predicted = entry in self._located and self._misfits.position_of(pick.channel)
                 how = "whose predicted arrival it fits best" if is_predicted else "that came last before it"
-                self._note(path, f"the picks name no event, so each goes to the one {how}")
+                self._note(path, f"the picks name no event, so each is assigned to the event {how}")
             elif entries:
                 entry = entries[0]
             else:

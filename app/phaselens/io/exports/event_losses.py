@@ -154,7 +154,7 @@ def _origin_details(origin: Origin, errors: LocationErrors) -> dict[str, object]
         "time error": errors.time_s,
         "horizontal error": errors.horizontal_km,
         "depth error": errors.depth_km,
-        "lopsided depth interval": _has_lopsided_depth(origin) or None,
+        "asymmetric depth interval": _has_lopsided_depth(origin) or None,
         "fixed time": "time" in quality.fixed or None,
         "fixed epicentre": "epicentre" in quality.fixed or None,
         "fixed depth": results.has_fixed_depth(origin) or None,

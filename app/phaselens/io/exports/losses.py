@@ -43,8 +43,8 @@ _PICK_FIELDS: dict[str, Callable[[Pick], object]] = {
 }
 """The fields that are compared. One is lost if the pick has a value, and the file another or none."""
 _DIRECTION_FIELDS = {
-    "back_azimuth_deg": "back-azimuth",
-    "back_azimuth_error_deg": "back-azimuth's error",
+    "back_azimuth_deg": "back azimuth",
+    "back_azimuth_error_deg": "back azimuth's error",
     "slowness_s_per_deg": "slowness",
     "slowness_error_s_per_deg": "slowness's error",
     "apparent_incidence_deg": "apparent incidence",

@@ -88,9 +88,7 @@ def with_distinct_codes(
                 changes.append(f"{_site_name(site, ambiguous, events)} as {new}")
         taken.add(code)
     if changes:
-        remarks.sentences.append(
-            f"Stations whose codes clash or do not fit are written under others: {join_names(changes, 40)}."
-        )
+        remarks.sentences.append(f"Stations whose codes clash or are too long are renamed: {join_names(changes, 40)}.")
     return [replace(exported, new_codes=own) if own else exported for exported, own in zip(events, codes, strict=True)]
 
 

@@ -32,7 +32,7 @@ def station_file(
                 too_deep.add(channel.station)
     if missing := sorted(written - included):
         lack = f"The station file lacks {join_names(missing)}" if lines else "No station file is written"
-        remarks.sentences.append(f"{lack}, for want of coordinates.")
+        remarks.sentences.append(f"{lack}, as the coordinates are missing.")
     if too_deep:
         remarks.sentences.append(f"HYPO71 cannot hold the elevation of {join_names(sorted(too_deep))}, below -999 m.")
     return lines_to_bytes(sorted(lines.values()))

@@ -57,7 +57,7 @@ def note_conflicting_positions(result: ReadResult) -> None:
         if first == epoch.coordinates:
             continue
         if spherical_distance_km(Origin(0, first.latitude, first.longitude, 0), epoch.coordinates) > 1:
-            text = "a station is listed at two places, over 1 km apart, and the first counts"
+            text = "a station is listed at two places, over 1 km apart, and the first is used"
             result.notes.append(Note("assumed", text, epoch.id.station))
 
 
@@ -76,7 +76,7 @@ def checked_corrections(result: ReadResult) -> list[StationCorrection]:
         else:
             first = kept.setdefault((correction.key, correction.start_ns), correction)
             if first.terms != correction.terms:
-                text = "a station has two sets of corrections, and the first counts"
+                text = "a station has two sets of corrections, and the first is used"
                 result.notes.append(Note("assumed", text, correction.key))
             continue
         if any(correction.terms):

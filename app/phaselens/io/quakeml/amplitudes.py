@@ -88,7 +88,7 @@ def _ground_amplitudes_m(event: Event, coordinates_of: CoordinatesOf, notes: lis
         by_convention.setdefault(_usual_convention(amplitude), []).append(amplitude)
     for convention, group in by_convention.items():
         if convention is None:
-            text = f"{count_noun(len(group), 'amplitude')} for ML, as {group[0].unit} is no unit of length"
+            text = f"{count_noun(len(group), 'amplitude')} for ML, as {group[0].unit} is not a unit of length"
             notes.append(Note("skipped", text))
         elif factor := _factor_to_ground_m(event, _ml_if_standard(group, event, coordinates_of), convention, notes):
             metres |= {amplitude.id: factor * _stated_value(amplitude) for amplitude in group}

@@ -32,7 +32,7 @@ def choose_hypocentre(
     if is_centroid(chosen):
         notes.append(Note("assumed", "the only origin is a centroid, so predicted times may be late"))
     elif any(origin.id == preferred_id and origin is not chosen for origin in origins):
-        notes.append(Note("assumed", "the input's preferred origin is a centroid; its hypocentre counts instead"))
+        notes.append(Note("assumed", "the input's preferred origin is a centroid; its hypocentre is used instead"))
     return chosen
 
 

@@ -71,7 +71,7 @@ def flat_band(epoch: ChannelMetadata, rate_hz: float) -> tuple[FlatBand | None, 
     elif order == ACCELERATION:
         low_hz, problem = 0.0, _accelerometer_problem(seed_code, description, abs(epoch.gain or 0) * per_si)
     else:
-        return None, "its unit is no velocity or acceleration"
+        return None, "its unit is not a velocity or acceleration"
     corner_hz = _VERY_BROADBAND_HIGH_CORNER_HZ if _VERY_BROADBAND.search(description) else _HIGH_CORNER_HZ
     high_hz = min(corner_hz, _FLAT_FRACTION_OF_RATE * rate_hz)
     if not problem and (epoch.sensitivity_hz or 0) > high_hz:

@@ -31,9 +31,9 @@ from phaselens.store.settings import Settings
 from phaselens_engine.beamforming import MAX_SLOWNESS, WaveMeasurement, direction_errors, slowness_map
 
 _WARNINGS = {
-    "incoherent": "No wave is more coherent across the stations than by chance: it is noise, or clocks are wrong.",
-    "no onset": "Nothing here stands above the noise or the coda before it.",
-    "line": "The stations lie nearly on a line, and cannot tell from which side of it a wave comes.",
+    "incoherent": "No coherent wave crosses the stations: this is noise, or their clocks are wrong.",
+    "no onset": "No signal here is larger than the noise or the coda before it.",
+    "line": "The stations lie nearly on a line, so the wave could come from either side of it.",
     "side lobe": "Another slowness fits about as well, as the stations are too few or too far apart for this wave.",
     "unresolved": "The array is too small to resolve the slowness of a wave of this period.",
 }
@@ -126,7 +126,7 @@ def measure_beam(
 
 def notes_on_stations(left_out: Mapping[str, str], reversed_ids: Sequence[str]) -> list[Note]:
     """Return a note for each station that is left out or inverted."""
-    inverted = "the wave is upside down, so the record is inverted"
+    inverted = "the polarity is reversed, so the record is inverted"
     return [
         *(Note("suspect", inverted, station_label(key)) for key in reversed_ids),
         *(Note("skipped", f"left out of the array, as {why}", station_label(key)) for key, why in left_out.items()),
@@ -192,7 +192,7 @@ def _summary(records: ArrayRecords, found: WaveMeasurement, errors: tuple[float,
         return f"No reliable direction. {_WARNINGS[found.problem]}"
     front, count = found.wave.wavefront, count_noun(int(found.faults.is_usable.sum()), "station")
     summary = (
-        f"Slowness {front.slowness_s_per_deg:.2f} ± {max(errors[1], 0.01):.2f} s/deg, back-azimuth "
+        f"Slowness {front.slowness_s_per_deg:.2f} ± {max(errors[1], 0.01):.2f} s/deg, back azimuth "
         f"{round(front.back_azimuth_deg, 1) % 360:.1f} ± {max(errors[0], 0.1):.1f}°, from {count}"
         f"{f'; that fits {phase}' if phase else ''}."
     )

@@ -52,7 +52,7 @@ class BeamOptions:
         if str(component).upper() not in COMPONENTS:
             raise InputError(f"component {component}: choose one of Z, R, T, N and E")
         if near is not None and not (len(near) == 2 and 0 <= near[0] <= 2 * MAX_SLOWNESS and np.isfinite(near[1])):
-            raise InputError(f"near must be a slowness from 0 to {2 * MAX_SLOWNESS:g} s/deg and a back-azimuth")
+            raise InputError(f"near must be a slowness from 0 to {2 * MAX_SLOWNESS:g} s/deg and a back azimuth")
         return cls(filter, window_s, COMPONENTS[component.upper()], near)
 
 

@@ -165,10 +165,10 @@ def detect(
         f"Found {count_noun(len(detections), 'earthquake')} with {count_noun(len(data.coordinates), 'station')}.": True,
         _distant_remark(waves, len(detections)): waves,
         model_remark: model_remark and detections,
-        f"The input lists {listed_count} of them, and the queue keeps its version.": listed_count,
-        f"Outside the network, and so perhaps far off: {outside_count} of them.": outside_count,
-        f"Left out {count_noun(distant_count, 'wave')} from beyond the network's reach.": distant_count,
-        f"{reused_count} of {count_noun(len(chunks), 'hour')} had been done before.": reused_count,
+        f"The input already has {listed_count} of them, which are left unchanged.": listed_count,
+        f"Outside the network, and so poorly located: {outside_count} of them.": outside_count,
+        f"Left out {count_noun(distant_count, 'wave')} from sources too far away to locate.": distant_count,
+        f"{reused_count} of {count_noun(len(chunks), 'hour')} had been searched before.": reused_count,
     }
     notes = [note for chunk in chunks for note in chunk.notes]
     skipped = [Note("skipped", text) for chunk in chunks for text in chunk.skipped]
@@ -213,12 +213,15 @@ def _detection_model(given: EarthModel | None, catalog: list[Event], data: Detec
         first = Origin(0, positions[0].latitude, positions[0].longitude, 0)
         model = spliced_if_needed(models[0], max(spherical_distance_km(first, position) for position in positions))
         which = "calibrated for this folder" if is_calibrated(model) else "among the data"
-        return model, f"They are in {model.name}, the velocity model {which}."
+        return model, f"They are located in {model.name}, the velocity model {which}."
     # Station corrections belong to the model in which they were measured.
     if data.local_ids and not any(correction.p_s or correction.s_s for correction in data.stations.corrections):
         latitude, longitude = np.array([(position.latitude, position.longitude) for position in positions]).T
         if crust := regional_crust_model(latitude, longitude):
-            return crust, f"No model was chosen, so they are in {crust.name}, the crust beneath them."
+            return (
+                crust,
+                f"No model was chosen, so they are located in {crust.name}, the mean crust beneath the stations.",
+            )
     return load_model(), ""
 
 

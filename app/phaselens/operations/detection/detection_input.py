@@ -148,7 +148,7 @@ def index_input(
         )
     elif picks and traces:
         pick_count = count_noun(len(picks), "pick")
-        remarks.append(f"The onsets in the records are joined by {pick_count} that came with no event.")
+        remarks.append(f"Also used {pick_count} from the input that had no event.")
     limits_ns = -math.inf if start_ns is None else start_ns, math.inf if end_ns is None else end_ns
     channels = {key: last_seen[key][0] for key in coordinates}
     hours, root = _hours(spans, *limits_ns), waveforms.root

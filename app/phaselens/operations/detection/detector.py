@@ -111,7 +111,7 @@ class Detector:
     def _local_earthquakes(
         self, hour: TimeSpan, span: TimeSpan, features: dict[str, StationFeatures]
     ) -> tuple[list[Detection], list[int]]:
-        """Return an hour's local earthquakes, and the times of the wavefronts from beyond the network's reach."""
+        """Return an hour's local earthquakes, and the times of the wavefronts from sources too far away to locate."""
         imported, (min_ns, max_ns) = self.data.picks_in(span), self.data.limits_ns
         features = {key: station for key, station in features.items() if key in self._station_indices}
         table, factories = self._onset_table(hour[0], span, _usable_onsets(features, imported), imported)

@@ -116,23 +116,23 @@ def conclude(
     )
     rivals = [c.label for c in ranked if c.probability * _CLEAR_ODDS > ranked[0].probability]
     if motion.snr < MIN_SIGNAL_SNR:
-        outcome, verdict = "noise", "Only noise here; any name would be a guess."
+        outcome, verdict = "noise", "Only noise here: no phase can be identified."
     elif not ranked:
-        outcome, verdict = "unexplained", "No main phase is due near this time."
+        outcome, verdict = "unexplained", "No main phase is predicted near this time."
     elif other > ranked[0].probability:
-        outcome, verdict = "unexplained", "No phase that is due now fits this arrival well."
+        outcome, verdict = "unexplained", "No phase predicted near this time fits this arrival well."
     elif hidden := [c.label for c in ranked[1:] if _is_hidden_by(c, ranked[0], period_s)]:
         outcome = "ambiguous"
-        verdict = f"{ranked[0].label} fits the motion better, and {hidden[0]} the time; a higher band may part them."
+        verdict = f"{ranked[0].label} fits the motion better, and {hidden[0]} the time; try higher frequencies."
     elif len(rivals) > 1:
-        outcome, verdict = "ambiguous", f"The evidence cannot separate {', '.join(rivals[:-1])} and {rivals[-1]}."
+        outcome, verdict = "ambiguous", f"The record cannot distinguish {', '.join(rivals[:-1])} and {rivals[-1]}."
     elif (ranked[0].size_ratio or 0) > _MAX_SIZE_RATIO:
         outcome = "ambiguous"
-        verdict = f"{ranked[0].label} fits best, but it should be far larger than this."
+        verdict = f"{ranked[0].label} fits best, but is predicted to be far larger than this."
     elif other * _CLEAR_ODDS > ranked[0].probability:
-        outcome, verdict = "ambiguous", f"{ranked[0].label} fits best, but it may well be none of these."
+        outcome, verdict = "ambiguous", f"{ranked[0].label} fits best, but the arrival may be none of these phases."
     elif ranked[0].is_under_way:
-        outcome, verdict = "ambiguous", f"Most likely no onset, but the later part of {ranked[0].label}."
+        outcome, verdict = "ambiguous", f"Most likely not a new phase, but the coda of {ranked[0].label}."
     else:
         outcome, verdict = "clear", f"Most likely {ranked[0].label}."
     if direction:
@@ -141,7 +141,7 @@ def conclude(
     if not motion.is_oriented:
         verdict += " Polarisation is not used: that needs three components of known orientation."
     elif outcome != "noise" and np.trace(motion.after[-1]) < np.trace(motion.before):
-        verdict += " It is no larger than what comes before it."
+        verdict += " The arrival is no larger than the signal before it."
     observed_shares = energy_fractions(motion.after[-1]) if motion.is_oriented else None
     none_of_these = 1 - sum(candidate.probability for candidate in ranked)
     return Identification(ranked, outcome, verdict, motion.snr, observed_shares, none_of_these, direction)

@@ -180,11 +180,15 @@ def _observed(pick: Pick, zero_ns: int, direction: ArrivalDirection | None) -> O
 def _notes(station_id: str, picks: list[Pick], record: StationRecord | None, best: PhaseHypothesis) -> tuple[Note, ...]:
     notes = []
     if record is None:
-        notes.append(Note("missing", "no vertical record after the first pick, so only the times count", station_id))
+        notes.append(
+            Note("missing", "no vertical record after the first pick, so only arrival times are used", station_id)
+        )
     elif not record.envelopes.has_horizontals:
-        notes.append(Note("missing", "no pair of horizontals, so the direction of motion does not count", station_id))
+        notes.append(Note("missing", "no pair of horizontals, so polarisation is not used", station_id))
     elif not record.envelopes.is_rotated:
-        notes.append(Note("missing", "no back-azimuth from the first onset, so R and T are not told apart", station_id))
+        notes.append(
+            Note("missing", "the first onset gives no back azimuth, so R and T are not distinguished", station_id)
+        )
     for pick, travel_s in zip(picks, best.travel_times_s, strict=True):
         if pick.phase and not pick.is_unreviewed and travel_s is None:
             if is_fitted_phase(standard_phase_name(pick.phase)):

@@ -118,10 +118,10 @@ def misfit_text(fit: PhaseFit, rank: int) -> str:
         for pick, phase in zip(fit.picks, phases, strict=True)
         if pick.id in misfits_s
     ]
-    text = f"{join_with_and(parts)}, and counts as that uncertain." if parts else ""
+    text = f"{join_with_and(parts)}, so it is given that uncertainty." if parts else ""
     # The fit also weighs the waves that have no pick, which a location never sees.
     if not any(phase == "S" or phase.startswith(_DISTANCE_PHASES) for phase in phases):
-        text += " Pick S too: these do not fix the distance."
+        text += " Pick S too: these picks do not constrain the distance."
     return text.strip()
 
 
@@ -131,4 +131,4 @@ def fit_summary(fit: PhaseFit) -> str:
     if best.probability >= _CLEAR_PROBABILITY:
         return f"Most likely {hypothesis_text(best)}."
     rival = f", and next {hypothesis_text(others[0])}" if others else ""
-    return f"The onsets do not settle it: the likeliest is {hypothesis_text(best)}{rival}."
+    return f"The result is ambiguous: the likeliest is {hypothesis_text(best)}{rival}."

@@ -61,7 +61,9 @@ def rank_phases(
     """
     predictions, path, sensor = context.predictions, context.distance_azimuth(station_id), context.sensor(station_id)
     if predictions is None or path is None:
-        raise PreconditionError("Identifying a phase needs an origin and the station's coordinates, or a trial.")
+        raise PreconditionError(
+            "Identifying a phase needs an origin and the station's coordinates, or a trial distance."
+        )
     band = passband_of(filter, context.default_filter_at(station_id), sensor.rate_hz, context.magnitude)
     components = context.components(station_id, "ZRT").components
     traces = [process_trace(sensor, component, filter, instrument) for component in components]

@@ -161,13 +161,13 @@ def _kinds_of_fit(events: Sequence[CalibrationEvent], offered: int) -> list[bool
     spare = sum(int(event.located.is_usable.sum()) - 4 for event in events)
     if len(events) < _MIN_EVENTS:
         raise PreconditionError(
-            f"A calibration takes at least {_MIN_EVENTS} events that can be located, each with "
+            f"A calibration needs at least {_MIN_EVENTS} events that can be located, each with "
             f"{_MIN_PICKS_OF_AN_EVENT} P or S picks at stations with coordinates within {MAX_DISTANCE_KM:g} km. "
             f"Of {count_noun(offered, 'event')}, {len(events)} {'is' if len(events) == 1 else 'are'} such."
         )
     if spare < _MIN_SPARE_PICKS:
         raise PreconditionError(
-            f"A calibration takes at least {_MIN_SPARE_PICKS} picks beyond the four that locate each event, and these "
+            f"A calibration needs at least {_MIN_SPARE_PICKS} picks beyond the four that locate each event, and these "
             f"{len(events)} events have {spare}. Pick more stations, and S as well as P."
         )
     return [True, False] if len(events) >= _MIN_EVENTS_FOR_LAYERS and spare >= _MIN_SPARE_PICKS_FOR_LAYERS else [False]
@@ -209,7 +209,7 @@ def _notes(usable: Sequence[CalibrationEvent], sampled: int, offered: int) -> tu
     if sampled < offered:
         notes.append(Note("assumed", f"the model is fitted to {sampled} well-recorded events of the {offered:,}"))
     if unused := sampled - len(usable):
-        reason = "too few picks nearby, or no sound location"
+        reason = "too few picks nearby, or no reliable location"
         notes.append(Note("unused", f"{count_noun(unused, 'event')} in the calibration, for {reason}"))
     sites = {
         (station_id, round(latitude, 3), round(longitude, 3))

@@ -70,7 +70,7 @@ def directions_remark(
     distance = _format_distance(path.distance_deg)
     measured = f", by {len(rows)} measured directions" if len(rows) > 1 else ""
     station = picks[row].channel.station
-    bearing = f"{distance} away at a back-azimuth of {path.back_azimuth_deg:.0f}°"
+    bearing = f"{distance} away at a back azimuth of {path.back_azimuth_deg:.0f}°"
     return f"{BEARING_REMARK} {station}, it is {bearing}{measured}."
 
 

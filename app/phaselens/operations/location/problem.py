@@ -128,7 +128,7 @@ def location_problem(
     if context.model_choice_prompt:
         raise ModelChoiceError(context.model_choice_prompt)
     if hold and origin is None:
-        raise PreconditionError(f"There is no origin whose {' and '.join(sorted(hold))} could be held.")
+        raise PreconditionError(f"There is no origin whose {' and '.join(sorted(hold))} could be fixed.")
     if hold is None:
         hold = () if from_picks else fixed_coordinates.fixed_in_the_input(event)
         fixed_depth_km = fixed_coordinates.prescribed_depth_km(event) if fixed_depth_km is None else fixed_depth_km
@@ -201,7 +201,7 @@ def _check_enough_picks(
     if unlocated and usable < 4 and "epicentre" not in hold:
         cause = f"only {usable} of {usable + unlocated} are at stations with coordinates"
     elif distances or (has_few_stations and usable):
-        cause = "it takes 3 stations with coordinates, or two phases and a back-azimuth"
+        cause = "it needs 3 stations with coordinates, or two phases and a back azimuth"
     else:
         return
     raise PreconditionError(f"Too few picks to locate: {cause}. {distances}".strip())

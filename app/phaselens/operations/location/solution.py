@@ -33,7 +33,9 @@ def origin_from(context: EventContext, problem: LocationProblem, location: Locat
     unused = [(pick, _reason_unused(problem, arrival)) for pick, arrival in pairs if not arrival.weight]
     remarks = list(location.remarks)
     if wrong_clocks := sorted({pick.channel.station for pick in problem.picks if not pick.weight}):
-        remarks.append(f"Only the differences of times count at {join_names(wrong_clocks, 8)}, for a wrong clock.")
+        remarks.append(
+            f"Only time differences, such as S−P, are used at {join_names(wrong_clocks, 8)}, where the clock is wrong."
+        )
     quality = OriginQuality(
         model=problem.model.name,
         rms_s=location.rms_s,

@@ -33,7 +33,7 @@ def describe(origin: Origin) -> list[str]:
         axes = format_lengths(ellipse.major_km, ellipse.minor_km)
         sentences.append(f"90% ellipse {axes} towards {ellipse.azimuth_deg:.0f}°.")
     if quality.fixed:
-        sentences.append(f"Held: the {' and the '.join(quality.fixed)}.")
+        sentences.append(f"Fixed: the {' and the '.join(quality.fixed)}.")
     used = sum(arrival.weight > 0 for arrival in quality.arrivals)
     stations = count_noun(quality.used_station_count or 0, "station")
     offered = max(used + len(quality.left_out), len(quality.arrivals))

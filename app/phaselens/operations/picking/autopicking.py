@@ -219,8 +219,8 @@ def _summary(added: Sequence[Pick], *, has_onsets: bool, has_predictions: bool) 
         return "Every onset that was found has a pick already."
     if not added:
         return "Found no onset near any prediction." if has_predictions else "Found no onset."
-    summary = f"Proposed {count_noun(len(added), 'pick')}."
+    summary = f"Made {count_noun(len(added), 'automatic pick')}."
     if mistimed := [pick.channel.station for pick in added if pick.relative]:
         names = join_names(mistimed, 6)
-        summary += f" Only S−P counts at {names}, where the records are flagged with a questionable time."
+        summary += f" Only S−P is used at {names}, where the records are flagged with a questionable time."
     return summary

@@ -214,7 +214,7 @@ def describe_distant(earthquakes: Sequence[DistantEarthquake]) -> str:
     """Return sentences that say what was found of some distant earthquakes."""
     if len(earthquakes) > 1:
         times = join_names([format_time_of_day(earthquake.start_ns)[:8] for earthquake in earthquakes], 4)
-        return f"They are of {len(earthquakes)} distant earthquakes, at {times}: pick each by itself to locate it."
+        return f"They are of {len(earthquakes)} distant earthquakes, at {times}: pick each as a separate event."
     [earthquake] = earthquakes
     firsts = [picks[0] for picks in earthquake.picks.values() if picks[0].phase.startswith("P")]
     names = Counter("PKP" if pick.phase.startswith("PKP") else pick.phase for pick in firsts)
@@ -223,7 +223,7 @@ def describe_distant(earthquakes: Sequence[DistantEarthquake]) -> str:
     count = sum(names[wave] for wave in (*others, last)) or len(earthquake.picks)
     text = f"A distant earthquake: {waves} at {count_noun(count, 'station')}"
     if len(earthquake.picks) == 1 and firsts and firsts[0].direction:
-        text += f", back-azimuth {firsts[0].direction.back_azimuth_deg:.0f}°"
+        text += f", back azimuth {firsts[0].direction.back_azimuth_deg:.0f}°"
     if later := sum(map(len, earthquake.picks.values())) - count:
         text += f", and {count_noun(later, 'later onset')}"
     if earthquake.dropped:

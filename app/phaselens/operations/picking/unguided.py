@@ -142,7 +142,7 @@ def _distant_and_near(
     }
     remark = describe_distant(distant)
     if count := sum(map(len, near.values())):
-        remark += f" Near earthquakes in the same records have {count} of the picks, with no weight."
+        remark += f" Other local earthquakes in these records account for {count} of the picks, which have weight 0."
     return UnguidedPicks(
         _together([*(earthquake.picks for earthquake in distant), near]), bool(count) or len(distant) > 1, remark
     )

@@ -156,7 +156,7 @@ def _location_problems(location: LocationResult, outliers: list[Pick], model: Ea
     used = sum(arrival.weight > 0 for arrival in origin.arrivals)
     unknowns = 4 - quality.depth_is_assigned - ("time" in quality.fixed) - 2 * ("epicentre" in quality.fixed)
     if used <= unknowns and not origin.is_relative:
-        yield f"The origin rests on {count_noun(used, 'pick')}, so a wrong one would not show."
+        yield f"The origin has only {count_noun(used, 'pick')}, too few to reveal a wrong one."
     if len(outliers) > _MAX_OUTLIER_FRACTION * (used + len(outliers)):
         yield f"{len(outliers)} of {used + len(outliers)} picks are outliers."
     elif checked := [pick_name(pick) for pick in outliers if not pick.is_unreviewed]:

@@ -33,7 +33,7 @@ def fit_warnings(
     is_unstable = jackknife_similarity < _MIN_JACKKNIFE_SIMILARITY and stations >= _MIN_STATIONS
     conditions = {
         f"the best source explains only {fit.variance_reduction:.0%} of the waveforms": is_poor,
-        f"it rests on {count_noun(stations, 'station')}": stations < _MIN_STATIONS,
+        f"it uses only {count_noun(stations, 'station')}": stations < _MIN_STATIONS,
         f"the stations leave a gap of {fit.gap_deg:.0f}° in azimuth": fit.gap_deg > _MAX_GAP_DEG,
         "a quite different tensor fits about as well": has_rival,
         "parts of the tensor hardly show in these windows": resolution < _MIN_RESOLUTION,

@@ -29,7 +29,7 @@ def align_phase(synthetic: SyntheticWaveform, phase: str, component: int) -> Pha
     peaks = np.abs(synthetic.unscaled[:, first:stop]).max(axis=1, initial=0)
     if peaks[component] < _MIN_COMPONENT_FRACTION * peaks.max():
         raise PreconditionError(
-            f"Next to nothing of {phase} is due on {labels[component]}; it is largest on {labels[peaks.argmax()]}."
+            f"Almost no {phase} is predicted on {labels[component]}; it is largest on {labels[peaks.argmax()]}."
         )
     travel_time_s = synthetic.wave_times_s[phase][0]
     max_lag_s = min(max(MAX_LAG_S, 0.006 * travel_time_s), 0.1 * travel_time_s, 2 / synthetic.band.frequency_hz)
@@ -43,7 +43,7 @@ def align_phase(synthetic: SyntheticWaveform, phase: str, component: int) -> Pha
     is_peak = np.r_[False, (by_lag[1:-1] > by_lag[:-2]) & (by_lag[1:-1] >= by_lag[2:]), False]
     conditions = {
         "Another cycle fits nearly as well.": (by_lag[is_peak] > _RIVAL_PEAK_FRACTION * by_lag.max()).sum() > 1,
-        "It fits better upside down.": -by_lag.min() > by_lag.max() + 0.05,
-        f"The prediction is doubtful here: {synthetic.validity.reason}.": travel_time_s > synthetic.validity.until_s,
+        "It fits better with reversed polarity.": -by_lag.min() > by_lag.max() + 0.05,
+        f"The prediction is unreliable here: {synthetic.validity.reason}.": travel_time_s > synthetic.validity.until_s,
     }
     return PhaseAlignment(match.lag_s, match.correlation, tuple(text for text, holds in conditions.items() if holds))

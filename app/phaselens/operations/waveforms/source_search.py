@@ -132,7 +132,7 @@ class SourceSearch:
             if not 1 / _MAX_AMPLITUDE_RATIO < ratio[index] < _MAX_AMPLITUDE_RATIO:
                 self.rejections[index] = f"it is {ratio[index]:.2g} times the size that the others give"
             elif self._reversed_correlation(trial, index) > max(correlation[index], _MIN_CORRELATION):
-                self.rejections[index] = "it fits better upside down"
+                self.rejections[index] = "it fits better with reversed polarity"
             elif correlation[index] < _MIN_CORRELATION:
                 self.rejections[index] = "its shape does not fit"
 

@@ -196,7 +196,7 @@ def _diagnose_all(
         remarks.append(f"{_SHARED_FAULT}: {join_with_and(shared)}." if shared else _SOURCE_IS_WRONG)
         return [fault for fault in faults if fault.kind == "dead"]
     if baseline.tolerance > 1:
-        remarks.append("With so few stations, only gross faults show, and a wrong source may pass for one.")
+        remarks.append("With so few stations, only gross faults are found, and a wrong source may look like a fault.")
     return faults
 
 
@@ -220,7 +220,7 @@ def _limitations(comparisons: list[StationComparison], uncompared: list[str], sh
     uncalibrated = [record.station_id for record in records if not record.is_calibrated]
     unoriented = [record.station_id for record in records if (np.abs(record.directions[:, 0]) < 0.3).sum() < 2]
     stations_by_limitation = {
-        "Unplaced or with no usable record of the waves, so only checked for flat channels": uncompared,
+        "With no coordinates or no usable record of the waves, so only checked for flat channels": uncompared,
         "Short-period with no response, so only checked for flat channels": short_period,
         "With no response, gains are only compared within a sensor": uncalibrated,
         "With no two horizontals of known direction, a wrong polarity may go unseen": unoriented,

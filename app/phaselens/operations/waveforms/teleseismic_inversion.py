@@ -120,7 +120,7 @@ class SourceInversion:
         if len(windows) - len(unusable) < MIN_WINDOWS:
             left_out += [(*windows[index].key, why) for index, why in unusable.items()]
             raise PreconditionError(
-                f"The records cannot settle the source: it takes {MIN_WINDOWS} usable windows of P or SH, and they "
+                f"Too few data to fit the source: it needs {MIN_WINDOWS} usable windows of P or SH, and they "
                 f"have {len(windows) - len(unusable)}. {fit_report.left_out_text(left_out)}".strip()
             )
         search = SourceSearch(windows, start, band, duration_s, self._progress)

@@ -91,17 +91,17 @@ class Synthesizer:
         """Return how long ray theory holds at a station, for a passband with this centre and this lower corner."""
         separation = self.predictions.separations[station_id]
         if low_hz * self.duration_s > 1:
-            return RayValidity(0, "the source outlasts these periods")
+            return RayValidity(0, "the source lasts longer than these periods")
         if self.rays_rise_steeply(station_id):
             return RayValidity(np.inf, "")
         if separation.distance_deg < _TRIPLICATED_TO_DEG:
-            return RayValidity(0, "the crust and upper mantle rule this near")
+            return RayValidity(0, "crust and upper mantle dominate at this distance")
         if frequency_hz > _MAX_COHERENT_HZ:
-            return RayValidity(0, "scattering rules at these periods")
+            return RayValidity(0, "scattering dominates at these periods")
         s_ns = self.predictions.first_ns(station_id, "S")
         if separation.distance_deg < _TRAPPED_S_TO_DEG and s_ns:
             return RayValidity((s_ns - self.centroid_ns) / NS_PER_S - 0.5 / frequency_hz, "trapped waves follow S")
-        return RayValidity(separation.distance_km / SURFACE_WAVES_KM_S, "surface waves take over")
+        return RayValidity(separation.distance_km / SURFACE_WAVES_KM_S, "surface waves dominate")
 
 
 def _is_same_earthquake(centroid: Origin, origin: Origin) -> bool:

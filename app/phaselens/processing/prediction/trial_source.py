@@ -28,7 +28,7 @@ MAX_TRIAL_DEPTH_KM = 800.0
 CORE_BEYOND_DEG = 100.0
 PKP_BEYOND_DEG = 114.0
 """The distance beyond which a pick that is named plain P is taken for PKP, as the diffracted P has faded."""
-ONLY_WITH_NO_ORIGIN = "A trial distance is for an event with no origin, and this one has its epicentre."
+ONLY_WITH_NO_ORIGIN = "This event has an epicentre. A trial distance is only for an event without one."
 _MAX_FLAT_DEG = 15.0
 
 
@@ -95,7 +95,7 @@ def check_trial(trial: TrialSource, model: EarthModel) -> None:
     if not low_km <= trial.depth_km <= high_km:
         raise InputError(f"trial depth {trial.depth_km:g} km: it must be from {low_km:g} to {high_km:g} km")
     if trial.back_azimuth_deg is not None and not 0 <= trial.back_azimuth_deg <= 360:
-        raise InputError(f"trial back-azimuth {trial.back_azimuth_deg:g}°: it must be from 0 to 360°")
+        raise InputError(f"trial back azimuth {trial.back_azimuth_deg:g}°: it must be from 0 to 360°")
 
 
 def first_p_pick(picks: Iterable[Pick]) -> Pick | None:

@@ -14,7 +14,7 @@ from phaselens_engine.arrays import FloatArray
 Direction = tuple[float, float, float]
 """A unit vector: up, north, east."""
 
-NEEDS_BACK_AZIMUTH = "needs a back-azimuth"
+NEEDS_BACK_AZIMUTH = "needs a back azimuth"
 """The end of the warning on a rotation that lacks one."""
 
 _UP: Direction = (1.0, 0.0, 0.0)

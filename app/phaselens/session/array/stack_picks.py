@@ -199,7 +199,7 @@ def apply_pick(review: Review, state: ArrayState, edit: StackEdit, *, replaces_o
         if station_id not in kept:
             put.append(pick)
     if not put:
-        raise PreconditionError("Every station has a pick of its own there, so nothing is picked.")
+        raise PreconditionError("Nothing was picked: every station already has its own pick of this arrival.")
     replaced = [picks for group in (edit.automatic, edit.own) for key, picks in group.items() if key not in kept]
     put_ids = {pick.id for pick in put}
     removed = [p for picks in (*replaced, *(one.picks for one in edit.earlier)) for p in picks if p.id not in put_ids]
@@ -212,7 +212,7 @@ def apply_pick(review: Review, state: ArrayState, edit: StackEdit, *, replaces_o
         f"{'Moved' if edit.earlier else 'Picked'} {name}, {format_time_of_day(state.cursor_ns)} at the centre."
     ]
     if dropped := [pick.channel.station for key, pick in before.items() if key not in edit.picks]:
-        sentences.append(f"Removed it at {join_names(dropped, limit=5)}, now left out.")
+        sentences.append(f"Removed the pick at {join_names(dropped, limit=5)}, no longer in the beam.")
     if kept:
         sentences.append(f"Kept the {'picks' if len(kept) > 1 else 'pick'} at {edit.own_names}.")
     return " ".join(sentences)
@@ -234,7 +234,7 @@ def accept_or_reject(review: Review, state: ArrayState, status: str) -> str:
     """Confirm or reject the automatic picks that the current pick on the stack stands for."""
     current = require_stack_pick(review, state)
     if not (unreviewed := [replace(pick, status=status) for pick in current.picks if pick.is_unreviewed]):
-        raise PreconditionError(f"{current.name} is not waiting to be checked.")
+        raise PreconditionError(f"{current.name} is not an unchecked automatic pick.")
     name = f"{current.phase} at {count_noun(len(unreviewed), 'station')}"
     review.edit(f"{'accept' if status == 'confirmed' else 'reject'} {name}", put=unreviewed)
     return f"{status.capitalize()} {name}."
@@ -290,4 +290,4 @@ def _set_uncertainties(review: Review, stack_pick: StackPick, sides_s: tuple[flo
 
     review.edit(f"uncertainty of {stack_pick.name}", put=map(amended, stack_pick.picks))
     text = uncertainties.uncertainty_text(replace(stack_pick, uncertainties_s=sides_s).on_stack)
-    return f"Uncertainty {text} s on the stack, to which each station adds the error of its delay."
+    return f"Uncertainty {text} s on the stack. Each station's pick also has the error of its delay."

@@ -50,7 +50,7 @@ def at_time(session: Session, review: Review, time_ns: int, station_id: str = ""
     width_ns, time_ns = _page_ns(review), min(max(time_ns, start_ns), end_ns)
     window_ns = time_ns - width_ns // 2, time_ns + width_ns // 2
     view = replace(_view_for(review, entry), cursor_ns=time_ns, window_ns=window_ns)
-    message = "PgDown and PgUp turn the page, and Ins starts an event at the cursor."
+    message = "PgDown and PgUp move through the records, and Ins starts an event at the cursor."
     return BrowsePosition(entry, replace(view, station=station_id or view.station), message)
 
 
@@ -80,7 +80,7 @@ def turn_page(session: Session, review: Review, direction: int) -> BrowsePositio
         entry = stretch
         if not span[0] <= edge_ns <= span[1]:
             start_ns = span[0] if direction > 0 else span[1] - width_ns
-            message = f"After a gap, the records go on at {format_date_time(span[0] if direction > 0 else span[1])}."
+            message = f"After a gap, the records continue at {format_date_time(span[0] if direction > 0 else span[1])}."
     middle_ns, window_ns = start_ns + width_ns // 2, (start_ns, start_ns + width_ns)
     return BrowsePosition(entry, replace(_view_for(review, entry), cursor_ns=middle_ns, window_ns=window_ns), message)
 

@@ -50,7 +50,7 @@ def locate(session: Session, events: dict[EventEntry, Event], progress: Progress
     models = list(dict.fromkeys(origin.quality.model for origin in origins if origin and origin.quality))
     failed = [before for before, after in zip(old, new, strict=True) if after is before and not before.is_rejected]
     done = f"Located {_share(len(origins), old)}" + (f" in {join_names(models)}." if models else ".")
-    return new, _summary(done, old, failed, "The picks give no sound location for {}.")
+    return new, _summary(done, old, failed, "The picks give no reliable location for {}.")
 
 
 def measure(

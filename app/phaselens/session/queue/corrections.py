@@ -15,7 +15,7 @@ def relocate_queue(
     """Return the changes that relocate each event with the corrections, and a summary. Run it on a thread."""
     if len(session.queue.with_status("reviewed")) < MIN_PICKS:
         raise PreconditionError(
-            f"Corrections come from the reviewed events, and take at least {MIN_PICKS}; Ctrl+Enter marks one."
+            f"Station corrections need at least {MIN_PICKS} reviewed events. Ctrl+Enter marks an event reviewed."
         )
     entries = list(session.dataset.entries)
     events = session.list_events(entries, progress)

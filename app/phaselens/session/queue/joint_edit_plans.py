@@ -33,7 +33,7 @@ def start_event(session: Session, review: Review, first_pick: Pick | None = None
     entry = _new_entry(session, review, review.view.cursor_ns)
     changes = changes_to({}, [EventStart(entry.time_ns), *filter(None, [first_pick])])
     edit = JointEdit("start an event", (), ((entry, changes),), review.entry, entry)
-    message = f"Started an event at {format_time_of_day(entry.time_ns, 1)}. Pick it, and L locates it."
+    message = f"Started an event at {format_time_of_day(entry.time_ns, 1)}. Pick its phases, then press L to locate it."
     return JointEditPlan(edit, message)
 
 
@@ -92,7 +92,7 @@ def merge(session: Session, review: Review, entry: EventEntry) -> JointEditPlan:
     )
     parts = ((current, changes_to(review.items, incoming)), (entry, removal))
     edit = JointEdit("merge two events", (), parts, current, current)
-    repeats = f" {disabled} repeat an arrival that was picked here, and are disabled." if disabled else ""
+    repeats = f" Disabled {disabled} of them, as duplicates of this event's picks." if disabled else ""
     return JointEditPlan(edit, f"Merged {entry.title} into this event, with {len(picks)} picks.{repeats}")
 
 
@@ -124,7 +124,7 @@ def discard(session: Session, review: Review) -> JointEditPlan:
     entry = review.entry
     others = [other for other in session.dataset.entries if other is not entry]
     if not others:
-        raise PreconditionError("This is the only event. Mark it rejected if it is none.")
+        raise PreconditionError("The only event cannot be discarded. If it is false, mark it rejected.")
     following = next((other for other in others if other.time_ns >= entry.time_ns), others[-1])
     removal = (Change(EventRemoval().id, review.items.get(EventRemoval().id), EventRemoval()),)
     edit = JointEdit("discard an event", (), ((entry, removal),), entry, following)

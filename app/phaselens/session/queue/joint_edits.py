@@ -192,7 +192,7 @@ def lost_relocations_text(review: Review, written: WrittenJointEdit) -> str:
         for change in changes
     )
     which = "1 event is" if count == 1 else f"{count:,} events are"
-    return f"{which} now located alone, and no longer by double difference." if count else ""
+    return f"{which} now located individually, and no longer by double difference." if count else ""
 
 
 def _update_undo_stacks(session: Session, review: Review, plan: JointEditPlan) -> None:

@@ -61,8 +61,8 @@ def chosen_entries(session: Session) -> list[EventEntry]:
     selected = session.queue.selected_in_order()
     entries = [entry for entry in selected or session.queue.in_order() if not entry.is_continuous]
     if len(entries) < 2:
-        which = "the selection has" if selected else "the queue shows"
-        raise PreconditionError(f"This compares events with each other, and {which} {'one' if entries else 'none'}.")
+        which = "the selection has" if selected else "the event list shows"
+        raise PreconditionError(f"This needs at least two events, and {which} {'one' if entries else 'none'}.")
     return sorted(entries, key=lambda entry: entry.time_ns)
 
 

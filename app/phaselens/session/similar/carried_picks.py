@@ -21,7 +21,7 @@ def go_to_carried_pick(review: DisplayedEvent, pick_key: str) -> str:
     view, label = review.view, review.stations[review.view.station].label
     comparison, picks = review.comparison(view.station), review.overlaid.picks_at(view.station)
     if not comparison.traces:
-        raise PreconditionError(f"No pick can be carried over at {label}: {comparison.remark}.")
+        raise PreconditionError(f"No pick can be transferred at {label}: {comparison.remark}.")
     if not picks:
         raise PreconditionError(f"The similar event has no pick at {label}.")
     nearest = min(picks, key=lambda pick: abs(comparison.time_of(pick) - view.cursor_ns))
@@ -46,7 +46,9 @@ def _message(review: DisplayedEvent, comparison: OverlaidStation, pick: Pick, pi
     if not match.is_trusted:
         return f"Do not trust this time: {wave} correlates at only {match.coefficient:.2f}."
     if match.is_ambiguous:
-        return f"This may be a cycle off: {wave} correlates at {match.coefficient:.2f}, and nearly as well beside it."
+        return (
+            f"This may be a cycle off: {wave} correlates at {match.coefficient:.2f}, and nearly as well one cycle away."
+        )
     own = find_pick(review.picks, review.view.armed, review.view.cursor_ns)
     offset = f", {milliseconds_text((review.view.cursor_ns - own.time_ns) / NS_PER_S)} from the pick" if own else ""
     polarity = ", reversed" if match.is_reversed else ""

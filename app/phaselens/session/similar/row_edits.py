@@ -80,7 +80,7 @@ def brought_into_line(events: AlignedEvents, review: Review, alignment: RowAlign
     row, time_ns = events.rows(review, alignment)[number], events.time_in_line_ns(review, alignment, number)
     if row.trace and not row.is_aligned:
         how = f"at only {row.match.coefficient:.2f}" if row.match else "with none of the others"
-        raise PreconditionError(f"This row correlates {how}, too little to time its {alignment.wave} by.")
+        raise PreconditionError(f"This row correlates {how}, so its {alignment.wave} cannot be timed.")
     if row.trace and time_ns is None:
         raise PreconditionError(f"No other aligned row has a {alignment.wave} pick to line this one up with.")
     return placed(row, alignment, time_ns or 0)

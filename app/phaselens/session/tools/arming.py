@@ -30,7 +30,7 @@ def arm(review: DisplayedEvent, number: int) -> str | None:
     """
     phase = numbered_phase(review, number)
     review.update_view(armed=phase)
-    return None if is_predicted(review, phase) else f"{phase} is armed, but is not expected at this station."
+    return None if is_predicted(review, phase) else f"Selected {phase}, which is not predicted at this station."
 
 
 def is_predicted(review: DisplayedEvent, phase: str) -> bool:

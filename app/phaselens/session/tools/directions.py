@@ -97,7 +97,9 @@ def measure(review: Review) -> str:
     if not arrives_as_p(pick.phase):
         raise PreconditionError(f"A direction is measured on a P wave, and {pick.phase or 'this pick'} is not one.")
     if (known := review.event.direction_of(pick)) and known.method == BEAM:
-        raise PreconditionError(f"{pick_name(pick)} has a beam's direction, which is better; remove that first.")
+        raise PreconditionError(
+            f"{pick_name(pick)} already has a direction from an array beam, which is more accurate. Remove that first."
+        )
     station_id = review.recorded_station_of(pick)
     if (direction := p_direction_at(review, station_id, pick.time_ns)) is None:
         raise PreconditionError(f"No direction for {pick_name(pick)}: {_obstacle(review, station_id)}.")
@@ -112,7 +114,7 @@ def _obstacle(review: Review, station_id: str) -> str:
         return "it needs three components"
     if components.rotation_warning:
         return components.rotation_warning.removeprefix("not rotated: ")
-    return "the wave is too weak, or too soon clipped or followed by S, or a component is dead"
+    return "P is too weak, clipped or too close to S, or a component is dead"
 
 
 def remove(review: Review, pick: Pick | None = None) -> str:

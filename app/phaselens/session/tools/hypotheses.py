@@ -34,7 +34,7 @@ def is_out_of_date(review: Review, chosen: ChosenHypothesis) -> bool:
 
 def _require_fit(review: Review) -> ChosenHypothesis:
     if review.hypothesis is None:
-        raise PreconditionError("There are no hypotheses yet: fit the phases first.")
+        raise PreconditionError("There are no candidate distances and depths yet: fit the phases first.")
     return review.hypothesis
 
 

@@ -209,7 +209,7 @@ def go_to_worst_residual(review: DisplayedEvent) -> str:
     if not ranked:
         raise PreconditionError("There are no residuals yet: they need picks, an origin and station coordinates.")
     rank = _go_to_next_of(review, [residual.pick for residual in ranked], "worst residuals")
-    return f"Residual {ranked[rank].seconds:+.2f} s: number {rank + 1} of {len(ranked)}."
+    return f"Residual {ranked[rank].seconds:+.2f} s: number {rank + 1} of {len(ranked)}, largest first."
 
 
 def go_to_least_certain(review: DisplayedEvent) -> str:

@@ -141,7 +141,7 @@ def warning_on_edit(review: Review, edit: Edit) -> str:
     if any(
         isinstance(change.after, Origin) and replaces_relocation(review.event, change.after) for change in edit.changes
     ):
-        warnings.append("This event is now located alone, and no longer by double difference.")
+        warnings.append("This event is now located individually, and no longer by double difference.")
     status = review.review_status.status
     changes_status = any(isinstance(change.after, ReviewStatus) for change in edit.changes)
     if status in ("reviewed", "rejected") and not changes_status:

@@ -11,6 +11,7 @@ from phaselens.core.events import Edit, Pick, ReviewStatus
 from phaselens.core.events.pick_probability import stated_probability
 from phaselens.core.events.picks import is_amplitude_name, new_id, pick_name
 from phaselens.core.filters import Filter
+from phaselens.core.notes import count_noun
 from phaselens.core.phases import is_same_arrival
 from phaselens.core.times import NS_PER_S, format_time_of_day, round_to_microsecond
 from phaselens.io.xml import xml_safe
@@ -22,7 +23,7 @@ from phaselens.session.tools import arming, directions, navigation, pick_targets
 
 _WEIGHTS = (1.0, 0.75, 0.5, 0.25, 0.0)
 _MAX_NAME_LENGTH = 32
-_AMPLITUDE_IS_NO_PHASE = "An amplitude reading is not a phase, and neither can be renamed to the other."
+_AMPLITUDE_IS_NO_PHASE = "An amplitude reading cannot be renamed to a phase, or a phase to an amplitude reading."
 
 
 def pick_phase(review: Review, phase: str | None = None, *, ask_if_far: bool = False) -> str:
@@ -74,7 +75,7 @@ def pick_unnamed(review: Review) -> str:
 
 
 def pick_by_mouse(review: Review) -> str:
-    """Pick the armed phase; but a click well after a P pick is its S, and one well before an S pick is its P."""
+    """Pick the selected phase; but a click well after a P pick is its S, and one well before an S pick is its P."""
     armed = review.view.armed
     try:
         return pick_phase(review, pick_targets.phase_clicked(review), ask_if_far=True)
@@ -220,16 +221,16 @@ def toggle_anchor(review: Review) -> str:
     pick, before = require_current_pick(review), review.view.anchors
     if pick.id in before:
         review.update_view(anchors=tuple(pick_id for pick_id in before if pick_id != pick.id))
-        return "The scale is fitted to the whole record again."
+        return "The predicted amplitudes are scaled to the whole record again."
     review.update_view(anchors=(*before, pick.id))
     anchor_picks = review.overlay.anchor_picks if review.overlay else {}
     groups = [group for group, anchor in anchor_picks.items() if anchor is pick]
     if not groups:
         review.update_view(anchors=before)
         raise PreconditionError(
-            f"{pick.phase or 'This pick'} has no predicted amplitude on its component to anchor to."
+            f"{pick.phase or 'This pick'} has no predicted amplitude on its component, so it cannot set the scale."
         )
-    return f"The scale of {', '.join(groups)} is anchored on {pick_name(pick)}."
+    return f"The predicted amplitudes of {', '.join(groups)} are now scaled to match {pick_name(pick)}."
 
 
 def set_onset(review: Review, onset: str) -> None:
@@ -259,7 +260,7 @@ def go_to_next_unreviewed(review: Review, after: Pick | None = None, *, from_the
     here = (-1 if from_the_start else rank[review.view.station], after.time_ns if after else -(2**63))
     navigation.go_to_pick(review, next((pick for order, pick in unchecked if order >= here), unchecked[0][1]))
     time_window.zoom_to_cursor(review)
-    return f"{len(unchecked)} left to check."
+    return f"{count_noun(len(unchecked), 'automatic pick')} left to check."
 
 
 def undo(review: Review) -> str:

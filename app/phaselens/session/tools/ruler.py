@@ -89,7 +89,7 @@ def _require_no_origin(review: DisplayedEvent) -> None:
 
 def _require_p_pick(review: DisplayedEvent, station_id: str) -> Pick:
     if (pick := first_p_pick(review.picks_by_station.get(station_id, ()))) is None:
-        raise PreconditionError("A trial distance and depth start from a P or PKP pick: pick one at this station.")
+        raise PreconditionError("A trial distance and depth need a P or PKP pick: pick one at this station.")
     return pick
 
 
@@ -116,11 +116,13 @@ def trial_here(review: DisplayedEvent) -> tuple[TrialSource, str]:
         if distance_deg := distance_for_time(start, s_pick.phase, s_pick.time_ns):
             return replace(trial, distance_deg=distance_deg), "The distance is from S−P."
     if path:
-        return replace(trial, distance_deg=max(path.distance_deg, 1e-4)), "The trial is now anchored at this station."
+        return replace(
+            trial, distance_deg=max(path.distance_deg, 1e-4)
+        ), "The trial distance is now measured from this station."
     if direction and (implied := implied_distance(review, pick.phase, direction)):
         branch = "" if implied[0] == standard_phase_name(pick.phase) else implied[0]
         trial = replace(trial, distance_deg=implied[1].distance_deg, anchor_phase=branch)
-        return trial, "The distance is a rough one, from P's slowness."
+        return trial, "The distance is a rough estimate from the slowness of P."
     return trial, "The distance is only a guess, as there is no S pick and no usable slowness."
 
 
@@ -191,7 +193,7 @@ def typed_text(review: DisplayedEvent) -> str:
 def type_trial(review: DisplayedEvent, text: str) -> None:
     """Set the trial source from a distance, and optionally a depth and a back-azimuth, such as "65.3 609 321"."""
     if (match := _TYPED.fullmatch(text.strip())) is None:
-        raise InputError("type a distance, then a depth and a back-azimuth if you wish, like 65.3 609 321 or 80 km 12")
+        raise InputError("type a distance, and optionally a depth and a back azimuth, like 65.3 609 321 or 80 km 12")
     distance, depth_km, turned_deg = (float(n.replace(",", ".")) if n else None for n in match.group(1, 3, 4))
     trial = trial_here(review)[0]
     distance_deg = (distance or 0.0) / (KM_PER_DEG if (match[2] or "").lower() == "km" else 1)

@@ -75,7 +75,7 @@ class QueueFilter:
             name, sign, text = comparison[1].lower(), comparison[2], comparison[3]
             column = next((column for key, column in _COLUMNS.items() if name in (key.lower(), column)), None)
             if column is None:
-                raise InputError(f"{word}: what can be compared is {COMPARABLE}")
+                raise InputError(f"{word}: you can compare only {COMPARABLE}")
             self.needs_reading |= needs_reading(column)
             return (
                 _type_condition(word, sign, text) if column == "event_type" else _comparison(word, column, sign, text)

@@ -248,7 +248,7 @@ def _notes_on_picks(
     added = [pick_name(pick) for key, pick in present.items() if key not in known] if is_complete else []
     lists = {
         "the input has corrected": corrected,
-        "the input has changed these picks too, and your versions stand:": overruled,
+        "the input has changed these picks too, and your versions are kept:": overruled,
         "the input has added": added,
         "the input no longer has": [pick_name(former[key]) for key in sorted(withdrawn)],
     }

@@ -140,7 +140,7 @@ class ReviewStore:
                 except OSError:
                     self._drop_journal()  # the attempts below report the cause
             self.is_on_disk = self._write_or_rescue(self._start_journal)
-            self.problem += "" if self.is_on_disk else " The picks are still in memory."
+            self.problem += "" if self.is_on_disk else " The picks are only in memory, and are lost if you quit."
 
     def save(self) -> bool:
         """Write the QuakeML file, to the rescue folder if need be. Return False if there is nowhere to write it."""
@@ -148,7 +148,9 @@ class ReviewStore:
             with self._mutex:
                 self._follow_renaming()
             saved = self._write_or_rescue(self._save_in)
-            self.problem += "" if saved or self.is_on_disk else " The picks are still in memory."
+            self.problem += (
+                "" if saved or self.is_on_disk else " The picks are only in memory, and are lost if you quit."
+            )
             return saved
 
     def move_to(self, folder: Path) -> bool:
@@ -200,7 +202,7 @@ class ReviewStore:
             except (OSError, NewerFormatError) as error:
                 failures.append(f"Cannot save in {folder}: {error_reason(error)}.")
             else:
-                rescued = f"The review is safe in {folder}, and is found there next time."
+                rescued = f"The review is saved in {folder} instead, and will be found there next time."
                 self.problem = " ".join([*failures, rescued]) if failures else self._add_to_folder_list(folder)
                 return True
         self.problem = " ".join(failures)
@@ -213,7 +215,9 @@ class ReviewStore:
                 add_to_folder_list(folder)
         except OSError as error:
             if folder.name != REVIEW_FOLDER:
-                return f"Saved, but cannot note where ({error_reason(error)}): next time, use --out {folder}"
+                return (
+                    f"Saved, but the folder cannot be remembered ({error_reason(error)}): next time, use --out {folder}"
+                )
         return ""
 
     def _start_journal(self, folder: Path) -> None:

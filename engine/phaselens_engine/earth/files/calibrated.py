@@ -106,7 +106,7 @@ def parse_calibrated_model(text: str, file: str) -> CalibratedModel:
             raise ValueError(f"it has version {table[_VERSION_KEY]} of the format, and needs a newer Phaselens")
         known = {"starting_model", "events", "picks", "ml_calibration", "datum_km", "layers", "accuracy", "corrections"}
         if unknown := table.keys() - known - {_VERSION_KEY}:
-            raise ValueError(f"{min(unknown)} is no setting of a calibrated model")
+            raise ValueError(f"{min(unknown)} is not a setting of a calibrated model")
         names = [field.name for field in fields(ModelAccuracy)]
         accuracy = ModelAccuracy(*(_numbers([table["accuracy"][name]], name, 1, 1)[0] for name in names))
         if min(accuracy.p_error_s, accuracy.s_error_s) <= 0:

@@ -145,7 +145,7 @@ def _read_nodes(rows: list[text.ModelFileRow]) -> VelocityProfile:
             if len(row.cells) != width:
                 raise row.error(f"found {len(row.cells)} columns, but line {rows[0].line} has {width}")
             nodes.append(ProfileNode(row, numbers[0], (*numbers[1:], *[math.nan] * (6 - count))))
-    notes = [f"The label {label!r} is passed over." for label in unknown_labels[:5]]
+    notes = [f"The label {label!r} is ignored." for label in unknown_labels[:5]]
     profile = checked_profile(nodes, layered=False)
     return replace(profile, named_moho_km=moho_km and moho_km + profile.options.datum_km).with_notes(*notes)
 

@@ -61,7 +61,7 @@ def locate_with_directions(
     """
     forward = ForwardProblem(model, readings)
     if forward.clock.all() and not fix_time:
-        raise EngineError("every pick is marked as having a wrong clock, so the origin time must be held")
+        raise EngineError("every pick is marked as having a wrong clock, so the origin time must be fixed")
     likelihood = DirectionLikelihood(forward, directions, start.time_s if start and fix_time else None)
     generator = np.random.default_rng(0)
     prior = generator.random((_SAMPLES, 3))
@@ -94,7 +94,7 @@ def locate_with_directions(
     of_azimuths = likelihood.direction_sigmas(likelihood.rays(best[None]))[0][0]
     cosines = likelihood.sources(points).epicentre @ forward.stations[readings.time_s.argmin()]
     nearest, farthest = np.quantile(np.arccos(cosines.clip(-1, 1)), [0.05, 0.95])
-    remarks = [] if held_km is None else [f"The depth is held at {held_km:g} km, as the picks do not resolve it."]
+    remarks = [] if held_km is None else [f"The depth is fixed at {held_km:g} km, as the picks do not resolve it."]
     return _assessed(
         model,
         replace(location, remarks=tuple(remarks)),
@@ -181,7 +181,7 @@ def _assessed(
     if used.mean() < _LEAST_USED:
         rejection = f"the picks do not agree on one source ({used.sum()} of {len(used)} fit); check their phases"
     elif np.nanmin(np.abs(azimuth_sigmas), initial=np.inf) > _OUTLIER_SIGMAS and np.isfinite(azimuth_sigmas).any():
-        rejection = "the back-azimuths do not agree with the times; check the sensors' orientations"
+        rejection = "the back azimuths do not agree with the times; check the sensors' orientations"
     elif used.sum() < 2 and major_km > 0.5 * distance_km:
         rejection = "one onset leaves the distance unknown. Add S or other later phases"
     elif major_km > _OPEN_FRACTION * distance_km:
@@ -190,7 +190,7 @@ def _assessed(
     elif has_origin and is_rough:
         doubt = f"with an azimuthal gap of {location.gap_deg:.0f}°, the epicentre is uncertain by {major_km:,.0f} km"
         rejection = f"{doubt}. Add stations on other sides"
-    warning = f"This is only a start: the epicentre is uncertain by {major_km:,.0f} km." * (is_rough and not rejection)
+    warning = f"Poorly constrained: the epicentre is uncertain by {major_km:,.0f} km." * (is_rough and not rejection)
     return replace(
         location, remarks=(*location.remarks, *filter(None, [warning])), warning=warning, rejection_reason=rejection
     )

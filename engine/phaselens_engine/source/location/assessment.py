@@ -139,13 +139,13 @@ def with_assessment(forward: ForwardProblem, location: Location, start: Hypocent
     """Return the location with its remarks, its warning and any reason to reject it."""
     rejection, warning, remarks = _rejection_reason(forward, location, start), "", []
     if not rejection and _is_poorly_constrained(forward, location):
-        warning = f"This is only a start: the epicentre is uncertain by {location.ellipse.major_km:,.0f} km."
+        warning = f"Poorly constrained: the epicentre is uncertain by {location.ellipse.major_km:,.0f} km."
         remarks.append(warning)
     elif not rejection and location.gap_deg > 330:
         warning = f"With a gap of {location.gap_deg:.0f}°, the source may be much farther off than its ellipse shows."
         remarks.append(warning)
     if (location.weight > 0).sum() <= 4 - location.depth_is_fixed:
-        remarks.append("There is no pick to spare, so a wrong one would not show.")
+        remarks.append("There are no more picks than unknowns, so a wrong pick would leave no residual.")
     if location.gap_deg > 180:
         remarks.append("The source is outside the network, where errors in the model matter most.")
     return replace(location, remarks=tuple(remarks), warning=warning, rejection_reason=rejection)

@@ -66,7 +66,7 @@ class DepthChoice:
     def remark(self) -> str:
         """Return the sentence that tells the analyst why the depth is fixed."""
         fixed_km = self.fixed_km or 0.0
-        return f"The depth is held at {round(fixed_km, 1 if abs(fixed_km) > 1 else 2) + 0:g} km, as {self.reason}."
+        return f"The depth is fixed at {round(fixed_km, 1 if abs(fixed_km) > 1 else 2) + 0:g} km, as {self.reason}."
 
 
 def default_depth_km(top_km: float, known_km: float | None = None) -> float:

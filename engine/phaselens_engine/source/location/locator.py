@@ -61,13 +61,11 @@ def locate(
         if has_same_picks and np.abs(weight - before).max() < 0.01:
             break
         if (near := int((taper > 0).sum())) <= len(fixed.free) and not must_taper:
-            remark = (
-                f"Too few picks are within {taper_km[1]:g} km, where the weights end, so the farther ones count too."
-            )
+            remark = f"Too few picks are within {taper_km[1]:g} km, the limit of distance weighting, so all are used."
             return replace(location, remarks=(*location.remarks, remark))
         if near < len(fixed.free):
             raise EngineError(
-                f"too few picks to locate: only {near} are within {taper_km[1]:g} km, where the weights end"
+                f"too few picks to locate: only {near} are within {taper_km[1]:g} km, the limit of distance weighting"
             )
         location = _solve(ForwardProblem(model, replace(readings, weight=weight)), start, fixed, is_independent)
     return location
@@ -79,17 +77,17 @@ def _check_solvable(forward: ForwardProblem, start: Hypocentre | None, fixed: Fi
     count = len(readings.phase) - clocks
     stations = len(set(zip(readings.latitude, readings.longitude, strict=True)))
     if start is None and (fixed.time or fixed.epicentre):
-        raise EngineError("there is no origin whose time or epicentre could be held")
+        raise EngineError("there is no origin whose time or epicentre could be fixed")
     if not fixed.free:
-        raise EngineError("time, epicentre and depth are all held, so nothing is left to solve for")
+        raise EngineError("time, epicentre and depth are all fixed, so nothing is left to solve for")
     if fixed.epicentre and count < len(fixed.free):
-        raise EngineError(f"too few picks: it takes at least {len(fixed.free)}, not {count}")
+        raise EngineError(f"too few picks: it needs at least {len(fixed.free)}, not {count}")
     if not fixed.epicentre and (count < 4 - fixed.time or stations < 3):
         raise EngineError(
-            f"too few picks to locate: it takes at least {4 - fixed.time}, from 3 stations, not {count} from {stations}"
+            f"too few picks to locate: it needs at least {4 - fixed.time}, from 3 stations, not {count} from {stations}"
         )
     if forward.clock.all() and not fixed.time:
-        raise EngineError("every pick is marked as having a wrong clock, so the origin time must be held")
+        raise EngineError("every pick is marked as having a wrong clock, so the origin time must be fixed")
     if not fixed.epicentre and _are_collinear(forward.stations):
         raise EngineError(COLLINEAR_MESSAGE)
 
@@ -222,7 +220,7 @@ def _solve_by_depth_phases(forward: ForwardProblem, start: Hypocentre, fixed: Fi
     remark = f"The depth is from {count} depth phase{'' if count == 1 else 's'}; "
     remarks = [remark + f"its error allows for speeds above the source that are {_SPEED_ERROR:.0%} wrong."]
     if not forward.top_km + 0.01 < source.depth_km < forward.bottom_km - 1:
-        remarks.append("The depth has run to its limit; consider fixing it.")
+        remarks.append("The depth is at the limit of its range; consider fixing it.")
     return replace(location, depth_is_fixed=False, ellipse=ellipse, density=density, remarks=tuple(remarks))
 
 

@@ -18,7 +18,7 @@ def require_array(context: ActionContext) -> ArrayState:
     """Return the state of the array view, or raise PreconditionError if that is closed."""
     if (state := context.controller.array) is None:
         raise PreconditionError(
-            f"That is for the array view, which {context.controller.key_label('array.beam')} opens."
+            f"This works only in the array view, which {context.controller.key_label('array.beam')} opens."
         )
     return state
 
@@ -107,7 +107,7 @@ def arm(review: Review, phase: str, *, is_predicted: bool) -> str:
     if phase in ("", armed) or not (is_predicted or is_first_p(armed)):
         return ""
     review.update_view(armed=phase)
-    return f"{phase} is armed, as the wave has its {'time and ' * is_predicted}slowness."
+    return f"Selected {phase}, which fits the wave's {'time and ' * is_predicted}slowness."
 
 
 def _arm_for(review: Review, measurement: ArrayMeasurement) -> str:
@@ -193,6 +193,6 @@ async def toggle_station(context: ActionContext) -> str:
         review.view = view
         raise
     if station_id in hidden:
-        return f"{label} is left out, and hidden. Picks on the stack change only when it is picked again."
+        return f"{label} is out of the beam, and hidden. Pick the stack again to update its picks."
     reason = state.beam.left_out.get(station_id)
     return f"{label} is no longer hidden, but stays out, as {reason}." if reason else f"{label} is back in the beam."

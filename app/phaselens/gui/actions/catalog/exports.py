@@ -22,7 +22,7 @@ _FIGURE_CHOICES = {
 def _shown(context: ActionContext) -> list[EventEntry]:
     context.controller.require_saved()
     if not (entries := context.catalog.state.queue.in_order()):
-        raise PreconditionError("No event matches the queue's filter.")
+        raise PreconditionError("No event matches the filter of the event list.")
     return entries
 
 

@@ -185,7 +185,7 @@ def type_section(context: ActionContext) -> None:
             _change(context, "The section follows the long axis of the epicentres.", section=None, depth_span_km=None)
 
     line = context.catalog.state.section
-    title = "The latitude and longitude of A, those of A′, and the swath's width in km. Nothing gives the default line."
+    title = "Latitude and longitude of A, those of A′, and the swath's width in km. Empty gives the default line."
     context.prompt.ask(Question(title, answer, line.text if line else ""))
 
 

@@ -25,7 +25,7 @@ def toggle_view(context: ActionContext) -> str:
 def cursor_event(context: ActionContext) -> EventEntry:
     """Return the event under the cursor, or raise PreconditionError."""
     if (entry := context.catalog.state.cursor) is None:
-        raise PreconditionError("No event matches the queue's filter.")
+        raise PreconditionError("No event matches the filter of the event list.")
     return entry
 
 
@@ -82,7 +82,7 @@ async def select_family(context: ActionContext) -> str:
 def ask_for_order(context: ActionContext) -> None:
     """Ask by which column to sort."""
     choices = [(name, column.name, column.heading) for name, column in TABLE_COLUMNS.items()]
-    title = "Sort by this column, or reverse its order. Type a few letters, and Enter takes the first."
+    title = "Sort by this column, or reverse its order. Type to filter the list; Enter chooses."
     context.prompt.ask(Question(title, lambda name: sort_by(context, name), choices=choices, only_choices=True))
 
 
@@ -92,4 +92,4 @@ async def sort_by(context: ActionContext, column: str) -> str:
     if needs_reading(column):
         await read_all(context.controller)
     queue.sort(order, reverse=order == queue.order and not queue.is_reversed)
-    return f"The queue is sorted by {TABLE_COLUMNS[column].name}."
+    return f"The event list is sorted by {TABLE_COLUMNS[column].name}."

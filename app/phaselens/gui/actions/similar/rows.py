@@ -70,7 +70,9 @@ async def _shown_rows(context: ActionContext) -> tuple[AlignedEvents, RowAlignme
     """Return the rows for the present view, or raise PreconditionError, as no pick is to be changed unseen."""
     controller, events = context.controller, context.controller.similar.aligned
     if events is None or not context.docks.is_in_front("aligned"):
-        raise PreconditionError(f"That is for the aligned rows, which {controller.key_label('panel.aligned')} shows.")
+        raise PreconditionError(
+            f"This works only in the aligned rows, which {controller.key_label('panel.aligned')} shows."
+        )
     return events, await _aligned(context, events)
 
 
@@ -106,7 +108,7 @@ async def place_pick(context: ActionContext, shown: RowAlignment, entry: EventEn
     """Put a row's pick at a time, unless the rows are no longer those in which the mouse gave it."""
     events, alignment = await _shown_rows(context)
     if alignment is not shown:
-        raise PreconditionError("That was meant for the rows before, and was not done.")
+        raise PreconditionError("Not done: that command was for the previous rows.")
     await choosing.choose(context, entry)
     rows = events.rows(context.controller.require_review(), alignment)
     return await _edit(context, events, lambda number: row_edits.placed(rows[number], alignment, time_ns))

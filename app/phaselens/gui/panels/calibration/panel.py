@@ -43,7 +43,7 @@ _COLUMNS = (
 )
 _NOTHING_YET = (
     "This folder has no calibrated model. Calibrate fits P and S speeds and station corrections to the picks of the "
-    "queue's events. Nothing changes until you accept the result."
+    "listed events. Nothing changes until you accept the result."
 )
 
 

@@ -155,7 +155,9 @@ def _station_file(
         else:
             missing.append(code)
     if missing:
-        remarks.sentences.append(f"hypoDD will skip the times at {join_names(missing)}, for want of coordinates.")
+        remarks.sentences.append(
+            f"hypoDD will skip the times at {join_names(missing)}, as the coordinates are missing."
+        )
     picked = station_file(
         events, hypodd_line, HYPODD_CODES.key, Remarks(), set(filter(locators.fits_hypodd, codes.in_use))
     )

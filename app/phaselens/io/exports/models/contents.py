@@ -84,9 +84,7 @@ def export_stations(model: ExportModel, rules: StationCodeRules, sentences: list
             changes.append(f"{station.channel.station_id.removeprefix('.')} as {new}")
             written.append(replace(station, channel=replace(station.channel, station=new)))
     if changes:
-        sentences.append(
-            f"Stations whose codes clash or do not fit are written under others: {join_names(changes, 40)}."
-        )
+        sentences.append(f"Stations whose codes clash or are too long are renamed: {join_names(changes, 40)}.")
     return sorted(written, key=lambda station: station.channel.station)
 
 

@@ -30,7 +30,7 @@ def hypodd_bytes(model: ExportModel, sentences: list[str]) -> bytes:
         sentences.append(f"hypoDD cannot hold the corrections of {stations}; they cancel in its differential times.")
     if above := len(calibrated.layers) - len(layers):
         sentences.append(
-            f"hypoDD cannot hold {count_noun(above, 'layer')} above sea level; the speeds at sea level serve there."
+            f"hypoDD cannot hold {count_noun(above, 'layer')} above sea level; the speeds at sea level are used there."
         )
     if _is_control_file(model.existing):
         return _with_model(model.existing, ["1", tops, speeds, ratios])

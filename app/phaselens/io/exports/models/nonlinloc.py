@@ -16,7 +16,7 @@ def nonlinloc_bytes(model: ExportModel, sentences: list[str]) -> bytes:
     """Return LAYER, GTSRCE and LOCDELAY statements. NLLoc subtracts a delay from the pick, so it keeps its sign."""
     stations = export_stations(model, StationCodeRules(64, separator="_"), sentences)
     if unplaced := [station.channel.station for station in stations if not station.position]:
-        sentences.append(f"There is no GTSRCE statement for {join_names(unplaced)}, for want of coordinates.")
+        sentences.append(f"There is no GTSRCE statement for {join_names(unplaced)}, as the coordinates are missing.")
     # Vel2Grid has no speed above the first layer, and its grid must hold every station.
     top_km = math.ceil(max(model.calibrated.datum_km, highest_km(stations), 0))
     lines = [

@@ -26,7 +26,7 @@ def station0_bytes(model: ExportModel, sentences: list[str]) -> bytes:
     if not any(station.position for station in stations):
         raise InputError("SEISAN's model file is also its list of stations, so give the stations' coordinates too")
     if unplaced := [station.channel.station for station in stations if not station.position]:
-        sentences.append(f"The corrections of {join_names(unplaced)} are left out, for want of coordinates.")
+        sentences.append(f"The corrections of {join_names(unplaced)} are left out, as the coordinates are missing.")
     if top_km := _top_km(calibrated, stations):
         sentences.append(
             f"SEISAN will count depths from the highest station, {1000 * top_km:,.0f} m above sea level, by TEST(40). "

@@ -50,7 +50,7 @@ def scan(path: Path) -> ReadResult:
 
 
 def _read_header(line: TextLine) -> EventDraft:
-    """Read an origin. A magnitude, an error or an RMS of 0 stands for none, and errors have no confidence level."""
+    """Read an origin. A magnitude, an error or an RMS of 0 is read as missing, and errors have no confidence level."""
     time_ns = calendar_to_ns(*(line.number_in_word(index, "the origin time") for index in range(6)))
     latitude, longitude, depth_km = map(line.number_in_word, (6, 7, 8), ("the latitude", "the longitude", "the depth"))
     origin = Origin(time_ns, latitude, longitude, depth_km)

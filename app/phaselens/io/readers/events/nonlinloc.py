@@ -91,7 +91,7 @@ def _read_result(lines: list[TextLine], notes: list[Note]) -> EventDraft:
         with skip_on_error(by_keyword["GEOGRAPHIC"], notes):
             _add_location(draft, by_keyword, status)
         if status == "REJECTED":
-            notes.append(Note("assumed", "NonLinLoc rejected this location, which is used all the same"))
+            notes.append(Note("assumed", "NonLinLoc rejected this location, which is used anyway"))
     return draft
 
 

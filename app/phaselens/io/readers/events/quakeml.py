@@ -53,7 +53,7 @@ def _scan_event(path: Path, original: xml.Element, notes: list[Note]) -> EventSo
     summary, text = read_summary(element, notes), event_text(element)
     _check_values(original, summary)
     if summary.type == NOT_EXISTING:
-        notes.append(Note("assumed", "an event that its agency has deleted, as not existing, is listed all the same"))
+        notes.append(Note("assumed", "an event that its agency has deleted, as not existing, is listed anyway"))
     # An event with no origin is listed by the times of its picks.
     listed = summary if summary.origins else _read(text)
     source = source_of_event(path, listed, partial(_read, text), is_our_export=is_our_export)

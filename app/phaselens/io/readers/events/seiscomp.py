@@ -50,7 +50,10 @@ def scan(path: Path) -> ReadResult:
                 result.notes.append(Note("skipped", f"the pick on line {element.sourceline}: {error}"))
         if result.picks and result.events:
             result.notes.append(
-                Note("assumed", f"no origin has {count_noun(len(result.picks), 'pick')}, which go by their times")
+                Note(
+                    "assumed",
+                    f"no origin has {count_noun(len(result.picks), 'pick')}, so their times decide the event",
+                )
             )
     if root.find("{*}Inventory") is not None:
         result.extend(inventories.scan("SCML", path))

@@ -26,7 +26,7 @@ def add_s_delays(result: ReadResult) -> None:
             elif not correction.p_s:
                 by_key[correction.key] = replace(correction, p_s=first.p_s, s_s=first.s_s)
             elif correction.p_s != first.p_s:
-                result.notes.append(Note("assumed", "a station has two delays, and the first counts", correction.key))
+                result.notes.append(Note("assumed", "a station has two delays, and the first is used", correction.key))
     result.corrections += by_key.values()
 
 

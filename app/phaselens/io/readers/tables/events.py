@@ -78,7 +78,7 @@ def read_magnitudes(row: DataRow) -> list[Magnitude]:
     magnitudes = []
     for value, scale, agency in stated:
         if value is not None and not -9 < value < 10:
-            row.table.note_assumption(f"a magnitude of {value:g} stands for none")
+            row.table.note_assumption(f"a magnitude of {value:g} is read as missing")
         elif value is not None:
             magnitudes.append(imported_magnitude(value, scale, agency))
     return magnitudes

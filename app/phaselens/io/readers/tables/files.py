@@ -96,7 +96,7 @@ def scan(path: Path) -> ReadResult:
 def _scan_text(path: Path, text: str) -> ReadResult:
     identified = _identify(text)
     if identified is None:
-        raise InputError(f"it is no table of stations, events or picks{missing_column_hint(text)}")
+        raise InputError(f"it is not a table of stations, events or picks{missing_column_hint(text)}")
     table_type, header = identified
     result = TextTable(path, text, header).read_rows(table_type.read)
     if header.unused:

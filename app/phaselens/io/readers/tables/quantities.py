@@ -63,7 +63,7 @@ def length_km(row: DataRow, field: str, default_unit: str, *, is_upward: bool = 
     """Return a length in km. A unit in the cell counts before one in the heading or in a column of units."""
     value, in_cell = row.quantity(field)
     if value in _NULL_LENGTHS or (value == -999 and not is_upward):
-        row.table.note_assumption(f"{'an' if is_upward else 'a'} {field} of {value:g} stands for none")
+        row.table.note_assumption(f"{'an' if is_upward else 'a'} {field} of {value:g} is read as missing")
         return None
     if value is None:
         return None

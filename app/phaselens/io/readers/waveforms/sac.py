@@ -160,7 +160,7 @@ def _channel_metadata(path: Path, trace: ObsPyTrace, notes: list[Note]) -> Chann
     header, channel = trace.stats.sac, channel_of(trace)
     azimuth, inclination = _header_number(header, "cmpaz"), _header_number(header, "cmpinc")
     if not channel.station:
-        notes.append(Note("assumed", "the header has no station code, so the file's name serves"))
+        notes.append(Note("assumed", "the header has no station code, so the file's name is used"))
         channel = replace(channel, station=path.name.partition(".")[0][:8].upper())
     if letter := _component_of_word(channel.channel):
         channel = replace(channel, channel=letter)

@@ -118,7 +118,7 @@ def _read_with_station_codes(name: str, path: Path, repair: Repair | None, notes
     else:
         traces = read_traces(path, name)
     numbered = len(traces) > 1 and len({trace.stats.channel for trace in traces}) == 1
-    basis = "traces are numbered" if numbered else "the name serves"
+    basis = "traces are numbered" if numbered else "the file's name is used"
     for number, trace in enumerate(traces, start=1):
         if not trace.stats.station.strip():
             trace.stats.station = f"{number:04d}" if numbered else re.sub(r"\W", "", path.stem)[:8].upper()

@@ -160,7 +160,7 @@ def _depth_range_km(depth_km: float, acceptable_km: Sequence[float]) -> tuple[fl
 def _warnings(fit: WaveformFit, rival_ratio: float, swing_deg: float, decisive: tuple[str, str]) -> tuple[str, ...]:
     stations, (_, min_stations, max_gap_deg, _) = len({station for station, _ in fit.used}), GRADES["B"]
     conditions = {
-        f"it rests on {count_noun(stations, 'station')}": stations < min_stations,
+        f"it uses only {count_noun(stations, 'station')}": stations < min_stations,
         f"the stations leave a gap of {fit.gap_deg:.0f}° in azimuth": fit.gap_deg > max_gap_deg,
         "a quite different tensor fits about as well": rival_ratio < _CLOSE_MISFIT_RATIO,
         f"the mechanism turns by {swing_deg:.0f}° without {' '.join(decisive).strip('.')}": swing_deg > _MAX_SWING_DEG,

@@ -31,7 +31,7 @@ def require_known_sign(search: RegionalSearch, best: DepthSolution, motions: Seq
         if len(motions) - against >= _MIN_AGREEING_SHARE * len(motions):
             return
         if against >= _MIN_AGREEING_SHARE * len(motions):
-            evidence = f" {against} of {len(motions)} first motions side with the traces that seem reversed."
+            evidence = f" {against} of {len(motions)} first motions agree with the traces that seem reversed."
     raise ReversedComponentError(
         f"{finding}, so the sign of the tensor is unknown.{evidence} Check the channels' directions, "
         "or exclude the components that are wrong, as *:Z does the verticals."

@@ -12,7 +12,7 @@ from phaselens_engine.arrays import FloatArray
 
 EXCLUDED = "you excluded it"
 NOISY = "it is hardly above the noise"
-REVERSED = "it fits better upside down"
+REVERSED = "it fits better with reversed polarity"
 _MIN_SNR = 2.5
 _MAX_TAIL_RATIO = 0.6
 """The RMS after the surface waves, as a fraction of theirs, above which something else moves the sensor."""

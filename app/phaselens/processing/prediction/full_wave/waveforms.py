@@ -170,7 +170,7 @@ def _spectrum(motion: GroundMotion, length_s: float, count: int) -> ComplexArray
 
 def _point_source_validity(duration_s: float, hypocentral_km: float, band: Passband) -> RayValidity:
     if band.low_hz * duration_s > 1:
-        return RayValidity(0, "the source outlasts these periods")
+        return RayValidity(0, "the source lasts longer than these periods")
     if _RUPTURE_KM_S * duration_s > 2 * hypocentral_km:
-        return RayValidity(0, "the rupture is no point from this near")
+        return RayValidity(0, "the rupture is too close to be a point source")
     return RayValidity(np.inf, "")

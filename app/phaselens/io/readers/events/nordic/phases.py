@@ -79,7 +79,7 @@ def _read_phase_line(line: TextLine, dialect: Dialect, header_ns: int, notes: li
     )
     if dialect is NORDIC1:
         back_azimuth_deg, velocity_km_s = line.number_or_none(47, 51), line.number_or_none(52, 56)
-        if back_azimuth_deg != -1 and (back_azimuth_deg, velocity_km_s) != (0, 0):  # either stands for none
+        if back_azimuth_deg != -1 and (back_azimuth_deg, velocity_km_s) != (0, 0):  # either is read as missing
             reading.back_azimuth_deg, reading.apparent_velocity_km_s = back_azimuth_deg, velocity_km_s
         if coda_s := line.number_or_none(30, 33):
             reading.amplitudes.append(coda_duration(coda_s))
@@ -119,7 +119,7 @@ def _read_amplitude(
     value = line.number_or_none(*dialect.amplitude, decimals=0 if is_from_obspy else 1)
     if value is None:
         if cell:
-            notes.append(Note("skipped", f"line {line.number}: the amplitude {cell!r}, which is no number"))
+            notes.append(Note("skipped", f"line {line.number}: the amplitude {cell!r}, which is not a number"))
         return None
     if "." not in cell:
         how = "as ObsPy means it" if is_from_obspy else "in tenths, as SEISAN reads it"
