@@ -1,4 +1,9 @@
-"""The measurement of the wave that crosses an array at about a given time: which it is, and how far to trust it."""
+"""The measurement of the wave that crosses an array at about a given time: which it is, and how far to trust it.
+
+Of bands 1.6 octaves wide, the first to be tried is the one that promises the most precise slowness, given the noise and
+the scatter of times across the aperture. With few stations the growth of the envelopes is searched too, as it has no
+side lobes. The errors are from a bootstrap over the stations, and are at least the formal ones.
+"""
 
 import math
 from dataclasses import dataclass, replace

@@ -1,4 +1,12 @@
-"""Synthetic waveforms and spectra from a set of rays, for a point source."""
+"""Synthetic waveforms and spectra from a set of rays, for a point source.
+
+Each ray adds this to the spectrum of the displacement, in SI units and with numpy's sign:
+
+    M0 S(f) F G R C / (4π sqrt(ρs vs⁵ ρr vr)) · i^k · exp(-2πi f T) · exp(-π f t* + 2i f t* ln(f / 1 Hz))
+
+S is the spectrum of a triangle, F the radiation pattern and G the spreading. R is the product of the coefficients and C
+the motion of the free surface, both complex. k counts the caustics.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,8 @@
-"""The time window in which each magnitude's amplitude is measured, which ends before the next earthquake."""
+"""The time window in which each magnitude's amplitude is measured, which ends before the next earthquake.
+
+The record need not cover the whole window, but must cover the part in which the largest amplitude usually is. For ML
+that is from S until a wave at 3 km/s has passed. Another listed earthquake's waves in that part spoil the reading.
+"""
 
 import math
 from dataclasses import dataclass, replace

@@ -1,4 +1,11 @@
-"""The diagnosis of a station's faults, from the synthetics and from what the other stations have in common."""
+"""The diagnosis of a station's faults, from the synthetics and from what the other stations have in common.
+
+The gain is judged by the energy of all the body waves. Polarity, orientation and clock are judged by the shapes of
+those waves and by the sense of the Rayleigh wave's motion; a clock also by there being nothing before P. A channel is
+dead if it is flat, or does not rise where the waves should be far above its noise. One that records only faint noise is
+reported as both dead and of wrong gain, and a rotation that cannot be told from one reversed horizontal as both
+orientation and polarity. The limits are wider at 9-25°, beyond 135°, and with few stations.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,9 @@
-"""The rays that make up one source's synthetic waveforms, and the limits within which ray theory holds."""
+"""The rays that make up one source's synthetic waveforms, and the limits within which ray theory holds.
+
+Rays are unreliable at periods shorter than the source, above 0.5 Hz, in the triplications within 25°, among the trapped
+waves after S within 40°, and among the surface waves. Beyond 15°, rays that never leave the crust are left out, because
+a real crust scatters them into Pg and Lg.
+"""
 
 import re
 from collections.abc import Sequence

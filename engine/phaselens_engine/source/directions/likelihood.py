@@ -1,4 +1,9 @@
-"""The probability of a hypocentre, given the times, back-azimuths and slownesses of a few stations."""
+"""The probability of a hypocentre, given the times, back-azimuths and slownesses of a few stations.
+
+Outliers among the times are found first. The rest count with the errors that their paths share, so neighbouring
+stations add less than distant ones. Back azimuths follow Student's t, with a chance of being wholly wrong that grows
+with their error. The prior allows any direction and distance, and puts seven earthquakes in ten in the crust.
+"""
 
 import re
 from dataclasses import dataclass

@@ -1,4 +1,11 @@
-"""The source that a regional search has found, with its errors, its grade, and any reason to refuse it."""
+"""The source that a regional search has found, with its errors, its grade, and any reason to refuse it.
+
+A fit is refused if too few of the clear traces agree with it, if it explains little more than chance would, if a quite
+different tensor fits as well or fits far better at another origin time, or if resampling turns it too far. Under four
+stations, it must also explain as much as grade A and hardly change without any one trace. Any warning gives grade C,
+and grade A needs a depth that the records resolve. The error of Mw is a standard error; those of the mechanism and the
+depth are for 90%.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""The inversion of whole regional seismograms for a source, in the band that its size and the noise allow."""
+"""The inversion of whole regional seismograms for a source, in the band that its size and the noise allow.
+
+The usual band is tried first. Higher ones are tried if it is refused or noisy, and lower ones if the source is too
+large to be a point in it. The search of depths is extended while the best one is the deepest that was tried.
+"""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
