@@ -108,13 +108,13 @@ class Stations:
         renamed: The id of each station whose files add the component to its code, by the id that a file gives.
 
     Example:
-        >>> data = phaselens.read("quake")
-        >>> list(data.stations)
-        ['XX.FAR', 'XX.MID', 'XX.NEAR']
-        >>> data.stations.get("NEAR", data.catalog[0].time_ns).id
-        'XX.NEAR'
-        >>> data.stations.table()["latitude"].tolist()
-        [9.5, 10.4, 10.0]
+        >>> data = phaselens.read("demo-catalogue", event=1)
+        >>> list(data.stations)[:2]
+        ['XX.LOC1', 'XX.LOC2']
+        >>> data.stations.get("LOC1", data.catalog[0].time_ns).id
+        'XX.LOC1'
+        >>> data.stations.table()["latitude"].round(1).tolist()[:2]
+        [46.0, 46.0]
     """
 
     epochs: Mapping[str, Sequence[ChannelMetadata]] = field(default_factory=dict)

@@ -70,10 +70,10 @@ class Waveforms:
         other_picks: The picks of the events in the records, in order of time.
 
     Example:
-        >>> data = phaselens.read("quake")
-        >>> stream = data.waveforms.for_event(data.catalog[0]).select(["NEAR"]).to_obspy()
+        >>> data = phaselens.read("demo-catalogue", event=1)
+        >>> stream = data.waveforms.for_event(data.catalog[0]).select(["LOC1"]).to_obspy()
         >>> [trace.id for trace in stream]
-        ['XX.NEAR..HHE', 'XX.NEAR..HHN', 'XX.NEAR..HHZ']
+        ['XX.LOC1..HHE', 'XX.LOC1..HHN', 'XX.LOC1..HHZ']
     """
 
     windows: Sequence[TraceWindow] = ()

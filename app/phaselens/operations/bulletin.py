@@ -82,10 +82,10 @@ def bulletin(
         EngineError: If the model cannot be read.
 
     Example:
-        >>> data = phaselens.read("quake")
+        >>> data = phaselens.read("demo-catalogue", event=1)
         >>> page = phaselens.bulletin(data.catalog[0], data.stations).text
         >>> print(page.splitlines()[3])
-        Magnitude  ML 2.5, from the input file
+        Magnitude  ML 1.4, from the input file
     """
     context = EventContext(event, stations, waveforms, model, settings)
     # The notes on the samples are left out, as the record section is only a sketch.

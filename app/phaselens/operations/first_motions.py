@@ -72,16 +72,10 @@ def focal_mechanisms(
         EngineError: If the event has too few first motions.
 
     Example:
-        >>> from dataclasses import replace
-        >>> data = phaselens.read("swarm")
-        >>> event = data.catalog[0]
-        >>> event = event.edited(
-        ...     replace(pick, polarity="positive" if pick.channel.station in "ABC" else "negative")
-        ...     for pick in event.picks
-        ... )
-        >>> result = phaselens.focal_mechanisms(event, data.stations)
+        >>> data = phaselens.read("demo-catalogue", event=1)
+        >>> result = phaselens.focal_mechanisms(data.catalog[0], data.stations)
         >>> len(result.first_motions), result.event.mechanism.misfit_count
-        (6, 0)
+        (8, 0)
     """
     context = EventContext(event, stations, None, model, settings, trial_depth_km=trial_depth_km)
     solutions, motions = search_double_couples(context), first_motions_at_source(context)

@@ -56,10 +56,10 @@ def inspect(
         InputError: If the event's records are too large to load.
 
     Example:
-        >>> data = phaselens.read("quake")
+        >>> data = phaselens.read("demo-catalogue", event=1)
         >>> result = phaselens.inspect(data.catalog[0], data.stations, data.waveforms)
-        >>> [station["id"] for station in result.details["stations"]]
-        ['XX.NEAR', 'XX.MID', 'XX.FAR']
+        >>> result.details["status"], len(result.details["stations"])
+        ('reviewed', 8)
     """
     context, origin = EventContext(event, stations, waveforms, model, settings), event.origin
     has_results = event.origins or event.magnitudes or event.mechanisms

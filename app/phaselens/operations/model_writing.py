@@ -54,8 +54,8 @@ def write_model(
         TypeError: If `calibrated` is none of the above.
 
     Example:
-        >>> data = phaselens.read("swarm")
-        >>> result = phaselens.calibrate(data.catalog, data.stations)
+        >>> data = phaselens.read("demo-catalogue")
+        >>> result = phaselens.calibrate(data.catalog[:12], data.stations)
         >>> phaselens.write_model(result, "network.toml")
         ()
         >>> phaselens.write_model("network.toml", "STATION0.HYP", stations=data.stations)

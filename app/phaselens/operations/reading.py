@@ -97,9 +97,9 @@ def read(
         EngineError: If the model cannot be read.
 
     Example:
-        >>> data = phaselens.read("quake")
-        >>> len(data.catalog), list(data.stations), data.model.name
-        (1, ['XX.FAR', 'XX.MID', 'XX.NEAR'], 'iasp91')
+        >>> data = phaselens.read("demo-catalogue")
+        >>> len(data.catalog), list(data.stations)[:2], data.model.name
+        (60, ['XX.LOC1', 'XX.LOC2'], 'iasp91')
     """
     for name, value in (("model", model), ("origin", origin)):
         if value is not None:

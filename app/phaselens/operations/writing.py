@@ -71,11 +71,11 @@ def write(
         TypeError: If `events` holds anything but Phaselens's events.
 
     Example:
-        >>> data = phaselens.read("quake")
+        >>> data = phaselens.read("demo-catalogue", event=1)
         >>> phaselens.write(data.catalog, "events.xml")
         ()
         >>> phaselens.write(data.catalog, "picks.csv")
-        ('CSV cannot hold 1 origin and 1 magnitude.',)
+        ('CSV cannot hold 1 origin, 1 magnitude and 1 comment.',)
     """
     events = as_events(events)
     name = format_for(path := Path(path), format)
@@ -126,10 +126,10 @@ def write_differential_times(
         TypeError: If `times` is not a `DifferentialTimes`, or `events` holds anything but Phaselens's events.
 
     Example:
-        >>> data = phaselens.read("quake")
-        >>> phaselens.write_differential_times(data.differential_times, data.catalog, "dt.cc")
-        Traceback (most recent call last):
-        phaselens.core.errors.InputError: Nothing is written. There are no differential times.
+        >>> data = phaselens.read("demo-catalogue")
+        >>> times = phaselens.correlate(data.catalog[:12], data.stations, data.waveforms).differential_times
+        >>> phaselens.write_differential_times(times, data.catalog, "dt.cc")
+        ()
     """
     if not isinstance(times, DifferentialTimes):
         raise TypeError(f"times must be a DifferentialTimes, not {type(times).__name__}")

@@ -115,9 +115,9 @@ class Event:
         folder: The defaults that it has from the folder in which it was opened. It is private.
 
     Example:
-        >>> event = phaselens.read("quake").catalog[0]
-        >>> event.origin.depth_km, event.status
-        (10.0, 'new')
+        >>> event = phaselens.read("demo-catalogue", event=1).catalog[0]
+        >>> len(event.picks), event.magnitude.type, event.status
+        (16, 'ML', 'reviewed')
     """
 
     id: str

@@ -97,11 +97,9 @@ def catalog(
             be written.
 
     Example:
-        >>> result = phaselens.catalog(phaselens.read("quake").catalog, "events.csv")
-        >>> print(result.summary)
-        Events        1
-        Magnitudes    1, from 2.5 to 2.5 (ML)
-        b-value       none. A b-value needs 50 events with a magnitude, and there are 1.
+        >>> result = phaselens.catalog(phaselens.read("demo-catalogue").catalog, "events.csv")
+        >>> len(result.table["id"]), round(result.distribution.fit.b_value, 1)
+        (60, 1.0)
     """
     events = Catalog(as_events(events))
     line, table, warnings = parse_section(section) if section else None, events.event_table(), tuple[str, ...]()

@@ -102,8 +102,8 @@ def plot(
             source is given for an event that has an origin, or for a station with no pick.
 
     Example:
-        >>> data = phaselens.read("quake")
-        >>> phaselens.plot(data.catalog[0], data.stations, data.waveforms, path="quake.png", station="MID").summary
+        >>> data = phaselens.read("demo-catalogue", event=1)
+        >>> phaselens.plot(data.catalog[0], data.stations, data.waveforms, path="quake.png", station="LOC1").summary
         'Wrote quake.png.'
     """
     check_suffix(file := Path(path))

@@ -148,10 +148,10 @@ def align(
             coherent.
 
     Example:
-        >>> data = phaselens.read("array")
-        >>> result = phaselens.align(data.catalog[0], data.stations, data.waveforms, time="2020-03-04T05:17:00")
+        >>> data = phaselens.read("demo-array")
+        >>> result = phaselens.align(data.catalog[0], data.stations, data.waveforms, phase="P")
         >>> len(result.stations), max(station.error_s for station in result.stations) < 0.05
-        (9, True)
+        (16, True)
     """
     if phase is not None and time is None:
         context = EventContext(event, stations, None, model, settings, trial_depth_km=trial_depth_km)

@@ -88,10 +88,10 @@ def beam(
         PreconditionError: If fewer than three stations with records lie close enough together.
 
     Example:
-        >>> data = phaselens.read("array")
-        >>> result = phaselens.beam(data.catalog[0], data.stations, data.waveforms, time="2020-03-04T05:17:00")
+        >>> data = phaselens.read("demo-array")
+        >>> result = phaselens.beam(data.catalog[0], data.stations, data.waveforms, time="2000-03-01T12:09:51")
         >>> round(result.slowness_s_per_deg, 1), round(result.back_azimuth_deg), result.is_reliable
-        (6.0, 40, True)
+        (6.9, 153, True)
     """
     time_ns, options = as_time_ns(time, "time"), BeamOptions.of(filter, window_s, component, near)
     records = waveforms.for_event(event)

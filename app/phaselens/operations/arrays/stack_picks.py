@@ -64,11 +64,11 @@ def pick_stack(
         InputError: If the time is not on the stack, or the uncertainty is negative.
 
     Example:
-        >>> data = phaselens.read("array")
-        >>> aligned = phaselens.align(data.catalog[0], data.stations, data.waveforms, time="2020-03-04T05:17:00")
-        >>> result = phaselens.pick_stack(aligned, phase="P")
-        >>> len(result.event.picks), result.picks[0].direction.method
-        (9, 'beam')
+        >>> data = phaselens.read("demo-array")
+        >>> aligned = phaselens.align(data.catalog[0], data.stations, data.waveforms, phase="P")
+        >>> result = phaselens.pick_stack(aligned)
+        >>> len(result.picks), result.picks[0].phase, result.picks[0].direction.method
+        (16, 'P', 'beam')
     """
     if not isinstance(alignment, AlignmentResult):
         raise TypeError(f"pick_stack(alignment): alignment must be the result of align, not {type(alignment).__name__}")

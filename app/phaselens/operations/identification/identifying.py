@@ -93,12 +93,12 @@ def identify(
         PreconditionError: If the event has no origin, or the station no coordinates.
 
     Example:
-        >>> data = phaselens.read("quake")
+        >>> data = phaselens.read("demo-array")
         >>> result = phaselens.identify(
-        ...     data.catalog[0], data.stations, data.waveforms, station="XX.NEAR", time="2020-03-04T05:06:11.4"
+        ...     data.catalog[0], data.stations, data.waveforms, station="AR01", time="2000-03-01T12:09:51"
         ... )
         >>> result.identification.candidates[0].phase
-        'Pg'
+        'P'
     """
     time_ns, records = as_time_ns(time, "time"), waveforms.for_event(event)
     key = find_station_id(station, records)

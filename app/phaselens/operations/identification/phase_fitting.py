@@ -82,10 +82,10 @@ def fit_phases(
         PreconditionError: If the station has no pick, and no distant earthquake is found in its record.
 
     Example:
-        >>> data = phaselens.read("quake")
-        >>> result = phaselens.fit_phases(data.catalog[0], data.stations, data.waveforms, station="XX.NEAR")
-        >>> result.hypotheses[0].distance_deg < 5
-        True
+        >>> data = phaselens.read("demo-station")
+        >>> best = phaselens.fit_phases(data.catalog[0], data.stations, data.waveforms).hypotheses[0]
+        >>> round(best.distance_deg, -1), round(best.depth_km, -1)
+        (60.0, 150.0)
     """
     records = waveforms.for_event(event)
     known = sorted({trace.metadata.id.station_id for trace in records.traces})

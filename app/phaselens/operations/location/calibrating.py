@@ -106,8 +106,8 @@ def calibrate(
         PreconditionError: If there are too few local events or picks, or no fit is better than the present model.
 
     Example:
-        >>> data = phaselens.read("swarm")
-        >>> result = phaselens.calibrate(data.catalog, data.stations)
+        >>> data = phaselens.read("demo-catalogue")
+        >>> result = phaselens.calibrate(data.catalog[:12], data.stations)
         >>> result.rms_s[1] < result.rms_s[0], result.model
         (True, <EarthModel calibrated-model.toml>)
     """

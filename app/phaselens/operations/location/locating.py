@@ -90,10 +90,10 @@ def locate(
         EngineError: If the model cannot be read, or the locator finds no solution.
 
     Example:
-        >>> data = phaselens.read("quake")
-        >>> result = phaselens.locate(data.catalog[0], data.stations, data.model)
-        >>> round(result.origin.latitude, 1), round(result.origin.longitude, 1), result.is_preferred
-        (10.0, 20.0, True)
+        >>> data = phaselens.read("demo-catalogue", event=1)
+        >>> result = phaselens.locate(data.catalog[0], data.stations)
+        >>> round(result.origin.latitude, 1), round(result.origin.longitude), result.is_preferred
+        (45.9, 8, True)
     """
     hold = [hold] if isinstance(hold, str) else hold
     check_options(fix_depth_km, hold or (), from_picks=from_picks)

@@ -110,10 +110,10 @@ def corrections(
         PreconditionError: If no station has picks in three events that can be located, or the events' models differ.
 
     Example:
-        >>> data = phaselens.read("swarm")
-        >>> result = phaselens.corrections(data.catalog, data.stations)
+        >>> data = phaselens.read("demo-catalogue")
+        >>> result = phaselens.corrections(data.catalog[:6], data.stations)
         >>> result.rms_s[1] < result.rms_s[0], len(result.table["station"])
-        (True, 6)
+        (True, 8)
     """
     events, settings = as_events(events), settings or load_settings()
     model = as_model(model)

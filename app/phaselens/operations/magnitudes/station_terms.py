@@ -123,11 +123,12 @@ def ml_terms(
         EngineError: If there is no such calibration.
 
     Example:
-        >>> data = phaselens.read("amplitudes")
-        >>> result = phaselens.ml_terms(data.catalog, data.stations)
-        >>> result.table["term"].round(1).tolist()
-        [-0.3, -0.1, 0.1, 0.2, 0.3, -0.2]
-        >>> result.save("amplitudes/phaselens-review").name
+        >>> data = phaselens.read("demo-catalogue")
+        >>> result = phaselens.ml_terms(data.catalog[:15], data.stations, data.waveforms)
+        >>> terms = dict(zip(result.table["station"], result.table["term"].round(1).tolist()))
+        >>> terms["XX.LOC4"]
+        -0.3
+        >>> result.save("phaselens-review").name
         'ml-terms.toml'
     """
     catalog, settings, chosen_model = as_events(events), settings or load_settings(), as_model(model)

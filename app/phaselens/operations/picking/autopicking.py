@@ -91,9 +91,9 @@ def autopick(
         InputError: If a time cannot be read, or the event's records are too large to load.
 
     Example:
-        >>> data = phaselens.read("unpicked")
-        >>> result = phaselens.autopick(data.catalog[0], data.stations, data.waveforms, data.model)
-        >>> sorted({pick.phase for pick in result.event.picks})
+        >>> data = phaselens.read("demo", event=2)
+        >>> result = phaselens.autopick(data.catalog[0], data.stations, data.waveforms)
+        >>> [pick.phase for pick in result.added]
         ['P', 'S']
     """
     start_ns, end_ns = as_time_limits_ns(start, end)

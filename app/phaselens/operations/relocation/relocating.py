@@ -84,8 +84,8 @@ def relocate(
         InputError: If two events have the same id.
 
     Example:
-        >>> data = phaselens.read("repeaters")
-        >>> result = phaselens.relocate(data.catalog, data.stations, waveforms=data.waveforms)
+        >>> data = phaselens.read("demo-catalogue")
+        >>> result = phaselens.relocate(data.catalog[:12], data.stations, waveforms=data.waveforms)
         >>> result.catalog[0].origin.quality.method, len(result.not_relocated)
         ('double difference', 0)
     """

@@ -85,7 +85,7 @@ def finish(
         EngineError: If the model cannot be read, or the locator finds no solution.
 
     Example:
-        >>> data = phaselens.read("quake")
+        >>> data = phaselens.read("demo-catalogue", event=1)
         >>> result = phaselens.finish(data.catalog[0], data.stations, data.waveforms)
         >>> result.problems, result.event.status, result.event.magnitude.type
         ((), 'reviewed', 'ML')

@@ -75,10 +75,11 @@ def correlate(
         InputError: If two events have the same id.
 
     Example:
-        >>> data = phaselens.read("repeaters")
-        >>> result = phaselens.correlate(data.catalog, data.stations, data.waveforms)
-        >>> [result.families.get(event.id) for event in data.catalog]
-        [1, 2, 1, 2, 1, None]
+        >>> data = phaselens.read("demo-catalogue")
+        >>> events = data.catalog[:12]
+        >>> result = phaselens.correlate(events, data.stations, data.waveforms)
+        >>> [result.families.get(event.id) for event in events]
+        [None, 1, None, None, None, None, None, None, None, 1, None, 1]
         >>> sorted(result.differential_times.table())
         ['difference_ns', 'first_id', 'phase', 'second_id', 'station', 'weight']
     """

@@ -118,10 +118,11 @@ def similar_events(
         PreconditionError: If the event has no records, or neither an origin nor a pick at a station with records.
 
     Example:
-        >>> data = phaselens.read("repeaters")
-        >>> best = phaselens.similar_events(data.catalog[1], data.catalog, data.stations, data.waveforms).similar[0]
-        >>> best.event_id == data.catalog[3].id, best.coefficient > 0.9, best.match("XX.A", "P").is_reversed
-        (True, True, False)
+        >>> data = phaselens.read("demo-catalogue")
+        >>> result = phaselens.similar_events(data.catalog[1], data.catalog[:12], data.stations, data.waveforms)
+        >>> best = result.similar[0]
+        >>> best.coefficient > 0.9, best.match("XX.LOC1", "P").is_reversed
+        (True, False)
     """
     if limit < 1:
         raise InputError(f"limit must be at least 1, not {limit}")

@@ -77,11 +77,11 @@ def fit(
         InputError: If `exclude` or `include` names an unknown station or wave.
 
     Example:
-        >>> data = phaselens.read("teleseism")
+        >>> data = phaselens.read("demo", event=1)
         >>> records = data.waveforms.select(["SYN02", "SYN06", "SYN10", "SYN14", "SYN18"])
         >>> result = phaselens.fit(data.catalog[0], data.stations, records)
         >>> least_km, greatest_km = result.fit.depth_range_km
-        >>> least_km < 140 < greatest_km, len(result.event.mechanism.values)
+        >>> least_km < 150 < greatest_km, len(result.event.mechanism.values)
         (True, 6)
     """
     context = EventContext(

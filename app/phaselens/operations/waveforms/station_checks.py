@@ -83,9 +83,9 @@ def check(
             and no channel is flat.
 
     Example:
-        >>> data = phaselens.read("teleseism")
+        >>> data = phaselens.read("demo", event=1)
         >>> records = data.waveforms.select(["SYN02", "SYN06", "SYN10"])
-        >>> result = phaselens.check(data.catalog[0], data.stations, records, mechanism=(113, 46, -124))
+        >>> result = phaselens.check(data.catalog[0], data.stations, records, mechanism=(330, 50, -70))
         >>> result.compared_count, result.faults
         (3, ())
     """

@@ -89,10 +89,9 @@ def synthetics(
         InputError: If the rate is out of range.
 
     Example:
-        >>> data = phaselens.read("teleseism")
-        >>> result = phaselens.synthetics(
-        ...     data.catalog[0], data.stations, data.waveforms.select(["SYN01"]), mechanism=(113, 46, -124), rate_hz=1
-        ... )
+        >>> data = phaselens.read("demo", event=1)
+        >>> records = data.waveforms.select(["SYN01"])
+        >>> result = phaselens.synthetics(data.catalog[0], data.stations, records, mechanism=(330, 50, -70), rate_hz=1)
         >>> [trace.stats.channel for trace in result.to_obspy()]
         ['LXZ', 'LXR', 'LXT']
     """

@@ -1,4 +1,7 @@
-"""Moving the cursor to where a similar event's pick falls on this record. No pick is made."""
+"""Moving the cursor to where a similar event's pick falls on this record.
+
+No pick is made: picks carried over are no better than automatic ones, and inherit the error of the pick they come from.
+"""
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Pick
