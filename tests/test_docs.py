@@ -10,7 +10,14 @@ from phaselens.store.settings import load_settings
 from samples import write_local
 
 DOCS = Path(__file__).parents[1] / "docs"
-PAGES = ["reference/python.md", "reference/engine.md", "guide/correlation.md", "guide/arrays.md", "guide/magnitudes.md"]
+PAGES = [
+    "reference/python.md",
+    "reference/engine.md",
+    "guide/correlation.md",
+    "guide/relocation.md",
+    "guide/arrays.md",
+    "guide/magnitudes.md",
+]
 
 
 def blocks(page, language):
