@@ -186,15 +186,16 @@ def _ground_velocity(
     earthquake: SyntheticEarthquake, site: StationSite, lag_s: float, rng: np.random.Generator
 ) -> FloatArray:
     """Return the P and S pulses with their codas, from `lag_s` before the origin time, in m/s."""
-    coda_rng = np.random.default_rng([earthquake.cluster, SITES.index(site)]) if earthquake.cluster else rng
+    path_rng = np.random.default_rng([earthquake.cluster, SITES.index(site)]) if earthquake.cluster else rng
     motion = np.zeros((3, 2 * _WAVE_SAMPLES))
     shapes = ((11, 0.45, (1, 0.5, 0.5)), (6, 1.0, (0.5, 1, 1)))
-    for wave, (hz, gain, coda_gains) in zip(direct_waves(earthquake, site), shapes, strict=True):
+    for wave, (usual_hz, gain, coda_gains) in zip(direct_waves(earthquake, site), shapes, strict=True):
+        hz = usual_hz * path_rng.uniform(0.7, 1.3)
         first, lag = divmod((lag_s + wave.travel_time_s) * _RATE_HZ, 1)
         time_s = np.maximum(np.arange(_WAVE_SAMPLES) - lag, 0) / _RATE_HZ
         pulse = np.sin(2 * np.pi * hz * time_s) * np.exp(-time_s * hz / 1.5)
-        scattered = _coloured_noise(coda_rng, _WAVE_SAMPLES, hz, fall_off=4, lag=lag) * np.array(coda_gains)[:, None]
-        coda = 0.15 * scattered * -np.expm1(-time_s / 0.2) * np.exp(-time_s / 1.6)
+        scattered = _coloured_noise(path_rng, _WAVE_SAMPLES, hz, fall_off=4, lag=lag) * np.array(coda_gains)[:, None]
+        coda = 0.3 * scattered * -np.expm1(-time_s / 0.2) * np.exp(-time_s / 1.6)
         motion[:, int(first) : int(first) + _WAVE_SAMPLES] += gain * (wave.motion[:, None] * pulse + coda)
     ml = earthquake.ml + site.ml_excess + rng.normal(0, 0.05)
     return np.asarray(motion * 10 ** (ml - _station_ml(motion, earthquake.origin, site)))
