@@ -58,6 +58,11 @@ class EventIdentity:
     files: tuple[str, ...] = ()
     is_user_created: bool = False
 
+    @property
+    def is_of_bare_records(self) -> bool:
+        """Tell whether it is that of a stretch of records which no file and no analyst has described as an event."""
+        return bool(self.files) and not (self.origin or self.ids or self.onsets or self.is_user_created)
+
     def updated(self, now: "EventIdentity") -> "EventIdentity":
         """Return the identity `now`, completed from this one where part of the input is not open."""
         spans = [span for span in (self.span_ns, now.span_ns) if span]

@@ -66,7 +66,8 @@ class ReviewLibrary:
         to_match = [review.to_match for review in reviews]
         entries = self._candidate_entries(to_match)
         events = [EventToMatch(self.identity_of(entry), self._longest_travel_time_ns(entry)) for entry in entries]
-        matched = _without_rejoining(match_reviews(to_match, events), reviews)
+        detections = {index for index, entry in enumerate(entries) if entry.score is not None}
+        matched = _without_rejoining(_match_apart_from(detections, to_match, events), reviews)
         for review_index, review in enumerate(reviews):
             entry = entries[matched[review_index]] if review_index in matched else self._entry_for_unmatched(review)
             if entry:
@@ -276,6 +277,27 @@ def _default_review_id(identity: EventIdentity) -> str:
 def fingerprint(entry: EventEntry) -> str:
     """Return a digest of an event's origin and picks in the input, which shows when they have changed."""
     return digest(entry.input_origin, sorted(entry.onsets))
+
+
+def _match_apart_from(detections: set[int], reviews: list[ReviewToMatch], events: list[EventToMatch]) -> dict[int, int]:
+    """Return the matches of reviews to events, in which no review of bare records goes to a detection.
+
+    Such a review follows its origin to an event that a file adds. A detection, though, is listed beside its records,
+    so the analyst may have merged, discarded or reviewed the two separately.
+    """
+    bare = {index for index, review in enumerate(reviews) if review.identity.is_of_bare_records}
+    matched = match_reviews(reviews, events)
+    if all(matched.get(index) not in detections for index in bare):
+        return matched
+
+    def match_among(review_indices: list[int], event_indices: list[int]) -> dict[int, int]:
+        found = match_reviews([reviews[index] for index in review_indices], [events[index] for index in event_indices])
+        return {review_indices[review]: event_indices[event] for review, event in found.items()}
+
+    of_events = [index for index in range(len(reviews)) if index not in bare]
+    to_detections = {r: e for r, e in match_among(of_events, list(range(len(events)))).items() if e in detections}
+    other_reviews = [index for index in range(len(reviews)) if index not in to_detections]
+    return to_detections | match_among(other_reviews, [i for i in range(len(events)) if i not in detections])
 
 
 def _without_rejoining(matched: dict[int, int], reviews: list[StoredReview]) -> dict[int, int]:
