@@ -114,7 +114,7 @@ def test_the_amplitude_panel_shows_picks_and_selects_stations(analyst):
     ]
     assert "paper's own" in panel.caption.text()
     analyst.press("F5")
-    assert analyst.panel("amplitudes").charts[0].y_label == "incidence, degrees"
+    assert analyst.panel("amplitudes").charts[0].y_label == "Incidence (°)"
     analyst.press("F5")
     assert not analyst.window.docks.docks["amplitudes"].isVisible()
 

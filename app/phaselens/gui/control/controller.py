@@ -61,6 +61,8 @@ class SessionController(CommandRunner):
         self.theme = self._chosen_theme()
         self.layers: list[MapLayer] = []
         """The layers that the analyst has laid over the map, whatever is open."""
+        self.action_title: Callable[[str], str] = lambda _: ""
+        """The title of an action in the menus, by its id."""
         self.key_labels: Callable[[str], list[str]] = lambda _: []
         """A function that gives the keys of an action, for a panel's buttons. The window sets it."""
         self.session: Session | None = None

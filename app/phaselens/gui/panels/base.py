@@ -50,7 +50,8 @@ class Panel(QWidget):
     def show_keys(self) -> None:
         """Show on each of the panel's buttons the present keys of its action."""
         for action_id, widget in self._action_buttons.items():
-            widget.setToolTip(" or ".join(self.controller.key_labels(action_id)))
+            title, keys = self.controller.action_title(action_id), " or ".join(self.controller.key_labels(action_id))
+            widget.setToolTip(f"{title} ({keys})" if keys else title)
 
     def release_event(self) -> None:
         """Release the previous event's data, whose samples a hidden panel would otherwise keep in memory."""
@@ -112,7 +113,7 @@ class Panel(QWidget):
         return combo
 
     def add_action_button(self, text: str, action_id: str) -> None:
-        """Add a button for an action to the panel's bar, with the action's key as its tooltip."""
+        """Add a button for an action to the panel's bar, with the action's title and key as its tooltip."""
         widget = button(text, lambda: self.controller.action_requested.emit(action_id))
         self._action_buttons[action_id] = widget
         self.show_keys()

@@ -18,9 +18,9 @@ from phaselens.session.tools import arming, navigation
 _COLUMNS = (
     Column("Phase", f"The predicted phase, in the colour of the wave that leaves the source. {MAJOR_ARC_NOTE}"),
     Column("Time", "The model's travel time, from the origin time.", "s", is_number=True),
-    Column("Error", "How early or late the arrival may be (2.5 standard deviations).", "± s", True, drop_order=1),
+    Column("Error", "How much earlier or later it may arrive (2.5 standard deviations).", "s", True, drop_order=1),
     Column("Shift", "How far this station's picks have moved the prediction from the model's time.", "s", True, 2),
-    Column("Slowness", "The ray parameter, dT/dΔ. It is negative along the major arc.", "s/°", True, 4),
+    Column("Slowness", "The ray parameter, dT/dΔ. It is negative along the major arc.", "s/deg", True, 4),
     Column("Take-off", "The angle at which the ray leaves the source, from straight down.", "°", True, 5),
     Column("Amplitude", "The predicted amplitude, relative to the largest arrival at this station.", "%", True, 3),
 )

@@ -191,23 +191,30 @@ class LabelLayout:
 
     def __init__(self, bounds: QRectF) -> None:
         self.bounds = bounds
-        self._taken: list[QRectF] = []
+        self.taken: list[QRectF] = []
 
     def reserve(self, box: QRectF) -> None:
         """Keep labels out of a box."""
-        self._taken.append(box)
+        self.taken.append(box)
 
     def copy(self) -> "LabelLayout":
         """Return an independent layout with the same boxes taken."""
         layout = LabelLayout(self.bounds)
-        layout._taken = list(self._taken)
+        layout.taken = list(self.taken)
         return layout
+
+    @classmethod
+    def joined(cls, bounds: QRectF, layouts: Iterable["LabelLayout"]) -> "LabelLayout":
+        """Return a layout in which the boxes of several others are taken."""
+        joined = cls(bounds)
+        joined.taken = [box for layout in layouts for box in layout.taken]
+        return joined
 
     def place(self, choices: Iterable[QRectF]) -> QRectF | None:
         """Take and return the first of these boxes that is free and within the bounds; None if there is none."""
         for box in choices:
-            if self.bounds.contains(box) and not any(map(box.intersects, self._taken)):
-                self._taken.append(box)
+            if self.bounds.contains(box) and not any(map(box.intersects, self.taken)):
+                self.taken.append(box)
                 return box
         return None
 

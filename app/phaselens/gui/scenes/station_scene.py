@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QImage, QPainter
+from PySide6.QtGui import QImage, QPainter, QRegion
 
 from phaselens.core.channels import MaskedSpan
 from phaselens.core.events import Amplitude, Pick
@@ -58,6 +58,7 @@ class StationScene(Scene):
         self.baselines = [top + (row + 1) * row_height - self._half_height for row in range(count)]
         self.marker_labels: list[tuple[QRectF, ArrivalMarker]] = []
         """The boxes in which the predicted arrivals were last labelled."""
+        self._layouts: list[LabelLayout] = []
         self.bands: list[ArrivalBand] = []
         self.header_tooltips: list[tuple[QRectF, str]] = []
         self.max_height = self._half_height - 1
@@ -161,7 +162,7 @@ class StationScene(Scene):
             [self.pixels_per_unit] * self._component_count,
             self._shows_synthetics or bool(self.overlaid),
         )
-        layouts = [LabelLayout(box) for box in self._boxes]
+        self._layouts = layouts = [LabelLayout(box) for box in self._boxes]
         for spans, box, labels in zip(self.masked, self._boxes, layouts, strict=True):
             if spans:
                 label_defects(painter, theme, shade_mask(painter, theme, spans, scale, self.zero_ns, box), labels)
@@ -187,21 +188,31 @@ class StationScene(Scene):
 
     def paint_foreground(self, painter: QPainter, *, interactive: bool = True) -> None:
         review = self.review
-        self._paint_other_events(painter)
+        labels = LabelLayout.joined(self.plot, self._layouts)
+        painter.save()
+        self._keep_lines_off_labels(painter)
+        self._paint_other_events(painter, labels)
         if self.overlaid:
-            self.overlaid.paint_picks_and_match(painter, self.scale, self._boxes)
+            self.overlaid.paint_picks_and_match(painter, self.scale, self._boxes, labels)
         self._paint_pick_lines(painter, review.picks)
         self._paint_amplitudes(painter)
         if interactive:
             self._paint_cursor(painter)
+        painter.restore()
         self._paint_flags(painter, review.current_pick if interactive else None)
+
+    def _keep_lines_off_labels(self, painter: QPainter) -> None:
+        """Clip out each phase label through which a pick's line or the cursor would run."""
+        xs = [self.x_of(time_ns) for time_ns in (self.review.view.cursor_ns, *(p.time_ns for p in self.review.picks))]
+        texts = (box.adjusted(2, 0, -2, 0) for box, _ in self.marker_labels)
+        if crossed := [box.toRect() for box in texts if any(box.left() <= x <= box.right() for x in xs)]:
+            painter.setClipRegion(reduce(QRegion.subtracted, map(QRegion, crossed), QRegion(self.box.toRect())))
 
     def _box_of(self, pick: Pick) -> QRectF:
         return self.component_box(navigation.component_of_pick(self.review, pick))
 
-    def _paint_other_events(self, painter: QPainter) -> None:
+    def _paint_other_events(self, painter: QPainter, labels: LabelLayout) -> None:
         painter.setFont(font(11))
-        labels = LabelLayout(self.plot)
         for pick in self.review.neighbour_picks.get(self.review.view.station, ()):
             if self.scale.contains(x := self.x_of(pick.time_ns)):
                 trace_box, text = self._box_of(pick), f"{pick.phase or '?'}, other event"

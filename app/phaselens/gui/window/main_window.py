@@ -52,6 +52,7 @@ class MainWindow(QMainWindow):
         self.controller = SessionController(self, options)
         self.keymap = Keymap(options.settings, ACTIONS_BY_ID)
         self.controller.key_labels = self.keymap.key_labels
+        self.controller.action_title = lambda action_id: ACTIONS_BY_ID[action_id].title
         self.prefetcher = ScenePrefetcher(self.controller)
         self.depth_preview = DepthPreview(self.controller)
         self.station_view = StationView(self.controller)

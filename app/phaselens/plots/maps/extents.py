@@ -7,7 +7,7 @@ import numpy as np
 from phaselens.plots.maps.contents import MapContents, vectors_of
 from phaselens.plots.maps.projection import ANTIPODE_KM, Projection, Viewport
 
-EXTENTS = ("Stations", "Epicentre", "Region", "Queue", "Globe")
+EXTENTS = ("Stations", "Epicentre", "Region", "All events", "Globe")
 _REGION_KM = 900.0
 _AROUND_EPICENTRE_KM = 5.0
 
@@ -21,7 +21,7 @@ def viewport_for(contents: MapContents, extent: str, width: float, height: float
     if extent in ("Region", "Globe"):
         across_km = _REGION_KM if extent == "Region" else 3 * ANTIPODE_KM
         return Viewport(projection, 0j, across_km / min(width, height), width, height).clamped()
-    vectors = contents.event_vectors if extent == "Queue" and contents.events else contents.station_vectors
+    vectors = contents.event_vectors if extent == "All events" and contents.events else contents.station_vectors
     if extent == "Stations" and contents.focus:
         vectors = vectors_of(contents.focus)
     if extent in ("Stations", "Epicentre"):

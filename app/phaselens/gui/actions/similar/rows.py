@@ -82,7 +82,7 @@ async def go_to_out_of_line(context: ActionContext) -> str:
     rows = events.rows(context.controller.require_review(), alignment)
     ranked = sorted((row for row in rows if row.is_out_of_line), key=lambda row: -abs(row.offset_s or 0))
     if not ranked:
-        return f"No {alignment.wave} pick is out of line here."
+        return f"No {alignment.wave} pick is an outlier here."
     entries, chosen = [row.entry for row in ranked], context.controller.similar.chosen
     rank = (entries.index(chosen) + 1) % len(ranked) if chosen in entries and chosen is events.last_visited else 0
     events.last_visited = entries[rank]

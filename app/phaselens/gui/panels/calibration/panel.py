@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
-from phaselens.gui.panels.calibration.summary import LabelledValues, summary_values
+from phaselens.gui.panels.calibration.summary import summary_values
+from phaselens.gui.panels.value_strip import ValueStrip
 from phaselens.gui.scenes.chart_view import ChartView
 from phaselens.gui.scenes.maps.correction_scene import CorrectionScene
 from phaselens.gui.scenes.maps.map_view import MapView
@@ -36,9 +37,9 @@ _BUTTONS = {
 }
 _COLUMNS = (
     Column("Station", "The station. * marks a correction that you edited. A double click edits one."),
-    Column("P correction", "The time that is added to the model's P times at this station.", "s", is_number=True),
+    Column("P corr.", "The P correction: the time that is added to the model's P times here.", "s", is_number=True),
     Column("P picks", "The number of P picks that the correction was fitted to.", is_number=True, drop_order=1),
-    Column("S correction", "The time that is added to the model's S times at this station.", "s", is_number=True),
+    Column("S corr.", "The S correction: the time that is added to the model's S times here.", "s", is_number=True),
     Column("S picks", "The number of S picks that the correction was fitted to.", is_number=True, drop_order=1),
 )
 _NOTHING_YET = (
@@ -67,7 +68,7 @@ class CalibrationPanel(Panel):
         }
         self.selected = ""
         """The station that is marked in the table and on the map."""
-        self.summary, self.depth_view, self.residual_view = LabelledValues(), ChartView(), ChartView()
+        self.summary, self.depth_view, self.residual_view = ValueStrip(controller), ChartView(), ChartView()
         self.map = MapView(self._choose_on_map, CorrectionScene)
         self.table = Table(_COLUMNS, lambda correction: self.select(correction.station))
         self.table.doubleClicked.connect(self._edit_selected)
@@ -151,7 +152,7 @@ class CalibrationPanel(Panel):
         if shown.unedited is not self._mapped:  # another calibration starts without the last one's pan and zoom
             self._mapped = shown.unedited
             self.map.fit(EXTENTS[0])
-        self.summary.show_values(summary_values(shown))
+        self.summary.show_values(list(summary_values(shown)))
         self.depth_view.show_charts(figures.depth_charts, theme, columns=2)
         self.residual_view.setVisible(bool(figures.residual_charts))
         self.residual_view.show_charts(figures.residual_charts, theme)

@@ -1,69 +1,36 @@
 """The outcome of a calibration as labelled values."""
 
-from collections.abc import Mapping
-
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
+from collections.abc import Iterator
 
 from phaselens.core.notes import count_noun, format_lengths
-from phaselens.gui.theme import font
-from phaselens.gui.widgets import plain_label
 from phaselens.session.calibration_draft import CalibrationDraft
+from phaselens.session.results.labelled import LabelledValue
 
 
-def summary_values(shown: CalibrationDraft) -> dict[str, str]:
-    """Return, by label, what a calibration rests on, what was fitted, and how good it is."""
-    model, accuracy, values = shown.calibrated, shown.calibrated.accuracy, {}
+def summary_values(shown: CalibrationDraft) -> Iterator[LabelledValue]:
+    """Yield how good a calibration is, the data that it used, and what was fitted."""
+    model, accuracy = shown.calibrated, shown.calibrated.accuracy
     if shown.rms_s:
-        values["RMS of events left out"] = "{:.3f} → {:.3f} s".format(*shown.rms_s)
+        tooltip = "The median RMS residual, before and after calibration, of events that a trial fit did not use."
+        yield LabelledValue("RMS of events left out", "{:.3f} → {:.3f} s".format(*shown.rms_s), tooltip=tooltip)
     if model.starting_model:
-        values["Starting model"] = model.starting_model
+        tooltip = "The velocity model from which the fit began."
+        yield LabelledValue("Starting model", model.starting_model, tooltip=tooltip, drop_order=4)
     if model.event_count:
-        values["Fitted to"] = f"{count_noun(model.event_count, 'event')}, {model.pick_count:,} picks"
+        text = f"{count_noun(model.event_count, 'event')}, {model.pick_count:,} picks"
+        yield LabelledValue("Fitted to", text, tooltip="The data that the fit used.", drop_order=2)
     edited = f" ({len(shown.edited_stations)} edited)" if shown.edited_stations else ""
-    values["Model"] = (
-        f"{count_noun(len(model.layers), 'layer')}, {count_noun(len(model.corrections), 'station')}{edited}"
-    )
-    rays = [layer.p_rays + layer.s_rays for layer in model.layers]
-    weights = rays if any(rays) else [1] * len(rays)
-    ratios = (weight * layer.vp_km_s / layer.vs_km_s for weight, layer in zip(weights, model.layers, strict=True))
+    text = f"{count_noun(len(model.layers), 'layer')}, {count_noun(len(model.corrections), 'station')}{edited}"
+    yield LabelledValue("Model", text, tooltip="Its layers, and the stations that have corrections.", drop_order=3)
     if all(layer.vs_km_s > 0 for layer in model.layers):
-        values["Vp/Vs"] = f"{sum(ratios) / sum(weights):.2f}"
-    errors = format_lengths(accuracy.epicentre_error_km), format_lengths(accuracy.depth_error_km)
+        rays = [layer.p_rays + layer.s_rays for layer in model.layers]
+        weights = rays if any(rays) else [1] * len(rays)
+        ratios = (weight * layer.vp_km_s / layer.vs_km_s for weight, layer in zip(weights, model.layers, strict=True))
+        tooltip = "The mean over the layers, each weighted by its number of rays."
+        yield LabelledValue("Vp/Vs", f"{sum(ratios) / sum(weights):.2f}", tooltip=tooltip, drop_order=1)
     if accuracy.epicentre_error_km or accuracy.depth_error_km:
-        values["Error that locations share"] = "{} across, {} in depth".format(*errors)
-    return values
-
-
-class LabelledValues(QWidget):
-    """A row of values, each beneath its label. A narrow window cuts the row short, and is not widened by it."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.values: Mapping[str, str] = {}
-        self._cells: list[tuple[QLabel, QLabel]] = []
-        self._row = QHBoxLayout(self)
-        self._row.setContentsMargins(12, 0, 8, 4)
-        self._row.setSpacing(22)
-        self._row.addStretch(1)
-
-    def show_values(self, values: Mapping[str, str]) -> None:
-        """Show these values in place of the present ones."""
-        self.values, texts = values, list(values.items())
-        while len(self._cells) < len(texts):
-            self._add_cell()
-        for number, cell in enumerate(self._cells):
-            for label, text in zip(cell, texts[number] if number < len(texts) else ("", ""), strict=True):
-                label.setText(text)
-                label.setVisible(bool(text))
-
-    def _add_cell(self) -> None:
-        label, value, column = plain_label(), plain_label(), QVBoxLayout()
-        label.setObjectName("secondary_text")
-        label.setFont(font(11))
-        value.setFont(font(12, bold=True))
-        column.setSpacing(0)
-        column.addWidget(label)
-        column.addWidget(value)
-        self._row.insertLayout(len(self._cells), column)
-        self._cells.append((label, value))
+        text = (
+            f"{format_lengths(accuracy.epicentre_error_km)} across, {format_lengths(accuracy.depth_error_km)} in depth"
+        )
+        tooltip = "The error that all locations in this model share. It is included in the errors of each location."
+        yield LabelledValue("Systematic error", text, tooltip=tooltip)

@@ -14,7 +14,7 @@ from phaselens.session.review import Review
 from phaselens.session.similar.aligned_rows import wave_of
 from phaselens.session.similar.state import time_and_magnitude_texts
 
-_BUTTONS = {"aligned.worst": "Worst", "aligned.mend": "Line up"}
+_BUTTONS = {"aligned.worst": "Worst pick", "aligned.mend": "Align pick"}
 
 
 class AlignedRowPanel(Panel):
@@ -70,8 +70,8 @@ class AlignedRowPanel(Panel):
         component = review.components(review.view.station).components[review.component].label
         aligned, out_of_line = sum(row.is_aligned for row in rows), sum(row.is_out_of_line for row in rows)
         shown = f"{alignment.wave} at {review.stations[review.view.station].label} on {component}"
-        counts = f"{aligned} of {len(rows)} aligned, {count_noun(out_of_line, 'pick')} out of line"
-        self.set_caption(f"{shown}: {counts}. ● is open.")
+        counts = f"{aligned} of {len(rows)} aligned, {count_noun(out_of_line, 'outlier')}"
+        self.set_caption(f"{shown}: {counts}. ● marks the open event.")
 
     def mark_selection(self, review: Review) -> None:
         chosen, self.view.gain = self.controller.similar.chosen, review.view.gain

@@ -53,7 +53,7 @@ class SlownessMapScene:
 
     def paint(self, painter: QPainter) -> None:
         """Paint the power, the grid, the model's phases and the measured peak."""
-        parts.draw_title(painter, self._theme, self._area, "Slowness map", "beam power by back-azimuth")
+        parts.draw_title(painter, self._theme, self._area, "Slowness map", "beam power by back azimuth")
         self._paint_power(painter, self.frame)
         labels, inset = LabelLayout(parts.square_about(self.frame.centre, self.frame.radius)), self._inset()
         self._paint_grid(painter, labels)

@@ -60,11 +60,12 @@ class StationOverlay:
             name.partition(",")[0],
         ]
 
-    def paint_picks_and_match(self, painter: QPainter, scale: TimeScale, boxes: Sequence[QRectF]) -> None:
+    def paint_picks_and_match(
+        self, painter: QPainter, scale: TimeScale, boxes: Sequence[QRectF], labels: canvas.LabelLayout
+    ) -> None:
         """Draw the picks at the feet of their components' boxes, each with a dotted line and a label."""
         _draw_match(painter, self.texts, self.match_box, 12)
         painter.setFont(font(11))
-        labels = canvas.LabelLayout(boxes[0].united(boxes[-1]))
         for pick in self._event.picks_at(self._station_id) if self.comparison.traces else ():
             if not scale.contains(x := scale.x((self.comparison.time_of(pick) - self._zero_ns) / NS_PER_S)):
                 continue

@@ -96,7 +96,7 @@ def _describe_amplitude(amplitude: Amplitude) -> str:
     name, unit, _ = AMPLITUDE_TYPES[amplitude.kind]
     what = "Coda duration" if unit == "s" else "Amplitude"
     value = f"{amplitude.value:.1f} s" if unit == "s" else format_amplitude(amplitude.value, unit)
-    lines = [f"{name}: a reading for {amplitude.kind}, on {amplitude.channel}", f"{what}: {value}"]
+    lines = [f"{name}: a reading for {amplitude.kind}, on component {amplitude.channel.component}", f"{what}: {value}"]
     lines += [f"Period: {amplitude.period_s:.2f} s"] if amplitude.period_s else []
     return "\n".join([*lines, "Rejected, so not used"] if amplitude.rejected else lines)
 

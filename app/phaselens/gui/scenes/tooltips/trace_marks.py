@@ -29,7 +29,7 @@ def paragraphs(texts: Iterable[str]) -> str:
 def describe_pick(review: DisplayedEvent, pick: Pick) -> str:
     """Return a pick's phase, time and values, and the state that its colour shows."""
     kind = "amplitude reading" if pick.is_amplitude else "pick"
-    lines = [f"{pick.phase or 'Unnamed'} {kind} at {format_time_of_day(pick.time_ns, 3)} UTC, on {pick.channel}"]
+    lines = [f"{pick.phase or 'Unnamed'} {kind} at {format_time_of_day(pick.time_ns, 3)} UTC"]
     if reason := residuals.left_out_reasons(review).get(pick.id):
         lines.append(f"Left out of the location: {reason}")
     elif not pick.enabled:
@@ -38,6 +38,7 @@ def describe_pick(review: DisplayedEvent, pick: Pick) -> str:
         lines.append("Automatic, and not yet accepted or rejected")
     residual_s, uncertainty = residuals.reported_residual_s(review, pick), uncertainty_text(pick)
     values = {
+        "Component": pick.channel.component,
         "Residual": "" if residual_s is None else signed_seconds(residual_s),
         "Uncertainty (shaded)": uncertainty and f"{uncertainty} s",
         "Onset": pick.onset,
