@@ -1,16 +1,9 @@
-"""The folders that the examples in docstrings and in the manual read."""
-
-import shutil
+"""Small catalogues with known station delays and amplitude errors."""
 
 import numpy as np
 import obspy
 
-from array_records import write_array
 from network import PLACES, START, onsets_s, write_stations
-from phaselens.io.demo.files import WRITERS
-from phaselens.jobs import no_progress
-from repeaters import write_repeaters
-from samples import T0, write_local
 
 LATE_S = {"B": (0.3, 0.5), "D": (-0.3, -0.5)}
 TOO_LARGE = {"A": 0.3, "B": 0.1, "C": -0.1, "D": -0.2, "E": -0.3, "F": 0.2}
@@ -51,32 +44,3 @@ def write_amplitudes(folder, count=12, too_large=TOO_LARGE, scatter=0.02):
             )
     catalog.write(str(folder / "events.xml"), "QUAKEML")
     return folder
-
-
-def _write_teleseism(folder):
-    WRITERS["demo"](demo := folder.with_name("whole-demo"), no_progress)
-    shutil.move(demo / "synthetic-teleseism", folder)
-
-
-def _write_two_events(folder):
-    for hour in range(2):
-        write_local(folder / str(hour), T0 + 3600 * hour)
-
-
-_WRITERS = {
-    "quake": lambda folder: write_local(folder, picks="manual"),
-    "unpicked": write_local,
-    "network": _write_two_events,
-    "array": write_array,
-    "swarm": write_events,
-    "repeaters": write_repeaters,
-    "amplitudes": write_amplitudes,
-    "teleseism": _write_teleseism,
-}
-
-
-def write_examples(parent, code):
-    """Writes the folders that some code names."""
-    for name, write in _WRITERS.items():
-        if f'"{name}"' in code or f'"{name}/"' in code:
-            write(parent / name)

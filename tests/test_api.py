@@ -12,7 +12,6 @@ import obspy
 import pytest
 
 import phaselens
-from example_data import write_examples
 from phaselens.cli.main import COMMANDS
 from samples import STATIONS, T0, local_event, local_inventory, local_stream, onsets_s, pick_times, write_local
 
@@ -61,7 +60,6 @@ def test_a_function_documents_every_argument_and_has_an_example(name):
 @pytest.mark.parametrize("name", [name for name in phaselens.__all__ if ">>>" in getattr(phaselens, name).__doc__])
 def test_the_example_in_a_docstring_runs(name, tmp_path, monkeypatch, qapp):
     public = getattr(phaselens, name)
-    write_examples(tmp_path, public.__doc__)
     monkeypatch.chdir(tmp_path)
     names = {**vars(sys.modules[public.__module__]), "phaselens": phaselens}
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(public), names, name, None, None)

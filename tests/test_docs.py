@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 import key_table
-from example_data import write_examples
 from phaselens.store.settings import load_settings
 from samples import write_local
 
@@ -41,7 +40,7 @@ def test_the_commands_of_the_manual_run(cli, line, tmp_path, monkeypatch):
     [(page, n) for page in PAGES for n in range(len(blocks(page, "python")))],
 )
 def test_a_python_example_prints_what_the_page_says(capsys, tmp_path, monkeypatch, page, number):
-    write_examples(tmp_path, code := blocks(page, "python")[number])
+    code = blocks(page, "python")[number]
     monkeypatch.chdir(tmp_path)
     exec(code, {})
     printed = capsys.readouterr().out

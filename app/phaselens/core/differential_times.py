@@ -29,7 +29,7 @@ class DifferentialTimes:
         notes: What was assumed, changed or left out in reading them from files.
 
     Example:
-        >>> data = phaselens.read("quake")
+        >>> data = phaselens.read("demo-catalogue", event=1)
         >>> len(data.differential_times)
         0
     """
