@@ -232,3 +232,16 @@ def test_a_failure_to_save_is_explained_and_loses_nothing_that_was_typed(sit_dow
     preferences.close("Return")
     assert path.read_text() == 'author = "Ben"\nfilters = ["1-10", "2_20"]\n'
     assert not settings_path().exists()
+
+
+def test_a_file_that_was_broken_in_an_editor_is_not_overwritten(sit_down):
+    write_settings('author = "Ann"\ntheme = "pink"\n')
+    analyst = sit_down()
+    assert "theme" in analyst.alerts
+    write_settings(broken := 'author = "Ann\n')
+    preferences = Preferences(analyst).press("End").type("a Berg Jr").press("Return")
+    assert "not valid TOML" in preferences.dialog.note.text()
+    assert settings_path().read_text() == broken
+    write_settings('author = "Ann"\n')
+    preferences.close("Return")
+    assert (saved(), analyst.alerts) == ({"author": "Anna Berg Jr"}, "")
