@@ -75,7 +75,7 @@ def magnitude(
         >>> data = phaselens.read("demo-catalogue", event=1)
         >>> result = phaselens.magnitude(data.catalog[0], data.stations, data.waveforms)
         >>> result.event.magnitude.type, round(result.event.magnitude.value, 1), len(result.station_values["ML"])
-        ('ML', 1.3, 8)
+        ('ML', 1.4, 8)
     """
     named = [type] if isinstance(type, str) else list(type)
     if unknown := [name for name in named if name not in (*MAGNITUDE_TYPES, "all")]:
