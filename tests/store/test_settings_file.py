@@ -5,8 +5,8 @@ import os
 import pytest
 
 from phaselens.core.errors import InputError
+from phaselens.store.preferences.settings_file import save_settings
 from phaselens.store.settings import default_settings_text, load_settings
-from phaselens.store.settings_file import save_settings
 
 BEFORE = """\
 # Tromsø's settings

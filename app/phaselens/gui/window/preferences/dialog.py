@@ -24,8 +24,8 @@ from phaselens.gui.window.preferences.general_page import GeneralPage
 from phaselens.gui.window.preferences.keys_page import KeysPage
 from phaselens.gui.window.preferences.page import PreferencesPage, note_label, show_mistake
 from phaselens.gui.window.preferences.phases_page import PhaseSetsPage
+from phaselens.store.preferences.settings_file import SettingsFile, save_settings
 from phaselens.store.settings import Settings, default_values, settings_from, settings_path
-from phaselens.store.settings_file import SettingsFile, save_settings
 from phaselens.store.window_layout import WindowLayout
 
 _SIZE = QSize(880, 560)

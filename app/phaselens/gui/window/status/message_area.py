@@ -73,9 +73,8 @@ class MessageArea(QWidget):
         self.level, self.label = _level_label(), _WrappedText(self._offer_list)
         self.action = button("", self._act)
         self.more = button("", partial(trigger, "help.messages"))
-        self.more.setToolTip(
-            " ".join(["Show all messages in full", *(f"({key})" for key in controller.key_labels("help.messages"))])
-        )
+        self._show_key()
+        controller.settings_changed.connect(self._show_key)
         self.dismiss = button("Dismiss (Esc)", controller.messages.dismiss)
         row = QHBoxLayout(self)
         row.setContentsMargins(8, 0, 4, 0)
@@ -90,6 +89,10 @@ class MessageArea(QWidget):
     def shown(self) -> Message:
         """Return the message on show, which has no text if there is none."""
         return self._messages[0] if self._messages else Message("")
+
+    def _show_key(self) -> None:
+        keys = (f"({key})" for key in self._controller.key_labels("help.messages"))
+        self.more.setToolTip(" ".join(["Show all messages in full", *keys]))
 
     def _act(self) -> None:
         if self.shown.button:

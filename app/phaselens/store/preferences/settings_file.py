@@ -12,8 +12,8 @@ from typing import Any
 
 from phaselens.core.errors import InputError, error_reason
 from phaselens.io.atomic import write_atomically
+from phaselens.store.preferences.toml_editing import with_value
 from phaselens.store.settings import SETTINGS_VERSION, default_values, find_mistake, flattened
-from phaselens.store.toml_editing import with_value
 from phaselens_engine.earth import decode_with_encoding
 
 _NEW_FILE = f"# Your settings for Phaselens. `phaselens settings` prints the defaults.\nversion = {SETTINGS_VERSION}\n"

@@ -1,0 +1,1 @@
+"""Writing what the preferences dialog changes into the settings file."""
