@@ -53,7 +53,7 @@ def test_every_command_that_computes_has_a_function_of_its_name():
 def test_a_function_documents_every_argument_and_has_an_example(name):
     function = getattr(phaselens, name)
     text = inspect.getdoc(function)
-    assert [part for part in ("Args:", "Returns:", "Raises:", "Example:") if part not in text] == []
+    assert [part for part in ("Args:", "Returns:", "Raises:", "Examples:") if part not in text] == []
     assert [argument for argument in inspect.signature(function).parameters if f"{argument}:" not in text] == []
 
 

@@ -46,7 +46,7 @@ def amplitude_curves(
     Raises:
         EngineError: A phase name is not valid in this model, or a number is out of range.
 
-    Example:
+    Examples:
         >>> from phaselens_engine import load_model
         >>> curves = amplitude_curves(load_model(), 0, [60, 80], phases=["P", "S"])
         >>> [(curve.phase, curve.wave) for curve in curves]

@@ -49,7 +49,7 @@ class Arrivals:
         amplitude_t: The relative transverse ground displacement.
         distance_index: The index of the row's distance in the list that was given.
 
-    Example:
+    Examples:
         >>> from phaselens_engine import load_model
         >>> rays = load_model().arrivals(300, [50, 150], ["P"])
         >>> len(rays), rays.phase.tolist(), rays.distance_index.tolist()
@@ -93,7 +93,7 @@ class Arrivals:
     def columns(self) -> dict[str, np.ndarray]:
         """Return the arrays that `phaselens times` prints, by name, as `pandas.DataFrame` takes them.
 
-        Example:
+        Examples:
             >>> from phaselens_engine import load_model
             >>> list(load_model().arrivals(10, [60], ["P"]).columns())[:3]
             ['phase', 'distance_deg', 'time_s']
@@ -105,7 +105,7 @@ class Arrivals:
     def apparent_incidence_deg(self) -> FloatArray:
         """Return the apparent angle of incidence, as measured from particle motion; NaN for a surface wave.
 
-        Example:
+        Examples:
             >>> from phaselens_engine import load_model
             >>> rays = load_model().arrivals(10, [60], ["P"])
             >>> rays.incidence_deg.round().tolist(), rays.apparent_incidence_deg.round().tolist()
@@ -130,7 +130,7 @@ class Arrivals:
         Raises:
             EngineError: An angle is out of range, or the number of azimuths is wrong.
 
-        Example:
+        Examples:
             >>> from phaselens_engine import load_model
             >>> load_model().arrivals(10, [60], ["P"]).ellipticity_s(90, 180).round(1).tolist()
             [-0.5]
@@ -152,7 +152,7 @@ class Arrivals:
         Raises:
             EngineError: An elevation is out of range, or their number is wrong.
 
-        Example:
+        Examples:
             >>> from phaselens_engine import load_model
             >>> load_model().arrivals(10, [60], ["P"]).elevation_s(2.0).round(2).tolist()
             [0.32]
@@ -213,7 +213,7 @@ class Arrivals:
         Raises:
             EngineError: There is no such row.
 
-        Example:
+        Examples:
             >>> from phaselens_engine import load_model
             >>> legs = load_model().arrivals(10, [40], ["ScP"]).path(0)
             >>> [leg.wave for leg in legs], round(legs[0].depth_km[-1])

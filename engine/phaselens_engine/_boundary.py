@@ -29,7 +29,7 @@ class Medium:
     Raises:
         EngineError: The S speed is not below the P speed, or the density is not positive.
 
-    Example:
+    Examples:
         >>> Medium(1.5, 0, 1.02)
         Medium(vp_km_s=1.5, vs_km_s=0, density_g_cm3=1.02)
     """
@@ -53,7 +53,7 @@ class Medium:
         Raises:
             EngineError: The wave is none of the three, or an angle is not from 0 to 90°.
 
-        Example:
+        Examples:
             >>> Medium(5.0, 2.9, 2.6).apparent_incidence_deg("P", [15, 45]).round(1).tolist()
             [17.3, 48.4]
         """
@@ -74,7 +74,7 @@ class Medium:
         Raises:
             EngineError: The medium is a fluid, or an angle is not from 0 to 180°.
 
-        Example:
+        Examples:
             >>> Medium(5.0, 2.9, 2.6).true_p_incidence_deg(48.4).round().tolist()
             [45.0]
         """
@@ -105,7 +105,7 @@ class Coefficients:
         ground_radial: The radial displacement of that surface.
         ground_transverse: The transverse displacement of that surface.
 
-    Example:
+    Examples:
         >>> surface = Boundary(None, Medium(5.0, 2.9, 2.6)).coefficients("P", 0)
         >>> surface.ground_up.real.round(3).tolist(), surface.transmitted_p
         ([2.0], None)
@@ -126,7 +126,7 @@ class Coefficients:
     def waves(self) -> dict[str, ComplexArray]:
         """Return the coefficients and ground motions that are not None, by name.
 
-        Example:
+        Examples:
             >>> list(Boundary(None, Medium(5.0, 2.9, 2.6)).coefficients("SH", 30).waves())
             ['reflected_sh', 'ground_transverse']
         """
@@ -146,7 +146,7 @@ class Boundary:
     Raises:
         EngineError: A side is not a `Medium`.
 
-    Example:
+    Examples:
         >>> sea_floor = Boundary(above=Medium(1.5, 0, 1.02), below=Medium(5.0, 2.9, 2.6))
         >>> list(sea_floor.coefficients("P", 10).waves())
         ['reflected_p', 'transmitted_p', 'transmitted_sv']
@@ -185,7 +185,7 @@ class Boundary:
         Raises:
             EngineError: The medium does not carry the wave, or the angles or slownesses are missing or out of range.
 
-        Example:
+        Examples:
             >>> moho = Boundary(above=Medium(6.5, 3.75, 2.9), below=Medium(8.0, 4.5, 3.3))
             >>> abs(moho.coefficients("P", [0, 30, 60]).reflected_p).round(3).tolist()
             [0.167, 0.125, 0.949]

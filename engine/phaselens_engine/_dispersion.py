@@ -37,7 +37,7 @@ def dispersion_curve(model: EarthModel, periods_s: ArrayLike, wave: str = "Rayle
     Raises:
         EngineError: The wave or a period cannot be used, or the model has a fluid layer beneath a solid one.
 
-    Example:
+    Examples:
         >>> from phaselens_engine import load_model
         >>> dispersion_curve(load_model("ak135"), [20, 50, 100]).group_velocity_km_s.round(1).tolist()
         [3.0, 3.8, 3.8]

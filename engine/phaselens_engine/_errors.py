@@ -4,7 +4,7 @@
 class EngineError(ValueError):
     """A model, phase name, depth or distance that cannot be used. The message names the cause.
 
-    Example:
+    Examples:
         >>> from phaselens_engine import load_model
         >>> try:
         ...     load_model().arrivals(10, [200])

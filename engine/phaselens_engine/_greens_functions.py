@@ -66,7 +66,7 @@ class GreensFunctions:
         Raises:
             EngineError: The mechanism or an azimuth cannot be used, or the moment is missing.
 
-        Example:
+        Examples:
             >>> from phaselens_engine import greens_functions, load_model
             >>> functions = greens_functions(load_model(), 10, [80, 150], length_s=100)
             >>> functions.seismograms((230, 70, -10), [30, 200], moment_nm=4e15).shape
@@ -126,7 +126,7 @@ def greens_functions(
     Raises:
         EngineError: A number cannot be used, the model has a fluid layer, or the work would take many minutes.
 
-    Example:
+    Examples:
         >>> from phaselens_engine import load_model
         >>> functions = greens_functions(load_model(), [5, 10, 15], [80, 150], length_s=100)
         >>> functions.displacement.shape, functions.names[:2]

@@ -49,7 +49,7 @@ class EarthModel:
         discontinuities_km: The depths below sea level at which a speed jumps.
         depth_range_km: The least and the greatest depth of a source, below sea level.
 
-    Example:
+    Examples:
         >>> model = load_model("iasp91")
         >>> model.is_flat, model.discontinuities_km[:2]
         (False, (20.0, 35.0))
@@ -112,7 +112,7 @@ class EarthModel:
         Raises:
             EngineError: A phase name is not valid in this model, or a number is out of range.
 
-        Example:
+        Examples:
             >>> rays = load_model("iasp91").arrivals(300, [50], ["P", "S"])
             >>> rays.phase.tolist(), rays.time_s.round().tolist()
             (['P', 'S'], [504.0, 912.0])
@@ -160,7 +160,7 @@ class EarthModel:
         Raises:
             EngineError: The model has no such boundary.
 
-        Example:
+        Examples:
             >>> moho = load_model("iasp91").boundary("moho")
             >>> moho.depth_km, moho.above.vp_km_s
             (35.0, 6.5)
@@ -176,7 +176,7 @@ class EarthModel:
         Raises:
             EngineError: A name is not valid in any model.
 
-        Example:
+        Examples:
             >>> load_model("takagi-murai").possible_phases(["P", "PcP", "S"])
             ['P', 'S']
         """
@@ -221,7 +221,7 @@ def load_model(model: str | os.PathLike[str] = "iasp91") -> EarthModel:
     Raises:
         EngineError: There is no such model, or its file cannot be used. The message gives the line.
 
-    Example:
+    Examples:
         >>> load_model("ak135")
         <EarthModel ak135>
     """

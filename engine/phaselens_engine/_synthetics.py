@@ -53,7 +53,7 @@ def synthetics(
     Raises:
         EngineError: A phase name or a number cannot be used, the moment is missing, or there are too many samples.
 
-    Example:
+    Examples:
         >>> from phaselens_engine import load_model
         >>> synthetics(load_model(), 390, [34, 74], [56, 126], (70, 20, 155), moment_nm=3.9e18, phases=["P"]).shape
         (2, 3, 3600)

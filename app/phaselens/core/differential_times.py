@@ -28,7 +28,7 @@ class DifferentialTimes:
         weight: Its weight, which for those that Phaselens measures is the square of the correlation coefficient.
         notes: What was assumed, changed or left out in reading them from files.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue", event=1)
         >>> len(data.differential_times)
         0

@@ -15,7 +15,7 @@ class Note:
         text: What was found or done.
         subject: The file, station or channel that it is about, if any.
 
-    Example:
+    Examples:
         >>> print(Note("skipped", "an empty file", "a.mseed"))
         Skipped: an empty file (a.mseed)
     """

@@ -107,7 +107,7 @@ class Stations:
         corrections: The station corrections of all epochs.
         renamed: The id of each station whose files add the component to its code, by the id that a file gives.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue", event=1)
         >>> list(data.stations)[:2]
         ['XX.LOC1', 'XX.LOC2']

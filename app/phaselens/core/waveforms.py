@@ -69,7 +69,7 @@ class Waveforms:
         other_origins: The origin and the magnitude of each earthquake whose waves may be in the records.
         other_picks: The picks of the events in the records, in order of time.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue", event=1)
         >>> stream = data.waveforms.for_event(data.catalog[0]).select(["LOC1"]).to_obspy()
         >>> [trace.id for trace in stream]

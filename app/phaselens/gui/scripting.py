@@ -29,7 +29,7 @@ def pick(stream: Any, inventory: Any = None, event: Any = None) -> Any:
         TypeError: If an argument is of another type.
         InputError: If the stream has no samples, or there is no display.
 
-    Example:
+    Examples:
         >>> event = phaselens.pick(obspy.read(), obspy.read_inventory())  # doctest: +SKIP
     """
     folder = user_folder("data") / "scripts" / uuid.uuid4().hex

@@ -81,7 +81,7 @@ def bulletin(
         InputError: If the event's records are too large to load.
         EngineError: If the model cannot be read.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue", event=1)
         >>> page = phaselens.bulletin(data.catalog[0], data.stations).text
         >>> print(page.splitlines()[3])

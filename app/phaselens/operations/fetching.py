@@ -72,7 +72,7 @@ def fetch(
         InputError: If a choice is invalid, the folder holds other files, or the services have no such event, no such
             stations or no waveforms.
 
-    Example:
+    Examples:
         >>> fetched = fetch("illapel", event_id="us20003k7a", radius_deg=(30, 90))  # doctest: +SKIP
         >>> fetch("illapel")
         Traceback (most recent call last):

@@ -71,7 +71,7 @@ def focal_mechanisms(
         PreconditionError: If the event has no origin.
         EngineError: If the event has too few first motions.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue", event=1)
         >>> result = phaselens.focal_mechanisms(data.catalog[0], data.stations)
         >>> len(result.first_motions), result.event.mechanism.misfit_count

@@ -55,7 +55,7 @@ def inspect(
     Raises:
         InputError: If the event's records are too large to load.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue", event=1)
         >>> result = phaselens.inspect(data.catalog[0], data.stations, data.waveforms)
         >>> result.details["status"], len(result.details["stations"])

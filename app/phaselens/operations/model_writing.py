@@ -53,7 +53,7 @@ def write_model(
         EngineError: If the calibrated model's file has a mistake.
         TypeError: If `calibrated` is none of the above.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue")
         >>> result = phaselens.calibrate(data.catalog[:12], data.stations)
         >>> phaselens.write_model(result, "network.toml")

@@ -96,7 +96,7 @@ def read(
         InputError: If a path does not exist, nothing can be read, or no event matches `event` or `status`.
         EngineError: If the model cannot be read.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue")
         >>> len(data.catalog), list(data.stations)[:2], data.model.name
         (60, ['XX.LOC1', 'XX.LOC2'], 'iasp91')

@@ -56,7 +56,7 @@ def times(
     Raises:
         EngineError: If the model, a phase name or a number cannot be used.
 
-    Example:
+    Examples:
         >>> table = times(300, 50, ["P", "S"])
         >>> table["phase"].tolist(), table["time_s"].round().tolist()
         (['P', 'S'], [504.0, 912.0])
@@ -103,7 +103,7 @@ def curves(
         InputError: If no phase has a ray amplitude at these distances, or `sendai` has a depth or a frequency.
         EngineError: If the model, a phase name or a number cannot be used.
 
-    Example:
+    Examples:
         >>> table = curves(0, 60, ["P", "S"])
         >>> table["wave"].tolist(), table["incidence_deg"].round().tolist()
         (['P', 'SV', 'SH'], [21.0, 23.0, 23.0])
@@ -176,7 +176,7 @@ def coefficients(
     Raises:
         EngineError: If the model has no such boundary, the medium does not carry the wave, or an angle is out of range.
 
-    Example:
+    Examples:
         >>> coefficients("SH", [0, 45])["ground_transverse_real"].tolist()
         [2.0, 2.0]
     """

@@ -70,7 +70,7 @@ def write(
         InputError: If the format is unknown, if nothing that is wanted can be written, or if a file cannot be.
         TypeError: If `events` holds anything but Phaselens's events.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue", event=1)
         >>> phaselens.write(data.catalog, "events.xml")
         ()
@@ -125,7 +125,7 @@ def write_differential_times(
         InputError: If none of the times can be written, or the file cannot be.
         TypeError: If `times` is not a `DifferentialTimes`, or `events` holds anything but Phaselens's events.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue")
         >>> times = phaselens.correlate(data.catalog[:12], data.stations, data.waveforms).differential_times
         >>> phaselens.write_differential_times(times, data.catalog, "dt.cc")

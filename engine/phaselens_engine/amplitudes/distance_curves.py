@@ -28,7 +28,7 @@ class DistanceCurve:
         apparent_incidence_deg: The apparent angle of incidence, as measured from particle motion.
         incidence_rate: The change in the angle of incidence, in degrees per degree of distance.
 
-    Example:
+    Examples:
         >>> from phaselens_engine import amplitude_curves, load_model
         >>> [curve] = amplitude_curves(load_model(), 0, [40, 80], phases=["P"])
         >>> curve.wave, curve.incidence_deg.round().tolist()

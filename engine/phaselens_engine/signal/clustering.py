@@ -19,7 +19,7 @@ def average_linkage(count: int, pairs: IntArray, similarity: FloatArray, thresho
         similarity: The similarity of each pair.
         threshold: The least mean similarity.
 
-    Example:
+    Examples:
         >>> average_linkage(4, np.array([[0, 1], [1, 2], [0, 2], [2, 3]]), np.array([0.9, 0.8, 0.3, 0.75]), 0.7)
         [[0, 1], [2, 3]]
     """

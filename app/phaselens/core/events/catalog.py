@@ -53,7 +53,7 @@ class Catalog(Sequence[Event]):
     Args:
         events: The events, in the order in which they are to be kept.
 
-    Example:
+    Examples:
         >>> catalog = Catalog([Event("smi:local/first"), Event("smi:local/second")])
         >>> catalog.event_table()["status"].tolist()
         ['new', 'new']

@@ -114,7 +114,7 @@ class Event:
         provenance: The remaining content of the input file, kept so that exports lose nothing. It is private.
         folder: The defaults that it has from the folder in which it was opened. It is private.
 
-    Example:
+    Examples:
         >>> event = phaselens.read("demo-catalogue", event=1).catalog[0]
         >>> len(event.picks), event.magnitude.type, event.status
         (16, 'ML', 'reviewed')
@@ -318,7 +318,7 @@ class Event:
             put: The picks, origins, amplitudes, magnitudes or mechanisms to add. Each replaces any that has its id.
             remove: Those to remove. A result from an input file cannot be removed, but a pick can.
 
-        Example:
+        Examples:
             >>> pick = Pick("smi:local/pick", phaselens.ChannelId("XX", "NEAR", "", "HHZ"), "P", time_ns=0)
             >>> event = Event("smi:local/event").edited(put=[pick])
             >>> len(event.picks), len(event.edited(remove=[pick]).picks)
@@ -335,7 +335,7 @@ class Event:
         Raises:
             InputError: If there is no such status.
 
-        Example:
+        Examples:
             >>> Event("smi:local/event").with_status("rejected").is_rejected
             True
         """
@@ -358,7 +358,7 @@ class Event:
         Raises:
             InputError: If there is no such type or certainty.
 
-        Example:
+        Examples:
             >>> event = Event("smi:local/event").with_type("quarry blast", "suspected")
             >>> event.type, event.type_certainty
             ('quarry blast', 'suspected')

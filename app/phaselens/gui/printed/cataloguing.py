@@ -96,7 +96,7 @@ def catalog(
         InputError: If the suffix or an option is not as described, if there is no event to draw, or if the file cannot
             be written.
 
-    Example:
+    Examples:
         >>> result = phaselens.catalog(phaselens.read("demo-catalogue").catalog, "events.csv")
         >>> len(result.table["id"]), round(result.distribution.fit.b_value, 1)
         (60, 1.0)

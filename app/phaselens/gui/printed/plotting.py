@@ -101,7 +101,7 @@ def plot(
         PreconditionError: If synthetics are asked for, and the event has no origin or no mechanism; or if a trial
             source is given for an event that has an origin, or for a station with no pick.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue", event=1)
         >>> phaselens.plot(data.catalog[0], data.stations, data.waveforms, path="quake.png", station="LOC1").summary
         'Wrote quake.png.'

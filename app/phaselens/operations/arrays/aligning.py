@@ -147,7 +147,7 @@ def align(
         PreconditionError: If the stations do not form an array, the phase is not predicted there, or no wave is
             coherent.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-array")
         >>> result = phaselens.align(data.catalog[0], data.stations, data.waveforms, phase="P")
         >>> len(result.stations), max(station.error_s for station in result.stations) < 0.05

@@ -87,7 +87,7 @@ def beam(
         InputError: If no record covers the time, a station is unknown, or an option is out of range.
         PreconditionError: If fewer than three stations with records lie close enough together.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-array")
         >>> result = phaselens.beam(data.catalog[0], data.stations, data.waveforms, time="2000-03-01T12:09:51")
         >>> round(result.slowness_s_per_deg, 1), round(result.back_azimuth_deg), result.is_reliable

@@ -63,7 +63,7 @@ def pick_stack(
     Raises:
         InputError: If the time is not on the stack, or the uncertainty is negative.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-array")
         >>> aligned = phaselens.align(data.catalog[0], data.stations, data.waveforms, phase="P")
         >>> result = phaselens.pick_stack(aligned)

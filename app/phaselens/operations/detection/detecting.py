@@ -128,7 +128,7 @@ def detect(
             data between `start` and `end`; or if there are several models to choose from.
         InputError: If a time or the sensitivity is invalid, or `folder` cannot be written or is from a newer release.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-continuous")
         >>> result = phaselens.detect(data.catalog, data.stations, data.waveforms, end="2000-04-01T23:31:30")
         >>> [(event.magnitude.type, event.origin.automatic) for event in result.catalog]

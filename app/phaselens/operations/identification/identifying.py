@@ -92,7 +92,7 @@ def identify(
         InputError: If the station has no record of the event, or none at that time.
         PreconditionError: If the event has no origin, or the station no coordinates.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-array")
         >>> result = phaselens.identify(
         ...     data.catalog[0], data.stations, data.waveforms, station="AR01", time="2000-03-01T12:09:51"

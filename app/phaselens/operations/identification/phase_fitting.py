@@ -81,7 +81,7 @@ def fit_phases(
         InputError: If the station has no record of the event, or there are several and none is given.
         PreconditionError: If the station has no pick, and no distant earthquake is found in its record.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-station")
         >>> best = phaselens.fit_phases(data.catalog[0], data.stations, data.waveforms).hypotheses[0]
         >>> round(best.distance_deg, -1), round(best.depth_km, -1)

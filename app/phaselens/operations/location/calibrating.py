@@ -105,7 +105,7 @@ def calibrate(
     Raises:
         PreconditionError: If there are too few local events or picks, or no fit is better than the present model.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue")
         >>> result = phaselens.calibrate(data.catalog[:12], data.stations)
         >>> result.rms_s[1] < result.rms_s[0], result.model

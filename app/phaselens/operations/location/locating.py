@@ -89,7 +89,7 @@ def locate(
         InputError: If the options contradict each other.
         EngineError: If the model cannot be read, or the locator finds no solution.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue", event=1)
         >>> result = phaselens.locate(data.catalog[0], data.stations)
         >>> round(result.origin.latitude, 1), round(result.origin.longitude), result.is_preferred

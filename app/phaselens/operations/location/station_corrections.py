@@ -109,7 +109,7 @@ def corrections(
     Raises:
         PreconditionError: If no station has picks in three events that can be located, or the events' models differ.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue")
         >>> result = phaselens.corrections(data.catalog[:6], data.stations)
         >>> result.rms_s[1] < result.rms_s[0], len(result.table["station"])

@@ -71,7 +71,7 @@ def magnitude(
         InputError: If there is no such type.
         EngineError: If there is no such calibration.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue", event=1)
         >>> result = phaselens.magnitude(data.catalog[0], data.stations, data.waveforms)
         >>> result.event.magnitude.type, round(result.event.magnitude.value, 1), len(result.station_values["ML"])

@@ -122,7 +122,7 @@ def ml_terms(
             terms do not reduce the scatter of the events that are left out.
         EngineError: If there is no such calibration.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue")
         >>> result = phaselens.ml_terms(data.catalog[:15], data.stations, data.waveforms)
         >>> terms = dict(zip(result.table["station"], result.table["term"].round(1).tolist()))

@@ -90,7 +90,7 @@ def autopick(
         PreconditionError: If the event has no records.
         InputError: If a time cannot be read, or the event's records are too large to load.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo", event=2)
         >>> result = phaselens.autopick(data.catalog[0], data.stations, data.waveforms)
         >>> [pick.phase for pick in result.added]

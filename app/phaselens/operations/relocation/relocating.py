@@ -83,7 +83,7 @@ def relocate(
         PreconditionError: If no two events can be linked, or the data hold several models and none is chosen.
         InputError: If two events have the same id.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue")
         >>> result = phaselens.relocate(data.catalog[:12], data.stations, waveforms=data.waveforms)
         >>> result.catalog[0].origin.quality.method, len(result.not_relocated)

@@ -84,7 +84,7 @@ def finish(
         PreconditionError: If too few picks are at known stations.
         EngineError: If the model cannot be read, or the locator finds no solution.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue", event=1)
         >>> result = phaselens.finish(data.catalog[0], data.stations, data.waveforms)
         >>> result.problems, result.event.status, result.event.magnitude.type

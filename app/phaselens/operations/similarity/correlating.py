@@ -74,7 +74,7 @@ def correlate(
     Raises:
         InputError: If two events have the same id.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue")
         >>> events = data.catalog[:12]
         >>> result = phaselens.correlate(events, data.stations, data.waveforms)

@@ -117,7 +117,7 @@ def similar_events(
         InputError: If `limit` is less than 1.
         PreconditionError: If the event has no records, or neither an origin nor a pick at a station with records.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo-catalogue")
         >>> result = phaselens.similar_events(data.catalog[1], data.catalog[:12], data.stations, data.waveforms)
         >>> best = result.similar[0]

@@ -76,7 +76,7 @@ def fit(
         PreconditionError: If there is no origin, too few windows are usable, or no source fits them well enough.
         InputError: If `exclude` or `include` names an unknown station or wave.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo", event=1)
         >>> records = data.waveforms.select(["SYN02", "SYN06", "SYN10", "SYN14", "SYN18"])
         >>> result = phaselens.fit(data.catalog[0], data.stations, records)

@@ -82,7 +82,7 @@ def check(
         PreconditionError: If there is no origin or no station has coordinates; or if no station could be compared,
             and no channel is flat.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo", event=1)
         >>> records = data.waveforms.select(["SYN02", "SYN06", "SYN10"])
         >>> result = phaselens.check(data.catalog[0], data.stations, records, mechanism=(330, 50, -70))

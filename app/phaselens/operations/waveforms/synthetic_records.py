@@ -88,7 +88,7 @@ def synthetics(
         PreconditionError: If the origin, the mechanism or the size is unknown, or there is no such station.
         InputError: If the rate is out of range.
 
-    Example:
+    Examples:
         >>> data = phaselens.read("demo", event=1)
         >>> records = data.waveforms.select(["SYN01"])
         >>> result = phaselens.synthetics(data.catalog[0], data.stations, records, mechanism=(330, 50, -70), rate_hz=1)

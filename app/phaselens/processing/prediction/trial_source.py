@@ -47,7 +47,7 @@ class TrialSource:
         anchor_ns: The time of the onset in nanoseconds since 1970, in place of the pick's.
         anchor_phase: The phase of that onset, such as "PP"; empty for the name of the pick, or else P.
 
-    Example:
+    Examples:
         >>> phaselens.TrialSource("AE.113A", 65.3, 609).label
         '65.3°, 609 km deep'
     """
