@@ -57,16 +57,16 @@ def test_locating_shows_the_density_and_a_fixed_depth_has_no_chart(sit_down, tmp
     analyst.wait()
     chart, origin = analyst.panel("residuals").charts[-1], analyst.review.event.origin
     [band] = [element for element in chart.elements if isinstance(element, ChartBand)]
-    assert (chart.y_label, (band.y[0], band.y[-1])) == ("depth, km", origin.depth_interval_km)
+    assert (chart.y_label, (band.y[0], band.y[-1])) == ("Depth (km)", origin.depth_interval_km)
     assert np.trapezoid(band.right, band.y) == pytest.approx(0.9, abs=0.02)
-    assert "90%: {:.1f} to {:.1f} km)".format(*origin.depth_interval_km) in analyst.remark
+    assert analyst.summary["Depth"].error == "{:.1f} to {:.1f} km".format(*origin.depth_interval_km)
     analyst.press("Shift+F7 Shift+F7")
     assert analyst.panel("map").view.scene.shading
     analyst.press("Shift+L")
     analyst.type("20")
     analyst.panel("residuals")
     analyst.wait()
-    assert "depth, km" not in [chart.y_label for chart in analyst.panel("residuals").charts]
+    assert "Depth (km)" not in [chart.y_label for chart in analyst.panel("residuals").charts]
 
 
 def test_plot_draws_the_maps_of_an_event_with_no_records(qapp, tmp_path):

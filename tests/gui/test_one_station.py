@@ -20,7 +20,7 @@ def test_three_picks_give_an_origin_and_its_predictions_as_one_edit(sit_down, tm
     path = analyst.review.distance_azimuth("AE.113A")
     assert (path.distance_deg, path.back_azimuth_deg) == (pytest.approx(65.3, abs=2), pytest.approx(321, abs=10))
     assert analyst.review.origin.depth_km == pytest.approx(609, abs=40)
-    assert analyst.remark.startswith("Seen from 113A, it is 66.")
+    assert analyst.remark.startswith("Located. Seen from 113A, it is 66.")
     assert "sS" in [row[0] for row in analyst.table("phases")]
     assert "Poorly constrained" in analyst.alerts
     for plot in analyst.charts("residuals").plots:

@@ -30,16 +30,16 @@ def test_the_panel_lists_every_origin_and_a_number_prefers_one(picked, tmp_path)
     picked.type("20")
     picked.press("F9")
     rows = picked.table("origins")
-    assert [(row[0].strip(), row[7], row[10]) for row in rows] == [
+    assert [(row[0].strip(), row[12], row[11]) for row in rows] == [
         ("1", "", "6"),
         ("2", "iasp91", "6"),
         ("3 ●", "prem", "6"),
     ]
-    assert all(row[8] and row[9] for row in rows[1:])
-    assert [" to " in row[5] for row in rows] == [False, True, False]
-    assert "km" in rows[0][11]
+    assert all(row[9] and row[10] for row in rows[1:])
+    assert [" to " in row[8] for row in rows] == [False, True, False]
+    assert "km" in rows[0][13]
     picked.press("Shift+P 2")
-    assert (picked.window.toolbar.model.currentText(), picked.status("stale")) == ("iasp91", "")
+    assert (picked.window.toolbar.model.currentText(), picked.out_of_date) == ("iasp91", [])
     picked.press("Shift+P 1 Ctrl+S")
     assert picked.review.origin == filed == open_review(tmp_path / "event").origin
     assert saved_events(tmp_path)[0].preferred_origin().depth == 10_000
@@ -52,20 +52,20 @@ def test_the_panel_lists_every_origin_and_a_number_prefers_one(picked, tmp_path)
 )
 def test_marking_reviewed_offers_to_locate_again(picked, sit_down, tmp_path, qtbot, answer, status, stale):
     picked.press("L M Shift+Right P")
-    assert picked.status("stale") == "origin out of date"
+    assert picked.out_of_date == ["origin"]
     assert picked.table("events")[0][-2:] == ("Chad region", "out of date")
     picked.press("Ctrl+Return")
     assert "its picks have changed" in picked.window.prompt.title.text()
     picked.press(answer)
     qtbot.waitUntil(lambda: picked.review.review_status.status == status)
-    assert bool(picked.status("stale")) == stale
+    assert bool(picked.out_of_date) == stale
     picked.press("Ctrl+Q")
     assert bool(Session.open([tmp_path / "event"], OpenOptions()).queue.out_of_date) == stale
 
 
 def test_ctrl_u_brings_results_up_to_date(picked):
     picked.press("L Shift+Right P Ctrl+U")
-    assert (picked.status("stale"), "RMS" in picked.remark, len(picked.table("origins"))) == ("", True, 3)
+    assert (picked.out_of_date, picked.remark, len(picked.table("origins"))) == ([], "Updated the origin.", 3)
 
 
 def test_the_model_comes_back_for_its_own_event_alone(sit_down, tmp_path):
@@ -148,11 +148,12 @@ def test_l_keeps_a_depth_that_the_input_fixes_until_it_is_released(sit_down, tmp
     analyst = sit_down(tmp_path)
     analyst.press("L")
     assert analyst.review.own_origin.quality.depth_is_assigned
-    assert "14.0 km deep (fixed)" in analyst.remark
+    assert str(analyst.summary["Depth"]) == "Fixed depth: 14.0 km (no change)"
     analyst.press("Ctrl+L 7")
     assert not analyst.review.own_origin.quality.depth_is_assigned
     # No station is near enough to resolve the depth, so now the locator holds it, and says why.
-    assert " is fixed at " in analyst.remark
+    depth = analyst.summary["Depth"]
+    assert (depth.note.endswith("not resolved"), " is fixed at " in depth.tooltip[1]) == (True, True)
 
 
 def test_a_model_that_cannot_be_had_changes_nothing(analyst, tmp_path):

@@ -17,7 +17,10 @@ def test_traces_and_stations_go_out_and_in_by_key_and_the_fit_is_kept(sit_down, 
     analyst.press("Ctrl+Shift+G")
     review, panel = analyst.review, analyst.panel("fit")
     assert measured(review.event)[0] > 0.97
-    assert "in CRUST2.0: grade A" in panel.caption.text()
+    assert (analyst.values("fit")["Grade"].text, "CRUST2.0" in analyst.values("fit")["Traces used"].tooltip[0]) == (
+        "A",
+        True,
+    )
     assert review.event.mechanism.fit.left_out == (("XX.R0", "Z", "it fits better with reversed polarity"),)
 
     analyst.press("Ctrl+D")
@@ -31,13 +34,13 @@ def test_traces_and_stations_go_out_and_in_by_key_and_the_fit_is_kept(sit_down, 
     assert set(fit.excluded) - {("XX.R0", name) for name in "ZRT"} == {(trace.station_id, "R")}
 
     analyst.press("Z P Shift+Down")
-    assert "It explains 1 of 1 first motion." in analyst.panel("fit").caption.text()
+    assert str(analyst.values("fit")["First motions fitted"]) == "First motions fitted: 1 of 1"
 
     assert review.store.save()
     assert saved_events(folder / "phaselens-review")[0].preferred_focal_mechanism().moment_tensor.category == "regional"
     analyst.command("choose the model")
     analyst.type("ak135")
-    assert analyst.status("stale") == "mechanism out of date"
+    assert analyst.out_of_date == ["mechanism"]
     assert open_review(folder).event.mechanism.fit == fit
 
 
@@ -48,7 +51,7 @@ def test_fitting_again_shows_the_traces_of_a_saved_fit(sit_down, tmp_path):
     first.window.close()
     (analyst := sit_down(folder)).press("Shift+F8")
     panel = analyst.panel("fit")
-    assert "shows the traces" in panel.caption.text()
+    assert "shows the traces" in panel.legend.text()
     analyst.press("Ctrl+Shift+G")
     assert len(analyst.panel("fit").grid.traces) == 12
-    assert "shows the traces" not in panel.caption.text()
+    assert "shows the traces" not in panel.legend.text()

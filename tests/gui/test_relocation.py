@@ -173,7 +173,7 @@ def test_a_reloc_file_beside_its_phase_file_has_a_before_and_an_after(sit_down, 
         assert analyst.catalog.section.scene.events.depths_km.tolist() == depths_km
         analyst.press("R")
     analyst.press("Return")
-    assert any("Double difference" in cells[-1] for cells in analyst.table("origins"))
+    assert any("relocated" in cells[1].lower() for cells in analyst.table("origins"))
 
 
 def test_zooming_in_takes_the_section_to_the_depth_of_the_cursors_event(sit_down, cluster):
@@ -242,10 +242,11 @@ def test_a_relocated_origin_is_called_relative_and_its_loss_is_pointed_out(sit_d
     before_s = band_s()
     analyst.press("Ctrl+R")
     assert band_s() == pytest.approx(before_s, rel=0.1)
-    *_, interval, _, _, _, _, _, _, remark = analyst.table("origins")[-1]
-    assert interval.endswith(" m relative")
-    assert "Double difference, within" in remark
-    for text in (analyst.panel("residuals").caption.text(), " ".join(" ".join(heading_lines(analyst.review)).split())):
+    depth = analyst.summary["Depth"]
+    assert (depth.label, depth.error[0], depth.error[-2:]) == ("Depth, relative error", "±", " m")
+    assert (analyst.table("origins")[-1][1], analyst.table("origins")[-1][8]) == ("Relocated", depth.error)
+    details = " ".join(text for value in analyst.summary.values() for text in value.tooltip)
+    for text in (details, " ".join(" ".join(heading_lines(analyst.review)).split())):
         assert "by double difference" in text
         assert "relative to its cluster" in text
         assert "picks' scatter alone" not in text
@@ -255,7 +256,7 @@ def test_a_relocated_origin_is_called_relative_and_its_loss_is_pointed_out(sit_d
         needs_station=False,
     )
     analyst.wait()
-    assert analyst.status("stale") == "origin out of date"
+    assert analyst.out_of_date == ["origin"]
     analyst.press("L")
     assert "no longer by double difference" in analyst.alerts
     analyst.press("Ctrl+Shift+A Ctrl+B 1")
@@ -268,7 +269,7 @@ def test_the_panels_show_the_residuals_of_a_relocation_while_it_is_up_to_date(si
 
     def shown():
         rows, caption = analyst.table("picks"), analyst.panel("picks").caption.text()
-        assert ("relative" in caption) == ("Residuals are relative" in analyst.panel("residuals").caption.text())
+        assert ("relative" in caption) == ("residuals are relative" in analyst.panel("residuals").caption.text())
         return {row[:2]: float(row[3].replace("−", "-")) for row in rows}, "relative" in caption
 
     analyst.press("Ctrl+R")

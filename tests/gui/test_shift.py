@@ -248,10 +248,12 @@ def test_a_depth_that_is_not_resolved_stays_held_and_the_window_says_so(sit_down
     analyst = sit_down(recording("B_regional_2015_cadiz_Z"), out=tmp_path)
     for _ in range(2):
         analyst.press("L")
-        assert (analyst.review.own_origin.hypocentre.depth_km, "is fixed at 36 km" in analyst.remark) == (36, True)
+        depth = analyst.summary["Depth"]
+        assert (analyst.review.origin.depth_km, depth.note) == (36, "not resolved")
+        assert "is fixed at 36 km" in depth.tooltip[1]
     analyst.press("Shift+L")
     analyst.type("30")
-    assert "30.0 km deep (fixed)" in analyst.remark
+    assert str(analyst.summary["Depth"]) == "Fixed depth: 30.0 km (6.0 km shallower)"
 
 
 def test_s_files_go_into_a_folder_and_an_earlier_version_there_is_named(picked, tmp_path, monkeypatch):

@@ -41,11 +41,12 @@ def test_the_window_gives_distances_errors_and_shifts_in_metres(sit_down, tmp_pa
     analyst.press("L")
     residuals = analyst.panel("residuals")
     analyst.wait()
-    said = residuals.caption.text()
-    assert " km" not in said
-    assert float(re.search(r"([\d.]+) m deep \(90%: [\d.]+ to [\d.]+ m\)", said)[1]) == pytest.approx(300, abs=30)
-    assert re.search(r"ellipse [\d.]+ × [\d.]+ m", said)
-    assert [chart.x_label for chart in residuals.charts[::3]] == ["distance, m", "east, m"]
+    assert not any(" km" in " ".join([str(value), *value.tooltip]) for value in analyst.summary.values())
+    depth, epicentre = analyst.summary["Depth"], analyst.summary["Epicentre"]
+    assert float(depth.text.removesuffix(" m")) == pytest.approx(300, abs=30)
+    assert re.fullmatch(r"[\d.]+ to [\d.]+ m", depth.error)
+    assert re.search(r"half-axes are [\d.]+ × [\d.]+ m", epicentre.tooltip[1])
+    assert [chart.x_label for chart in residuals.charts[::3]] == ["Distance (m)", "East (m)"]
     origins = [" ".join(cells) for cells in analyst.table("origins")]
     assert not any(" km" in row for row in origins)
     assert any("400 m" in row for row in origins)

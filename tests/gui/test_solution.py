@@ -18,8 +18,7 @@ def picked(sit_down, tmp_path):
 def test_locating_is_saved_and_can_be_undone(picked, tmp_path):
     filed = picked.review.origin
     picked.press("L")
-    assert "RMS" in picked.remark
-    assert picked.window.docks.panel("residuals").isVisible()
+    assert (picked.remark, picked.summary["Origin"].text, "Rms" in picked.summary) == ("Located.", "Located", True)
     picked.press("Shift+L")
     picked.type("7")
     assert picked.review.origin.depth_km == 7
@@ -68,17 +67,17 @@ def test_the_worst_residual_by_key_and_a_pick_by_its_point(picked):
 
 def test_the_magnitude_is_measured_adjusted_and_saved(picked, tmp_path):
     picked.press("M")
-    assert "3 of 3 stations" in picked.remark
+    assert picked.summary["Magnitude"].label == "Magnitude, 3 stations"
     before = picked.table("magnitude")[0]
     picked.press("N Ctrl+M Ctrl+M")
     assert picked.view.instrument == "Wood-Anderson"
     assert picked.table("magnitude")[0][-1].strip() == "by hand"
     assert float(picked.table("magnitude")[0][3]) < float(before[3])
     picked.press("Ctrl+Shift+M")
-    assert "2 of 3 stations" in picked.remark
+    assert (picked.summary["Magnitude"].label, picked.remark) == ("Magnitude, 2 stations", "XX.NEAR is left out of ML.")
     picked.command("calibration of ML")
     picked.type("richter")
-    assert "richter" in picked.remark
+    assert picked.panel("magnitude").method.text() == "Richter (1958), Southern California"
     picked.press("Ctrl+S")
     [event] = saved_events(tmp_path)
     # Besides the input's magnitude and our ML, there is an Mw with one amplitude at each of the three stations.
@@ -106,7 +105,7 @@ def test_ctrl_u_finds_the_mechanism_again_for_a_new_origin(sit_down, tmp_path):
     analyst.press("Ctrl+G 1 L")
     assert [result.kind for result in analyst.review.out_of_date] == ["mechanism"]
     analyst.press("Ctrl+U")
-    assert (analyst.review.out_of_date, analyst.remark[:9]) == ([], "Mechanism")
+    assert (analyst.review.out_of_date, analyst.remark) == ([], "Updated the mechanism.")
 
 
 def test_a_bulletin_from_the_window(picked, tmp_path, monkeypatch):
@@ -134,10 +133,8 @@ def test_the_coda_is_ended_moved_and_rejected_by_key(picked, tmp_path):
     [event] = saved_events(tmp_path)
     [coda] = [amplitude for amplitude in event.amplitudes if amplitude.type == "END"]
     assert (coda.pick_id.get_referred_object().phase_hint, event.preferred_magnitude().magnitude_type) == ("P", "ML")
-    picked.press("Ctrl+Shift+M Shift+N")
-    assert picked.remark.startswith("Mw ")
-    picked.press("Shift+N")
-    assert picked.remark.startswith("ML ")
+    picked.press("Ctrl+Shift+M Shift+N 1")
+    assert picked.panel("magnitude").types.currentText() == "ML"
     assert [magnitude.type for magnitude in picked.review.items_of_type(Magnitude)] == ["Mw", "ML"]
     assert len(picked.panel("magnitude").plot.points()) == 6
 

@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 
 import phaselens
 from brune_pulses import Quake, Site, write_quakes
-from phaselens.plots.chart import ChartLabel, ChartLine
+from phaselens.plots.chart import ChartLine
 
 
 @pytest.fixture
@@ -23,17 +23,17 @@ def mw_stations(event):
 def test_the_panel_shows_the_fits_and_a_station_is_excluded_by_key_and_by_mouse(analyst, folder):
     analyst.press("Shift+F3")
     assert analyst.window.docks.is_in_front("spectra")
-    assert analyst.panel("spectra").caption.text() == "No Mw: not measured at 4 stations. M measures."
+    assert analyst.panel("spectra").caption.text() == "M measures the amplitudes."
     analyst.press("M Down")
     panel = analyst.panel("spectra")
-    assert (analyst.review.event.magnitude.type, panel.caption.text()[:7]) == ("ML", "Mw 3.50")
+    assert (analyst.review.event.magnitude.type, analyst.values("magnitude")["Mw, 3 stations"].text) == ("ML", "3.50")
     assert [(row[0], row[2][:3], row[-1].strip()) for row in analyst.table("spectra")][2:] == [
         ("C", "3.5", ""),
         ("D", "", "noisy"),
     ]
-    assert panel.chart.title.startswith("B: Mw 3.5")
+    assert (panel.chart.title, analyst.table("spectra")[1][2][:3]) == ("B", "3.5")
     assert [line.label for line in panel.chart.elements if isinstance(line, ChartLine)][:3] == ["S", "noise", "fit"]
-    assert ["corner 4" in label.text for label in panel.chart.elements if isinstance(label, ChartLabel)] == [True]
+    assert [int(mark.x[0]) for mark in panel.chart.elements if getattr(mark, "label", "") == "corner"] == [4]
 
     analyst.press("Alt+W M")
     assert (mw_stations(analyst.review.event), analyst.table("spectra")[1][-1]) == ("AC", "rejected")
@@ -57,8 +57,8 @@ def test_the_panel_shows_the_fits_and_a_station_is_excluded_by_key_and_by_mouse(
     assert not analyst.panel("spectra").toggle.isEnabled()
 
 
-def test_one_stations_error_is_that_of_the_moment_in_the_caption(sit_down, tmp_path):
+def test_one_stations_error_is_that_of_the_moment(sit_down, tmp_path):
     analyst = sit_down(write_quakes(tmp_path / "one", [Quake(3.5)], [Site("A", 12)], picks="PS"))
     analyst.press("Shift+F3 M")
     error = float(analyst.table("spectra")[0][2].partition("±")[2])
-    assert f"to a factor of {10 ** (1.5 * error):.1f}," in analyst.panel("spectra").caption.text()
+    assert analyst.values("spectra")["Seismic moment"].error == f"×/÷ {10 ** (1.5 * error):.1f}"

@@ -15,6 +15,7 @@ from phaselens.core.filters import Filter
 from phaselens.plots.maps.projection import positions_of
 from phaselens.processing.implied_source import describe_direction
 from phaselens.session import captions
+from phaselens.session.results.summary import summary_values
 from phaselens.session.tools import calls, directions, magnitudes, origins, picking, ruler
 from samples import T0, onsets_s, open_review, write_local
 
@@ -168,11 +169,16 @@ def test_a_core_distance_has_its_own_phases_and_hangs_on_pkp(bare):
 
 def test_a_trial_reaches_identify_but_no_location_or_magnitude_and_goes_with_an_origin(bare):
     review = picked(bare)
-    locate_before, shown_before = calls.locate_call(review).keywords, magnitudes.shown_values(review)
+
+    def shown():
+        return magnitudes.applicable_types(review), magnitudes.shown_type(review), summary_values(review)[1:]
+
+    locate_before, shown_before = calls.locate_call(review).keywords, shown()
     ruler.set_trial(review, HERE, DISTANCE_DEG, DEPTH_KM)
     review.update_view(cursor_ns=arrival_ns("S"), filter=Filter(0.02, 0.08))
     assert calls.identify_call(review)().identification.candidates[0].phase == "S"
-    assert (calls.locate_call(review).keywords, magnitudes.shown_values(review)) == (locate_before, shown_before)
+    assert (calls.locate_call(review).keywords, shown()) == (locate_before, shown_before)
+    assert summary_values(review)[0].text == "Trial only"
     origins.set_origin(review, phaselens.Origin(ORIGIN_NS, -18, -69, 33))
     assert (review.trial, review.predictions.depth_km) == (None, 33)
     with pytest.raises(phaselens.PreconditionError, match="no origin"):

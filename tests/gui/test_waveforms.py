@@ -88,8 +88,8 @@ def test_the_fit_its_panel_and_excluding_a_trace(sit_down, teleseism):
     assert (moment_tensor(review.mechanism) * moment_tensor(MECHANISM)).sum() / 2 > 0.95
     # The demo is made in iasp91, and the fit allows for the Andes' crust, which is twice as thick.
     assert ORIGIN.depth_km - 15 < review.synthesizer.predictions.depth_km <= ORIGIN.depth_km
-    assert panel.charts[0].x_label == "depth, km"
-    assert "No Mw without responses" in panel.caption.text()
+    assert panel.charts[0].x_label == "Depth (km)"
+    assert analyst.values("fit")["Mw"].text == "unknown"
     trace, at = panel.grid.traces[2], panel.grid.box_of(2).center().toPoint()
     QTest.mouseClick(panel.grid, Qt.MouseButton.LeftButton, pos=at)
     assert analyst.view.station == trace.station_id
@@ -111,7 +111,7 @@ def test_a_fit_that_is_out_of_date_is_made_again(sit_down, teleseism, qtbot):
     analyst.press("Ctrl+Shift+G")
     analyst.command("choose the model")
     analyst.type("ak135")
-    assert analyst.status("stale") == "mechanism out of date"
+    assert analyst.out_of_date == ["mechanism"]
     analyst.press("Ctrl+U")
     qtbot.waitUntil(lambda: not analyst.review.out_of_date, timeout=30_000)
     assert analyst.review.event.mechanism.fit

@@ -11,6 +11,9 @@ from phaselens_engine.amplitudes import fault_vectors, moment_tensor, radiation_
 from phaselens_engine.arrays import BoolArray, FloatArray
 
 _MAX_EXTENDED_RADIUS = 12.0
+_ALTERNATIVE = "A nodal plane of a double couple that fits the first motions"
+_EQUAL_AREA = "The lower half of the focal sphere, in equal area. A ray that leaves straight down is at the centre."
+_EXTENDED = "Byerly's projection: the radius is the cotangent of the take-off angle, which spreads out steep rays."
 
 
 def project(takeoff_deg: FloatArray, azimuth_deg: FloatArray, *, extended: bool) -> tuple[FloatArray, FloatArray]:
@@ -48,11 +51,14 @@ def _chart(
     title = f"Extended distance, {np.degrees(np.arctan2(1, rim)):.0f}° take-off at the rim"
     title = title if extended else "Lower hemisphere"
     chart, angle = Chart(title=title, equal_aspect=True, always_show_title=True), np.linspace(0, 2 * np.pi, 181)
+    chart.tooltip = _EXTENDED if extended else _EQUAL_AREA
     if mechanism:
         chart.image = (0.4 * _is_compressional(mechanism, rim, extended), (-rim, -rim, 2 * rim, 2 * rim))
     for plane in alternatives:
         chart.elements.append(
-            ChartLine(*_nodal_lines(plane, extended, rim), "secondary_text", width=0.5, is_guide=True)
+            ChartLine(
+                *_nodal_lines(plane, extended, rim), "secondary_text", width=0.5, is_guide=True, tooltip=_ALTERNATIVE
+            )
         )
     chart.elements += [
         ChartLine(rim * np.sin(angle), rim * np.cos(angle), "secondary_text", width=1),
@@ -91,7 +97,8 @@ def _polarity_points(
     ):
         if picks := [motion.pick for motion in compress(motions, mask)]:
             legend, is_hollow = label if labelled else "", label != "up"
-            points.append(ChartPoints(x[mask], y[mask], colour, legend, "o", size, is_hollow, picks))
+            meaning = "The mechanism does not predict it" if label == "misfit" else f"First motion {label}"
+            points.append(ChartPoints(x[mask], y[mask], colour, legend, "o", size, is_hollow, picks, meaning))
     return points
 
 

@@ -34,7 +34,9 @@ def spectrum_chart(title: str, reading: SpectralReading, spectrum: StationSpectr
         smooth_hz, plateau = np.geomspace(*chart.x_range, 80), _NM_PER_M * fit.plateau_m_s
         chart.elements.append(ChartLine(smooth_hz, _NM_PER_M * fit.amplitude_m_s(smooth_hz), "text", "fit", width=1.2))
         end_hz = float(np.clip(fit.corner_hz, *chart.x_range))
-        chart.elements.append(ChartLine([chart.x_range[0], end_hz], [plateau] * 2, "text", style=1, width=1))
+        chart.elements.append(
+            ChartLine([chart.x_range[0], end_hz], [plateau] * 2, "text", style=1, width=1, tooltip="The plateau")
+        )
         text = f"plateau {format_amplitude(fit.plateau_m_s, 'm*s')}"
         if reading.resolves_corner:
             chart.elements.append(ChartPoints([fit.corner_hz], [plateau], "text", "corner", "d", 9))

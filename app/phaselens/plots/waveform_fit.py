@@ -18,10 +18,10 @@ def misfit_chart(fit: WaveformFit) -> Chart:
     in_range = (fit.depth_range_km[0] <= depths_km) & (depths_km <= fit.depth_range_km[1])
     elements: list[ChartElement] = [
         ChartLine(depths_km[in_range], np.array(fit.misfits)[in_range], "P", "90% range", width=5),
-        ChartLine(fit.depths_km, fit.misfits, "text"),
+        ChartLine(fit.depths_km, fit.misfits, "text", tooltip="The misfit of the best tensor at each depth"),
         ChartPoints([fit.depths_km[best]], [fit.misfits[best]], "text", "best"),
     ]
-    return Chart("depth, km", "misfit (unexplained variance)", elements, stretch=2)
+    return Chart("Depth (km)", "Unexplained variance", elements, stretch=2)
 
 
 def sphere_chart(

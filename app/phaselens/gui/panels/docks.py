@@ -10,7 +10,8 @@ from phaselens.gui.panels.base import Panel
 from phaselens.gui.panels.index import PANELS
 
 _SIDE_WIDTH = 400
-_WIDE_HEIGHT = 290
+_WIDE_HEIGHT, _WIDE_SHARE = 290, 0.31
+"""The usual height of a wide panel, and its greatest share of the window, which leaves a laptop room to pick."""
 _DELAY_MS = 40
 
 
@@ -50,9 +51,23 @@ class Docks(QObject):
         wanted = ("events" if many_events else "phases", "picks", *last)
         for key in {PANELS[key].dock: key for key in wanted}.values():
             self.show(key)
+        self._update_tabs()
         self._resize_side()
         if layout.is_side_hidden:
             self.toggle_all()
+
+    def _update_tabs(self) -> None:
+        """Give a tab to those panels at the side that apply to the event, and to any that has been asked for."""
+        session, review, front = self._controller.session, self._controller.review, self._front_by_area()
+        side = {key: dock for key, dock in self.docks.items() if PANELS[key].dock != "wide"}
+        if not (session and review) or self._suspended or all(dock.isHidden() for dock in side.values()):
+            return
+        wanted = {key: key in front.values() or PANELS[key].applies(session, review) for key in side}
+        if changed := [key for key, dock in side.items() if wanted[key] == dock.isHidden()]:
+            for key in changed:
+                side[key].setVisible(wanted[key])
+            for area in {PANELS[key].dock for key in changed}:
+                self.show(front[area])
 
     def _resize_side(self) -> None:
         pixels, front = self._controller.layout.pixels, self._front_by_area()
@@ -116,6 +131,7 @@ class Docks(QObject):
         if side_docks and not showing:
             self.show(front["upper"])
             self.show(front["lower"])
+            self._update_tabs()
             self._resize_side()
 
     def set_suspended(self, is_suspended: bool) -> None:
@@ -152,7 +168,7 @@ class Docks(QObject):
         self._last_shown[PANELS[key].dock] = key
         if is_wide:
             share, full = PANELS[key].height_share, self._window.height()
-            usual = round(share * full) if share else min(full // 3, _WIDE_HEIGHT)
+            usual = round(share * full) if share else min(round(_WIDE_SHARE * full), _WIDE_HEIGHT)
             height = self._controller.layout.pixels.get(key, usual)
             self._window.resizeDocks([self.docks[key]], [height], Qt.Orientation.Vertical)
             # Qt would get to both only after the next key, which may depend on the panel or close it.
@@ -191,6 +207,7 @@ class Docks(QObject):
         if any(self._controller.waiting_views.values()):
             self._timer.start(_DELAY_MS // 4)
             return
+        self._update_tabs()
         for key in sorted(self._in_front) if self._controller.review else ():
             self.panel(key).refresh()
 

@@ -1,6 +1,30 @@
 """The table of all panels. A panel is built, and its module imported, only when it is first shown."""
 
+from collections.abc import Callable
 from typing import NamedTuple
+
+from phaselens.session.queue.session import Session
+from phaselens.session.review import Review
+
+
+def _has_many_events(session: Session, review: Review) -> bool:
+    return len(session.dataset.entries) > 1
+
+
+def _has_events_to_list(session: Session, review: Review) -> bool:
+    return _has_many_events(session, review) or review.event.folder.is_continuous
+
+
+def _has_source(session: Session, review: Review) -> bool:
+    return review.has_epicentre or review.trial is not None
+
+
+def _has_positions(session: Session, review: Review) -> bool:
+    return review.has_epicentre or any(station.coordinates for station in review.stations.values())
+
+
+def _has_origin(session: Session, review: Review) -> bool:
+    return review.origin is not None
 
 
 class PanelEntry(NamedTuple):
@@ -15,13 +39,15 @@ class PanelEntry(NamedTuple):
     """The share of the window's height that a wide panel has at first, if it needs more than the usual."""
     is_restored: bool = True
     """Whether it comes to the front of a new window if it was there in the last. One that starts empty does not."""
+    applies: Callable[[Session, Review], bool] = lambda session, review: True
+    """Whether a panel at the side has anything to show. Otherwise it has a tab only while it is asked for."""
 
 
 PANELS = {
     "phases": PanelEntry("Phases", "upper", "phases.PhasePanel"),
     "picks": PanelEntry("Picks", "lower", "picks.PickPanel"),
     "amplitudes": PanelEntry("Amplitudes", "wide", "amplitudes.AmplitudePanel"),
-    "path": PanelEntry("Ray path", "upper", "ray_path.RayPathPanel"),
+    "path": PanelEntry("Ray path", "upper", "ray_path.RayPathPanel", applies=_has_source),
     "signal": PanelEntry("Spectrogram and motion", "wide", "signal.SignalPanel"),
     "residuals": PanelEntry("Residuals", "wide", "residuals.ResidualPanel"),
     "origins": PanelEntry("Origins", "wide", "origins.OriginPanel"),
@@ -33,9 +59,11 @@ PANELS = {
     "calibration": PanelEntry("Calibration", "wide", "calibration.panel.CalibrationPanel", 0.64),
     "aligned": PanelEntry("Aligned rows", "wide", "similar.row_panel.AlignedRowPanel", 0.5, is_restored=False),
     "hypotheses": PanelEntry("Fit of the phases", "wide", "phase_fit.panel.HypothesisPanel", 0.24, is_restored=False),
-    "magnitude": PanelEntry("Magnitude", "lower", "magnitude.MagnitudePanel"),
-    "events": PanelEntry("Events", "upper", "queue.events.EventPanel"),
-    "map": PanelEntry("Map", "upper", "map.MapPanel"),
+    "magnitude": PanelEntry("Magnitude", "lower", "magnitude.MagnitudePanel", applies=_has_origin),
+    "events": PanelEntry("Events", "upper", "queue.events.EventPanel", applies=_has_events_to_list),
+    "map": PanelEntry("Map", "upper", "map.MapPanel", applies=_has_positions),
     "report": PanelEntry("Report", "lower", "report.ReportPanel"),
-    "similar": PanelEntry("Similar", "lower", "similar.event_list.SimilarEventPanel", is_restored=False),
+    "similar": PanelEntry(
+        "Similar", "lower", "similar.event_list.SimilarEventPanel", is_restored=False, applies=_has_many_events
+    ),
 }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QComboBox
 
 from phaselens.core.events.magnitudes import AMPLITUDE_TYPES
 from phaselens.core.notes import format_lengths
@@ -16,6 +16,7 @@ from phaselens.gui.panels.value_strip import ValueStrip
 from phaselens.gui.scenes.canvas import CENTRE, RIGHT, draw_text, pen
 from phaselens.gui.scenes.table import Table, TableRow
 from phaselens.gui.scenes.table_layout import Column
+from phaselens.gui.scenes.tooltips.display import TooltipWidget
 from phaselens.gui.theme import colour, font
 from phaselens.gui.widgets import ElidedLabel
 from phaselens.operations.magnitudes import scales, values
@@ -36,7 +37,7 @@ from phaselens_engine.earth import KM_PER_DEG
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 
 _LEFT, _BOTTOM = 34, 15
-_PLOT_LEGEND = "<p>The middle line is the median of the readings. The large dots are the selected station's.</p>"
+_NEAR_PIXELS = 8
 _DISPLAY_UNITS = {"m": ("nm", 1e9), "m/s": ("nm/s", 1e9), "s": ("s", 1), "m*s": ("nm·s", 1e9)}
 
 
@@ -67,7 +68,7 @@ def _distance_text(distance: float, km_per_unit: float) -> str:
     return format_lengths(distance, km_decimals=int(distance < 10)) if km_per_unit == 1 else f"{distance:.0f}°"
 
 
-class DistancePlot(QWidget):
+class DistancePlot(TooltipWidget):
     """A plot of each reading's magnitude against distance, about the network magnitude. A click selects a station."""
 
     def __init__(self, controller: SessionController) -> None:
@@ -77,7 +78,6 @@ class DistancePlot(QWidget):
         self.readings: list[tuple[str, float, float]] = []
         """The station, the distance and the magnitude of each reading."""
         self.setFixedHeight(76)
-        self.setToolTip(_PLOT_LEGEND)
 
     def show_values(self, kind: str, stations: Sequence[StationValue], km_per_unit: float) -> None:
         """Show the magnitudes of these stations, or hide the plot if there are fewer than two."""
@@ -128,6 +128,14 @@ class DistancePlot(QWidget):
                 dot_colour, size = (theme.pick, 8) if station_id == review.view.station else (theme.selection, 5)
                 painter.setPen(pen(dot_colour, width=size, rounded=True))
                 painter.drawPoint(point)
+
+    def tooltip_at(self, point: QPointF) -> str:
+        """Return the station and the magnitude of the reading at a point, or else what the marks are."""
+        for (station_id, distance, magnitude), at in zip(self.readings, self.points(), strict=True):
+            if (at - point).manhattanLength() <= _NEAR_PIXELS:
+                where = _distance_text(distance, self.km_per_unit)
+                return f"{station_id.strip('.')}, at {where}: {self.kind} {magnitude:z.2f}"
+        return "The middle line is the median of the readings. The large dots are the selected station's."
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.readings:

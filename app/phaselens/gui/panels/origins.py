@@ -64,7 +64,7 @@ class OriginPanel(Panel):
         author, model = _author_and_model(origin)
         cells = (
             f"{number} ●" if origin.id == review.origin_id else str(number),
-            "Input centroid" if origin.type == "centroid" else texts.origin_source(origin),
+            _source(origin),
             author,
             format_time_of_day(origin.time_ns, 2),
             *texts.epicentre_texts(origin, like=review.event.origin),
@@ -87,13 +87,19 @@ class OriginPanel(Panel):
 def origin_summary(review: Review, number: int) -> tuple[str, ...]:
     """Return the name, depth, RMS, gap and shift of the origin with this number from 1, for a list to choose from."""
     origin = review.event.origins[number - 1]
-    name = f"{number}: {', '.join(filter(None, (texts.origin_source(origin), *_author_and_model(origin))))}"
+    name = f"{number}: {', '.join(filter(None, (_source(origin), *_author_and_model(origin))))}"
     if origin.id == review.origin_id:
         name += " (preferred)"
     elif warning := texts.origin_warning(review, origin)[0]:
         name += f" ({warning})"
     rms = rms_text(origin)
     return name, _depth(origin), rms and f"{rms} s", texts.gap_text(origin), _shift(review, origin)
+
+
+def _source(origin: Origin) -> str:
+    if origin.imported and origin.is_relative:
+        return "Input, relocated"
+    return "Input centroid" if origin.type == "centroid" else texts.origin_source(origin)
 
 
 def _author_and_model(origin: Origin) -> tuple[str, str]:
@@ -112,4 +118,4 @@ def _shift(review: Review, origin: Origin) -> str:
     if review.origin is None or origin.id == review.origin_id:
         return ""
     shift_s = (origin.time_ns - review.origin.time_ns) / NS_PER_S
-    return with_minus_signs(f"{texts.shift_text(review.origin, origin) or '0 km'}, {shift_s:+z.2f} s")
+    return with_minus_signs(f"{texts.shift_text(review.origin, origin) or '0 m'}, {shift_s:+z.2f} s")

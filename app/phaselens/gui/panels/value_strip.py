@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QSizePolicy
 
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.scenes.canvas import draw_text, text_width_in
-from phaselens.gui.scenes.tooltips.display import show_tooltip
+from phaselens.gui.scenes.tooltips.display import TooltipWidget
 from phaselens.gui.theme import font
 from phaselens.session.results.labelled import LabelledValue
 
@@ -23,7 +23,7 @@ def _width_of(value: LabelledValue, *, with_note: bool) -> float:
     return max(text_width_in(font(10), value.label), text_width_in(font(12, bold=True), value.text) + error, note)
 
 
-class ValueStrip(QWidget):
+class ValueStrip(TooltipWidget):
     """A row of values, each beneath its label and beside its error, and with `has_notes` above its note.
 
     Its height never changes. Values for which there is no room are left out, and listed in the others' tooltips.
@@ -86,14 +86,11 @@ class ValueStrip(QWidget):
             near, key=lambda value: max(near[value].left() - point.x(), point.x() - near[value].right()), default=None
         )
 
-    def event(self, event: QEvent) -> bool:
-        """Show the tooltip of the value under the mouse."""
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            value, shown = self._value_at(QPointF(event.pos())), self.boxes()
-            left_out = [str(other) for other in self.values if other not in shown]
-            show_tooltip(self, event, "\n".join([*(value.tooltip if value else ()), *left_out]))
-            return True
-        return super().event(event)
+    def tooltip_at(self, point: QPointF) -> str:
+        """Return the meaning of the value at a point, and then any values for which there is no room."""
+        value, shown = self._value_at(point), self.boxes()
+        left_out = [str(other) for other in self.values if other not in shown]
+        return "\n".join([*(value.tooltip if value else ()), *left_out])
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         value = self._value_at(event.position())

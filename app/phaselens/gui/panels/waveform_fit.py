@@ -4,16 +4,16 @@ from collections.abc import Hashable, Sequence
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRectF
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QVBoxLayout
 
 from phaselens.core.events import WaveformFit
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.chart_panel import ChartPanel, PanelCharts
 from phaselens.gui.panels.value_strip import ValueStrip
 from phaselens.gui.scenes.canvas import RIGHT, draw_text, pen, polygon
-from phaselens.gui.scenes.tooltips.display import show_tooltip
+from phaselens.gui.scenes.tooltips.display import TooltipWidget
 from phaselens.gui.theme import colour, font
 from phaselens.gui.widgets import plain_label
 from phaselens.operations.first_motions import first_motions_at_source
@@ -31,7 +31,7 @@ _COMPONENT_OF = {"P": 0, "SH": 2, "Z": 0, "R": 1, "T": 2}
 """The index of each kind of window among Z, R and T, which is also that of its colour among P, SV and SH."""
 
 
-class TraceGrid(QWidget):
+class TraceGrid(TooltipWidget):
     """A grid of the fitted windows. A click goes to a window's station, and a double click excludes or restores it."""
 
     def __init__(self, controller: SessionController) -> None:
@@ -84,13 +84,9 @@ class TraceGrid(QWidget):
         label = f"{trace.station_id.rpartition('.')[2]} {trace.wave}"
         draw_text(painter, heading, label, theme.secondary_text if trace.reason else theme.text)
 
-    def event(self, event: QEvent) -> bool:
-        """Show how the window under the mouse fits, or why it is left out."""
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            under = (trace for n, trace in enumerate(self.traces) if self.box_of(n).contains(QPointF(event.pos())))
-            show_tooltip(self, event, next(map(_fit_text, under), ""))
-            return True
-        return super().event(event)
+    def tooltip_at(self, point: QPointF) -> str:
+        """Return how the window at a point fits, or why it is left out."""
+        return next((_fit_text(trace) for n, trace in enumerate(self.traces) if self.box_of(n).contains(point)), "")
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         for trace in (t for n, t in enumerate(self.traces) if self.box_of(n).contains(event.position())):

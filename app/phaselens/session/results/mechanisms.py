@@ -47,12 +47,13 @@ def mechanism_values(context: EventContext) -> list[LabelledValue]:
         source, meaning = "first motions", f"Fitted to {count_noun(mechanism.polarity_count, 'first motion')}."
         error_meaning = "The error is the spread of the mechanisms that fit about as well."
     before = _previous_mechanism(context.event, mechanism)
+    note = f"was {plane_text(_nodal_plane(before.values))}" if before else source
     planes = f"These are the angles of one nodal plane. The other is {plane_text(auxiliary_plane(plane))}."
     value = LabelledValue(
         "Strike/dip/rake",
         plane_text(plane),
         f"± {error_deg:.0f}°" if error_deg else "",
-        f"was {plane_text(_nodal_plane(before.values))}" if before else source,
+        "poorly constrained" if is_poor else note,
         sentences(warnings_text(fit) if fit else "", meaning, planes, error_meaning if error_deg else ""),
         is_poor,
         "fit" if fit else "motions",
@@ -101,7 +102,7 @@ def fit_values(tensor: tuple[float, ...], fit: WaveformFit, motions: Sequence[Fi
         mw, error = moment_magnitude(scalar_moment(tensor)), f"± {fit.mw_error:.2f}" if fit.mw_error else ""
         meaning = "The moment magnitude of the tensor" + (", with its standard error." if error else ".")
         size = LabelledValue("Mw", f"{mw:.2f}", error, tooltip=(meaning,))
-    depth = "The depth at which the waveforms fit best, and the range of those that fit about as well."
+    depth = "The depth at which the waveforms fit best, with a range that allows for the model's errors."
     share = "The share of the moment tensor that is slip on a plane."
     explained = "The share of the records' variance that the predicted waveforms explain."
     depth_range = "{:g} to {:g} km".format(*fit.depth_range_km)
@@ -109,7 +110,7 @@ def fit_values(tensor: tuple[float, ...], fit: WaveformFit, motions: Sequence[Fi
     double_couple = f"{best_double_couple(moment_tensor(tensor))[1]:.0%}"
     return [
         size,
-        LabelledValue("Centroid depth", f"{fit.centroid.depth_km:g} km", depth_range, tooltip=(depth,)),
+        LabelledValue("Centroid depth, 90% range", f"{fit.centroid.depth_km:g} km", depth_range, tooltip=(depth,)),
         LabelledValue("Variance reduction", reduction, tooltip=(explained,)),
         *([LabelledValue("Grade", fit.grade, tooltip=_grade_meaning())] if fit.grade else []),
         _traces_used(fit),

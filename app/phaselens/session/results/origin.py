@@ -91,6 +91,8 @@ def _source(context: EventContext, origin: Origin, before: Origin | None) -> Lab
         "Located": f"Located from the picks{by}{model}.",
         "Typed": f"Typed{by}.",
     }[text]
+    if origin.imported and origin.is_relative:
+        meaning += " It was relocated by double difference, and its errors are relative to its cluster."
     note, change = "automatic" if origin.imported and origin.automatic else "", ""
     if before:
         number = event.origins.index(before) + 1
