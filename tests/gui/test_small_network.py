@@ -46,7 +46,7 @@ def test_the_window_gives_distances_errors_and_shifts_in_metres(sit_down, tmp_pa
     assert float(depth.text.removesuffix(" m")) == pytest.approx(300, abs=30)
     assert re.fullmatch(r"[\d.]+ to [\d.]+ m", depth.error)
     assert re.search(r"half-axes are [\d.]+ × [\d.]+ m", epicentre.tooltip[1])
-    assert [chart.x_label for chart in residuals.charts[::3]] == ["Distance (m)", "East (m)"]
+    assert [chart.x_label for chart in residuals.charts if "m)" in chart.x_label] == ["Distance (m)", "East (m)"]
     origins = [" ".join(cells) for cells in analyst.table("origins")]
     assert not any(" km" in row for row in origins)
     assert any("400 m" in row for row in origins)

@@ -16,6 +16,7 @@ from phaselens.gui.scenes.lines.chart_names import ChartNamesItem
 from phaselens.plots.labels import place_names
 from phaselens.session.results.magnitudes import calibration_formula
 from phaselens.session.results.origin import previous_origin
+from phaselens.session.results.origin_texts import origin_source
 from phaselens.session.tools import origins
 from phaselens_engine.source import parse_calibration
 from samples import local_event, recording, write_local
@@ -90,7 +91,7 @@ def test_the_fullest_strip_and_the_longest_region_fit_a_laptop(picked):
     assert len(boxes) == len(strip.values) == 9
     assert boxes[-1].right() <= strip.width() <= 1366
     assert picked.summary["Strike/dip/rake"].note == "was 300°/45°/−170°"
-    widest = max(title.fontMetrics().horizontalAdvance(f"2020-01-01  {name.title()}") for name in FlinnEngdahl().names)
+    widest = max(title.fontMetrics().horizontalAdvance(f"2020-01-01  {name.upper()}") for name in FlinnEngdahl().names)
     assert widest <= title.width() - 16
 
     picked.window.summary.setMaximumWidth(900)
@@ -176,3 +177,9 @@ def test_a_name_for_which_there_is_no_room_is_left_out():
     placed = centres[np.isfinite(centres)]
     assert 4 <= len(placed) < 30
     assert all(abs((a - b).real) >= 30 or abs((a - b).imag) >= 11 for a, b in combinations(placed, 2))
+
+
+def test_a_detection_is_called_automatic_and_not_from_the_input_file(picked):
+    event = picked.review.event
+    detected = replace(event, provenance=replace(event.provenance, score=5.0))
+    assert [origin_source(one, one.origin) for one in (event, detected)] == ["Input file", "Automatic"]

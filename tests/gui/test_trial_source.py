@@ -181,7 +181,7 @@ def test_a_trial_reaches_identify_but_no_location_or_magnitude_and_goes_with_an_
     assert summary_values(review)[0].text == "Trial only"
     origins.set_origin(review, phaselens.Origin(ORIGIN_NS, -18, -69, 33))
     assert (review.trial, review.predictions.depth_km) == (None, 33)
-    with pytest.raises(phaselens.PreconditionError, match="no origin"):
+    with pytest.raises(phaselens.PreconditionError, match="has an epicentre"):
         ruler.step_distance(review, 1)
     text = describe_direction(review, review.picks[0], review.picks[0].direction)
     assert f"(origin\u00a0{BACK_AZIMUTH_DEG:.0f}°)" in text

@@ -33,17 +33,17 @@ def sphere_chart(
     """
     chart = focal_sphere.focal_sphere_charts(motions, mechanism, [])[0]
     chart.title, chart.always_show_title, chart.stretch = "", False, 3
-    keys = sorted(rays, key=lambda key: not rays[key][2])
+    # All names must be placed together, and a station that has a first motion has its mark and its name already.
+    [named] = [element for element in chart.elements if isinstance(element, ChartNames)]
+    chart.elements = [element for element in chart.elements if element is not named]
+    keys = sorted((key for key in rays if key.rpartition(".")[2] not in named.names), key=lambda key: not rays[key][2])
     takeoff_deg, azimuth_deg, used = np.array([rays[key] for key in keys]).reshape(-1, 3).T
     x, y = focal_sphere.project(takeoff_deg, azimuth_deg, extended=False)
-    for label, mask in (("used", used > 0), ("left out", used == 0)):
-        if targets := list(compress(keys, mask)):
-            chart.elements.append(ChartPoints(x[mask], y[mask], "text", label, "t1", 7, label != "used", targets))
-    # All names must be placed together, and a station that has a first motion has its name already.
-    [named] = [element for element in chart.elements if isinstance(element, ChartNames)]
-    codes = [key.rpartition(".")[2] for key in keys]
-    is_new = np.array([code not in named.names for code in codes], bool)
-    chart.elements = [element for element in chart.elements if element is not named]
-    names = [*named.names, *compress(codes, is_new)]
-    chart.elements.append(ChartNames(np.append(named.x, x[is_new]), np.append(named.y, y[is_new]), names))
+    for label, is_used in (("used", True), ("left out", False)):
+        if targets := list(compress(keys, mask := used == is_used)):
+            # Beside that of first motions, the legend has room for only one kind of station.
+            legend, meaning = label if is_used or not motions else "", f"A station that the fit {label}"
+            chart.elements.append(ChartPoints(x[mask], y[mask], "text", legend, "t1", 7, not is_used, targets, meaning))
+    names = [*named.names, *(key.rpartition(".")[2] for key in keys)]
+    chart.elements.append(ChartNames(np.append(named.x, x), np.append(named.y, y), names))
     return chart

@@ -64,7 +64,7 @@ class OriginPanel(Panel):
         author, model = _author_and_model(origin)
         cells = (
             f"{number} ●" if origin.id == review.origin_id else str(number),
-            _source(origin),
+            _source(review, origin),
             author,
             format_time_of_day(origin.time_ns, 2),
             *texts.epicentre_texts(origin, like=review.event.origin),
@@ -87,7 +87,7 @@ class OriginPanel(Panel):
 def origin_summary(review: Review, number: int) -> tuple[str, ...]:
     """Return the name, depth, RMS, gap and shift of the origin with this number from 1, for a list to choose from."""
     origin = review.event.origins[number - 1]
-    name = f"{number}: {', '.join(filter(None, (_source(origin), *_author_and_model(origin))))}"
+    name = f"{number}: {', '.join(filter(None, (_source(review, origin), *_author_and_model(origin))))}"
     if origin.id == review.origin_id:
         name += " (preferred)"
     elif warning := texts.origin_warning(review, origin)[0]:
@@ -96,10 +96,10 @@ def origin_summary(review: Review, number: int) -> tuple[str, ...]:
     return name, _depth(origin), rms and f"{rms} s", texts.gap_text(origin), _shift(review, origin)
 
 
-def _source(origin: Origin) -> str:
+def _source(review: Review, origin: Origin) -> str:
     if origin.imported and origin.is_relative:
         return "Input, relocated"
-    return "Input centroid" if origin.type == "centroid" else texts.origin_source(origin)
+    return "Input centroid" if origin.type == "centroid" else texts.origin_source(review.event, origin)
 
 
 def _author_and_model(origin: Origin) -> tuple[str, str]:

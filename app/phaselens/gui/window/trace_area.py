@@ -36,6 +36,8 @@ class TraceArea(QSplitter):
         # An analyst who has made the station view small has no use for a large one.
         if self._has_wide_panel and self._layout.station_share > 0.4:
             upper = max(upper, _MIN_PICKING_HEIGHT)
+        elif self._layout.station_share == WindowLayout().station_share:
+            upper = max(upper, min(_MIN_PICKING_HEIGHT, self.height() - _MIN_SECTION_HEIGHT))
         self._section_view.setVisible(not self._has_wide_panel or self.height() - upper >= _MIN_SECTION_HEIGHT)
         self.setSizes([upper, max(self.height() - upper, 1)])
 

@@ -22,6 +22,7 @@ from phaselens.session.results.labelled import (
     sentences,
     with_minus_signs,
 )
+from phaselens.session.results.origin_texts import is_from_detector
 from phaselens.session.review import Review
 from phaselens_engine.amplitudes import moment_from_magnitude
 from phaselens_engine.source import (
@@ -51,6 +52,7 @@ def preferred_magnitude_value(review: Review) -> LabelledValue:
         return LabelledValue("Magnitude", UNKNOWN, tooltip=("M measures the magnitudes.",), panel="magnitude")
     label = f"Magnitude, {count_noun(magnitude.station_count, 'station')}" if magnitude.station_count else "Magnitude"
     note = "input file" if magnitude.imported and not (review.event.origin or magnitude).imported else ""
+    note = "automatic" if is_from_detector(review.event, magnitude) else note
     if before := _previous_magnitude(review, magnitude):
         note = "no change" if _named(before) == _named(magnitude) else f"was {_named(before)}"
     value = LabelledValue(label, _named(magnitude), _error(magnitude), note, _details(review, magnitude))
@@ -147,6 +149,8 @@ def _previous_magnitude(review: Review, magnitude: Magnitude) -> Magnitude | Non
 
 
 def _details(context: EventContext, magnitude: Magnitude) -> tuple[str, ...]:
+    if is_from_detector(context.event, magnitude):
+        return ("The detector's automatic magnitude. M measures it again.",)
     if magnitude.imported:
         return (f"Magnitude {input_file_text(magnitude)}.",)
     texts = [f"{TYPE_DESCRIPTIONS.get(magnitude.type, 'Magnitude')}.", _METHOD]

@@ -83,7 +83,8 @@ def _source(context: EventContext, origin: Origin, before: Origin | None) -> Lab
     quality, count = origin.quality or OriginQuality(), len(event.origins)
     label = f"Origin {event.origins.index(origin) + 1} of {count}" if count > 1 else "Origin"
     by, model = f" by {origin.author}" if origin.author else "", f" in the model {quality.model}" * bool(quality.model)
-    text, agency = origin_source(origin), origin.imported.agency if origin.imported else ""
+    text = origin_source(event, origin)
+    agency = origin.imported.agency if origin.imported and text == "Input file" else ""
     meaning = {
         "Input file": f"{'Automatic origin' if origin.automatic else 'Origin'} {input_file_text(origin)}.",
         "Relocated": f"Relocated by double difference{by}{model}. Its errors are relative to its cluster.",
@@ -93,7 +94,7 @@ def _source(context: EventContext, origin: Origin, before: Origin | None) -> Lab
     }[text]
     if origin.imported and origin.is_relative:
         meaning += " It was relocated by double difference, and its errors are relative to its cluster."
-    note, change = "automatic" if origin.imported and origin.automatic else "", ""
+    note, change = "automatic" if text == "Input file" and origin.automatic else "", ""
     if before:
         number = event.origins.index(before) + 1
         note, change = f"change from origin {number}:", f"The bottom line compares it with origin {number}."
@@ -149,7 +150,7 @@ def _epicentre(origin: Origin, before: Origin | None) -> LabelledValue:
         axes = f"{lengths(ellipse.major_km, ellipse.minor_km)}, with the long one towards {ellipse.azimuth_deg:.0f}°"
         tooltip.append(f"The error is the long half-axis of the error ellipse. Its half-axes are {axes}.")
         tooltip.append(_error_meaning("position in the cluster" if origin.is_relative else "epicentre", level))
-        tooltip += [FORMAL_ERRORS_REMARK] * (origin_source(origin) == "Located" and quality.density is None)
+        tooltip += [FORMAL_ERRORS_REMARK] * (not (origin.imported or origin.is_relative) and quality.density is None)
     note = (shift_text(before, origin) or _NO_CHANGE) if before else ""
     is_poor = bool(quality.warning or origin.rejection_reason)
     return LabelledValue(label, " ".join(epicentre_texts(origin)), error, note, sentences(*tooltip), is_poor)

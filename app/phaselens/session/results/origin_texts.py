@@ -1,6 +1,6 @@
 """The short texts on an origin that the summary strip and the table of origins share."""
 
-from phaselens.core.events import Origin, OriginQuality
+from phaselens.core.events import Event, Magnitude, Origin, OriginQuality
 from phaselens.core.notes import degree_decimals, format_lengths, format_metres
 from phaselens.operations.location.summary import depth_and_interval_texts
 from phaselens.processing.context import EventContext
@@ -15,10 +15,15 @@ LEAST_SHIFT_KM = 0.0005
 _COMPASS_POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
-def origin_source(origin: Origin) -> str:
-    """Return a word or two on how an origin came about."""
+def is_from_detector(event: Event, result: Origin | Magnitude) -> bool:
+    """Tell whether the detector made a result. It is stored as the event's input, though no user's file has it."""
+    return result.imported is not None and event.provenance.score is not None
+
+
+def origin_source(event: Event, origin: Origin) -> str:
+    """Return a word or two on how one of an event's origins came about."""
     if origin.imported:
-        return "Input file"
+        return "Automatic" if is_from_detector(event, origin) else "Input file"
     if origin.is_relative:
         return "Relocated"
     if origin.automatic:
