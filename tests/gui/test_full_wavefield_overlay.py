@@ -39,10 +39,13 @@ def test_the_key_switches_to_a_band_that_holds_and_back(sit_down, folder, comput
     analyst.press("Shift+Y")
     assert analyst.view.filter == Filter(0.1, 0.3)
     assert analyst.remark.startswith("Filter set to 0.1–0.3 Hz")
-    assert captions.waveform_legend(drawn(analyst))[0] == "Full wavefield in CRUST2.0, size fitted"
-    assert captions.match_text(drawn(analyst), 0).startswith("Waveform fits ")
+    assert (
+        captions.waveform_legend(analyst.review, drawn(analyst))[0]
+        == "Full wavefield in CRUST2.0 (arrival times in iasp91), size fitted"
+    )
+    assert captions.match_text(drawn(analyst), 0).startswith("Waveform: correlation ")
     legend = captions.section_waveform_legend(analyst.review, list(analyst.review.stations))
-    assert legend.endswith("full wavefield; the band is too high for 1 station")
+    assert legend.endswith("full wavefield in CRUST2.0; the band is too high for 1 station")
 
     count, first = len(computed_depths), drawn(analyst).unscaled
     with_mechanism(analyst, "30/60/-90")
@@ -55,7 +58,7 @@ def test_the_key_switches_to_a_band_that_holds_and_back(sit_down, folder, comput
     analyst.press("Shift+F")
     analyst.type("2-20")
     assert drawn(analyst) is None
-    assert "holds only below 0.83 Hz" in captions.missing_waveform_legend(analyst.review)[0]
+    assert "valid only below 0.83 Hz" in captions.missing_waveform_legend(analyst.review)[0]
     analyst.press("Shift+Y Shift+Y Shift+Y")
     assert (analyst.view.filter, analyst.view.waveforms) == (before.filter, False)
 
@@ -81,7 +84,7 @@ def test_sliding_s_takes_the_whole_waveform_along(sit_down, tmp_path):
     analyst.press("Shift+Y O E 2")
     before = drawn(analyst).matches[2][1]
     analyst.press("Shift+V")
-    assert analyst.remark.startswith("S fits at 0.9")
+    assert analyst.remark.startswith("S correlates at 0.9")
     [(_, _, lag_s)] = analyst.view.synthetic_lags
     assert lag_s == pytest.approx(before.lag_s, abs=0.5)
     assert drawn(analyst).matches[2][1].lag_s == pytest.approx(before.lag_s - lag_s, abs=0.1)

@@ -78,7 +78,8 @@ def test_an_unreadable_file_is_named_and_the_rest_opens(sit_down, folder):
     analyst = sit_down(folder)
     assert len(analyst.review.stations) == 3
     assert "broken <b>.mseed" in analyst.remark
-    assert "broken <b>.mseed" in analyst.panel("report").text.toPlainText()
+    heading, first, *_ = analyst.panel("report").text.toPlainText().splitlines()
+    assert (heading, "broken <b>.mseed" in first) == ("Skipped: could not be read or used", True)
 
 
 def test_a_folder_with_nothing_in_it_says_so_on_the_start_page(sit_down, tmp_path):

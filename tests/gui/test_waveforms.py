@@ -31,8 +31,8 @@ def test_a_key_draws_the_waveforms_in_both_views_and_they_follow_the_depth(sit_d
     analyst.press("Shift+Y")
     assert all(a != b for a, b in zip(before, pictures(analyst), strict=True))
     waveform = analyst.review.synthetics.at_station(analyst.view.station)
-    assert "size fitted; faint where surface waves" in captions.waveform_legend(waveform)[0]
-    assert captions.match_text(waveform, 0).startswith(f"P fits {waveform.matches[0][1].correlation:.2f} at ")
+    assert "size fitted; faint where surface waves" in captions.waveform_legend(analyst.review, waveform)[0]
+    assert captions.match_text(waveform, 0).startswith(f"P: correlation {waveform.matches[0][1].correlation:.2f}, lag ")
     assert waveform.matches[0][1].correlation > 0.7
     analyst.press("Alt+Down Alt+Down")
     deeper = analyst.review.synthetics.at_station(analyst.view.station)
@@ -55,7 +55,10 @@ def test_the_section_keeps_its_waveforms_at_a_prefetched_next_station(sit_down, 
 def test_a_band_that_rays_cannot_serve_is_all_faint(sit_down, teleseism):
     analyst = give_mechanism(sit_down(teleseism))
     analyst.press("Shift+Y G G")
-    assert "faint because" in captions.waveform_legend(analyst.review.synthetics.at_station(analyst.view.station))[0]
+    assert (
+        "faint because"
+        in captions.waveform_legend(analyst.review, analyst.review.synthetics.at_station(analyst.view.station))[0]
+    )
 
 
 def test_sliding_finds_a_phase_that_is_late(sit_down, teleseism):
@@ -64,7 +67,7 @@ def test_sliding_finds_a_phase_that_is_late(sit_down, teleseism):
         analyst.press("Ctrl+F")
         analyst.type("SYN20")
         analyst.press("O E 9 Shift+V")
-        assert analyst.remark.startswith("SS fits at 0.")
+        assert analyst.remark.startswith("SS correlates at 0.")
         assert analyst.review.synthetics.are_shown
         return (analyst.view.cursor_ns - analyst.review.reference_ns) / 1e9
 

@@ -24,7 +24,7 @@ from phaselens.processing.traces.trace import (
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.predicted_waveforms import WaveformMethod
 from phaselens_engine.amplitudes import moment_magnitude
-from phaselens_engine.source import delays_at_stations, locator_options
+from phaselens_engine.source import delays_at_stations, locator_options, uncorrected_name
 
 
 def what_predictions_need(review: DisplayedEvent) -> str:
@@ -127,7 +127,7 @@ def source_text(review: DisplayedEvent, new_band: Filter | None = None) -> str:
         return ""
     where = "the centroid" if synthesizer.is_at_centroid else "the origin (no centroid is known)"
     moment_nm = synthesizer.source.moment_nm
-    size = f"Mw {moment_magnitude(moment_nm):.1f}" if moment_nm else "of unknown moment"
+    size = f"Mw {moment_magnitude(moment_nm):.1f}" if moment_nm else "unknown moment"
     depth_km, duration_s = synthesizer.predictions.depth_km, synthesizer.duration_s
     source = f"{size}, {depth_km:.0f} km deep, lasting {duration_s:.2g} s"
     if new_band:
@@ -140,7 +140,7 @@ def missing_waveform_legend(review: DisplayedEvent) -> list[str]:
     if review.synthetics.method_at(review.view.station):
         return ["no waveform is predicted here", "no waveform"]
     limit = f"{review.synthetics.highest_frequency_hz(review.view.station):.2g} Hz"
-    reason = f"No waveform: at this distance a 1-D model holds only below {limit}"
+    reason = f"No waveform: at this distance a 1-D model is valid only below {limit}"
     return [f"{reason}; lower the filter", reason, f"waveforms only below {limit}"]
 
 
@@ -150,20 +150,29 @@ def section_waveform_legend(review: DisplayedEvent, station_ids: Sequence[str]) 
     full, rays, none = counts[WaveformMethod.FULL_WAVEFIELD], counts[WaveformMethod.RAYS], counts[None]
     if not (full or rays):
         return "No predicted waveforms: the band is too high for a 1-D model" if none else ""
-    methods = "the predicted full wavefield" if full else "sums of rays, faint where they do not hold"
+    model = f" in {source.model.name}" if full and (source := review.full_wave_source) else ""
+    methods = f"the predicted full wavefield{model}" if full else "sums of rays, faint where they are unreliable"
     if full and rays:
-        methods = f"the full wavefield at {full}, and sums of rays at {rays}"
+        methods = f"the full wavefield{model} at {full}, and sums of rays at {rays}"
     return f"Coloured lines: {methods}" + (f"; the band is too high for {count_noun(none, 'station')}" if none else "")
 
 
-def waveform_legend(waveform: SyntheticWaveform) -> list[str]:
+def waveform_legend(review: DisplayedEvent, waveform: SyntheticWaveform) -> list[str]:
     """Return the legend of a predicted waveform, in wordings from the fullest to the shortest."""
     size = "absolute size" if waveform.is_absolute else "size fitted"
     method = "Full wavefield" if isinstance(waveform, FullWaveform) else "Sum of rays"
     model = f" in {waveform.model_name}" if isinstance(waveform, FullWaveform) else ""
-    legend, reason = f"{method}{model}, {size}", waveform.validity.reason
+    times = _times_model_text(review, waveform.model_name) if isinstance(waveform, FullWaveform) else ""
+    legend, reason = f"{method}{model}{times}, {size}", waveform.validity.reason
     conjunction = "where" if waveform.validity.until_s else "because"
-    return [*[f"{legend}; faint {conjunction} {reason}"] * bool(reason), legend, f"{method}, {size}", method]
+    shorter = [f"{method}{model}{times}", f"Waveform{model}" if model else method, method]
+    return list(dict.fromkeys([*[f"{legend}; faint {conjunction} {reason}"] * bool(reason), legend, *shorter]))
+
+
+def _times_model_text(review: DisplayedEvent, waveform_model_name: str) -> str:
+    """Return a remark on the model of the predicted times, if the waveforms are in another."""
+    name = uncorrected_name(review.model)
+    return "" if waveform_model_name.startswith(name) else f" (arrival times in {name})"
 
 
 def match_text(waveform: SyntheticWaveform, component: int) -> str:
@@ -174,7 +183,7 @@ def match_text(waveform: SyntheticWaveform, component: int) -> str:
         return ""
     wave, match = wave_and_match
     size = f", recorded {match.amplitude_ratio:#.2g} × predicted".replace(". ", " ") if waveform.is_absolute else ""
-    return f"{wave} fits {match.correlation:.2f} at {match.lag_s:+z.1f} s{size}".replace("-", "−")
+    return f"{wave}: correlation {match.correlation:.2f}, lag {match.lag_s:+z.1f} s{size}".replace("-", "−")
 
 
 def envelope_explanation(review: DisplayedEvent) -> str:

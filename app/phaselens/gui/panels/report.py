@@ -1,7 +1,9 @@
 """The panel of the load report, which lists everything that was skipped, missing or assumed."""
 
+import html
 from collections.abc import Hashable
 
+from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import QPlainTextEdit
 
 from phaselens.core.notes import Note, report_lines
@@ -10,9 +12,18 @@ from phaselens.gui.panels.base import Panel
 from phaselens.session.report import review_notes
 from phaselens.session.review import Review
 
+_HEADINGS = {
+    "suspect": "Suspect: check these",
+    "skipped": "Skipped: could not be read or used",
+    "changed": "Changed or inconsistent",
+    "missing": "Missing",
+    "assumed": "Assumed",
+    "unused": "Read, but not used",
+}
+
 
 def _is_listed_in_full(note: Note) -> bool:
-    """Tell whether a note is never summarised. The Magnitude panel sends the analyst here for doubtful responses."""
+    """Tell whether a note is never summarised. The Magnitude panel sends the analyst here for suspect responses."""
     return note.kind in ("suspect", "skipped", "changed") or note.text.startswith("response:")
 
 
@@ -34,9 +45,20 @@ class ReportPanel(Panel):
         return review.model, review.origin, review.magnitude, other_notes, response_uses, comparisons
 
     def fill(self, review: Review) -> None:
-        """Show the notes, the serious ones first and in full."""
+        """Show the notes, under a heading for each kind, the serious ones first and in full."""
         session = self.controller.session
         notes = [*((*session.result_notes, *session.dataset.notes) if session else ()), *review_notes(review)]
-        lines = report_lines([note for note in notes if _is_listed_in_full(note)], limit=200)
-        lines += report_lines([note for note in notes if not _is_listed_in_full(note)], limit=6)
-        self.text.setPlainText("\n\n".join(lines) or "Everything was read, and nothing had to be assumed.")
+        paragraphs = []
+        for kind, heading in _HEADINGS.items():
+            if of_kind := [note for note in notes if note.kind == kind]:
+                lines = report_lines([note for note in of_kind if _is_listed_in_full(note)], limit=200)
+                lines += report_lines([note for note in of_kind if not _is_listed_in_full(note)], limit=6)
+                paragraphs += [
+                    f"<b>{heading}</b>",
+                    *(f"• {html.escape(line.partition(': ')[2])}" for line in lines),
+                    "",
+                ]
+        self.text.clear()
+        for paragraph in paragraphs[:-1] or ["Everything was read, and nothing had to be assumed."]:
+            self.text.appendHtml(paragraph)
+        self.text.moveCursor(QTextCursor.MoveOperation.Start)

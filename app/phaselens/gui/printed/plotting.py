@@ -155,7 +155,7 @@ def _show_waveforms(displayed: DisplayedEvent, *, may_switch: bool) -> list[Note
     if (band := displayed.synthetics.needed_band()) is None:
         return []
     if not may_switch:
-        return [Note("missing", f"some waveforms are not predicted in this band; a 1-D model holds in {band.label}")]
+        return [Note("missing", f"some waveforms are not predicted in this band; a 1-D model is valid in {band.label}")]
     displayed.update_view(filter=band)
     return [Note("assumed", f"the filter is {band.label}, where a 1-D model holds")]
 

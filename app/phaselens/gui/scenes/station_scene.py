@@ -148,7 +148,7 @@ class StationScene(Scene):
         review, theme, view = self.review, self.theme, self.review.view
         self._pixel_ratio = canvas.pixel_ratio_of(painter)
         painter.fillRect(self.box, colour(theme.background))
-        legends = captions.waveform_legend(self.waveform) if self.waveform else ["predicting…"]
+        legends = captions.waveform_legend(review, self.waveform) if self.waveform else ["predicting…"]
         if self._shows_synthetics and self.has_synthetics and not self.waveform:
             legends = captions.missing_waveform_legend(review)
         legends = self.overlaid.legends if self.overlaid else legends

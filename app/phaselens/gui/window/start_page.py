@@ -11,7 +11,7 @@ from phaselens.gui.widgets import button, plain_label
 
 _INTRODUCTION = (
     "Open a folder of waveforms, or drop one here.\n"
-    "With an origin and station coordinates beside them, you also see when each phase should arrive, and how large."
+    "If the folder also has an origin and station coordinates, Phaselens predicts each phase's time and amplitude."
 )
 _BUTTONS = {
     "file.open": "Open a folder…",

@@ -63,7 +63,7 @@ def _component(scene: StationScene, component: int) -> str:
         lines.append(f"Peak: the largest amplitude in view, {format_amplitude(peak, trace.unit)}")
         lines.append("All components are drawn to the same scale.")
     if scene.is_off_scale(component):
-        lines.append("Off scale: at this gain the largest swings are cut off in the drawing.")
+        lines.append("Off scale: at this gain the largest peaks are cut off in the drawing.")
     return "\n".join(lines)
 
 
@@ -130,7 +130,7 @@ def _shading(scene: StationScene, point: QPointF, component: int) -> Iterator[st
     if scene.overlaid:
         yield f"{scene.overlaid.legends[0]}. Its P is blue, and its S orange or green."
     elif waveform := scene.waveform:
-        legend, fit = captions.waveform_legend(waveform)[0], captions.match_text(waveform, component)
+        legend, fit = captions.waveform_legend(review, waveform)[0], captions.match_text(waveform, component)
         yield "\n".join(filter(None, ("Coloured line: the predicted waveform", legend, fit)))
     yield _envelopes(scene, point, component)
 

@@ -12,7 +12,7 @@ from phaselens.core.notes import count_noun
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.theme import colour, font
 from phaselens.gui.widgets import button, plain_label
-from phaselens.session.messages import Level, Message
+from phaselens.session.messages import Level, Message, MessageBoard
 
 LINE_COUNT = 2
 """The area always has room for this many lines, so that the traces keep their size as messages come and go."""
@@ -55,6 +55,11 @@ class _WrappedText(QLabel):
         with QPainter(self) as painter:
             for index, line in enumerate(lines):
                 painter.drawText(0, top + index * metrics.height() + metrics.ascent(), line)
+
+
+def _level_name(message: Message, board: MessageBoard) -> str:
+    """Return the word that precedes a message. A key's refusal, such as "Nothing to undo", needs none."""
+    return "" if message == board.reply else _LEVEL_NAMES[message.level]
 
 
 def _level_label() -> QLabel:
@@ -104,7 +109,7 @@ class MessageArea(QWidget):
             return
         self._messages = messages
         shown = self.shown
-        self.level.setText(_LEVEL_NAMES[shown.level])
+        self.level.setText(_level_name(shown, board))
         self.level.setVisible(bool(self.level.text()))
         self.label.setText(shown.text)
         self.action.setText(shown.button.label if shown.button else "")
@@ -182,7 +187,7 @@ class MessageList(QFrame):
         grid.setColumnStretch(1, 1)
         for row, message in enumerate(messages or [Message("There are no messages.")]):
             level, text = _level_label(), plain_label(message.text, wrap=True)
-            level.setText(_LEVEL_NAMES[message.level])
+            level.setText(_level_name(message, self._controller.messages))
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             text.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             grid.addWidget(level, row, 0, Qt.AlignmentFlag.AlignTop)
