@@ -47,7 +47,7 @@ def test_a_reply_covers_a_warning_and_a_hint_for_one_key_and_the_traces_stay_put
     area, place = analyst.window.status.area, analyst.window.splitter.geometry()
     assert analyst.shown == analyst.hint != ""
     analyst.press("L")
-    assert (area.level.text(), analyst.shown, area.more.text()) == ("Warning", analyst.alerts, "1 more…")
+    assert (area.level.text(), analyst.shown, area.more.text()) == ("Warning", analyst.alerts, "1 more message…")
     assert analyst.window.splitter.geometry() == place
     analyst.press("Ctrl+Z")
     assert (analyst.shown, area.more.text()) == ("Nothing to undo.", "1 warning and 1 more…")
@@ -139,3 +139,28 @@ def test_a_long_message_is_whole_in_the_list(analyst, words, is_cut):
     assert analyst.window.rect().contains(sheet.geometry())
     analyst.press("PgDown")
     assert sheet.isVisible() == is_cut
+
+
+def test_a_location_that_is_not_adopted_and_an_unfinished_event_are_forgotten_on_undo(sit_down, tmp_path):
+    event = local_event(picks="manual")
+    event.picks[:] = event.picks[::2]
+    event.picks[0].time += 15
+    event.picks += local_event(picks="manual").picks[1::2]
+    event.picks[-1].time -= 12
+    event.picks[-2].time += 9
+    event.write(str(write_local(tmp_path / "data") / "event.xml"), "QUAKEML")
+    analyst = sit_down(tmp_path / "data")
+    for key, words in (("L", "Choose the preferred origin"), ("Alt+Return", "Not finished")):
+        analyst.press(key)
+        assert words in analyst.shown
+        analyst.press("Ctrl+Z")
+        assert analyst.alerts == ""
+
+
+def test_the_warning_on_a_map_layer_goes_with_the_layers(analyst, tmp_path, monkeypatch):
+    (path := tmp_path / "faults.geojson").write_text("{")
+    monkeypatch.setattr("PySide6.QtWidgets.QFileDialog.getOpenFileNames", lambda *_: ([str(path)], ""))
+    analyst.command("add a geojson layer")
+    assert "Cannot add" in analyst.shown
+    analyst.command("remove the layers")
+    assert analyst.alerts == ""

@@ -89,7 +89,9 @@ def test_one_key_relocates_the_queue_as_one_step_and_lists_what_it_left_out(sit_
     assert relocated(cluster) == [True] * COUNT + [False]
     assert {event.status for event in after} == {"new"}
     assert f"{COUNT} relocated" in analyst.catalog.caption.text()
-    assert analyst.alerts
+    area = analyst.window.status.area
+    assert analyst.shown.startswith(f"Relocated: {COUNT} of {COUNT + 1} events")
+    assert (area.label.is_cut, area.more.text(), "Median shift: " in area.shown.details) == (False, "Details…", True)
     for name, values in after.event_table().items():
         np.testing.assert_array_equal(analyst.catalog.state.queue.columns[name], values, name)
     for old, new, shown in zip(before[:COUNT], after, column(analyst, "shift_km"), strict=False):

@@ -48,6 +48,8 @@ class Message:
     button: Button | None = None
     applies: Callable[[], object] | None = field(default=None, compare=False)
     """A test of whether its cause is still there. The message ends when this first returns a false value."""
+    details: str = ""
+    """Further lines, which only the list of all messages shows."""
 
     @property
     def is_pinned(self) -> bool:

@@ -46,8 +46,8 @@ async def relocate(context: ActionContext) -> str:
     if any(reasons.values()):
         key = _key(controller, "catalog.filter" if context.is_catalog_open else "event.filter")
         message += f" To list the others, press {key} and type “not relocated”."
-    await _show(controller, cluster, outcome, remarks)
-    return message
+    await _show(controller, cluster, outcome, [*remarks, message])
+    return ""
 
 
 async def find_families(context: ActionContext) -> str:
@@ -89,11 +89,10 @@ async def _show(
     session.result_notes = tuple(outcome.notes)
     if outcome.notes:
         remarks = [*remarks, f"The Report panel has {count_noun(len(outcome.notes), 'note')} on this."]
-    values = (
-        re.sub(r":?\s{2,}", ": ", line.strip().removesuffix("."), count=1) for line in outcome.summary.splitlines()
-    )
-    text = "  ".join([*(f"{value}." for value in values if value), *filter(None, remarks)])
-    controller.notify(JOINT_RESULT, text, Level.INFORMATION)
+    # The summary is a table with a label on each line. Its first line is the outcome, and the rest are details.
+    first, *details = (re.sub(r":?\s{2,}", ": ", line.strip(), count=1) for line in outcome.summary.splitlines())
+    text = " ".join([f"{first.removesuffix('.')}.", *filter(None, remarks)])
+    controller.notify(JOINT_RESULT, text, Level.INFORMATION, details="\n".join(details))
 
 
 def _key(controller: SessionController, action_id: str) -> str:

@@ -125,10 +125,11 @@ class CommandRunner(QObject):
         *,
         button: Button | None = None,
         applies: Callable[[], object] | None = None,
+        details: str = "",
     ) -> None:
         """Post a standing message in place of the topic's last; an empty text only withdraws that. See `Message`."""
         self.note_edits()  # what the command has edited so far must not end its own message
-        self.messages.post(topic, Message(text, level, until, button, applies))
+        self.messages.post(topic, Message(text, level, until, button, applies, details))
 
     def refuse(self, text: str) -> None:
         """Reply to a command with the reason why it was not done."""

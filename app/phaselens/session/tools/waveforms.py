@@ -157,6 +157,6 @@ def align_synthetic(review: Review) -> str:
     review.update_view(synthetic_lags=(*others, (station_id, phase, alignment.lag_s)))
     time_window.place_cursor(review, onset_ns + seconds_to_ns(alignment.lag_s))
     residual_s = (review.view.cursor_ns - (review.first_arrival_ns(station_id, phase) or onset_ns)) / NS_PER_S
-    message = f"{phase} correlates at {alignment.correlation:.2f}, and begins here, {residual_s:+.1f} s from its predicted time."
+    message = f"{phase} correlates at {alignment.correlation:.2f}, and begins here (residual {residual_s:+.1f} s)."
     is_whole = review.synthetics.method_at(station_id) is WaveformMethod.FULL_WAVEFIELD
     return " ".join([message, *alignment.warnings, *["At these periods, later phases affect the fit too."] * is_whole])

@@ -119,16 +119,18 @@ class MessageArea(QWidget):
         self.update()
 
     def _offer_list(self) -> None:
-        """Show the button for the list, if messages wait or this one is cut. It names the most serious that wait."""
+        """Show the button for the list, if there is more to read. It names the most serious messages that wait."""
         waiting, is_cut = self._messages[1:], self.label.is_cut
         worst = max((message.level for message in waiting), default=Level.INFORMATION)
         count = sum(message.level is worst for message in waiting)
         text = count_noun(count, _LEVEL_NAMES[worst].lower()) if worst > Level.INFORMATION else ""
         if others := len(waiting) - count * bool(text):
-            text = f"{text} and {others} more" if text else f"{others} more"
+            text = f"{text} and {others} more" if text else count_noun(others, "more message")
+        if self.shown.details and worst is Level.INFORMATION:
+            text = "Details"
         self.more.setText(f"{text or 'Show all'}…")
         self.more.setFont(font(12, bold=worst > Level.INFORMATION))
-        self.more.setVisible(bool(waiting) or is_cut)
+        self.more.setVisible(bool(text) or is_cut)
         self.label.setToolTip(f"<p style='white-space: pre-wrap'>{html.escape(self.shown.text)}</p>" if is_cut else "")
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -186,7 +188,7 @@ class MessageList(QFrame):
         grid.setSpacing(10)
         grid.setColumnStretch(1, 1)
         for row, message in enumerate(messages or [Message("There are no messages.")]):
-            level, text = _level_label(), plain_label(message.text, wrap=True)
+            level, text = _level_label(), plain_label(f"{message.text}\n{message.details}".strip(), wrap=True)
             level.setText(_level_name(message, self._controller.messages))
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             text.setFocusPolicy(Qt.FocusPolicy.NoFocus)

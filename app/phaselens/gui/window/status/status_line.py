@@ -22,7 +22,7 @@ _TOOLTIPS = {
     "instrument": "The traces are corrected for the instrument response",
     "cursor": "The time at the cursor, in UTC",
     "model": "The velocity model and any station corrections that the predicted times use",
-    "phase": "The phase that Enter picks",
+    "phase": "The phase that Space and Enter pick",
     "saved": "Every edit is saved as you make it",
 }
 
