@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF
 
 from phaselens.core.times import format_time_of_day
 from phaselens.gui.scenes.section_view import SectionView
+from phaselens.gui.scenes.station_header import _warnings_that_fit
 from phaselens.gui.scenes.station_view import StationView
 
 
@@ -79,6 +80,12 @@ def test_every_point_of_a_panel_can_be_asked_about(analyst, hover, key):
     widget.grab()
     grid = [QPointF(x, y) for x in range(5, widget.width(), 37) for y in range(5, widget.height(), 23)]
     assert len({hover(widget, point) for point in grid}) > 3
+
+
+def test_the_header_counts_the_warnings_that_do_not_fit_and_cuts_none(qapp):
+    warnings = ["no coordinates, so no predictions", "clipped", "spike"]
+    texts = [_warnings_that_fit(warnings, width) for width in (900, 280, 160)]
+    assert texts == ["; ".join(warnings), f"{warnings[0]}; 2 more", "3 warnings: point here"]
 
 
 def point_of(pixel):

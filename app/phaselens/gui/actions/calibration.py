@@ -40,9 +40,9 @@ async def calibrate(context: ActionContext) -> str:
     _reread_stored_model(controller)
     reading = controller.after_saves(partial(calibration.calibrate_call, session))
     call = await controller.wait(reading, "Reading the events…", allows_navigation=True)
-    session.calibration_draft = draft = await controller.compute("Calibrating…", call)
+    session.calibration_draft = await controller.compute("Calibrating…", call)
     context.docks.show("calibration")
-    return draft.summary
+    return "The Calibration panel shows the result. Nothing changes until you accept it."
 
 
 async def accept(context: ActionContext) -> str:

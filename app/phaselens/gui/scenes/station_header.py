@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
+from phaselens.core.notes import count_noun
 from phaselens.core.units import format_amplitude
 from phaselens.gui.scenes import canvas
 from phaselens.gui.scenes.canvas import GUTTER, HEADER_HEIGHT, MARGIN, RIGHT, draw_text
@@ -48,7 +49,7 @@ def draw_header(
     for detail in captions.station_details(review):
         write(detail, theme.text)
     if warnings := captions.station_warnings(review):
-        write("; ".join(warnings), theme.warning, "\n".join(warnings))
+        write(_warnings_that_fit(warnings, free_area.width()), theme.warning, "\n".join(warnings))
     if review.overlaid or (review.synthetics.are_shown and review.overlay):
         painter.setFont(font(11))
         fitting = (text for text in legends if canvas.text_width(painter, text) < free_area.width())
@@ -58,6 +59,15 @@ def draw_header(
         _draw_legend(painter, review, theme, free_area)
         tooltips.append((free_area, captions.envelope_explanation(review)))
     return tooltips
+
+
+def _warnings_that_fit(warnings: Sequence[str], width: float) -> str:
+    """Return as many whole warnings as fit a width, with the number of the others."""
+    for count in range(len(warnings), 0, -1):
+        others = [f"{len(warnings) - count} more"] if count < len(warnings) else []
+        if canvas.text_width_in(font(12), text := "; ".join([*warnings[:count], *others])) <= width:
+            return text
+    return f"{count_noun(len(warnings), 'warning')}: point here"
 
 
 def _labelled_values(review: DisplayedEvent) -> list[tuple[str, str, str]]:

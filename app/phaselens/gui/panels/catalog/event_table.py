@@ -81,7 +81,7 @@ def _row(queue: EventQueue, shown: QueueOrder, theme: Theme, lists_reasons: bool
     cells["time"] = f"({format_date_time(time_ns)})" if np.isnat(time) else format_date_time(time_ns)
     row = queue.row(entry)
     remarks = ("out of date" if row.is_out_of_date else "", row.unlinked_remark, row.notes)
-    cells["region"] = row.region
+    cells["status"], cells["region"] = row.status, row.region
     cells["notes"] = row.unlinked_reason if lists_reasons else "; ".join(filter(None, remarks))
     is_rejected = columns["status"][number] == "rejected"
     name = theme.warning if columns["is_out_of_date"][number] else theme.secondary_text if is_rejected else None

@@ -15,6 +15,9 @@ from phaselens.plots.maps.projection import ANTIPODE_KM, Viewport, unit_vectors
 
 RINGS_FROM_KM = 5000.0
 """A map that reaches farther than this has circles of distance in place of a scale bar."""
+_RINGS_DEG = range(30, 180, 30)
+_CLEAR_OF_STATIONS = 60.0
+"""The distance in pixels from every station at which a ring's label is out of the way of theirs."""
 
 
 def polygon_of(pixels: np.ndarray) -> QPolygonF:
@@ -53,7 +56,7 @@ def paint_basemap(
         labels.reserve(QRectF(0, viewport.height - 26, 110, 26))
         _paint_scale_bar(painter, viewport, theme)
     elif rings:
-        _paint_distance_rings(painter, theme, centre, rim, labels)
+        _paint_distance_rings(painter, theme, centre, rim)
     if not has_rim:
         _label_graticule(painter, viewport, theme, grid, labels)
 
@@ -97,13 +100,24 @@ def _paint_scale_bar(painter: QPainter, viewport: Viewport, theme: Theme) -> Non
     draw_text(painter, QRectF(12, y - 14, 80, 12), text, theme.text)
 
 
-def _paint_distance_rings(painter: QPainter, theme: Theme, centre: QPointF, rim: float, labels: LabelLayout) -> None:
-    for degrees in range(30, 180, 30):
-        radius = rim * degrees / 180
-        painter.setPen(pen(theme.pick, 0.4, width=0, dashes=(4, 4)))
-        painter.drawEllipse(centre, radius, radius)
-        ends = (centre + QPointF(x, y) * radius for x, y in ((0, 1), (0, -1), (1, 0), (-1, 0)))
-        if label_box := labels.place(QRectF(end.x() + 2, end.y() - 12, 28, 12) for end in ends):
+def _paint_distance_rings(painter: QPainter, theme: Theme, centre: QPointF, rim: float) -> None:
+    painter.setPen(pen(theme.pick, 0.4, width=0, dashes=(4, 4)))
+    for degrees in _RINGS_DEG:
+        painter.drawEllipse(centre, rim * degrees / 180, rim * degrees / 180)
+
+
+def label_distance_rings(
+    painter: QPainter, viewport: Viewport, theme: Theme, labels: LabelLayout, stations: np.ndarray
+) -> None:
+    """Label the distance rings, if the map has them, on the side that is farthest from the stations' pixels."""
+    if viewport.half_diagonal_km <= RINGS_FROM_KM:
+        return
+    centre, rim = complex(viewport.plane_to_pixels(np.zeros(()))), ANTIPODE_KM / viewport.km_per_pixel
+    painter.setFont(font(10))
+    for degrees in _RINGS_DEG:
+        ends = [centre + side * rim * degrees / 180 for side in (1j, -1j, 1, -1)]
+        ends.sort(key=lambda end: -np.abs(stations - end).min(initial=_CLEAR_OF_STATIONS))
+        if label_box := labels.place(QRectF(end.real + 2, end.imag - 12, 28, 12) for end in ends):
             draw_text(painter, label_box, f"{degrees}°", theme.pick)
 
 

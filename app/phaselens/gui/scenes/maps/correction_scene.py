@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
 from phaselens.gui.scenes.canvas import LabelLayout, draw_text, pen
-from phaselens.gui.scenes.maps.basemap import point_of
+from phaselens.gui.scenes.maps.basemap import label_distance_rings, point_of
 from phaselens.gui.scenes.maps.map_scene import LEGEND_HEIGHT, MapScene
 from phaselens.gui.theme import colour, font
 from phaselens.plots.maps.contents import MapStation
@@ -39,6 +39,7 @@ class CorrectionScene(MapScene):
         if len(self._shown) < _CROWDED_FROM:
             painter.setFont(font(10))
             self._paint_labels(painter, self._shown, labels)
+        label_distance_rings(painter, self.viewport, self.theme, labels, self.station_pixels[self._shown])
         painter.restore()
 
     def _paint_correction(self, painter: QPainter, seconds: float | None, centre: QPointF) -> None:

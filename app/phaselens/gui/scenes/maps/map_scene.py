@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
 
 from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, draw_text, pen, text_width
-from phaselens.gui.scenes.maps.basemap import paint_basemap, point_of, polygon_of
+from phaselens.gui.scenes.maps.basemap import label_distance_rings, paint_basemap, point_of, polygon_of
 from phaselens.gui.scenes.maps.bearing_marks import paint_bearings, paint_trial
 from phaselens.gui.scenes.maps.density_shading import DensityShading
 from phaselens.gui.theme import Theme, colour, font
@@ -112,6 +112,7 @@ class MapScene:
             painter.restore()
         if len(shown) <= _MAX_LABELLED:
             self._paint_labels(painter, shown, labels)
+        label_distance_rings(painter, self.viewport, self.theme, labels, self.station_pixels[shown])
         painter.restore()
 
     def paint_selection(self, painter: QPainter, station_id: str) -> None:

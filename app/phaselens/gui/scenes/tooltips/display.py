@@ -6,13 +6,17 @@ from PySide6.QtCore import QEvent, QPointF, QRect
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-_WRAP_ABOVE = 70
+_WRAP_ABOVE, _WRAPPED_WIDTH = 70, 420
+"""A tooltip with a line of more characters than this is wrapped, to this width in pixels."""
 
 
 def rich_text(text: str) -> str:
     """Return a plain text as a tooltip's HTML, in which only long lines wrap."""
-    style = "pre" if all(len(line) <= _WRAP_ABOVE for line in text.splitlines()) else "pre-wrap"
-    return f'<p style="white-space: {style}">{html.escape(text)}</p>' if text else ""
+    is_short = all(len(line) <= _WRAP_ABOVE for line in text.splitlines())
+    paragraph = f'<p style="white-space: {"pre" if is_short else "pre-wrap"}">{html.escape(text)}</p>'
+    return text and (
+        paragraph if is_short else f'<table width="{_WRAPPED_WIDTH}"><tr><td>{paragraph}</td></tr></table>'
+    )
 
 
 def show_tooltip(widget: QWidget, event: QHelpEvent, text: str) -> None:
