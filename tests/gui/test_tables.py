@@ -91,6 +91,8 @@ def test_columns_are_left_out_in_order_and_come_back_with_room(qtbot):
         ("Near east coast of Honshu, Japan", ["Honshu, Japan", "Japan"]),
         ("South of Fiji Islands", ["S of Fiji Is.", "Fiji Is."]),
         ("Northern Mid-Atlantic Ridge", ["N Mid-Atlantic Ridge", "Mid-Atlantic Ridge"]),
+        ("CENTRAL CALIFORNIA", ["CALIFORNIA"]),
+        ("Southeast Indian Ridge", ["SE Indian Ridge"]),
         ("South Africa", []),
         ("North Korea", []),
         ("Gulf of California", []),

@@ -4,8 +4,10 @@ import re
 
 from phaselens.gui.scenes.table_layout import Column
 
-_QUALIFIERS = re.compile(r"^\S+  |^(near|off)( the)?( \S+)? coast of |( border)? region$", re.IGNORECASE)
-_COMPASS = re.compile(r"\b(north|south)?(east|west)?(ern| of)(?= )", re.IGNORECASE)
+_QUALIFIERS = re.compile(
+    r"^\S+  |^(near|off)( the)?( \S+)? coast of |( border| bord| brd)? reg(ion|\.)?$", re.IGNORECASE
+)
+_COMPASS = re.compile(r"\b(north|south)?(east|west)?(ern| of|(?<=th[ew][ae]st))(?= )", re.IGNORECASE)
 
 
 def shorter_region_names(name: str) -> list[str]:
@@ -18,7 +20,7 @@ def shorter_region_names(name: str) -> list[str]:
     plain = _QUALIFIERS.sub("", _QUALIFIERS.sub("", name))
     abbreviated = re.sub(r"\b(Is)lands?\b", r"\1.", _COMPASS.sub(initials, plain), flags=re.IGNORECASE)
     last = abbreviated.rpartition(", ")[2]
-    return [plain, abbreviated, last, re.sub(r"^[NS]?[EW]? (of )?", "", last)]
+    return [plain, abbreviated, last, re.sub(r"^([NS]?[EW]? of|[NS]|[EW]|Central|CENTRAL) ", "", last)]
 
 
 REGION = Column(
