@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QSplitter, QWidget
 from phaselens.gui.scenes.station_scene import DECORATION_HEIGHT
 from phaselens.store.window_layout import WindowLayout
 
-_MIN_PICKING_HEIGHT = int(DECORATION_HEIGHT) + 3 * 100
+_MIN_PICKING_HEIGHT = int(DECORATION_HEIGHT) + 3 * 100 + 2  # the splitter's handle takes the last two
 _MIN_SECTION_HEIGHT = 150
 
 
