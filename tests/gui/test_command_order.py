@@ -116,7 +116,7 @@ def test_navigation_during_a_location_ends_where_it_would_have_after_it(picked, 
     assert picked.view.cursor_ns != awaited.cursor_ns
     held_jobs.finish_all()
     assert picked.view == awaited
-    assert "RMS" in picked.remark
+    assert picked.remark.startswith("Located.")
 
 
 def test_escape_cancels_the_job_drops_what_waits_and_says_so(picked, held_jobs):

@@ -204,7 +204,7 @@ def test_the_section_sorts_spaces_scales_hides_and_finds(analyst):
     assert (codes(), analyst.view.station) == ("NEAR MID FAR", "XX.FAR")
     analyst.press("Ctrl++ Ctrl+= Ctrl++ Ctrl++ Ctrl++ Ctrl++ Ctrl++")
     assert codes() == "FAR"
-    analyst.press("Ctrl+- Ctrl+- Ctrl+- Ctrl+-")
+    analyst.press("Ctrl+- Ctrl+- Ctrl+- Ctrl+- Ctrl+-")
     assert codes() == "NEAR MID FAR"
 
 

@@ -12,7 +12,7 @@ from phaselens.core.events.picks import pick_name
 from phaselens.core.filters import Filter
 from phaselens.gui.actions.context import ActionContext, start_folder
 from phaselens.gui.dialogs.prompt import Question
-from phaselens.gui.panels.origins import origin_summary
+from phaselens.gui.panels.source.origins import origin_summary
 from phaselens.gui.scenes.canvas import distance_text
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation, origins, picking, ruler

@@ -1,0 +1,1 @@
+"""The panels about the source: its origins, residuals, magnitudes and focal mechanism."""
