@@ -43,6 +43,8 @@ nav:
   - Phaselens: index.md
   - Tutorials:
       - tutorials/distant-earthquake.md
+      - tutorials/local-network.md
+      - tutorials/python.md
   - One event:
       - guide/window.md
       - guide/picking.md

@@ -10,6 +10,7 @@ import numpy as np
 import obspy
 from obspy.core import event as quakeml
 from obspy.core.util import get_example_file
+from PIL import Image
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
@@ -17,10 +18,11 @@ from PySide6.QtTest import QTest
 from phaselens.core.filters import Filter
 from phaselens.gui.application import application
 from phaselens.gui.window.main_window import MainWindow
-from phaselens.session.queue import demo
+from phaselens.session.queue.demo import open_demo
 from phaselens.session.queue.session import OpenOptions, Session
 from phaselens.store.settings import load_settings
 from phaselens_engine.amplitudes import moment_from_magnitude, moment_tensor
+from tutorial_steps import steps
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
@@ -57,7 +59,11 @@ class Screenshots:
     def save(self, name):
         """Save the window as one of the manual's images."""
         self.wait()
-        self.window.grab().save(str(IMAGES / f"{name}.png"), quality=0)
+        while self.window.catalog.reader.job:
+            self.wait()
+        self.window.grab().save(str(path := IMAGES / f"{name}.png"))
+        # A palette makes the file a third of the size. Pillow comes with ObsPy.
+        Image.open(path).convert("RGB").quantize(dither=Image.Dither.NONE, kmeans=1).save(path, optimize=True)
 
 
 def el_salvador(folder):
@@ -119,6 +125,18 @@ def catalogue_view():
         shots.window.close()
 
 
+def tutorial(page):
+    """Follow a tutorial as far as its last picture, and save the window after each step that has one."""
+    all_steps = steps(page)
+    [name] = all_steps[0].commands[0] or ["demo"]
+    shots = Screenshots(partial(open_demo, name=name))
+    for step in all_steps[: max(number for number, step in enumerate(all_steps, start=1) if step.picture)]:
+        shots.press(step.keys)
+        if step.picture:
+            shots.save(step.picture)
+    shots.window.close()
+
+
 def main():
     """Write all the images."""
     application(offscreen=True)
@@ -132,18 +150,9 @@ def main():
         shots.press("O Shift+Y Shift+F7")
         shots.window.resizeDocks([shots.window.docks.docks["map"]], [520], Qt.Orientation.Vertical)
         shots.save("real-recording")
-    shots = Screenshots(demo.open_demo)
-    shots.press("O F3")
-    shots.save("overlays")
-    shots.press("Tab Tab I")
-    shots.save("identify")
-    shots.press("Esc Ctrl+A Y Y Y Y L T Shift+F7")
-    shots.save("residuals")
     shots.window.close()
-    shots = Screenshots(demo.open_continuous_demo)
-    shots.press("Ctrl+Shift+D Return Shift+F5")
-    shots.save("detected")
-    shots.window.close()
+    tutorial("distant-earthquake")
+    tutorial("local-network")
     catalogue_view()
 
 

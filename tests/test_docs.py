@@ -6,7 +6,6 @@ import pytest
 
 import key_table
 from phaselens.store.settings import load_settings
-from samples import write_local
 
 DOCS = Path(__file__).parents[1] / "docs"
 PAGES = [
@@ -30,7 +29,6 @@ def test_the_key_table_is_that_of_the_actions():
 @pytest.mark.parametrize("line", "".join(blocks("reference/command-line.md", "sh")).splitlines())
 def test_the_commands_of_the_manual_run(cli, line, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    write_local(tmp_path / "FOLDER", picks="manual")
     status, _, errors = cli(*shlex.split(line)[1:])
     assert status == 0, errors
 

@@ -3,6 +3,7 @@
 import csv
 import re
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import obspy
@@ -17,7 +18,6 @@ from phaselens.io.demo import local_network, teleseism
 from phaselens_engine import load_model
 from phaselens_engine.earth import distance_azimuth_between
 from tutorial_steps import TUTORIALS, steps
-
 
 ROOT = QModelIndex()
 
@@ -78,7 +78,9 @@ def test_the_tutorial_of_a_distant_earthquake(follow):
     for step, analyst in follow("distant-earthquake"):
         if step.title == "Pick P":
             pick = analyst.picks()["SYN01", "P"]
-            [record] = obspy.read(next(analyst.review.entry.sources[0].path.parent.glob("*SYN01*"))).select(component="Z")
+            [record] = obspy.read(next(analyst.review.entry.sources[0].path.parent.glob("*SYN01*"))).select(
+                component="Z"
+            )
             onset = obspy.UTCDateTime(ns=pick.time_ns)
             assert record.slice(onset, onset + 1).data.mean() < -10 * record.slice(onset - 20, onset - 1).data.std()
             assert (pick.polarity, "trace goes down" in step.prose) == ("negative", True)
@@ -110,12 +112,13 @@ def test_the_tutorial_of_a_local_network(follow):
             assert local_network.direct_waves(largest, sites["LOC2"])[0].motion[0] < 0
             s_wave = local_network.direct_waves(largest, sites["LOC7"])[1]
             assert analyst.view.station == "XX.LOC7"
-            assert (analyst.view.cursor_ns - largest.origin.time_ns) / 1e9 == pytest.approx(s_wave.travel_time_s, abs=0.03)
+            assert (analyst.view.cursor_ns - largest.origin.time_ns) / 1e9 == pytest.approx(
+                s_wave.travel_time_s, abs=0.03
+            )
         if step.title.startswith("Relocate"):
             assert analyst.review.event.origin.quality.ellipse.major_km < 0.1
-    with open("catalogue.csv", encoding="utf-8") as file:
-        rows = list(csv.DictReader(file))
-    assert [row["status"] for row in rows].count("reviewed") == 1
+    rows = list(csv.DictReader(Path("catalogue.csv").read_text(encoding="utf-8").splitlines()))
+    assert [row["status"] for row in rows].count("reviewed") == 2
     events = phaselens.read("catalogue.xml").catalog
     assert len(events) == len(rows) == len(truth)
     assert max(km_apart(event.origin, one.origin) for event, one in zip(events, truth, strict=True)) < 1.5
