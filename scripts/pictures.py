@@ -62,7 +62,7 @@ class Screenshots:
         while self.window.catalog.reader.job:
             self.wait()
         self.window.grab().save(str(path := IMAGES / f"{name}.png"))
-        # A palette makes the file a third of the size. Pillow comes with ObsPy.
+        # A palette makes the file smaller. Pillow is installed with ObsPy.
         Image.open(path).convert("RGB").quantize(dither=Image.Dither.NONE, kmeans=1).save(path, optimize=True)
 
 

@@ -41,7 +41,7 @@ def test_the_distant_demo_gives_the_tensor_and_has_no_faulty_station():
 
 def test_the_catalogue_gives_the_stations_delays_and_amplifications():
     data, sites = phaselens.read("demo-catalogue"), local_network.SITES
-    delays_s = phaselens.calibrate(data.catalog, data.stations).correction_table()["p_correction_s"]
+    delays_s = phaselens.calibrate(data.catalog, data.stations).correction_table()["p_s"]
     assert delays_s - delays_s.mean() == pytest.approx([site.p_delay_s for site in sites], abs=0.04)
     terms = phaselens.ml_terms(data.catalog, data.stations, data.waveforms).table["term"]
     assert -terms == pytest.approx([site.ml_excess for site in sites], abs=0.04)
