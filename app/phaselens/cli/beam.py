@@ -1,4 +1,4 @@
-"""The command `phaselens beam`, which measures a wave's slowness and back-azimuth with an array."""
+"""The command `phaselens beam`, which measures a wave's slowness and back azimuth with an array."""
 
 import argparse
 from typing import Any

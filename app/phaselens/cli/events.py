@@ -86,7 +86,7 @@ class EventCommand:
         return event_title(event, sorted({trace.metadata.id.station_id for trace in traces}))
 
     def print_notes(self, notes: Iterable[Note]) -> None:
-        """Print those of the notes that have not been printed yet, so that a long queue does not repeat them."""
+        """Print those of the notes that have not been printed yet, so that many events do not repeat them."""
         new = [note for note in notes if self._prints_notes and note not in self._printed]
         self._printed.update(new)
         print_notes(new)

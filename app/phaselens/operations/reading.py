@@ -81,6 +81,7 @@ def read(
 
     Args:
         sources: Files and folders, or ObsPy's Stream, Trace, Inventory, Catalog and Event, in any mixture or in lists.
+            The name of a demo, such as "demo", stands for its folder, unless a file or folder has that name.
         model: The velocity model to return, or its name or file; by default the model file found with the data, or else
             iasp91.
         origin: An origin that overrules those in the files, as "TIME,LAT,LON,DEPTH_KM". Only its event is read.
