@@ -153,4 +153,4 @@ def test_the_panel_gives_the_period_of_a_reading_for_mb(sit_down, tmp_path):
     periods_s = {a.channel.station: a.period_s for a in analyst.review.items_of_type(Amplitude) if a.kind == "mb"}
     notes = {cells[0]: cells[4] for cells in analyst.table("magnitude") if cells[3]}
     assert len(notes) > 3
-    assert all(note.endswith(f"at {periods_s[code]:.2f} s") for code, note in notes.items())
+    assert all(note.endswith(f"period {periods_s[code]:.2f} s") for code, note in notes.items())

@@ -67,13 +67,14 @@ def place_names(points: ComplexArray, sizes: ComplexArray, area: complex) -> Com
     """Return the centre of each point's name, as near to it as there is room; NaN for a name that has none.
 
     All are in pixels, as x + iy. A name stays within the area, covers no point and no other name, and by preference
-    lies on the side away from the other points.
+    lies on the side away from the other points and from the middle of the area.
     """
     centres = np.full(len(points), complex(np.nan, np.nan))
     taken, taken_halves = points, np.full(len(points), _POINT_RADIUS_PX * (1 + 1j))
     distances, directions = (grid.ravel() for grid in np.meshgrid(_NAME_DISTANCES_PX, _NAME_DIRECTIONS))
     # This carries a name's centre out until its edge, and not its centre, is at the distance.
     to_edge = directions / np.maximum(np.abs(directions.real), np.abs(directions.imag))
+    middle = (points.mean() + area / 2) / 2
     for index, (point, half) in enumerate(zip(points, sizes / 2, strict=True)):
         places = point + distances * directions + to_edge.real * half.real + 1j * to_edge.imag * half.imag
         apart, needed = places[:, None] - taken, taken_halves + half
@@ -81,7 +82,7 @@ def place_names(points: ComplexArray, sizes: ComplexArray, area: complex) -> Com
         from_middle, room = places - area / 2, area / 2 - half
         is_free &= (np.abs(from_middle.real) <= room.real) & (np.abs(from_middle.imag) <= room.imag)
         if is_free.any():
-            outwards = np.cos(np.angle(directions) - np.angle(point - points.mean()))
+            outwards = np.cos(np.angle(directions) - np.angle(point - middle))
             centres[index] = places[np.where(is_free, distances - 6 * outwards, np.inf).argmin()]
             taken, taken_halves = np.append(taken, centres[index]), np.append(taken_halves, half)
     return centres

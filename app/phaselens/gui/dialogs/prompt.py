@@ -22,6 +22,8 @@ from phaselens.gui.control.command_runner import USER_ERRORS, CommandRunner
 from phaselens.gui.widgets import button, plain_label
 from phaselens.session.view import View
 
+_TOP = 126
+"""The height of the bars at the top of the window, so that a prompt does not cover the summary strip."""
 _ROW_STEPS = {Qt.Key.Key_Down: 1, Qt.Key.Key_Tab: 1, Qt.Key.Key_Up: -1, Qt.Key.Key_Backtab: -1}
 
 
@@ -136,7 +138,7 @@ class Prompt(QFrame):
         list_height = row_height * len(question.choices) + self.list.header().sizeHint().height() + 6
         self.list.setFixedHeight(list_height if question.headings else min(list_height, 240))
         height = layout.totalHeightForWidth(width)
-        top = parent.height() - height - 50 if question.headings and not question.at_top else 80
+        top = parent.height() - height - 50 if question.headings and not question.at_top else _TOP
         self.setGeometry(max(20, (views_width - width) // 2), top, width, height)
 
     def _accept(self) -> None:

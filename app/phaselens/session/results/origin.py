@@ -115,9 +115,9 @@ def _label(name: str, origin: Origin, level: str, kind: str) -> str:
     return f"{name}, relative {kind}" if origin.is_relative else f"{name}, {level} {kind}" if level else name
 
 
-def _error_meaning(what: str, level: str) -> str:
+def _error_meaning(what: str, level: str, region: str = "error") -> str:
     if level:
-        return f"The true {what} is within the error with a probability of {level}."
+        return f"The true {what} is within the {region} with a probability of {level}."
     return "The error is from the input file, which does not state its confidence level."
 
 
@@ -149,7 +149,9 @@ def _epicentre(origin: Origin, before: Origin | None) -> LabelledValue:
         label = _label(label, origin, level, "error")
         axes = f"{lengths(ellipse.major_km, ellipse.minor_km)}, with the long one towards {ellipse.azimuth_deg:.0f}°"
         tooltip.append(f"The error is the long half-axis of the error ellipse. Its half-axes are {axes}.")
-        tooltip.append(_error_meaning("position in the cluster" if origin.is_relative else "epicentre", level))
+        tooltip.append(
+            _error_meaning("position in the cluster" if origin.is_relative else "epicentre", level, "ellipse")
+        )
         tooltip += [FORMAL_ERRORS_REMARK] * (not (origin.imported or origin.is_relative) and quality.density is None)
     note = (shift_text(before, origin) or _NO_CHANGE) if before else ""
     is_poor = bool(quality.warning or origin.rejection_reason)

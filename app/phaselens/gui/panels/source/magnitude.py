@@ -224,7 +224,7 @@ class MagnitudePanel(Panel):
         for station in stations:
             reading = max(station.amplitudes, key=lambda amplitude: amplitude.value, default=None)
             largest = factor * reading.value if reading else 0
-            period = f"at {reading.period_s:.2f} s" if reading and reading.period_s and kind != "ML" else ""
+            period = f"period {reading.period_s:.2f} s" if reading and reading.period_s and kind != "ML" else ""
             cells = (
                 station.station_id.rpartition(".")[2],
                 "" if station.distance_km is None else _distance_text(station.distance_km / km_per_unit, km_per_unit),
