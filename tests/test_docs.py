@@ -51,3 +51,11 @@ def test_the_example_settings_have_no_mistake(tmp_path):
     (tmp_path / "s.toml").write_text(blocks("reference/settings.md", "toml")[0])
     settings = load_settings(tmp_path / "s.toml")
     assert (settings.problems, settings.calibration) == ([], "richter")
+
+
+def test_the_readme_gives_the_figures_of_the_accuracy_page():
+    headlines = (DOCS.parent / "README.md").read_text(encoding="utf-8").split("## Headline figures")[1].split("## ")[0]
+    number = r"(?<![\w.])\d+(?:\.\d+)?%?"
+    measured = re.findall(number, (DOCS / "reference/accuracy-and-speed.md").read_text(encoding="utf-8"))
+    assert len(figures := set(re.findall(number, headlines))) > 10
+    assert figures - set(measured) == set()

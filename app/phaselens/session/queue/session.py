@@ -35,7 +35,9 @@ from phaselens_engine.source import is_calibrated, uncorrected_name, with_statio
 
 _LONGEST_UNPAGED_NS = 4 * 3600 * NS_PER_S
 _PAGE_NS = 2 * 3600 * NS_PER_S
-_UNMATCHED = "This review matches no event in the input. To join it to one, use Event ▸ Add or remove ▸ Merge."
+_UNMATCHED = (
+    "This review matches no event in the input. To join it to one, use Event ▸ Add or remove ▸ Merge another event."
+)
 
 
 @dataclass(frozen=True, slots=True)

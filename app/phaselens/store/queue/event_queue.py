@@ -68,7 +68,9 @@ class EventQueue:
         dataset.notes.extend(dict.fromkeys(library.notes))
         for entry, removal in self.removed.items():
             how = f"merged into {removal.merged_into}" if removal.merged_into else "discarded"
-            dataset.notes.append(Note("assumed", f"{how}; Event ▸ Add or remove ▸ Restore brings it back", entry.title))
+            dataset.notes.append(
+                Note("assumed", f"{how}; Event ▸ Add or remove ▸ Restore an event brings it back", entry.title)
+            )
 
     def _summarise(self, entry: EventEntry, reviews: list[StoredReview]) -> None:
         """Note an event's status and results from the summaries of its review's files."""
