@@ -57,7 +57,7 @@ def test_the_fit_agrees_with_global_cmt(cli, tmp_path, name, wrong_km, within_km
     if name == PRIMORYE:
         assert "uses only 2 stations" in said
     else:
-        assert "settle" not in said
+        assert "poorly constrained" not in said
         assert any(line.startswith("IC.ENH") and " P " in line and "noise" in line for line in out.splitlines())
 
 

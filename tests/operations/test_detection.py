@@ -241,7 +241,7 @@ def test_picks_need_no_origin_and_no_coordinates(cli, tmp_path):
 
 def test_a_wide_network_gets_the_crust_beneath_it_unless_a_model_is_chosen(cli, tmp_path):
     folder, span = recording("E_continuous_2019_mesetas"), ("--start", "2019-12-24T21:15", "--end", "2019-12-24T21:20")
-    assert "they are in CRUST2.0_3N_75W" in cli("detect", folder, "--out", tmp_path / "own", *span)[1]
+    assert "they are located in CRUST2.0_3N_75W" in cli("detect", folder, "--out", tmp_path / "own", *span)[1]
     session = Session.open([folder], OpenOptions(out=tmp_path / "own"))
     review = session.load(session.first_automatic(), waveforms=False)
     assert review.model.name == "CRUST2.0_3N_75W"

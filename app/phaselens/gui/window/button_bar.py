@@ -14,10 +14,10 @@ from phaselens.gui.window.keymap import Keymap
 
 REVIEW_BUTTONS = (
     {"pick.automatically": "Autopick", "zoom.picking": "Zoom"},
-    {"pick.p": "Pick P", "pick.s": "Pick S", "pick.accept": "Accept", "pick.delete": "Delete", "edit.undo": "Undo"},
-    {"station.previous": "Back", "station.next": "Next"},
+    {"pick.p": "Pick P", "pick.s": "Pick S", "pick.accept": "Accept", "pick.delete": "Delete"},
+    {"station.previous": "Station", "station.next": "Station"},
     {"locate.free": "Locate", "magnitude.measure": "Magnitude"},
-    {"status.finish": "Finish", "status.reviewed": "Reviewed", "status.rejected": "False event"},
+    {"status.finish": "Finish", "status.reviewed": "Mark reviewed", "status.rejected": "False event"},
     {"help.keys": "Keys"},
 )
 CATALOG_BUTTONS = (
@@ -38,7 +38,6 @@ class KeyButton(QPushButton):
     def __init__(self, controller: SessionController, name: str, key: str = "") -> None:
         super().__init__()
         self._controller, self.name, self.key = controller, name, key
-        self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.set_key(key)
 
@@ -80,6 +79,7 @@ class ButtonBar(QToolBar):
                 button = self.buttons[action_id] = KeyButton(controller, name)
                 title = ACTIONS_BY_ID[action_id].title
                 button.setToolTip(f"{title} at the cursor" if action_id in ("pick.p", "pick.s") else title)
+                button.setAccessibleName(title)
                 button.clicked.connect(lambda _=False, action_id=action_id: trigger(action_id))
                 self.addWidget(button)
         self._keymap = keymap

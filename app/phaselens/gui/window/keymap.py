@@ -119,6 +119,7 @@ _NEWER_ACTIONS = (
     "file.picture",
     "array.beam",
     "edit.preferences",
+    "help.messages",
 )
 """The actions whose default keys are newer than settings of version 1, and so yield to any key of the user's own."""
 
