@@ -14,7 +14,6 @@ theme:
   name: readthedocs
   highlightjs: false  # It would be loaded from another site. Pygments colours the code instead.
   navigation_depth: 2
-  sticky_navigation: false  # It would scroll the search box out of sight.
 extra_css: [site.css]
 
 markdown_extensions:
