@@ -67,7 +67,7 @@ def test_one_key_measures_the_wave_and_the_keys_of_the_traces_move_about_the_vie
     analyst.press("Ctrl+Shift+B")
     state, window, values = state_of(analyst), analyst.window, values_of(analyst)
     assert (window.array_page.view.isVisible(), window.station_view.isVisible()) == (True, False)
-    assert float(values["Back-azimuth"].split("°")[0]) == pytest.approx(40, abs=1)
+    assert float(values["Back azimuth"].split("°")[0]) == pytest.approx(40, abs=1)
     assert float(values["Slowness"].split()[0]) == pytest.approx(6, abs=0.1)
     assert float(values["Distance if P"].split("°")[0]) == pytest.approx(72, abs=2)  # iasp91 has 6.0 s/deg at 72°
 

@@ -69,7 +69,7 @@ def test_the_panel_shows_the_result_and_nothing_changes_until_it_is_accepted(sit
     assert panel.summary.values[0].text == "{:.3f} → {:.3f} s".format(*fitted[1].rms_s)
     assert [row[:5] for row in analyst.table("calibration")] == [
         ("XX.B", "+0.300", "6", "+0.500", "6"),
-        ("XX.D", "-0.300", "6", "–", "0"),
+        ("XX.D", "−0.300", "6", "–", "0"),
     ]
     speeds, coverage = panel.prepared.depth_charts
     lines = {line.label: line for line in speeds.elements if isinstance(line, ChartLine)}
@@ -138,7 +138,7 @@ def test_a_bad_correction_is_asked_for_again(sit_down, swarm, text, error):
     (analyst := sit_down(swarm)).press("Ctrl+Shift+L")
     edit(analyst, "XX.D", text)
     assert error in analyst.window.prompt.error.text()
-    assert analyst.table("calibration")[1][:2] == ("XX.D", "-0.300")
+    assert analyst.table("calibration")[1][:2] == ("XX.D", "−0.300")
 
 
 def test_the_folders_model_is_edited_and_accepted_again(sit_down, swarm, fitted):
@@ -160,7 +160,7 @@ def test_the_folders_model_is_edited_and_accepted_again(sit_down, swarm, fitted)
     assert [path.read_text() for path in stored(swarm).parent.glob("*.replaced-*")] == [original]
     analyst.press("Ctrl+Z")
     assert [path.read_text() for path in stored(swarm).parent.glob("*.toml")] == [original]
-    assert analyst.table("calibration")[1][:2] == ("XX.D", "-0.300")
+    assert analyst.table("calibration")[1][:2] == ("XX.D", "−0.300")
 
 
 def test_the_mouse_selects_edits_and_discards(sit_down, swarm):

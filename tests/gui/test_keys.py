@@ -242,11 +242,22 @@ def test_the_help_sheet_has_the_most_used_keys_and_then_every_key_and_any_other_
     assert len(titles) == 20
     assert all(title in text for title in titles)
     assert "Fit a moment tensor" not in text
+    analyst.window.resize(1366, 768)
+    sheet, text = analyst.window.help_sheet, ""
     analyst.press(key)
-    text = analyst.window.help_sheet.toPlainText()
+    while sheet.isVisible():
+        assert sheet.verticalScrollBar().maximum() == 0
+        text += sheet.toPlainText()
+        analyst.press(key)
+    assert (
+        text.index("Open a folder")
+        < text.index("Next station")
+        < text.index("Pick P and S")
+        < text.index("Wider swath")
+    )
     keyed = [a for a in ACTIONS if analyst.window.keymap.keys[a.id] and not a.title[-1].isdigit()]
     assert all(action.title.rstrip("…") in text for action in keyed)
-    analyst.press("P")
+    analyst.press(f"{key} {key} P")
     assert not analyst.window.help_sheet.isVisible()
     assert analyst.picks() == {}
 
@@ -324,3 +335,8 @@ def test_own_settings_apply_and_each_mistake_is_named_while_the_defaults_work(si
     analyst.press("S P Del Ctrl+B 2")
     assert [(key, pick.author) for key, pick in analyst.picks().items()] == [(("NEAR", "S"), "Analyst Ä")]
     assert analyst.view.armed == "P"
+
+
+def test_the_palette_lists_first_the_actions_whose_names_begin_as_typed(analyst):
+    analyst.press("Ctrl+K L O C")
+    assert analyst.window.prompt.list.currentItem().text(0) == "Source: Locate"

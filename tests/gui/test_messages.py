@@ -164,3 +164,9 @@ def test_the_warning_on_a_map_layer_goes_with_the_layers(analyst, tmp_path, monk
     assert "Cannot add" in analyst.shown
     analyst.command("remove the layers")
     assert analyst.alerts == ""
+
+
+def test_the_warning_on_editing_a_reviewed_event_does_not_hide_the_reply(analyst):
+    analyst.press("Ctrl+A Ctrl+Return L")
+    assert analyst.shown.startswith("Located.")
+    assert analyst.shown.endswith("This event is marked reviewed, and you have changed it.")

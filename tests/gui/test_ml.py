@@ -34,8 +34,8 @@ def test_one_key_estimates_and_applies_the_station_terms_and_one_undo_takes_them
     analyst.press("M")
     before = analyst.review.event.magnitude
     analyst.press("Alt+M")
-    assert "ML terms for 6 stations" in analyst.remark
-    assert notes(analyst)["A"] == "imported, term -0.30 ± 0.01"
+    assert "ML corrections for 6 stations" in analyst.remark
+    assert notes(analyst)["A"] == "imported, correction -0.30 ± 0.01"
     values = [one.value for event in phaselens.read(folder).catalog for one in event.magnitude.station_magnitudes]
     assert values == pytest.approx([2] * 72, abs=0.07)
     assert not analyst.window.controller.session.queue.out_of_date
@@ -43,15 +43,15 @@ def test_one_key_estimates_and_applies_the_station_terms_and_one_undo_takes_them
     assert (analyst.review.event.magnitude, notes(analyst)["A"], path.exists()) == (before, "imported", False)
     assert [event.status for event in phaselens.read(folder).catalog[1:] if not event.magnitude] == ["new"] * 11
     analyst.press("Ctrl+Shift+Z")
-    assert (notes(analyst)["A"], analyst.review.out_of_date) == ("imported, term -0.30 ± 0.01", [])
+    assert (notes(analyst)["A"], analyst.review.out_of_date) == ("imported, correction -0.30 ± 0.01", [])
 
     analyst.window.close()
     path.write_text(path.read_text().replace('"XX.A" = { term = -', '"XX.A" = { term = '))
-    assert "the station terms have changed" in str(sit_down(folder).review.out_of_date[0])
+    assert "the station corrections have changed" in str(sit_down(folder).review.out_of_date[0])
 
 
 def test_too_few_events_for_terms_change_nothing(sit_down, tmp_path):
     analyst = sit_down(folder := write_amplitudes(tmp_path / "data", count=3))
     analyst.press("Alt+M")
-    assert "Too few data for station terms: 3 events" in analyst.alerts
+    assert "Too few data for station corrections: 3 events" in analyst.alerts
     assert not list(folder.rglob("*.toml"))

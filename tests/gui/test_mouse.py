@@ -53,12 +53,17 @@ def test_a_click_in_the_section_selects_the_station_and_the_time(analyst):
 
 def test_the_depth_box_takes_a_number_without_arming_or_picking(analyst):
     box = analyst.window.toolbar.depth_box
+    assert box.text() == ""
     box.setFocus()
-    box.selectAll()
     analyst.press("2 5 Return")
+    assert box.text() == "25.0 km"
     assert (analyst.view.depth_km, analyst.view.armed, analyst.picks()) == (25, "P", {})
     analyst.window.toolbar.slider.setValue(500)
     assert analyst.review.predictions.depth_km == 200
+    analyst.press("Alt+Home")
+    box.setFocus()
+    analyst.press("Return")
+    assert (box.text(), analyst.view.depth_km) == ("", None)
 
 
 def test_the_pick_table_sorts_and_a_row_leads_to_its_pick(analyst):

@@ -19,13 +19,13 @@ def click_heading(analyst, column):
 
 def test_events_with_no_magnitude_are_last_in_either_direction(sit_down, tmp_path):
     write_local(tmp_path, origin=False)
-    rows = [f"{T0 + 3600 * n},10,20,10,{size}" for n, size in enumerate(["1.5", "", "-0.4", "3.1", "NaN", "0.0"])]
+    rows = [f"{T0 + 3600 * n},10,20,10,{size}" for n, size in enumerate(["1.5", "", "−0.4", "3.1", "NaN", "0.0"])]
     (tmp_path / "events.csv").write_text("\n".join(["time,latitude,longitude,depth_km,magnitude", *rows]))
     analyst = sit_down(tmp_path)
     analyst.press("Ctrl+Shift+S")
-    assert [cells[1] for cells in analyst.table("events")] == ["3.1", "1.5", "0.0", "-0.4", "", ""]
+    assert [cells[1] for cells in analyst.table("events")] == ["3.1", "1.5", "0.0", "−0.4", "", ""]
     click_heading(analyst, 1)
-    assert [cells[1] for cells in analyst.table("events")] == ["-0.4", "0.0", "1.5", "3.1", "", ""]
+    assert [cells[1] for cells in analyst.table("events")] == ["−0.4", "0.0", "1.5", "3.1", "", ""]
     analyst.press("Ctrl+Home")
     assert analyst.review.magnitude == -0.4
 

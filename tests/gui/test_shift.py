@@ -145,6 +145,13 @@ def test_one_key_zooms_to_picking_scale_and_back(analyst):
     assert analyst.review.window_ns == wider
 
 
+@pytest.mark.parametrize(("key", "is_restored"), [("residuals", False), ("signal", True)])
+def test_a_chart_of_results_starts_closed_even_if_the_layout_has_it_open(sit_down, folder, key, is_restored):
+    layout_path().parent.mkdir(parents=True)
+    layout_path().write_text(json.dumps({"phaselens_window": 1, "in_front": ["phases", "picks", key]}))
+    assert sit_down(folder).window.docks.is_in_front(key) == is_restored
+
+
 def test_the_panels_and_their_sizes_are_remembered(analyst, sit_down, folder):
     analyst.press("Shift+F7 F9")
     docks = analyst.window.docks.docks
@@ -153,8 +160,9 @@ def test_the_panels_and_their_sizes_are_remembered(analyst, sit_down, folder):
     QApplication.processEvents()
     sizes = [docks["map"].width(), docks["map"].height(), docks["origins"].height()]
     analyst.window.close()
-    again = sit_down(folder).window.docks
-    assert all(again.is_in_front(key) for key in ("map", "origins", "picks"))
+    again = (second := sit_down(folder)).window.docks
+    assert [again.is_in_front(key) for key in ("map", "picks", "origins")] == [True, True, False]
+    second.press("F9")
     now = [again.docks["map"].width(), again.docks["map"].height(), again.docks["origins"].height()]
     assert now == pytest.approx(sizes, abs=1)
 

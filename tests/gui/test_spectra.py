@@ -26,7 +26,10 @@ def test_the_panel_shows_the_fits_and_a_station_is_excluded_by_key_and_by_mouse(
     assert analyst.panel("spectra").caption.text() == "M measures the amplitudes."
     analyst.press("M Down")
     panel = analyst.panel("spectra")
-    assert (analyst.review.event.magnitude.type, analyst.values("magnitude")["Mw, 3 stations"].text) == ("ML", "3.50")
+    assert (analyst.review.event.magnitude.type, analyst.values("magnitude")["From 3 stations"].text) == (
+        "ML",
+        "Mw 3.50",
+    )
     assert [(row[0], row[2][:3], row[-1].strip()) for row in analyst.table("spectra")][2:] == [
         ("C", "3.5", ""),
         ("D", "", "noisy"),

@@ -6,9 +6,9 @@ from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QApplication
 
 from phaselens.gui.panels.index import PANELS
-from phaselens.gui.panels.queue.text_columns import shorter_region_names
+from phaselens.gui.panels.queue.text_columns import REGION, shorter_region_names
 from phaselens.gui.scenes.table import Table, TableRow
-from phaselens.gui.scenes.table_layout import Column
+from phaselens.gui.scenes.table_layout import Column, cell_width
 from phaselens.gui.theme import font
 
 NOTE = "felt in town, with a long note on this event that needs more than one line"
@@ -100,3 +100,10 @@ def test_columns_are_left_out_in_order_and_come_back_with_room(qtbot):
 )
 def test_a_long_region_has_shorter_names_that_mean_the_same_place(name, shorter):
     assert [form for form in dict.fromkeys(shorter_region_names(name)) if form != name] == shorter
+
+
+@pytest.mark.parametrize("name", ["Northern Mid-Atlantic Ridge", "Gulf of California", "Central Mediterranean Sea"])
+def test_a_region_with_no_short_name_is_abbreviated(qapp, name):
+    text = REGION.text_that_fits(name, REGION.least_width)
+    assert all(word.rstrip(".") in name for word in text.replace("-", " ").split())
+    assert cell_width(text) <= REGION.least_width

@@ -83,9 +83,14 @@ def test_every_point_of_a_panel_can_be_asked_about(analyst, hover, key):
 
 
 def test_the_header_counts_the_warnings_that_do_not_fit_and_cuts_none(qapp):
-    warnings = ["no coordinates, so no predictions", "clipped", "spike"]
-    texts = [_warnings_that_fit(warnings, width) for width in (900, 280, 160)]
-    assert texts == ["; ".join(warnings), f"{warnings[0]}; 2 more", "3 warnings: point here"]
+    warnings = ["no coordinates, so no predictions", "clipped", "a gap in the records"]
+    texts = [_warnings_that_fit(warnings, width) for width in (900, 280, 240, 160)]
+    assert texts == [
+        "; ".join(warnings),
+        "no coordinates; clipped; a gap in the records",
+        "no coordinates, and 2 other warnings",
+        "3 warnings: point here",
+    ]
 
 
 def point_of(pixel):

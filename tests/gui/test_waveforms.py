@@ -158,3 +158,16 @@ def test_amplitude_curves_are_named_where_they_run_and_ps_has_no_saw_teeth(sit_d
     analyst.press("F5 F5 F5")
     for line in analyst.panel("amplitudes").charts[2].elements[:2]:
         assert np.nanmax(np.abs(np.diff(np.log(line.y)))) < 0.1
+
+
+def test_a_waveform_that_is_cut_off_says_so(sit_down, teleseism):
+    analyst = give_mechanism(sit_down(teleseism))
+
+    def label():
+        analyst.window.station_view.grab()
+        return analyst.window.station_view.scene(analyst.review).fit_labels[0]
+
+    analyst.press("Shift+Y Ctrl+Down Ctrl+Down")
+    assert "off scale" not in label()
+    analyst.press(" ".join(["Ctrl+Up"] * 10))
+    assert label().endswith("prediction off scale")

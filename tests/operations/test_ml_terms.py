@@ -65,8 +65,11 @@ def test_a_wrong_gain_is_named_and_does_not_move_the_other_stations(tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"count": 9}, "Too few data for station terms: 9 events with an origin"),
-        ({"too_large": {"A": 0, "B": 0.3}}, "Too few data for station terms: 24 station magnitudes at 2 stations"),
+        ({"count": 9}, "Too few data for station corrections: 9 events with an origin"),
+        (
+            {"too_large": {"A": 0, "B": 0.3}},
+            "Too few data for station corrections: 24 station magnitudes at 2 stations",
+        ),
         ({"too_large": {}}, "0 station magnitudes"),
         ({"too_large": dict.fromkeys("ABCDEF", 0), "scatter": 0.2}, "would not reduce the scatter"),
     ],
@@ -83,14 +86,14 @@ def test_the_command_saves_terms_that_hold_for_their_calibration_and_yield_to_th
     written = [one.mag for event in obspy.read_events(tmp_path / "ml.xml") for one in event.station_magnitudes]
     assert written == pytest.approx([2] * 72, abs=0.07)
     assert main(["magnitude", str(folder), "--save-terms"]) == 0
-    assert "ML terms for 6 stations, from 12 events" in capsys.readouterr().out
+    assert "ML corrections for 6 stations, from 12 events" in capsys.readouterr().out
     data = phaselens.read(folder)
 
     def at_a(**options):
         values = phaselens.magnitude(data.catalog[0], data.stations, **options).station_values["ML"]
         return next(one for one in values if one.station_id == "XX.A")
 
-    assert (at_a().value, at_a().note) == (pytest.approx(2, abs=0.05), "imported, term -0.30 ± 0.01")
+    assert (at_a().value, at_a().note) == (pytest.approx(2, abs=0.05), "imported, correction -0.30 ± 0.01")
     assert at_a(calibration="richter").note == "imported"
     assert at_a(settings=replace(load_settings(), ml_terms={"A": 1.0})).value == pytest.approx(3.3, abs=0.05)
     assert estimate(folder).table["term"] == pytest.approx(TERMS, abs=0.02)
@@ -107,7 +110,7 @@ def test_an_ml_is_out_of_date_until_it_is_computed_with_the_new_terms(tmp_path):
     old, new = measured[2], result.catalog[2]
     assert (out_of_date(old), out_of_date(new), len(new.magnitudes)) == ({}, {}, 1)
     [stale] = out_of_date(replace(old, folder=new.folder)).values()
-    assert stale.reason == "the station terms have changed"
+    assert stale.reason == "the station corrections have changed"
 
 
 @pytest.mark.parametrize(

@@ -30,9 +30,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="NAME|A,R_REF,B,R_OFFSET,C",
         help=f"the calibration of ML: its five constants, or one of {', '.join(built_in_calibrations())}",
     )
-    parser.add_argument("--fit-terms", action="store_true", help="estimate and print the station terms of ML")
+    parser.add_argument("--fit-terms", action="store_true", help="estimate and print the station corrections of ML")
     parser.add_argument(
-        "--save-terms", action="store_true", help="as --fit-terms, and save the terms in the review folder"
+        "--save-terms", action="store_true", help="as --fit-terms, and save the corrections in the review folder"
     )
     parser.set_defaults(usage_error=parser.error)
 
@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> None:
     name = parse_calibration(arguments.calibration).name if arguments.calibration else None
     fits_terms = arguments.fit_terms or arguments.save_terms
     if fits_terms and arguments.type not in (None, "ML"):
-        arguments.usage_error("station terms are estimated for ML alone; leave out --type")
+        arguments.usage_error("station corrections are estimated for ML alone; leave out --type")
     command = events.EventCommand(arguments, writes="magnitude")
     if fits_terms:
         _fit_terms(command, name, saves=arguments.save_terms)
@@ -64,7 +64,7 @@ def _fit_terms(command: events.EventCommand, calibration: str | None, *, saves: 
     print(result.summary)
     print_columns({name: column.tolist() for name, column in result.table.items()}, "table")
     if saves:
-        print(f"Saved the terms as {result.save(command.review_folder)}.")
+        print(f"Saved the corrections as {result.save(command.review_folder)}.")
     for event in result.catalog:
         command.keep(event)
     command.write()

@@ -77,7 +77,7 @@ def write_model(
     stations = Stations() if stations is None else stations
     sentences = export_model(ExportModel(calibrated, stations, time_ns, settings.agency, ml_terms=terms), path, name)
     if name == "seisan" and ml_terms.stations and not estimated:
-        sentences.append(f"The station terms of ML are left out, as they hold only for {ml_terms.calibration}.")
+        sentences.append(f"The station corrections of ML are left out, as they hold only for {ml_terms.calibration}.")
     return tuple(sentences)
 
 

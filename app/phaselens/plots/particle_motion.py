@@ -66,7 +66,7 @@ def motion_charts(
         if measured and back_azimuth_deg is not None:
             angles_deg = [*(measured.apparent_incidence_deg for _ in verticals), measured.back_azimuth_deg]
             for chart, angle_deg in zip(charts, angles_deg, strict=True):
-                chart.elements += [] if angle_deg is None else [_measured_axis(angle_deg)]
+                chart.elements += [] if angle_deg is None else [_measured_axis(angle_deg, chart is charts[0])]
         return charts
     charts = [_chart(horizontals[0], up) for up in verticals if horizontals]
     if len(horizontals) > 1:
@@ -93,7 +93,7 @@ def _oriented_charts(
         horizontal = _MotionAxis("horizontal", f"towards {axis_deg or 0}°", forward)
     else:
         horizontal = _MotionAxis("R", "R, away from the source", forward)
-        map_view.elements.append(ChartLabel(-0.9 * ahead_east, -0.9 * ahead_north, "source", below=ahead_north > 0))
+        map_view.elements.append(ChartLabel(-0.9 * ahead_east, -0.9 * ahead_north, "source", below=ahead_north < 0))
     side_views = [_chart(horizontal, up) for up in verticals]
     if predicted:
         phase, colour, up, radial, has_sh = predicted
@@ -107,10 +107,11 @@ def _oriented_charts(
     return [*side_views, map_view]
 
 
-def _measured_axis(angle_deg: float) -> ChartLine:
+def _measured_axis(angle_deg: float, has_legend: bool) -> ChartLine:
     """Return a line through the middle of a chart, at an angle clockwise from its top."""
     right, up = math.sin(math.radians(angle_deg)), math.cos(math.radians(angle_deg))
-    return ChartLine([-right, right], [-up, up], "pick", style=1, tooltip=f"The measured direction, {angle_deg:.0f}°")
+    label, tooltip = "measured" if has_legend else "", f"The measured direction, {angle_deg:.0f}°"
+    return ChartLine([-right, right], [-up, up], "pick", label, style=1, tooltip=tooltip)
 
 
 def _main_axis_deg(north: FloatArray, east: FloatArray) -> int | None:

@@ -112,9 +112,9 @@ def _station_map(context: EventContext, pick_residuals: list[Residual], unit: st
     picked = {context.station_id_of(r.pick) for r in pick_residuals}
     with_outlier = {context.station_id_of(r.pick) for r in pick_residuals if r.is_outlier}
     for colour, label, meaning, keys in (
-        ("text", "picked", "A station with picks", picked - with_outlier),
+        ("text", "", "A station with picks", picked - with_outlier),
         ("warning", "", "A station with an outlier", with_outlier),
-        ("secondary_text", "not picked", "A station with no picks", separations.keys() - picked),
+        ("secondary_text", "no picks", "A station with no picks", separations.keys() - picked),
     ):
         if keys:
             x, y = zip(*(position(separations[key]) for key in keys), strict=True)
@@ -123,7 +123,7 @@ def _station_map(context: EventContext, pick_residuals: list[Residual], unit: st
     if separation := separations.get(station_id):
         east, north = position(separation)
         chart.elements.append(ChartPoints([east], [north], "text", "", "d", 19, True, tooltip="The selected station"))
-    chart.elements.append(ChartPoints([0], [0], "pick", symbol="star", size=13, tooltip="The epicentre"))
+    chart.elements.append(ChartPoints([0], [0], "pick", "epicentre", "star", 13, tooltip="The epicentre"))
     if context.own_origin and (quality := context.own_origin.quality) and quality.ellipse:
         chart.elements.append(_ellipse_line(quality.ellipse, _KM_PER_UNIT.get(unit, context.model.km_per_deg)))
     return chart

@@ -1,5 +1,6 @@
 """Charts of a source that was fitted to waveforms."""
 
+import math
 from collections.abc import Sequence
 from itertools import compress
 
@@ -9,6 +10,9 @@ from phaselens.core.events import WaveformFit
 from phaselens.core.events.mechanisms import FirstMotion
 from phaselens.plots import focal_sphere
 from phaselens.plots.chart import Chart, ChartElement, ChartLine, ChartNames, ChartPoints
+
+_MAX_NAMES = 12
+"""Of more stations, some are named all round the sphere and the rest by their tooltips, so that the shading shows."""
 
 
 def misfit_chart(fit: WaveformFit) -> Chart:
@@ -42,8 +46,9 @@ def sphere_chart(
     for label, is_used in (("used", True), ("left out", False)):
         if targets := list(compress(keys, mask := used == is_used)):
             # Beside that of first motions, the legend has room for only one kind of station.
-            legend, meaning = label if is_used or not motions else "", f"A station that the fit {label}"
-            chart.elements.append(ChartPoints(x[mask], y[mask], "text", legend, "t1", 7, not is_used, targets, meaning))
-    names = [*named.names, *(key.rpartition(".")[2] for key in keys)]
-    chart.elements.append(ChartNames(np.append(named.x, x), np.append(named.y, y), names))
+            legend, meaning = "station" if is_used else "" if motions else label, f"A station that the fit {label}"
+            chart.elements.append(ChartPoints(x[mask], y[mask], "text", legend, "d", 7, not is_used, targets, meaning))
+    spread = np.argsort(azimuth_deg)[:: max(math.ceil(len(keys) / _MAX_NAMES), 1)]
+    names = [*named.names, *(keys[index].rpartition(".")[2] for index in spread)]
+    chart.elements.append(ChartNames(np.append(named.x, x[spread]), np.append(named.y, y[spread]), names))
     return chart

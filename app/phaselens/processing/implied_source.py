@@ -66,9 +66,10 @@ def _angle_text(angle_deg: float, error_deg: float | None = None) -> str:
     return f"{angle_deg:.0f}°" + (f"\u00a0±\u00a0{error_deg:.{int(error_deg < 0.95)}f}°" if error_deg else "")
 
 
-def describe_direction(context: EventContext, pick: Pick, direction: ArrivalDirection) -> str:
-    """Return the sentences on a pick's direction and what it implies, with the origin's values where there is one."""
-    expected = _expected_texts(context, pick)
+def direction_texts(
+    context: EventContext, pick: Pick, direction: ArrivalDirection
+) -> tuple[dict[str, str], dict[str, str]]:
+    """Return, by name, the measured values of a pick's direction, and the values that they imply."""
     measured, implied = {}, {}
     if (back_azimuth_deg := direction.back_azimuth_deg) is not None:
         measured["back azimuth"] = _angle_text(round(back_azimuth_deg) % 360, direction.back_azimuth_error_deg)
@@ -87,6 +88,12 @@ def describe_direction(context: EventContext, pick: Pick, direction: ArrivalDire
             implied["distance"] = f"{best} (90%: {nearest} to {farthest})"
             if branch != (standard_phase_name(pick.phase) or "P"):
                 implied["distance"] += f" as {branch}"
+    return measured, implied
+
+
+def describe_direction(context: EventContext, pick: Pick, direction: ArrivalDirection) -> str:
+    """Return the sentences on a pick's direction and what it implies, with the origin's values where there is one."""
+    (measured, implied), expected = direction_texts(context, pick, direction), expected_texts(context, pick)
 
     def listed(values: dict[str, str]) -> str:
         compared = {name: f" (origin\u00a0{text})" for name, text in expected.items()}
@@ -95,7 +102,7 @@ def describe_direction(context: EventContext, pick: Pick, direction: ArrivalDire
     source = f"by {direction.method}" if direction.method else "in the input"
     sentences = [f"{pick.phase or 'The pick'} {source}: {listed(measured)}."]
     sentences += [f"This implies: {listed(implied)}."] if implied else []
-    if slowness and "distance" not in implied:
+    if direction.slowness_s_per_deg and "distance" not in implied:
         sentences.append(f"No {pick.phase or 'P'} has that slowness in {context.model.name}.")
     return " ".join(sentences)
 
@@ -104,7 +111,7 @@ def _rough_distance(distance_deg: float) -> str:
     return f"{distance_deg:.0f}°" if distance_deg >= 5 else format_distance(distance_deg).replace(" ", "\u00a0")
 
 
-def _expected_texts(context: EventContext, pick: Pick) -> dict[str, str]:
+def expected_texts(context: EventContext, pick: Pick) -> dict[str, str]:
     """Return, by name, the values that the event's origin gives the arrival of a pick."""
     station_id, predictions = context.station_id_of(pick), context.predictions
     if not (context.has_epicentre and (path := context.distance_azimuth(station_id))):

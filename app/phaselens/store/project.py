@@ -78,7 +78,7 @@ class Project:
         terms_folders += [] if out_only else self._other_review_folders()
         self._stored_terms = {folder: StoredTerms.read(folder) for folder in dict.fromkeys(terms_folders)}
         for stored in (stored for stored in self._stored_terms.values() if stored.problem):
-            text = f"the station terms of ML, which cannot be used: {stored.problem}"
+            text = f"the station corrections of ML, which cannot be used: {stored.problem}"
             dataset.notes.append(Note("skipped", text, display_name(stored.path, dataset.root)))
         self.families = self._stored_families(terms_folders)
         self._picks: dict[EventEntry, tuple[Pick, ...]] = {}

@@ -195,7 +195,7 @@ def _reason_for_magnitude(magnitude: Magnitude, event: Event, model: EarthModel 
     ):
         return _ORIGIN_CHANGED
     if magnitude.type == "ML" and event.folder.ml_terms and magnitude.terms_digest != ml_terms_digest(magnitude, event):
-        return "the station terms have changed"
+        return "the station corrections have changed"
     if model and magnitude.type == "Mw" and magnitude.calibration != mw_constants(model, origin.depth_km):
         return "the model has changed at the source"
     is_current = magnitude.input_digest in ("", magnitude_input_digest(event.picks, event.amplitudes, magnitude.type))

@@ -11,12 +11,12 @@ from phaselens.gui.dialogs.prompt import Question
 from phaselens.operations.location.fixed_coordinates import starting_depth_km
 from phaselens.session.queue import joint_edit_plans, ml_terms
 from phaselens.session.queue.corrections import relocate_queue
-from phaselens.session.results.magnitudes import TYPE_DESCRIPTIONS
+from phaselens.session.results.magnitudes import TYPE_DESCRIPTIONS, calibration_title
 from phaselens.session.results.mechanisms import plane_text
 from phaselens.session.review import Review
 from phaselens.session.tools import calls, magnitudes
 from phaselens.session.tools import waveforms as waveform_tools
-from phaselens_engine.source import CUSTOM_CALIBRATION_SYNTAX, DEFAULT_DEPTH_KM, auxiliary_plane, built_in_calibrations
+from phaselens_engine.source import DEFAULT_DEPTH_KM, auxiliary_plane, built_in_calibrations
 
 _FIXED_COORDINATES: dict[str, tuple[str, ...]] = {
     "The epicentre: the depth from pP, sP and sS": ("epicentre",),
@@ -146,9 +146,15 @@ def choose_calibration(context: ActionContext) -> None:
         (name, name, f"{calibration.source}; {calibration.component}, to {calibration.range_km[1]:g} km")
         for name, calibration in built_in_calibrations().items()
     ]
-    title = f"Choose a calibration for ML, or type {CUSTOM_CALIBRATION_SYNTAX}"
-    answer = partial(magnitudes.choose_calibration, review)
-    context.prompt.ask(Question(title, answer, magnitudes.calibration_name(review), choices))
+    title = "Choose a calibration for ML. Edit ▸ Preferences has a form for your own."
+    in_use = magnitudes.calibration_name(review)
+
+    def answer(text: str) -> str:
+        return magnitudes.choose_calibration(review, text.strip() or in_use)
+
+    if in_use not in built_in_calibrations():
+        choices.insert(0, (in_use, "in use", calibration_title(review, in_use)))
+    context.prompt.ask(Question(title, answer, in_use if in_use in built_in_calibrations() else "", choices))
 
 
 async def search_mechanisms(context: ActionContext) -> None:

@@ -51,6 +51,14 @@ class Question:
     """Whether the answer acts at the cursor, which is first put back if the mouse has moved it since the question."""
 
 
+def _rank(text: str, typed: str) -> tuple[int, int]:
+    """Return a choice's place in the list: by whether its text, its name after any menu, or a word starts as typed."""
+    name = text.partition(": ")[2]
+    if typed and name.startswith(typed):
+        return 0, len(name)
+    return 1 if text.startswith(typed) else 2 if f" {typed}" in text else 3, 0
+
+
 class Prompt(QFrame):
     """A panel over the window that asks one question at a time. The window hands it every key while it is open."""
 
@@ -98,7 +106,8 @@ class Prompt(QFrame):
             self.list.headerItem().setToolTip(column, tooltip)
         self.list.setHeaderHidden(not question.headings)
         self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.list.header().setSectionResizeMode(int(bool(question.headings)), QHeaderView.ResizeMode.Stretch)
+        stretched = max(len(question.headings) - 1, 0)
+        self.list.header().setSectionResizeMode(stretched, QHeaderView.ResizeMode.Stretch)
         self._filter_choices("")
         self.show()
         self.raise_()
@@ -116,7 +125,7 @@ class Prompt(QFrame):
         words = typed.lower().split()
         matching = [c for c in self._question.choices if all(word in " ".join(c[1:]).lower() for word in words)]
         self.list.clear()
-        for value, *cells in sorted(matching, key=lambda choice: not choice[1].lower().startswith(typed.lower())):
+        for value, *cells in sorted(matching, key=lambda choice: _rank(choice[1].lower(), typed.lower())):
             item = QTreeWidgetItem(self.list, cells)
             for column, cell in enumerate(cells if self._question.headings else ()):
                 item.setSizeHint(column, self.fontMetrics().size(0, cell) + QSize(22, 3))

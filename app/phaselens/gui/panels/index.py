@@ -38,7 +38,10 @@ class PanelEntry(NamedTuple):
     height_share: float | None = None
     """The share of the window's height that a wide panel has at first, if it needs more than the usual."""
     is_restored: bool = True
-    """Whether it comes to the front of a new window if it was there in the last. One that starts empty does not."""
+    """Whether it comes to the front of a new window if it was there in the last.
+
+    One that starts empty does not, nor one with an event's results, which would take the record's room unasked.
+    """
     applies: Callable[[Session, Review], bool] = lambda session, review: True
     """Whether a panel at the side has anything to show. Otherwise it has a tab only while it is asked for."""
 
@@ -49,15 +52,15 @@ PANELS = {
     "amplitudes": PanelEntry("Amplitudes", "wide", "amplitudes.AmplitudePanel"),
     "path": PanelEntry("Ray path", "upper", "ray_path.RayPathPanel", applies=_has_source),
     "signal": PanelEntry("Spectrogram and motion", "wide", "signal.SignalPanel"),
-    "residuals": PanelEntry("Residuals", "wide", "source.residuals.ResidualPanel"),
-    "origins": PanelEntry("Origins", "wide", "source.origins.OriginPanel"),
-    "motions": PanelEntry("First motions", "wide", "source.first_motions.FirstMotionPanel", 0.38),
-    "fit": PanelEntry("Waveform fit", "wide", "source.waveform_fit.FitPanel", 0.38),
-    "spectra": PanelEntry("Spectra", "wide", "spectra.panel.SpectraPanel", 0.4),
+    "residuals": PanelEntry("Residuals", "wide", "source.residuals.ResidualPanel", is_restored=False),
+    "origins": PanelEntry("Origins", "wide", "source.origins.OriginPanel", is_restored=False),
+    "motions": PanelEntry("First motions", "wide", "source.first_motions.FirstMotionPanel", 0.35, is_restored=False),
+    "fit": PanelEntry("Waveform fit", "wide", "source.waveform_fit.FitPanel", 0.35, is_restored=False),
+    "spectra": PanelEntry("Spectra", "wide", "spectra.panel.SpectraPanel", 0.35, is_restored=False),
     "timeline": PanelEntry("Timeline", "wide", "queue.timeline.TimelinePanel"),
     "day": PanelEntry("Day plot", "wide", "queue.day_plot.DayPanel"),
-    "calibration": PanelEntry("Calibration", "wide", "calibration.panel.CalibrationPanel", 0.64),
-    "aligned": PanelEntry("Aligned rows", "wide", "similar.row_panel.AlignedRowPanel", 0.5, is_restored=False),
+    "calibration": PanelEntry("Calibration", "wide", "calibration.panel.CalibrationPanel", 0.42, is_restored=False),
+    "aligned": PanelEntry("Aligned rows", "wide", "similar.row_panel.AlignedRowPanel", 0.42, is_restored=False),
     "hypotheses": PanelEntry("Fit of the phases", "wide", "phase_fit.panel.HypothesisPanel", 0.24, is_restored=False),
     "magnitude": PanelEntry("Magnitude", "lower", "source.magnitude.MagnitudePanel", applies=_has_origin),
     "events": PanelEntry("Events", "upper", "queue.events.EventPanel", applies=_has_events_to_list),

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 from phaselens.core.events import ArrivalDirection
 from phaselens.core.times import NS_PER_S
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.chart_panel import ChartPanel, PanelCharts
+from phaselens.gui.panels.value_strip import ValueStrip
 from phaselens.plots import particle_motion, spectrogram
 from phaselens.plots.chart import Chart
-from phaselens.processing.implied_source import describe_direction
 from phaselens.session import captions
+from phaselens.session.results.directions import direction_values
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation
 from phaselens_engine.motion import DEEPEST_SURFACE_WAVE_SOURCE_KM
@@ -17,6 +19,10 @@ from phaselens_engine.motion import DEEPEST_SURFACE_WAVE_SOURCE_KM
 
 class SignalPanel(ChartPanel):
     """The spectrogram of the selected trace, and the particle motion after the cursor."""
+
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
+        self.values = ValueStrip(controller, has_notes=True)
 
     def inputs(self, review: Review) -> Hashable:
         return review.view, review.predictions, review.revision
@@ -27,14 +33,14 @@ class SignalPanel(ChartPanel):
         pick = review.current_pick
         direction = review.event.direction_of(pick) if pick else None
         motion = _motion_charts(review, direction if pick and review.is_under_cursor(pick) else None)
-        caption = "Particle motion needs at least two components."
-        if motion:
-            caption = "Thin: the filtered ground motion after the cursor (the dot). Thick: the predicted direction."
+        charts = [_spectrogram(review), *motion]
         if pick and direction:
-            if motion and review.is_under_cursor(pick):
-                caption = "Thin: the filtered motion after the cursor (the dot). Thick: predicted. Dashed: measured."
-            caption += f"\n{describe_direction(review, pick, direction)}"
-        return PanelCharts([_spectrogram(review), *motion], caption)
+            return PanelCharts(charts, values=direction_values(review, pick, direction))
+        if not motion:
+            return PanelCharts(charts, "Particle motion needs at least two components.")
+        return PanelCharts(
+            charts, "Thin: the filtered ground motion after the cursor (the dot). Thick: the predicted direction."
+        )
 
 
 def _spectrogram(review: Review) -> Chart:

@@ -1,5 +1,6 @@
 """The text around the selected station's traces: its details, its warnings, the legend and the components' labels."""
 
+import re
 from collections.abc import Sequence
 
 from PySide6.QtCore import QRectF
@@ -18,6 +19,8 @@ from phaselens.session.displayed_event import DisplayedEvent
 _PEAKS_LEFT = 34.0
 """The x at which the components' letters end, and their peak amplitudes begin."""
 _GAP = 16.0
+_LEGEND_WIDTH = 200.0
+"""The room that the warnings leave for the legend, as long as they have as much themselves."""
 _MIN_HEIGHT_FOR_TWO_LINES = 30.0
 
 
@@ -49,7 +52,8 @@ def draw_header(
     for detail in captions.station_details(review):
         write(detail, theme.text)
     if warnings := captions.station_warnings(review):
-        write(_warnings_that_fit(warnings, free_area.width()), theme.warning, "\n".join(warnings))
+        room = max(free_area.width() - _LEGEND_WIDTH * bool(review.overlay), min(free_area.width(), _LEGEND_WIDTH))
+        write(_warnings_that_fit(warnings, room), theme.warning, "\n".join(warnings))
     if review.overlaid or (review.synthetics.are_shown and review.overlay):
         painter.setFont(font(11))
         fitting = (text for text in legends if canvas.text_width(painter, text) < free_area.width())
@@ -62,12 +66,13 @@ def draw_header(
 
 
 def _warnings_that_fit(warnings: Sequence[str], width: float) -> str:
-    """Return as many whole warnings as fit a width, with the number of the others."""
-    for count in range(len(warnings), 0, -1):
-        others = [f"{len(warnings) - count} more"] if count < len(warnings) else []
-        if canvas.text_width_in(font(12), text := "; ".join([*warnings[:count], *others])) <= width:
-            return text
-    return f"{count_noun(len(warnings), 'warning')}: point here"
+    """Return the fullest wording that fits a width: all in full, the first clause of some, or only their number."""
+    clauses, total = [re.split("[:,] ", warning)[0] for warning in warnings], len(warnings)
+    wordings = ["; ".join(warnings), "; ".join(clauses)]
+    for count in range(total - 1, 0, -1):
+        wordings.append(f"{'; '.join(clauses[:count])}, and {count_noun(total - count, 'other warning')}")
+    fitting = (text for text in wordings if canvas.text_width_in(font(12), text) <= width)
+    return next(fitting, f"{count_noun(total, 'warning')}: point here")
 
 
 def _labelled_values(review: DisplayedEvent) -> list[tuple[str, str, str]]:

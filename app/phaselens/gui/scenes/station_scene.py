@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial, reduce
+from itertools import zip_longest
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -59,6 +60,7 @@ class StationScene(Scene):
         self.marker_labels: list[tuple[QRectF, ArrivalMarker]] = []
         """The boxes in which the predicted arrivals were last labelled."""
         self._layouts: list[LabelLayout] = []
+        self.fit_labels: list[str] = []
         self.bands: list[ArrivalBand] = []
         self.header_tooltips: list[tuple[QRectF, str]] = []
         self.max_height = self._half_height - 1
@@ -173,7 +175,12 @@ class StationScene(Scene):
             )
         # Lines and labels alike lie beneath the record, which nothing may hide.
         if self.waveform:
-            self._synthetic_lines(self.waveform)[0].draw(painter, scale, baselines, gains, max_height, bold=True)
+            lines, matches = self._synthetic_lines(self.waveform)
+            peaks = lines.draw(painter, scale, baselines, gains, max_height, bold=True)
+            self.fit_labels = [
+                "; ".join(filter(None, (match, "prediction off scale" * ((peak or 0) * gains[0] > self._half_height))))
+                for match, peak in zip_longest(matches, peaks)
+            ]
         if self.overlaid:
             self.overlaid.lines.draw(painter, scale, baselines, gains, max_height, bold=True)
         if self.overlay and view.arrivals:
@@ -181,7 +188,7 @@ class StationScene(Scene):
             self.bands = draw_bands(painter, theme, markers, scale, self.zero_ns, bottoms)
             self.marker_labels = draw_arrivals(painter, theme, markers, scale, self.zero_ns, layouts, self._is_clear)
         if self.waveform:
-            draw_fit_labels(painter, theme, self._synthetic_lines(self.waveform)[1], layouts)
+            draw_fit_labels(painter, theme, self.fit_labels, layouts)
         draw_traces(painter, self._decimated, baselines, gains, max_height, theme.trace)
         painter.restore()
         canvas.draw_time_axis(painter, theme, scale, self.plot.bottom(), canvas.axis_caption(scale))
@@ -272,7 +279,7 @@ class StationScene(Scene):
         return self._decimated.peaks
 
     def is_off_scale(self, component: int) -> bool:
-        """Tell whether the gain is so high that a component's largest swings are cut off."""
+        """Tell whether the gain is so high that a component's largest peaks are cut off."""
         return (self.peaks[component] or 0) * self.pixels_per_unit > self._half_height
 
     @property

@@ -1,5 +1,6 @@
 """The table widget of the panels. It builds and draws only the rows in view, so that its length costs nothing."""
 
+import textwrap
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,17 @@ from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QResizeEven
 from PySide6.QtWidgets import QAbstractItemView, QTableView, QVBoxLayout, QWidget
 
 from phaselens.gui.scenes.canvas import LEFT, RIGHT, draw_text
-from phaselens.gui.scenes.table_layout import PADDING, REMARK_MARK, Column, cell_width, fitted_widths, least_widths
+from phaselens.gui.scenes.table_layout import (
+    INDENT,
+    PADDING,
+    REMARK_MARK,
+    Column,
+    cell_width,
+    fitted_widths,
+    indent_width,
+    is_indented,
+    least_widths,
+)
 from phaselens.gui.scenes.tooltips.display import rich_text, show_tooltip
 from phaselens.gui.theme import font
 from phaselens.gui.widgets import plain_label
@@ -86,7 +97,8 @@ class RowModel(QAbstractTableModel):
             return side | Qt.AlignmentFlag.AlignTop
         if role == _TOOL_TIP:
             return rich_text(f"{column.tooltip}\n{_REMARK_HINT}" if column.is_remark else column.tooltip)
-        return column.title(is_stacked=self.is_stacked)
+        title = column.title(is_stacked=self.is_stacked)
+        return textwrap.indent(title, INDENT) if is_indented(self.columns, section) else title
 
     def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         return self.rows[index.row()].cells[index.column()] if role == _DISPLAY else None
@@ -107,6 +119,8 @@ class Table(QTableView):
         """A test of a row's object, for the rows that are to be marked as selected."""
         self.omitted: Collection[int] = ()
         """The indices of the columns that do not apply, and are shown nowhere. Set it before `show_rows`."""
+        self.not_in_details: Collection[int] = ()
+        """The indices of the columns whose value in the highlighted row the window shows elsewhere."""
         self.details = plain_label(wrap=True)
         """The values of the highlighted row that the table has no room for."""
         self._text_widths = [0] * len(columns)
@@ -157,13 +171,13 @@ class Table(QTableView):
         cells, columns = self.row_model.rows[number].cells, self.row_model.columns
         return {index: columns[index].text_that_fits(cells[index], width) for index, width in self._widths.items()}
 
-    def values_left_out(self, number: int) -> list[str]:
+    def values_left_out(self, number: int, ignored: Collection[int] = ()) -> list[str]:
         """Return the values that a row does not show in full, each with its heading and unit."""
         cells, shown = self.row_model.rows[number].cells, self.shown_cells(number)
         return [
             column.labelled(text)
             for index, (column, text) in enumerate(zip(self.row_model.columns, cells, strict=True))
-            if text and shown.get(index) != text and index not in self.omitted
+            if text and shown.get(index) != text and index not in (*self.omitted, *ignored)
         ]
 
     def highlight(self, is_selected: Callable[[Any], bool]) -> None:
@@ -184,7 +198,8 @@ class Table(QTableView):
 
     def _show_details(self) -> None:
         if self.details.parent():
-            text = "" if self.highlighted is None else "   ".join(self.values_left_out(self.highlighted))
+            values = [] if self.highlighted is None else self.values_left_out(self.highlighted, self.not_in_details)
+            text = "   ".join(values)
             is_long = len(text) > _MAX_DETAILS_LENGTH
             self.details.setText(f"{text[:_MAX_DETAILS_LENGTH]}… (point here for the rest)" if is_long else text)
             self.details.setToolTip(rich_text(text) if is_long else "")
@@ -216,13 +231,14 @@ class Table(QTableView):
         room, needed = self.width() - scroll_bar, self._text_widths
         level, least = (least_widths(model.columns, needed, self.omitted, is_stacked=one) for one in (False, True))
         is_stacked = level != least and sum(max(width, needed[index]) for index, width in level.items()) > room
-        self.setMinimumWidth(scroll_bar + sum(w for index, w in least.items() if not model.columns[index].drop_order))
+        always_shown = [index for index in least if not model.columns[index].drop_order]
+        self.setMinimumWidth(scroll_bar + sum(least[i] + indent_width(model.columns, i) for i in always_shown))
         widths = fitted_widths(model.columns, needed, least if is_stacked else level, room)
         if (widths, is_stacked) != (self._widths, model.is_stacked):
             self._widths, model.is_stacked = widths, is_stacked
             for index in range(len(model.columns)):
                 self.setColumnHidden(index, index not in widths)
-                self.setColumnWidth(index, widths.get(index, 0))
+                self.setColumnWidth(index, widths.get(index, 0) + indent_width(model.columns, index))
             model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(model.columns) - 1)
             self.updateGeometries()
         if self.highlighted is not None or not model.rows:
@@ -231,7 +247,7 @@ class Table(QTableView):
     def paintEvent(self, event: QPaintEvent) -> None:
         """Paint the visible rows directly, as Qt's own painting would call into Python seven times for each cell."""
         rows, columns, palette, area = self.row_model.rows, self.row_model.columns, self.palette(), event.rect()
-        lefts = {index: self.columnViewportPosition(index) + PADDING for index in self._widths}
+        lefts = {i: self.columnViewportPosition(i) + PADDING + indent_width(columns, i) for i in self._widths}
         default_colour, number = palette.text().color().name(), self.rowAt(area.top())
         tint = palette.highlight().color()
         tint.setAlpha(_SELECTION_ALPHA)

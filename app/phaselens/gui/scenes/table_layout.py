@@ -9,6 +9,8 @@ from phaselens.gui.scenes.canvas import text_width_in
 from phaselens.gui.theme import font
 
 PADDING = 4
+INDENT = "\u2002"
+"""What precedes the texts of a column that follows a column of numbers, which they would otherwise touch."""
 REMARK_MARK = "•"
 """What a cell shows in place of a remark that is too long for it."""
 _FIRST_CLAUSE = re.compile(r"[;:.,] | \(")
@@ -60,6 +62,16 @@ def cell_width(text: str) -> int:
     return int(text_width_in(font(12), text)) + 2 * PADDING + 1 if text else 0
 
 
+def is_indented(columns: Sequence[Column], index: int) -> bool:
+    """Tell whether a column is aligned left, and follows one that is aligned right."""
+    return index > 0 and columns[index - 1].is_number and not columns[index].is_number
+
+
+def indent_width(columns: Sequence[Column], index: int) -> int:
+    """Return the pixels that a column has before its texts, beyond the padding."""
+    return round(text_width_in(font(12), INDENT)) if is_indented(columns, index) else 0
+
+
 def least_widths(
     columns: Sequence[Column], text_widths: Sequence[int], omitted: Collection[int], *, is_stacked: bool
 ) -> dict[int, int]:
@@ -75,13 +87,13 @@ def least_widths(
 def fitted_widths(
     columns: Sequence[Column], text_widths: Sequence[int], least: Mapping[int, int], room: int
 ) -> dict[int, int]:
-    """Return the widths of the columns that fit into `room` pixels, by their indices."""
+    """Return the widths of the columns that fit into `room` pixels, by their indices and without any indent."""
     by_importance = sorted(least, key=lambda index: columns[index].drop_order)
     widths = {}
     for index in by_importance:
-        if least[index] <= room or not columns[index].drop_order:
+        if (needed := least[index] + indent_width(columns, index)) <= room or not columns[index].drop_order:
             widths[index] = least[index]
-            room -= least[index]
+            room -= needed
     remarks = [index for index in widths if columns[index].is_remark]
     # The remark that lacks least is completed first, so that one long note does not shorten every region.
     for index in sorted(remarks, key=lambda index: text_widths[index] - widths[index]):

@@ -1,10 +1,11 @@
 """The help sheet: the most used keys, or all the keys from the table of actions."""
 
 import html
+import math
 import re
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QMouseEvent, QTextDocument
 from PySide6.QtWidgets import QTextBrowser, QWidget
 
 from phaselens.gui.actions.catalog.routing import CATALOG_PREFIX, TOGGLE_CATALOG
@@ -12,6 +13,7 @@ from phaselens.gui.actions.table import ACTIONS, MENU_PATHS
 from phaselens.gui.theme import Theme
 from phaselens.gui.window.keymap import Keymap
 
+_MARGIN, _HINT_HEIGHT = 10, 60
 _MOUSE = [
     ("Click", "Place the cursor"),
     ("Double click", "Pick the selected phase, or S after P"),
@@ -91,59 +93,90 @@ def _first_key(keymap: Keymap, action_id: str) -> str:
     return next(iter(keymap.key_labels(action_id)), "(no key)")
 
 
+def _most_used_groups(keymap: Keymap) -> KeyGroups:
+    steps = [
+        (step, [(_first_key(keymap, action_id), title) for action_id, title in titles.items()])
+        for step, titles in MOST_USED.items()
+    ]
+    return [*steps, ("Mouse", _MOUSE)]
+
+
+def _group_html(title: str, rows: list[tuple[str, str]], theme: Theme, padding: int) -> str:
+    key_cell = f'<td style="color: {theme.waves[0]}; white-space: pre; padding-right: 10px">'
+    lines = (
+        f'<tr>{key_cell}{html.escape(keys)}</td><td style="padding-right: 10px">{html.escape(meaning)}</td></tr>'
+        for keys, meaning in rows
+    )
+    heading = f'<tr><td colspan="2" style="padding-top: 9px"><b>{title}</b></td></tr>'
+    return f'<table cellspacing="0" cellpadding="{padding}">{heading}{"".join(lines)}</table>'
+
+
+def _balanced(groups: KeyGroups, theme: Theme, count: int) -> list[str]:
+    """Return the groups as this many columns of about equal length."""
+    columns, lines = [""] * count, [0] * count
+    for title, rows in groups:
+        shortest = lines.index(min(lines))
+        lines[shortest] += len(rows) + 2
+        columns[shortest] += _group_html(title, rows, theme, 3)
+    return columns
+
+
 class HelpSheet(QTextBrowser):
     """A sheet of keys that covers the window until a key or a click closes it."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setObjectName("sheet")
-        self.document().setDocumentMargin(10)
+        self.document().setDocumentMargin(_MARGIN)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.shows_all = False
+        self._page = 0
         self.hide()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.hide()
 
-    def show_keys(
-        self, keymap: Keymap, theme: Theme, *, show_all: bool = False, page_groups: KeyGroups | None = None
-    ) -> None:
-        """Show the most used keys, those of the page that is open, or all of them, in as many columns as fit."""
+    def show_next_page(self, keymap: Keymap, theme: Theme, view_groups: KeyGroups | None = None) -> None:
+        """Show the most used keys or those of the open view, then each page of all the keys, and then nothing."""
         parent = self.parentWidget()
         if parent is None:
             return
-        self.shows_all, width = show_all, min(parent.width() - 24, 1340 if show_all else 1020)
-        column_count, help_key = max(1, width // 320), _first_key(keymap, "help.keys")
-        if show_all:
-            groups = sorted((key_groups(keymap) | {"Mouse": _MOUSE}).items(), key=lambda group: -len(group[1]))
-        elif page_groups:
-            groups = page_groups
+        self._page = self._page + 1 if self.isVisible() else 0
+        width, height = min(parent.width() - 24, 1340 if self._page else 1020), parent.height() - 24
+        count, help_key = max(1, width // 320), _first_key(keymap, "help.keys")
+        column_width = (width - 4 * _MARGIN) // count
+        if self._page:
+            tables = [_group_html(title, rows, theme, 0) for title, rows in key_groups(keymap).items()]
+            columns = self._flow(tables, column_width, height - _HINT_HEIGHT)
+            page_count, columns = math.ceil(len(columns) / count), columns[(self._page - 1) * count :][:count]
+            hint = f"Page {self._page} of {page_count}. " + f"{help_key} shows the next. " * (self._page < page_count)
         else:
-            groups = [
-                (step, [(_first_key(keymap, action_id), title) for action_id, title in titles.items()])
-                for step, titles in MOST_USED.items()
-            ]
-            groups.append(("Mouse", _MOUSE))
-        hint = "" if show_all else f"{help_key} again shows all the keys. "
+            columns = _balanced(view_groups or _most_used_groups(keymap), theme, count)
+            hint = f"{help_key} again shows all the keys. "
+        if not columns:
+            self.hide()
+            return
         hint += f"{_first_key(keymap, 'help.palette')} finds any action by its name. Any other key closes this sheet."
-        style = f"color: {theme.waves[0]}; white-space: pre; padding-right: 10px"
-        columns, lines = [""] * column_count, [0] * column_count
-        for menu, rows in groups:
-            shortest = lines.index(min(lines))
-            lines[shortest] += len(rows) + 2
-            columns[shortest] += f'<tr><td colspan="2" style="padding-top: 9px"><b>{menu}</b></td></tr>' + "".join(
-                f'<tr><td style="{style}">{html.escape(keys)}</td><td>{html.escape(title)}</td></tr>'
-                for keys, title in rows
-            )
-        column_start = f'<td valign="top"><table cellspacing="0" cellpadding="{1 if show_all else 3}">'
-        cells = "".join(f"{column_start}{column}</table></td>" for column in columns)
+        cells = "".join(f'<td valign="top" width="{column_width}">{column}</td>' for column in columns)
         self.setHtml(
-            f'<body style="font-size: {12 if show_all else 13}px">'
+            f'<body style="font-size: {12 if self._page else 13}px">'
             f'<span style="color: {theme.secondary_text}">{html.escape(hint)}</span>'
-            f'<table width="100%"><tr>{cells}</tr></table></body>'
+            f'<table cellspacing="0"><tr>{cells}</tr></table></body>'
         )
-        self.resize(width, parent.height() - 24)
+        self.resize(width, height)
         self.show()
-        height = min(parent.height() - 24, int(self.document().size().height()) + 8)
+        height = min(height, int(self.document().size().height()) + 8)
         self.setGeometry((parent.width() - width) // 2, (parent.height() - height) // 2, width, height)
         self.raise_()
+
+    def _flow(self, tables: list[str], width: int, height: int) -> list[str]:
+        """Return some tables in their order, joined into columns of at most this size."""
+        document, columns = QTextDocument(), [""]
+        document.setDefaultFont(self.font())
+        document.setDocumentMargin(0)
+        document.setTextWidth(width)
+        for table in tables:
+            document.setHtml(f'<body style="font-size: 12px">{columns[-1]}{table}</body>')
+            if columns[-1] and document.size().height() > height:
+                columns.append("")
+            columns[-1] += table
+        return columns

@@ -226,19 +226,15 @@ class MainWindow(QMainWindow):
         write_layout(layout)
 
     def show_help(self) -> None:
-        """Show the most used keys; on the next call all keys; and on the next none."""
-        if self.help_sheet.isVisible() and self.help_sheet.shows_all:
-            self.help_sheet.hide()
-        else:
-            theme, show_all = self.controller.theme, self.help_sheet.isVisible()
-            groups = catalog_groups(self.keymap) if self.is_catalog_open else self.array_page.key_groups()
-            self.help_sheet.show_keys(self.keymap, theme, show_all=show_all, page_groups=groups)
+        """Show the most used keys, and on further calls the pages with all keys."""
+        groups = catalog_groups(self.keymap) if self.is_catalog_open else self.array_page.key_groups()
+        self.help_sheet.show_next_page(self.keymap, self.controller.theme, groups)
 
     def show_palette(self) -> None:
         """Ask for an action by its name."""
         review = self.controller.review
         choices = [
-            (a.id, f"{MENU_PATHS[a.id][0]}: {action_title(a, review)}", "  ".join(self.keymap.key_labels(a.id)))
+            (a.id, f"{MENU_PATHS[a.id][-1]}: {action_title(a, review)}", "  ".join(self.keymap.key_labels(a.id)))
             for a in ACTIONS
         ]
         self.prompt.ask(Question("Type part of an action's name", self.trigger, "", choices, True, is_navigation=True))

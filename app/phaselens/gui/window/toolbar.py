@@ -31,7 +31,9 @@ _METRE_PRECISION_BELOW_KM = 2.0
 
 
 class _DepthBox(QDoubleSpinBox):
-    """The field in which a trial depth is typed."""
+    """The field in which a trial depth is typed. It is blank while none is tried, but steps from the origin's."""
+
+    _is_blank = False
 
     def __init__(self, refocus: QWidget) -> None:
         super().__init__(suffix=" km", decimals=1, minimum=-9, maximum=1000)
@@ -39,6 +41,18 @@ class _DepthBox(QDoubleSpinBox):
         self.setKeyboardTracking(False)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
+        self.setFixedWidth(self.sizeHint().width())
+        self.lineEdit().setPlaceholderText("none")
+
+    def show_depth(self, depth_km: float, *, is_trial: bool) -> None:
+        """Set the depth that the predictions start from, which is shown only if it is a trial."""
+        self._is_blank = not is_trial
+        self.setSuffix(" km" if is_trial else "")
+        self.setDecimals(3 if 0 < abs(depth_km) < _METRE_PRECISION_BELOW_KM else 1)
+        self.setValue(depth_km)
+
+    def textFromValue(self, value: float) -> str:
+        return "" if self._is_blank else super().textFromValue(value)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         super().keyPressEvent(event)
@@ -64,7 +78,7 @@ class Toolbar(QToolBar):
         self._distance = self.addWidget(self.distance)
         self._add_label("Trial depth")
         self.depth_box = _DepthBox(refocus)
-        self.depth_box.setToolTip("The depth that the predictions start from. It does not change the origin.")
+        self.depth_box.setToolTip("Type or drag a depth to see its predictions. It does not change the origin.")
         self.depth_box.valueChanged.connect(self._set_depth)
         # Depth goes as the square of the slider, which gives the crust a fair share of it.
         self.slider = QSlider(Qt.Orientation.Horizontal)
@@ -154,14 +168,13 @@ class Toolbar(QToolBar):
     def _show_depth(self, review: Review) -> None:
         depth_km, trial_km = review.predictions.depth_km if review.predictions else None, review.view.depth_km
         self._distance.setVisible(bool(review.stations) and not review.has_epicentre)
-        self._reset.setVisible(trial_km is not None or review.trial is not None)
+        self._reset.setVisible(is_trial := trial_km is not None or review.trial is not None)
         if self.reset.text() != (text := "End the trial" if review.trial else "Origin's depth"):
             self.reset.setText(text)
         with QSignalBlocker(self.depth_box), QSignalBlocker(self.slider):
             self.depth_box.setEnabled(depth_km is not None)
             self.slider.setEnabled(depth_km is not None)
-            self.depth_box.setDecimals(3 if depth_km and abs(depth_km) < _METRE_PRECISION_BELOW_KM else 1)
-            self.depth_box.setValue(depth_km or 0)
+            self.depth_box.show_depth(depth_km or 0, is_trial=is_trial)
             if not self.slider.isSliderDown():
                 self.slider.setValue(round(_SLIDER_STEPS * math.sqrt(max(depth_km or 0, 0) / _MAX_DEPTH_KM)))
 

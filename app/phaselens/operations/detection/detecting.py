@@ -161,12 +161,13 @@ def detect(
     if waves:
         model_remark = model_remark.replace("They are", "The local ones are").replace("they are", "the local ones are")
         model_remark = model_remark if len(waves) < len(detections) else ""
+    lie = "lies" if outside_count == 1 else "lie"
     sentences = {
         f"Found {count_noun(len(detections), 'earthquake')} with {count_noun(len(data.coordinates), 'station')}.": True,
         _distant_remark(waves, len(detections)): waves,
         model_remark: model_remark and detections,
         f"The input already has {listed_count} of them, which are left unchanged.": listed_count,
-        f"Outside the network, and so poorly located: {outside_count} of them.": outside_count,
+        f"{outside_count} of them {lie} outside the network, where locations are poor.": outside_count,
         f"Left out {count_noun(distant_count, 'wave')} from sources too far away to locate.": distant_count,
         f"{reused_count} of {count_noun(len(chunks), 'hour')} had been searched before.": reused_count,
     }

@@ -124,7 +124,7 @@ def _measure_peak_to_peak(
     span_ns = span_before_unknown_earthquake(trace, window) if kind == "ML" else window.span_ns
     signal = largest_amplitude(trace, span_ns, kind, periods_s, rank=3 if kind == "mb_Lg" else 1)
     if signal is None:
-        return None, "no swing of {:g}-{:g} s".format(*periods_s) if periods_s else "no swing"
+        return None, "no peak of {:g}-{:g} s".format(*periods_s) if periods_s else "no peak"
     noise_end_ns = window.p_ns - (1 if kind == "ML" else 5) * NS_PER_S
     noise = largest_amplitude(trace, (noise_end_ns - NOISE_WINDOW_S[kind] * NS_PER_S, noise_end_ns), kind, periods_s)
     return signal, "noisy" if noise and _peak_to_peak(signal) < MIN_SNR * _peak_to_peak(noise) else ""

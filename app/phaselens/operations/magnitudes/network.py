@@ -62,9 +62,15 @@ def updated_magnitudes(
     elif len(magnitudes) > 1:
         text = ", ".join(f"{magnitude.type} {magnitude.value:.2f}" for magnitude in magnitudes) + "."
     else:
-        text = summaries[magnitudes[0].type] if magnitudes else " ".join(summaries.values())
+        text = summaries[magnitudes[0].type] if magnitudes else _joined_refusals(summaries)
     event = edited.event.edited(put=_with_chosen_mw(context, made), remove=superseded)
     return MagnitudeResult(event, text, (), magnitudes, values, summaries)
+
+
+def _joined_refusals(summaries: dict[str, str]) -> str:
+    """Return the summaries of some types that give no magnitude, with one sentence for those that share a reason."""
+    reasons = {summary.removeprefix(f"No {kind}") for kind, summary in summaries.items()}
+    return f"No {' or '.join(summaries)}{reasons.pop()}" if len(reasons) == 1 else " ".join(summaries.values())
 
 
 def magnitudes_for_origin(context: EventContext, origin: Origin) -> list[Magnitude | Preference]:

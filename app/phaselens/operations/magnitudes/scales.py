@@ -92,8 +92,8 @@ class MagnitudeScale:
         """Return the station correction for a channel as it is shown, with its error if it was estimated."""
         term, estimated = self.correction(channel), look_up_station(self.estimated, channel.station_id, None)
         if estimated and estimated.term == term and estimated.error:
-            return f"term {term:+z.2f} ± {estimated.error:.2f}"
-        return f"term {term:+.2f}" if term else ""
+            return f"correction {term:+z.2f} ± {estimated.error:.2f}"
+        return f"correction {term:+.2f}" if term else ""
 
     def source_depth_km(self, origin: Origin, sensor: Coordinates) -> float:
         """Return the depth for the scale's formula. For a hypocentral distance, it counts from the sensor."""

@@ -144,7 +144,7 @@ def ml_terms(
     terms, notes = _fit([readings for _, readings, _ in outcomes], name, progress)
     notes += [note for _, _, its_notes in outcomes for note in its_notes]
     overruled = (one.station for one in terms.stations if _is_in_settings(one.station, settings))
-    notes += [Note("unused", "the estimated term, as the settings give one", station) for station in overruled]
+    notes += [Note("unused", "the estimated correction, as the settings give one", station) for station in overruled]
 
     def with_terms(event: Event) -> Event:
         return replace(event, folder=replace(event.folder, ml_terms=terms))
@@ -154,7 +154,7 @@ def ml_terms(
     recomputed = dict(zip(used, _for_each(recompute, measured, progress, "Computing the magnitudes…"), strict=True))
     count = sum(event is not None for event in recomputed.values())
     summary = (
-        f"ML terms for {count_noun(len(terms.stations), 'station')}, from {count_noun(terms.events, 'event')}. "
+        f"ML corrections for {count_noun(len(terms.stations), 'station')}, from {count_noun(terms.events, 'event')}. "
         "The scatter of events left out of the fit goes from {:.2f} to {:.2f}. ".format(*terms.scatter)
         + (f"Computed the ML of {count_noun(count, 'event')} with them." if count else _NONE_RECOMPUTED)
     )
@@ -183,7 +183,7 @@ def _is_in_settings(station: str, settings: Settings) -> bool:
 
 def _too_few(found: str) -> str:
     return (
-        f"Too few data for station terms: {found}. They take {MIN_EVENTS_FOR_TERMS} events, and "
+        f"Too few data for station corrections: {found}. They take {MIN_EVENTS_FOR_TERMS} events, and "
         f"{MIN_STATIONS_FOR_TERMS} stations with an ML in {MIN_READINGS_FOR_TERM} events each."
     )
 
@@ -225,19 +225,22 @@ def _fit(events: Sequence[list[_Reading]], calibration: str, progress: Progress)
     counts = np.bincount(station)
     listed = np.bincount(station, listed) / counts
     fit = fit_station_terms(
-        event, station, magnitude + listed[station], lambda done, total: progress(done, total, "Fitting the terms…")
+        event,
+        station,
+        magnitude + listed[station],
+        lambda done, total: progress(done, total, "Fitting the corrections…"),
     )
     before, after = fit.scatter
     if after >= before:
         raise PreconditionError(
-            f"No station terms: they would not reduce the scatter of events that are left out of the fit, which is "
-            f"{before:.2f} without them and {after:.2f} with them."
+            "No station corrections: they would not reduce the scatter of events that are left out of the fit, "
+            f"which is {before:.2f} without them and {after:.2f} with them."
         )
     totals = np.clip(listed + fit.terms, -MAX_TERM, MAX_TERM)
     columns = (column.tolist() for column in (ids, totals.round(3), fit.errors.round(3), counts))
     terms = tuple(map(StationTerm, *columns))
-    too_few = f"no ML term, which takes {MIN_READINGS_FOR_TERM} events"
-    too_large = f"an ML term of over {_SUSPECT_TERM:g}, which suggests a wrong gain"
+    too_few = f"no ML correction, which takes {MIN_READINGS_FOR_TERM} events"
+    too_large = f"an ML correction of over {_SUSPECT_TERM:g}, which suggests a wrong gain"
     notes = [Note("missing", too_few, key) for key in np.setdiff1d(all_ids, ids).tolist()]
     notes += [Note("suspect", too_large, one.station) for one in terms if abs(one.term) > _SUSPECT_TERM]
     return StationTerms(calibration, terms, len(event_numbers), (round(before, 3), round(after, 3))), notes

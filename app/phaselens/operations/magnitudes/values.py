@@ -118,7 +118,8 @@ def _station_value(
     if not amplitudes:
         return replace(left_out, note=why_unmeasurable(context, station_id, scale) or NOT_MEASURED)
     if not used:
-        return replace(left_out, note=amplitudes[0].rejection_reason or "rejected")
+        # Reviews of earlier releases have the reason "no swing".
+        return replace(left_out, note=amplitudes[0].rejection_reason.replace("no swing", "no peak") or "rejected")
     if any(a.spectrum and a.spectrum.window.misses_pick(a.channel, context.event.picks) for a in used):
         return replace(left_out, note=PICK_OUTSIDE_WINDOW)
     readings = tuple((a, value) for a in used if (value := scale.magnitude(a, origin, path, depth_km)) is not None)

@@ -17,7 +17,7 @@ def measured_values(measurement: ArrayMeasurement) -> list[tuple[str, str]]:
     beam, centre = measurement.beam, measurement.beam.reference
     back_azimuth = f"{round(beam.back_azimuth_deg, 1) % 360:.1f}° ± {max(beam.back_azimuth_error_deg, 0.1):.1f}°"
     slowness = f"{beam.slowness_s_per_deg:.2f} ± {max(beam.slowness_error_s_per_deg, 0.01):.2f} s/deg"
-    values = [("Back-azimuth", back_azimuth if beam.back_azimuth_error_deg < 180 else "unknown")]
+    values = [("Back azimuth", back_azimuth if beam.back_azimuth_error_deg < 180 else "unknown")]
     values += [("Slowness", slowness if has_direction(beam) else "unknown"), *_distance(measurement)]
     if matches := [phase for phase in beam.phases if phase.phase == beam.phase]:
         model = min(matches, key=lambda phase: abs(phase.slowness_s_per_deg - beam.slowness_s_per_deg))

@@ -46,6 +46,6 @@ def plan(
     session: Session, review: Review, parts: Sequence[EventChanges], change: TermsChange, summary: str
 ) -> JointEditPlan:
     """Plan storing the terms and changing the events, as one step."""
-    label, message = "estimate the station terms of ML", f"{summary} Ctrl+Z undoes it all."
+    label, message = "estimate the station corrections of ML", f"{summary} Ctrl+Z undoes it all."
     edit_plan = joint_edit_plans.edit_many(session, review, label, parts, message)
     return replace(edit_plan, edit=replace(edit_plan.edit, terms_change=change))

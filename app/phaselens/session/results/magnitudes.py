@@ -59,17 +59,17 @@ def preferred_magnitude_value(review: Review) -> LabelledValue:
     return flagged_if_out_of_date(replace(value, panel="magnitude"), review.results_out_of_date.get(magnitude.id))
 
 
-def other_magnitude_values(context: EventContext) -> list[LabelledValue]:
-    """Return the magnitudes that were measured in Phaselens, other than the preferred one."""
+def other_magnitude_values(context: EventContext, kind: str) -> list[LabelledValue]:
+    """Return the magnitudes that were measured in Phaselens, other than the preferred one. `kind` is never dropped."""
     others = [one for one in latest_magnitudes(context).values() if one != context.event.magnitude]
     return [
         flagged_if_out_of_date(
             LabelledValue(
-                f"{one.type}, {count_noun(one.station_count, 'station')}",
-                with_minus_signs(f"{one.value:z.2f}"),
+                f"From {count_noun(one.station_count, 'station')}",
+                _named(one),
                 _error(one),
                 tooltip=_details(context, one),
-                drop_order=len(others) - rank,
+                drop_order=0 if one.type == kind else len(others) - rank,
             ),
             context.results_out_of_date.get(one.id),
         )
@@ -87,7 +87,7 @@ def unsaved_magnitude_values(context: EventContext, kind: str, stations: Sequenc
     count = sum(station.value is not None for station in stations)
     tooltip = f"The {kind} that the amplitudes below give now. M saves it with the event.", _METHOD
     error = f"± {network[1]:.2f}" if count > 1 else ""
-    return [LabelledValue(f"{kind}, not saved", with_minus_signs(f"{network[0]:z.2f}"), error, tooltip=tooltip)]
+    return [LabelledValue("Not saved", with_minus_signs(f"{kind} {network[0]:z.2f}"), error, tooltip=tooltip)]
 
 
 def source_values(stations: Sequence[StationValue]) -> list[LabelledValue]:

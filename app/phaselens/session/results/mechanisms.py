@@ -86,7 +86,7 @@ def first_motion_values(
     values: tuple[float, ...] | None, motions: Sequence[FirstMotion], solutions: Sequence[PolaritySolution]
 ) -> list[LabelledValue]:
     """Return how many first motions the preferred mechanism explains, and how many others would fit them."""
-    shown = [LabelledValue("First motions", str(len(motions)), tooltip=("The P picks that have a polarity.",))]
+    shown = [LabelledValue("Picks", str(len(motions)), tooltip=("The P picks that have a first motion.",))]
     if values:
         shown = [_explained_motions(values, motions) if motions else shown[0], _other_plane(values)]
     if solutions:

@@ -145,5 +145,5 @@ def warning_on_edit(review: Review, edit: Edit) -> str:
     status = review.review_status.status
     changes_status = any(isinstance(change.after, ReviewStatus) for change in edit.changes)
     if status in ("reviewed", "rejected") and not changes_status:
-        warnings.append(f"This event is marked {status}, and you have changed it ({edit.label}).")
+        warnings.append(f"This event is marked {status}, and you have changed it.")
     return " ".join(warnings)

@@ -8,6 +8,7 @@ from phaselens.io import regions
 from phaselens.io.events.entry import EventEntry
 
 NOT_RELOCATED = "not relocated"
+NO_WAVEFORMS = "no waveforms"
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -66,7 +67,7 @@ class QueueRow:
             "out of date": self.is_out_of_date,
             self.unlinked_remark: bool(self.unlinked_reason),
             self.notes: bool(self.notes),
-            "no waveforms": not self.entry.traces,
+            NO_WAVEFORMS: not self.entry.traces,
             "continuous records": self.entry.is_continuous and not self.region,
         }
         return "; ".join(remark for remark, applies in remarks.items() if applies)

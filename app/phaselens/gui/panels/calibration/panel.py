@@ -197,7 +197,7 @@ def _remarks(shown: CalibrationDraft) -> list[str]:
 
 def _row(edited: frozenset[str], edited_colour: str, one: FittedCorrection) -> TableRow:
     def seconds(value_s: float, pick_count: int) -> str:
-        return f"{value_s:+z.3f}" if value_s or pick_count else "–"
+        return f"{value_s:+z.3f}".replace("-", "−") if value_s or pick_count else "–"
 
     name = f"{one.station} *" if one.station in edited else one.station
     cells = name, seconds(one.p_s, one.p_picks), str(one.p_picks), seconds(one.s_s, one.s_picks), str(one.s_picks)

@@ -86,7 +86,7 @@ class DayPlot(TooltipWidget):
         theme, scale, row_height = self.controller.theme, self._scale(lines), self._row_height(lines)
         painter.fillRect(self.rect(), colour(theme.background))
         minutes = TimeScale(0, scale.end_s / 60, scale.left, scale.width)
-        canvas.draw_time_axis(painter, theme, minutes, self.height() - AXIS_HEIGHT, "minutes into the line")
+        canvas.draw_time_axis(painter, theme, minutes, self.height() - AXIS_HEIGHT, "minutes")
         painter.setFont(font(11))
         for number, start_ns in enumerate(lines):
             label_box = QRectF(MARGIN, number * row_height, GUTTER, row_height)

@@ -21,10 +21,11 @@ from phaselens.gui.widgets import button
 from phaselens.io.events.entry import EventEntry
 from phaselens.plots.catalog.table_columns import TABLE_COLUMNS
 from phaselens.session.queue.session import Session
+from phaselens.session.results.labelled import with_minus_signs
 from phaselens.session.review import Review
 from phaselens.store.queue.event_queue import EventQueue
 from phaselens.store.queue.ordering import ORDERS, QueueOrder
-from phaselens.store.queue.rows import QueueRow
+from phaselens.store.queue.rows import NO_WAVEFORMS, QueueRow
 from phaselens_engine.arrays import IntArray
 
 _ROWS_READ = 60
@@ -46,6 +47,7 @@ class EventPanel(Panel):
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
         self.table = Table(_COLUMNS, self._click)
+        self.table.not_in_details = [_COLUMNS.index(REGION)]  # the toolbar has the open event's
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
         self.filter = button("Filter…", lambda: controller.action_requested.emit("event.filter"))
         self.column.removeItem(self.bar)
@@ -140,15 +142,18 @@ class EventPanel(Panel):
     def _row(self, queue: EventQueue, shown: QueueOrder, current: QueueRow, position: int) -> TableRow:
         entry, theme = shown.entry_at(position), self.controller.theme
         row = current if entry is current.entry else queue.row(entry)
-        magnitude = "" if row.magnitude is None else f"{row.magnitude:.1f}"
-        score = "" if entry.score is None else f"{entry.score:z.0f}"
+        magnitude = "" if row.magnitude is None else with_minus_signs(f"{row.magnitude:z.1f}")
+        score = "" if entry.score is None else with_minus_signs(f"{entry.score:z.0f}")
         is_done = row.status in ("reviewed", "rejected")
         colour_name = theme.warning if row.is_out_of_date else theme.secondary_text if is_done else None
         is_by_picks = shown.is_by_picks and entry.score is not None and row.magnitude is None
         event_type = row.event_type if row is current else queue.type_of(entry)
         is_plain = event_type in ("earthquake", "not reported") or (event_type, row.status) == _REJECTED
         picks = str(len(entry.onsets)) if is_by_picks else ""
-        notes = "; ".join(filter(None, ("" if is_plain else event_type, row.remarks)))
+        remarks = row.remarks
+        if self.controller.session and not self.controller.session.dataset.traces:  # it would stand in every row
+            remarks = remarks.removesuffix(NO_WAVEFORMS).removesuffix("; ")
+        notes = "; ".join(filter(None, ("" if is_plain else event_type, remarks)))
         return TableRow(
             (format_date_time(row.time_ns), magnitude, row.status, score, picks, row.region, notes), colour_name
         )

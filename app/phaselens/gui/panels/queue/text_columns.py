@@ -23,12 +23,21 @@ def shorter_region_names(name: str) -> list[str]:
     return [plain, abbreviated, last, re.sub(r"^([NS]?[EW]? of|[NS]|[EW]|Central|CENTRAL) ", "", last)]
 
 
+def _shorter_or_abbreviated(name: str) -> list[str]:
+    """Return the shorter forms of a region's name, and then the last with its long words ever more abbreviated."""
+    forms = shorter_region_names(name)
+    return [
+        *forms,
+        *(re.sub(rf"\b([^\W\d]{{{length}}})[^\W\d]{{2,}}\.?", r"\1.", forms[-1]) for length in range(9, 2, -1)),
+    ]
+
+
 REGION = Column(
     "Region",
     "The event's name in the input file, or else its Flinn-Engdahl region.",
     drop_order=2,
     is_remark=True,
-    shorten=shorter_region_names,
+    shorten=_shorter_or_abbreviated,
     least_width=90,
 )
 NOTES = Column(

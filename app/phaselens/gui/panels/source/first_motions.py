@@ -27,7 +27,7 @@ class FirstMotionPanel(ChartPanel):
         fits = first_motions.search_double_couples(review) if len(motions) >= MIN_POLARITIES else []
         alternatives = [plane for fit in fits for plane in fit.alternative_planes[: round(15 * fit.probability) + 1]]
         charts = focal_sphere.focal_sphere_charts(motions, mechanism, alternatives)
-        hint = f"Ctrl+G needs {MIN_POLARITIES} first motions (Shift+Up, Shift+Down on a P pick)."
-        values = first_motion_values(mechanism, motions, fits)
+        hint = f"Ctrl+G needs {MIN_POLARITIES} first motions. Shift+Up or Shift+Down sets that of a P pick."
+        values = first_motion_values(mechanism, motions, fits) if motions or mechanism else []
         # Byerly's projection adds nothing to a mechanism alone.
         return PanelCharts(charts if motions else charts[:1], "" if fits else hint, values)

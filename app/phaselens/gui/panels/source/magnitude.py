@@ -1,5 +1,6 @@
 """The panel of station magnitudes, as a plot against distance and as a table that says why any is left out."""
 
+import re
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from phaselens.gui.panels.base import Panel
 from phaselens.gui.panels.value_strip import ValueStrip
 from phaselens.gui.scenes.canvas import CENTRE, RIGHT, draw_text, pen
 from phaselens.gui.scenes.table import Table, TableRow
-from phaselens.gui.scenes.table_layout import Column
+from phaselens.gui.scenes.table_layout import Column, first_clause
 from phaselens.gui.scenes.tooltips.display import TooltipWidget
 from phaselens.gui.theme import colour, font
 from phaselens.gui.widgets import ElidedLabel
@@ -41,6 +42,11 @@ _NEAR_PIXELS = 8
 _DISPLAY_UNITS = {"m": ("nm", 1e9), "m/s": ("nm/s", 1e9), "s": ("s", 1), "m*s": ("nm·s", 1e9)}
 
 
+def _shorter_notes(note: str) -> list[str]:
+    without_error = re.sub(r" ± [\d.]+", "", note)
+    return [without_error, *first_clause(without_error)]
+
+
 def _columns(kind: str, unit: str) -> tuple[Column, ...]:
     reading = Column("Amplitude", "The station's largest reading, from zero to peak.", unit, is_number=True)
     if kind == "ML":
@@ -54,7 +60,13 @@ def _columns(kind: str, unit: str) -> tuple[Column, ...]:
         Column("Distance", "The distance from the source to the station.", is_number=True),
         reading,
         Column(kind, "The station magnitude.", is_number=True),
-        Column("Note", "How the station was measured, or why it is left out.", drop_order=1, is_remark=True),
+        Column(
+            "Note",
+            "How the station was measured, or why it is left out.",
+            drop_order=1,
+            is_remark=True,
+            shorten=_shorter_notes,
+        ),
     )
 
 
@@ -157,7 +169,7 @@ def _contents(review: Review) -> _MagnitudeContents:
     context, kinds = review.without_trial(), magnitudes.applicable_types(review)
     kind = magnitudes.shown_type(review)
     stations = values.station_values(context, kind, review.view.calibration) if kinds else []
-    shown = [*unsaved_magnitude_values(context, kind, stations), *other_magnitude_values(context)]
+    shown = [*unsaved_magnitude_values(context, kind, stations), *other_magnitude_values(context, kind)]
     caption = magnitudes.measurement_hint(stations)
     if review.origin is None or not kinds:
         caption = magnitudes.NO_TYPE_APPLIES if review.origin else magnitudes.NEEDS_ORIGIN
@@ -182,9 +194,9 @@ class MagnitudePanel(Panel):
         self.values, self.plot = ValueStrip(controller), DistancePlot(controller)
         self.table = Table(_columns("ML", "mm"), partial(_select_station, controller))
         self._table_area = self.table.with_details()
-        self.column.insertWidget(0, self.values)
         self.column.addWidget(self.plot)
         self.column.addWidget(self._table_area, 1)
+        self.column.addWidget(self.values)
         self.column.addWidget(self.caption)
         self.column.addStretch()
 

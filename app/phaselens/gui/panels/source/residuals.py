@@ -25,6 +25,8 @@ def _caption(review: Review) -> str:
     """Return what the residuals are measured from, unless that is the origin in the summary strip."""
     if not review.has_azimuths:
         return NO_ORIGIN
+    if not review.event.picks:
+        return "There are no picks yet, and so no residuals."
     if are_relative(review):
         return "The residuals are relative to neighbouring events."
     if review.trial:

@@ -56,7 +56,10 @@ class TraceGrid(TooltipWidget):
         """Return the rectangle of a window's cell."""
         columns = max(1, self.width() // (_CELL_SIZE[0] * self._cells_per_station)) * self._cells_per_station
         row, column = divmod(self._cells[index], columns)
-        return QRectF(column * self.width() / columns, row * _CELL_SIZE[1], self.width() / columns, _CELL_SIZE[1])
+        # A whole number of rows fills the view, so that none is cut.
+        in_view = viewport.height() if (viewport := self.parentWidget()) else 0
+        height = max(in_view / max(in_view // _CELL_SIZE[1], 1), _CELL_SIZE[1])
+        return QRectF(column * self.width() / columns, row * height, self.width() / columns, height)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Paint each window's record and synthetic, with its station and correlation."""
@@ -124,6 +127,7 @@ class FitPanel(ChartPanel):
         super().__init__(controller)
         self.grid, self._scroll = TraceGrid(controller), QScrollArea(widgetResizable=True)
         self._scroll.setWidget(self.grid)
+        self._scroll.verticalScrollBar().rangeChanged.connect(self._fit_rows)
         self._scroll.setFrameShape(QFrame.Shape.NoFrame)
         self.values, self.legend = ValueStrip(controller), plain_label(wrap=True)
         self.legend.setObjectName("caption")
@@ -135,6 +139,11 @@ class FitPanel(ChartPanel):
         row.addWidget(self.view, 5)
         row.addLayout(right, 4)
         self.column.insertLayout(1, row, 1)
+
+    def _fit_rows(self) -> None:
+        self.grid.show_traces(self.grid.traces)
+        if self.grid.traces:
+            self._scroll.verticalScrollBar().setSingleStep(round(self.grid.box_of(0).height()))
 
     def inputs(self, review: Review) -> Hashable:
         fit = _fit_of(review)

@@ -186,7 +186,7 @@ class AlignedScene:
             return
         is_doubtful = station.is_reversed or station.correlation < _POOR_CORRELATION
         coefficient = -abs(station.correlation) if station.is_reversed else station.correlation
-        texts = (f"{station.delay_s:+z.3f}", f"±{station.error_s:.3f}", f"{coefficient:z.2f}")
+        texts = (f"{station.delay_s:+z.3f}".replace("-", "−"), f"±{station.error_s:.3f}", f"{coefficient:z.2f}")
         colours = (theme.text, theme.text, theme.warning if is_doubtful else theme.text)
         cells = [(text.replace("-", "−"), colour_name) for text, colour_name in zip(texts, colours, strict=True)]
         self._paint_cells(painter, box, name, cells, theme.text)

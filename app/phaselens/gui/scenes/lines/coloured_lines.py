@@ -25,9 +25,11 @@ class ColouredLines:
         max_height: float,
         *,
         bold: bool = False,
-    ) -> None:
-        """Draw the traces about their baselines."""
+    ) -> Sequence[float | None]:
+        """Draw the traces about their baselines. Return the peak of each in view, or nothing if none is in view."""
         pixel_ratio = pixel_ratio_of(painter)
         if self._rows.span_s and (part := scale.cropped(*self._rows.span_s, pixel_ratio)):
             decimated = DecimatedTraces(self._rows, part, pixel_ratio, are_smooth=self._are_smooth and not bold)
             draw_traces(painter, decimated, baselines, pixels_per_unit, max_height, self._colours, bold=bold)
+            return decimated.peaks
+        return ()

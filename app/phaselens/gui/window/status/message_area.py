@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QPoint, QRect, QSize, Qt
@@ -12,7 +13,7 @@ from phaselens.core.notes import count_noun
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.theme import colour, font
 from phaselens.gui.widgets import button, plain_label
-from phaselens.session.messages import Level, Message, MessageBoard
+from phaselens.session.messages import UNDO, Level, Message, MessageBoard
 
 LINE_COUNT = 2
 """The area always has room for this many lines, so that the traces keep their size as messages come and go."""
@@ -62,6 +63,15 @@ def _level_name(message: Message, board: MessageBoard) -> str:
     return "" if message == board.reply else _LEVEL_NAMES[message.level]
 
 
+def _with_reply_in_warning(board: MessageBoard) -> list[Message]:
+    """Return the messages in order. A warning about the last edit begins with that edit's reply, which it covers."""
+    messages, reply = board.in_order, board.reply
+    if reply and reply in messages[1:] and messages[0].button == UNDO:
+        messages.remove(reply)
+        messages[0] = replace(messages[0], text=f"{reply.text} {messages[0].text}")
+    return messages
+
+
 def _level_label() -> QLabel:
     label = plain_label()
     label.setFont(font(12, bold=True))
@@ -105,7 +115,7 @@ class MessageArea(QWidget):
 
     def _refresh(self) -> None:
         board = self._controller.messages
-        if (messages := board.in_order) == self._messages:
+        if (messages := _with_reply_in_warning(board)) == self._messages:
             return
         self._messages = messages
         shown = self.shown
