@@ -1,4 +1,7 @@
-"""Amplitude and angle of incidence against distance, phase by phase."""
+"""Amplitude and angle of incidence against distance, phase by phase.
+
+PS and SP are smoothed over a Fresnel zone, which is 1° at 1 Hz and 5° at 0.04 Hz.
+"""
 
 from dataclasses import dataclass
 

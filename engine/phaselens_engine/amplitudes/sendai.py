@@ -3,6 +3,11 @@
 They are for a surface focus in a Poisson solid with vp = 3.2 km/s at the surface, with no attenuation and no
 loss inside the Earth. The paper's rates are in arc-minutes per degree, and its scale is kept. Its PS and SP leave
 out the change in the width of the ray tube on conversion, and so do these.
+
+P and S have equal amplitudes at the source. In iasp91, the paper's findings hold only in part. P is larger on the
+vertical, and SV on the horizontal, beyond about 20°. SH exceeds horizontal SV, except near the critical angle at
+20-23°. SV is less horizontal than in the paper: by a factor of 1.75 at 30°, 2.1 at 60° and 3.0 at 90°. PS is 3.4 to 5.7
+times larger on the horizontal, but SP is larger on the vertical only beyond 131.5°.
 """
 
 from collections.abc import Iterable

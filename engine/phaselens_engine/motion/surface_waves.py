@@ -1,4 +1,8 @@
-"""The distances, source depths and paths for which the surface waves Lg, Rg, LQ and LR exist, and their dispersion."""
+"""The distances, source depths and paths for which the surface waves Lg, Rg, LQ and LR exist, and their dispersion.
+
+Lg does not exist for a source under an ocean, or after 60 km of oceanic path. Ocean means sea over 50 km from land,
+where CRUST2.0 has at least 500 m of water and at most 23 km of crystalline crust.
+"""
 
 from functools import cache
 from importlib import resources

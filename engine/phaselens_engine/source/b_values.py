@@ -3,6 +3,11 @@
 The completeness magnitude comes from a fit of the entire magnitude range: the Gutenberg-Richter law times a probability
 of detection (Ogata & Katsura 1993). The shape of that probability is unknown, so several shapes are averaged by their
 likelihood. The b-value is then the maximum-likelihood one for binned magnitudes (Tinti & Mulargia 1987).
+
+The shapes are a threshold, a normal or logistic curve, a normal curve with a step, an exponential, half a bell curve
+and a ramp. Each is also tried with stray small events, and cut off at the smallest magnitude. No network follows a
+shape exactly, so the likelihood is weighted as if there were at most 2,000 events. The error of b includes 0.8% for
+events that are still missed above the completeness magnitude.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""The probability that an automatic pick is right, from its program's own estimate and from its residual."""
+"""The probability that an automatic pick is right, from its program's own estimate and from its residual.
+
+Bayes' rule combines the two. Right picks follow Student's t about the event's median residual, with the scale below or
+the event's own scatter if that is larger. Wrong picks scatter three times as widely, and by at least 0.8 s.
+"""
 
 import math
 import re

@@ -1,4 +1,8 @@
-"""The weak local detections that are likelier to be chance, or a distant earthquake's waves, than earthquakes."""
+"""The weak local detections that are likelier to be chance, or a distant earthquake's waves, than earthquakes.
+
+While a distant earthquake's waves pass, a local one needs a score of 8. After the first three minutes, clear onsets at
+three stations or other detections within 25 km are also enough.
+"""
 
 from collections.abc import Sequence
 

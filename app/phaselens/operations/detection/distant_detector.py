@@ -1,4 +1,8 @@
-"""The search for the distant earthquakes of one hour."""
+"""The search for the distant earthquakes of one hour.
+
+A wavefront faster than 7 km/s with no S counts as a distant earthquake too. The stations are read from an hour earlier,
+to rule out a later phase.
+"""
 
 from collections.abc import Mapping, Sequence
 

@@ -1,4 +1,7 @@
-"""The scores of the phases that an arrival could be, by its time, size, polarisation, shape and slowness."""
+"""The scores of the phases that an arrival could be, by its time, size, polarisation, shape and slowness.
+
+Motion that began before the cursor does not count against any candidate.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""The slowness and back-azimuth of an arrival, as evidence of its name."""
+"""The slowness and back-azimuth of an arrival, as evidence of its name.
+
+They get an extra error of 0.12 s/deg and 3% for the structure under the array. A beam that is computed for this purpose
+is used only if exactly one reliable wave starts within about a period of the cursor.
+"""
 
 import math
 from collections.abc import Mapping

@@ -1,4 +1,8 @@
-"""Automatic picks of distant earthquakes that have no origin: recognising them, and making the stations agree."""
+"""Automatic picks of distant earthquakes that have no origin: recognising them, and making the stations agree.
+
+A first onset may be P, Pdif, a branch of PKP, or PP. If it fits none, it is dropped and its station is reported. Near
+earthquakes in the same records are picked with no weight, except in the hour after the distant P.
+"""
 
 import statistics
 from bisect import bisect

@@ -1,4 +1,9 @@
-"""The named picks at one station of a distant earthquake that has no origin: by a trial source, or by itself."""
+"""The named picks at one station of a distant earthquake that has no origin: by a trial source, or by itself.
+
+A station is searched for a weak first wave, the other branches of PKP, pP, sP, PcP, PP, pPKP, S, sS, ScS, SKS and SS. A
+phase is sought only if its time is well constrained and well after the previous phase. Up to two strong onsets that the
+fit of the phases cannot name are picked with no name.
+"""
 
 import math
 from collections.abc import Collection, Sequence

@@ -1,4 +1,9 @@
-"""Automatic picks of P and S at every station, guided by the times that the origin predicts."""
+"""Automatic picks of P and S at every station, guided by the times that the origin predicts.
+
+Clear onsets correct the predictions at the other stations, where weaker onsets are then accepted. If half the stations
+have a P, the others are searched 3 s more widely for a clear P with its S. An onset that is nearer to Pg or Sg than to
+the head wave gets that name. The detector's onsets supply S where a station has only a vertical.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

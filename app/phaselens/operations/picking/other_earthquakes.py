@@ -2,6 +2,9 @@
 
 In a sequence, the other earthquakes are close to this one, and their waves cross the network in the same way. So the
 detector's onsets are stacked along this event's travel times for every origin time, and each peak is an earthquake.
+
+If the only peak is just outside the band, the origin time is assumed to be wrong, and the search moves to that peak. A
+search stops halfway to the arrivals of another catalogued event.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,11 @@
-"""The alignment of one station's predicted arrivals on its picks."""
+"""The alignment of one station's predicted arrivals on its picks.
+
+A phase between two picks of its wave type is shifted by their interpolated residuals. Any other takes the nearest
+pick's residual, scaled by travel time and at most doubled, from the other wave type if its own has no pick. Equal P and
+S residuals indicate a wrong clock, and shift all phases equally. A pick of a depth phase shifts only depth phases, and
+a pick of a surface wave only that wave. A pick is used if it is enabled and within twice the band or 3 s, but an
+unreviewed automatic pick must be in the band.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

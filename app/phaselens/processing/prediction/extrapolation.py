@@ -1,4 +1,9 @@
-"""Predictions extrapolated from a nearby depth or trial distance, to draw while the exact ones are computed."""
+"""Predictions extrapolated from a nearby depth or trial distance, to draw while the exact ones are computed.
+
+Each ray keeps its slowness and amplitude. It gains the delay time of the layers between the two depths, and its
+slowness times the change of distance. The estimate is used for changes of up to 5% of the distance from the source to
+the nearest station.
+"""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,8 @@
-"""The predictions that are drawn over one station's traces: arrival markers, and envelopes scaled to the record."""
+"""The predictions that are drawn over one station's traces: arrival markers, and envelopes scaled to the record.
+
+P, SV and SH share one scale if there is a focal mechanism, and otherwise each has its own. SH takes the scale of SV if
+no trace shows SH. An envelope that comes from the predicted waveform is cut off before the first arrival.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""The passband of the traces, which sets the width of a predicted arrival and its attenuation."""
+"""The passband of the traces, which sets the width of a predicted arrival and its attenuation.
+
+With no filter, the usual band for the distance is assumed, up to 1 Hz.
+"""
 
 from dataclasses import dataclass, replace
 

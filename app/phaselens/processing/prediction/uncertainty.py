@@ -1,4 +1,11 @@
-"""The uncertainty of predicted arrival times, from the errors of the model and of the origin."""
+"""The uncertainty of predicted arrival times, from the errors of the model and of the origin.
+
+An uncalibrated model's error is a multiple of the locator's, plus a fraction of the time for the upper mantle. After a
+location in the same model, its residuals scale that error. The origin's arrivals supply the correlation between time,
+epicentre and depth, so even a long ellipse predicts well at the stations that located it. An origin with no stated
+errors gets 0.15 to 1 s, 1 to 8 km in epicentre and 2 to 10 km in depth, growing with the distance to the nearest
+station. An agency's stated errors are raised to at least half of these.
+"""
 
 import math
 from collections.abc import Sequence

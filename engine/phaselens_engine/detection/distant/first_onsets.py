@@ -2,6 +2,10 @@
 
 A distant P wave has lost its high frequencies in the mantle, moves the ground mostly up and down, has no S wave within
 150 s, and is followed by a coda. A near earthquake, a spike or a pulse of the sensor lacks at least one of these.
+
+It has under 1% of its power above 3 Hz, or up to 10% if three components show that no S follows, as for a deep source.
+Later onsets within the hour belong to the same earthquake, unless they are five times larger at short periods. An
+earthquake is also recognised if its P fell in a gap or before the record.
 """
 
 import math

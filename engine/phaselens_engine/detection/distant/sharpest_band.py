@@ -3,6 +3,8 @@
 Short periods are read through band-passes. Long periods are not, as a band-pass that is narrow enough to stop the
 microseisms smears an onset over many seconds. They are whitened instead: an autoregressive model of the noise predicts
 each sample, and the onset is where the prediction begins to fail.
+
+The band with the smallest uncertainty is used, unless the wave starts clearly earlier in another.
 """
 
 import math

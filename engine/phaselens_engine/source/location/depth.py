@@ -3,6 +3,10 @@
 Away from the stations, depth trades off against the speeds of the crust, so the best fit in a wrong model can lie tens
 of kilometres too deep with a small formal error. Each depth is therefore judged with the model's errors as further
 unknowns, each with a prior of its own.
+
+A station is above the source if it is within 15 km or 0.75 times the depth. A best fit at or above the surface, with a
+station within 30 km, is fixed at the deepest of 10, 5, 2 and 1 km that fits. Another unresolved depth near a station is
+fixed at the nearest of 2, 5 and 10 km or the origin's depth.
 """
 
 from collections.abc import Callable

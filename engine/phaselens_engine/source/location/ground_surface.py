@@ -1,4 +1,8 @@
-"""The upper limit of a source: the ground or the sea floor, as far as the stations and a coarse map show them."""
+"""The upper limit of a source: the ground or the sea floor, as far as the stations and a coarse map show them.
+
+The ground is at the height of the highest station near the epicentre, or comes from the map if no station is within 30
+km.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""The locator: it checks the picks, fits them, and decides whether they resolve the depth."""
+"""The locator: it checks the picks, fits them, and decides whether they resolve the depth.
+
+Near a network and with under 40 picks, the fit also starts from other depths. The test for outliers uses a weight of at
+least a quarter.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress

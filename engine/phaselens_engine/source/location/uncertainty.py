@@ -2,6 +2,8 @@
 
 Least squares is linear in the errors of the times, so their covariance carries over to the hypocentre. That covariance
 is the sum of each pick's own error and of the model's, which the picks share. The residuals scale the two.
+
+With station corrections in an uncalibrated model, the model's errors are never scaled down.
 """
 
 from collections.abc import Callable, Sequence

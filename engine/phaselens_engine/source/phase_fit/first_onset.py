@@ -1,4 +1,8 @@
-"""What the first onset's slowness and high frequencies say of an earthquake's distance."""
+"""What the first onset's slowness and high frequencies say of an earthquake's distance.
+
+The slowness comes from the incidence or from a beam. The ratio of 3-7 Hz to 0.6-2 Hz separates regional from distant
+earthquakes.
+"""
 
 import numpy as np
 

@@ -1,4 +1,9 @@
-"""The ranking of distances and depths that explain one station's onsets."""
+"""The ranking of distances and depths that explain one station's onsets.
+
+The first onset may be P, Pn, Pdif, a branch of PKP, PP in the shadow zone, or noise if it is weak. If it takes over 6 s
+to reach half its size, all later phases may be late by up to that time. In the prior, distances to 90° are equally
+likely, and greater ones are weighted by their sine.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
