@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from phaselens.cli.printing import add_model, warn
 from phaselens.core.errors import InputError
-from phaselens.core.events.items import STATUSES
+from phaselens.core.events.items import LISTED_STATUSES
 from phaselens.core.events.mechanisms import parse_mechanism
 from phaselens.core.times import parse_iso
 from phaselens.store.settings import Settings, load_settings
@@ -46,7 +46,11 @@ def add_event(parser: argparse.ArgumentParser, otherwise: str) -> None:
 
 def add_status(parser: argparse.ArgumentParser) -> None:
     """Add `--status`."""
-    parser.add_argument("--status", choices=STATUSES, help="take only the events with this review status")
+    parser.add_argument(
+        "--status",
+        choices=LISTED_STATUSES,
+        help="take only the events with this review status; new includes automatic, the unreviewed detections",
+    )
 
 
 def add_to(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:

@@ -157,6 +157,8 @@ def _magnitude_lines(context: EventContext) -> list[str]:
     preferred, lines = context.event.magnitude, []
     if preferred and preferred.imported:
         lines.append(f"{_printable(preferred.type)} {preferred.value:.1f}, from the input file".lstrip())
+    elif preferred and preferred.is_fitted:
+        lines.append(f"Mw {preferred.value:.2f}, from the moment tensor.")
     for magnitude in sorted(latest_magnitudes(context).values(), key=lambda magnitude: magnitude != preferred):
         error = f" ± {magnitude.uncertainty:.2f}" if magnitude.station_count > 1 else ""
         stations = count_noun(magnitude.station_count, "station")

@@ -9,7 +9,7 @@ from typing import Any
 from phaselens.core.differential_times import DifferentialTimes
 from phaselens.core.errors import InputError
 from phaselens.core.events import Catalog, Event, Origin
-from phaselens.core.events.items import STATUSES
+from phaselens.core.events.items import LISTED_STATUSES
 from phaselens.core.events.origins import parse_origin
 from phaselens.core.notes import Note
 from phaselens.core.stations import Stations
@@ -86,7 +86,8 @@ def read(
             iasp91.
         origin: An origin that overrules those in the files, as "TIME,LAT,LON,DEPTH_KM". Only its event is read.
         event: The one event to read, by its number from 1, its time or its date; by default all.
-        status: Only the events whose review has this status: "new", "in progress", "reviewed" or "rejected".
+        status: Only the events whose review has this status: "new", "in progress", "reviewed" or "rejected"; or
+            "automatic", for those of the new events that are detections.
         out: The folder in which the reviews are kept, if not `phaselens-review` among the data.
         progress: A callback, called as `progress(done, total, text)` for the files and then for the events.
 
@@ -164,8 +165,8 @@ def chosen_entries(project: Project, event: Time | None, status: str | None) -> 
         chosen = [_entry_called(event, entries)]
     if status is None:
         return chosen
-    if status not in STATUSES:
-        raise InputError(f"there is no status {status!r}: the choices are {', '.join(STATUSES)}")
+    if status not in LISTED_STATUSES:
+        raise InputError(f"there is no status {status!r}: the choices are {', '.join(LISTED_STATUSES)}")
     marked = set(project.queue.with_status(status))
     if marked.isdisjoint(chosen):
         raise InputError(f"status {status}: no event is marked so")

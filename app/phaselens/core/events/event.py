@@ -13,7 +13,7 @@ from phaselens.core.events.classification import CERTAINTIES, EVENT_TYPES, NOT_E
 from phaselens.core.events.folder_context import FolderContext
 from phaselens.core.events.imported import PickDetails
 from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN, STATUSES, Item, Items, Preference, ReviewStatus
-from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
+from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude, magnitude_rank, may_replace
 from phaselens.core.events.mechanisms import Mechanism, PointSource, plausible_moment_nm
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import ArrivalDirection, Pick
@@ -92,7 +92,8 @@ class Event:
     """An earthquake with its picks, origins, magnitudes and mechanisms. It is immutable and can be pickled.
 
     The preferred `origin`, `magnitude` and `mechanism` are the newest that were made or chosen in Phaselens, or else
-    those that the input prefers.
+    those that the input prefers. The Mw of a fitted moment tensor can be the preferred magnitude too; it is held by its
+    mechanism, and is not among `magnitudes`.
 
     Attributes:
         id: Its QuakeML identifier.
@@ -155,13 +156,25 @@ class Event:
     @cached_property
     def preferred_ids(self) -> PreferredIds:
         """Return the ids of the preferred origin, magnitude and mechanism; empty if the input file decides."""
+        ids, fitted = self._ids_without_fit, self._fitted_magnitude
+        if fitted is None:
+            return ids
+        other = self.magnitude_without_fit
+        is_overruled = any(
+            choice.id == MAGNITUDE and choice.chosen_id == ids.magnitude_id and choice.created_ns > fitted.created_ns
+            for choice in self.preferences
+        )
+        is_outranked = other is not None and magnitude_rank(other) > magnitude_rank(fitted)
+        is_protected = other is not None and other.imported is not None and not may_replace(fitted, other)
+        return ids if is_overruled or is_outranked or is_protected else replace(ids, magnitude_id=fitted.id)
+
+    @cached_property
+    def _ids_without_fit(self) -> PreferredIds:
         overruled_ns = self.folder.given_origin_ns
         made = [o for o in self.origins if not (o.imported or o.rejection_reason) and self.is_near_records(o)]
         origin_id = self._newest_id(made, ORIGIN, self.origins, after_ns=-1 if overruled_ns is None else overruled_ns)
-        # The scales for large earthquakes saturate, so they do not push aside an agency's Mw.
         imported = _by_id(self.magnitudes, self.provenance.magnitude_id)
-        has_mw = imported is not None and imported.type.lower().startswith("mw")
-        magnitudes = [m for m in self.magnitudes if not m.imported and (m.type == "ML" or not has_mw)]
+        magnitudes = [m for m in self.magnitudes if not m.imported and may_replace(m, imported)]
         # A magnitude for the preferred origin comes before any that was made for another.
         own_origins = {origin.id for origin in self.origins if not origin.imported}
         current = [m for m in magnitudes if m.origin_id == origin_id or not (origin_id or m.origin_id in own_origins)]
@@ -170,6 +183,17 @@ class Event:
             self._newest_id(current or magnitudes, MAGNITUDE, self.magnitudes),
             self._newest_id([m for m in self.mechanisms if not m.imported], MECHANISM, self.mechanisms),
         )
+
+    @cached_property
+    def _fitted_magnitude(self) -> Magnitude | None:
+        """Return the Mw of the last fit to waveforms, unless it has a warning, or is both replaced and out of date."""
+        last = max((one for one in self.mechanisms if one.fit), key=attrgetter("created_ns"), default=None)
+        if last is None or last.fit is None or last.fit.warnings:
+            return None
+        ids = self._ids_without_fit
+        origin = _by_id(self.origins, ids.origin_id) or self.imported_origin
+        is_in_use = last.id == ids.mechanism_id or last.origin == (origin and origin.hypocentre)
+        return last.fitted_magnitude if is_in_use else None
 
     def _newest_id(self, made: Sequence[_Result], kind: str, known: Sequence[_Result], after_ns: int = -1) -> str:
         """Return the id of the result that was made or chosen last, if that was after `after_ns`."""
@@ -192,7 +216,13 @@ class Event:
     @property
     def magnitude(self) -> Magnitude | None:
         """Return the preferred magnitude."""
-        return _by_id(self.magnitudes, self.preferred_ids.magnitude_id or self.provenance.magnitude_id)
+        fitted = self._fitted_magnitude
+        return fitted if fitted and fitted.id == self.preferred_ids.magnitude_id else self.magnitude_without_fit
+
+    @property
+    def magnitude_without_fit(self) -> Magnitude | None:
+        """Return the magnitude that is preferred apart from a fit's Mw. A fit starts from it, and is checked by it."""
+        return _by_id(self.magnitudes, self._ids_without_fit.magnitude_id or self.provenance.magnitude_id)
 
     @property
     def mechanism(self) -> Mechanism | None:

@@ -9,6 +9,8 @@ from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 
 STATUSES = ("new", "in progress", "reviewed", "rejected")
+LISTED_STATUSES = ("automatic", *STATUSES)
+"""The statuses that a list of events shows. "automatic" is a detection whose status is "new"."""
 ORIGIN, MAGNITUDE, MECHANISM = "preferred origin", "preferred magnitude", "preferred mechanism"
 """The ids of the three preferences that an event can have."""
 

@@ -25,6 +25,10 @@ AMPLITUDE_TYPES = {
 """The IASPEI name, the unit and the simulated instrument of each kind of amplitude."""
 MAGNITUDE_TYPES = tuple(AMPLITUDE_TYPES)[:8]
 """The kinds of amplitude from which a magnitude follows."""
+WAVEFORM_FIT = "waveform-fit"
+"""The `calibration` of the Mw of a fitted moment tensor, and the end of its method's id in QuakeML."""
+_ML_SATURATION, _MB_SATURATION = 6.0, 6.5
+_PREFERENCE = ("ML", "Mw", "mb_Lg", "mb", "Ms_20", "mB_BB", "Ms_BB", "Mc")
 
 
 @dataclass(frozen=True, slots=True)
@@ -157,3 +161,29 @@ class Magnitude:
     def station_count(self) -> int:
         """Return the number of stations that contribute."""
         return self.stated_station_count or len({station.channel.station_id for station in self.station_magnitudes})
+
+    @property
+    def is_fitted(self) -> bool:
+        """Tell whether this is the Mw of a moment tensor that Phaselens fitted, here or in the input file."""
+        return (self.imported.method_id if self.imported else self.calibration).endswith(WAVEFORM_FIT)
+
+
+def magnitude_rank(magnitude: Magnitude) -> tuple[bool, bool, bool, int, bool]:
+    """Return a key by which the more trusted of two magnitudes is the greater.
+
+    The short-period scales saturate, so Mw comes first from 6 up and Ms_20 from 6.5. Spectra seldom reach the periods
+    of so large a source, so their Mw follows that Ms_20, while the Mw of a moment tensor precedes it.
+    """
+    # Agencies add letters for their methods, as in MLv and Mww.
+    kind = {"ml": "ML", "mw": "Mw"}.get(magnitude.type[:2].lower(), magnitude.type)
+    is_large_mw = kind == "Mw" and magnitude.value >= _ML_SATURATION
+    is_large_ms = kind == "Ms_20" and magnitude.value >= _MB_SATURATION
+    order = _PREFERENCE.index(kind) if kind in _PREFERENCE else len(_PREFERENCE)
+    return is_large_mw and magnitude.is_fitted, is_large_ms, is_large_mw, -order, magnitude.is_fitted
+
+
+def may_replace(made: Magnitude, imported: Magnitude | None) -> bool:
+    """Tell whether a magnitude made in Phaselens may replace the input's. Only ML replaces an Mw, and only below 6."""
+    if imported is None or imported.moment_nm is None or (made.is_fitted and imported.is_fitted):
+        return True
+    return made.type == "ML" and imported.value < _ML_SATURATION

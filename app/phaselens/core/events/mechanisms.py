@@ -8,6 +8,7 @@ import numpy as np
 
 from phaselens.core.errors import InputError
 from phaselens.core.events.imported import ImportedMetadata
+from phaselens.core.events.magnitudes import WAVEFORM_FIT, Magnitude
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens.core.filters import Filter
@@ -149,6 +150,24 @@ class Mechanism:
     centroid: Origin | None = None
     duration_s: float | None = None
     magnitude_id: str = ""
+
+    @property
+    def fitted_magnitude(self) -> Magnitude | None:
+        """Return the Mw of a fit to waveforms, which belongs to its centroid; None if there is no such moment."""
+        if not (self.fit and self.fit.has_moment):
+            return None
+        return Magnitude(
+            f"{self.id}/magnitude",
+            value=round(moment_magnitude(scalar_moment(self.values)), 2),
+            uncertainty=self.fit.mw_error,
+            calibration=WAVEFORM_FIT,
+            origin_id=f"{self.id}/centroid",
+            station_magnitudes=(),
+            author=self.author,
+            created_ns=self.created_ns,
+            type="Mw",
+            stated_station_count=len({station for station, _ in self.fit.used}),
+        )
 
 
 def plausible_moment_nm(

@@ -102,6 +102,8 @@ def out_of_date(event: Event, model: EarthModel | None = None) -> dict[str, OutO
             outdated[magnitude.id] = OutOfDate("magnitude", reason, is_preferred=True)
     if event.mechanism and (reason := _reason_for_mechanism(event.mechanism, event, model)):
         outdated[event.mechanism.id] = OutOfDate("mechanism", reason, is_preferred=True)
+        if (fitted := event.mechanism.fitted_magnitude) and fitted == event.magnitude:
+            outdated[fitted.id] = OutOfDate("magnitude", reason, is_preferred=True)
     return outdated
 
 
@@ -175,8 +177,11 @@ def _is_picked_since(origin: Origin, quality: OriginQuality, picks: Sequence[Pic
 
 
 def _current_magnitudes(event: Event) -> list[Magnitude]:
-    """Return the preferred magnitude, and the other types measured with the newest one made in Phaselens."""
-    preferred, made = event.magnitude, [magnitude for magnitude in event.magnitudes if not magnitude.imported]
+    """Return the preferred magnitude, a fit's aside, and the other types measured with the newest of our own."""
+    preferred, made = (
+        event.magnitude_without_fit,
+        [magnitude for magnitude in event.magnitudes if not magnitude.imported],
+    )
     newest = preferred
     if preferred is None or preferred.imported:
         newest = max((m for m in made if m.type != "ML"), key=lambda m: m.created_ns, default=None)

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from phaselens.core.events import ImportedMetadata, Magnitude, Mechanism, WaveformFit
+from phaselens.core.events import ImportedMetadata, Mechanism, WaveformFit
 from phaselens.core.events.imported import OriginErrors
+from phaselens.core.events.magnitudes import WAVEFORM_FIT
 from phaselens.core.events.picks import ID_PREFIX
 from phaselens.io.quakeml.elements import (
     PLANE_ANGLES,
@@ -17,10 +18,10 @@ from phaselens.io.quakeml.elements import (
     reference,
 )
 from phaselens.io.quakeml.result_elements import depth_m, magnitude_xml, metadata_xml, time_and_epicentre_xml
-from phaselens_engine.amplitudes import moment_magnitude, moment_tensor, scalar_moment
+from phaselens_engine.amplitudes import moment_tensor, scalar_moment
 from phaselens_engine.source import auxiliary_plane, best_double_couple
 
-_WAVEFORM_FIT_ID = f"{ID_PREFIX}/waveform-fit"
+_WAVEFORM_FIT_ID = f"{ID_PREFIX}/{WAVEFORM_FIT}"
 
 
 def mechanism_xml(mechanism: Mechanism, origin_id: str) -> str:
@@ -75,12 +76,8 @@ def _waveform_fit_xml(mechanism: Mechanism, fit: WaveformFit, origin_id: str) ->
     if fit.is_regional:
         remarks.append(f"Grade {fit.grade}, in the model {fit.model}, to within {fit.mechanism_error_deg:g} degrees.")
         remarks.append("The centroid time is tied to the origin's, unless the stations share a significant lag.")
-    if fit.has_moment:
-        moment_nm, magnitude_id = scalar_moment(mechanism.values), f"{mechanism.id}/magnitude"
-        mw = Magnitude(
-            magnitude_id, round(moment_magnitude(moment_nm), 2), fit.mw_error, "", centroid_id, (), type="Mw"
-        )
-        mw = replace(mw, author=mechanism.author, created_ns=mechanism.created_ns, stated_station_count=station_count)
+    if mw := mechanism.fitted_magnitude:
+        moment_nm, magnitude_id = scalar_moment(mechanism.values), mw.id
         magnitude = magnitude_xml(replace(mw, imported=ImportedMetadata(method_id=_WAVEFORM_FIT_ID)))
     else:
         remarks.append("Fitted to shapes alone, with no responses: the tensor is scaled to 1.")

@@ -40,8 +40,8 @@ def magnitude(
 
     Amplitudes that an analyst has read or rejected are left alone, and the types that the event already has are
     recomputed. If you ask for a single type, it becomes the preferred magnitude. Otherwise the order of preference is
-    ML, Mw, mb_Lg, mb, except that Mw is preferred from 6 and Ms_20 from 6.5. Only ML replaces an agency's Mw as the
-    preferred magnitude.
+    ML, Mw, mb_Lg, mb, except that Mw is preferred from 6 and Ms_20 from 6.5. The Mw of a good `fit` counts too,
+    and from 6 it precedes all others. An agency's Mw stays preferred, except that ML replaces one below 6.
 
     Mw is from a fit of Brune's model to the displacement spectra of S, or of P where S is not recorded. Its magnitude
     also has `moment_nm` and `corner_hz`, with their errors, and each of its amplitudes has that station's fit.

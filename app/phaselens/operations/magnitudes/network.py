@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from phaselens.core.events import Amplitude, Event, Magnitude, Origin, Preference, StationMagnitude
 from phaselens.core.events.items import MAGNITUDE
-from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
+from phaselens.core.events.magnitudes import MAGNITUDE_TYPES, magnitude_rank
 from phaselens.core.events.out_of_date import magnitude_input_digest, ml_terms_digest
 from phaselens.core.events.picks import new_id
 from phaselens.core.events.spectra import mw_constants
@@ -14,9 +14,6 @@ from phaselens.operations.magnitudes.source_parameters import network_corner_hz
 from phaselens.operations.magnitudes.values import StationValue, network_value, station_values, summary, unit_problem
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
-
-_PREFERENCE = ("ML", "Mw", "mb_Lg", "mb", "Ms_20", "mB_BB", "Ms_BB", "Mc")
-_MB_SATURATION, _ML_SATURATION = 6.5, 6.0
 
 
 @dataclass(frozen=True)
@@ -151,12 +148,9 @@ def _network_magnitudes(
             magnitudes.append(replace(magnitude, terms_digest=ml_terms_digest(magnitude, context.event)))
     most_stations = max((magnitude.station_count for magnitude in magnitudes), default=0)
 
-    def preference(magnitude: Magnitude) -> tuple[bool, bool, bool, int]:
-        # One that rests on a stray station or two gives way to one that the network measured.
-        is_well_sampled = 4 * magnitude.station_count >= most_stations
-        is_beyond_mb = magnitude.type == "Ms_20" and magnitude.value >= _MB_SATURATION
-        is_beyond_ml = magnitude.type == "Mw" and magnitude.value >= _ML_SATURATION
-        return is_well_sampled, is_beyond_mb, is_beyond_ml, -_PREFERENCE.index(magnitude.type)
+    def preference(magnitude: Magnitude) -> tuple[int, ...]:
+        # One from a stray station or two comes after any that the network measured.
+        return 4 * magnitude.station_count >= most_stations, *magnitude_rank(magnitude)
 
     signature = context.creation_info()
     return [

@@ -50,7 +50,8 @@ def fit(
     both ranges have stations, the range with more is tried first. `result.fit.method` says which was used.
 
     The epicentre is fixed, and a mechanism that the event already has is not used. The fitted source becomes the
-    preferred mechanism; the preferred origin and magnitude stay as they were.
+    preferred mechanism; the preferred origin stays as it was. Unless the fit has a warning, its Mw competes for the
+    preferred magnitude by the rule that `magnitude` gives.
 
     Args:
         event: An event with an origin.
@@ -135,7 +136,7 @@ def fitted_source(
         return SourceInversion(context, _windows(excluded, _WAVES_NAMED), progress).solve()
 
     # An earthquake that many distant stations record may be too large a source for the near ones.
-    is_large = (context.magnitude or 0) >= 6 and len(distant) >= _AMPLE_DISTANT_STATIONS
+    is_large = (context.magnitude_without_fit or 0) >= 6 and len(distant) >= _AMPLE_DISTANT_STATIONS
     methods = [method for method, stations in ((regional, near), (teleseismic, distant)) if stations]
     if not methods:
         raise PreconditionError(

@@ -71,7 +71,7 @@ class SourceInversion:
             key: self._best_sensor(context, key) for key in sorted(azimuths_deg, key=azimuths_deg.__getitem__)
         }
         self._excluded = tuple(excluded)
-        self._magnitude, self._progress = context.magnitude or DEFAULT_MAGNITUDE, progress
+        self._magnitude, self._progress = context.magnitude_without_fit or DEFAULT_MAGNITUDE, progress
         self._records_by_band: dict[Filter, list[LongPeriodRecord]] = {}
 
     def _best_sensor(self, context: EventContext, station_id: str) -> Sensor:

@@ -35,7 +35,9 @@ TABLE_COLUMNS = {
     "magnitude": TableColumn("Mag.", "magnitude", "The preferred magnitude.", 1),
     "magnitude_type": TableColumn("Scale", "magnitude scale", "The type of the magnitude.", drop_order=9),
     "event_type": TableColumn("Type", "event type", "The event type, such as earthquake.", drop_order=5),
-    "status": TableColumn("Status", "status", "How far the review has come."),
+    "status": TableColumn(
+        "Status", "status", "How far the review has come. “automatic” is an unreviewed detection; files call it “new”."
+    ),
     "rms_s": TableColumn("RMS", "RMS", "The root mean square of the residuals.", 2, 0.01, "s", 6),
     "gap_deg": TableColumn("Gap", "azimuthal gap", "The largest azimuthal gap between stations.", 0, 0, "°", 7),
     "horizontal_error_km": TableColumn(

@@ -167,6 +167,11 @@ class ContextInputs:
         return self.event.magnitude.value if self.event.magnitude else None
 
     @property
+    def magnitude_without_fit(self) -> float | None:
+        """Return the value of `Event.magnitude_without_fit`, so that no fit depends on the one before it."""
+        return magnitude.value if (magnitude := self.event.magnitude_without_fit) else None
+
+    @property
     def mechanism(self) -> tuple[float, ...] | None:
         """Return the strike, dip and rake, or the six tensor components, of the preferred mechanism."""
         return self.event.mechanism.values if self.event.mechanism else None

@@ -309,7 +309,7 @@ class Session(Project):
 
     def first_automatic(self) -> EventEntry | None:
         """Return the first detection that nobody has reviewed."""
-        return next((entry for entry in self.queue.with_status("new") if entry.score is not None), None)
+        return next(iter(self.queue.with_status("automatic")), None)
 
     def remember_position(self, review: Review) -> None:
         """Save the event and the view, for the next time that the same files are opened."""

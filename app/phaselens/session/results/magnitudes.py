@@ -139,6 +139,8 @@ def _previous_magnitude(review: Review, magnitude: Magnitude) -> Magnitude | Non
     """Return the magnitude of the same type that this one replaced, or else the one that the input prefers."""
     if magnitude.imported:
         return None
+    if magnitude.is_fitted:
+        return review.event.magnitude_without_fit
     edits = (edit for edit in reversed(review.history.done) if any(one.id == magnitude.id for one in edit.changes))
     # One for the same origin was removed by the edit that added this one, and so only the history has it.
     removed = [change.before for edit in islice(edits, 1) for change in edit.changes if change.after is None]
@@ -153,6 +155,8 @@ def _details(context: EventContext, magnitude: Magnitude) -> tuple[str, ...]:
         return ("The detector's automatic magnitude. M measures it again.",)
     if magnitude.imported:
         return (f"Magnitude {input_file_text(magnitude)}.",)
+    if magnitude.is_fitted:
+        return ("Moment magnitude, from the moment tensor that was fitted to the waveforms.",)
     texts = [f"{TYPE_DESCRIPTIONS.get(magnitude.type, 'Magnitude')}.", _METHOD]
     if len(readings := [one.value for one in magnitude.station_magnitudes]) > 2:
         texts.append(f"The readings scatter by {statistics.stdev(readings):.2f} (standard deviation).")

@@ -64,7 +64,7 @@ def apply_measurement(review: Review, result: MagnitudeResult) -> str:
 
 def shown_type(review: Review) -> str:
     """Return the magnitude type that the panel shows, and that the keys act on."""
-    preferred, applicable = review.event.magnitude, applicable_types(review)
+    preferred, applicable = review.event.magnitude_without_fit, applicable_types(review)
     own = preferred.type if preferred and not preferred.imported else None
     wanted = [kind for kind in (review.view.scale, own) if kind]
     wanted += suitable_types(review.without_trial(), review.view.calibration)

@@ -111,7 +111,9 @@ class EventQueue:
         return "" if row is None else str(self._columns["event_type"][row])
 
     def with_status(self, status: str) -> list[EventEntry]:
-        """Return the events whose review has this status, in order of time."""
+        """Return the events whose review has this status, in order of time. "automatic" gives the new detections."""
+        if status == "automatic":
+            return [entry for entry in self.with_status("new") if entry.score is not None]
         return [entry for entry in self._entries if self.statuses.get(entry, _NEW).status == status]
 
     def withdrawn(self) -> dict[int, str]:

@@ -9,7 +9,7 @@ from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
-from phaselens.core.events.items import STATUSES
+from phaselens.core.events.items import LISTED_STATUSES
 from phaselens.core.events.origins import DOUBLE_DIFFERENCE
 from phaselens.core.notes import count_noun, format_lengths
 from phaselens.gui.control.controller import SessionController
@@ -239,8 +239,8 @@ def _make_scene(
 def _caption(state: CatalogState) -> str:
     queue = state.queue
     columns, rows = queue.columns, queue.shown.rows
-    statuses, total = columns["status"][rows], count_noun(len(columns), "event")
-    counts = {status: np.count_nonzero(statuses == status) for status in STATUSES}
+    statuses, total = columns["queue_status"][rows], count_noun(len(columns), "event")
+    counts = {status: np.count_nonzero(statuses == status) for status in LISTED_STATUSES}
     selected, read = np.count_nonzero(queue.selection_mask()[rows]), np.count_nonzero(columns["is_read"][rows])
     out_of_date = np.count_nonzero(columns["is_out_of_date"][rows])
     relocated = np.count_nonzero(columns["method"][rows] == DOUBLE_DIFFERENCE)

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
 from phaselens.core.events.classification import NOT_EXISTING
-from phaselens.core.events.items import STATUSES
+from phaselens.core.events.items import LISTED_STATUSES
 from phaselens.core.times import format_date_time
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.control.event_reader import BATCH, EventReader
@@ -33,7 +33,7 @@ _REJECTED = NOT_EXISTING, "rejected"
 _COLUMNS = (
     Column("Time (UTC)", "The origin time. A click on this heading, on Mag. or on Score sorts the events."),
     Column("Mag.", "The preferred magnitude.", is_number=True),
-    Column("Status", "How far the review has come. “automatic” is a detection that nobody has reviewed."),
+    Column("Status", TABLE_COLUMNS["status"].tooltip),
     Column("Score", "The detector's evidence for the event. A higher score is more likely real.", is_number=True),
     Column("Picks", "The number of picks that the detector associated.", is_number=True, drop_order=1),
     REGION,
@@ -174,7 +174,7 @@ def _summary(queue: EventQueue, others: IntArray, own: list[QueueRow], selected:
     statuses = columns["queue_status"][others]
     counts = {
         status: np.count_nonzero(statuses == status) + sum(row.status == status for row in own)
-        for status in ("automatic", *STATUSES)
+        for status in LISTED_STATUSES
     }
     out_of_date = np.count_nonzero(columns["is_out_of_date"][others]) + sum(row.is_out_of_date for row in own)
     parts = (

@@ -58,7 +58,8 @@ class RegionalSourceInversion:
     ) -> None:
         """Prepare the records. The windows that are `included` stay in the fit, whatever the screening finds."""
         assert context.origin is not None
-        self._origin, self._magnitude, self._progress = context.origin.hypocentre, context.magnitude, progress
+        self._origin, self._progress = context.origin.hypocentre, progress
+        self._magnitude = context.magnitude_without_fit
         self.model = waveform_model(context.model, context.origin, is_chosen=context.chosen_model is not None)
         self._excluded, self._included = excluded, included
         self._first_motions = first_motions_at_source(context)
