@@ -25,7 +25,7 @@ from phaselens.io.read_result import MapLayer, ReadResult, SeisanControl, Standa
 from phaselens.io.reader_errors import problems_as_notes
 from phaselens.io.readers.formats import scan_file
 from phaselens.io.readers.stations.s_delays import add_s_delays
-from phaselens.io.readers.waveforms.miniseed import scan_sds_name
+from phaselens.io.readers.waveforms.sds import index_whole_day, whole_days
 from phaselens.jobs import Progress, no_progress
 from phaselens_engine.caching import cached_property
 
@@ -188,15 +188,18 @@ def _scan_files(
     files: Sequence[Path], root: Path, progress: Progress, index: ScanCache | None, notes: list[Note]
 ) -> Iterator[tuple[Path, Path, ReadResult]]:
     """Yield each readable file, the path scanned in it (the file itself, or an archive's member), and its contents."""
-    unpacker = Unpacker()
+    unpacker, days = Unpacker(), whole_days(files)
     for done, path in enumerate(files):
         progress(done, len(files), f"Looking at {path.name}".encode(errors="replace").decode())
+        if path in days:
+            yield path, path, index_whole_day(path, days[path])
+            continue
         if index and (cached := index.recall(path)):
             yield path, path, cached
             continue
         for member in _unpacked(path, display_name(path, root), unpacker, notes):
             if in_member := _scan_or_note(member, display_name(member, root), notes):
-                if index and member == path and not scan_sds_name(path):
+                if index and member == path:
                     index.keep(path, in_member)
                 yield path, member, in_member
     if index:
@@ -218,10 +221,10 @@ def _with_subject(name: str, result: ReadResult) -> ReadResult:
 
 
 def _unpacked(path: Path, name: str, unpacker: Unpacker, notes: list[Note]) -> list[Path]:
-    """Return an archive's members, or else the file itself. A day file of an SDS tree is not opened at all."""
+    """Return an archive's members, or else the file itself."""
     files, archive_notes = [], list[Note]()
     with problems_as_notes(name, notes):
-        files = [path] if scan_sds_name(path) else unpacker.unpack(path, archive_notes)
+        files = unpacker.unpack(path, archive_notes)
     notes += [replace(note, subject=name) for note in archive_notes]
     return files
 

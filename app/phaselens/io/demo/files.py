@@ -80,14 +80,15 @@ def _write_station_file(folder: Path, stream: Any) -> None:
 
 
 def _write_day_files(folder: Path, stream: Any) -> None:
-    """Write a file for each channel and day, under its SDS name. In an SDS tree, it would count as a whole day."""
+    """Write a file for each channel and day, in an SDS tree."""
     from obspy import UTCDateTime
 
     for date in sorted({time.date for trace in stream for time in (trace.stats.starttime, trace.stats.endtime)}):
         midnight = UTCDateTime(date)
         for letter in COMPONENTS:
             day = stream.select(component=letter).slice(midnight, midnight + _DAY_S - stream[0].stats.delta)
-            _write(folder / "day-files" / f"{day[0].id}.D.{date:%Y.%j}", day, "MSEED")
+            place = folder / str(date.year) / NETWORK / day[0].stats.station / f"{day[0].stats.channel}.D"
+            _write(place / f"{day[0].id}.D.{date:%Y.%j}", day, "MSEED")
 
 
 def _write_network(

@@ -70,8 +70,6 @@ _COMMON_WAVEFORM_FORMATS = (
 
 def scan_file(path: Path) -> ReadResult:
     """Read a file of any known format, but for its samples, or raise an InputError that says why that fails."""
-    if in_sds_tree := miniseed.scan_sds_name(path):
-        return in_sds_tree
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
     if not head:

@@ -16,6 +16,7 @@ from phaselens.io.read_result import StationOnset
 
 _MINUTE_NS = 60 * NS_PER_S
 _HOUR_NS = 3600 * NS_PER_S
+_ELSEWHERE_COST_S = 1e9
 _GENERATED_ID = re.compile(rf"{ID_PREFIX}/.*|smi:local/[0-9a-f]{{24}}")
 """Such an id follows from the origin, so a different one does not show a different earthquake."""
 
@@ -236,7 +237,10 @@ def _cost_by_records(review: ReviewToMatch, event: EventToMatch) -> _Cost | None
         return (_BY_RECORDS, abs(after_ns) / NS_PER_S) if could_be_its_wave else None
     if stored.is_user_created or current.is_user_created:
         return (_BY_RECORDS, 0.0) if share_onsets(stored.onsets, current.onsets) else None
-    return _BY_RECORDS, abs(stored.time_ns - current.time_ns) / NS_PER_S
+    # Records that were one stretch may now be several, and the review belongs to the one that it has picks on.
+    start_ns, end_ns = current.span_ns or (0, 0)
+    is_elsewhere = first_ns is not None and not start_ns <= first_ns <= end_ns
+    return _BY_RECORDS, abs(stored.time_ns - current.time_ns) / NS_PER_S + _ELSEWHERE_COST_S * is_elsewhere
 
 
 def _accepted_reviews(

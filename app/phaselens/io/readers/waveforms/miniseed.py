@@ -1,12 +1,10 @@
 """The readers of miniSEED 2, through ObsPy, and of miniSEED 3, through pymseed. Day files are not scanned in full."""
 
 import json
-import re
 from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,7 +13,7 @@ import numpy as np
 
 from phaselens.core.channels import ChannelId, Defect, MaskedSpan, Segment, merge_masked_spans
 from phaselens.core.notes import Note
-from phaselens.core.times import NS_PER_DAY, NS_PER_S, datetime_to_ns, format_iso
+from phaselens.core.times import NS_PER_DAY, NS_PER_S, format_iso
 from phaselens.core.waveforms import ChannelSegment, TimeSpan
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.waveforms.streams import (
@@ -27,9 +25,6 @@ from phaselens.io.readers.waveforms.streams import (
     segments_of,
 )
 
-_SDS_NAME = re.compile(r"(\w*)\.(\w+)\.(\w*|--)\.(\w{3})\.D\.([12][0-9]{3})\.([0-3][0-9]{2})")
-_DAY_OVERLAP_NS = 600 * NS_PER_S
-"""A day file's first and last record may reach into the days beside it."""
 _PROBED_FROM_BYTES = 2_000_000
 _MIN_RECORD_BYTES = 128
 _VERSIONS = {"R": 1, "D": 2, "Q": 3, "M": 4}
@@ -45,20 +40,6 @@ _DEFECTS = {
     "calibration_signals_present": Defect.CALIBRATION,
     "time_tag_is_questionable": Defect.TIMING,
 }
-
-
-def scan_sds_name(path: Path) -> ReadResult | None:
-    """Return the trace that the name of a file in an SDS tree implies, without opening it; None for any other file."""
-    if (match := _SDS_NAME.fullmatch(path.name)) is None:
-        return None
-    network, station, location, channel, year, day = match.groups()
-    if path.parts[-5:-1] != (year, network, station, f"{channel}.D"):
-        return None
-    start_ns = datetime_to_ns(datetime(int(year), 1, 1)) + (int(day) - 1) * NS_PER_DAY
-    channel_id = ChannelId.of(network, station, location, channel)
-    rate_hz = {"H": 100.0, "E": 100.0, "B": 40.0, "S": 50.0, "L": 1.0}.get(channel[0], 100.0)
-    extent = channel_id, start_ns - _DAY_OVERLAP_NS, start_ns + NS_PER_DAY + _DAY_OVERLAP_NS, rate_hz
-    return index_extents(path, [extent], partial(_read_any_version, path))
 
 
 def is_version_3(path: Path, head: bytes) -> bool:
@@ -153,7 +134,8 @@ def _with_flags(
     return flagged
 
 
-def _read_any_version(path: Path, span: TimeSpan | None) -> list[ChannelSegment]:
+def read_any_version(path: Path, span: TimeSpan | None) -> list[ChannelSegment]:
+    """Read a span of a miniSEED file that has not been scanned, or all of it."""
     with path.open("rb") as file:
         version_3 = is_version_3(path, file.read(3))
     return (_read_version_3 if version_3 else _read_version_2)(path, span)
