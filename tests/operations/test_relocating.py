@@ -12,7 +12,7 @@ from obspy.taup import TauPyModel
 import phaselens
 from generated_catalogues import write_fault
 from phaselens import ChannelId, Event, Origin, Pick
-from phaselens.core.differential_times import indices_among
+from phaselens.core.differential_times import DifferentialTimes, indices_among
 from phaselens.core.events.out_of_date import out_of_date
 from relocation_scores import local_km, pair_error_m, positions_of
 
@@ -276,3 +276,37 @@ def test_stations_that_are_misplaced_unknown_or_have_a_changed_clock_are_named(n
 def test_stations_on_the_wrong_side_of_the_earth_relocate_nothing(network, tmp_path):
     with pytest.raises(phaselens.PreconditionError, match=r"its picks do not fit its origin \(8\).*wrong coordinates"):
         phaselens.relocate(network.cluster()[0], Network(tmp_path, (40.0, -30.0)).stations)
+
+
+def test_chance_correlations_between_distant_events_do_not_spoil_the_times_within_a_family(network):
+    rng, (family, family_km) = np.random.default_rng(0), network.cluster()
+    others_km = rng.uniform((-7, -7, 3), (7, 7, 11), (16, 3))
+    true_km = np.vstack([family_km, others_km])
+    events = [*family, *(network.event(8 + n, at, at + rng.normal(0, 0.3, 3)) for n, at in enumerate(others_km))]
+    events = [
+        e.edited([replace(pick, time_ns=pick.time_ns + round(rng.normal(0, 0.01) * S)) for pick in e.picks])
+        for e in events
+    ]
+    rows = [(a, b, station, is_s, 0.0) for a in range(8) for b in range(a) for station in range(8) for is_s in (0, 1)]
+    for a in range(8, 24):  # Two times for each pair, which are both half a period wrong.
+        rows += [(a, a - 1, station, 0, rng.choice([-0.08, 0.08])) for station in rng.choice(8, 2, replace=False)]
+
+    def arrival_ns(event, station, is_s):
+        return events[event].time_ns + round(network.travel_s(true_km[event], PLACES_KM[station], "PS"[is_s]) * S)
+
+    first, second, station, is_s, _ = map(np.array, zip(*rows, strict=True))
+    times = DifferentialTimes(
+        tuple(event.id for event in events),
+        tuple(f"XX.S{n}" for n in range(8)),
+        first,
+        second,
+        station,
+        is_s.astype(bool),
+        np.array([arrival_ns(a, *ray) - arrival_ns(b, *ray) + round(error_s * S) for a, b, *ray, error_s in rows]),
+        np.ones(len(rows)),
+    )
+    result, from_picks = network.relocate(events, differential_times=times), network.relocate(events)
+    assert not any("contradict" in note.text for note in result.notes)
+    assert network.worst_error_m(result.catalog[:8], family_km) < 15
+    errors_m = [network.worst_error_m(one.catalog[8:], others_km) for one in (result, from_picks)]
+    assert errors_m[0] < 1.5 * errors_m[1]

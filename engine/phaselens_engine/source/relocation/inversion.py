@@ -30,6 +30,8 @@ _PRIOR_ERRORS = np.array([1.5, 1.5, 3.0, 1.0, 0.3])
 _NEAR_KM, _WIDEST_SCALE = 50.0, 5.0
 _MAX_SOLVER_STEPS = 100
 _GROUNDED_PRECISION = 1e4
+_SHARED_PATH_KM = 2.0
+"""The separation of two events up to which their correlation times are weighted by their residuals alone."""
 
 
 class DoubleDifferenceInversion:
@@ -150,7 +152,7 @@ class DoubleDifferenceInversion:
         times weigh so much that it would carry tight groups of events hundreds of metres from where the picks put them.
         """
         rays, (first, second), is_used = self.rays, self.correlated, self.is_correlation_used
-        weight = shared_error_weights(self.correlated, self.correlation_errors.precision[is_used], len(rays.event))
+        weight = shared_error_weights(self.correlated, self._correlation_precision()[is_used], len(rays.event))
         weighted_s, pull = weight * self._correlation_residuals_s(self.predicted)[is_used], np.zeros_like(self.shift)
         for unknown, derivatives in enumerate(self.predicted.derivatives.T[:TIME]):
             half = weighted_s * (derivatives[first] - derivatives[second]) / 2
@@ -234,9 +236,19 @@ class DoubleDifferenceInversion:
         share = precision / np.sqrt(total)
         return np.asarray(nearness * share[first] * share[second])
 
+    def _correlation_precision(self) -> FloatArray:
+        """Return the precision of each correlation time, reduced by the model's error if its events are far apart.
+
+        Narrow-band records of unrelated events correlate too. Such a pair has so few times that moving its events fits
+        them exactly, so their residuals do not show how little they are worth.
+        """
+        model_error_s = np.sqrt(self._model_variance(self.rays.correlated))
+        excess_s = np.maximum(model_error_s - MODEL_ERROR_S_PER_KM * _SHARED_PATH_KM, 0)
+        return np.asarray(1 / (1 / self.correlation_errors.precision + excess_s**2))
+
     def _weigh_correlations(self, residual_s: FloatArray, sweeps: int) -> FloatArray:
         errors, is_used, rays = self.correlation_errors, self.is_correlation_used, self.rays
-        weight = shared_error_weights(rays.correlated, errors.precision * is_used, len(rays.event))
+        weight = shared_error_weights(rays.correlated, self._correlation_precision() * is_used, len(rays.event))
         leverage = weight * (self.ray_variance[rays.correlated.first] + self.ray_variance[rays.correlated.second])
         errors.fit(residual_s**2, is_used, np.minimum(leverage, 1), sweeps)
-        return shared_error_weights(self.correlated, errors.precision[is_used], len(rays.event))
+        return shared_error_weights(self.correlated, self._correlation_precision()[is_used], len(rays.event))
