@@ -74,16 +74,22 @@ class Detection:
 
     def is_same_event(self, origin: Origin | None, onsets: Sequence[StationOnset]) -> bool:
         """Tell whether another event is this one: by its origin, or else by its picks, as it may have no origin yet."""
-        is_simultaneous = origin is not None and abs(origin.time_ns - self.time_ns) < 1.5 * NS_PER_S
-        if origin and self.origin and is_simultaneous and spherical_distance_km(origin, self.origin) < 25:
-            return True
-        if origin and self.distant_wave and self.distant_wave.is_from(origin):
-            return True
-        shared = sum(
-            any(code == other_code and abs(time_ns - other_ns) < NS_PER_S // 2 for other_code, _, other_ns in onsets)
-            for code, _, time_ns in self.onsets
-        )
-        return bool(onsets) and 2 * shared >= min(len(onsets), len(self.picks))
+        return is_detection_of(self, origin, onsets)
+
+
+def is_detection_of(detected: Detection | EventEntry, origin: Origin | None, onsets: Sequence[StationOnset]) -> bool:
+    """Tell whether a detection, or its entry in the queue, is of the event that has this origin and these picks."""
+    is_simultaneous = origin is not None and abs(origin.time_ns - detected.time_ns) < 1.5 * NS_PER_S
+    if origin and detected.origin and is_simultaneous and spherical_distance_km(origin, detected.origin) < 25:
+        return True
+    if origin and detected.distant_wave and detected.distant_wave.is_from(origin):
+        return True
+    own_onsets = detected.onsets
+    shared = sum(
+        any(code == other_code and abs(time_ns - other_ns) < NS_PER_S // 2 for other_code, _, other_ns in onsets)
+        for code, _, time_ns in own_onsets
+    )
+    return shared > 0 and 2 * shared >= min(len(onsets), len(own_onsets))
 
 
 def detection_event(detection: Detection) -> Event:

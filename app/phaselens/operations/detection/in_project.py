@@ -49,5 +49,6 @@ def queue_new_detections(project: Project) -> int:
     entries += hidden
     add_to_queue(project.dataset, chunks)
     entries[:] = sorted((entry for entry in entries if entry not in hidden), key=lambda entry: entry.time_ns)
+    project.queue.hide_duplicate_detections()
     project.queue.revision += 1
     return len(entries) - count_before

@@ -13,6 +13,7 @@ from phaselens.io.dataset import DatasetIndex
 from phaselens.io.events.detections import AUTHOR
 from phaselens.io.events.entry import EventEntry
 from phaselens.store.queue.columns import QueueColumns, needs_reading
+from phaselens.store.queue.duplicates import DuplicateDetections
 from phaselens.store.queue.filtering import QueueFilter
 from phaselens.store.queue.ordering import ORDERS, QueueOrder, column_of
 from phaselens.store.queue.rows import QueueRow, queue_row
@@ -59,12 +60,14 @@ class EventQueue:
         self._shown: tuple[Hashable, QueueOrder] | None = None
         self._reviewed_results: dict[EventEntry, tuple[Origin | None, float | None, str]] = {}
         self._rows: dict[EventEntry, QueueRow] = {}
+        self._duplicates = DuplicateDetections(self._entries)
         for entry, reviews in library.reviews.items():
             self._summarise(entry, reviews)
         listed = [e for e in (*self._entries, *library.review_only_entries) if e not in self.removed or e.given_origin]
         detected_ns = sorted((entry.distant_wave or entry).time_ns for entry in listed if entry.score is not None)
         listed = [entry for entry in listed if entry in self.with_reviews or not _is_superseded(entry, detected_ns)]
         self._entries[:] = sorted(listed or self.removed, key=lambda entry: entry.time_ns)
+        self.hide_duplicate_detections()
         dataset.notes.extend(dict.fromkeys(library.notes))
         for entry, removal in self.removed.items():
             how = f"merged into {removal.merged_into}" if removal.merged_into else "discarded"
@@ -79,6 +82,7 @@ class EventQueue:
         self.statuses[entry] = event.review or self.statuses.get(entry, ReviewStatus())
         if all(review.removal for review in reviews) and (removal := reviews[0].removal):
             self.removed[entry] = removal
+        self._duplicates.follow(entry, None if entry in self.removed else event)
         origin, magnitude = None if entry.given_origin else event.origin, event.magnitude
         # Only ML displaces an agency's Mw, and the type of the input's magnitude shows only when it is read.
         value = magnitude.value if magnitude and (magnitude.type == "ML" or entry.magnitude is None) else None
@@ -199,6 +203,12 @@ class EventQueue:
             self._entries[:] = [other for other in self._entries if other is not entry] or self._entries
         elif not is_listed:
             bisect.insort(self._entries, entry, key=lambda other: other.time_ns)
+        self._duplicates.follow(entry, None if removal else row.event)
+        self.hide_duplicate_detections()
+
+    def hide_duplicate_detections(self) -> None:
+        """Leave out the unreviewed detections of earthquakes that the analyst has located on the bare records."""
+        self._duplicates.apply(self.with_reviews)
 
     def set_not_relocated(self, reasons: Mapping[EventEntry, str]) -> None:
         """Record why a relocation left each of these events where it was. An empty reason is for one that it moved."""
