@@ -201,6 +201,10 @@ def test_the_day_plot_shows_the_cursors_day(browser):
     browser.press("N Shift+F6")
     plot = browser.panel("day").plot
     browser.qtbot.waitUntil(lambda: plot.day is not None, timeout=60_000)
+    assert seconds(*plot.day.span_ns) == [0, 480]  # The cursor starts on the first earthquake, before midnight.
+    before_midnight = plot.day
+    browser.press("PgDown " * 10)
+    browser.qtbot.waitUntil(lambda: plot.day not in (None, before_midnight), timeout=60_000)
     assert (str(plot.day.channel), seconds(*plot.day.span_ns)) == ("XX.A..HHN", [480, 1320])
     assert plot.day.trace.peak((START + 900).ns, (START + 910).ns) > 20 * plot.day.trace.peak(
         (START + 800).ns, (START + 810).ns

@@ -10,6 +10,7 @@ from phaselens.core.filters import Filter
 from phaselens.core.stations import Sensor, Stations
 from phaselens.core.waveforms import Waveforms
 from phaselens.jobs import Progress, no_progress
+from phaselens.operations.picking.first_onset import first_clear_onset_ns
 from phaselens.processing.context import EventContext
 from phaselens.processing.distance_ranges import phases_on_keys
 from phaselens.processing.models import ModelOrName
@@ -24,6 +25,7 @@ from phaselens.session.overlaid_event import OverlaidEvent, OverlaidStation, Sho
 from phaselens.session.predicted_waveforms import FitAndCheckResults, PredictedWaveforms
 from phaselens.session.view import View
 from phaselens.store.settings import Settings
+from phaselens_engine.caching import cached_property
 
 _CURSOR_REACH = 1 / 150
 """The fraction of the window's width within which a pick counts as under the cursor."""
@@ -96,6 +98,11 @@ class DisplayedEvent(EventContext):
     def components(self, station_id: str, rotation: str | None = None) -> ComponentSet:
         """Return the components of a station's chosen sensor, by default in the view's rotation."""
         return super().components(station_id, rotation or self.view.rotation)
+
+    @cached_property
+    def first_onset_ns(self) -> int | None:
+        """Return the time of the first clear onset at the first station. It is sought once, when the event is read."""
+        return first_clear_onset_ns(self.sensor(self.stations_by_distance[0]))
 
     def default_window_ns(self, station_id: str) -> tuple[int, int]:
         """Return a station's default time window, which takes in the surface waves where those are predicted."""

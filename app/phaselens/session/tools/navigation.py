@@ -25,6 +25,7 @@ _DIRECT_P = {"Pg", "Pb", "Pn", "P"}
 def reset_to_first_arrival(review: DisplayedEvent, previous: View | None = None) -> None:
     """Select the nearest station, with the cursor on its P pick, or else on the first predicted arrival in its record.
 
+    With no origin and no picks, the cursor is on the first clear onset, or else near the start of the record.
     `previous` is the view of the previous event, some of whose choices carry over.
     """
     review.view = View(**{name: getattr(previous, name) for name in CARRIED_OVER}) if previous else View()
@@ -43,9 +44,16 @@ def reset_to_first_arrival(review: DisplayedEvent, previous: View | None = None)
     if markers:
         # Plain P, unlike Pg or Pn, is the first arrival at the next station too.
         review.update_view(armed="P" if markers[0].phase in _DIRECT_P else markers[0].phase)
-    default_ns = review.event.folder.start_ns or sum(review.window_ns) // 2
-    place_cursor(review, markers[0].time_ns if markers else default_ns)
+    place_cursor(review, markers[0].time_ns if markers else review.event.folder.start_ns or _unpredicted_ns(review))
     _go_to_armed_pick(review)
+
+
+def _unpredicted_ns(review: DisplayedEvent) -> int:
+    """Return where the cursor starts if no arrival is predicted in the record."""
+    start_ns, end_ns = review.window_ns
+    if review.origin or review.event.picks:
+        return (start_ns + end_ns) // 2
+    return review.first_onset_ns or start_ns + (end_ns - start_ns) // 20
 
 
 def _go_to_armed_pick(review: DisplayedEvent) -> None:
