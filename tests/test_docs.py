@@ -6,6 +6,7 @@ import pytest
 
 import key_table
 from phaselens.store.settings import load_settings
+from quoted_output import agrees, check_block, quoted_blocks
 
 DOCS = Path(__file__).parents[1] / "docs"
 PAGES = [
@@ -59,3 +60,23 @@ def test_the_readme_gives_the_figures_of_the_accuracy_page():
     measured = re.findall(number, (DOCS / "reference/accuracy-and-speed.md").read_text(encoding="utf-8"))
     assert len(figures := set(re.findall(number, headlines))) > 10
     assert figures - set(measured) == set()
+
+
+@pytest.mark.parametrize("block", quoted_blocks(slow=False))
+def test_a_command_prints_what_the_page_quotes(cli, block, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    check_block(cli, block)
+
+
+def test_quoted_output_may_differ_only_in_rounding_wrapping_and_marked_omissions():
+    printed = "ML 1.404 from 8 stations\nA 1.3\nB 1.5\n"
+    assert all(agrees(text, printed) for text in ("ML 1.40 from\n8 stations\n...", "...\nA 1.3\n...", printed))
+    wrong = (
+        "ML 1.35 from 8 stations\n...",
+        "ML 1.40 from 9 stations\n...",
+        "Mw 1.40\n...",
+        "...\nA 1.3",
+        "",
+        "A 1.3\n...",
+    )
+    assert not any(agrees(text, printed) for text in (*wrong, f"{printed}C 1.1"))
