@@ -1,6 +1,7 @@
-"""The fixture that runs commands, for the tests and the accuracy runs."""
+"""The fixture that runs commands, and a reader of what they print, for the tests and the accuracy runs."""
 
 import os
+import re
 
 import pytest
 
@@ -20,3 +21,8 @@ def cli(capsys, qapp):
         return (status, *capsys.readouterr())
 
     return run
+
+
+def printed_values(printed):
+    """The values that a command has printed beneath an event's title, by their labels."""
+    return dict(re.findall(r"^  (\S.*?)  +(.*)$", printed, re.MULTILINE))

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from command_line import printed_values
 from phaselens.io.dataset import scan
 from reviewing import every_review, held, write_catalogue
 from samples import STATIONS, T0, local_event, local_inventory, onsets_s, open_review, write_local
@@ -99,8 +100,8 @@ def test_picks_a_sample_apart_in_two_files_are_both_kept_and_one_is_located(tmp_
     (tmp_path / "more.csv").write_text(f"network,station,phase,time\nXX,NEAR,Pg,{T0 + 4.17}\n")
     assert len(held(open_review(tmp_path))) == 7
     out = cli("locate", tmp_path)[1]
-    assert "6 of 7 picks" in out
-    assert "Left out: Pg at NEAR (picked twice)" in out
+    assert printed_values(out)["Picks used"].startswith("6 of 7")
+    assert printed_values(out)["Left out"] == "Pg at NEAR (picked twice)"
     assert "Pg at NEAR" in cli("export", tmp_path, "-o", tmp_path.parent / "once.obs")[2]
     assert len((tmp_path.parent / "once.obs").read_text().split("GAU")) == 1 + 6
 
@@ -111,7 +112,7 @@ def test_capital_spellings_are_located_and_exported(tmp_path, cli):
         element.phase_hint = name
     event.origins[0].arrivals = []
     event.write(str(write_local(tmp_path / "data") / "event.xml"), "QUAKEML")
-    assert "of 6 picks" in cli("locate", tmp_path / "data", "--force")[1]
+    assert printed_values(cli("locate", tmp_path / "data", "--force")[1])["Picks used"].endswith("of 6")
     assert cli("export", tmp_path / "data", "-o", tmp_path / "a.pha")[0] == 0
     assert [line[-1] for line in (tmp_path / "a.pha").read_text().splitlines()[1:]] == list("PSPSPS")
 

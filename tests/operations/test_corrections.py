@@ -7,6 +7,7 @@ import obspy
 import pytest
 from obspy.taup import TauPyModel
 
+from command_line import printed_values
 from example_data import LATE_S, QUAKES, write_events
 from network import PLACES, START, write_stations
 from phaselens.core.events import Pick
@@ -156,7 +157,7 @@ def test_depth_phases_give_the_depth_whatever_the_paths_add(tmp_path):
 def test_far_stations_lose_their_weight(cli, tmp_path):
     folder = write_events(tmp_path, [(0, 40.0, 30.0, 8)], {"F": (0.2, 0.3)})
     said = cli("locate", folder, "--distance-weighting", 16, 18)[1]
-    assert "RMS 0.00" in said
+    assert printed_values(said)["RMS"].startswith("0.00")
     assert "P at F, S at F (beyond the limit of distance)" in said
     assert "the nearer first" in cli("locate", folder, "--distance-weighting", 50, 20)[2]
 

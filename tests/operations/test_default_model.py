@@ -6,6 +6,7 @@ import obspy
 import pytest
 from obspy.geodetics import gps2dist_azimuth
 
+from command_line import printed_values
 from network import PLACES, QUAKES, START, onsets_s, records, write_stations
 from reviewing import finish, locate
 from samples import T0, open_review, recording, saved, write_local
@@ -24,7 +25,7 @@ def test_the_only_model_is_used_and_named_and_another_can_be_chosen(cli, picked)
     saved(picked / "copy" / "same.txt", "top_km vp vp/vs\n0 5.8 1.726\n30 8.0 1.778\n")
     status, out, errors = cli("locate", picked)
     assert (status, "iasp91" in out, "the one among the data" in errors) == (0, False, True)
-    assert "in ak135" in cli("locate", picked, "--model", "ak135")[1]
+    assert printed_values(cli("locate", picked, "--model", "ak135")[1])["Model"] == "ak135"
 
 
 @pytest.mark.parametrize("command", [["locate"], ["detect"], ["corrections", "--all"]])

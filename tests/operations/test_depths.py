@@ -7,6 +7,7 @@ from obspy.core import event as quakeml
 from obspy.geodetics import gps2dist_azimuth
 from obspy.taup import TauPyModel
 
+from command_line import printed_values
 from samples import T0, recording, saved
 
 EPICENTRE = (47.0, 12.0)
@@ -151,7 +152,8 @@ def test_a_station_with_wrong_coordinates_is_an_outlier(cli, tmp_path, place):
     table = (folder / "stations.csv").read_text().splitlines()[:-1]
     saved(folder / "stations.csv", "\n".join([*table, f"XX,S5,{place[0]},{place[1]},0"]))
     status, out, _ = cli("locate", folder)
-    assert (status, "10 of 12 picks" in out, "Left out: P at S5" in out) == (0, True, True)
+    values = printed_values(out)
+    assert (status, values["Picks used"], values["Left out"][:7]) == (0, "10 of 12", "P at S5")
 
 
 def test_what_the_input_fixes_stays_fixed_unless_it_is_released(result, tmp_path):

@@ -115,7 +115,7 @@ def test_the_commands_keep_the_origin_that_came_in(cli, tmp_path):
     folder = write_local(tmp_path / "event", picks="manual")
     status, out, _ = cli("locate", folder, "--fix-depth", 10, "-o", tmp_path / "2020.xml")
     assert status == 0
-    assert all(word in out for word in ("RMS", "gap", "Moved", "ellipse"))
+    assert all(word in out for word in ("RMS", "gap", "moved", "ellipse"))
     [event] = saved_events(tmp_path)
     assert len(event.origins) == 2
     made = event.preferred_origin()

@@ -7,7 +7,7 @@ from pathlib import Path
 from phaselens.cli import options
 from phaselens.cli.events import EventCommand
 from phaselens.cli.help_texts import model_formats
-from phaselens.cli.printing import ProgressBar, warn
+from phaselens.cli.printing import ProgressBar, print_values, warn
 from phaselens.core.errors import InputError
 from phaselens.core.events.ml_terms import StationTerms
 from phaselens.core.notes import join_names
@@ -65,7 +65,9 @@ def run(arguments: argparse.Namespace) -> None:
         result = calibrate(data.catalog, data.stations, command.model, settings=command.settings, progress=progress)
     command.print_notes(result.notes)
     _write(result, outputs, data.stations, command.settings)
-    print(result.summary if outputs else f"# {result.summary}\n{result.calibrated.to_text()}".rstrip())
+    print_values(list(result.labelled_values.items()), "" if outputs else "# ")
+    if not outputs:
+        print(result.calibrated.to_text().rstrip())
 
 
 def _outputs(arguments: argparse.Namespace) -> list[tuple[Path, str]]:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from phaselens import jobs
 from phaselens.cli import options
 from phaselens.cli.help_texts import WRITES_ANYTHING, event_formats
-from phaselens.cli.printing import ProgressBar, error_text, print_notes, warn
+from phaselens.cli.printing import ProgressBar, error_text, print_notes, print_values, warn
 from phaselens.core.errors import InputError
 from phaselens.core.events import Event
 from phaselens.core.notes import Note
@@ -19,7 +19,7 @@ from phaselens.io.exports.formats import OUTPUT_FORMATS, check_holds, check_not_
 from phaselens.operations.reading import chosen_entries, open_project, read_entries
 from phaselens.operations.result import FAILURES_OF_ONE_EVENT, Result
 from phaselens.operations.writing import write
-from phaselens.processing.context import event_title
+from phaselens.processing.context import EventContext, event_title
 from phaselens_engine import load_model
 
 R = TypeVar("R", bound=Result)
@@ -76,6 +76,7 @@ class EventCommand:
             self.data = read_entries(project, choose(entries), self.model, progress)
         self.event_count, self.review_folder = len(entries), project.own_folder
         self._kept: list[Event] = []
+        self._has_printed_result = False
         self.print_notes(self.data.notes)
         if getattr(arguments, "output", None):
             check_not_input(arguments.output, self.data.files)
@@ -84,6 +85,16 @@ class EventCommand:
         """Return the line by which messages name an event."""
         traces = () if event.origin else self.data.waveforms.for_event(event).traces
         return event_title(event, sorted({trace.metadata.id.station_id for trace in traces}))
+
+    def context(self, event: Event) -> EventContext:
+        """Return an event with its stations and model, but without its records."""
+        return EventContext(event, self.data.stations, None, self.model, self.settings)
+
+    def print_result(self, event: Event, rows: Sequence[tuple[str, str]]) -> None:
+        """Print an event's title and its labelled values, with a blank line after those of the event before."""
+        print("\n" * self._has_printed_result + self.title(event))
+        print_values(rows, "  ")
+        self._has_printed_result = True
 
     def print_notes(self, notes: Iterable[Note]) -> None:
         """Print those of the notes that have not been printed yet, so that many events do not repeat them."""

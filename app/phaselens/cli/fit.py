@@ -3,6 +3,7 @@
 import argparse
 
 from phaselens.cli import events
+from phaselens.cli.labelled_results import fit_rows
 from phaselens.cli.printing import names, print_columns, warn
 from phaselens.operations.waveforms.fit_report import warnings_text
 from phaselens.operations.waveforms.results import FitResult
@@ -23,7 +24,8 @@ def run(arguments: argparse.Namespace) -> None:
     command = events.EventCommand(arguments, writes="mechanism")
     for result in command.results(command.call(fit, exclude=arguments.exclude, include=arguments.include), "Fitting"):
         command.keep(result.event)
-        print(f"{command.title(result.event)}: {result.summary}")
+        command.print_result(result.event, fit_rows(command.context(result.event), result))
+        print()
         _print_windows(result)
         if result.fit.warnings:
             warn(warnings_text(result.fit))
@@ -33,9 +35,9 @@ def run(arguments: argparse.Namespace) -> None:
 def _print_windows(result: FitResult) -> None:
     rows: dict[tuple[str, str], tuple[object, ...]] = {}
     for trace in result.traces:
-        rows[trace.station_id, trace.wave] = round(trace.correlation, 2), trace.lag_s, trace.reason
+        rows[trace.station_id, trace.wave] = trace.correlation, trace.lag_s, trace.reason
     for station_id, wave, reason in result.fit.left_out:
         rows.setdefault((station_id, wave), (None, None, reason))
     columns = zip(*(window + row for window, row in rows.items()), strict=True)
     headings = ("station", "wave", "correlation", "lag_s", "left out because")
-    print_columns(dict(zip(headings, columns, strict=True)), "table")
+    print_columns(dict(zip(headings, columns, strict=True)), "table", {"correlation": 2})

@@ -3,6 +3,7 @@
 import argparse
 
 from phaselens.cli import events
+from phaselens.cli.labelled_results import origin_rows
 from phaselens.cli.printing import warn
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.operations.location.locating import COORDINATES, check_options, locate
@@ -60,7 +61,7 @@ def run(arguments: argparse.Namespace) -> None:
         command.keep(result.event)
         if result.is_preferred:
             has_failed = False
-            print(f"{command.title(result.event)}: {result.summary}")
+            command.print_result(result.event, origin_rows(command.context(result.event)))
         else:
             rejections.append(f"{command.title(result.event)}: {result.summary} --force adopts it.")
     command.write()

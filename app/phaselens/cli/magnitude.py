@@ -53,7 +53,8 @@ def run(arguments: argparse.Namespace) -> None:
         for kind, stations in result.station_values.items():
             print(f"{command.title(result.event)}: {result.summaries[kind]}")
             fields = {"station": "station_id", "distance_km": "distance_km", kind.lower(): "value", "note": "note"}
-            print_columns({key: [getattr(one, field) for one in stations] for key, field in fields.items()}, "table")
+            columns = {key: [getattr(one, field) for one in stations] for key, field in fields.items()}
+            print_columns(columns, "table", {kind.lower(): 2})
     command.write()
 
 

@@ -13,7 +13,6 @@ from phaselens.core.notes import Note, report_lines
 
 _DECIMALS = {
     "distance_km": 1,
-    "ml": 2,
     "time_s": 3,
     "slowness_s_per_deg": 4,
     "dt_dh_s_per_km": 4,
@@ -110,8 +109,19 @@ def print_json(value: Any) -> None:
     print(json.dumps(value, indent=1, allow_nan=False))
 
 
-def print_columns(columns: Mapping[str, Sequence[Any]], format: str) -> None:
-    """Print columns as "table", "csv" or "json". JSON is a list of rows, with null for NaN and infinity."""
+def print_values(rows: Sequence[tuple[str, str]], prefix: str = "") -> None:
+    """Print a line for each label that has a value, with the values aligned. A minus sign is a hyphen, as in tables."""
+    rows = [(label, value) for label, value in rows if value]
+    width = max(len(label) for label, _ in rows)
+    for label, value in rows:
+        print(f"{prefix}{label:<{width}}  {value.replace('−', '-')}")
+
+
+def print_columns(columns: Mapping[str, Sequence[Any]], format: str, decimals: Mapping[str, int] | None = None) -> None:
+    """Print columns as "table", "csv" or "json". JSON is a list of rows, with null for NaN and infinity.
+
+    `decimals` gives those of a table's columns by name.
+    """
     rows = list(zip(*columns.values(), strict=True))
     if format == "json":
         finite = [[None if isinstance(v, float) and not math.isfinite(v) else v for v in row] for row in rows]
@@ -119,18 +129,21 @@ def print_columns(columns: Mapping[str, Sequence[Any]], format: str) -> None:
     elif format == "csv":
         csv.writer(sys.stdout, lineterminator="\n").writerows([list(columns), *rows])
     else:
-        texts = [[name, *(_cell(name, value) for value in values)] for name, values in columns.items()]
+        places = {**_DECIMALS, **(decimals or {})}
+        texts = [
+            [name, *(_cell(name, value, places.get(name)) for value in values)] for name, values in columns.items()
+        ]
         align = ["<" if rows and isinstance(value, str) else ">" for value in (rows[0] if rows else columns)]
         widths = [max(map(len, column)) for column in texts]
         for line in zip(*texts, strict=True):
             print("  ".join(f"{cell:{a}{w}}" for cell, a, w in zip(line, align, widths, strict=True)).rstrip())
 
 
-def _cell(name: str, value: Any) -> str:
+def _cell(name: str, value: Any, decimals: int | None) -> str:
     if not isinstance(value, float):
         return "" if value is None else str(value)
     if name.startswith(("amplitude", "spreading")):
         return f"{value:.3e}"
     if name == "distance_km" and 0 < value < 1:
         return f"{value:.3f}"
-    return f"{value:.{_DECIMALS[name]}f}" if name in _DECIMALS else f"{round(value, 4):g}"
+    return f"{round(value, 4):g}" if decimals is None else f"{value:.{decimals}f}"

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -45,6 +45,7 @@ class CalibrationResult:
         catalog: The events that were passed in; with `relocate`, each has a new origin if it could be located.
         summary: The result in a few sentences.
         notes: Notes on anything that was assumed, changed or skipped.
+        labelled_values: The result as texts by their labels, which `phaselens calibrate` prints.
     """
 
     calibrated: CalibratedModel
@@ -54,6 +55,7 @@ class CalibrationResult:
     catalog: Catalog
     summary: str
     notes: tuple[Note, ...]
+    labelled_values: dict[str, str] = field(default_factory=dict)
 
     @property
     def model(self) -> EarthModel:
@@ -134,7 +136,10 @@ def calibrate(
         summary += f" Located {count} of {count_noun(len(events), 'event')}."
     notes = _notes(usable, len(candidates), sum(not event.is_rejected for event in events))
     notes += tuple(lost_relocation_notes(before, events))
-    return CalibrationResult(calibrated, start, validation.rms_s, validation.residuals, Catalog(events), summary, notes)
+    values = _labelled_values(calibrated, validation, is_detailed=is_detailed, was_tried=kinds[0])
+    return CalibrationResult(
+        calibrated, start, validation.rms_s, validation.residuals, Catalog(events), summary, notes, values
+    )
 
 
 def _best_recorded(events: Sequence[Event]) -> Sequence[Event]:
@@ -195,13 +200,33 @@ def _summary(calibrated: CalibratedModel, validation: Validation, *, is_detailed
         stations = count_noun(len(calibrated.corrections), "station")
         fitted = f"Fitted {count_noun(len(calibrated.layers), 'layer')} and corrections for {stations}, {source}."
     else:
-        lack = f"take {_MIN_EVENTS_FOR_LAYERS} events, and {_MIN_SPARE_PICKS_FOR_LAYERS} picks beyond four an event"
         fitted = f"Fitted only a factor on the speeds and Vp/Vs, {source}. "
-        fitted += f"Separate layers and station corrections {'were no better' if was_tried else lack}."
+        fitted += _why_not_detailed(was_tried=was_tried)
     return (
         f"{fitted} On {count_noun(validation.event_count, 'event')} left out of a trial fit, the median RMS goes from "
         f"{validation.rms_s[0]:.3f} s in {calibrated.starting_model} to {validation.rms_s[1]:.3f} s."
     )
+
+
+def _why_not_detailed(*, was_tried: bool) -> str:
+    lack = f"take {_MIN_EVENTS_FOR_LAYERS} events, and {_MIN_SPARE_PICKS_FOR_LAYERS} picks beyond four an event"
+    return f"Separate layers and station corrections {'were no better' if was_tried else lack}."
+
+
+def _labelled_values(
+    calibrated: CalibratedModel, validation: Validation, *, is_detailed: bool, was_tried: bool
+) -> dict[str, str]:
+    stations = count_noun(len(calibrated.corrections), "station")
+    detailed = f"{count_noun(len(calibrated.layers), 'layer')}, and corrections for {stations}"
+    values = {
+        "Fitted": detailed if is_detailed else "only a factor on the speeds and Vp/Vs",
+        "Data": f"{calibrated.pick_count:,} picks of {count_noun(calibrated.event_count, 'event')}",
+        "Starting model": calibrated.starting_model,
+        "Tested on": f"{count_noun(validation.event_count, 'event')} left out of a trial fit",
+        "Median RMS before": f"{validation.rms_s[0]:.3f} s",
+        "Median RMS after": f"{validation.rms_s[1]:.3f} s",
+    }
+    return values if is_detailed else values | {"Note": _why_not_detailed(was_tried=was_tried)}
 
 
 def _notes(usable: Sequence[CalibrationEvent], sampled: int, offered: int) -> tuple[Note, ...]:
