@@ -13,7 +13,7 @@ _DROP_ORDERS = {"true incidence": 2, "apparent incidence": 1}
 def direction_values(context: EventContext, pick: Pick, direction: ArrivalDirection) -> list[LabelledValue]:
     """Return the back azimuth, incidence and slowness of a pick, and the distance that they imply."""
     (measured, implied), expected = direction_texts(context, pick, direction), expected_texts(context, pick)
-    values, tooltip = [], (describe_direction(context, pick, direction),)
+    values, tooltip = list[LabelledValue](), (describe_direction(context, pick, direction),)
     for name, text in (measured | implied).items():
         value, *error = re.split(r"\s(?=[±(])", text, maxsplit=1)
         label = f"{name.capitalize()} of {pick.phase or 'the pick'}" if not values else name.capitalize()
