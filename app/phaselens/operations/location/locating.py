@@ -119,7 +119,7 @@ def locate(
     if origin.rejection_reason and not force:
         located, text = context.event.edited([origin]), summary.rejection_text(origin)
     else:
-        warnings = [f"Doubted: {origin.rejection_reason}."] if origin.rejection_reason else []
+        warnings = [f"The origin is unreliable: {origin.rejection_reason}."] if origin.rejection_reason else []
         located, text = with_preferred_origin(context, origin), " ".join([*summary.describe(origin), *warnings])
     return LocationResult(located, text, notes_on_result(context), origin)
 
