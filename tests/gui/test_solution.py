@@ -91,7 +91,7 @@ def test_the_magnitude_is_measured_adjusted_and_saved(picked, tmp_path):
 def test_a_fitted_mechanism_feeds_the_overlay(sit_down, tmp_path):
     analyst = sit_down(recording("C_local_2010_corinth"), out=tmp_path)
     analyst.press("F8")
-    assert len(analyst.charts("motions").plots) == 2
+    assert len(analyst.charts("motions").plots) == 1
     analyst.press("Ctrl+G 1 Ctrl+S")
     assert analyst.review.predictions.mechanism == analyst.review.mechanism is not None
     plane = saved_events(tmp_path)[0].preferred_focal_mechanism().nodal_planes.nodal_plane_1

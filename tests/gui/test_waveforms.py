@@ -171,3 +171,12 @@ def test_a_waveform_that_is_cut_off_says_so(sit_down, teleseism):
     assert "off scale" not in label()
     analyst.press(" ".join(["Ctrl+Up"] * 10))
     assert label().endswith("prediction off scale")
+
+
+def test_first_motions_at_distant_stations_are_also_shown_at_extended_distance(sit_down, teleseism):
+    analyst = sit_down(teleseism)
+    analyst.press("P Shift+Down F8")
+    assert [chart.title.split(",")[0] for chart in analyst.panel("motions").charts] == [
+        "Lower hemisphere",
+        "Extended distance",
+    ]

@@ -68,8 +68,8 @@ def _chart(
     chart.elements += _polarity_points(motions, x, y, misfits, labelled=not extended)
     if mechanism and not extended:
         chart.elements.append(ChartPoints([], [], "P", "compression", "s"))  # the shading's entry in the legend
-    if alternatives and extended:
-        chart.elements.append(ChartLine([], [], "secondary_text", "nodal planes that fit"))
+    if alternatives and not extended:
+        chart.elements.append(ChartLine([], [], "secondary_text", "planes that fit"))
     # The misfits come first, as those are the stations that the analyst looks for.
     order = sorted(range(len(motions)), key=lambda index: motions[index] not in misfits)
     names = [motions[index].pick.channel.station for index in order]

@@ -49,6 +49,8 @@ def sphere_chart(
             legend, meaning = "station" if is_used else "" if motions else label, f"A station that the fit {label}"
             chart.elements.append(ChartPoints(x[mask], y[mask], "text", legend, "d", 7, not is_used, targets, meaning))
     spread = np.argsort(azimuth_deg)[:: max(math.ceil(len(keys) / _MAX_NAMES), 1)]
-    names = [*named.names, *(keys[index].rpartition(".")[2] for index in spread)]
-    chart.elements.append(ChartNames(np.append(named.x, x[spread]), np.append(named.y, y[spread]), names))
+    rest = np.setdiff1d(np.arange(len(keys)), spread)  # these have empty names, which keep the others off them
+    names = [*named.names, *(keys[index].rpartition(".")[2] for index in spread), *[""] * len(rest)]
+    order = np.append(spread, rest)
+    chart.elements.append(ChartNames(np.append(named.x, x[order]), np.append(named.y, y[order]), names))
     return chart

@@ -79,7 +79,9 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         for index, (plot, chart) in enumerate(zip(self.plots, charts, strict=True)):
             below = charts[index + columns] if index + columns < len(charts) else None
             shares_axis = not titles and below is not None and below.x_label == chart.x_label
-            plot.setTitle(_heading(chart, theme, titles) or None, color=theme.text, size="11px")
+            # A chart that shares its neighbour's y axis must be as tall, and so keeps the line of its heading.
+            heading = _heading(chart, theme, titles) or ("&nbsp;" if chart.shares_y_axis else None)
+            plot.setTitle(heading, color=theme.text, size="11px")
             plot.titleLabel.setMinimumWidth(1)
             plot.titleLabel.setPreferredWidth(1)
             self.ci.layout.setColumnStretchFactor(index % columns, chart.stretch)

@@ -132,7 +132,7 @@ def draw_fit_labels(painter: QPainter, theme: Theme, texts: Sequence[str], layou
         box, width = layout.bounds, canvas.text_width_in(label_font, text) + 8
         top, lefts = box.top() + 1, [box.left() + 0.5, box.right() - width - 0.5]
         if box.height() > _MIN_HEIGHT_FOR_TWO_LINES:
-            top, lefts = box.bottom() - LABEL_HEIGHT, lefts[1:]
+            top = box.bottom() - LABEL_HEIGHT
         if text and (label_box := layout.place(QRectF(left, top, width, LABEL_HEIGHT - 1) for left in lefts)):
             painter.fillRect(label_box, colour(theme.background, 0.85))
             draw_text(painter, label_box, text, theme.secondary_text, CENTRE)

@@ -20,7 +20,7 @@ def shorter_region_names(name: str) -> list[str]:
     plain = _QUALIFIERS.sub("", _QUALIFIERS.sub("", name))
     abbreviated = re.sub(r"\b(Is)lands?\b", r"\1.", _COMPASS.sub(initials, plain), flags=re.IGNORECASE)
     last = abbreviated.rpartition(", ")[2]
-    return [plain, abbreviated, last, re.sub(r"^([NS]?[EW]? of|[NS]|[EW]|Central|CENTRAL) ", "", last)]
+    return [plain, abbreviated, last, re.sub(r"^([NS]?[EW]? of|[NS]|[EW]|Central|CENTRAL|The|THE) ", "", last)]
 
 
 def _shorter_or_abbreviated(name: str) -> list[str]:

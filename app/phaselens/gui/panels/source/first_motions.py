@@ -11,6 +11,8 @@ from phaselens.session.results.mechanisms import first_motion_values
 from phaselens.session.review import Review
 from phaselens_engine.source import MIN_POLARITIES
 
+_STEEP_DEG = 45
+
 
 class FirstMotionPanel(ChartPanel):
     """The polarities on the focal sphere, with the preferred mechanism and the double couples that fit them."""
@@ -29,5 +31,6 @@ class FirstMotionPanel(ChartPanel):
         charts = focal_sphere.focal_sphere_charts(motions, mechanism, alternatives)
         hint = f"Ctrl+G needs {MIN_POLARITIES} first motions. Shift+Up or Shift+Down sets that of a P pick."
         values = first_motion_values(mechanism, motions, fits) if motions or mechanism else []
-        # Byerly's projection adds nothing to a mechanism alone.
-        return PanelCharts(charts if motions else charts[:1], "" if fits else hint, values)
+        # Byerly's projection spreads out the steep rays to distant stations, but crowds those to near ones.
+        are_steep = 2 * sum(motion.takeoff_deg < _STEEP_DEG for motion in motions) > len(motions)
+        return PanelCharts(charts if are_steep else charts[:1], "" if fits else hint, values)

@@ -42,7 +42,7 @@ class ChartNamesItem(pg.GraphicsObject):  # type: ignore[misc]
             placed = [
                 (name, point, QRectF(corner.real, corner.imag, size.real, size.imag))
                 for name, point, corner, size in rows
-                if np.isfinite(corner)
+                if name and np.isfinite(corner)
             ]
             self._placed = (transform, area), placed
         return self._placed[1]
