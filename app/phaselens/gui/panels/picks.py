@@ -44,6 +44,8 @@ class PickPanel(Panel):
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
         self.table = Table(_COLUMNS, self._go_to)
+        # The station view's header has the selected pick's.
+        self.table.not_in_details = [index for index, column in enumerate(_COLUMNS) if column.heading == "Azimuth"]
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.table.customContextMenuRequested.connect(self._show_menu)
