@@ -111,7 +111,7 @@ def test_keys_sort_filter_and_open_and_none_edits_the_hidden_event(browser):
     ]
     browser.press("S")
     browser.type("magnitude")
-    assert column(browser, "magnitude") == ["3.8", "3.3", "3.1"]
+    assert column(browser, "magnitude") == ["3.78", "3.30", "3.08"]
     assert not docks.is_in_front("events")
     browser.hurry("Down Return")
     browser.wait()

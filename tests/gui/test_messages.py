@@ -47,10 +47,10 @@ def test_a_reply_covers_a_warning_and_a_hint_for_one_key_and_the_traces_stay_put
     area, place = analyst.window.status.area, analyst.window.splitter.geometry()
     assert analyst.shown == analyst.hint != ""
     analyst.press("L")
-    assert (area.level.text(), analyst.shown, area.more.text()) == ("Warning", analyst.alerts, "1 more message…")
+    assert (area.level.text(), analyst.shown, area.more.isVisible()) == ("Warning", analyst.alerts, False)
     assert analyst.window.splitter.geometry() == place
     analyst.press("Ctrl+Z")
-    assert (analyst.shown, area.more.text()) == ("Nothing to undo.", "1 warning and 1 more…")
+    assert (analyst.shown, area.more.text()) == ("Nothing to undo.", "1 warning…")
     click(analyst, area.more)
     assert {"Nothing to undo.", analyst.alerts, analyst.hint} <= set(listed(analyst))
     analyst.press("P")

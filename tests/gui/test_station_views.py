@@ -80,7 +80,12 @@ def test_a_key_whose_phase_the_model_lacks_here_says_so(sit_down, tmp_path):
     analyst = sit_down(write_station(tmp_path, "A", (35.7, -7.0, 10), 30, 400))
     analyst.press("7")
     assert analyst.remark == "Selected Lg, which is not predicted at this station."
-    assert "Lg" not in analyst.panel("phases").caption.text()
+    keys, skipped = " ".join(analyst.panel("phases").caption.text().split()).split(" (")
+    assert ("Lg" in keys, skipped) == (False, "not predicted here: 7 Lg)")
+    analyst.press("Shift+O")
+    assert analyst.panel("phases").caption.text().strip() == ""
+    analyst.press("Escape")
+    assert analyst.panel("phases").caption.text().startswith("Keys:")
     assert "3\u00a0Pn" in analyst.panel("phases").caption.text()
 
 

@@ -123,7 +123,7 @@ def test_a_direction_is_measured_shown_and_removed(sit_down, bare):
     assert direction.back_azimuth_deg == pytest.approx(BACK_AZIMUTH_DEG, abs=5)
     analyst.window.docks.show("picks")
     analyst.panel("picks").refresh(block=True)
-    for words in ("back azimuth 22", "apparent incidence", "true incidence", "s/deg", "distance"):
+    for words in ("Back azimuth: 22", "Apparent incidence", "true incidence", "s/deg", "distance"):
         assert words in analyst.panel("picks").direction.text()
     analyst.panel("map").refresh(block=True)
     [bearing] = analyst.panel("map").view.scene.contents.bearings
@@ -184,7 +184,9 @@ def test_a_trial_reaches_identify_but_no_location_or_magnitude_and_goes_with_an_
     with pytest.raises(phaselens.PreconditionError, match="has an epicentre"):
         ruler.step_distance(review, 1)
     text = describe_direction(review, review.picks[0], review.picks[0].direction)
-    assert f"(origin\u00a0{BACK_AZIMUTH_DEG:.0f}°)" in text
+    _, back_azimuth, incidence = text.splitlines()
+    assert back_azimuth.endswith(f", predicted {BACK_AZIMUTH_DEG:.0f}°")
+    assert incidence.startswith("Apparent incidence: ")
 
 
 def test_a_local_station_with_no_coordinates_has_times_and_says_what_rotation_lacks(tmp_path):
@@ -239,7 +241,7 @@ def test_a_beams_direction_outlasts_a_small_move_and_a_request(bare):
     assert pick_at(review, "P", arrival_ns("P") + 10**8).direction == beam
     with pytest.raises(phaselens.PreconditionError, match="beam"):
         directions.measure(review)
-    assert "distance 61° (90%: " in describe_direction(review, review.current_pick, beam)
+    assert "Implied distance: 61° (90%: " in describe_direction(review, review.current_pick, beam)
     assert pick_at(review, "P", arrival_ns("pP")).direction != beam
 
 

@@ -114,7 +114,7 @@ def test_a_fit_that_is_out_of_date_is_made_again(sit_down, teleseism, qtbot):
     analyst.press("Ctrl+Shift+G")
     analyst.command("choose the model")
     analyst.type("ak135")
-    assert analyst.out_of_date == ["mechanism"]
+    assert analyst.out_of_date == ["magnitude", "mechanism"]
     analyst.press("Ctrl+U")
     qtbot.waitUntil(lambda: not analyst.review.out_of_date, timeout=30_000)
     assert analyst.review.event.mechanism.fit

@@ -3,6 +3,7 @@
 import argparse
 
 from phaselens.cli import events
+from phaselens.core.notes import count_noun
 from phaselens.operations.picking.autopicking import autopick
 
 
@@ -16,6 +17,6 @@ def run(arguments: argparse.Namespace) -> None:
     command = events.EventCommand(arguments, writes="picks")
     for result in command.results(command.call(autopick), "Picking"):
         stations = f"{len({pick.channel.station_id for pick in result.picks})} of {result.stations_searched} stations"
-        print(f"{command.title(result.event)}: {len(result.picks)} picks at {stations}")
+        print(f"{command.title(result.event)}: {count_noun(len(result.picks), 'pick')} at {stations}")
         command.keep(result.event_of_picks)
     command.write()

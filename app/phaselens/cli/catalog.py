@@ -76,4 +76,6 @@ def run(arguments: argparse.Namespace) -> None:
     )
     for sentence in result.warnings:
         warn(sentence)
+    if arguments.output:
+        warn(f"wrote {arguments.output}")
     print(result.summary)

@@ -3,6 +3,7 @@
 import argparse
 
 from phaselens.cli import events
+from phaselens.cli.printing import warn
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,3 +17,4 @@ def run(arguments: argparse.Namespace) -> None:
     for event in command.data.catalog:
         command.keep(event)
     command.write()
+    warn(f"wrote {arguments.output}")

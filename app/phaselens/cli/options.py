@@ -49,7 +49,7 @@ def add_status(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--status",
         choices=LISTED_STATUSES,
-        help="take only the events with this review status; new includes automatic, the unreviewed detections",
+        help="take only the events with this review status (new includes automatic)",
     )
 
 

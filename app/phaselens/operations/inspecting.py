@@ -6,6 +6,7 @@ from typing import Any
 
 from phaselens.core.events import Event
 from phaselens.core.events.classification import type_text
+from phaselens.core.notes import count_noun
 from phaselens.core.stations import Stations
 from phaselens.core.times import format_iso
 from phaselens.core.waveforms import Waveforms
@@ -80,7 +81,7 @@ def inspect(
         "stations": listed,
     }
     hypocentre = f"{origin.latitude:.4f}, {origin.longitude:.4f}, {origin.depth_km} km deep" if origin else "no origin"
-    parts = [hypocentre, f"{len(listed)} stations, {len(event.picks)} picks", event.status]
+    parts = [hypocentre, count_noun(len(listed), "station") + ", " + count_noun(len(event.picks), "pick"), event.status]
     parts += [type_text(event.type, event.type_certainty)] if event.type else []
     summary = "; ".join([*parts, *(f"{kind} out of date" for kind in out_of_date)])
     return InspectionResult(event, summary, tuple(all_notes(context)), details)

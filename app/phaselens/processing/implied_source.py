@@ -69,7 +69,10 @@ def _angle_text(angle_deg: float, error_deg: float | None = None) -> str:
 def direction_texts(
     context: EventContext, pick: Pick, direction: ArrivalDirection
 ) -> tuple[dict[str, str], dict[str, str]]:
-    """Return, by name, the measured values of a pick's direction, and the values that they imply."""
+    """Return, by name, the measured values of a pick's direction, and the values that they imply.
+
+    What particle motion implies is too rough to add to an epicentre, and so is left out where there is one.
+    """
     measured, implied = {}, {}
     if (back_azimuth_deg := direction.back_azimuth_deg) is not None:
         measured["back azimuth"] = _angle_text(round(back_azimuth_deg) % 360, direction.back_azimuth_error_deg)
@@ -88,23 +91,20 @@ def direction_texts(
             implied["distance"] = f"{best} (90%: {nearest} to {farthest})"
             if branch != (standard_phase_name(pick.phase) or "P"):
                 implied["distance"] += f" as {branch}"
-    return measured, implied
+    return measured, {} if context.has_epicentre and direction.method == POLARISATION else implied
 
 
 def describe_direction(context: EventContext, pick: Pick, direction: ArrivalDirection) -> str:
-    """Return the sentences on a pick's direction and what it implies, with the origin's values where there is one."""
+    """Return a pick's direction as lines of labelled values, each with any value that the origin predicts."""
     (measured, implied), expected = direction_texts(context, pick, direction), expected_texts(context, pick)
-
-    def listed(values: dict[str, str]) -> str:
-        compared = {name: f" (origin\u00a0{text})" for name, text in expected.items()}
-        return "; ".join(f"{name} {text}{compared.get(name, '')}" for name, text in values.items())
-
-    source = f"by {direction.method}" if direction.method else "in the input"
-    sentences = [f"{pick.phase or 'The pick'} {source}: {listed(measured)}."]
-    sentences += [f"This implies: {listed(implied)}."] if implied else []
-    if direction.slowness_s_per_deg and "distance" not in implied:
-        sentences.append(f"No {pick.phase or 'P'} has that slowness in {context.model.name}.")
-    return " ".join(sentences)
+    source = f"measured by {direction.method}" if direction.method else "from the input file"
+    lines = [f"Direction of {pick.phase or 'the pick'}, {source}"]
+    for name, text in (measured | implied).items():
+        label = name.capitalize() if name in measured else f"Implied {name}"
+        lines.append(f"{label}: {text}" + (f", predicted {expected[name]}" if name in expected else ""))
+    if "slowness" in measured | implied and "distance" not in implied:
+        lines.append(f"No {pick.phase or 'P'} has that slowness in {context.model.name}.")
+    return "\n".join(lines)
 
 
 def _rough_distance(distance_deg: float) -> str:

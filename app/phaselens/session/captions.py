@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
 from phaselens.core.filters import Filter
 from phaselens.core.notes import Note, count_noun, report_lines
 from phaselens.core.phases import direct_wave
-from phaselens.core.times import format_time_of_day
+from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens.operations.location.summary import s_minus_p_text
 from phaselens.processing.implied_source import direction_summary
 from phaselens.processing.prediction.full_wave.waveforms import FullWaveform
@@ -55,7 +57,7 @@ def station_warnings(review: DisplayedEvent) -> list[str]:
     messages = [f"suspect: {fault}"] if fault else []
     if review.origin and review.stations[station_id].coordinates is None:
         messages.append("no coordinates, so no predictions")
-    if rotation_warning := review.components(station_id).rotation_warning:
+    if (rotation_warning := review.components(station_id).rotation_warning) and not _is_rotation_premature(review):
         remedy = "measure one with Alt+B, or type one with Alt+D"
         if review.has_epicentre:
             remedy = "measure one on P with Alt+B"
@@ -81,11 +83,19 @@ def station_warnings(review: DisplayedEvent) -> list[str]:
     return messages
 
 
+def _is_rotation_premature(review: DisplayedEvent) -> bool:
+    """Tell whether the rotation lacks a back azimuth only because work on the event has yet to begin."""
+    lacks_back_azimuth = review.components(review.view.station).rotation_warning.endswith(NEEDS_BACK_AZIMUTH)
+    return lacks_back_azimuth and not (review.has_epicentre or review.trial or review.picks)
+
+
 def station_details(review: DisplayedEvent) -> list[str]:
     """Return the selected station's corrections and, with no origin, what rotates it and its S−P distance."""
     station_id, model = review.view.station, review.model
     p_s, s_s = delays_at_stations(model, [station_id])[:, 0] if locator_options(model).delays_s else (0, 0)
     details = [f"corrections P {p_s:+z.2f} s, S {s_s:+z.2f} s".replace("-", "−")] if p_s or s_s else []
+    if _is_rotation_premature(review):
+        details.append("not rotated until there is a back azimuth")
     direction = review.p_directions.get(station_id)
     if direction and review.view.rotation != "ZNE" and review.distance_azimuth(station_id) is None:
         details.append(f"P comes {direction_summary(direction)}")
@@ -201,6 +211,27 @@ def envelope_explanation(review: DisplayedEvent) -> str:
         "Shading is the predicted amplitude, coloured by the wave that left the source: P, SV or SH. "
         f"{scaling} Dashed lines are predicted arrivals, and solid lines with flags are picks."
     )
+
+
+def envelope_phase(review: DisplayedEvent, component: int, time_ns: int) -> str:
+    """Return the name of the phase that most of a component's predicted envelope is from at a time, if it has one.
+
+    With a focal mechanism, the envelope holds phases that have no marker.
+    """
+    overlay, synthesizer, station_id = review.overlay, review.synthesizer, review.view.station
+    if overlay is None:
+        return ""
+    period_s = 1 / review.band.frequency_hz
+    if overlay.is_coherent and synthesizer:
+        field, sizes = synthesizer.term_sizes(station_id, overlay.directions[component])
+        names, width_s = field.rays.phase[field.row].tolist(), period_s + synthesizer.duration_s / 2
+        lags_s = (time_ns - synthesizer.centroid_ns) / NS_PER_S - field.time_s[field.row]
+    else:
+        sizes, width_s = overlay.peaks[component].max(axis=0), period_s
+        names = [overlay.predicted.name(row) for row in range(len(sizes))]
+        lags_s = (time_ns - review.predicted_origin_ns) / NS_PER_S - overlay.alignment.time_s
+    shares = np.where(lags_s > -width_s, sizes / (1 + (lags_s / width_s) ** 2), 0)
+    return str(names[int(shares.argmax())]) if shares.any() else ""
 
 
 def ribbon_reference(review: DisplayedEvent) -> str:

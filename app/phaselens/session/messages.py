@@ -88,6 +88,10 @@ class MessageBoard:
             by_text.setdefault(message.text, message)
         return list(by_text.values())
 
+    def needs_notice(self, message: Message) -> bool:
+        """Tell whether the user should be told that a message is covered. Plain standing information can wait."""
+        return bool(message.level > Level.INFORMATION or message.button or message.details or message == self._reply)
+
     def begin_command(self) -> None:
         """Note that another command has begun, whose reply may cover the messages posted so far."""
         self._new_topics.clear()

@@ -27,6 +27,7 @@ from phaselens.io.reader_errors import problems_as_notes
 from phaselens.store.detections import DETECTIONS_FOLDER, add_to_queue, read_chunks
 from phaselens.store.folder_models import FolderModels, spliced_for_event
 from phaselens.store.queue.event_queue import EventQueue
+from phaselens.store.queue.not_relocated import read_reasons
 from phaselens.store.reviews.library import ReviewLibrary
 from phaselens.store.reviews.store import ReviewStore
 from phaselens.store.stored_families import read_families
@@ -81,6 +82,8 @@ class Project:
             text = f"the station corrections of ML, which cannot be used: {stored.problem}"
             dataset.notes.append(Note("skipped", text, display_name(stored.path, dataset.root)))
         self.families = self._stored_families(terms_folders)
+        if not is_without_folder:
+            self.queue.not_relocated = read_reasons(self.library.folder, dataset.entries)
         self._picks: dict[EventEntry, tuple[Pick, ...]] = {}
         self._spans: dict[EventEntry, TimeSpan | None] = {}
 

@@ -12,11 +12,11 @@ _HEADINGS = {
     "Key": "The number key that chooses this phase",
     "Phase": "A phase that is predicted near the cursor",
     "Probability": "The probability that the arrival at the cursor is this phase",
-    "Residual": "The cursor's time minus the phase's predicted time",
+    "Residual": "The cursor's time minus the phase's predicted time. “coda”: the phase began earlier, and continues",
     "Predicted amplitude": "The phase's predicted amplitude, relative to the recorded one",
     "Predicted Z/R/T": "The predicted shares of its energy on the vertical, radial and transverse components",
     "Motion explained": "The share of the recorded energy that is in directions in which this phase moves the ground",
-    "Correlation": "The correlation of its predicted waveform with the record. “under way”: the phase began earlier.",
+    "Correlation": "The correlation of its predicted waveform with the record. “–”: it has no such waveform here",
 }
 _NONE = "None of these"
 
@@ -44,6 +44,9 @@ async def identify_arrival(context: ActionContext, apply: Callable[[str], object
     is_noise = result.outcome == "noise"
     rows = [_candidate_cells(candidate, is_noise) for candidate in result.candidates]
     headings = dict(_HEADINGS)
+    if all(candidate.shape_correlation is None for candidate in result.candidates):
+        del headings["Correlation"]
+        rows = [row[:-1] for row in rows]
     if result.direction:
         headings["Slowness"] = "The phase's predicted slowness, which is compared with the array's measurement"
         rows = [(*row, f"{c.slowness_s_per_deg:.2f} s/deg") for row, c in zip(rows, result.candidates, strict=True)]
@@ -87,9 +90,9 @@ def _candidate_cells(candidate: PhaseCandidate, is_noise: bool) -> tuple[str, ..
     return (
         candidate.label,
         "–" if is_noise else f"{candidate.probability:.0%}",
-        f"{candidate.residual_s:+z.1f} s".replace("-", "−"),
+        f"{candidate.residual_s:+z.1f} s{' (coda)' * candidate.is_under_way}".replace("-", "−"),
         "–" if size is None else f"{size:.2g} × observed" if size >= 0.01 else "< 0.01 × observed",
         _percentages(candidate.predicted_shares),
         "–" if explained is None else f"{explained:.0%}",
-        "under way" if candidate.is_under_way else shape,
+        shape,
     )

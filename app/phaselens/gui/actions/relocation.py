@@ -5,7 +5,7 @@ from functools import partial
 
 from phaselens import jobs
 from phaselens.core.errors import PreconditionError
-from phaselens.core.notes import count_noun
+from phaselens.core.notes import count_noun, report_lines
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.actions.joint_edits import JOINT_RESULT, apply_joint_edit
 from phaselens.gui.control.controller import SessionController
@@ -27,6 +27,10 @@ async def relocate(context: ActionContext) -> str:
     read = dict(zip(entries, cluster.events, strict=True))
     check = partial(relocation.changes_that_stand, session, review.snapshot(), read, outcome)
     parts, reasons = await controller.wait(controller.after_saves(check), "Reading the events…")
+    # This comes before the edit, so as not to wait for the saving of every relocated event.
+    session.queue.set_not_relocated(reasons)
+    saving = jobs.disk.submit(relocation.store_reasons, session, dict(session.queue.not_relocated))
+    remarks = [await controller.wait(saving, "Writing…", is_cancellable=False)]
     message = "No event was relocated."
     if parts:
         label = f"relocate {count_noun(len(parts), 'event')} by double difference"
@@ -36,11 +40,9 @@ async def relocate(context: ActionContext) -> str:
         message = await apply_joint_edit(
             controller, partial(joint_edit_plans.edit_many, label=label, parts=parts, message=done)
         )
-    session.queue.set_not_relocated(reasons)
     review.update_view(depth_km=None)
     if context.is_catalog_open and context.catalog.state.options.relocation_view == "before":
         context.catalog.state.update_options(relocation_view="after")
-    remarks = []
     if edited := sum(map(bool, outcome.changes)) - len(parts):
         remarks.append(f"Left {count_noun(edited, 'event')} unchanged, which had been edited elsewhere meanwhile.")
     if any(reasons.values()):
@@ -87,11 +89,10 @@ async def _show(
         relocation.use_families(session, controller.require_review(), families)
         remarks = [*remarks, problem]
     session.result_notes = tuple(outcome.notes)
-    if outcome.notes:
-        remarks = [*remarks, f"The Report panel has {count_noun(len(outcome.notes), 'note')} on this."]
     # The summary is a table with a label on each line. Its first line is the outcome, and the rest are details.
     first, *details = (re.sub(r":?\s{2,}", ": ", line.strip(), count=1) for line in outcome.summary.splitlines())
     text = " ".join([f"{first.removesuffix('.')}.", *filter(None, remarks)])
+    details += report_lines(list(outcome.notes), limit=5)
     controller.notify(JOINT_RESULT, text, Level.INFORMATION, details="\n".join(details))
 
 

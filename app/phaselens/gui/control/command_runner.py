@@ -44,6 +44,8 @@ class CommandRunner(QObject):
     message = Signal(str)
     """Emitted with the reply to a command, by one that cannot return it."""
     messages_changed = Signal()
+    prompt_toggled = Signal(bool)
+    """Emitted with whether a prompt is open, and so takes every key."""
     mouse_edit_started = Signal()
     """Emitted before `perform` runs its action, so that any open prompt is closed first."""
     far_pick_found = Signal(object)

@@ -119,6 +119,10 @@ class Prompt(QFrame):
         self.hide()
         self._refocus.setFocus()
 
+    def setVisible(self, visible: bool) -> None:
+        super().setVisible(visible)
+        self._controller.prompt_toggled.emit(visible)
+
     def _filter_choices(self, typed: str) -> None:
         if self._question is None:
             return

@@ -34,6 +34,8 @@ class Docks(QObject):
         """By area, the key of the panel that was last in front there."""
         self._suspended: tuple[list[str], dict[str, str]] | None = None
         """While the panels are suspended, those that were open, and `_last_shown` as it was."""
+        self._set_aside = ""
+        """The wide panel that was closed because it did not apply to an event, until another is opened."""
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self.start_refresh)
         controller.changed.connect(self._refresh_soon)
@@ -55,6 +57,18 @@ class Docks(QObject):
         self._resize_side()
         if layout.is_side_hidden:
             self.toggle_all()
+
+    def follow_event(self) -> None:
+        """Close a wide panel that does not apply to the event just opened, and bring it back for one that it does."""
+        session, review = self._controller.session, self._controller.review
+        key = self._front_by_area().get("wide") or self._set_aside
+        if not (session and review and key) or self._suspended:
+            return
+        if PANELS[key].applies(session, review):
+            self.show(key)
+        else:
+            self.close_wide()
+            self._set_aside = key
 
     def _update_tabs(self) -> None:
         """Give a tab to those panels at the side that apply to the event, and to any that has been asked for."""
@@ -160,6 +174,7 @@ class Docks(QObject):
             if key in self._in_front:
                 return
             self.close_wide()
+            self._set_aside = ""
         self.docks[key].show()
         # A dock that has just joined a group of tabs cannot be raised until the layout has seen it.
         if layout := self._window.layout():

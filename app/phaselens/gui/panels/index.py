@@ -27,6 +27,10 @@ def _has_origin(session: Session, review: Review) -> bool:
     return review.origin is not None
 
 
+def _has_fit(session: Session, review: Review) -> bool:
+    return bool(review.event.mechanism and review.event.mechanism.fit)
+
+
 class PanelEntry(NamedTuple):
     """The description of one panel, from which it is built."""
 
@@ -43,7 +47,8 @@ class PanelEntry(NamedTuple):
     One that starts empty does not, nor one with an event's results, which would take the record's room unasked.
     """
     applies: Callable[[Session, Review], bool] = lambda session, review: True
-    """Whether a panel at the side has anything to show. Otherwise it has a tab only while it is asked for."""
+    """Whether it has anything to show. If not, a panel at the side has a tab only while it is asked for, and a wide one
+    closes when the event is opened."""
 
 
 PANELS = {
@@ -52,11 +57,19 @@ PANELS = {
     "amplitudes": PanelEntry("Amplitudes", "wide", "amplitudes.AmplitudePanel"),
     "path": PanelEntry("Ray path", "upper", "ray_path.RayPathPanel", applies=_has_source),
     "signal": PanelEntry("Spectrogram and motion", "wide", "signal.SignalPanel"),
-    "residuals": PanelEntry("Residuals", "wide", "source.residuals.ResidualPanel", is_restored=False),
-    "origins": PanelEntry("Origins", "wide", "source.origins.OriginPanel", is_restored=False),
-    "motions": PanelEntry("First motions", "wide", "source.first_motions.FirstMotionPanel", 0.35, is_restored=False),
-    "fit": PanelEntry("Waveform fit", "wide", "source.waveform_fit.FitPanel", 0.35, is_restored=False),
-    "spectra": PanelEntry("Spectra", "wide", "spectra.panel.SpectraPanel", 0.35, is_restored=False),
+    "residuals": PanelEntry(
+        "Residuals", "wide", "source.residuals.ResidualPanel", is_restored=False, applies=_has_source
+    ),
+    "origins": PanelEntry("Origins", "wide", "source.origins.OriginPanel", is_restored=False, applies=_has_source),
+    "motions": PanelEntry(
+        "First motions", "wide", "source.first_motions.FirstMotionPanel", 0.35, is_restored=False, applies=_has_source
+    ),
+    "fit": PanelEntry(
+        "Waveform fit", "wide", "source.waveform_fit.FitPanel", 0.35, is_restored=False, applies=_has_fit
+    ),
+    "spectra": PanelEntry(
+        "Spectra", "wide", "spectra.panel.SpectraPanel", 0.35, is_restored=False, applies=_has_source
+    ),
     "timeline": PanelEntry("Timeline", "wide", "queue.timeline.TimelinePanel"),
     "day": PanelEntry("Day plot", "wide", "queue.day_plot.DayPanel"),
     "calibration": PanelEntry("Calibration", "wide", "calibration.panel.CalibrationPanel", 0.42, is_restored=False),

@@ -37,6 +37,17 @@ class PhasePanel(Panel):
         self.column.addWidget(self.table.with_details(), 1)
         self.column.addWidget(self.caption)
         self.caption.setToolTip("The number keys that select a phase to pick.")
+        self._keys_text, self._is_prompt_open = "", False
+        controller.prompt_toggled.connect(self._follow_prompt)
+
+    def _follow_prompt(self, is_open: bool) -> None:
+        self._is_prompt_open = is_open
+        if self._keys_text:
+            self._show_keys_text()
+
+    def _show_keys_text(self) -> None:
+        """Show the number keys, or leave their line blank while a prompt gives them another meaning."""
+        self.set_caption(" " if self._is_prompt_open and self._keys_text else self._keys_text)
 
     def inputs(self, review: Review) -> Hashable:
         return (review.overlay, review.numbered_phases) if review.stations else None
@@ -44,13 +55,13 @@ class PhasePanel(Panel):
     def fill(self, review: Review) -> None:
         overlay = review.overlay if review.stations else None
         if overlay is None:
+            self._keys_text = ""
             self.table.show_rows([], TableRow)
             self.set_caption("Predictions need an origin and the station's coordinates, or a trial distance.")
             return
         self.table.show_rows(overlay.markers, partial(self._row, overlay, review.predicted_origin_ns))
-        keys = enumerate(review.numbered_phases[:9], start=1)
-        numbered = [f"{key}\u00a0{phase}" for key, phase in keys if arming.is_predicted(review, phase)]
-        self.set_caption("   ".join(["Keys:", *numbered]) if numbered else "")
+        self._keys_text = _keys_text(review)
+        self._show_keys_text()
 
     def mark_selection(self, review: Review) -> None:
         current = navigation.current_marker(review) if review.stations else None
@@ -70,3 +81,13 @@ class PhasePanel(Panel):
             percent if has_amplitude else "–",
         )
         return TableRow(cells, self.controller.theme.waves[marker.labels[0][1]])
+
+
+def _keys_text(review: Review) -> str:
+    """Return the number keys of the phases that are predicted here, and account for any gap in the numbers."""
+    phases = dict(enumerate(review.numbered_phases[:9], start=1))
+    if not (keys := [key for key, phase in phases.items() if arming.is_predicted(review, phase)]):
+        return ""
+    skipped = ", ".join(f"{key}\u00a0{phases[key]}" for key in range(1, keys[-1]) if key not in keys)
+    remark = f"(not\u00a0predicted\u00a0here:\u00a0{skipped})" if skipped else ""
+    return "   ".join(["Keys:", *(f"{key}\u00a0{phases[key]}" for key in keys), remark]).rstrip()

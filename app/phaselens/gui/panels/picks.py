@@ -25,6 +25,10 @@ from phaselens.session.review import Review
 from phaselens.session.tools import navigation
 from phaselens.session.tools.uncertainties import uncertainty_text
 
+_WEIGHT_MEANING = (
+    "The pick's weight in the location, where the most precise pick has 1. It is lower if the pick's uncertainty or "
+    "the model's error for its phase is larger, or if you have reduced it. Until it is used, it shows its own weight."
+)
 _COLUMNS = (
     Column("Station", "The station's code. A click on a heading sorts by that column."),
     Column("Phase", "The phase, with its onset (i impulsive, e emergent, ? questionable) and first motion (↑ or ↓)."),
@@ -32,10 +36,14 @@ _COLUMNS = (
     Column("Residual", "The picked time minus the predicted time. A late pick is positive.", "s", is_number=True),
     Column("Distance", "The distance from the epicentre to the station.", is_number=True, drop_order=2),
     Column("Azimuth", "The direction from the epicentre to the station, clockwise from north.", "°", True, 5),
-    Column("Weight", "The pick's weight in the location. 1 is full weight.", is_number=True, drop_order=4),
+    Column("Weight", _WEIGHT_MEANING, is_number=True, drop_order=4),
     Column("Used", "Whether the preferred origin used the pick. “off” is a disabled or rejected pick.", drop_order=1),
     Column("Details", "The pick's component, review status, uncertainty and comment.", drop_order=6),
 )
+_RELATIVE_RESIDUAL = Column(
+    "Residual", "The residual relative to neighbouring events, after double-difference relocation.", "s, relative", True
+)
+_RELATIVE_COLUMNS = tuple(_RELATIVE_RESIDUAL if column.heading == "Residual" else column for column in _COLUMNS)
 
 
 class PickPanel(Panel):
@@ -106,14 +114,13 @@ class PickPanel(Panel):
         }
         summary = ", ".join([count_noun(len(picks), "pick"), *(f"{n} {what}" for what, n in counts.items() if n)])
         summary += "; residuals are against the trial" if review.trial else ""
-        if residuals.are_relative(review):
-            summary += "; residuals relative to neighbouring events"
         if self._sorting:
             value_of = _sort_key(review, self._sorting[0])
             picks.sort(key=value_of, reverse=self._sorting[1])
             picks.sort(key=lambda pick: value_of(pick) == math.inf)  # a missing value is last in either direction
             summary += f"; by {_COLUMNS[self._sorting[0]].heading} {'↑↓'[self._sorting[1]]}"
-        self.table.show_rows(picks, partial(self._row, review))
+        columns = _RELATIVE_COLUMNS if residuals.are_relative(review) else _COLUMNS
+        self.table.show_rows(picks, partial(self._row, review), columns)
         self.set_caption(summary if picks else "No picks yet. P or S picks at the cursor; ? shows the keys.")
 
     def mark_selection(self, review: Review) -> None:

@@ -125,8 +125,14 @@ def draw_bands(
     return bands
 
 
-def draw_fit_labels(painter: QPainter, theme: Theme, texts: Sequence[str], layouts: Sequence[LabelLayout]) -> None:
-    """Write the synthetics' fit at the foot of each component, or at the top where the trace would cover it."""
+def draw_fit_labels(
+    painter: QPainter,
+    theme: Theme,
+    texts: Sequence[str],
+    layouts: Sequence[LabelLayout],
+) -> list[QRectF]:
+    """Write the synthetics' fit at the foot of each component, or at the top of a low one, and return the boxes."""
+    placed = []
     painter.setFont(label_font := font(11))
     for text, layout in zip(texts, layouts, strict=True):
         box, width = layout.bounds, canvas.text_width_in(label_font, text) + 8
@@ -134,5 +140,7 @@ def draw_fit_labels(painter: QPainter, theme: Theme, texts: Sequence[str], layou
         if box.height() > _MIN_HEIGHT_FOR_TWO_LINES:
             top = box.bottom() - LABEL_HEIGHT
         if text and (label_box := layout.place(QRectF(left, top, width, LABEL_HEIGHT - 1) for left in lefts)):
-            painter.fillRect(label_box, colour(theme.background, 0.85))
+            painter.fillRect(label_box, colour(theme.background))
             draw_text(painter, label_box, text, theme.secondary_text, CENTRE)
+            placed.append(label_box)
+    return placed

@@ -60,6 +60,7 @@ class StationScene(Scene):
         self.marker_labels: list[tuple[QRectF, ArrivalMarker]] = []
         """The boxes in which the predicted arrivals were last labelled."""
         self._layouts: list[LabelLayout] = []
+        self._fit_label_boxes: list[QRectF] = []
         self.fit_labels: list[str] = []
         self.bands: list[ArrivalBand] = []
         self.header_tooltips: list[tuple[QRectF, str]] = []
@@ -123,6 +124,17 @@ class StationScene(Scene):
         lines = SyntheticLines(self.theme, [(waveform, component, self.zero_ns) for component in components])
         return lines, [captions.match_text(waveform, component) for component in components]
 
+    def _fit_texts(self, waveform: SyntheticWaveform) -> list[str]:
+        """Return the text on each component's fit, or nothing where the wave that it is about is out of view."""
+        start_ns, end_ns = self.time_at(self.plot.left()), self.time_at(self.plot.right())
+
+        def is_in_view(wave: str) -> bool:
+            first_ns, last_ns = (waveform.centroid_ns + seconds_to_ns(at_s) for at_s in waveform.window_s(wave))
+            return first_ns < end_ns and start_ns < last_ns
+
+        texts = zip(self._synthetic_lines(waveform)[1], waveform.matches, strict=True)
+        return [text if match is None or is_in_view(match[0]) else "" for text, match in texts]
+
     @cached_property
     def overlaid(self) -> overlaid_lines.StationOverlay | None:
         if self.review.overlaid is None:
@@ -175,7 +187,7 @@ class StationScene(Scene):
             )
         # Lines and labels alike lie beneath the record, which nothing may hide.
         if self.waveform:
-            lines, matches = self._synthetic_lines(self.waveform)
+            lines, matches = self._synthetic_lines(self.waveform)[0], self._fit_texts(self.waveform)
             peaks = lines.draw(painter, scale, baselines, gains, max_height, bold=True)
             self.fit_labels = [
                 "; ".join(filter(None, (match, "prediction off scale" * ((peak or 0) * gains[0] > self._half_height))))
@@ -188,7 +200,7 @@ class StationScene(Scene):
             self.bands = draw_bands(painter, theme, markers, scale, self.zero_ns, bottoms)
             self.marker_labels = draw_arrivals(painter, theme, markers, scale, self.zero_ns, layouts, self._is_clear)
         if self.waveform:
-            draw_fit_labels(painter, theme, self.fit_labels, layouts)
+            self._fit_label_boxes = draw_fit_labels(painter, theme, self.fit_labels, layouts)
         draw_traces(painter, self._decimated, baselines, gains, max_height, theme.trace)
         painter.restore()
         canvas.draw_time_axis(painter, theme, scale, self.plot.bottom(), canvas.axis_caption(scale))
@@ -209,10 +221,11 @@ class StationScene(Scene):
         self._paint_flags(painter, review.current_pick if interactive else None)
 
     def _keep_lines_off_labels(self, painter: QPainter) -> None:
-        """Clip out each phase label through which a pick's line or the cursor would run."""
+        """Clip out the captions of the fit, and each phase label through which a pick's line or the cursor runs."""
         xs = [self.x_of(time_ns) for time_ns in (self.review.view.cursor_ns, *(p.time_ns for p in self.review.picks))]
         texts = (box.adjusted(2, 0, -2, 0) for box, _ in self.marker_labels)
-        if crossed := [box.toRect() for box in texts if any(box.left() <= x <= box.right() for x in xs)]:
+        boxes = [*self._fit_label_boxes, *(box for box in texts if any(box.left() <= x <= box.right() for x in xs))]
+        if crossed := [box.toRect() for box in boxes]:
             painter.setClipRegion(reduce(QRegion.subtracted, map(QRegion, crossed), QRegion(self.box.toRect())))
 
     def _box_of(self, pick: Pick) -> QRectF:

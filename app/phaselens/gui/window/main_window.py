@@ -250,6 +250,7 @@ class MainWindow(QMainWindow):
         self.docks.restore_layout(many_events=len(session.dataset.entries) > 1)
         if self.controller.similar.aligned is None and self.docks.is_in_front("aligned"):
             self.docks.close_wide()
+        self.docks.follow_event()
         self.prompt.dismiss()
         if session.is_fresh and review.model_choice_prompt:
             self.trigger("model.choose")

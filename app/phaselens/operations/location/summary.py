@@ -86,10 +86,10 @@ def depth_and_interval_texts(origin: Origin) -> tuple[str, str]:
         return "" if origin.depth_km is None else format_lengths(origin.depth_km), ""
     top_km, bottom_km = origin.depth_interval_km
     width_km = bottom_km - top_km
-    if width_km < 0.1 or max(abs(top_km), abs(bottom_km)) < 1:
+    if max(abs(top_km), abs(bottom_km)) < 1:
         unit, scale, decimals = "m", 1000, int(width_km < 0.005)
     else:
-        unit, scale, decimals = "km", 1, 2 if width_km < 1 else 1
+        unit, scale, decimals = "km", 1, 1 + sum(width_km < limit_km for limit_km in (1, 0.1, 0.005))
     depth, top, bottom = (f"{scale * km:z,.{decimals}f}" for km in (origin.depth_km, top_km, bottom_km))
     return f"{depth} {unit}", f"{top} to {bottom} {unit}"
 

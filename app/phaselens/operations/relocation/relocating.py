@@ -123,18 +123,20 @@ def relocate(
         {candidate.event.id: cluster + 1 for candidate, cluster in clusters if cluster >= 0},
         {event.id: reasons[event.id] for event in events if event.id in reasons},
         families,
-        _summary(list(relocated.values()), len(events), relocation),
+        _summary(list(relocated.values()), len(events), relocation, len(set(families.values()))),
         tuple(dict.fromkeys(notes)),
     )
 
 
-def _summary(relocated: Sequence[Event], count: int, relocation: Relocation) -> str:
+def _summary(relocated: Sequence[Event], count: int, relocation: Relocation, family_count: int) -> str:
     qualities = [event.origin.quality for event in relocated if event.origin and event.origin.quality]
     ellipses = [quality.ellipse for quality in qualities if quality.ellipse]
     shifts_km = [quality.shift_km for quality in qualities if quality.shift_km]
-    clusters = count_noun(int(relocation.cluster.max()) + 1, "cluster")
+    cluster_count = int(relocation.cluster.max()) + 1
+    clusters = f", in {cluster_count:,} separate clusters" if cluster_count > 1 else ""
     rows = {
-        "Relocated": f"{len(relocated):,} of {count_noun(count, 'event')}, in {clusters}",
+        "Relocated": f"{len(relocated):,} of {count_noun(count, 'event')}{clusters}",
+        "Families": f"{family_count:,}, of events with similar waveforms" if family_count else "",
         "Model": relocation.model_name,
         "From picks": _describe_fit(relocation.picks, "pick"),
         "From correlation": _describe_fit(relocation.correlations, "time"),
@@ -144,7 +146,7 @@ def _summary(relocated: Sequence[Event], count: int, relocation: Relocation) -> 
         )
         + " (90%)",
     }
-    return "\n".join(f"{label:<24}{value}" for label, value in rows.items())
+    return "\n".join(f"{label:<24}{value}" for label, value in rows.items() if value)
 
 
 def _describe_fit(fit: DifferenceFit, outlier_noun: str) -> str:
@@ -152,7 +154,8 @@ def _describe_fit(fit: DifferenceFit, outlier_noun: str) -> str:
         return "none"
     before_ms, after_ms = (1000 * seconds for seconds in fit.median_s)
     outliers = f"; {count_noun(fit.outliers, 'outlying ' + outlier_noun)} left out" if fit.outliers else ""
-    return f"{count_noun(count, 'differential time')}, median residual {before_ms:.1f} to {after_ms:.1f} ms{outliers}"
+    residual = f"median residual {after_ms:.1f} ms (was {before_ms:.1f})"
+    return f"{count_noun(count, 'differential time')}, {residual}{outliers}"
 
 
 def _across_and_down(horizontal_km: float, vertical_km: float) -> str:

@@ -108,7 +108,7 @@ def finish(
             event, stations, waveforms, model, type="all", calibration=calibration, sensors=sensors, settings=settings
         )
         preferred = result.event.magnitude
-        return result.event, f"{preferred.type} {preferred.value:.1f}." if preferred else result.summary
+        return result.event, f"{preferred.type} {preferred.value:.2f}." if preferred else result.summary
 
     location = located(event)
     outliers = _outliers_of_relocation(location, located_alone) if location.origin.is_relative else _outliers(location)

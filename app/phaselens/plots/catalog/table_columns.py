@@ -32,11 +32,13 @@ TABLE_COLUMNS = {
     "latitude": TableColumn("Latitude", "latitude", "The epicentre's latitude.", 4, unit="°", drop_order=4),
     "longitude": TableColumn("Longitude", "longitude", "The epicentre's longitude.", 4, unit="°", drop_order=4),
     "depth_km": TableColumn("Depth", "depth", "The depth below sea level.", 2, unit="km"),
-    "magnitude": TableColumn("Mag.", "magnitude", "The preferred magnitude.", 1),
+    "magnitude": TableColumn("Mag.", "magnitude", "The preferred magnitude.", 2),
     "magnitude_type": TableColumn("Scale", "magnitude scale", "The type of the magnitude.", drop_order=9),
     "event_type": TableColumn("Type", "event type", "The event type, such as earthquake.", drop_order=5),
     "status": TableColumn(
-        "Status", "status", "How far the review has come. “automatic” is an unreviewed detection; files call it “new”."
+        "Status",
+        "status",
+        "How far the review has come. “automatic” is an unreviewed detection; files call it “new”.",
     ),
     "rms_s": TableColumn("RMS", "RMS", "The root mean square of the residuals.", 2, 0.01, "s", 6),
     "gap_deg": TableColumn("Gap", "azimuthal gap", "The largest azimuthal gap between stations.", 0, 0, "°", 7),

@@ -52,6 +52,8 @@ class Overlay:
     """The peak that each ray alone gives the scaled envelope, of shape (component, wave type, ray)."""
     is_coherent: bool
     """Whether the envelopes are those of the synthetic waveform."""
+    directions: Sequence[FloatArray]
+    """Each component's direction, as up, radial and transverse."""
 
     @property
     def predicted(self) -> PredictedRays:
@@ -137,7 +139,8 @@ def compute_overlay(
         if scaled[component, wave_type].any()
     )
     markers = arrival_markers(alignment, origin_ns, peaks if peaks.any() else amplitudes, directions)
-    return Overlay(alignment, amplitudes, tuple(scales), markers, envelopes, anchored, peaks, waveform is not None)
+    is_coherent = waveform is not None
+    return Overlay(alignment, amplitudes, tuple(scales), markers, envelopes, anchored, peaks, is_coherent, directions)
 
 
 def _direction_of(trace: Trace, back_azimuth_deg: float | None) -> FloatArray:

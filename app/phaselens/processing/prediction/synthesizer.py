@@ -18,7 +18,7 @@ from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.processing.prediction.travel_times import Predictions
 from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import moment_from_magnitude, moment_magnitude, moment_tensor
-from phaselens_engine.arrays import BoolArray, ComplexArray
+from phaselens_engine.arrays import BoolArray, ComplexArray, FloatArray
 from phaselens_engine.caching import cached_method
 from phaselens_engine.motion import WAVEFORM_PHASES, Wavefield, depth_off_boundaries, source_duration_s
 
@@ -87,6 +87,11 @@ class Synthesizer:
         names, name_index = np.unique(field.rays.phase[field.row], return_inverse=True)
         is_crustal = np.array([bool(_CRUSTAL.fullmatch(name)) for name in names.tolist()], bool)[name_index]
         return np.asarray(motion * ~(is_far & is_crustal))
+
+    def term_sizes(self, station_id: str, direction: FloatArray) -> tuple[Wavefield, FloatArray]:
+        """Return the wavefield at a station, and the size of each term along a direction of up, radial, transverse."""
+        field = self.wavefield_at((station_id,))
+        return field, np.abs(direction @ self.motion(field))
 
     def rays_rise_steeply(self, station_id: str) -> bool:
         """Tell whether a station is so nearly above the source that no trapped waves reach it."""

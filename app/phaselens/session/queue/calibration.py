@@ -122,9 +122,12 @@ def accept_plan(
 ) -> JointEditPlan:
     """Plan relocating the events and replacing the folder's model, as one step."""
     parts = [(entry, its_changes) for entry, its_changes in zip(entries, changes, strict=True) if its_changes]
+    calibrated = change.new.calibrated
+    has_shared_error = calibrated and (calibrated.accuracy.epicentre_error_km or calibrated.accuracy.depth_error_km)
+    errors = " Errors may grow, as they now include its systematic error." if has_shared_error else ""
     message = (
         f"Located {len(parts):,} of {count_noun(len(entries), 'event')} in {STORED_MODEL_NAME}, which is now the "
-        "folder's model. Ctrl+Z on this event undoes it all."
+        f"folder's model.{errors} Ctrl+Z on this event undoes it all."
     )
     plan = joint_edit_plans.edit_many(session, review, "accept the calibrated model", parts, message)
     return replace(plan, edit=replace(plan.edit, model_change=change))

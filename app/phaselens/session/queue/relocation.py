@@ -18,6 +18,7 @@ from phaselens.operations.reading import read_entries
 from phaselens.session.queue.joint_edits import EventChanges
 from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
+from phaselens.store.queue.not_relocated import write_reasons
 from phaselens.store.settings import Settings
 from phaselens.store.stored_families import merged_families, read_families, write_families
 from phaselens_engine import EarthModel
@@ -142,6 +143,15 @@ def store_families(session: Session, compared: Sequence[Event], found: Mapping[s
     except (InputError, OSError) as error:
         return merged, f"The families are not saved in {folder}: {error_reason(error)}."
     return merged, ""
+
+
+def store_reasons(session: Session, reasons: Mapping[EventEntry, str]) -> str:
+    """Save why events were not relocated, and return any problem with that. Run it on the disk's thread."""
+    try:
+        write_reasons(session.library.folder, reasons, session.dataset.entries)
+    except OSError as error:
+        return f"The reasons why events were not relocated are not saved: {error_reason(error)}."
+    return ""
 
 
 def use_families(session: Session, review: Review, families: dict[str, int]) -> None:

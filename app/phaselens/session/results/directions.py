@@ -17,6 +17,6 @@ def direction_values(context: EventContext, pick: Pick, direction: ArrivalDirect
     for name, text in (measured | implied).items():
         value, *error = re.split(r"\s(?=[±(])", text, maxsplit=1)
         label = f"{name.capitalize()} of {pick.phase or 'the pick'}" if not values else name.capitalize()
-        note = f"origin: {expected[name]}{' s/deg' * (name == 'slowness')}" if name in expected else ""
+        note = f"predicted {expected[name]}{' s/deg' * (name == 'slowness')}" if name in expected else ""
         values.append(LabelledValue(label, value, "".join(error), note, tooltip, drop_order=_DROP_ORDERS.get(name, 0)))
     return values

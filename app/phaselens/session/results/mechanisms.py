@@ -137,4 +137,5 @@ def _traces_used(fit: WaveformFit) -> LabelledValue:
         f"{what}, at {stations}, filtered to {fit.band_hz[0]:g}–{fit.band_hz[1]:g} Hz.",
         "The Report panel says why the others were left out." if fit.left_out else "",
     )
-    return LabelledValue("Traces used", str(len(fit.used)), f"of {len(fit.used) + len(fit.left_out)}", "", tooltip)
+    label = "Traces used" if fit.is_regional else "P and SH used"
+    return LabelledValue(label, str(len(fit.used)), f"of {len(fit.used) + len(fit.left_out)}", "", tooltip)

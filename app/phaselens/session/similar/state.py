@@ -98,7 +98,7 @@ def origin_and_magnitude(session: Session, review: Review, entry: EventEntry) ->
 def time_and_magnitude_texts(session: Session, review: Review, entry: EventEntry) -> tuple[str, str]:
     """Format the time and the magnitude by which the list and the rows name an event."""
     origin, magnitude = origin_and_magnitude(session, review, entry)
-    return format_date_time((origin or entry).time_ns), "" if magnitude is None else f"{magnitude:z.1f}".replace(
+    return format_date_time((origin or entry).time_ns), "" if magnitude is None else f"{magnitude:z.2f}".replace(
         "-", "−"
     )
 

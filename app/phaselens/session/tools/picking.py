@@ -91,7 +91,7 @@ def _is_at_the_cursor(review: Review, pick: Pick) -> bool:
 def _confirm(review: Review, pick: Pick) -> str:
     if pick.is_unreviewed:
         review.edit(f"accept {pick_name(pick)}", put=[replace(pick, status="confirmed")])
-    return f"Confirmed {pick_name(pick)}; its time is unchanged."
+    return f"{'Accepted' if pick.is_unreviewed else 'Kept'} {pick_name(pick)}; its time is unchanged."
 
 
 def pick_and_go_on(review: Review) -> str:
@@ -239,14 +239,14 @@ def set_onset(review: Review, onset: str) -> None:
 
 
 def accept_or_reject(review: Review, status: str) -> str:
-    """Confirm or reject the automatic pick under the cursor, and go to the next."""
+    """Accept or reject the automatic pick under the cursor, and go to the next."""
     pick = review.current_pick
     start_ns, end_ns = review.window_ns
     if pick is None or not pick.is_unreviewed or not start_ns <= pick.time_ns <= end_ns:
         return go_to_next_unreviewed(review)
     verb = "accept" if status == "confirmed" else "reject"
     review.edit(f"{verb} {pick_name(pick)}", put=[replace(pick, status=status)])
-    return f"{status.capitalize()} {pick_name(pick)}. {go_to_next_unreviewed(review, pick)}"
+    return f"{verb.capitalize()}ed {pick_name(pick)}. {go_to_next_unreviewed(review, pick)}"
 
 
 def go_to_next_unreviewed(review: Review, after: Pick | None = None, *, from_the_start: bool = False) -> str:

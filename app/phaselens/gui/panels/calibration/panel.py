@@ -102,9 +102,11 @@ class CalibrationPanel(Panel):
         self.show_keys()
 
     def show_keys(self) -> None:
+        is_pending = self.controller.session and self.controller.session.calibration_draft
+        labels = _BUTTONS if is_pending else _BUTTONS | {"calibration.accept": "Locate again"}
         for action_id, widget in self.buttons.items():
             keys = self.controller.key_labels(action_id)
-            widget.setText(f"{_BUTTONS[action_id]} ({keys[0]})" if keys else _BUTTONS[action_id])
+            widget.setText(f"{labels[action_id]} ({keys[0]})" if keys else labels[action_id])
 
     def inputs(self, review: Review) -> Hashable:
         session = self.controller.require_session()
@@ -140,6 +142,7 @@ class CalibrationPanel(Panel):
             widget.setVisible(figures is not None)
         self.buttons["calibration.discard"].setVisible(is_pending)
         self.buttons["calibration.run"].setVisible(not is_pending)
+        self.show_keys()
         self.caption.setText("" if figures is None else "Not accepted yet" if is_pending else "The folder's model")
         notes = [f"The folder's calibrated model cannot be used ({problem})."] if problem else []
         notes += _remarks(figures.shown) if figures else [] if problem else [_NOTHING_YET]

@@ -142,7 +142,7 @@ class EventPanel(Panel):
     def _row(self, queue: EventQueue, shown: QueueOrder, current: QueueRow, position: int) -> TableRow:
         entry, theme = shown.entry_at(position), self.controller.theme
         row = current if entry is current.entry else queue.row(entry)
-        magnitude = "" if row.magnitude is None else with_minus_signs(f"{row.magnitude:z.1f}")
+        magnitude = "" if row.magnitude is None else with_minus_signs(f"{row.magnitude:z.2f}")
         score = "" if entry.score is None else with_minus_signs(f"{entry.score:z.0f}")
         is_done = row.status in ("reviewed", "rejected")
         colour_name = theme.warning if row.is_out_of_date else theme.secondary_text if is_done else None

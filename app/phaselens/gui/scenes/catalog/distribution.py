@@ -28,8 +28,8 @@ class DistributionChart(CatalogScene):
 
     explanation = (
         "Bars count the events in each magnitude bin, and dots those at or above it. The dashed line is the magnitude"
-        " of completeness, Mc, with its error shaded. The straight line is the Gutenberg-Richter law, whose slope is "
-        "the b-value, fitted to the n events above Mc. Orange is the selected events."
+        " of completeness, with its error shaded. The straight line is the Gutenberg-Richter law, whose slope is "
+        "the b-value, fitted to the n events above it. Orange is the selected events."
     )
 
     def __init__(
@@ -128,4 +128,8 @@ class DistributionChart(CatalogScene):
 
 
 def _fit_texts(fit: GutenbergRichter | None) -> list[str]:
-    return [*(text.replace("-", "−") for text in reversed(fit.text)), f"n = {fit.count:,}; 95% errors"] if fit else []
+    if fit is None:
+        return []
+    # Elsewhere in the window, Mc is the coda magnitude.
+    completeness, b_value = (text.replace("-", "−").replace("Mc", "completeness") for text in fit.text)
+    return [b_value, completeness, f"n = {fit.count:,}; 95% errors"]

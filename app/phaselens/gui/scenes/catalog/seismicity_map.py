@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
@@ -164,10 +165,13 @@ class SeismicityMap(CatalogScene):
             if is_sparse:
                 labels.reserve(QRectF(pixel.real - 5, pixel.imag - 6, 10, 10))
         painter.setFont(font(10))
+        epicentres = self.pixels - self.corner
         for row in rows if is_sparse else ():
             code, x, y = self.backdrop.codes[row], pixels[row].real, pixels[row].imag
             width = text_width(painter, code) + 1
-            if box := labels.place(QRectF(x + dx, y - 7, width, 12) for dx in (7, -7 - width)):
+            offsets = (7, -7), (-7 - width, -7), (-width / 2, 5), (-width / 2, -19)
+            choices = (QRectF(x + dx, y + dy, width, 12) for dx, dy in offsets)
+            if box := labels.place(sorted(choices, key=partial(_count_within, epicentres))):
                 painter.fillRect(box, colour(self.theme.land, 0.6))
                 draw_text(painter, box, code, self.theme.text)
         return bool(rows)
@@ -245,3 +249,9 @@ class SeismicityMap(CatalogScene):
             x = left + (value - low) / (high - low) * width
             painter.fillRect(QRectF(x - 0.4, top + 5, 0.8, 5), colour(theme.text))
             draw_text(painter, QRectF(x - 25, top + 9, 50, 13), text, theme.text, CENTRE)
+
+
+def _count_within(pixels: ComplexArray, box: QRectF) -> int:
+    """Return the number of symbols that a label's box would cover or touch."""
+    near = pixels[np.abs(pixels.imag - box.center().y()) < box.height() / 2 + 3]
+    return int(np.count_nonzero(np.abs(near.real - box.center().x()) < box.width() / 2 + 3))

@@ -148,4 +148,7 @@ def _envelopes(scene: StationScene, point: QPointF, component: int) -> str:
         if envelope.component == component and pixels >= 1 and from_baseline <= pixels + NEAR_PIXELS:
             cut = " (off scale: the dotted edge)" if pixels > scene.max_height else ""
             lines.append(f"Left the source as {WAVE_TYPES[envelope.wave_type]}: {format_amplitude(height, unit)}{cut}")
-    return "\n".join(["Shading: the predicted envelope", *lines]) if lines else ""
+    if not lines:
+        return ""
+    phase = captions.envelope_phase(scene.review, component, scene.time_at(point.x()))
+    return "\n".join([f"Shading: the predicted envelope{f', mainly of {phase}' if phase else ''}", *lines])

@@ -130,7 +130,7 @@ class MessageArea(QWidget):
 
     def _offer_list(self) -> None:
         """Show the button for the list, if there is more to read. It names the most serious messages that wait."""
-        waiting, is_cut = self._messages[1:], self.label.is_cut
+        waiting, is_cut = [*filter(self._controller.messages.needs_notice, self._messages[1:])], self.label.is_cut
         worst = max((message.level for message in waiting), default=Level.INFORMATION)
         count = sum(message.level is worst for message in waiting)
         text = count_noun(count, _LEVEL_NAMES[worst].lower()) if worst > Level.INFORMATION else ""
