@@ -15,6 +15,7 @@ import phaselens
 from phaselens.gui.panels.value_strip import ValueStrip
 from phaselens.gui.window import running
 from phaselens.io.demo import local_network, teleseism
+from phaselens.session import captions
 from phaselens_engine import load_model
 from phaselens_engine.earth import distance_azimuth_between
 from tutorial_steps import TUTORIALS, steps
@@ -96,7 +97,14 @@ def test_the_tutorial_of_a_distant_earthquake(follow):
     magnitudes = {magnitude.magnitude_type: magnitude.mag for magnitude in event.magnitudes}
     assert teleseism.MAGNITUDE - 0.5 < magnitudes["mb"] < teleseism.MAGNITUDE
     assert magnitudes["mB_BB"] == pytest.approx(teleseism.MAGNITUDE, abs=0.2)
+    assert (event.preferred_magnitude().magnitude_type, event.preferred_magnitude().mag) == ("Mw", magnitudes["Mw"])
     assert (len(event.picks), bool(event.preferred_focal_mechanism().moment_tensor)) == (49, True)
+    docks = analyst.window.docks
+    analyst.press("Ctrl+Return")
+    assert (docks.is_in_front("fit"), captions.station_warnings(analyst.review)) == (False, [])
+    assert analyst.table("events")[0][1] == fitted["Mw"].text
+    analyst.press("Ctrl+Home")
+    assert docks.is_in_front("fit")
 
 
 def test_the_tutorial_of_a_local_network(follow):
@@ -119,13 +127,14 @@ def test_the_tutorial_of_a_local_network(follow):
             assert analyst.review.event.origin.quality.ellipse.major_km < 0.1
     rows = list(csv.DictReader(Path("catalogue.csv").read_text(encoding="utf-8").splitlines()))
     assert [row["status"] for row in rows].count("reviewed") == 2
+    assert len(phaselens.read("demo-continuous", status="automatic").catalog) == 58
     events = phaselens.read("catalogue.xml").catalog
     assert len(events) == len(rows) == len(truth)
     assert max(km_apart(event.origin, one.origin) for event, one in zip(events, truth, strict=True)) < 1.5
     assert [event.magnitude.value for event in events] == pytest.approx([one.ml for one in truth], abs=0.2)
     law = phaselens.catalog(events).summary
     assert re.search(r"Mc 0\.8 .*b 1\.0\d", law, re.DOTALL)
-    assert "b-value of 1.0, above the completeness magnitude Mc of 0.8" in page
+    assert "b-value of 1.0, above the completeness magnitude of 0.8" in page
 
 
 def test_the_tutorial_of_python(capsys, tmp_path, monkeypatch):
