@@ -270,9 +270,10 @@ def test_the_panels_show_the_residuals_of_a_relocation_while_it_is_up_to_date(si
     analyst = sit_down(cluster, model="prem")  # a wrong model, which leaves absolute residuals
 
     def shown():
-        rows, caption = analyst.table("picks"), analyst.panel("picks").caption.text()
-        assert ("relative" in caption) == ("residuals are relative" in analyst.panel("residuals").caption.text())
-        return {row[:2]: float(row[3].replace("−", "-")) for row in rows}, "relative" in caption
+        rows, table = analyst.table("picks"), analyst.panel("picks").table
+        heading = table.model().headerData(3, table.horizontalHeader().orientation())
+        assert ("relative" in heading) == ("residuals are relative" in analyst.panel("residuals").caption.text())
+        return {row[:2]: float(row[3].replace("−", "-")) for row in rows}, "relative" in heading
 
     analyst.press("Ctrl+R")
     own_s = {(arrival.station, arrival.phase): arrival.residual_s for arrival in analyst.review.event.origin.arrivals}
@@ -336,6 +337,9 @@ def test_remarks_leave_the_queue_one_line_a_row_and_no_view_widens_the_window(si
     assert "not relocated" in analyst.table("events")[COUNT][-1]
     assert analyst.table("events")[COUNT][-1] in table.details.text(), "the open event's reason is given in full"
     assert window.docks.docks["events"].width() == side
+    reason = analyst.table("events")[COUNT][-1]
+    window.close()
+    assert sit_down(cluster).table("events")[COUNT][-1] == reason
 
 
 def test_families_are_a_column_and_a_colour_and_are_there_after_reopening(sit_down, repeaters, cli, tmp_path):
