@@ -27,10 +27,6 @@ async def relocate(context: ActionContext) -> str:
     read = dict(zip(entries, cluster.events, strict=True))
     check = partial(relocation.changes_that_stand, session, review.snapshot(), read, outcome)
     parts, reasons = await controller.wait(controller.after_saves(check), "Reading the events…")
-    # This comes before the edit, so as not to wait for the saving of every relocated event.
-    session.queue.set_not_relocated(reasons)
-    saving = jobs.disk.submit(relocation.store_reasons, session, dict(session.queue.not_relocated))
-    remarks = [await controller.wait(saving, "Writing…", is_cancellable=False)]
     message = "No event was relocated."
     if parts:
         label = f"relocate {count_noun(len(parts), 'event')} by double difference"
@@ -40,9 +36,15 @@ async def relocate(context: ActionContext) -> str:
         message = await apply_joint_edit(
             controller, partial(joint_edit_plans.edit_many, label=label, parts=parts, message=done)
         )
+    session.queue.set_not_relocated(reasons)
+    # This follows the saving of every relocated event, for which the analyst need not wait.
+    saving = jobs.disk.submit(relocation.store_reasons, session, dict(session.queue.not_relocated))
+    # Closing the window cancels a job that is watched, so a second one reports on the first.
+    controller.watcher.watch(jobs.disk.submit(lambda: saving.result()), partial(controller.notify, "not relocated"))
     review.update_view(depth_km=None)
     if context.is_catalog_open and context.catalog.state.options.relocation_view == "before":
         context.catalog.state.update_options(relocation_view="after")
+    remarks = []
     if edited := sum(map(bool, outcome.changes)) - len(parts):
         remarks.append(f"Left {count_noun(edited, 'event')} unchanged, which had been edited elsewhere meanwhile.")
     if any(reasons.values()):
