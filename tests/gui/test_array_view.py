@@ -295,4 +295,7 @@ def test_identify_lists_each_phases_slowness_beside_the_measured_one(sit_down, a
     time_window.place_cursor(analyst.review, true_ns(FIRST, analyst.view.station[3:]))
     analyst.press("I")
     first = analyst.window.prompt.list.topLevelItem(0)
-    assert (first.text(1), float(first.text(8).removesuffix(" s/deg"))) == ("P", pytest.approx(5.91, abs=0.15))
+    assert (first.text(1), float(first.text(first.columnCount() - 1).removesuffix(" s/deg"))) == (
+        "P",
+        pytest.approx(5.91, abs=0.15),
+    )

@@ -114,7 +114,10 @@ def test_a_printed_figure_has_its_scale_and_legend_and_no_rejected_event(qapp, t
     types = ["not existing", "quarry blast", *[""] * 8]
     write_catalog_figure(table(500, event_type=types), path := tmp_path / "figure.svg")
     text = path.read_text(encoding="utf-8")
-    assert all(part in text for part in ("450 events", "400 earthquakes", "quarry blast", "Depth (km)", " km<", "Mc "))
+    assert all(
+        part in text
+        for part in ("450 events", "400 earthquakes", "quarry blast", "Depth (km)", " km<", "completeness ")
+    )
     assert "<clipPath" in text  # or the coasts would run over the other figures
     with pytest.raises(InputError, match="all are rejected"):
         write_catalog_figure(table(3, event_type="not existing"), path)

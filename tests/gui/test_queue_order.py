@@ -23,9 +23,9 @@ def test_events_with_no_magnitude_are_last_in_either_direction(sit_down, tmp_pat
     (tmp_path / "events.csv").write_text("\n".join(["time,latitude,longitude,depth_km,magnitude", *rows]))
     analyst = sit_down(tmp_path)
     analyst.press("Ctrl+Shift+S")
-    assert [cells[1] for cells in analyst.table("events")] == ["3.1", "1.5", "0.0", "−0.4", "", ""]
+    assert [cells[1] for cells in analyst.table("events")] == ["3.10", "1.50", "0.00", "−0.40", "", ""]
     click_heading(analyst, 1)
-    assert [cells[1] for cells in analyst.table("events")] == ["−0.4", "0.0", "1.5", "3.1", "", ""]
+    assert [cells[1] for cells in analyst.table("events")] == ["−0.40", "0.00", "1.50", "3.10", "", ""]
     analyst.press("Ctrl+Home")
     assert analyst.review.magnitude == -0.4
 

@@ -40,7 +40,7 @@ def test_traces_and_stations_go_out_and_in_by_key_and_the_fit_is_kept(sit_down, 
     assert saved_events(folder / "phaselens-review")[0].preferred_focal_mechanism().moment_tensor.category == "regional"
     analyst.command("choose the model")
     analyst.type("ak135")
-    assert analyst.out_of_date == ["mechanism"]
+    assert analyst.out_of_date == ["magnitude", "mechanism"]
     assert open_review(folder).event.mechanism.fit == fit
 
 

@@ -84,12 +84,12 @@ def test_the_queue_is_filtered_and_stepped_through_as_shown(sit_down, tmp_path):
         analyst.type(text)
         return [cells[1] for cells in analyst.table("events")]
 
-    assert sizes("M >= 3") == ["4.1", "3.0"]
+    assert sizes("M >= 3") == ["4.10", "3.00"]
     assert "2 of 4 match" in analyst.panel("events").caption.text()
     analyst.press("Ctrl+PgDown Ctrl+Return")
     assert analyst.review.magnitude == 3.0
-    assert sizes("-reviewed -chad") == ["1.2", "3.0"]
-    assert sizes("chile time>2020-03-06") == ["3.0"]
+    assert sizes("-reviewed -chad") == ["1.20", "3.00"]
+    assert sizes("chile time>2020-03-06") == ["3.00"]
     assert sizes("nowhere") == []
     analyst.press("Ctrl+Home")
     assert "No event matches" in analyst.remark
@@ -105,10 +105,10 @@ EVENTS = (("38.3,142.4", 4.1), ("38.3,142.4", 1.2), ("-31.6,-71.7", 3.0))
 def test_the_queue_has_the_reviews_magnitude_next_time_too(picked, sit_down, tmp_path):
     picked.press("L M")
     shown = picked.table("events")[0][1]
-    assert shown == f"{picked.review.magnitude:.1f}" != "2.5"
+    assert shown == f"{picked.review.magnitude:.2f}" != "2.50"
     picked.window.close()
     session = Session.open([tmp_path / "event"], OpenOptions())
-    assert f"{session.queue.row(session.dataset.entries[0]).magnitude:.1f}" == shown
+    assert f"{session.queue.row(session.dataset.entries[0]).magnitude:.2f}" == shown
 
 
 def test_a_wide_panel_leaves_room_to_pick_on_a_laptop(picked):

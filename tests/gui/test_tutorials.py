@@ -87,6 +87,9 @@ def test_the_tutorial_of_a_distant_earthquake(follow):
             assert (pick.polarity, "trace goes down" in step.prose) == ("negative", True)
         if step.title == "Fit the moment tensor":
             fitted = analyst.values("fit")
+        if step.title in ("Pick P", "Fit the moment tensor"):
+            [marker] = (marker for marker in analyst.review.overlay.markers if marker.phase == "sP")
+            assert captions.envelope_phase(analyst.review, 0, marker.time_ns + 3 * 10**9) == "sP"
     p_s, pp_s = load_model().arrivals(true.depth_km, [33.53], ["P", "pP"]).time_s
     assert (analyst.picks()["SYN01", "pP"].time_ns - pick.time_ns) / 1e9 == pytest.approx(pp_s - p_s, abs=0.3)
     assert float(fitted["Mw"].text) == pytest.approx(teleseism.MAGNITUDE, abs=0.1)
