@@ -40,7 +40,7 @@ def test_with_no_source_that_fits_only_a_flat_channel_can_be_named(cli, tmp_path
     folder = write_local(tmp_path)
     status, out, said = cli("check", folder, "--format", "json")
     assert (status, out) == (1, "")
-    assert "nothing else could be checked" in said
+    assert "could be checked only for flat channels" in said
     stream = obspy.read(folder / "records.mseed")
     stream.select(station="MID", component="E")[0].data[:] = 7
     stream.write(folder / "records.mseed", "MSEED")

@@ -161,16 +161,16 @@ def section_waveform_legend(review: DisplayedEvent, station_ids: Sequence[str]) 
     if not (full or rays):
         return "No predicted waveforms: the band is too high for a 1-D model" if none else ""
     model = f" in {source.model.name}" if full and (source := review.full_wave_source) else ""
-    methods = f"the predicted full wavefield{model}" if full else "sums of rays, faint where they are unreliable"
+    methods = f"the predicted full wavefield{model}" if full else "predicted body waves, faint where unreliable"
     if full and rays:
-        methods = f"the full wavefield{model} at {full}, and sums of rays at {rays}"
+        methods = f"the full wavefield{model} at {full}, and body waves at {rays}"
     return f"Coloured lines: {methods}" + (f"; the band is too high for {count_noun(none, 'station')}" if none else "")
 
 
 def waveform_legend(review: DisplayedEvent, waveform: SyntheticWaveform) -> list[str]:
     """Return the legend of a predicted waveform, in wordings from the fullest to the shortest."""
     size = "absolute size" if waveform.is_absolute else "size fitted"
-    method = "Full wavefield" if isinstance(waveform, FullWaveform) else "Sum of rays"
+    method = "Full wavefield" if isinstance(waveform, FullWaveform) else "Predicted body waves"
     model = f" in {waveform.model_name}" if isinstance(waveform, FullWaveform) else ""
     times = _times_model_text(review, waveform.model_name) if isinstance(waveform, FullWaveform) else ""
     legend, reason = f"{method}{model}{times}, {size}", waveform.validity.reason

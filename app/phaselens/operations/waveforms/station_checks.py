@@ -136,7 +136,9 @@ def check(
     uncompared = [key for key in best if key not in compared]
     faults += filter(None, (_flat_channels(key, best[key]) for key in uncompared))
     if not (comparisons or faults):
-        raise PreconditionError(f"No channel is flat, and nothing else could be checked. {' '.join(remarks)}")
+        raise PreconditionError(
+            f"The stations could be checked only for flat channels, and have none. {' '.join(remarks)}"
+        )
     remarks += _limitations(comparisons, [key for key in uncompared if key not in short_period], short_period)
     summary = " ".join([_headline(faults, len(comparisons), remarks), *remarks])
     return CheckResult(event, summary, notes_on_result(context), tuple(faults), len(comparisons), tuple(remarks))
