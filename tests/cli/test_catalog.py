@@ -129,7 +129,7 @@ def test_the_command_prints_the_b_value_of_the_earthquakes_and_draws_them(cli, t
     b_value, error = map(float, re.search(r"b (\S+) ± (\S+)", printed).groups())
     assert (status, abs(b_value - 1.2) < error < 0.15) == (0, True)
     assert "750 (earthquake 600, quarry blast 150)" in printed
-    assert "Mc 1.0 ±" in printed
+    assert re.search(r"Completeness +1\.0 ±", printed)
     assert b"<svg" in (tmp_path / "map.svg").read_bytes()
 
 

@@ -65,7 +65,7 @@ def test_the_panel_shows_the_result_and_nothing_changes_until_it_is_accepted(sit
     assert analyst.window.docks.is_in_front("calibration")
     panel = analyst.panel("calibration")
     assert (panel.caption.text(), analyst.review.model.name) == ("Not accepted yet", "iasp91")
-    assert panel.summary.values[0].label == "RMS of events left out"
+    assert panel.summary.values[0].label == "Cross-validated RMS"
     assert panel.summary.values[0].text == "{:.3f} → {:.3f} s".format(*fitted[1].rms_s)
     assert [row[:5] for row in analyst.table("calibration")] == [
         ("XX.B", "+0.300", "6", "+0.500", "6"),

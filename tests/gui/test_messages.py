@@ -7,7 +7,7 @@ import pytest
 from obspy.geodetics import gps2dist_azimuth
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QAbstractButton, QLabel
 
 from phaselens.session.messages import Level, Message, MessageBoard, Until
 from samples import STATIONS, T0, local_event, write_local
@@ -170,3 +170,19 @@ def test_the_warning_on_editing_a_reviewed_event_does_not_hide_the_reply(analyst
     analyst.press("Ctrl+A Ctrl+Return L")
     assert analyst.shown.startswith("Located.")
     assert analyst.shown.endswith("This event is marked reviewed, and you have changed it.")
+
+
+def test_only_the_button_that_esc_would_press_names_the_key(analyst):
+    def named():
+        buttons = analyst.window.findChildren(QAbstractButton)
+        return [button.text() for button in buttons if button.isVisible() and "(Esc)" in button.text()]
+
+    analyst.panel("residuals")
+    analyst.window.controller.notify("test", "A warning.")
+    analyst.window.message_list.toggle()
+    assert named() == ["Close (Esc)"]
+    analyst.press("Escape")
+    assert named() == ["Dismiss (Esc)"]
+    analyst.press("Escape Escape")
+    analyst.panel("residuals")
+    assert named() == ["Close (Esc)"]

@@ -8,11 +8,13 @@ from pathlib import Path
 import numpy as np
 import obspy
 import pytest
-from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtCore import QModelIndex, QPointF, Qt
 from PySide6.QtWidgets import QAbstractItemView, QFileDialog, QLabel
 
 import phaselens
+from phaselens.gui.panels.catalog.event_table import CatalogTable
 from phaselens.gui.panels.value_strip import ValueStrip
+from phaselens.gui.scenes.station_view import StationView
 from phaselens.gui.window import running
 from phaselens.io.demo import local_network, teleseism
 from phaselens.session import captions
@@ -61,6 +63,14 @@ def follow(cli, sit_down, tmp_path, monkeypatch):
     return walk
 
 
+def envelope_tooltip(analyst, component, time_s):
+    """The lines of the tooltip on a component's baseline, at a time after the origin."""
+    analyst.window.grab()
+    view = analyst.window.findChild(StationView)
+    scene = view.painted_scene
+    return view.tooltip_at(QPointF(scene.scale.x(time_s), scene.baselines[component])).splitlines()
+
+
 def km_apart(origin, true):
     path = distance_azimuth_between((origin.latitude, origin.longitude), (true.latitude, true.longitude))
     depth_km = origin.depth / 1000 if hasattr(origin, "depth") else origin.depth_km
@@ -87,9 +97,15 @@ def test_the_tutorial_of_a_distant_earthquake(follow):
             assert (pick.polarity, "trace goes down" in step.prose) == ("negative", True)
         if step.title == "Fit the moment tensor":
             fitted = analyst.values("fit")
+            assert analyst.panel("magnitude").caption.text() == "The preferred Mw 6.65 is from the waveform fit."
+            blue, orange = (envelope_tooltip(analyst, 1, time_s) for time_s in (778, 802))
+            assert blue[1].startswith("Mainly PcS, which left the source as P:")
+            assert not any("PcS" in line for line in blue[2:])
+            assert orange[1].startswith("Mainly sPmPS, which left the source as SV:")
+            assert orange[-1] == "The prediction is unreliable here: trapped waves follow S."
         if step.title in ("Pick P", "Fit the moment tensor"):
             [marker] = (marker for marker in analyst.review.overlay.markers if marker.phase == "sP")
-            assert captions.envelope_phase(analyst.review, 0, marker.time_ns + 3 * 10**9) == "sP"
+            assert captions.envelope_phase(analyst.review, 0, 1, marker.time_ns + 3 * 10**9) == "sP"
     p_s, pp_s = load_model().arrivals(true.depth_km, [33.53], ["P", "pP"]).time_s
     assert (analyst.picks()["SYN01", "pP"].time_ns - pick.time_ns) / 1e9 == pytest.approx(pp_s - p_s, abs=0.3)
     assert float(fitted["Mw"].text) == pytest.approx(teleseism.MAGNITUDE, abs=0.1)
@@ -126,6 +142,22 @@ def test_the_tutorial_of_a_local_network(follow):
             assert (analyst.view.cursor_ns - largest.origin.time_ns) / 1e9 == pytest.approx(
                 s_wave.travel_time_s, abs=0.03
             )
+            assert analyst.panel("magnitude").caption.text().startswith("The detector's readings are not kept. M ")
+            assert {row[-1] for row in analyst.table("magnitude")} == {"not kept"}
+            analyst.window.grab()
+            scene = analyst.window.findChild(StationView).painted_scene
+            pick_x = scene.x_of(analyst.view.cursor_ns)
+            boxes = [box for box, marker in scene.marker_labels if marker.phase == "Sg"]
+            assert [box.left() < pick_x < box.right() for box in boxes] == [False] * 3
+        if step.title == "Finish the event":
+            listed = analyst.table("events")[1][0].split()[1]
+            assert f"Finished {listed}:" in on_screen(analyst.window)
+        if step.title.startswith("Calibrate"):
+            assert analyst.panel("calibration").prepared.depth_charts[1].x_label == "P rays"
+        if step.title == "Look at the catalogue":
+            columns = analyst.window.findChild(CatalogTable).row_model.columns
+            order = {column.heading: column.drop_order for column in columns}
+            assert min(order["Type"], order["Scale"]) > order["ERZ"]
         if step.title.startswith("Relocate"):
             assert analyst.review.event.origin.quality.ellipse.major_km < 0.1
     rows = list(csv.DictReader(Path("catalogue.csv").read_text(encoding="utf-8").splitlines()))
@@ -136,7 +168,7 @@ def test_the_tutorial_of_a_local_network(follow):
     assert max(km_apart(event.origin, one.origin) for event, one in zip(events, truth, strict=True)) < 1.5
     assert [event.magnitude.value for event in events] == pytest.approx([one.ml for one in truth], abs=0.2)
     law = phaselens.catalog(events).summary
-    assert re.search(r"Mc 0\.8 .*b 1\.0\d", law, re.DOTALL)
+    assert re.search(r"Completeness\W+0\.8 .*b 1\.0\d", law, re.DOTALL)
     assert "b-value of 1.0, above the completeness magnitude of 0.8" in page
 
 

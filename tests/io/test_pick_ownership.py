@@ -101,7 +101,7 @@ def test_picks_a_sample_apart_in_two_files_are_both_kept_and_one_is_located(tmp_
     assert len(held(open_review(tmp_path))) == 7
     out = cli("locate", tmp_path)[1]
     assert printed_values(out)["Picks used"].startswith("6 of 7")
-    assert printed_values(out)["Left out"] == "Pg at NEAR (picked twice)"
+    assert printed_values(out)["Left out"] == "Pg at NEAR (duplicate of another pick)"
     assert "Pg at NEAR" in cli("export", tmp_path, "-o", tmp_path.parent / "once.obs")[2]
     assert len((tmp_path.parent / "once.obs").read_text().split("GAU")) == 1 + 6
 

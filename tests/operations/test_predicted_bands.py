@@ -82,6 +82,16 @@ def test_an_unreviewed_automatic_pick_counts_only_within_the_band(review, bands,
     assert (marker(review, "Sg").shift_s > 0) == counts
 
 
+def test_a_pick_that_does_not_count_is_still_its_residual_from_its_line(review):
+    pick_at(review, "P", P_S + 1.3 * marker(review, "Pg").band_s)
+    [manual] = review.picks
+    review.apply("automatic", review.event.edited([replace(manual, automatic=True, status="preliminary")]))
+    pick_at(review, "S", S_S - 0.8)
+    p = marker(review, "Pg")
+    assert p.shift_s < -0.3
+    assert (manual.time_ns - p.time_ns) / 1e9 == pytest.approx(review.residual_s(manual), abs=0.002)
+
+
 def test_an_estimate_for_another_depth_keeps_the_envelope_on_its_pick(review):
     pick_at(review, "P", P_S + 0.6)
     before = marker(review, "Pg").model_time_ns

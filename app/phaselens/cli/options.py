@@ -32,7 +32,10 @@ def add_session(parser: argparse.ArgumentParser) -> None:
     """Add `--model`, `--out` and `--settings`."""
     add_model(parser, None)
     parser.add_argument(
-        "--out", metavar="DIR", type=Path, help="the folder for reviews (default: phaselens-review in PATH)"
+        "--out",
+        metavar="DIR",
+        type=Path,
+        help="where to save reviews (default: phaselens-review in PATH); those in PATH are still read",
     )
     parser.add_argument("--settings", metavar="FILE", type=Path, help="read this settings file in place of yours")
 

@@ -68,7 +68,7 @@ def format_lengths(*lengths_km: float, joined_by: str = " × ", km_decimals: int
     if not sizes_km or (max(sizes_km) >= 0.9995 and min(sizes_km) >= 0.1):
         return joined_by.join(f"{km:z,.{km_decimals}f}" for km in lengths_km) + " km"
     decimals = 1 if min(sizes_km) < 0.001 else 0
-    return joined_by.join(f"{1000 * km:z,.{decimals}f}" for km in lengths_km) + " m"
+    return joined_by.join(_in_metres(km, decimals) for km in lengths_km) + " m"
 
 
 def format_metres(*lengths_km: float) -> str:
@@ -76,9 +76,16 @@ def format_metres(*lengths_km: float) -> str:
 
     >>> format_metres(1.512, 0.14), format_metres(0.0004)
     ('1,512 × 140 m', '0.4 m')
+    >>> format_metres(0.0345), f"{0.0345:.3f} km"
+    ('35 m', '0.035 km')
     """
     decimals = 1 if min(map(abs, lengths_km)) < 0.001 else 0
-    return " × ".join(f"{1000 * km:z,.{decimals}f}" for km in lengths_km) + " m"
+    return " × ".join(_in_metres(km, decimals) for km in lengths_km) + " m"
+
+
+def _in_metres(km: float, decimals: int) -> str:
+    # It is rounded in km, so that a value halfway between two has the same digits as in a table in km.
+    return f"{1000 * round(float(km), 3 + decimals):z,.{decimals}f}"
 
 
 def degree_decimals(error_km: float | None) -> int:

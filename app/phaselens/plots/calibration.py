@@ -39,16 +39,13 @@ def speed_chart(calibrated: CalibratedModel, starting_model: EarthModel | None) 
     return chart
 
 
-def coverage_chart(calibrated: CalibratedModel) -> Chart:
-    """Return the number of P and S rays that sample each layer, against the depths of `speed_chart`."""
+def coverage_chart(calibrated: CalibratedModel, wave: str) -> Chart:
+    """Return the number of P or S rays that sample each layer, against the depths of `speed_chart`."""
     depths_km, most = _layer_depths_km(calibrated), max(max(one.p_rays, one.s_rays, 1) for one in calibrated.layers)
-    label, unit = ("Rays (1000s)", 1000) if most >= 800 else ("Rays", 1)  # long numbers would overlap
+    label, unit = (f"1000 {wave} rays", 1000) if most >= 800 else (f"{wave} rays", 1)  # long numbers would overlap
     chart = Chart(label, "Depth (km)", title="Coverage", always_show_title=True, invert_y=True, shares_y_axis=True)
-    for wave, name in (("P", "p_rays"), ("S", "s_rays")):
-        counts = _steps(calibrated, name)[: len(depths_km)] / unit
-        chart.elements.append(
-            ChartLine(counts, depths_km, _COLOURS[wave], width=2, tooltip=f"{wave} rays in the layer")
-        )
+    counts = _steps(calibrated, f"{wave.lower()}_rays")[: len(depths_km)] / unit
+    chart.elements.append(ChartLine(counts, depths_km, _COLOURS[wave], width=2, tooltip=f"{wave} rays in the layer"))
     chart.x_range, chart.y_range = (-0.04 * most / unit, 1.25 * most / unit), _depth_range_km(calibrated)
     return chart
 
@@ -65,7 +62,7 @@ def held_out_chart(residuals: Mapping[str, NDArray[Any]], wave: str) -> Chart:
         chart.title = f"The events left out have no {wave} picks"
         return chart
     if len(distance_km) > _MAX_POINTS:
-        chart.title = "Left out, middle 68%"
+        chart.title = "Cross-validation, 68%"
         chart.tooltip += ". Each bar spans the middle 68% of the residuals at its distance."
         chart.elements += [
             ChartLine(*_spread_bars(distance_km, before_s, -0.18), "secondary_text", "before", width=4),
@@ -74,7 +71,7 @@ def held_out_chart(residuals: Mapping[str, NDArray[Any]], wave: str) -> Chart:
         return chart
     # A few outliers must not flatten the rest, so they are drawn at the edge.
     limit_s = max(1.5 * float(np.percentile(np.abs([before_s, after_s]), 95, axis=1).max()), _LEAST_RANGE_S)
-    chart.title, chart.y_range = "Events left out", (-1.08 * limit_s, 1.08 * limit_s)
+    chart.title, chart.y_range = "Cross-validation", (-1.08 * limit_s, 1.08 * limit_s)
     before_s, after_s = np.clip([before_s, after_s], -limit_s, limit_s)
     chart.elements += [
         ChartPoints(distance_km, before_s, "secondary_text", "before", size=4, hollow=True),

@@ -36,6 +36,7 @@ def all_notes(context: EventContext) -> list[Note]:
         *context.records.notes,
         *(Note("assumed", text, context.model.name) for text in context.model.notes),
         *(note for key in context.stations for note in response_notes(context.sensor(key))),
+        *_notes_on_missing_responses(context),
         *mask_notes(sensor for station in context.stations.values() for sensor in station.sensors),
         *_notes_on_the_origin(context),
         *_notes_on_picks_without_records(context),
@@ -62,10 +63,21 @@ def _notes_on_the_origin(context: EventContext) -> list[Note]:
 
 
 def _notes_on_picks_without_records(context: EventContext) -> list[Note]:
-    count = len(context.picks_by_station.get("", ()) if context.stations else context.event.picks)
-    if count == 1:
-        return [Note("missing", "1 pick has no waveform here; it is kept in the review")]
-    return [Note("missing", f"{count} picks have no waveform here; they are kept in the review")] if count else []
+    picks = context.picks_by_station.get("", ()) if context.stations else context.event.picks
+    text = f"{len(picks)} picks have no waveform here; they are kept in the review"
+    text = "1 pick has no waveform here; it is kept in the review" if len(picks) == 1 else text
+    # With no records at all, the stations' names would say nothing.
+    return [
+        Note("missing", text, code) for code in sorted({p.channel.station if context.stations else "" for p in picks})
+    ]
+
+
+def _notes_on_missing_responses(context: EventContext) -> list[Note]:
+    return [
+        Note("missing", "no instrument response, so no magnitude but Mc", key)
+        for key, station in context.stations.items()
+        if not any(channel.gain for sensor in station.sensors for channel in sensor.channels)
+    ]
 
 
 def _notes_on_distant_origins(context: EventContext) -> list[Note]:

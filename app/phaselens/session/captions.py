@@ -213,8 +213,8 @@ def envelope_explanation(review: DisplayedEvent) -> str:
     )
 
 
-def envelope_phase(review: DisplayedEvent, component: int, time_ns: int) -> str:
-    """Return the name of the phase that most of a component's predicted envelope is from at a time, if it has one.
+def envelope_phase(review: DisplayedEvent, component: int, wave_type: int, time_ns: int) -> str:
+    """Return the name of the phase that most of one wave type's envelope on a component is from at a time, if any.
 
     With a focal mechanism, the envelope holds phases that have no marker.
     """
@@ -227,11 +227,20 @@ def envelope_phase(review: DisplayedEvent, component: int, time_ns: int) -> str:
         names, width_s = field.rays.phase[field.row].tolist(), period_s + synthesizer.duration_s / 2
         lags_s = (time_ns - synthesizer.centroid_ns) / NS_PER_S - field.time_s[field.row]
     else:
-        sizes, width_s = overlay.peaks[component].max(axis=0), period_s
-        names = [overlay.predicted.name(row) for row in range(len(sizes))]
+        sizes, width_s = overlay.peaks[component], period_s
+        names = [overlay.predicted.name(row) for row in range(sizes.shape[1])]
         lags_s = (time_ns - review.predicted_origin_ns) / NS_PER_S - overlay.alignment.time_s
-    shares = np.where(lags_s > -width_s, sizes / (1 + (lags_s / width_s) ** 2), 0)
+    shares = np.where(lags_s > -width_s, sizes[wave_type] / (1 + (lags_s / width_s) ** 2), 0)
     return str(names[int(shares.argmax())]) if shares.any() else ""
+
+
+def envelope_caution(review: DisplayedEvent, time_ns: int) -> str:
+    """Return why the envelope of a synthetic waveform may not match the record at a time; nothing if it should."""
+    if not (review.overlay and review.overlay.is_coherent and (synthesizer := review.synthesizer)):
+        return ""
+    validity = synthesizer.validity(review.view.station, review.band.frequency_hz, review.band.low_hz)
+    is_valid = (time_ns - synthesizer.centroid_ns) / NS_PER_S <= validity.until_s
+    return "" if is_valid else f"The prediction is unreliable here: {validity.reason}."
 
 
 def ribbon_reference(review: DisplayedEvent) -> str:

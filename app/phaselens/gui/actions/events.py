@@ -7,7 +7,7 @@ from functools import partial
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events.classification import EVENT_TYPES, NOT_EXISTING, type_text
 from phaselens.core.notes import count_noun
-from phaselens.core.times import NS_PER_S, format_time_of_day
+from phaselens.core.times import NS_PER_S, format_date_time
 from phaselens.gui.actions.context import ActionContext, offer
 from phaselens.gui.actions.joint_edits import apply_joint_edit
 from phaselens.gui.actions.source import show_origin_warning, update_results
@@ -104,7 +104,8 @@ async def finish(context: ActionContext, *, force: bool = False) -> str:
         return ""
     controller.messages.expire(Until.OTHER_EVENT)  # even if this event is the last
     controller.require_session().update_queue(review)
-    message = f"Finished {format_time_of_day(result.event.time_ns, 0)}: {result.summary}"
+    _, time_as_listed = format_date_time(result.event.time_ns).split()
+    message = f"Finished {time_as_listed}: {result.summary}"
     return await apply_joint_edit(controller, partial(joint_edit_plans.finish, finished=result.event, message=message))
 
 

@@ -133,7 +133,16 @@ class Panel(QWidget):
             self.bar.addWidget(self.values, 1)
         self.bar.addWidget(self.caption, 1)
         self.bar.addStretch()
-        self.bar.addWidget(button("Close (Esc)", close))
+        self.bar.addWidget(close_button := button("Close (Esc)", close))
+        close_button.setMinimumWidth(close_button.sizeHint().width())
+
+        def show_key() -> None:
+            # Esc dismisses a message before it closes a panel.
+            board = self.controller.messages
+            close_button.setText("Close" if any(map(board.can_dismiss, board.in_order)) else "Close (Esc)")
+
+        show_key()
+        self.controller.messages_changed.connect(show_key)
 
     def next_choice(self, index: int) -> bool:
         """Step one of the drop-down lists to its next option. Return False once it is back at the first."""

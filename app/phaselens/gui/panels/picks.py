@@ -29,6 +29,7 @@ _WEIGHT_MEANING = (
     "The pick's weight in the location, where the most precise pick has 1. It is lower if the pick's uncertainty or "
     "the model's error for its phase is larger, or if you have reduced it. Until it is used, it shows its own weight."
 )
+_PROBABILITY_MEANING = "The probability is the chance that the pick is right, from its onset and its residual."
 _COLUMNS = (
     Column("Station", "The station's code. A click on a heading sorts by that column."),
     Column("Phase", "The phase, with its onset (i impulsive, e emergent, ? questionable) and first motion (↑ or ↓)."),
@@ -145,7 +146,9 @@ class PickPanel(Panel):
             "" if (usage := residuals.pick_usage(review, pick)) == "–" else usage,
             _details(review, pick),
         )
-        return TableRow(cells, *self._colour_and_meaning(review, pick))
+        colour_name, meaning = self._colour_and_meaning(review, pick)
+        probability = "" if stated_probability(pick) is None else _PROBABILITY_MEANING
+        return TableRow(cells, colour_name, "\n".join(filter(None, (meaning, probability))))
 
     def _colour_and_meaning(self, review: Review, pick: Pick) -> tuple[str | None, str]:
         theme = self.controller.theme

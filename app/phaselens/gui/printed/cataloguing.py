@@ -177,4 +177,5 @@ def _law(distribution: FrequencyMagnitude) -> dict[str, str]:
     if (fit := distribution.fit) is None:
         return {"b-value": f"none. {distribution.reason}"}
     completeness, b_value = (f"{text} ({B_VALUE_CONFIDENCE_LEVEL:.0%})" for text in fit.text)
+    completeness = completeness.removeprefix("Mc ")  # which elsewhere is the coda magnitude
     return {"Completeness": completeness, "b-value": f"{b_value}, from {fit.count:,} events; a {fit.a_value:.2f}"}

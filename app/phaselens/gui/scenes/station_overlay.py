@@ -45,10 +45,12 @@ def draw_arrivals(
     zero_ns: int,
     layouts: Sequence[LabelLayout],
     is_clear: Callable[[int, QRectF], bool],
+    pick_xs: Sequence[float],
 ) -> list[tuple[QRectF, ArrivalMarker]]:
     """Draw and label the predicted arrivals, and return the box of each label with its marker.
 
     `layouts` has one for each component. `is_clear` tells whether a component's trace stays beneath a label's box.
+    A label goes to the side of its line on which it crosses none of the picks at `pick_xs`, if there is one.
     """
     painter.setFont(label_font := font(12))
     shown = [(x, marker) for marker in markers if scale.contains(x := scale.x((marker.time_ns - zero_ns) / NS_PER_S))]
@@ -66,6 +68,7 @@ def draw_arrivals(
             # A label to the left must not reach over an earlier arrival's line, or the two would read swapped.
             is_left_blocked = any(x - width < other < x - 1 for other in labelled_x[component])
             lefts = [x + 1] if is_left_blocked else [x - width, x + 1]
+            lefts.sort(key=lambda left: any(left + 3 < pick_x < left + width - 3 for pick_x in pick_xs))
             label_box = layouts[component].place(QRectF(left, top + 1, width, LABEL_HEIGHT - 1) for left in lefts)
             if not label_box and bottom - top > _MIN_HEIGHT_FOR_TWO_LINES:
                 lower = (QRectF(left, top + 1 + LABEL_HEIGHT, width, LABEL_HEIGHT - 1) for left in lefts)

@@ -198,7 +198,10 @@ class StationScene(Scene):
         if self.overlay and view.arrivals:
             markers, bottoms = self.overlay.markers, [box.bottom() for box in self._boxes]
             self.bands = draw_bands(painter, theme, markers, scale, self.zero_ns, bottoms)
-            self.marker_labels = draw_arrivals(painter, theme, markers, scale, self.zero_ns, layouts, self._is_clear)
+            pick_xs = [self.x_of(pick.time_ns) for pick in self.review.picks]
+            self.marker_labels = draw_arrivals(
+                painter, theme, markers, scale, self.zero_ns, layouts, self._is_clear, pick_xs
+            )
         if self.waveform:
             self._fit_label_boxes = draw_fit_labels(painter, theme, self.fit_labels, layouts)
         draw_traces(painter, self._decimated, baselines, gains, max_height, theme.trace)

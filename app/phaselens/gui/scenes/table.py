@@ -202,7 +202,9 @@ class Table(QTableView):
             text = "   ".join(values)
             is_long = len(text) > _MAX_DETAILS_LENGTH
             self.details.setText(f"{text[:_MAX_DETAILS_LENGTH]}… (point here for the rest)" if is_long else text)
-            self.details.setToolTip(rich_text(text) if is_long else "")
+            meaning = "" if self.highlighted is None else self.row_model.rows[self.highlighted].tooltip
+            tooltip = "\n".join(filter(None, (text if is_long else "", meaning)))
+            self.details.setToolTip(tooltip and rich_text(tooltip))
             self.details.setVisible(bool(text))
 
     def viewportEvent(self, event: QEvent) -> bool:

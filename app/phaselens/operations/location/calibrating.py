@@ -203,7 +203,7 @@ def _summary(calibrated: CalibratedModel, validation: Validation, *, is_detailed
         fitted = f"Fitted only a factor on the speeds and Vp/Vs, {source}. "
         fitted += _why_not_detailed(was_tried=was_tried)
     return (
-        f"{fitted} On {count_noun(validation.event_count, 'event')} left out of a trial fit, the median RMS goes from "
+        f"{fitted} Cross-validated on {count_noun(validation.event_count, 'event')}, the median RMS goes from "
         f"{validation.rms_s[0]:.3f} s in {calibrated.starting_model} to {validation.rms_s[1]:.3f} s."
     )
 
@@ -222,7 +222,7 @@ def _labelled_values(
         "Fitted": detailed if is_detailed else "only a factor on the speeds and Vp/Vs",
         "Data": f"{calibrated.pick_count:,} picks of {count_noun(calibrated.event_count, 'event')}",
         "Starting model": calibrated.starting_model,
-        "Tested on": f"{count_noun(validation.event_count, 'event')} left out of a trial fit",
+        "Tested on": f"{count_noun(validation.event_count, 'event')}, by cross-validation",
         "Median RMS before": f"{validation.rms_s[0]:.3f} s",
         "Median RMS after": f"{validation.rms_s[1]:.3f} s",
     }

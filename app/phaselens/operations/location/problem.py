@@ -173,7 +173,8 @@ def _choose_picks(context: EventContext) -> tuple[list[Pick], list[tuple[Pick, s
     relative = Counter(context.station_id_of(pick) for pick in picks if not pick.weight)
     alone = [pick for pick in picks if not pick.weight and relative[context.station_id_of(pick)] < 2]
     left_out = [(pick, reason) for pick, reason in with_reasons if reason]
-    left_out += [(pick, "its clock is wrong") for pick in alone] + [(pick, "picked twice") for pick in repeats]
+    left_out += [(pick, "its clock is wrong") for pick in alone]
+    left_out += [(pick, "duplicate of another pick") for pick in repeats]
     return [pick for pick in picks if pick not in alone], left_out
 
 

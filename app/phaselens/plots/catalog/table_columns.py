@@ -48,7 +48,7 @@ TABLE_COLUMNS = {
     "depth_error_km": TableColumn("ERZ", "depth error", "The error of the depth.", 2, 0.1, "km", 11),
     "shift_km": TableColumn("Shift", "shift by relocation", "How far relocation moved the event.", 2, 0.1, "km", 3),
     "family": TableColumn("Family", "family", "The number of its family of similar events.", 0, drop_order=3),
-    "picks": TableColumn("Picks", "number of picks", "The number of picks.", 0, drop_order=8),
+    "picks": TableColumn("All picks", "number of picks", "The number of picks, used or not.", 0, drop_order=8),
     "region": TableColumn("Region", "region", "The event's name, or else its Flinn-Engdahl region.", drop_order=12),
 }
 """The columns in order, by their names in `Catalog.event_table`."""

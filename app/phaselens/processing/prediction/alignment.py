@@ -37,12 +37,14 @@ class Alignment:
         sigma_s: The standard deviation of each of those times.
         picked_s: By the row of each ray that has a pick which counts, the time of that pick.
         shift_s: What to add to each ray's time. A picked ray then arrives at its pick.
+        marked_rows: The row of each ray that has a pick, whether or not it counts.
     """
 
     predicted: PredictedRays
     sigma_s: FloatArray
     picked_s: dict[int, float]
     shift_s: FloatArray
+    marked_rows: tuple[int, ...]
 
     @property
     def time_s(self) -> FloatArray:
@@ -51,14 +53,17 @@ class Alignment:
 
     @property
     def is_picked(self) -> BoolArray:
-        """Return whether each ray is of a branch that has a pick."""
+        """Return whether each ray is of a branch that has a pick which counts."""
+        return self._shares_branch(list(self.picked_s))
+
+    def _shares_branch(self, rows: list[int]) -> BoolArray:
         branch = self.predicted.branch
-        return np.asarray((branch[:, None] == branch[list(self.picked_s)]).any(axis=1))
+        return np.asarray((branch[:, None] == branch[rows]).any(axis=1))
 
     @property
     def marker_time_s(self) -> FloatArray:
         """Return the time of each ray's marker. That of a picked phase is the model's, so that its residual shows."""
-        return np.where(self.is_picked, self.predicted.time_s, self.time_s)
+        return np.where(self._shares_branch(list(self.marked_rows)), self.predicted.time_s, self.time_s)
 
     def with_model_times(self, time_s: FloatArray) -> "Alignment":
         """Return the alignment on the same picks of the same rays, once the model gives them other times."""
@@ -73,9 +78,13 @@ def align_on_picks(predicted: PredictedRays, sigma_s: FloatArray, origin_ns: int
     within the band. Of several picks of one phase, a reviewed one comes first, and then the one with most weight.
     """
     candidates: dict[int, tuple[int, float, Pick]] = {}
+    marked_rows = []
     for pick in sorted(picks, key=lambda pick: (pick.is_unreviewed, -pick.weight, pick.time_ns)):
         time_s = (pick.time_ns - origin_ns) / NS_PER_S
-        if pick.enabled and (row := _row_of(predicted, sigma_s, pick.phase, time_s)) is not None:
+        if (row := _row_of(predicted, sigma_s, pick.phase, time_s)) is None:
+            continue
+        marked_rows.append(row)
+        if pick.enabled:
             candidates.setdefault(int(predicted.branch[row]), (row, time_s, pick))
     residuals_s = {row: time_s - float(predicted.time_s[row]) for row, time_s, _ in candidates.values()}
 
@@ -93,7 +102,7 @@ def align_on_picks(predicted: PredictedRays, sigma_s: FloatArray, origin_ns: int
     picked_s = {row: time_s for row, time_s, pick in candidates.values() if counts(row, pick)}
     first_p_s = min((time_s for row, time_s in picked_s.items() if predicted.arrives_as_p[row]), default=-np.inf)
     picked_s = {row: t for row, t in picked_s.items() if direct_wave(predicted.name(row)) != "S" or t > first_p_s}
-    return Alignment(predicted, sigma_s, picked_s, _shifts_s(predicted, sigma_s, picked_s))
+    return Alignment(predicted, sigma_s, picked_s, _shifts_s(predicted, sigma_s, picked_s), tuple(marked_rows))
 
 
 def _limit_s(sigma_s: float) -> float:

@@ -89,9 +89,14 @@ class Synthesizer:
         return np.asarray(motion * ~(is_far & is_crustal))
 
     def term_sizes(self, station_id: str, direction: FloatArray) -> tuple[Wavefield, FloatArray]:
-        """Return the wavefield at a station, and the size of each term along a direction of up, radial, transverse."""
+        """Return the wavefield at a station, and its terms' sizes along a direction of up, radial and transverse.
+
+        The sizes have shape (wave type, term), for the waves that leave the source as P, SV and SH.
+        """
         field = self.wavefield_at((station_id,))
-        return field, np.abs(direction @ self.motion(field))
+        motion = self.motion(field)
+        in_plane, is_s = direction[:2] @ motion[:2], field.leaves_as_s > 0
+        return field, np.abs([in_plane * ~is_s, in_plane * is_s, direction[2] * motion[2]])
 
     def rays_rise_steeply(self, station_id: str) -> bool:
         """Tell whether a station is so nearly above the source that no trapped waves reach it."""

@@ -26,6 +26,7 @@ from phaselens.session.results.origin_texts import is_from_detector
 from phaselens.session.review import Review
 from phaselens_engine.amplitudes import moment_from_magnitude
 from phaselens_engine.source import (
+    DEFAULT_CODA_COEFFICIENTS,
     Calibration,
     built_in_calibrations,
     locator_options,
@@ -162,6 +163,8 @@ def _details(context: EventContext, magnitude: Magnitude) -> tuple[str, ...]:
         texts.append(f"The readings scatter by {statistics.stdev(readings):.2f} (standard deviation).")
     if magnitude.type == "ML" and magnitude.calibration:
         texts.append(f"{calibration_title(context, magnitude.calibration)}.")
+    elif magnitude.type == "Mc" and magnitude.calibration:
+        texts.append(f"{coda_title(context, magnitude.calibration)}.")
     elif magnitude.type == "Mw" and magnitude.uncertainty:
         corner = magnitude.corner_hz, magnitude.corner_error_hz
         texts.append(format_source(magnitude.value, magnitude.uncertainty, *corner))
@@ -175,6 +178,13 @@ def calibration_title(context: EventContext, name: str) -> str:
     in_files = filter(None, (context.event.folder.calibration, locator_options(context.model).calibration))
     is_from_file = name in (parse_calibration(text).name for text in in_files)
     return "Calibration from STATION0.HYP" if is_from_file else "Your own calibration"
+
+
+def coda_title(context: EventContext, constants: str) -> str:
+    """Return where the constants of Mc are from."""
+    if constants == DEFAULT_CODA_COEFFICIENTS:
+        return "Lee et al. (1972), central California"
+    return "Constants from the input files" if constants == context.event.folder.coda else "Your own constants"
 
 
 def calibration_formula(calibration: Calibration) -> tuple[str, ...]:

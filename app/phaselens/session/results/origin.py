@@ -1,5 +1,6 @@
 """The preferred origin as labelled values, each with its error and its change from the origin before."""
 
+import math
 from dataclasses import replace
 
 from phaselens.core.events import Event, Origin, OriginQuality
@@ -33,6 +34,7 @@ from phaselens.session.results.origin_texts import (
 from phaselens_engine.source import CONFIDENCE_LEVEL
 
 NO_ORIGIN = "There is no origin yet. L locates from three stations, or from P and S at one with three components."
+_LARGER_THAN_ERH = "It allows for the velocity model's error. HYPO71's ERH is one standard error, from the RMS alone."
 _NO_CHANGE = "no change"
 _TIME, _EPICENTRE, _DEPTH = "Time (UTC)", "Epicentre", "Depth"
 _MAX_AGENCY_LETTERS = 8
@@ -152,7 +154,8 @@ def _epicentre(origin: Origin, before: Origin | None) -> LabelledValue:
         tooltip.append(
             _error_meaning("position in the cluster" if origin.is_relative else "epicentre", level, "ellipse")
         )
-        tooltip += [FORMAL_ERRORS_REMARK] * (not (origin.imported or origin.is_relative) and quality.density is None)
+        if not (origin.imported or origin.is_relative):
+            tooltip += [_LARGER_THAN_ERH, FORMAL_ERRORS_REMARK if quality.density is None else ""]
     note = (shift_text(before, origin) or _NO_CHANGE) if before else ""
     is_poor = bool(quality.warning or origin.rejection_reason)
     return LabelledValue(label, " ".join(epicentre_texts(origin)), error, note, sentences(*tooltip), is_poor)
@@ -178,6 +181,16 @@ def _depth(origin: Origin, before: Origin | None) -> LabelledValue:
     return LabelledValue(label, text, error, note, tooltip, is_flagged=bool(unresolved))
 
 
+def _rms_meaning(origin: Origin) -> tuple[str, ...]:
+    meaning = "The root mean square of the residuals (observed minus predicted times) of the picks that were used."
+    used = [(one.weight, one.residual_s) for one in origin.arrivals if one.weight > 0 and one.residual_s is not None]
+    if origin.imported or origin.is_relative or not used:
+        return (meaning,)
+    # A weight is inversely proportional to the pick's error, so it is squared with the residual.
+    weighted_s = math.hypot(*(weight * seconds for weight, seconds in used)) / math.hypot(*(one[0] for one in used))
+    return meaning, f"It is unweighted. Weighted, it is {weighted_s:.2f} s; HYPO71 prints a weighted RMS."
+
+
 def _fit(origin: Origin, before: Origin | None) -> list[LabelledValue]:
     """Return those of the RMS residual, the azimuthal gap and the number of picks that are known."""
     quality, values = origin.quality or OriginQuality(), []
@@ -186,12 +199,11 @@ def _fit(origin: Origin, before: Origin | None) -> list[LabelledValue]:
         return "" if not earlier else _NO_CHANGE if earlier == now else f"was {earlier}{unit}"
 
     if rms := rms_text(origin):
-        meaning = "The root mean square of the residuals (observed minus predicted times) of the picks that were used."
         label, note = (
             "Relative RMS" if origin.is_relative else "RMS",
             was(rms, rms_text(before) if before else "", " s"),
         )
-        values.append(LabelledValue(label, f"{rms} s", "", note, (meaning,), drop_order=1))
+        values.append(LabelledValue(label, f"{rms} s", "", note, _rms_meaning(origin), drop_order=1))
     if gap := gap_text(origin):
         meaning = "The largest angle between two neighbouring stations, as seen from the epicentre."
         is_outside = (quality.gap_deg or 0) > _OUTSIDE_NETWORK_GAP_DEG

@@ -59,7 +59,12 @@ def apply_magnitude(review: Review, result: MagnitudeResult, label: str = "measu
 
 def apply_measurement(review: Review, result: MagnitudeResult) -> str:
     """Add the result of measuring the magnitudes as one edit, and return the message."""
-    return apply_magnitude(review, result) or f"Measured {join_with_and([one.type for one in result.magnitudes])}."
+    if not (problem := apply_magnitude(review, result)):
+        return f"Measured {join_with_and([one.type for one in result.magnitudes])}."
+    lacks_response = any("no response" in one.note for stations in result.station_values.values() for one in stations)
+    if lacks_response and "Mc" not in result.station_values and "Mc" in applicable_types(review):
+        return f"{problem} Mc needs no response: choose it in the Magnitude panel, and press M."
+    return problem
 
 
 def shown_type(review: Review) -> str:

@@ -128,7 +128,7 @@ class CalibrationPanel(Panel):
             model = shown.calibrated
             return CalibrationFigures(
                 shown,
-                [charts.speed_chart(model, shown.starting_model), charts.coverage_chart(model)],
+                [charts.speed_chart(model, shown.starting_model), charts.coverage_chart(model, wave)],
                 [charts.held_out_chart(shown.residuals, wave)] if shown.residuals else [],
                 correction_map(model, wave, session.dataset.stations, events, layers),
             )

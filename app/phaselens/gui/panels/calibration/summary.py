@@ -11,8 +11,8 @@ def summary_values(shown: CalibrationDraft) -> Iterator[LabelledValue]:
     """Yield how good a calibration is, the data that it used, and what was fitted."""
     model, accuracy = shown.calibrated, shown.calibrated.accuracy
     if shown.rms_s:
-        tooltip = "The median RMS residual, before and after calibration, of events that a trial fit did not use."
-        yield LabelledValue("RMS of events left out", "{:.3f} → {:.3f} s".format(*shown.rms_s), tooltip=(tooltip,))
+        tooltip = "The median RMS residual before and after calibration, of events in a model fitted without them."
+        yield LabelledValue("Cross-validated RMS", "{:.3f} → {:.3f} s".format(*shown.rms_s), tooltip=(tooltip,))
     if model.starting_model:
         tooltip = "The velocity model from which the fit began."
         yield LabelledValue("Starting model", model.starting_model, tooltip=(tooltip,), drop_order=4)

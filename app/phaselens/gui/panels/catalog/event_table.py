@@ -18,6 +18,7 @@ from phaselens.store.queue.ordering import QueueOrder, column_of
 
 _REASONS = replace(NOTES, heading="Why it was not relocated", least_width=260)
 """The last column, while the table shows only events that a relocation left out."""
+_FIRST_TO_DROP = max(column.drop_order for column in TABLE_COLUMNS.values())
 
 
 class CatalogTable(Table):
@@ -55,16 +56,27 @@ class CatalogTable(Table):
 
 
 def _columns(queue: EventQueue | None = None) -> list[Column]:
-    """Return the columns. The one by which a queue is sorted has an arrow, and is never left out."""
+    """Return the columns. The one by which a queue is sorted has an arrow, and is never left out.
+
+    If room is short, those that are the same in every row are left out first.
+    """
     columns = {
         name: Column(one.heading, one.tooltip, one.unit, one.decimals is not None, one.drop_order)
         for name, one in TABLE_COLUMNS.items()
     }
     columns["region"] = replace(REGION, drop_order=columns["region"].drop_order)
+    for name, column in columns.items():
+        if queue and column.drop_order and _is_constant(queue, name):
+            columns[name] = replace(column, drop_order=column.drop_order + _FIRST_TO_DROP)
     if queue and (name := column_of(queue.order)) in columns:
         arrow = "↑" if (TABLE_COLUMNS[name].decimals is None) != queue.is_reversed else "↓"
         columns[name] = replace(columns[name], heading=f"{columns[name].heading} {arrow}", drop_order=0)
     return [*columns.values(), NOTES]
+
+
+def _is_constant(queue: EventQueue, name: str) -> bool:
+    values = queue.columns[name][queue.shown.rows]
+    return len(values) > 1 and bool((values == values[0]).all())
 
 
 def _row(queue: EventQueue, shown: QueueOrder, theme: Theme, lists_reasons: bool, position: int) -> TableRow:

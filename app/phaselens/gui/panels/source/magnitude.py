@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -27,11 +28,13 @@ from phaselens.session.results.magnitudes import (
     TYPE_DESCRIPTIONS,
     calibration_formula,
     calibration_title,
+    coda_title,
     full_note,
     other_magnitude_values,
     short_note,
     unsaved_magnitude_values,
 )
+from phaselens.session.results.origin_texts import is_from_detector
 from phaselens.session.review import Review
 from phaselens.session.tools import magnitudes, navigation
 from phaselens_engine.earth import KM_PER_DEG
@@ -170,7 +173,12 @@ def _contents(review: Review) -> _MagnitudeContents:
     kind = magnitudes.shown_type(review)
     stations = values.station_values(context, kind, review.view.calibration) if kinds else []
     shown = [*unsaved_magnitude_values(context, kind, stations), *other_magnitude_values(context, kind)]
-    caption = magnitudes.measurement_hint(stations)
+    caption, preferred = magnitudes.measurement_hint(stations), review.event.magnitude
+    if caption and preferred and preferred.type == kind and is_from_detector(review.event, preferred):
+        caption = "The detector's readings are not kept. M measures them."
+        stations = [replace(one, note="not kept") if one.note == values.NOT_MEASURED else one for one in stations]
+    elif preferred and preferred.is_fitted:
+        caption = f"{caption} The preferred Mw {preferred.value:.2f} is from the waveform fit.".strip()
     if review.origin is None or not kinds:
         caption = magnitudes.NO_TYPE_APPLIES if review.origin else magnitudes.NEEDS_ORIGIN
     return _MagnitudeContents(kinds, kind, stations, shown, caption)
@@ -187,7 +195,7 @@ class MagnitudePanel(Panel):
             lambda kind: controller.navigate(lambda review: review.update_view(scale=kind), needs_station=False)
         )
         self.method = ElidedLabel()
-        """The calibration of ML, or what another type is measured from."""
+        """The calibration of ML or Mc, or what another type is measured from."""
         self.bar.setContentsMargins(6, 3, 4, 3)
         self.bar.addWidget(self.types)
         self.bar.addWidget(self.method, 1)
@@ -226,6 +234,8 @@ class MagnitudePanel(Panel):
         text, details = TYPE_DESCRIPTIONS[kind], [f"Constants: {scale.constants}."]
         if kind == "ML":
             text, details = calibration_title(review, scale.constants), [*calibration_formula(scale.ml_calibration)]
+        elif kind == "Mc":
+            text, details = coda_title(review, scale.constants), [f"{text}.", *details]
         self.method.setText(text)
         self.method.details = details
 

@@ -29,7 +29,7 @@ _COLUMNS = (
     Column("Depth range", f"The confidence interval of the depth. {_ERRORS}", is_number=True, drop_order=7),
     Column("RMS", "The root mean square of the residuals.", "s", is_number=True, drop_order=2),
     Column("Gap", "The largest azimuthal gap between the stations used.", is_number=True, drop_order=3),
-    Column("Picks", "The number of picks used.", is_number=True, drop_order=4),
+    Column("Picks used", "The number of picks that the location used.", is_number=True, drop_order=4),
     Column("Model", "The velocity model.", drop_order=9),
     Column("Shift", "Its epicentre and time, from the preferred origin's.", is_number=True, drop_order=8),
     Column("Warning", "Whether the origin is out of date or poor. The row's tooltip says why.", drop_order=1),

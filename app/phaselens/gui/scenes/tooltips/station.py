@@ -140,15 +140,18 @@ def _is_within_uncertainty(pick: Pick, time_ns: int) -> bool:
 
 
 def _envelopes(scene: StationScene, point: QPointF, component: int) -> str:
-    lines, unit, at_s = [], scene.traces[component].unit, scene.scale.seconds(point.x())
-    from_baseline = abs(point.y() - scene.baselines[component])
+    found, unit, at_s = [], scene.traces[component].unit, scene.scale.seconds(point.x())
+    from_baseline, time_ns = abs(point.y() - scene.baselines[component]), scene.time_at(point.x())
     for envelope in scene.overlay.envelopes if scene.overlay and scene.review.view.envelopes else ():
         height = float(np.interp(at_s, envelope.time_s, envelope.height, left=0, right=0))
         pixels = height * scene.pixels_per_unit
         if envelope.component == component and pixels >= 1 and from_baseline <= pixels + NEAR_PIXELS:
             cut = " (off scale: the dotted edge)" if pixels > scene.max_height else ""
-            lines.append(f"Left the source as {WAVE_TYPES[envelope.wave_type]}: {format_amplitude(height, unit)}{cut}")
-    if not lines:
+            phase = captions.envelope_phase(scene.review, component, envelope.wave_type, time_ns)
+            start, wave = f"Mainly {phase}, which left" if phase else "Left", WAVE_TYPES[envelope.wave_type]
+            found.append((height, f"{start} the source as {wave}: {format_amplitude(height, unit)}{cut}"))
+    if not found:
         return ""
-    phase = captions.envelope_phase(scene.review, component, scene.time_at(point.x()))
-    return "\n".join([f"Shading: the predicted envelope{f', mainly of {phase}' if phase else ''}", *lines])
+    lines = [text for _, text in sorted(found, reverse=True)]
+    caution = captions.envelope_caution(scene.review, time_ns)
+    return "\n".join(filter(None, ["Shading: the predicted envelope", *lines, caution]))

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from phaselens.core.channels import MaskedSpan
 from phaselens.core.events import Pick
+from phaselens.core.events.pick_probability import stated_probability
 from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens.processing import residuals
 from phaselens.processing.prediction.markers import ArrivalMarker
@@ -44,6 +45,8 @@ def describe_pick(review: DisplayedEvent, pick: Pick) -> str:
         "Onset": pick.onset,
         "First motion": FIRST_MOTIONS.get(pick.polarity or ""),
     }
+    if stated_probability(pick) is not None:
+        values["Probability that it is right"] = f"{residuals.pick_probability(review, pick):.2f}"
     return "\n".join([*lines, *(f"{label}: {value}" for label, value in values.items() if value)])
 
 

@@ -168,6 +168,11 @@ class MessageList(QFrame):
         self.hide()
         controller.messages_changed.connect(self._refresh)
 
+    def setVisible(self, visible: bool) -> None:
+        """Show or hide the list. While it is open, Esc closes it and dismisses no message."""
+        super().setVisible(visible)
+        self._area.dismiss.setText("Dismiss" if visible else "Dismiss (Esc)")
+
     def toggle(self) -> None:
         """Open the list, or close it."""
         self._listed = None
