@@ -76,7 +76,7 @@ def test_the_panel_shows_the_result_and_nothing_changes_until_it_is_accepted(sit
     assert (list(lines["P"].x), list(lines["P"].y[:3])) == ([5.8, 5.8, 6.4, 6.4], [-1.5, 10.5, 10.5])
     assert (lines["before"].x[0], lines["before"].y[0]) == (5.8, 0)
     assert (min(speeds.elements[0].left), max(speeds.elements[0].right)) == pytest.approx((5.6, 6.7))
-    assert [list(line.x[::2]) for line in coverage.elements] == [[36, 5], [30, 0]]
+    assert [list(line.x[::2]) for line in coverage.elements] == [[36, 5]]
     assert (analyst.window.width(), analyst.window.height()) == (1366, 768)
 
     def shown():
@@ -86,6 +86,7 @@ def test_the_panel_shows_the_result_and_nothing_changes_until_it_is_accepted(sit
     assert shown()[0] == [0.3, None, -0.3]
     analyst.press("Shift+F9")
     on_map, residuals = shown()
+    assert [list(line.x[::2]) for line in analyst.panel("calibration").prepared.depth_charts[1].elements] == [[30, 0]]
     table = fitted[1].residuals
     assert (on_map, residuals.y_label) == ([0.5, None, None], "S residual (s)")
     assert np.allclose(residuals.elements[1].y, table["after_s"][table["phase"] == "S"])
