@@ -34,7 +34,7 @@ class WindowDriver(QObject):
         """For each timed action, the time until the true picture had replaced any estimate."""
         self.in_full: list[float] = []
         """For each timed action, the time until its predicted waveforms had followed."""
-        self.window.resize(1600, 900)
+        self.window.resize(1600, 960)  # which leaves room for 30 rows beneath the summary strip
         self.window.section_view.installEventFilter(self)
         self.window.show()
         start = time.perf_counter()

@@ -41,7 +41,7 @@ def start_up_s(folder: Path, scratch: Path) -> list[float]:
 @contextmanager
 def screen() -> Iterator[str]:
     """Run a virtual X server, and yield its display."""
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x900x24"]
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x960x24"]
     # It complains of each display that is taken.
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         try:
