@@ -24,6 +24,10 @@ def test_the_tooltip_of_the_rms_has_the_weighted_one(sit_down, tmp_path):
     assert float(re.search(r"Weighted, it is (\S+) s", rms.tooltip[-1])[1]) == pytest.approx(weighted_s, abs=0.005)
     assert weighted_s < 0.5 * float(rms.text.split()[0])
     assert "HYPO71's ERH" in " ".join(analyst.summary["Epicentre"].tooltip)
+    rows = analyst.panel("picks").table.row_model.rows
+    lowered = {row.cells[6] for row in rows if "The locator lowered its weight." in row.tooltip}
+    assert lowered
+    assert "1" not in lowered
 
 
 def test_with_no_responses_mc_is_offered_and_the_report_names_the_stations(sit_down, tmp_path):

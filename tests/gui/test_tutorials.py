@@ -17,6 +17,7 @@ from phaselens.gui.panels.value_strip import ValueStrip
 from phaselens.gui.scenes.station_view import StationView
 from phaselens.gui.window import running
 from phaselens.io.demo import local_network, teleseism
+from phaselens.plots.catalog.table_columns import TABLE_COLUMNS
 from phaselens.session import captions
 from phaselens_engine import load_model
 from phaselens_engine.earth import distance_azimuth_between
@@ -102,7 +103,10 @@ def test_the_tutorial_of_a_distant_earthquake(follow):
             assert blue[1].startswith("Mainly PcS, which left the source as P:")
             assert not any("PcS" in line for line in blue[2:])
             assert orange[1].startswith("Mainly sPmPS, which left the source as SV:")
-            assert orange[-1] == "The prediction is unreliable here: trapped waves follow S."
+            assert (
+                orange[-1]
+                == "The prediction is unreliable here: it omits the waves that reverberate in the crust after S."
+            )
         if step.title in ("Pick P", "Fit the moment tensor"):
             [marker] = (marker for marker in analyst.review.overlay.markers if marker.phase == "sP")
             assert captions.envelope_phase(analyst.review, 0, 1, marker.time_ns + 3 * 10**9) == "sP"
@@ -158,7 +162,15 @@ def test_the_tutorial_of_a_local_network(follow):
             columns = analyst.window.findChild(CatalogTable).row_model.columns
             order = {column.heading: column.drop_order for column in columns}
             assert min(order["Type"], order["Scale"]) > order["ERZ"]
+            for name in ("rms_s", "horizontal_error_km", "depth_error_km", "shift_km"):
+                rows = analyst.window.findChild(CatalogTable).row_model.rows
+                assert {len(row.cells[list(TABLE_COLUMNS).index(name)].partition(".")[2]) for row in rows} == {3}
+        if step.title.startswith("Detect"):
+            assert "Detection saved" in on_screen(analyst.window)
+            assert analyst.summary["Magnitude"].note == "automatic"
         if step.title.startswith("Relocate"):
+            assert analyst.summary["Magnitude"].note == "automatic, for origin 1"
+            assert (analyst.summary["Rms"].label, analyst.summary["Rms"].note) == ("Relative RMS", "")
             assert analyst.review.event.origin.quality.ellipse.major_km < 0.1
     rows = list(csv.DictReader(Path("catalogue.csv").read_text(encoding="utf-8").splitlines()))
     assert [row["status"] for row in rows].count("reviewed") == 2
@@ -167,8 +179,11 @@ def test_the_tutorial_of_a_local_network(follow):
     assert len(events) == len(rows) == len(truth)
     assert max(km_apart(event.origin, one.origin) for event, one in zip(events, truth, strict=True)) < 1.5
     assert [event.magnitude.value for event in events] == pytest.approx([one.ml for one in truth], abs=0.2)
+    for event in events:  # only the reviewed events' magnitudes have followed their origins
+        assert event.magnitude.origin_id in (event.origins[0].id, event.origin.id)
+    assert sum(event.magnitude.origin_id == event.origin.id for event in events) == 2
     law = phaselens.catalog(events).summary
-    assert re.search(r"Completeness\W+0\.8 .*b 1\.0\d", law, re.DOTALL)
+    assert re.search(r"Completeness\W+0\.8 .*b-value\W+1\.0\d", law, re.DOTALL)
     assert "b-value of 1.0, above the completeness magnitude of 0.8" in page
 
 

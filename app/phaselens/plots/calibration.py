@@ -28,8 +28,9 @@ def speed_chart(calibrated: CalibratedModel, starting_model: EarthModel | None) 
     chart.y_range = top_km, bottom_km
     for wave, speed, error in (("P", "vp_km_s", "vp_error_km_s"), ("S", "vs_km_s", "vs_error_km_s")):
         speeds_km_s, errors_km_s = (_steps(calibrated, name)[: len(depths_km)] for name in (speed, error))
+        edges_km_s = speeds_km_s - errors_km_s, speeds_km_s + errors_km_s
         chart.elements += [
-            ChartBand(speeds_km_s - errors_km_s, speeds_km_s + errors_km_s, depths_km, _COLOURS[wave], _ERROR_BAND),
+            ChartBand(*edges_km_s, depths_km, _COLOURS[wave], _ERROR_BAND, label="±1σ" if wave == "P" else ""),
             ChartLine(speeds_km_s, depths_km, _COLOURS[wave], wave, width=2),
         ]
     if starting_model:

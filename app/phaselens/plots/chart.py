@@ -35,6 +35,7 @@ class ChartBand:
     y: ArrayLike
     colour: str = "text"
     tooltip: str = ""
+    label: str = ""
 
 
 @dataclass(frozen=True, slots=True)

@@ -18,7 +18,10 @@ _DENSITY_G_CM3 = (2.0, 2.6, 2.9, 3.36, 3.44, 3.54, 3.72, 3.98, 3.99, 4.38, 4.44,
 def default_property_notes(profile: VelocityProfile) -> tuple[str, ...]:
     """Return a note for each property that the profile lacks and takes from a built-in model."""
     missing = [np.isnan(values).any() for values in profile.tops()]
-    notes = {DENSITY: "Density is taken from PREM.", QS: "Q is taken from ak135-f."}
+    notes = {
+        DENSITY: "The model lacks density, which is taken from PREM.",
+        QS: "The model lacks Q, which is taken from ak135-f.",
+    }
     missing[QS] |= missing[QP]
     return tuple(note for index, note in notes.items() if missing[index])
 

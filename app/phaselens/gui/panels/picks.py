@@ -29,6 +29,12 @@ _WEIGHT_MEANING = (
     "The pick's weight in the location, where the most precise pick has 1. It is lower if the pick's uncertainty or "
     "the model's error for its phase is larger, or if you have reduced it. Until it is used, it shows its own weight."
 )
+_LOWERED_BY_LOCATOR = (
+    "The locator lowered its weight. The most precise pick has 1; the others have less, by their uncertainty and the "
+    "model's error for their phase and distance."
+)
+_LOWERED_BY_RELOCATION = "The relocation lowered its weight, because its residual is large for this station."
+_RELATIVE_OUTLIER = "An outlier is judged by its own station's scatter, so the same residual may pass at another."
 _PROBABILITY_MEANING = "The probability is the chance that the pick is right, from its onset and its residual."
 _COLUMNS = (
     Column("Station", "The station's code. A click on a heading sorts by that column."),
@@ -41,9 +47,11 @@ _COLUMNS = (
     Column("Used", "Whether the preferred origin used the pick. “off” is a disabled or rejected pick.", drop_order=1),
     Column("Details", "The pick's component, review status, uncertainty and comment.", drop_order=6),
 )
-_RELATIVE_RESIDUAL = Column(
-    "Residual", "The residual relative to neighbouring events, after double-difference relocation.", "s, relative", True
+_RELATIVE_MEANING = (
+    "A relative residual is the pick's residual minus the mean of the neighbouring events' at that station. "
+    "It is not the time from the dashed line to the pick."
 )
+_RELATIVE_RESIDUAL = Column("Residual", _RELATIVE_MEANING, "s, relative", True)
 _RELATIVE_COLUMNS = tuple(_RELATIVE_RESIDUAL if column.heading == "Residual" else column for column in _COLUMNS)
 
 
@@ -148,15 +156,27 @@ class PickPanel(Panel):
         )
         colour_name, meaning = self._colour_and_meaning(review, pick)
         probability = "" if stated_probability(pick) is None else _PROBABILITY_MEANING
-        return TableRow(cells, colour_name, "\n".join(filter(None, (meaning, probability))))
+        relative = _RELATIVE_MEANING if residuals.are_relative(review) else ""
+        tooltip = meaning, _weight_reason(review, pick), relative, probability
+        return TableRow(cells, colour_name, "\n".join(filter(None, tooltip)))
 
     def _colour_and_meaning(self, review: Review, pick: Pick) -> tuple[str | None, str]:
         theme = self.controller.theme
         if not (pick.enabled and review.recorded_station_of(pick)):
             return theme.secondary_text, f"Grey: the pick {'has no waveform' if pick.enabled else 'is switched off'}."
-        if pick.id in residuals.left_out_reasons(review):
+        if pick.id in (reasons := residuals.left_out_reasons(review)):
+            if reasons[pick.id] == "outlier" and residuals.are_relative(review):
+                return theme.warning, f"Amber: the relocation left this pick out. {_RELATIVE_OUTLIER}"
             return theme.warning, "Amber: the locator left this pick out."
         return (theme.automatic, "Violet: an automatic pick, not yet checked.") if pick.is_unreviewed else (None, "")
+
+
+def _weight_reason(review: Review, pick: Pick) -> str:
+    """Return why a pick has less weight in the preferred origin than its own, if Phaselens lowered it."""
+    origin = review.event.origin
+    if origin is None or origin.imported or not 0 < residuals.pick_weight(review, pick) < pick.weight - 0.005:
+        return ""
+    return _LOWERED_BY_RELOCATION if origin.is_relative else _LOWERED_BY_LOCATOR
 
 
 def _direction_texts(review: Review) -> dict[str, str]:

@@ -178,4 +178,5 @@ def _law(distribution: FrequencyMagnitude) -> dict[str, str]:
         return {"b-value": f"none. {distribution.reason}"}
     completeness, b_value = (f"{text} ({B_VALUE_CONFIDENCE_LEVEL:.0%})" for text in fit.text)
     completeness = completeness.removeprefix("Mc ")  # which elsewhere is the coda magnitude
-    return {"Completeness": completeness, "b-value": f"{b_value}, from {fit.count:,} events; a {fit.a_value:.2f}"}
+    b_value = f"{b_value.removeprefix('b ')}, from {fit.count:,} events"
+    return {"Completeness": completeness, "b-value": b_value, "a-value": f"{fit.a_value:.2f}"}

@@ -9,7 +9,7 @@ import numpy as np
 import pyqtgraph as pg
 import PySide6.QtWidgets  # noqa: F401 - before pyqtgraph, so that it takes this Qt and no other
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QHelpEvent, QPainter
+from PySide6.QtGui import QColor, QHelpEvent, QPainter
 from PySide6.QtWidgets import QApplication
 
 from phaselens.gui.scenes.lines.chart_names import ChartNamesItem
@@ -160,6 +160,10 @@ def _heading(chart: Chart, theme: Theme, with_title: bool) -> str:
             )
             colour_name = _theme_colour(theme, item.colour)
             parts.append(f'<span style="color: {colour_name}">{sample}</span>&nbsp;{html.escape(item.label)}')
+    for item in chart.elements:
+        if isinstance(item, ChartBand) and item.label:
+            shade = colour(_theme_colour(theme, item.colour), 0.3).name(QColor.NameFormat.HexArgb)
+            parts.append(f'<span style="color: {shade}">■</span>&nbsp;{html.escape(item.label)}')
     return "&nbsp;&nbsp; ".join(parts)
 
 

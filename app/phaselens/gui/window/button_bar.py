@@ -23,11 +23,22 @@ REVIEW_BUTTONS = (
 CATALOG_BUTTONS = (
     {"view.catalog": "Back", "catalog.open": "Open"},
     {"catalog.filter": "Filter", "catalog.sort": "Sort"},
-    {"catalog.toggle": "Select", "catalog.select-all": "All or none", "selection.act": "Work on", "edit.undo": "Undo"},
+    {
+        "catalog.toggle": "Select",
+        "catalog.select-all": "All or none",
+        "selection.act": "Bulk actions",
+        "edit.undo": "Undo",
+    },
     {"catalog.draw": "Draw section", "catalog.fit": "Fit map", "catalog.colour": "Colour"},
     {"catalog.export-table": "CSV", "catalog.export-figures": "Picture"},
     {"help.keys": "Keys"},
 )
+_TOOLTIPS = {
+    "pick.p": "{title} at the cursor",
+    "pick.s": "{title} at the cursor",
+    "pick.delete": "{title}. To keep an automatic pick but not use it, reject it in the Pick menu",
+    "selection.act": "Locate, measure, classify, reject or export the selected events",
+}
 _SHORT_KEYS = {"Up": "↑", "Down": "↓", "Delete": "Del"}
 _MARGIN = 7
 
@@ -78,7 +89,7 @@ class ButtonBar(QToolBar):
             for action_id, name in group.items():
                 button = self.buttons[action_id] = KeyButton(controller, name)
                 title = ACTIONS_BY_ID[action_id].title
-                button.setToolTip(f"{title} at the cursor" if action_id in ("pick.p", "pick.s") else title)
+                button.setToolTip(_TOOLTIPS.get(action_id, "{title}").format(title=title))
                 button.setAccessibleName(title)
                 button.clicked.connect(lambda _=False, action_id=action_id: trigger(action_id))
                 self.addWidget(button)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.core.events import Event, Mechanism
+from phaselens.core.events import Event, Mechanism, WaveformFit
 from phaselens.core.events.picks import new_id
 from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms
@@ -18,7 +18,12 @@ from phaselens.operations.waveforms.fitted_source import FittedSource
 from phaselens.operations.waveforms.regional.inversion import RegionalSourceInversion
 from phaselens.operations.waveforms.regional.records import COMPONENTS, MAX_DISTANCE_KM, regional_stations
 from phaselens.operations.waveforms.results import FitResult
-from phaselens.operations.waveforms.teleseismic_inversion import SourceInversion, teleseismic_azimuths_deg
+from phaselens.operations.waveforms.teleseismic_inversion import (
+    MAX_DISTANCE_DEG,
+    MIN_DISTANCE_DEG,
+    SourceInversion,
+    teleseismic_azimuths_deg,
+)
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.models import ModelOrName
@@ -173,3 +178,10 @@ def _parsed(context: EventContext, names: Sequence[str | WindowKey] | None, verb
             continue
         keys.append((find_station_id(code, context.record_index) if isinstance(name, str) else code, part.upper()))
     return keys
+
+
+def distance_range_text(fit: WaveformFit) -> str:
+    """Return the sentence that says which stations a fit of this kind can use."""
+    if fit.is_regional:
+        return f"The fit uses only stations within {MAX_DISTANCE_KM:,.0f} km."
+    return f"The fit uses only stations at {MIN_DISTANCE_DEG:g}–{MAX_DISTANCE_DEG:g}°."

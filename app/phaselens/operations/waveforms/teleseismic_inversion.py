@@ -37,7 +37,7 @@ from phaselens.processing.traces.trace import has_responses
 from phaselens_engine.amplitudes import moment_magnitude, scalar_moment
 from phaselens_engine.motion import source_duration_s
 
-_MIN_DISTANCE_DEG, _MAX_DISTANCE_DEG = 30.0, 90.0
+MIN_DISTANCE_DEG, MAX_DISTANCE_DEG = 30.0, 90.0
 _MAX_SEARCHES = 6
 _MIN_VARIANCE_REDUCTION = 0.15
 _RESTART_DEPTHS_KM = (30, 120, 210, 300, 390, 480, 570, 660)
@@ -49,7 +49,7 @@ def teleseismic_azimuths_deg(context: EventContext) -> dict[str, float]:
         station_id: path.azimuth_deg
         for station_id in context.stations
         if (path := context.distance_azimuth(station_id))
-        and _MIN_DISTANCE_DEG <= round(path.distance_deg) <= _MAX_DISTANCE_DEG
+        and MIN_DISTANCE_DEG <= round(path.distance_deg) <= MAX_DISTANCE_DEG
     }
 
 

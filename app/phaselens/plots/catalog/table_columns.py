@@ -1,7 +1,11 @@
 """The columns of the catalogue view's table: their headings, and how their values are shown."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from phaselens_engine.arrays import FloatArray
 
 
 class TableColumn(NamedTuple):
@@ -14,17 +18,27 @@ class TableColumn(NamedTuple):
     decimals: int | None = None
     """The decimals of its numbers; None for text."""
     finer_below: float = 0.0
-    """A number whose size is below this has one more decimal, and another below a tenth of it."""
+    """The size below which a number needs another decimal: see `fitted_to`."""
     unit: str = ""
     drop_order: int = 0
     """0 for a column that is always shown. Of the others, the highest is left out first if room is short."""
+
+    def fitted_to(self, values: FloatArray) -> Self:
+        """Return the column with the decimals that suit all its values.
+
+        It has one more if a small value would be rounded, and another if most values are ten times smaller still.
+        """
+        sizes, decimals = np.abs(values[np.isfinite(values) & (values != 0)]), self.decimals or 0
+        small = sizes[sizes < self.finer_below]
+        if np.allclose(small, small.round(decimals)):
+            return self
+        return self._replace(decimals=decimals + 1 + int(np.median(sizes) < self.finer_below / 10))
 
     def text(self, value: object) -> str:
         """Return a value as its cell shows it. A missing number is empty."""
         if self.decimals is None or not isinstance(value, int | float):
             return str(value)
-        decimals = self.decimals + sum(0 < abs(value) < self.finer_below * factor for factor in (1, 0.1))
-        return "" if math.isnan(value) else f"{value:z.{decimals}f}"
+        return "" if math.isnan(value) else f"{value:z.{self.decimals}f}"
 
 
 TABLE_COLUMNS = {
@@ -40,7 +54,7 @@ TABLE_COLUMNS = {
         "status",
         "How far the review has come. “automatic” is an unreviewed detection; files call it “new”.",
     ),
-    "rms_s": TableColumn("RMS", "RMS", "The root mean square of the residuals.", 2, 0.01, "s", 6),
+    "rms_s": TableColumn("RMS", "RMS", "The root mean square of the residuals.", 2, 0.1, "s", 6),
     "gap_deg": TableColumn("Gap", "azimuthal gap", "The largest azimuthal gap between stations.", 0, 0, "°", 7),
     "horizontal_error_km": TableColumn(
         "ERH", "horizontal error", "The horizontal error: the semi-major axis of the error ellipse.", 2, 0.1, "km", 10

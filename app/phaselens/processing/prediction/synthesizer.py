@@ -115,7 +115,8 @@ class Synthesizer:
             return RayValidity(0, "scattering dominates at these periods")
         s_ns = self.predictions.first_ns(station_id, "S")
         if separation.distance_deg < _TRAPPED_S_TO_DEG and s_ns:
-            return RayValidity((s_ns - self.centroid_ns) / NS_PER_S - 0.5 / frequency_hz, "trapped waves follow S")
+            until_s = (s_ns - self.centroid_ns) / NS_PER_S - 0.5 / frequency_hz
+            return RayValidity(until_s, "it omits the waves that reverberate in the crust after S")
         return RayValidity(separation.distance_km / SURFACE_WAVES_KM_S, "surface waves dominate")
 
 

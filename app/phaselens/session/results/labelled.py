@@ -42,6 +42,11 @@ def with_minus_signs(numbers: str) -> str:
     return numbers.replace("-", "−")
 
 
+def standard_error_text(error: float) -> str:
+    """Format a magnitude's standard error, marked so that it is not taken for a 90% error like the origin's."""
+    return f"± {error:.2f} (1σ)"
+
+
 def sentences(*texts: str) -> tuple[str, ...]:
     """Return the texts that are not empty, each once."""
     return tuple(dict.fromkeys(filter(None, texts)))

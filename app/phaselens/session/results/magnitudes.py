@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
-from phaselens.core.events import Magnitude
+from phaselens.core.events import Event, Magnitude
 from phaselens.core.events.spectra import format_source
 from phaselens.core.notes import count_noun
 from phaselens.operations.magnitudes import values
 from phaselens.operations.magnitudes.scales import latest_magnitudes
 from phaselens.operations.magnitudes.source_parameters import network_corner_hz
 from phaselens.operations.magnitudes.values import StationValue
+from phaselens.operations.waveforms.source_fit import distance_range_text
 from phaselens.processing.context import EventContext
 from phaselens.session.results.labelled import (
     UNKNOWN,
@@ -20,6 +21,7 @@ from phaselens.session.results.labelled import (
     flagged_if_out_of_date,
     input_file_text,
     sentences,
+    standard_error_text,
     with_minus_signs,
 )
 from phaselens.session.results.origin_texts import is_from_detector
@@ -43,7 +45,7 @@ TYPE_DESCRIPTIONS = {
     "Mc": "Coda magnitude, from the duration of the signal",
     "Mw": "Moment magnitude, from displacement spectra",
 }
-_METHOD = "It is the median of the station magnitudes, with its standard error."
+_METHOD = "It is the median of the station magnitudes, with its standard error (1σ)."
 
 
 def preferred_magnitude_value(review: Review) -> LabelledValue:
@@ -53,7 +55,9 @@ def preferred_magnitude_value(review: Review) -> LabelledValue:
         return LabelledValue("Magnitude", UNKNOWN, tooltip=("M measures the magnitudes.",), panel="magnitude")
     label = f"Magnitude, {count_noun(magnitude.station_count, 'station')}" if magnitude.station_count else "Magnitude"
     note = "input file" if magnitude.imported and not (review.event.origin or magnitude).imported else ""
-    note = "automatic" if is_from_detector(review.event, magnitude) else note
+    if is_from_detector(review.event, magnitude):
+        number = _earlier_origin_number(review.event, magnitude)
+        note = f"automatic, for origin {number}" if number else "automatic"
     if before := _previous_magnitude(review, magnitude):
         note = "no change" if _named(before) == _named(magnitude) else f"was {_named(before)}"
     value = LabelledValue(label, _named(magnitude), _error(magnitude), note, _details(review, magnitude))
@@ -66,7 +70,7 @@ def other_magnitude_values(context: EventContext, kind: str) -> list[LabelledVal
     return [
         flagged_if_out_of_date(
             LabelledValue(
-                f"From {count_noun(one.station_count, 'station')}",
+                f"{'From' if one.type == kind else 'Another type,'} {count_noun(one.station_count, 'station')}",
                 _named(one),
                 _error(one),
                 tooltip=_details(context, one),
@@ -87,7 +91,7 @@ def unsaved_magnitude_values(context: EventContext, kind: str, stations: Sequenc
         return []
     count = sum(station.value is not None for station in stations)
     tooltip = f"The {kind} that the amplitudes below give now. M saves it with the event.", _METHOD
-    error = f"± {network[1]:.2f}" if count > 1 else ""
+    error = standard_error_text(network[1]) if count > 1 else ""
     return [LabelledValue("Not saved", with_minus_signs(f"{kind} {network[0]:z.2f}"), error, tooltip=tooltip)]
 
 
@@ -132,8 +136,17 @@ def _named(magnitude: Magnitude) -> str:
 
 
 def _error(magnitude: Magnitude) -> str:
-    is_from_one_station = magnitude.station_count == 1 and not magnitude.imported
-    return f"± {magnitude.uncertainty:.2f}" if magnitude.uncertainty and not is_from_one_station else ""
+    if not magnitude.uncertainty:
+        return ""
+    if magnitude.imported:  # its file may mean any kind of error
+        return f"± {magnitude.uncertainty:.2f}"
+    return "" if magnitude.station_count == 1 else standard_error_text(magnitude.uncertainty)
+
+
+def _earlier_origin_number(event: Event, magnitude: Magnitude) -> int | None:
+    """Return the number of the origin for which a magnitude was measured, unless that is the preferred one."""
+    numbers = (n for n, one in enumerate(event.origins, 1) if one.id == magnitude.origin_id and one != event.origin)
+    return next(numbers, None)
 
 
 def _previous_magnitude(review: Review, magnitude: Magnitude) -> Magnitude | None:
@@ -153,11 +166,16 @@ def _previous_magnitude(review: Review, magnitude: Magnitude) -> Magnitude | Non
 
 def _details(context: EventContext, magnitude: Magnitude) -> tuple[str, ...]:
     if is_from_detector(context.event, magnitude):
-        return ("The detector's automatic magnitude. M measures it again.",)
+        return (
+            "The detector's automatic magnitude, for the detector's origin. It does not follow a new origin.",
+            "M measures it again. Ctrl+Shift+A, Ctrl+B and 2 measure all the listed events.",
+        )
     if magnitude.imported:
         return (f"Magnitude {input_file_text(magnitude)}.",)
     if magnitude.is_fitted:
-        return ("Moment magnitude, from the moment tensor that was fitted to the waveforms.",)
+        fits = [one.fit for one in context.event.mechanisms if one.fit]
+        meaning = "Moment magnitude, from the moment tensor that was fitted to the waveforms."
+        return meaning, *map(distance_range_text, fits[-1:])
     texts = [f"{TYPE_DESCRIPTIONS.get(magnitude.type, 'Magnitude')}.", _METHOD]
     if len(readings := [one.value for one in magnitude.station_magnitudes]) > 2:
         texts.append(f"The readings scatter by {statistics.stdev(readings):.2f} (standard deviation).")

@@ -8,6 +8,7 @@ from phaselens.core.notes import count_noun, join_names
 from phaselens.operations.first_motions import MAX_SPREAD_DEG
 from phaselens.operations.waveforms.fit_report import GRADES, variance_reduction_text, warnings_text
 from phaselens.operations.waveforms.fit_windows import WAVES
+from phaselens.operations.waveforms.source_fit import distance_range_text
 from phaselens.processing.context import EventContext
 from phaselens.session.results.labelled import (
     LabelledValue,
@@ -135,7 +136,8 @@ def _traces_used(fit: WaveformFit) -> LabelledValue:
     what = f"Whole seismograms in the model {fit.model}" if fit.is_regional else waves
     tooltip = sentences(
         f"{what}, at {stations}, filtered to {fit.band_hz[0]:g}–{fit.band_hz[1]:g} Hz.",
-        "The Report panel says why the others were left out." if fit.left_out else "",
+        distance_range_text(fit),
+        "The Report panel says why any of their traces is left out." if fit.left_out else "",
     )
     label = "Traces used" if fit.is_regional else "P and SH used"
     return LabelledValue(label, str(len(fit.used)), f"of {len(fit.used) + len(fit.left_out)}", "", tooltip)

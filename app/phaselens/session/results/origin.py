@@ -182,9 +182,15 @@ def _depth(origin: Origin, before: Origin | None) -> LabelledValue:
 
 
 def _rms_meaning(origin: Origin) -> tuple[str, ...]:
+    if origin.is_relative:
+        return (
+            "The root mean square of the relative residuals: each pick's residual minus the mean of the neighbouring "
+            "events' at that station.",
+            "The errors that neighbours share cancel, so it cannot be compared with an ordinary RMS.",
+        )
     meaning = "The root mean square of the residuals (observed minus predicted times) of the picks that were used."
     used = [(one.weight, one.residual_s) for one in origin.arrivals if one.weight > 0 and one.residual_s is not None]
-    if origin.imported or origin.is_relative or not used:
+    if origin.imported or not used:
         return (meaning,)
     # A weight is inversely proportional to the pick's error, so it is squared with the residual.
     weighted_s = math.hypot(*(weight * seconds for weight, seconds in used)) / math.hypot(*(one[0] for one in used))
@@ -199,10 +205,8 @@ def _fit(origin: Origin, before: Origin | None) -> list[LabelledValue]:
         return "" if not earlier else _NO_CHANGE if earlier == now else f"was {earlier}{unit}"
 
     if rms := rms_text(origin):
-        label, note = (
-            "Relative RMS" if origin.is_relative else "RMS",
-            was(rms, rms_text(before) if before else "", " s"),
-        )
+        label = "Relative RMS" if origin.is_relative else "RMS"
+        note = was(rms, rms_text(before), " s") if before and before.is_relative == origin.is_relative else ""
         values.append(LabelledValue(label, f"{rms} s", "", note, _rms_meaning(origin), drop_order=1))
     if gap := gap_text(origin):
         meaning = "The largest angle between two neighbouring stations, as seen from the epicentre."

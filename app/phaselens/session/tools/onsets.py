@@ -46,8 +46,8 @@ def go_to_onset(review: Review) -> str:
     if (timed := sharper or timed) is None:
         raise PreconditionError("No onset near the cursor.")
     time_window.place_cursor(review, review.view.cursor_ns + seconds_to_ns(timed.time_s))
-    band = " at {:.2g}-{:.2g} Hz".format(*timed.onset.band_hz) if sharper else ""
-    return f"Onset {timed.time_s:+.3g} s away, signal-to-noise ratio {timed.onset.snr:.1f}{band}."
+    band = " in the band searched, {:.2g}-{:.2g} Hz".format(*timed.onset.band_hz) if sharper else ""
+    return f"Moved the cursor {timed.time_s:+.3g} s to the onset. Signal-to-noise ratio {timed.onset.snr:.1f}{band}."
 
 
 def _distant_p_in_sharpest_band(

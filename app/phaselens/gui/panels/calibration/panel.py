@@ -35,11 +35,15 @@ _BUTTONS = {
     "calibration.discard": "Discard",
     "calibration.accept": "Accept",
 }
+_CORRECTION_MEANING = (
+    "The time that is added here to the {} times of the fitted velocities. It is relative to those, and not to the "
+    "starting model, so its sign may differ from that of the earlier residuals."
+)
 _COLUMNS = (
     Column("Station", "The station. * marks a correction that you edited. A double click edits one."),
-    Column("P corr.", "The P correction: the time that is added to the model's P times here.", "s", is_number=True),
+    Column("P corr.", _CORRECTION_MEANING.format("P"), "s", is_number=True),
     Column("P picks", "The number of P picks that the correction was fitted to.", is_number=True, drop_order=1),
-    Column("S corr.", "The S correction: the time that is added to the model's S times here.", "s", is_number=True),
+    Column("S corr.", _CORRECTION_MEANING.format("S"), "s", is_number=True),
     Column("S picks", "The number of S picks that the correction was fitted to.", is_number=True, drop_order=1),
 )
 _NOTHING_YET = (

@@ -29,8 +29,7 @@ def summary_values(shown: CalibrationDraft) -> Iterator[LabelledValue]:
         tooltip = "The mean over the layers, each weighted by its number of rays."
         yield LabelledValue("Vp/Vs", f"{sum(ratios) / sum(weights):.2f}", tooltip=(tooltip,), drop_order=1)
     if accuracy.epicentre_error_km or accuracy.depth_error_km:
-        text = (
-            f"{format_lengths(accuracy.epicentre_error_km)} across, {format_lengths(accuracy.depth_error_km)} in depth"
-        )
-        tooltip = "The error that all locations in this model share. It is included in the errors of each location."
-        yield LabelledValue("Systematic error", text, tooltip=(tooltip,))
+        epicentre, depth = format_lengths(accuracy.epicentre_error_km), format_lengths(accuracy.depth_error_km)
+        text = f"epicentre ± {epicentre}, depth ± {depth}"
+        tooltip = "The standard error that all locations in this model share. Each location's 90% errors include it."
+        yield LabelledValue("Systematic error (1σ)", text, tooltip=(tooltip,))

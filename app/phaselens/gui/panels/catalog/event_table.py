@@ -1,6 +1,6 @@
 """The table of the catalogue view."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -11,7 +11,7 @@ from phaselens.gui.panels.queue.text_columns import NOTES, REGION
 from phaselens.gui.scenes.table import Table, TableRow
 from phaselens.gui.scenes.table_layout import Column
 from phaselens.gui.theme import Theme
-from phaselens.plots.catalog.table_columns import TABLE_COLUMNS
+from phaselens.plots.catalog.table_columns import TABLE_COLUMNS, TableColumn
 from phaselens.store.queue.columns import needs_reading
 from phaselens.store.queue.event_queue import EventQueue
 from phaselens.store.queue.ordering import QueueOrder, column_of
@@ -40,7 +40,11 @@ class CatalogTable(Table):
             reasons, columns = queue.not_relocated, _columns(queue)
             if lists_reasons := 0 < len(shown) <= len(reasons) and all(entry in reasons for entry in shown.entries):
                 columns[-1] = _REASONS
-            self.show_rows(range(len(shown)), partial(_row, queue, shown, theme, lists_reasons), columns)
+            formats = {
+                name: one.fitted_to(queue.columns[name]) if one.finer_below else one
+                for name, one in TABLE_COLUMNS.items()
+            }
+            self.show_rows(range(len(shown)), partial(_row, queue, shown, formats, theme, lists_reasons), columns)
             self.highlighted = highlighted
         self.highlight_row(cursor_position)
         self.viewport().update()
@@ -79,14 +83,21 @@ def _is_constant(queue: EventQueue, name: str) -> bool:
     return len(values) > 1 and bool((values == values[0]).all())
 
 
-def _row(queue: EventQueue, shown: QueueOrder, theme: Theme, lists_reasons: bool, position: int) -> TableRow:
+def _row(
+    queue: EventQueue,
+    shown: QueueOrder,
+    formats: Mapping[str, TableColumn],
+    theme: Theme,
+    lists_reasons: bool,
+    position: int,
+) -> TableRow:
     entry, columns = shown.entry_at(position), queue.columns
     if (number := columns.row_numbers.get(entry)) is None:  # it has just left the queue
         return TableRow(("",) * (len(TABLE_COLUMNS) + 1))
     time, is_read = columns["time"][number], columns["is_read"][number]
     cells = {
         name: column.text(columns[name][number].item()) if is_read or not needs_reading(name) else ""
-        for name, column in TABLE_COLUMNS.items()
+        for name, column in formats.items()
     }
     # An event that has no origin is known by the time of its records or picks.
     time_ns = entry.time_ns if np.isnat(time) else 1000 * int(time.astype("datetime64[us]").astype(np.int64))

@@ -26,7 +26,10 @@ class CorrectionScene(MapScene):
 
     @property
     def legend_tooltip(self) -> str:
-        return "A symbol's area is the size of the station's correction. Grey dots are events."
+        return (
+            "A symbol's area is the size of the station's correction. Late and early are relative to the fitted "
+            "velocities, not to the starting model. Grey dots are events."
+        )
 
     def paint_symbols(self, painter: QPainter, labels: LabelLayout) -> None:
         """Paint the events, the corrections with the smallest on top, and the stations' labels."""

@@ -1,7 +1,7 @@
 """The drawing of a map, on any paint device."""
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -20,6 +20,8 @@ from phaselens_engine.arrays import ComplexArray
 LEGEND_HEIGHT = 20.0
 """The height of the legend beneath the map."""
 _MAX_LABELLED = 80
+_MAX_AVOIDED_EVENTS = 2000
+"""A station's label goes where it covers the fewest events, unless the map shows more than this many."""
 _MAX_TRIANGLES = 600
 _MAX_WEDGES = 3
 """Of more bearings than this, only the selected station's has its wedge."""
@@ -225,10 +227,13 @@ class MapScene:
     def _paint_labels(self, painter: QPainter, rows: list[int], labels: LabelLayout) -> None:
         for pixel in self.station_pixels[rows].tolist():
             labels.reserve(QRectF(pixel.real - 6, pixel.imag - 7, 12, 11))
+        events = self.event_pixels[self.viewport.contains(self.event_pixels)]
         for row in rows:
             station, centre = self.contents.stations[row], point_of(self.station_pixels[row])
             width = text_width(painter, station.code) + 1
-            candidates = (QRectF(centre.x() + x, centre.y() + y, width, 12) for x, y in _label_offsets(width))
+            candidates = [QRectF(centre.x() + x, centre.y() + y, width, 12) for x, y in _label_offsets(width)]
+            if 0 < len(events) <= _MAX_AVOIDED_EVENTS and _count_beneath(events, candidates[0]):
+                candidates.sort(key=partial(_count_beneath, events))
             if label_box := labels.place(candidates):
                 self._label_boxes[row] = label_box
                 colour_name = self.theme.text if station.has_waveforms else self.theme.secondary_text
@@ -254,6 +259,12 @@ class MapScene:
 
 def _label_offsets(width: float) -> tuple[tuple[float, float], ...]:
     return (12, -7), (-12 - width, -7), (-width / 2, 11), (-width / 2, -23)
+
+
+def _count_beneath(pixels: ComplexArray, box: QRectF) -> int:
+    """Return how many dots at these pixels would touch a label's box."""
+    offsets = pixels - complex(box.center().x(), box.center().y())
+    return int(np.count_nonzero((abs(offsets.real) < box.width() / 2 + 3) & (abs(offsets.imag) < box.height() / 2 + 3)))
 
 
 def _triangles(pixels: ComplexArray, size: float) -> QPainterPath:

@@ -37,10 +37,11 @@ def describe_pick(review: DisplayedEvent, pick: Pick) -> str:
         lines.append("Rejected, so not used" if pick.automatic else "Disabled, so not used")
     elif pick.is_unreviewed:
         lines.append("Automatic, and not yet accepted or rejected")
+    residual_name = "Relative residual" if residuals.are_relative(review) else "Residual"
     residual_s, uncertainty = residuals.reported_residual_s(review, pick), uncertainty_text(pick)
     values = {
         "Component": pick.channel.component,
-        "Residual": "" if residual_s is None else signed_seconds(residual_s),
+        residual_name: "" if residual_s is None else signed_seconds(residual_s),
         "Uncertainty (shaded)": uncertainty and f"{uncertainty} s",
         "Onset": pick.onset,
         "First motion": FIRST_MOTIONS.get(pick.polarity or ""),

@@ -115,7 +115,8 @@ class StatusLine(QStatusBar):
             corrections = ", with station corrections" if _has_corrections(review) else ""
             return {"model": f"Model: {uncorrected_name(review.model)}{corrections}"}
         store = review.store
-        saved = "Not saved" if not store.is_on_disk else "Saved" if store.path or store.needs_saving else "No edits"
+        unedited = "No edits" if review.event.provenance.score is None else "Detection saved"
+        saved = "Not saved" if not store.is_on_disk else "Saved" if store.path or store.needs_saving else unedited
         texts = {"saved": saved} | review.memo("status line", review.state, partial(_view_texts, review))
         if array := self._controller.array:
             slowness = "" if array.shows_traces else f", slowness {array.slowness_s_per_deg:.2f} s/deg"
