@@ -57,14 +57,14 @@ _NOT_PLAIN = re.compile("[^ !#-%'-;=?-~]")
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 _LONGEST_PLAIN_TIME = len("2012-01-01T05:27:55.980000Z")
-_PARSER = etree.XMLParser(
-    resolve_entities=False,
-    remove_blank_text=True,
-    remove_comments=True,
-    remove_pis=True,
-    huge_tree=True,
-    collect_ids=False,
-)
+_PARSER_OPTIONS = {
+    "resolve_entities": False,
+    "remove_blank_text": True,
+    "remove_comments": True,
+    "remove_pis": True,
+    "huge_tree": True,
+    "collect_ids": False,
+}
 
 
 class Fields(dict[str, Element]):
@@ -230,7 +230,8 @@ def event_text(event: Element) -> bytes:
 
 def parse_event(text: bytes) -> Element:
     """Return the element of an event whose text is known to be sound, without its indentation."""
-    return etree.fromstring(text, _PARSER)
+    # Threads that share a parser come to share libxml2's table of names too. It has no lock, so the process can crash.
+    return etree.fromstring(text, etree.XMLParser(**_PARSER_OPTIONS))
 
 
 def new_elements(parts: Iterable[str]) -> Element:
