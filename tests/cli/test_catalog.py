@@ -126,7 +126,7 @@ def test_the_command_prints_the_b_value_of_the_earthquakes_and_draws_them(cli, t
     ]
     (tmp_path / "in.csv").write_text("\n".join(["time,latitude,longitude,depth_km,mag,type", *lines]))
     status, printed, _ = cli("catalog", tmp_path / "in.csv", "-o", tmp_path / "map.svg", "--figures", "map")
-    b_value, error = map(float, re.search(r"b (\S+) ± (\S+)", printed).groups())
+    b_value, error = map(float, re.search(r"b-value +(\S+) ± (\S+)", printed).groups())
     assert (status, abs(b_value - 1.2) < error < 0.15) == (0, True)
     assert "750 (earthquake 600, quarry blast 150)" in printed
     assert re.search(r"Completeness +1\.0 ±", printed)

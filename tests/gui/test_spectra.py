@@ -26,7 +26,7 @@ def test_the_panel_shows_the_fits_and_a_station_is_excluded_by_key_and_by_mouse(
     assert analyst.panel("spectra").caption.text() == "M measures the amplitudes."
     analyst.press("M Down")
     panel = analyst.panel("spectra")
-    assert (analyst.review.event.magnitude.type, analyst.values("magnitude")["From 3 stations"].text) == (
+    assert (analyst.review.event.magnitude.type, analyst.values("magnitude")["Another type, 3 stations"].text) == (
         "ML",
         "Mw 3.50",
     )

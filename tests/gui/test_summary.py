@@ -104,7 +104,9 @@ def test_a_magnitude_type_is_chosen_from_those_that_apply(picked):
     picked.press("M")
     panel, before = picked.panel("magnitude"), picked.summary["Magnitude"]
     assert (picked.remark, before.note) == ("Measured ML and Mw.", "was ML 2.5")
-    assert [(one.label, one.text[:2]) for one in picked.values("magnitude").values()] == [("From 3 stations", "Mw")]
+    assert [(one.label, one.text[:2]) for one in picked.values("magnitude").values()] == [
+        ("Another type, 3 stations", "Mw")
+    ]
     assert panel.method.text() == "Hutton & Boore (1987), Southern California"
     assert panel.method.details[0].startswith("ML = log A + 1.11 log(r / 100) + 0.00189 (r − 100) + 3,")
     picked.press("Ctrl+Shift+M")

@@ -170,7 +170,7 @@ def test_the_tutorial_of_a_local_network(follow):
             assert analyst.summary["Magnitude"].note == "automatic"
         if step.title.startswith("Relocate"):
             assert analyst.summary["Magnitude"].note == "automatic, for origin 1"
-            assert (analyst.summary["Rms"].label, analyst.summary["Rms"].note) == ("Relative RMS", "")
+            assert (analyst.summary["Relative"].label, analyst.summary["Relative"].note) == ("Relative RMS", "")
             assert analyst.review.event.origin.quality.ellipse.major_km < 0.1
     rows = list(csv.DictReader(Path("catalogue.csv").read_text(encoding="utf-8").splitlines()))
     assert [row["status"] for row in rows].count("reviewed") == 2
