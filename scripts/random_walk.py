@@ -154,7 +154,7 @@ class Walk:
 
     def answer(self) -> str:
         prompt, rng = self.window.prompt, self.rng
-        if "command's name" in prompt.title.text() or rng.random() < 0.15:
+        if "action's name" in prompt.title.text() or rng.random() < 0.15:
             return self.press("Esc")
         if not prompt.line.isVisible():
             return self.press(rng.choice(["1", "2", "3", "Return"]))
