@@ -37,9 +37,12 @@ def gate(monkeypatch):
 
 
 @pytest.fixture
-def distant(sit_down, teleseism, gate):
+def distant(sit_down, teleseism, gate, qtbot):
     analyst = sit_down(teleseism)
     analyst.press("End")
+    # The next station's picture is prepared in the background, and would take a pass that is meant for this one.
+    prefetcher = analyst.window.prefetcher
+    qtbot.waitUntil(lambda: bool(prefetcher.job and prefetcher.job.peek()), timeout=15_000)
     return analyst
 
 

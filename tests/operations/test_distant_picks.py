@@ -145,7 +145,8 @@ def test_the_branches_of_pkp_are_named_with_no_origin(tmp_path):
 @pytest.mark.parametrize("with_origin", [True, False])
 def test_the_nearest_onset_at_long_periods_is_timed_in_the_sharpest_band(tmp_path, with_origin):
     """Through 0.02-0.08 Hz alone, this onset was put 6 s early."""
-    folder = recording(FOLDERS["izu"]) if with_origin else bare_copy("izu", tmp_path, "CIA")
+    original = recording(FOLDERS["izu"])
+    folder = original if with_origin else bare_copy("izu", tmp_path, "CIA")
     review = open_review(*folder.rglob("*CIA*"))
     due_ns = (obspy.UTCDateTime("2012-01-01T05:27:55.98") + taup_s("P", 83.3, 365.3)).ns
     time_window.place_cursor(review, due_ns + 2 * 10**9)
