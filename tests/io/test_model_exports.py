@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import phaselens
-from phaselens.core.events.ml_terms import StationTerm, StationTerms
+from phaselens.core.events.magnitudes import StationTerm, StationTerms
 from phaselens.processing.context import EventContext
 from phaselens_engine.earth import CalibratedLayer, CalibratedModel, FittedCorrection
 from phaselens_engine.earth.profile import ModelAccuracy

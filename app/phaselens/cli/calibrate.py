@@ -9,7 +9,7 @@ from phaselens.cli.events import EventCommand
 from phaselens.cli.help_texts import model_formats
 from phaselens.cli.printing import ProgressBar, print_values, warn
 from phaselens.core.errors import InputError
-from phaselens.core.events.ml_terms import StationTerms
+from phaselens.core.events.magnitudes import StationTerms
 from phaselens.core.notes import join_names
 from phaselens.core.stations import Stations
 from phaselens.io.atomic import check_writable

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from phaselens.core.errors import InputError, error_reason
-from phaselens.core.events.ml_terms import StationTerms
+from phaselens.core.events.magnitudes import StationTerms
 from phaselens.core.stations import Stations, merge_station_terms
 from phaselens.io.exports.models.contents import ExportModel
 from phaselens.io.exports.models.formats import export_model, model_format_for

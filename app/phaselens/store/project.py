@@ -13,7 +13,7 @@ from pathlib import Path
 from phaselens.core.coordinates import Coordinates
 from phaselens.core.errors import InputError
 from phaselens.core.events import Event, FolderContext, ImportedMetadata, Origin, Pick
-from phaselens.core.events.ml_terms import StationTerms
+from phaselens.core.events.magnitudes import StationTerms
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.notes import Note
 from phaselens.core.times import NS_PER_S

@@ -9,7 +9,7 @@ from typing import Annotated
 import msgspec
 
 from phaselens.core.errors import PreconditionError, error_reason
-from phaselens.core.events.ml_terms import StationTerm, StationTerms
+from phaselens.core.events.magnitudes import StationTerm, StationTerms
 from phaselens.store.stored_model import bytes_of
 from phaselens_engine import EngineError
 from phaselens_engine.earth import decode

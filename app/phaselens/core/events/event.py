@@ -13,16 +13,23 @@ from phaselens.core.events.classification import CERTAINTIES, EVENT_TYPES, NOT_E
 from phaselens.core.events.folder_context import FolderContext
 from phaselens.core.events.imported import PickDetails
 from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN, STATUSES, Item, Items, Preference, ReviewStatus
-from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude, magnitude_rank, may_replace
+from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
 from phaselens.core.events.mechanisms import Mechanism, PointSource, plausible_moment_nm
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import ArrivalDirection, Pick
+from phaselens.core.events.preferred import (
+    PreferredIds,
+    eligible_magnitudes,
+    find_by_id,
+    is_fit_preferred,
+    newest_id,
+    usable_fitted_magnitude,
+)
 from phaselens.core.notes import Note
 from phaselens.core.times import NS_PER_DAY, format_date_time
 from phaselens_engine.amplitudes import scalar_moment
 from phaselens_engine.caching import cached_property
 
-_Result = TypeVar("_Result", Origin, Magnitude, Mechanism)
 _Derived = TypeVar("_Derived", Origin, Magnitude, Mechanism, Amplitude)
 
 _REMOVED = ArrivalDirection()
@@ -76,15 +83,6 @@ class Provenance:
     score: float | None = None
     number: int | None = None
     original_time_ns: int | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class PreferredIds:
-    """The ids of the origin, magnitude and mechanism that a review prefers; empty for whichever the input prefers."""
-
-    origin_id: str = ""
-    magnitude_id: str = ""
-    mechanism_id: str = ""
 
 
 @dataclass(frozen=True)
@@ -157,61 +155,37 @@ class Event:
     def preferred_ids(self) -> PreferredIds:
         """Return the ids of the preferred origin, magnitude and mechanism; empty if the input file decides."""
         ids, fitted = self._ids_without_fit, self._fitted_magnitude
-        if fitted is None:
-            return ids
-        other = self.magnitude_without_fit
-        is_overruled = any(
-            choice.id == MAGNITUDE and choice.chosen_id == ids.magnitude_id and choice.created_ns > fitted.created_ns
-            for choice in self.preferences
-        )
-        is_outranked = other is not None and magnitude_rank(other) > magnitude_rank(fitted)
-        is_protected = other is not None and other.imported is not None and not may_replace(fitted, other)
-        return ids if is_overruled or is_outranked or is_protected else replace(ids, magnitude_id=fitted.id)
+        if fitted and is_fit_preferred(fitted, self.magnitude_without_fit, ids, self.preferences):
+            return replace(ids, magnitude_id=fitted.id)
+        return ids
 
     @cached_property
     def _ids_without_fit(self) -> PreferredIds:
-        overruled_ns = self.folder.given_origin_ns
-        made = [o for o in self.origins if not (o.imported or o.rejection_reason) and self.is_near_records(o)]
-        origin_id = self._newest_id(made, ORIGIN, self.origins, after_ns=-1 if overruled_ns is None else overruled_ns)
-        imported = _by_id(self.magnitudes, self.provenance.magnitude_id)
-        magnitudes = [m for m in self.magnitudes if not m.imported and may_replace(m, imported)]
-        # A magnitude for the preferred origin comes before any that was made for another.
-        own_origins = {origin.id for origin in self.origins if not origin.imported}
-        current = [m for m in magnitudes if m.origin_id == origin_id or not (origin_id or m.origin_id in own_origins)]
+        usable = [o for o in self.origins if not (o.imported or o.rejection_reason) and self.is_near_records(o)]
+        origin_id = newest_id(usable, ORIGIN, self.origins, self.preferences, self.folder.given_origin_ns)
+        magnitudes = eligible_magnitudes(self.magnitudes, self.provenance.magnitude_id, self.origins, origin_id)
+        mechanisms = [mechanism for mechanism in self.mechanisms if not mechanism.imported]
         return PreferredIds(
             origin_id,
-            self._newest_id(current or magnitudes, MAGNITUDE, self.magnitudes),
-            self._newest_id([m for m in self.mechanisms if not m.imported], MECHANISM, self.mechanisms),
+            newest_id(magnitudes, MAGNITUDE, self.magnitudes, self.preferences),
+            newest_id(mechanisms, MECHANISM, self.mechanisms, self.preferences),
         )
 
     @cached_property
     def _fitted_magnitude(self) -> Magnitude | None:
-        """Return the Mw of the last fit to waveforms, unless it has a warning, or is both replaced and out of date."""
-        last = max((one for one in self.mechanisms if one.fit), key=attrgetter("created_ns"), default=None)
-        if last is None or last.fit is None or last.fit.warnings:
-            return None
         ids = self._ids_without_fit
-        origin = _by_id(self.origins, ids.origin_id) or self.imported_origin
-        is_in_use = last.id == ids.mechanism_id or last.origin == (origin and origin.hypocentre)
-        return last.fitted_magnitude if is_in_use else None
-
-    def _newest_id(self, made: Sequence[_Result], kind: str, known: Sequence[_Result], after_ns: int = -1) -> str:
-        """Return the id of the result that was made or chosen last, if that was after `after_ns`."""
-        candidates = [(result.created_ns, result.id) for result in made]
-        for choice in self.preferences:
-            if choice.id == kind and (not choice.chosen_id or _by_id(known, choice.chosen_id)):
-                candidates.append((choice.created_ns, choice.chosen_id))
-        return max((candidate for candidate in candidates if candidate[0] > after_ns), default=(0, ""))[1]
+        origin = find_by_id(self.origins, ids.origin_id) or self.imported_origin
+        return usable_fitted_magnitude(self.mechanisms, ids.mechanism_id, origin)
 
     @cached_property
     def origin(self) -> Origin | None:
         """Return the preferred origin. It is a hypocentre, and not a centroid, if the event has one."""
-        return _by_id(self.origins, self.preferred_ids.origin_id) or self.imported_origin
+        return find_by_id(self.origins, self.preferred_ids.origin_id) or self.imported_origin
 
     @property
     def imported_origin(self) -> Origin | None:
         """Return the origin that the input prefers."""
-        return _by_id(self.origins, self.provenance.origin_id)
+        return find_by_id(self.origins, self.provenance.origin_id)
 
     @property
     def magnitude(self) -> Magnitude | None:
@@ -222,12 +196,12 @@ class Event:
     @property
     def magnitude_without_fit(self) -> Magnitude | None:
         """Return the magnitude that is preferred apart from a fit's Mw. A fit starts from it, and is checked by it."""
-        return _by_id(self.magnitudes, self._ids_without_fit.magnitude_id or self.provenance.magnitude_id)
+        return find_by_id(self.magnitudes, self._ids_without_fit.magnitude_id or self.provenance.magnitude_id)
 
     @property
     def mechanism(self) -> Mechanism | None:
         """Return the preferred focal mechanism or moment tensor."""
-        return _by_id(self.mechanisms, self.preferred_ids.mechanism_id or self.provenance.mechanism_id)
+        return find_by_id(self.mechanisms, self.preferred_ids.mechanism_id or self.provenance.mechanism_id)
 
     @cached_property
     def point_source(self) -> PointSource | None:
@@ -408,10 +382,6 @@ def format_title(time_ns: int, magnitude: float | None, region: str) -> str:
     """Return an event's title, like "2012-01-01 05:27:55  M6.8  Izu Islands", without any part that is unknown."""
     parts = format_date_time(time_ns), "" if magnitude is None else f"M{magnitude:.1f}", region
     return "  ".join(filter(None, parts))
-
-
-def _by_id(results: Sequence[_Result], wanted: str) -> _Result | None:
-    return next((result for result in results if result.id == wanted), None)
 
 
 def _merged(results: Sequence[_Derived], items: Sequence[Any], kind: type[_Derived]) -> tuple[_Derived, ...]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from phaselens.core.events.ml_terms import StationTerms
+from phaselens.core.events.magnitudes import StationTerms
 from phaselens_engine import EarthModel
 
 

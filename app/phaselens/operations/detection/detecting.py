@@ -12,7 +12,7 @@ from phaselens.core.distant_waves import DistantWave
 from phaselens.core.errors import InputError, error_reason
 from phaselens.core.events import Catalog, Event, Origin, Pick
 from phaselens.core.events.classification import NOT_EXISTING
-from phaselens.core.events.ml_terms import StationTerms
+from phaselens.core.events.magnitudes import StationTerms
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.notes import Note, count_noun, join_names
 from phaselens.core.stations import Stations, merge_station_terms

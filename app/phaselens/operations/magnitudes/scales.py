@@ -8,8 +8,7 @@ import numpy as np
 from phaselens.core.channels import ChannelId
 from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Amplitude, Magnitude, Origin
-from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
-from phaselens.core.events.ml_terms import StationTerm
+from phaselens.core.events.magnitudes import MAGNITUDE_TYPES, StationTerm
 from phaselens.core.events.spectra import mw_constants
 from phaselens.core.stations import merge_station_terms
 from phaselens.operations.magnitudes.source_parameters import station_mw

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from phaselens.core.errors import InputError, PreconditionError, error_reason
 from phaselens.core.events import Catalog, Event
-from phaselens.core.events.ml_terms import StationTerm, StationTerms
+from phaselens.core.events.magnitudes import StationTerm, StationTerms
 from phaselens.core.notes import Note, count_noun
 from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms

@@ -11,7 +11,7 @@ from typing import Literal
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Change, Edit, Origin
 from phaselens.core.events.edits import reversed_changes
-from phaselens.core.events.ml_terms import StationTerms
+from phaselens.core.events.magnitudes import StationTerms
 from phaselens.core.events.relocations import replaces_relocation
 from phaselens.io.events.entry import EventEntry
 from phaselens.session.history import History
