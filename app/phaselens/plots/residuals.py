@@ -112,9 +112,9 @@ def _station_map(context: EventContext, pick_residuals: list[Residual], unit: st
     picked = {context.station_id_of(r.pick) for r in pick_residuals}
     with_outlier = {context.station_id_of(r.pick) for r in pick_residuals if r.is_outlier}
     for colour, label, meaning, keys in (
-        ("text", "", "A station with picks", picked - with_outlier),
+        ("text", "", "A station with residuals", picked - with_outlier),
         ("warning", "", "A station with an outlier", with_outlier),
-        ("secondary_text", "no picks", "A station with no picks", separations.keys() - picked),
+        ("secondary_text", "no residual", "A station with no pick of a predicted phase", separations.keys() - picked),
     ):
         if keys:
             x, y = zip(*(position(separations[key]) for key in keys), strict=True)
